@@ -1,0 +1,1 @@
+"""Health questionnaires in Telegram, paced for people with little energy."""

@@ -1,0 +1,1 @@
+"""The commands. Each one only wires other packages together."""

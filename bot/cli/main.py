@@ -1,0 +1,43 @@
+"""The `pacebot` command."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from bot.errors import UserError
+
+# Each lives in the module of its name, imported on use: the running bot stays small.
+COMMANDS = (
+    "demo", "init", "check", "run", "instruments", "score", "import", "invite", "status",
+    "export", "dashboard", "staff", "erase", "audit", "backup", "restore",
+)  # fmt: skip
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        module = "import_" if cmd_name == "import" else cmd_name
+        command: click.Command = import_module(f"bot.cli.{module}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except UserError as error:
+            raise click.ClickException(str(error)) from None
+        except BrokenPipeError:
+            raise  # Click ends quietly when a reader such as `head` has had enough.
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            raise click.ClickException(f"{place}{error.strerror or error}.") from None
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="pacebot")
+def main() -> None:
+    """Health questionnaires in Telegram, paced for people with little energy."""

@@ -1,0 +1,1 @@
+"""The researchers' web pages and JSON API."""

@@ -1,0 +1,14 @@
+"""The error that a user can mend."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class UserError(Exception):
+    """A mistake in a file, setting or command. The message names the place and the mend."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Return ' Did you mean "x"?' for the nearest known word, or nothing."""
+    nearest = get_close_matches(word.lower(), list(known), n=1)
+    return f' Did you mean "{nearest[0]}"?' if nearest else ""

@@ -1,0 +1,1 @@
+"""REDCap dictionaries and FHIR Questionnaires, turned into instrument files."""

@@ -1,0 +1,1 @@
+"""Questionnaires as data: their model, branching and scoring."""

@@ -1,0 +1,110 @@
+"""An instrument with every reference resolved. Its JSON is what the database keeps per version."""
+
+from functools import cached_property
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+# Wording by language. The first language is the fallback; an empty table means no text.
+Text = dict[str, str]
+Code = int | str
+# A code, a number, free text, an ISO date, or the codes chosen in a "multi" item.
+Value = int | float | str | list[Code]
+
+ItemType = Literal["choice", "multi", "integer", "decimal", "date", "text", "note"]
+Direction = Literal["higher_is_better", "higher_is_worse"]
+
+
+def pick(text: Text, language: str) -> str:
+    """Return the wording in `language`, or else in the text's first language."""
+    return text.get(language) or next(iter(text.values()), "")
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Option(Frozen):
+    code: Code
+    label: Text
+    weight: float | None = None
+    support: Text = {}  # Sent to whoever chooses this option, such as a helpline.
+
+
+class Item(Frozen):
+    id: str
+    type: ItemType
+    text: Text
+    section: Text = {}
+    stem: Text = {}
+    hint: Text = {}
+    options: tuple[Option, ...] = ()
+    minimum: int | float | str | None = None  # An ISO date for "date" items.
+    maximum: int | float | str | None = None
+    show_if: str | None = None
+    identifier: bool = False  # The answer may name a person.
+
+    @property
+    def is_question(self) -> bool:
+        return self.type != "note"
+
+
+class Rule(Frozen):
+    """A condition across items that an answer may not break."""
+
+    check: str
+    message: Text
+
+
+class Score(Frozen):
+    id: str
+    name: Text
+    formula: str
+    # A summary shows domains and totals. Details are only exported.
+    kind: Literal["domain", "total", "detail"] = "domain"
+    minimum: float | None = None
+    maximum: float | None = None
+    direction: Direction | None = None
+    decimals: int = 1
+
+
+class ReferenceGroup(Frozen):
+    """Published mean scores, drawn beside a person's own."""
+
+    name: Text
+    size: int | None = None
+    means: dict[str, float]
+
+
+class Instrument(Frozen):
+    id: str
+    version: str
+    name: Text  # Short, for cards: "FUNCAP27".
+    title: Text = {}
+    source: str = ""
+    rights: str = ""
+    needs_permission: bool = False
+    respondent: Literal["self", "proxy"] = "self"
+    languages: tuple[str, ...]
+    instructions: Text = {}
+    recall: Text = {}
+    items: tuple[Item, ...]
+    rules: tuple[Rule, ...] = ()
+    scores: tuple[Score, ...] = ()
+    reference_groups: tuple[ReferenceGroup, ...] = ()
+
+    @cached_property
+    def questions(self) -> tuple[Item, ...]:
+        return tuple(item for item in self.items if item.is_question)
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        """Each item's index in `items`."""
+        return {item.id: index for index, item in enumerate(self.items)}
+
+    def item(self, item_id: str) -> Item:
+        return self.items[self.positions[item_id]]
+
+    def language_for(self, wanted: str) -> str:
+        """Choose the language to show. Validated wording is never translated by us."""
+        return wanted if wanted in self.languages else self.languages[0]

@@ -1,0 +1,1 @@
+"""What a person gets back: summaries, charts and files."""

@@ -1,0 +1,1 @@
+"""Joins the engine, the database and Telegram into a running bot."""

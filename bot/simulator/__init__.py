@@ -1,0 +1,1 @@
+"""A strict local Bot API, with a browser and a terminal client."""
