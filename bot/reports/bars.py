@@ -1,0 +1,100 @@
+"""A score as a bar, with the published group means marked below it."""
+
+from dataclasses import dataclass
+
+from bot.i18n import Translator
+from bot.instruments.model import pick
+from bot.instruments.results import Results
+from bot.reports.drawing import Drawing, Point, Style
+from bot.reports.phrases import shorten
+from bot.reports.rows import Row, share
+
+# Groups differ by shape, and each shape has a character for captions and column heads.
+_SHAPES = (("▲", 3), ("◆", 4), ("●", 20))
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    symbol: str
+    corners: int
+    name: str
+    means: dict[str, float]
+
+    def mean(self, row: Row, _: Translator) -> str | None:
+        mean = self.means.get(row.score.id)
+        if mean is None:
+            return None
+        # The mean of a whole-number score is seldom whole.
+        return _.number(mean, row.score.decimals or int(mean != round(mean)))
+
+
+def reference_groups(results: Results, rows: list[Row], _: Translator) -> list[Group]:
+    relevant = [
+        group
+        for group in results.instrument.reference_groups
+        if any(row.score.id in group.means for row in rows)
+    ]
+    groups = []
+    for group, (symbol, corners) in zip(relevant, _SHAPES, strict=False):
+        name = shorten(pick(group.name, _.language))
+        if group.size:
+            name += f" (n={group.size})"
+        groups.append(Group(symbol, corners, name, group.means))
+    return groups
+
+
+def legend(groups: list[Group], _: Translator) -> list[str]:
+    keys = [f"{group.symbol} {group.name}" for group in groups]
+    return [_("Published group means:"), *keys] if keys else []
+
+
+def written_means(row: Row, groups: list[Group], _: Translator) -> str:
+    return ", ".join(f"{group.symbol} {mean}" for group in groups if (mean := group.mean(row, _)))
+
+
+def bound_widths(rows: list[Row], style: Style, _: Translator) -> tuple[float, float]:
+    """Find the room for the figures at each end, so that all bars start and end together."""
+    bounds = [row.bounds for row in rows if row.bounds]
+    low, high = (
+        max((style.width(_bound(pair[end], _)) for pair in bounds), default=0) + style.size * 0.6
+        for end in (0, 1)
+    )
+    return low, high
+
+
+def draw_bar(
+    drawing: Drawing,
+    row: Row,
+    groups: list[Group],
+    corner: Point,
+    width: float,
+    ends: tuple[float, float],
+    style: Style,
+    _: Translator,
+) -> float:
+    """Draw the bar between its lowest and highest score, and return where it ends."""
+    x, top = corner
+    if row.bounds is None:
+        return top
+    low, high = row.bounds
+    left, length = x + ends[0], width - sum(ends)
+    gap, thickness = style.size * 0.6, style.size * 0.6
+    drawing.label(_bound(low, _), left - gap, top, style, "right")
+    drawing.label(_bound(high, _), left + length + gap, top, style)
+    bar_top = top + (style.line_height - thickness) / 2
+    drawing.box(left, bar_top, length, thickness, "faint")
+    if row.latest.value is not None:
+        # The lowest score keeps a sliver, which tells it from a missing one.
+        filled = max(length * share(row.latest.value, row.bounds), thickness / 4)
+        drawing.box(left, bar_top, filled, thickness, "accent")
+    bottom, radius = top + style.line_height, style.size * 0.4
+    for group in groups:
+        if (mean := group.means.get(row.score.id)) is not None:
+            centre = left + length * share(mean, row.bounds), bar_top + thickness + radius
+            drawing.mark(centre, radius, "reference", group.corners)
+            bottom = centre[1] + radius
+    return bottom
+
+
+def _bound(value: float, _: Translator) -> str:
+    return shorten(_.number(value), 8)

@@ -1,0 +1,64 @@
+"""The picture of the latest scores beside the published group means."""
+
+from dataclasses import replace
+
+from bot.conversation.cards import File
+from bot.i18n import Translator
+from bot.instruments.results import Results
+from bot.reports import phrases
+from bot.reports.bars import bound_widths, draw_bar, legend, reference_groups, written_means
+from bot.reports.drawing import Drawing
+from bot.reports.picture import BODY, MOST_ROWS, NOTE, phone_drawing, to_png
+from bot.reports.rows import Row, leading, score_rows
+
+
+def chart(results: Results, _: Translator) -> File:
+    rows = score_rows(results, _)
+    caption = phrases.fitted_caption(
+        leading(rows, MOST_ROWS), lambda shown: _caption(results, shown, rows, _)
+    )
+    picture = to_png(chart_drawing(results, _))
+    return File("photo", phrases.file_name(results, "-chart.png"), picture, caption)
+
+
+def chart_drawing(results: Results, _: Translator) -> Drawing:
+    rows = score_rows(results, _)
+    shown = leading(rows, MOST_ROWS)
+    groups = reference_groups(results, shown, _)
+    drawing = phone_drawing(phrases.dated_heading(results, _), _opening(results, rows, _))
+    ends = bound_widths(shown, NOTE, _)
+    for row in shown:
+        _draw_name_and_figure(drawing, row, phrases.own_scale(row, rows, _, with_range=False), _)
+        if row.bounds:
+            corner = drawing.margin, drawing.y
+            drawing.y = draw_bar(drawing, row, groups, corner, drawing.inner_width, ends, NOTE, _)
+        elif means := written_means(row, groups, _):
+            drawing.paragraphs([means], replace(NOTE, tone="reference"))
+        drawing.y += 7
+    drawing.paragraphs(legend(groups, _), replace(NOTE, tone="reference"))
+    drawing.paragraphs(phrases.footnotes(shown, rows, _), NOTE)
+    return drawing
+
+
+def _draw_name_and_figure(drawing: Drawing, row: Row, scale: str, _: Translator) -> None:
+    figure = phrases.figure(row, _)
+    figure_style = replace(BODY, bold=True) if row.figure else NOTE
+    drawing.label(figure, drawing.right, drawing.y, figure_style, "right")
+    style = replace(BODY, bold=row.is_total)
+    room = drawing.inner_width - figure_style.width(figure) - 10
+    drawing.y = drawing.lines(style.wrap(row.name, room, 2), drawing.margin, drawing.y, style)
+    drawing.paragraphs([scale] if scale else [], NOTE)
+
+
+def _opening(results: Results, rows: list[Row], _: Translator) -> list[str]:
+    return phrases.about(results, _) + phrases.unfinished(results, _) + phrases.scale(rows, _)
+
+
+def _caption(results: Results, shown: list[Row], rows: list[Row], _: Translator) -> list[str]:
+    groups = reference_groups(results, shown, _)
+    lines = [phrases.dated_heading(results, _), *_opening(results, rows, _), ""]
+    for row in shown:
+        line = f"{row.name}{phrases.own_scale(row, rows, _)}: {phrases.figure(row, _)}"
+        means = written_means(row, groups, _)
+        lines.append(f"{line} ({means})" if means else line)
+    return [*lines, "", *legend(groups, _), *phrases.footnotes(shown, rows, _)]

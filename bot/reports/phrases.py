@@ -1,0 +1,120 @@
+"""Sentences that the summary, the pictures, the PDF and their captions have in common."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from bot.i18n import Translator
+from bot.instruments.model import Direction, pick
+from bot.instruments.results import Results
+from bot.reports.rows import Row, leading
+
+CAPTION_LIMIT = 1024
+_LONGEST_LABEL = 64
+_NAME_LENGTHS = (120, 60, 40, 30)
+
+
+def shorten(text: str, limit: int = _LONGEST_LABEL) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= limit else f"{text[: limit - 1].rstrip()}…"
+
+
+def instrument_name(results: Results, _: Translator) -> str:
+    return shorten(pick(results.instrument.name, _.language))
+
+
+def dated_heading(results: Results, _: Translator) -> str:
+    return f"{instrument_name(results, _)} · {_.date(results.occasions[-1].day)}"
+
+
+def about(results: Results, _: Translator) -> list[str]:
+    return [_("About: {name}", name=shorten(results.about))] if results.about else []
+
+
+def unfinished(results: Results, _: Translator) -> list[str]:
+    return [] if results.occasions[-1].complete else [_("Partly answered.")]
+
+
+def figure(row: Row, _: Translator) -> str:
+    return row.figure or _("cannot be computed")
+
+
+def scale(rows: list[Row], _: Translator) -> list[str]:
+    """Say once what holds for every score."""
+    if not rows:
+        return [_("This questionnaire has no scores.")]
+    parts = []
+    if _same_range(rows) and (bounds := rows[0].bounds):
+        low, high = map(_.number, bounds)
+        parts.append(_("Scale {low} to {high}.", low=low, high=high))
+    if _same_direction(rows) and (direction := rows[0].score.direction):
+        is_better = direction == "higher_is_better"
+        parts.append(_("Higher is better.") if is_better else _("Lower is better."))
+    return [" ".join(parts)] if parts else []
+
+
+def own_scale(row: Row, rows: list[Row], _: Translator, *, with_range: bool = True) -> str:
+    """Say, after a score's name, what `scale` could not say for all of them."""
+    parts = []
+    if with_range and row.bounds and not _same_range(rows):
+        low, high = map(_.number, row.bounds)
+        parts.append(_("{low} to {high}", low=low, high=high))
+    if row.score.direction and not _same_direction(rows):
+        parts.append(_direction(row.score.direction, _))
+    return f" ({', '.join(parts)})" if parts else ""
+
+
+def estimate_note(_: Translator) -> str:
+    return _("* Estimated, as an answer is missing.")
+
+
+def footnotes(shown: list[Row], rows: list[Row], _: Translator) -> list[str]:
+    notes = [estimate_note(_)] if any(row.latest.imputed for row in shown) else []
+    return notes + left_out(len(rows) - len(shown), _)
+
+
+def left_out(count: int, _: Translator) -> list[str]:
+    if not count:
+        return []
+    return [
+        _.plural("{count} more score is not shown.", "{count} more scores are not shown.", count)
+    ]
+
+
+def ever_shorter(rows: list[Row]) -> Iterator[list[Row]]:
+    """Yield the rows with shorter and shorter names, and then fewer and fewer of them."""
+    for length in _NAME_LENGTHS:
+        short = [replace(row, name=shorten(row.name, length)) for row in rows]
+        yield short
+    for count in reversed(range(len(rows))):
+        yield leading(short, count)
+
+
+def telegram_length(text: str) -> int:
+    """Count as Telegram's stricter limits do, where an emoji is two."""
+    return len(text.encode("utf-16-le", "replace")) // 2
+
+
+def fitted_caption(rows: list[Row], write: Callable[[list[Row]], list[str]]) -> str:
+    """Write the fullest caption that Telegram takes."""
+    for shown in ever_shorter(rows):
+        caption = "\n".join(write(shown)).strip()
+        if telegram_length(caption) <= CAPTION_LIMIT:
+            return caption
+    return shorten(caption, CAPTION_LIMIT // 2)
+
+
+def file_name(results: Results, ending: str) -> str:
+    """Name a file without the person's label, since files get passed on."""
+    return f"{results.instrument.id}-{results.occasions[-1].day.isoformat()}{ending}"
+
+
+def _direction(direction: Direction, _: Translator) -> str:
+    return _("higher is better") if direction == "higher_is_better" else _("lower is better")
+
+
+def _same_range(rows: list[Row]) -> bool:
+    return all(row.bounds == rows[0].bounds for row in rows)
+
+
+def _same_direction(rows: list[Row]) -> bool:
+    return all(row.score.direction == rows[0].score.direction for row in rows)

@@ -1,0 +1,128 @@
+import io
+import re
+import shutil
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from datetime import date
+
+import pytest
+from PIL import Image, ImageStat
+
+from bot.i18n import translator
+from bot.instruments.model import ReferenceGroup
+from bot.instruments.results import Results
+from bot.reports.chart import chart
+from bot.reports.pdf import doctor_page
+from bot.reports.trend import trend
+from tests.reports.samples import AWKWARD, history, instrument, invented_score, occasion
+
+ENGLISH = translator("en")
+DAILY = instrument(
+    invented_score("walking"),
+    invented_score("total", kind="total"),
+    source="A made-up questionnaire",
+    reference_groups=(
+        ReferenceGroup(name={"en": "Patients"}, size=80, means={"walking": 3.1, "total": 3.3}),
+        ReferenceGroup(name={"en": "Controls"}, means={"total": 5.8}),
+    ),
+)
+LATEST = replace(
+    occasion(3, walking=2.25, total=None), first_day=date(2026, 3, 15), respondents=("assisted",)
+)
+RESULTS = Results(DAILY, (occasion(1, walking=3, total=4), LATEST), about="Mum")
+
+
+def test_the_charts_caption_carries_its_facts():
+    file = chart(RESULTS, ENGLISH)
+    assert (file.kind, file.name) == ("photo", "daily-2026-03-18-chart.png")
+    assert file.caption.splitlines() == [
+        "Daily · 18 March 2026",
+        "About: Mum",
+        "Scale 0 to 6. Higher is better.",
+        "",
+        "Walking: 2.3 (▲ 3.1)",
+        "Total: cannot be computed (▲ 3.3, ◆ 5.8)",
+        "",
+        "Published group means:",
+        "▲ Patients (n=80)",
+        "◆ Controls",
+    ]
+
+
+def test_the_trends_caption_carries_its_facts():
+    assert trend(RESULTS, ENGLISH).caption.splitlines() == [
+        "Daily over time",
+        "About: Mum",
+        "Answered 2 times, from 15 January 2026 to 18 March 2026.",
+        "Scale 0 to 6. Higher is better.",
+        "",
+        "First and latest score:",
+        "Walking: 3.0 → 2.3",
+        "Total: 4.0 → cannot be computed",
+        "",
+        "A gap in a line means a score is missing.",
+    ]
+
+
+def test_the_pages_caption_carries_its_facts():
+    file = doctor_page(RESULTS, ENGLISH)
+    assert (file.kind, file.name) == ("document", "daily-2026-03-18.pdf")
+    assert file.caption.splitlines() == [
+        "Daily: a page for a doctor",
+        "About: Mum",
+        "Answered over 4 days, from 15 March 2026 to 18 March 2026.",
+        "Who answered: the patient, with a helper entering the answers.",
+        "Scale 0 to 6. Higher is better.",
+        "",
+        "Walking: 2.3",
+        "Total: cannot be computed",
+        "",
+        "These are questionnaire scores, not a diagnosis.",
+    ]
+
+
+@pytest.mark.parametrize("report", [chart, trend])
+def test_a_picture_is_dark_and_has_no_white(report):
+    image = Image.open(io.BytesIO(report(RESULTS, ENGLISH).content))
+    assert (image.format, image.width) == ("PNG", 1080)
+    brightness = ImageStat.Stat(image.convert("L"))
+    assert brightness.mean[0] < 40
+    assert 150 < brightness.extrema[0][1] < 200
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_any_instrument_gives_files_that_telegram_takes(name):
+    results = replace(history(AWKWARD[name], 3, "patchy"), about="🙂" * 500)
+    files = [report(results, translator("nb")) for report in (chart, trend, doctor_page)]
+    assert all(0 < len(file.caption.encode("utf-16-le")) / 2 <= 1024 for file in files)
+    assert len(re.findall(rb"/Type /Page\b", files[-1].content)) == 1
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
+def test_the_page_says_what_a_doctor_needs_and_keeps_a_label_as_text():
+    page = doctor_page(replace(RESULTS, about="<b>Blåbær</b> & (co) \\"), translator("nb"))
+    text = subprocess.check_output(["pdftotext", "-layout", "-", "-"], input=page.content).decode()
+    lines = [" ".join(line.split()) for line in text.splitlines()]
+    assert {
+        "Gjelder: <b>Blåbær</b> & (co) \\",
+        "Besvart i løpet av 4 dager, fra 15. mars 2026 til 18. mars 2026.",
+        "Hvem som svarte: pasienten, med en hjelper som la inn svarene.",
+        "Hvem som svarte tidligere: pasienten.",
+        "Dette er skårer fra et spørreskjema, ikke en diagnose.",
+        "Walking 0 6 2,3 0,7 lavere 3,1",
+        "Kilde: A made-up questionnaire",
+    } <= set(lines)
+
+
+def test_threads_get_the_same_files():
+    jobs = [
+        (report, language) for report in (chart, trend, doctor_page) for language in ("en", "nb")
+    ]
+
+    def run(job):
+        report, language = job
+        return report(RESULTS, translator(language))
+
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(run, jobs * 3)) == list(map(run, jobs)) * 3
