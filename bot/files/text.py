@@ -1,0 +1,116 @@
+"""Bytes to text, in whichever encoding an editor or a spreadsheet chose."""
+
+import codecs
+import io
+import logging
+from pathlib import Path
+from typing import IO
+
+from bot.errors import UserError
+from bot.files import limits
+
+log = logging.getLogger("bot.files")
+
+_CHUNK = 1 << 16
+_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or an office document",
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Office document",
+    b"\x1f\x8b": "a gzip archive",
+    b"%PDF-": "a PDF",
+    b"{\\rtf": "rich text (RTF)",
+    b"$FL2": "an SPSS file",
+    b"<stata_dta>": "a Stata file",
+}
+
+
+def read_text(path: Path, encoding: str | None = None, *, limit: int = limits.TEXT_BYTES) -> str:
+    """Read a whole file, with "\\n" for every kind of line end."""
+    with open_binary(path) as file:
+        content = file.read(limit + 1)
+    if len(content) > limit:
+        raise UserError(f"{path}: the file is over the limit of {limit // limits.MEGABYTE} MB.")
+    return decode(content, str(path), encoding)
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> str:
+    """Do as `read_text` does, for bytes that did not come straight from a file."""
+    text = content.decode(find_encoding(io.BytesIO(content), name, encoding))
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def open_binary(path: Path) -> IO[bytes]:
+    try:
+        return path.open("rb")
+    except FileNotFoundError:
+        raise UserError(f"{path}: there is no such file.") from None
+    except OSError as error:
+        cause = "this is a folder, not a file" if path.is_dir() else error.strerror
+        raise UserError(f"{path}: {cause}.") from None
+
+
+def find_encoding(file: IO[bytes], name: str, wanted: str | None = None) -> str:
+    """Name an encoding that decodes all of `file`, and leave the file at its start."""
+    start = file.read(4096)
+    for signature, kind in _NOT_TEXT.items():
+        if start.startswith(signature):
+            raise UserError(f"{name}: this is {kind}, not plain text. Save it as UTF-8 text.")
+    marked = next((encoding for mark, encoding in _MARKS if start.startswith(mark)), None)
+    stated = marked or (_known_encoding(wanted) if wanted else _unmarked_utf16(start))
+    encoding = stated or "utf-8"
+    line = _first_bad_line(file, encoding)
+    if line and not stated and not _first_bad_line(file, "cp1252"):
+        log.warning(
+            "%s: line %d is not UTF-8, so the file was read as Windows-1252. "
+            "If letters look wrong, save it as UTF-8.",
+            name,
+            line,
+        )
+        return "cp1252"
+    if line:
+        raise UserError(f"{name}: line {line} is not {encoding} text. Save the file as UTF-8.")
+    return encoding
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        "a".encode(name)  # Unlike a look-up, this also refuses codecs such as "zip".
+    except (LookupError, ValueError):
+        raise UserError(
+            f'"{name}" is not an encoding. Usual ones are utf-8, cp1252 and mac-roman.'
+        ) from None
+    return name
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    # Separators, digits and line ends are ASCII, whose high byte is zero in UTF-16.
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) * 8 <= len(start):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _first_bad_line(file: IO[bytes], encoding: str) -> int | None:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line = 1
+    file.seek(0)
+    try:
+        while chunk := file.read(_CHUNK):
+            text, binary, _ = decoder.decode(chunk).partition("\0")
+            line += text.count("\n")
+            if binary:
+                return line
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        return line + error.object.count(b"\n", 0, error.start)
+    except UnicodeError:
+        return line
+    finally:
+        file.seek(0)
+    return None
