@@ -43,6 +43,7 @@ class Item(Frozen):
     maximum: int | float | str | None = None
     show_if: str | None = None
     identifier: bool = False  # The answer may name a person.
+    miscoded: dict[str, str] = {}  # The usual cause of an impossible value in a table, by value.
 
     @property
     def is_question(self) -> bool:
@@ -56,6 +57,14 @@ class Rule(Frozen):
     message: Text
 
 
+class Conversion(Frozen):
+    """One row of a look-up table."""
+
+    raw: float
+    value: float
+    se: float | None = None
+
+
 class Score(Frozen):
     id: str
     name: Text
@@ -66,6 +75,14 @@ class Score(Frozen):
     maximum: float | None = None
     direction: Direction | None = None
     decimals: int = 1
+    # How many of the names in the formula may be blank. None leaves it to the formula.
+    max_missing: int | None = 0
+    impute: Literal["mean", "rounded_mean"] | None = None
+    table: tuple[Conversion, ...] = ()  # Converts what the formula gives.
+
+    @property
+    def has_standard_error(self) -> bool:
+        return any(row.se is not None for row in self.table)
 
 
 class ReferenceGroup(Frozen):
@@ -83,6 +100,7 @@ class Instrument(Frozen):
     title: Text = {}
     source: str = ""
     rights: str = ""
+    scoring_notes: str = ""
     needs_permission: bool = False
     respondent: Literal["self", "proxy"] = "self"
     languages: tuple[str, ...]

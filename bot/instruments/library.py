@@ -1,0 +1,42 @@
+"""The instruments that a study can use: the shipped ones, and its own."""
+
+from pathlib import Path
+
+from bot.errors import UserError, suggest
+from bot.instruments.inheritance import instrument_files
+from bot.instruments.loader import load_instrument
+from bot.instruments.model import Instrument
+from bot.resources import shipped
+
+
+class Library:
+    """Files are read on first use, so one broken file does not hide the others."""
+
+    def __init__(self, study_folder: Path | None = None) -> None:
+        self._paths = instrument_files(shipped("instruments"))
+        if study_folder is not None:
+            self._paths |= instrument_files(study_folder / "instruments")
+        self._loaded: dict[str, Instrument] = {}
+
+    def ids(self) -> list[str]:
+        return sorted(self._paths)
+
+    def path(self, instrument_id: str) -> Path:
+        name = instrument_id.strip().lower()
+        if name not in self._paths:
+            mend = suggest(name, self._paths) or f" There are: {', '.join(self.ids())}."
+            raise UserError(f'There is no instrument "{instrument_id}".{mend}')
+        return self._paths[name]
+
+    def get(self, instrument_id: str) -> Instrument:
+        name = instrument_id.strip().lower()
+        if name not in self._loaded:
+            path = self.path(instrument_id)
+            instrument = load_instrument(path)
+            if instrument.id != name:
+                raise UserError(
+                    f'{path}: id: "{instrument.id}" is not the file\'s name. '
+                    f'Rename the file to {instrument.id}.toml, or write id = "{name}".'
+                )
+            self._loaded[name] = instrument
+        return self._loaded[name]

@@ -1,0 +1,128 @@
+"""What a typed answer means. Where it can mean two things, both are returned: never a guess."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+from bot.files import limits
+from bot.instruments.model import Code, Item, Value
+from bot.instruments.typed_dates import date_readings
+from bot.instruments.typed_numbers import number_readings, plain
+
+Reason = Literal[
+    "not_an_option", "not_a_number", "not_whole", "out_of_range", "not_a_date", "too_long", "empty"
+]
+_LARGEST_SHOWN_CODE = 99
+_BETWEEN_CHOICES = re.compile(r"(?:[\s,;+&]|\b(?:and|og)\b)+")
+
+
+@dataclass(frozen=True, slots=True)
+class Understood:
+    value: Value
+
+
+@dataclass(frozen=True, slots=True)
+class Ambiguous:
+    values: tuple[Value, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Refused:
+    reason: Reason
+
+
+Reading = Understood | Ambiguous | Refused
+
+
+def read_typed(item: Item, text: str, language: str, today: date) -> Reading:
+    if len(text) > limits.ANSWER_CHARACTERS:
+        return Refused("too_long")
+    if not plain(text):
+        return Refused("empty")
+    match item.type:
+        case "text":
+            return Understood(text.strip())
+        case "integer" | "decimal":
+            return _read_number(item, text, language)
+        case "date":
+            days = [day.isoformat() for day in date_readings(text, language, today)]
+            return _within_bounds(item, days) if days else Refused("not_a_date")
+        case "multi":
+            return _read_several(item, text, language)
+        case _:
+            return _one_of(_matching_codes(item, text, language), "not_an_option")
+
+
+def option_numbers(item: Item) -> tuple[str, ...]:
+    """Give the number shown for each option: its code where codes are small, or else 1, 2, 3."""
+    codes = [option.code for option in item.options]
+    if all(isinstance(code, int) and 0 <= code <= _LARGEST_SHOWN_CODE for code in codes):
+        return tuple(map(str, codes))
+    return tuple(str(number) for number in range(1, len(codes) + 1))
+
+
+def label_key(text: str) -> str:
+    """Reduce an option's text to what is compared."""
+    return re.sub(r" ?- ?", "-", plain(text)).rstrip(". ")
+
+
+def _one_of(values: Sequence[Value], otherwise: Reason) -> Reading:
+    if not values:
+        return Refused(otherwise)
+    return Understood(values[0]) if len(values) == 1 else Ambiguous(tuple(values))
+
+
+def _matching_codes(item: Item, text: str, language: str) -> list[Code]:
+    """Match texts and numbers alike: a text "2" and another option's number 2 give both."""
+    key = label_key(text)
+    own, foreign, numbered = [], [], []
+    for number, option in zip(option_numbers(item), item.options, strict=True):
+        labels = {lang: label_key(label) for lang, label in option.label.items()}
+        spellings = {lang: (label, f"{number} {label}") for lang, label in labels.items()}
+        if key in spellings.get(language, ()):
+            own.append(option.code)
+        elif any(key in each for each in spellings.values()):
+            foreign.append(option.code)
+        if key == number:
+            numbered.append(option.code)
+    return list(dict.fromkeys((own or foreign) + numbered))
+
+
+def _read_several(item: Item, text: str, language: str) -> Reading:
+    if whole := _matching_codes(item, text, language):
+        return _one_of([[code] for code in whole], "not_an_option")
+    pieces = [piece for piece in re.split(r"[,;\n]", text) if piece.strip()]
+    words = [word for word in _BETWEEN_CHOICES.split(plain(text)) if word]
+    for parts in (pieces, words):
+        distinct = set(parts)
+        if not 0 < len(distinct) <= len(item.options):
+            continue
+        chosen = set()
+        for part in distinct:
+            if len(codes := _matching_codes(item, part, language)) != 1:
+                break
+            chosen.add(codes[0])
+        else:
+            return Understood([option.code for option in item.options if option.code in chosen])
+    return Refused("not_an_option")
+
+
+def _read_number(item: Item, text: str, language: str) -> Reading:
+    numbers = number_readings(text, language)
+    if not numbers:
+        return Refused("not_a_number")
+    if item.type == "integer" and not (numbers := [n for n in numbers if n.is_integer()]):
+        return Refused("not_whole")
+    return _within_bounds(item, [int(n) if n.is_integer() else n for n in numbers])
+
+
+def _within_bounds(item: Item, values: Sequence[Any]) -> Reading:
+    possible = [
+        value
+        for value in values
+        if (item.minimum is None or value >= item.minimum)
+        and (item.maximum is None or value <= item.maximum)
+    ]
+    return _one_of(possible, "out_of_range")

@@ -1,0 +1,73 @@
+"""What differs between two definitions that claim the same version."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from bot.instruments.expressions import parse
+from bot.instruments.model import Instrument, Item, Score
+
+# Names, sources, rights, hints on how to report and reference groups change no answer or score.
+_INSTRUMENT = {
+    "respondent": "who answers",
+    "languages": "the languages",
+    "instructions": "the instructions",
+    "recall": "the recall period",
+}
+_ITEM = {
+    "type": "the type",
+    "text": "the wording",
+    "section": "the section",
+    "stem": "the stem",
+    "hint": "the hint",
+    "options": "the options",
+    "minimum": "the minimum",
+    "maximum": "the maximum",
+    "show_if": "show_if",
+}
+_SCORE = {
+    "formula": "the formula",
+    "max_missing": "the missing-data rule",
+    "impute": "the imputation",
+    "table": "the look-up table",
+}
+
+
+def differences(stored: Instrument, current: Instrument) -> list[str]:
+    """Say which changes would alter what people are asked, or how it is scored."""
+    found = [f"{what} changed" for what in _changed(stored, current, _INSTRUMENT)]
+    found += _compare("item", stored.items, current.items, _ITEM)
+    before = [item.id for item in stored.items if item.id in current.positions]
+    if before != [item.id for item in current.items if item.id in stored.positions]:
+        found.append("the order of the items changed")
+    old_rules, new_rules = (
+        [(parse(rule.check), rule.message) for rule in each.rules] for each in (stored, current)
+    )
+    if old_rules != new_rules:
+        found.append("the rules across items changed")
+    found += _compare("score", stored.scores, current.scores, _SCORE)
+    return found
+
+
+def _compare(
+    kind: str,
+    stored: Sequence[Item | Score],
+    current: Sequence[Item | Score],
+    fields: Mapping[str, str],
+) -> Iterator[str]:
+    old, new = ({entry.id: entry for entry in entries} for entries in (stored, current))
+    for name in old | new:
+        if name not in new:
+            yield f"{kind} {name} was removed"
+        elif name not in old:
+            yield f"{kind} {name} was added"
+        else:
+            for what in _changed(old[name], new[name], fields):
+                yield f"{what} of {kind} {name} changed"
+
+
+def _changed(old: object, new: object, fields: Mapping[str, str]) -> list[str]:
+    return [what for key, what in fields.items() if _meaning(old, key) != _meaning(new, key)]
+
+
+def _meaning(entry: object, key: str) -> object:
+    value = getattr(entry, key)
+    return parse(value) if value and key in ("show_if", "formula") else value
