@@ -6,7 +6,7 @@ from bot.i18n import Translator
 from bot.instruments.model import pick
 from bot.instruments.results import Results
 from bot.reports.drawing import Drawing, Point, Style
-from bot.reports.phrases import shorten
+from bot.reports.phrases import axis_figure, same_range, shorten
 from bot.reports.rows import Row, share
 
 # Groups differ by shape, and each shape has a character for captions and column heads.
@@ -49,14 +49,17 @@ def legend(groups: list[Group], _: Translator) -> list[str]:
 
 
 def written_means(row: Row, groups: list[Group], _: Translator) -> str:
-    return ", ".join(f"{group.symbol} {mean}" for group in groups if (mean := group.mean(row, _)))
+    return " ".join(f"{group.symbol} {mean}" for group in groups if (mean := group.mean(row, _)))
 
 
 def bound_widths(rows: list[Row], style: Style, _: Translator) -> tuple[float, float]:
     """Find the room for the figures at each end, so that all bars start and end together."""
+    if same_range(rows):  # It is said once, above the bars.
+        return 0, 0
     bounds = [row.bounds for row in rows if row.bounds]
     low, high = (
-        max((style.width(_bound(pair[end], _)) for pair in bounds), default=0) + style.size * 0.6
+        max((style.width(axis_figure(pair[end], _)) for pair in bounds), default=0)
+        + style.size * 0.6
         for end in (0, 1)
     )
     return low, high
@@ -72,15 +75,16 @@ def draw_bar(
     style: Style,
     _: Translator,
 ) -> float:
-    """Draw the bar between its lowest and highest score, and return where it ends."""
+    """Draw the bar from the lowest score to the highest, and return its lower edge."""
     x, top = corner
     if row.bounds is None:
         return top
     low, high = row.bounds
     left, length = x + ends[0], width - sum(ends)
     gap, thickness = style.size * 0.6, style.size * 0.6
-    drawing.label(_bound(low, _), left - gap, top, style, "right")
-    drawing.label(_bound(high, _), left + length + gap, top, style)
+    if any(ends):
+        drawing.label(axis_figure(low, _), left - gap, top, style, "right")
+        drawing.label(axis_figure(high, _), left + length + gap, top, style)
     bar_top = top + (style.line_height - thickness) / 2
     drawing.box(left, bar_top, length, thickness, "faint")
     if row.latest.value is not None:
@@ -88,13 +92,14 @@ def draw_bar(
         filled = max(length * share(row.latest.value, row.bounds), thickness / 4)
         drawing.box(left, bar_top, filled, thickness, "accent")
     bottom, radius = top + style.line_height, style.size * 0.4
+    marked: list[float] = []
     for group in groups:
         if (mean := group.means.get(row.score.id)) is not None:
-            centre = left + length * share(mean, row.bounds), bar_top + thickness + radius
-            drawing.mark(centre, radius, "reference", group.corners)
-            bottom = centre[1] + radius
+            x = left + length * share(mean, row.bounds)
+            # Close means go below each other, so that neither is hidden.
+            crowd = sum(abs(x - other) < 2 * radius for other in marked)
+            y = bar_top + thickness + radius * (1 + 2 * crowd)
+            drawing.mark((x, y), radius, "reference", group.corners)
+            marked.append(x)
+            bottom = max(bottom, y + radius)
     return bottom
-
-
-def _bound(value: float, _: Translator) -> str:
-    return shorten(_.number(value), 8)

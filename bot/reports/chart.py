@@ -26,7 +26,7 @@ def chart_drawing(results: Results, _: Translator) -> Drawing:
     shown = leading(rows, MOST_ROWS)
     groups = reference_groups(results, shown, _)
     drawing = phone_drawing(phrases.dated_heading(results, _), _opening(results, rows, _))
-    ends = bound_widths(shown, NOTE, _)
+    ends = bound_widths(rows, NOTE, _)
     for row in shown:
         _draw_name_and_figure(drawing, row, phrases.own_scale(row, rows, _, with_range=False), _)
         if row.bounds:

@@ -47,8 +47,8 @@ def period(results: Results, _: Translator) -> str:
         "Answered {count} time, from {first} to {last}.",
         "Answered {count} times, from {first} to {last}.",
         len(results.occasions),
-        first=_.date(first),
-        last=_.date(last),
+        first=_.date(first, "yMMMd"),
+        last=_.date(last, "yMMMd"),
     )
 
 
@@ -69,15 +69,14 @@ def draw_panels(
 ) -> None:
     """Draw each band of panels side by side, `grid.columns` to the page's width."""
     rows = score_rows(results, _)
-    gutter = grid.name.size * 1.3
+    gutter = grid.name.size * 1.8
     width = (drawing.inner_width + gutter) / grid.columns - gutter
     for band in bands:
         lefts = [drawing.margin + column * (width + gutter) for column in range(len(band))]
         top = drawing.y
         for row, left in zip(band, lefts, strict=True):
-            style = replace(grid.name, bold=row.is_total)
             scale = phrases.own_scale(row, rows, _, with_range=False)
-            bottom = drawing.lines(style.wrap(row.name, width, 3), left, drawing.y, style)
+            bottom = _draw_name(drawing, row, left, width, grid.name)
             top = max(top, drawing.lines(grid.axis.wrap(scale, width, 1), left, bottom, grid.axis))
         top += grid.axis.line_height * 0.7
         for row, left in zip(band, lefts, strict=True):
@@ -87,6 +86,19 @@ def draw_panels(
 
 def in_bands(rows: list[Row], columns: int) -> list[list[Row]]:
     return [rows[start : start + columns] for start in range(0, len(rows), columns)]
+
+
+def _draw_name(drawing: Drawing, row: Row, left: float, width: float, style: Style) -> float:
+    """Write the name, with the latest figure above the latest point."""
+    if row.figure:
+        latest = replace(style, tone="accent", bold=True)
+        # The panel's own note explains an estimate, by its hollow point.
+        figure = row.figure.rstrip("*")
+        drawing.label(figure, left + width, drawing.y, latest, "right")
+        width -= latest.width(figure) + style.size / 2
+    style = replace(style, bold=row.is_total)
+    lines = style.wrap(row.name, width, 3) if width > 2 * style.size else []
+    return drawing.lines(lines, left, drawing.y, style)
 
 
 def _draw_plot(
@@ -105,7 +117,7 @@ def _draw_plot(
         drawing.lines(axis.wrap(phrases.figure(row, _), width, 2), x, top, axis)
         return top + height + axis.line_height * 1.5
     bounds = row.bounds or _bounds_around(known)
-    low, high = (phrases.shorten(_.number(bound), 8) for bound in bounds)
+    low, high = (phrases.axis_figure(bound, _) for bound in bounds)
     gap = axis.size * 0.6
     left = x + max(axis.width(low), axis.width(high)) + gap
     length = x + width - left - gap / 2

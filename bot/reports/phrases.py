@@ -10,6 +10,7 @@ from bot.reports.rows import Row, leading
 
 CAPTION_LIMIT = 1024
 _LONGEST_LABEL = 64
+_LONGEST_AXIS_FIGURE = 7
 _NAME_LENGTHS = (120, 60, 40, 30)
 
 
@@ -38,12 +39,18 @@ def figure(row: Row, _: Translator) -> str:
     return row.figure or _("cannot be computed")
 
 
+def axis_figure(value: float, _: Translator) -> str:
+    """Write the end of a scale in little room. Cutting digits off would change its meaning."""
+    written = _.number(value)
+    return written if len(written) <= _LONGEST_AXIS_FIGURE else f"{value:.2g}"
+
+
 def scale(rows: list[Row], _: Translator) -> list[str]:
     """Say once what holds for every score."""
     if not rows:
         return [_("This questionnaire has no scores.")]
     parts = []
-    if _same_range(rows) and (bounds := rows[0].bounds):
+    if same_range(rows) and (bounds := rows[0].bounds):
         low, high = map(_.number, bounds)
         parts.append(_("Scale {low} to {high}.", low=low, high=high))
     if _same_direction(rows) and (direction := rows[0].score.direction):
@@ -55,7 +62,7 @@ def scale(rows: list[Row], _: Translator) -> list[str]:
 def own_scale(row: Row, rows: list[Row], _: Translator, *, with_range: bool = True) -> str:
     """Say, after a score's name, what `scale` could not say for all of them."""
     parts = []
-    if with_range and row.bounds and not _same_range(rows):
+    if with_range and row.bounds and not same_range(rows):
         low, high = map(_.number, row.bounds)
         parts.append(_("{low} to {high}", low=low, high=high))
     if row.score.direction and not _same_direction(rows):
@@ -112,7 +119,7 @@ def _direction(direction: Direction, _: Translator) -> str:
     return _("higher is better") if direction == "higher_is_better" else _("lower is better")
 
 
-def _same_range(rows: list[Row]) -> bool:
+def same_range(rows: list[Row]) -> bool:
     return all(row.bounds == rows[0].bounds for row in rows)
 
 

@@ -22,7 +22,7 @@ HEADING = Style(15, bold=True)
 BODY = Style(13)
 NOTE = Style(12, "muted")
 MOST_ROWS = 12  # Telegram shrinks a taller picture until it cannot be read.
-_PIXELS_PER_POINT = 3
+_PIXELS_PER_POINT = 2  # Half the memory of 3, and Telegram scales photos down anyway.
 _SMOOTHING = 3
 _painting = Lock()  # One bitmap at a time keeps memory flat however many people ask.
 

@@ -38,5 +38,6 @@ def _reading(row: Row, _: Translator) -> str:
     reading = phrases.figure(row, _) + (f" ({row.change})" if row.change else "")
     if row.latest.value is None or row.bounds is None:
         return reading
-    filled = int(round_half_up(share(row.latest.value, row.bounds) * _BAR_CELLS, 0))
+    shown = float(round_half_up(row.latest.value, row.score.decimals))  # Same figure, same bar.
+    filled = int(round_half_up(share(shown, row.bounds) * _BAR_CELLS, 0))
     return f"{'▰' * filled}{'▱' * (_BAR_CELLS - filled)} {reading}"

@@ -12,6 +12,8 @@ from bot.reports.rows import Row, previous_occasion, score_rows
 _HEAD = Style(7.5, "muted")
 _GUTTER = 12
 _WIDEST_COLUMN = 100
+_NARROWEST_NAMES = 90
+_SHORTEST_BAR = 30
 _NAME_SHARE = 0.58  # Of the width that the figures leave. The bar gets the rest.
 
 
@@ -37,8 +39,12 @@ def draw_table(
     columns = _columns(results, shown, groups, body, _)
     widths = [column.width for column in columns]
     free = drawing.inner_width - sum(widths) - _GUTTER * len(columns)
-    name_width = free * _NAME_SHARE if any(row.bounds for row in shown) else free
-    ends = bound_widths(shown, small, _)
+    ends = bound_widths(rows, small, _)
+    widest_name = max(replace(body, bold=row.is_total).width(row.name) for row in shown)
+    name_width = min(free * _NAME_SHARE, max(widest_name + _GUTTER, _NARROWEST_NAMES))
+    has_bars = any(row.bounds for row in shown) and free - name_width - sum(ends) >= _SHORTEST_BAR
+    if not has_bars:
+        name_width = free
 
     def draw_cells(cells: list[tuple[str, Style]]) -> None:
         right = drawing.margin + free
@@ -52,13 +58,17 @@ def draw_table(
     for index, row in enumerate(shown):
         draw_cells([(column.cells[index], column.style) for column in columns])
         style = replace(body, bold=row.is_total)
-        scale = phrases.own_scale(row, rows, _, with_range=False)
+        scale = phrases.own_scale(row, rows, _, with_range=not has_bars)
         name = style.wrap(row.name, name_width - 6, 1 if compact else 2)
         bottom = drawing.lines(name, drawing.margin, drawing.y, style)
         bottom = drawing.lines(small.wrap(scale, name_width - 6, 1), drawing.margin, bottom, small)
-        corner = drawing.margin + name_width, drawing.y
-        bar_bottom = draw_bar(drawing, row, groups, corner, free - name_width, ends, small, _)
-        drawing.y = max(bottom, bar_bottom) + (1.5 if compact else 4)
+        if has_bars:
+            corner, width = (drawing.margin + name_width, drawing.y), free - name_width
+            marked = [] if compact else groups  # Their columns still give the means.
+            bottom = max(bottom, draw_bar(drawing, row, marked, corner, width, ends, small, _))
+        padding = 0.75 if compact else 2
+        drawing.box(drawing.margin, bottom + padding, drawing.inner_width, 0.3, "faint")
+        drawing.y = bottom + 2 * padding
     drawing.y += 2
     notes = [" ".join(legend(groups, _)), *phrases.footnotes(shown, rows, _)]
     drawing.paragraphs(filter(None, notes), _HEAD)

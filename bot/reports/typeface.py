@@ -35,8 +35,8 @@ def wrap(text: str, width: float, size: float, bold: bool, most_lines: int) -> l
             end = _fitting(rest, width - text_width("…", size, bold), size, bold)
             return [*lines, f"{rest[:end].rstrip()}…"]
         if end < len(rest):
-            after_break = max(rest.rfind(" ", 0, end + 1), *(rest.rfind(c, 0, end) for c in "/-"))
-            end = after_break + 1 or end
+            after_space = rest.rfind(" ", 0, end + 1) + 1
+            end = after_space or max(rest.rfind(sign, 0, end) for sign in "/-") + 1 or end
         lines.append(rest[:end].rstrip())
         rest = rest[end:].lstrip()
     return lines

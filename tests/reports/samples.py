@@ -1,4 +1,4 @@
-"""Results to report on: the shipped instruments, and awkward invented ones."""
+"""Invented results to report on, and awkward instruments."""
 
 import random
 from datetime import date, timedelta

@@ -42,7 +42,7 @@ def test_the_charts_caption_carries_its_facts():
         "Scale 0 to 6. Higher is better.",
         "",
         "Walking: 2.3 (▲ 3.1)",
-        "Total: cannot be computed (▲ 3.3, ◆ 5.8)",
+        "Total: cannot be computed (▲ 3.3 ◆ 5.8)",
         "",
         "Published group means:",
         "▲ Patients (n=80)",
@@ -54,7 +54,7 @@ def test_the_trends_caption_carries_its_facts():
     assert trend(RESULTS, ENGLISH).caption.splitlines() == [
         "Daily over time",
         "About: Mum",
-        "Answered 2 times, from 15 January 2026 to 18 March 2026.",
+        "Answered 2 times, from 15 Jan 2026 to 18 Mar 2026.",
         "Scale 0 to 6. Higher is better.",
         "",
         "First and latest score:",
@@ -85,7 +85,7 @@ def test_the_pages_caption_carries_its_facts():
 @pytest.mark.parametrize("report", [chart, trend])
 def test_a_picture_is_dark_and_has_no_white(report):
     image = Image.open(io.BytesIO(report(RESULTS, ENGLISH).content))
-    assert (image.format, image.width) == ("PNG", 1080)
+    assert (image.format, image.width) == ("PNG", 720)
     brightness = ImageStat.Stat(image.convert("L"))
     assert brightness.mean[0] < 40
     assert 150 < brightness.extrema[0][1] < 200
@@ -110,7 +110,7 @@ def test_the_page_says_what_a_doctor_needs_and_keeps_a_label_as_text():
         "Hvem som svarte: pasienten, med en hjelper som la inn svarene.",
         "Hvem som svarte tidligere: pasienten.",
         "Dette er skårer fra et spørreskjema, ikke en diagnose.",
-        "Walking 0 6 2,3 0,7 lavere 3,1",
+        "Walking 2,3 0,7 lavere 3,1",
         "Kilde: A made-up questionnaire",
     } <= set(lines)
 
