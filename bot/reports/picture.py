@@ -24,7 +24,8 @@ NOTE = Style(12, "muted")
 MOST_ROWS = 12  # Telegram shrinks a taller picture until it cannot be read.
 _PIXELS_PER_POINT = 2  # Half the memory of 3, and Telegram scales photos down anyway.
 _SMOOTHING = 3
-_painting = Lock()  # One bitmap at a time keeps memory flat however many people ask.
+# One bitmap at a time. The allocator still keeps some memory per thread, so paint on only one.
+_painting = Lock()
 
 
 def phone_drawing(heading: str, notes: list[str]) -> Drawing:
