@@ -33,14 +33,18 @@ class Endpoint:
     async def handle(self, request: web.Request) -> web.Response:
         call = Call(request.match_info["method"])
         try:
-            return await self._serve(request, call)
+            call.params = await read_params(request)
         except ApiError as error:
-            return _respond(call, error.code, error.as_reply())
+            response = _respond(call, error.code, error.as_reply())
+            self._record(call)
+            return response
+        # A request that was cut off in mid-body never gets here, and so is no call.
+        try:
+            return await self._serve(request, call)
         finally:
             self._record(call)
 
     async def _serve(self, request: web.Request, call: Call) -> web.Response:
-        call.params = await read_params(request)
         await self._travel()
         fault = self._faults.pick(call.method, self._chat_id(call.params))
         if fault is None or fault.after_effect:

@@ -3,6 +3,7 @@
 import asyncio
 from contextlib import suppress
 
+from bot.simulator.faults import Faults
 from bot.simulator.params import optional
 from bot.simulator.refusals import Json, conflict
 from bot.simulator.updates import UpdateQueue
@@ -18,9 +19,10 @@ _OTHER_POLLER = (
 
 
 class Polling:
-    def __init__(self, updates: UpdateQueue, webhook: Webhook) -> None:
+    def __init__(self, updates: UpdateQueue, webhook: Webhook, faults: Faults) -> None:
         self._updates = updates
         self._webhook = webhook
+        self._faults = faults
         self._poller: object | None = None
 
     @property
@@ -47,7 +49,7 @@ class Polling:
                 self._poller = None
 
     async def _wait_for_updates(self, poller: object, limit: int) -> list[Json]:
-        while not (batch := self._updates.waiting(limit)):
+        while not (batch := self._updates.waiting(limit)) and not self._faults.outage:
             await self._updates.changes.next()
             if self._webhook.url:
                 raise conflict("terminated by setWebhook request")

@@ -48,7 +48,7 @@ class Simulator:
         self._updates = UpdateQueue(clock, self.changes)
         self.faults = Faults(self._updates.changes, seed)
         self.webhook = Webhook(self._updates, self.faults, clock, self._record)
-        self.polling = Polling(self._updates, self.webhook)
+        self.polling = Polling(self._updates, self.webhook, self.faults)
         self.taps = Taps(clock)
         self.menus = Menus(self.changes)
         endpoint = Endpoint(self.token, self._methods(), self.faults, self.taps, self._record)

@@ -46,7 +46,7 @@ class UpdateQueue:
         """Return the oldest updates, and forget those on the way that have expired."""
         now = self._clock()
         live: list[Pending] = []
-        expired = []
+        expired: list[Pending] = []
         for pending in self._pending.values():
             if len(live) == limit:
                 break

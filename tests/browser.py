@@ -1,0 +1,49 @@
+"""A real browser for tests: the system's Chromium, driven by Playwright."""
+
+import os
+import shutil
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+import pytest
+from playwright.async_api import Page, async_playwright
+
+SETTING = "PACEBOT_CHROMIUM"
+PHONE = {"width": 390, "height": 844}
+DESKTOP = {"width": 1280, "height": 860}
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+_LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"
+
+
+def find_chromium() -> str | None:
+    if chosen := os.environ.get(SETTING):
+        # Whoever names a browser expects the tests to run, so a wrong name is no reason to skip.
+        return shutil.which(chosen) or pytest.fail(f"{SETTING} names no program: {chosen}")
+    return next(filter(None, map(shutil.which, _NAMES)), None)
+
+
+@asynccontextmanager
+async def open_page(viewport: dict[str, int] = DESKTOP) -> AsyncIterator[Page]:
+    """Open a page. A script error or a breach of its content policy fails the test."""
+    chromium = find_chromium() or pytest.skip(f"No Chromium on PATH. Install it or set {SETTING}.")
+    async with async_playwright() as playwright:
+        browser = await playwright.chromium.launch(
+            executable_path=chromium, args=["--disable-gpu", "--disable-quic", _LOOPBACK_ONLY]
+        )
+        try:
+            context = await browser.new_context(viewport=viewport)
+            context.set_default_timeout(15_000)
+            page = await context.new_page()
+            errors, console = [], []
+            page.on("pageerror", lambda error: errors.append(str(error)))
+            page.on("console", lambda message: console.append(message.text))
+            yield page
+            assert errors + [line for line in console if "Content Security Policy" in line] == []
+        finally:
+            await browser.close()
+
+
+@pytest.fixture
+async def page() -> AsyncIterator[Page]:
+    async with open_page() as opened:
+        yield opened
