@@ -28,6 +28,11 @@ class Library:
             raise UserError(f'There is no instrument "{instrument_id}".{mend}')
         return self._paths[name]
 
+    def find(self, id_or_file: str) -> Instrument:
+        """Take what a person gave on the command line."""
+        path = Path(id_or_file)
+        return load_instrument(path) if path.suffix or path.parent.name else self.get(id_or_file)
+
     def get(self, instrument_id: str) -> Instrument:
         name = instrument_id.strip().lower()
         if name not in self._loaded:

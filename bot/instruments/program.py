@@ -74,6 +74,14 @@ class Program:
     def items_behind(self, named: tuple[str, ...]) -> frozenset[str]:
         return frozenset().union(*(self.sources.get(name, (name,)) for name in named))
 
+    def items_scored(self) -> set[str]:
+        """Find the items that can change a score, if only by hiding another item."""
+        needed: set[str] = set().union(*self.sources.values())
+        for name in reversed(self.order):
+            if name in needed and name in self.conditions:
+                needed |= self.items_behind(self.conditions[name].names)
+        return needed
+
     def _parse(self, text: str, place: str) -> Node:
         try:
             tree = parse(text)

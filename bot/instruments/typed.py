@@ -9,7 +9,7 @@ from typing import Any, Literal
 from bot.files import limits
 from bot.instruments.model import Code, Item, Value
 from bot.instruments.typed_dates import date_readings
-from bot.instruments.typed_numbers import number_readings, plain
+from bot.instruments.typed_numbers import durations_in, number_readings, plain
 
 Reason = Literal[
     "not_an_option", "not_a_number", "not_whole", "out_of_range", "not_a_date", "too_long", "empty"
@@ -111,11 +111,20 @@ def _read_several(item: Item, text: str, language: str) -> Reading:
 
 def _read_number(item: Item, text: str, language: str) -> Reading:
     numbers = number_readings(text, language)
-    if not numbers:
+    if not numbers or _in_another_unit(item, text, language):
         return Refused("not_a_number")
     if item.type == "integer" and not (numbers := [n for n in numbers if n.is_integer()]):
         return Refused("not_whole")
     return _within_bounds(item, [int(n) if n.is_integer() else n for n in numbers])
+
+
+def _in_another_unit(item: Item, text: str, language: str) -> bool:
+    """Notice "2 weeks" as the answer to "how many days?"."""
+    if not (typed := durations_in(text, language)):
+        return False
+    wordings = [pair for part in (item.stem, item.text, item.hint) for pair in part.items()]
+    asked = {unit for lang, wording in wordings for unit in durations_in(wording, lang)}
+    return bool(asked) and asked.isdisjoint(typed)
 
 
 def _within_bounds(item: Item, values: Sequence[Any]) -> Reading:

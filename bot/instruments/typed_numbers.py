@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import cache
 
-from babel import Locale, UnknownLocaleError, numbers
+from babel import Locale, UnknownLocaleError, numbers, units
 
 DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-"))
 
@@ -15,7 +15,8 @@ _NUMBER = re.compile(
 )
 # "2 hundred" and "5 or more" are not 2 and 5, so a unit is one word.
 _UNIT = re.compile(r"(?!(k|hundre[d]?|thousand|tusen|million\w*)$)\S+")
-_MOST_DIGITS = 15
+_MOST_WHOLE_DIGITS = 15  # A float holds no more exactly.
+_DURATIONS = ("second", "minute", "hour", "day", "week", "month", "year")
 
 
 @cache
@@ -39,8 +40,6 @@ def number_readings(text: str, language: str) -> list[float]:
     if not match or (match["unit"] and not _UNIT.fullmatch(match["unit"].replace("° ", "°"))):
         return []
     digits = match["digits"]
-    if sum(map(str.isdecimal, digits)) > _MOST_DIGITS:
-        return []
     own_mark = "," if numbers.get_decimal_symbol(locale_of(language)) == "," else "."
     # People mix conventions, so the language only decides which reading comes first.
     readings = (_with_mark(digits, mark) for mark in (own_mark, ".", ","))
@@ -54,4 +53,23 @@ def _with_mark(digits: str, mark: str) -> float | None:
         return None
     if not re.fullmatch(r"[0-9]*|[1-9][0-9]{0,2}([.,' ])[0-9]{3}(\1[0-9]{3})*", whole):
         return None
-    return float(f"{re.sub('[^0-9]', '', whole) or 0}.{fraction or 0}")
+    whole = re.sub("[^0-9]", "", whole)
+    return float(f"{whole or 0}.{fraction or 0}") if len(whole) <= _MOST_WHOLE_DIGITS else None
+
+
+def durations_in(text: str, language: str) -> set[str]:
+    """Find the units of time that a text names, in `language` or in English."""
+    known = _duration_words("en") | _duration_words(language)
+    return {known[word] for word in re.findall(r"[^\W\d_]+", plain(text)) if word in known}
+
+
+@cache
+def _duration_words(language: str) -> dict[str, str]:
+    phrases = {
+        units.format_unit(count, f"duration-{unit}", length, locale=locale_of(language)): unit
+        for unit in _DURATIONS
+        for count in (1, 2, 5)
+        for length in ("long", "short")
+    }
+    words = {plain(phrase).strip("0123456789 ."): unit for phrase, unit in phrases.items()}
+    return {word: unit for word, unit in words.items() if len(word) > 1}

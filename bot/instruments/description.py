@@ -1,0 +1,82 @@
+"""An instrument in plain text, for the researcher who chooses or checks it."""
+
+from collections.abc import Iterator
+
+from bot.instruments.cells import expected
+from bot.instruments.model import Instrument, Item, Score, Text, pick
+
+
+def describe(instrument: Instrument) -> Iterator[str]:
+    facts = {
+        "Title": _english(instrument.title),
+        "Version": instrument.version,
+        "Answered by": answered_by(instrument),
+        "Languages": ", ".join(instrument.languages),
+        "Recall period": _english(instrument.recall),
+        "Source": instrument.source,
+        "Rights": instrument.rights,
+        "Permission": "needed before use" if instrument.needs_permission else "",
+        "Scoring": instrument.scoring_notes,
+    }
+    yield f"{_english(instrument.name)} ({instrument.id})"
+    yield from (f"{name}: {fact}" for name, fact in facts.items() if fact)
+    sections = {
+        "Scores": [line for score in instrument.scores for line in _score(score)],
+        "Rules": [rule.check for rule in instrument.rules],
+        "Reference groups": [
+            f"{_english(group.name)}{f' (n = {group.size})' if group.size else ''}: "
+            + ", ".join(f"{name} {mean:g}" for name, mean in group.means.items())
+            for group in instrument.reference_groups
+        ],
+        "Items": list(_items(instrument)),
+    }
+    for heading, lines in sections.items():
+        if lines:
+            yield f"\n{heading}"
+            yield from (f"  {line}" for line in lines)
+
+
+def answered_by(instrument: Instrument) -> str:
+    return "carer" if instrument.respondent == "proxy" else "participant"
+
+
+def _english(text: Text) -> str:
+    return pick(text, "en")
+
+
+def _score(score: Score) -> Iterator[str]:
+    facts = [_english(score.name)]
+    if score.minimum is not None and score.maximum is not None:
+        facts.append(f"{score.minimum:g} to {score.maximum:g}")
+    if score.direction:
+        facts.append(score.direction.replace("_", " "))
+    if score.max_missing != 0:
+        facts.append(f"{score.max_missing or 'any'} may be missing")
+    if score.impute:
+        facts.append(f"imputed by the {score.impute.replace('_', ' ')}")
+    table = f", looked up in a table of {len(score.table)} rows" if score.table else ""
+    yield f"{score.id}: {'; '.join(facts)}"
+    yield f"    = {score.formula}{table}"
+
+
+def _items(instrument: Instrument) -> Iterator[str]:
+    previous = None
+    for item in instrument.items:
+        if (answers := _answers(item)) != previous:
+            yield answers
+        previous = answers
+        condition = f" (if {item.show_if})" if item.show_if else ""
+        yield f"    {item.id}: {_english(item.text)}{condition}"
+
+
+def _answers(item: Item) -> str:
+    if not item.options:
+        return {"text": "Free text", "note": "Only shown"}.get(item.type) or (
+            expected(item).capitalize()
+        )
+    options = "; ".join(
+        f"{option.code} = {_english(option.label)}"
+        + ("" if option.weight is None else f" (weight {option.weight:g})")
+        for option in item.options
+    )
+    return f"{'Any' if item.type == 'multi' else 'One'} of: {options}"
