@@ -5,7 +5,6 @@ python benchmarks/score.py [--rows N] [--xlsx]
 
 import argparse
 import csv
-import os
 import random
 import subprocess
 import sys
@@ -14,6 +13,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+import psutil
 import xlsxwriter
 
 from bot.instruments.library import Library
@@ -46,13 +46,14 @@ def write_table(path: Path, count: int) -> None:
 
 def measure(label: str, *arguments: str | Path) -> None:
     started = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    process = psutil.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
+    memory = 0
+    while process.poll() is None:
+        memory = max(memory, process.memory_info().rss)
+        time.sleep(0.01)
+    if process.returncode:
         sys.exit(f"{label} failed")
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    elapsed, processor = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
-    print(f"{label:32} {elapsed:6.1f} s {processor:6.1f} s CPU {megabytes:5.0f} MB at most")
+    print(f"{label:30} {time.perf_counter() - started:6.2f} s {memory / 1e6:5.0f} MB at most")
 
 
 def main() -> None:

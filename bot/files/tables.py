@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -17,6 +17,7 @@ from bot.files.text import open_binary
 from bot.files.workbooks import read_workbook
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_ROWS_AHEAD = 100
 
 
 class Row(NamedTuple):
@@ -60,15 +61,20 @@ class Table:
             headings.pop()
         if len(headings) > limits.COLUMNS:
             raise UserError(f"{self.name}: a table may have at most {limits.COLUMNS:,} columns.")
-        return tuple(headings)
+        # A table need not start in the first column. R's unnamed row names are no such margin.
+        ahead = list(islice(self._rows, _ROWS_AHEAD)) if not headings[0] else []
+        self._rows = chain(ahead, self._rows)
+        self._margin = min(_empty_at_start(row) for row in (headings, *ahead))
+        return tuple(headings[self._margin :])
 
     def column(self, *names: str) -> int | None:
         """Find the column that has one of these names. Two such columns are an error."""
         wanted = {column_key(name) for name in names}
         found = [index for index, key in enumerate(self.keys) if key in wanted]
         if len(found) > 1:
+            first, second = (self._margin + index + 1 for index in found[:2])
             raise UserError(
-                f"{self.name}: row {self.header_row}: columns {found[0] + 1} and {found[1] + 1} "
+                f"{self.name}: row {self.header_row}: columns {first} and {second} "
                 f'are both "{self.header[found[0]]}". Rename or remove one.'
             )
         return found[0] if found else None
@@ -79,17 +85,22 @@ class Table:
 
     def __iter__(self) -> Iterator[Row]:
         width = len(self.header)
+        start, end = self._margin, self._margin + width
         for raw in self._rows:
             self._number += 1
             cells = [cell.strip() for cell in raw]
             if not any(cells):
                 continue
-            if any(cells[width:]):
+            if any(cells[:start]) or any(cells[end:]):
                 raise UserError(
                     f"{self.name}: row {self._number} has more cells than the {width} column "
                     "names. Name every column, and put quotes around text that holds a separator."
                 )
-            yield Row(self._number, cells[:width] + [""] * (width - len(cells)))
+            yield Row(self._number, cells[start:end] + [""] * (end - len(cells)))
+
+
+def _empty_at_start(cells: list[str]) -> int:
+    return next((index for index, cell in enumerate(cells) if cell.strip()), limits.COLUMNS)
 
 
 @contextmanager

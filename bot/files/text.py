@@ -3,6 +3,7 @@
 import codecs
 import io
 import logging
+import re
 from pathlib import Path
 from typing import IO
 
@@ -19,6 +20,8 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's.
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western text has neither UTF-8's letters and quotes, nor long runs of accented letters.
+_NOT_CP1252 = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xc0-\xff]{5}")
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or an office document",
     b"\xd0\xcf\x11\xe0": "an old or password-protected Office document",
@@ -65,7 +68,7 @@ def find_encoding(file: IO[bytes], name: str, wanted: str | None = None) -> str:
     stated = marked or (_known_encoding(wanted) if wanted else _unmarked_utf16(start))
     encoding = stated or "utf-8"
     line = _first_bad_line(file, encoding)
-    if line and not stated and not _first_bad_line(file, "cp1252"):
+    if line and not stated and _could_be_cp1252(file):
         log.warning(
             "%s: line %d is not UTF-8, so the file was read as Windows-1252. "
             "If letters look wrong, save it as UTF-8.",
@@ -74,8 +77,19 @@ def find_encoding(file: IO[bytes], name: str, wanted: str | None = None) -> str:
         )
         return "cp1252"
     if line:
-        raise UserError(f"{name}: line {line} is not {encoding} text. Save the file as UTF-8.")
+        raise UserError(
+            f"{name}: line {line} is not {encoding} text: the file has another encoding, a mix of "
+            "two, or a binary character there. Save it as UTF-8, or retype that line."
+        )
     return encoding
+
+
+def _could_be_cp1252(file: IO[bytes]) -> bool:
+    if _first_bad_line(file, "cp1252"):
+        return False
+    unlikely = any(map(_NOT_CP1252.search, iter(lambda: file.read(_CHUNK), b"")))
+    file.seek(0)
+    return not unlikely
 
 
 def _known_encoding(name: str) -> str:

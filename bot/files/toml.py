@@ -14,6 +14,7 @@ _CURLY_QUOTES = set("“”„‘’«»")
 _ODD_SPACES = set("\u00a0\u202f\u2009\u200b\ufeff")
 _MENDS = {
     "Invalid value": 'Text needs quotes, as in key = "text". Write true and false in lower case.',
+    "Invalid statement": 'A line holds key = "value" or a [table]. A comment starts with #.',
     "Cannot overwrite": "This key is set twice. Keep one.",
     "Cannot declare": "This table is there twice. A list of tables takes [[two]] brackets.",
     "Duplicate inline": "A key is set twice. Keep one.",
@@ -29,7 +30,7 @@ _MENDS = {
 def read_toml(path: Path) -> dict[str, Any]:
     """Read a TOML file. Keys come back trimmed and in lower case."""
     text = read_text(path, limit=limits.TOML_BYTES)
-    if re.search(r"(?m)^[ \t\[]*(?:[\w\"' -]{1,200}+\.){50}[\w\"' .-]*+[=\]]", text):
+    if re.search(r"(?m)^[ \t\[]*+(?:[\w\"' -]{1,200}+\.){50}[\w\"' .-]*+[=\]]", text):
         raise _too_deep(path)  # The parser takes quadratic time over one long dotted key.
     try:
         data = tomllib.loads(text)

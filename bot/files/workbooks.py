@@ -1,6 +1,8 @@
 """The rows of an xlsx workbook, as text."""
 
+import re
 import warnings
+import zipfile
 from collections.abc import Iterator, Set
 from datetime import datetime, time
 from itertools import islice
@@ -12,6 +14,9 @@ from bot.files.headers import Header, find_header
 from bot.files.text import log
 
 _LAST_ROW = 1_048_576  # The format's own limit.
+_UNCALCULATED = re.compile(
+    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+)
 
 
 def read_workbook(
@@ -36,7 +41,8 @@ def read_workbook(
 def _open(file: IO[bytes], name: str) -> Any:
     from openpyxl import load_workbook
 
-    sizes = {part.filename: part.file_size for part in archives.open_zip(file, name).infolist()}
+    archive = archives.open_zip(file, name)
+    sizes = {part.filename: part.file_size for part in archive.infolist()}
     if "xl/workbook.xml" not in sizes:
         raise UserError(f"{name}: this is not an xlsx workbook. Save the table as xlsx or CSV.")
     held = sum(size for part, size in sizes.items() if not part.startswith("xl/worksheets/"))
@@ -45,9 +51,27 @@ def _open(file: IO[bytes], name: str) -> Any:
     # Its warnings are about styles and drawings, which we do not read.
     warnings.filterwarnings("ignore", module="openpyxl")
     try:
+        _note_uncalculated(archive, name)
         return load_workbook(file, read_only=True, data_only=True, keep_links=False)
     except Exception as error:  # openpyxl has no error type of its own for a broken file.
         raise archives.damaged(name) from error
+
+
+def _note_uncalculated(archive: zipfile.ZipFile, name: str) -> None:
+    # Scripts write formulas without results, and openpyxl shows those as empty cells.
+    for part in archive.namelist():
+        if not part.startswith("xl/worksheets/"):
+            continue
+        with archive.open(part) as xml:
+            while chunk := xml.read(limits.MEGABYTE):
+                if b"</f>" in chunk and (cell := _UNCALCULATED.search(chunk)):
+                    log.warning(
+                        "%s: formulas, such as in cell %s, have no saved result and count as "
+                        "empty. Open the file in a spreadsheet and save it.",
+                        name,
+                        cell[1].decode(),
+                    )
+                    return
 
 
 def _rows(sheet: Any, name: str) -> Iterator[list[str]]:

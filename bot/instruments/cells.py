@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from decimal import Decimal
 from functools import lru_cache
 
 from bot.errors import UserError
@@ -11,7 +12,7 @@ from bot.instruments.model import Code, Item, Value
 from bot.instruments.typed import Ambiguous, Understood, label_key, read_typed
 
 _MISSING = {"", "na", "n/a", "nan", "null", ".", "#n/a", "#null!", "<na>"}
-_NUMBER = re.compile(r"[+-]?[0-9]{1,15}([.,][0-9]+)?")
+_NUMBER = re.compile(r"[+-]?[0-9]{1,15}([.,][0-9]+)?([eE][+-]?[0-9]{1,2})?")
 _CODE_AND_LABEL = re.compile(r"(-?\w+) ?[-,=:.) ] ?(.+)")
 _REMEMBERED_CELLS = 256  # A column of choices holds few different cells, so each is read once.
 
@@ -75,15 +76,20 @@ class CellReader:
         raise UserError(f"{_quoted(cell)} is not a possible answer. {mend}")
 
     def _number_or_date(self, cell: str) -> Value:
-        # Programs write decimals with a point, so in a table "1.250" is no thousand.
-        is_decimal = self.item.type == "decimal" and re.fullmatch(r"-?[0-9]+\.[0-9]{3}", cell)
-        reading = read_typed(self.item, cell + "0" if is_decimal else cell, "en", self._today)
+        reading = read_typed(self.item, self._spelt_out(cell), "en", self._today)
         if isinstance(reading, Understood):
             return reading.value
         if isinstance(reading, Ambiguous):
             meanings = " or ".join(map(str, reading.values))
             raise UserError(f"{_quoted(cell)} can mean {meanings}. Write it as one of those.")
         raise UserError(f"{_quoted(cell)} is not a possible answer. Write {expected(self.item)}.")
+
+    def _spelt_out(self, cell: str) -> str:
+        """Rewrite what programs mean plainly: "4E+00", and "1.250" in a column of decimals."""
+        is_decimal = self.item.type == "decimal" and "." in cell
+        if _NUMBER.fullmatch(cell) and (is_decimal or "e" in cell.lower()):
+            return f"{Decimal(cell.replace(',', '.')):.20f}"
+        return cell
 
 
 def expected(item: Item) -> str:
@@ -97,7 +103,7 @@ def expected(item: Item) -> str:
 
 
 def _whole(key: str) -> str:
-    """Make "4.0", "4,00" and "04" into "4"."""
+    """Make "4.0", "4,00", "4e0" and "04" into "4"."""
     if _NUMBER.fullmatch(key) and (number := float(key.replace(",", "."))).is_integer():
         return str(int(number))
     return key

@@ -130,7 +130,7 @@ def _check_bounds(entry: ItemEntry, kind: ItemType) -> None:
         elif kind not in ("integer", "decimal"):
             raise UserError(f"{key}: only integer, decimal and date items have one.")
         elif isinstance(bound, str) or abs(bound) > 1e300:
-            raise UserError(f"{key}: this must be a number, without quotes.")
+            raise UserError(f"{key}: this must be a number, such as 2.5.")
         else:
             bounds.append(bound)
     if bounds != sorted(bounds):

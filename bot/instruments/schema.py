@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from bot.files import limits
 from bot.i18n import base_language
-from bot.instruments.expressions.values import as_code
+from bot.instruments.expressions.values import as_code, as_number
 from bot.instruments.model import Code, Direction, ItemType
 
 UNSTATED = ""  # The language of a plain string: the instrument's first.
@@ -61,6 +61,8 @@ def _code(value: Any) -> Code:
 
 
 def _bound(value: Any) -> Any:
+    if isinstance(value, str) and (number := as_number(value)) is not None:
+        return int(number) if number % 1 == 0 else number
     return value.isoformat() if isinstance(value, date) else value
 
 

@@ -29,6 +29,7 @@ def scored_rows(instrument: Instrument, table: Table, today: date) -> Iterator[l
     with_error = {each.id for each in instrument.scores if each.has_standard_error}
     yield _header(instrument, table, others)
     problems: list[str] = []
+    empty = _Tally("there are no answers")
     imputed = _Tally("a missing answer was imputed")
     hidden = _Tally("an answer was left out, since other answers hide its question")
     for row in table:
@@ -40,6 +41,7 @@ def scored_rows(instrument: Instrument, table: Table, today: date) -> Iterator[l
         if problems:
             continue
         scores = score(instrument, answers)
+        empty.note(row, not answers)
         imputed.note(row, any(result.imputed for result in scores.values()))
         hidden.note(row, bool(route(instrument, answers).abandoned))
         cells = [as_text(row.cells[index]) for index in others]
@@ -50,8 +52,8 @@ def scored_rows(instrument: Instrument, table: Table, today: date) -> Iterator[l
         yield cells
     if problems:
         raise UserError("\n".join(problems))
-    imputed.report(table)
-    hidden.report(table)
+    for tally in (empty, imputed, hidden):
+        tally.report(table)
 
 
 class _Tally:

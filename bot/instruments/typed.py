@@ -52,7 +52,7 @@ def read_typed(item: Item, text: str, language: str, today: date) -> Reading:
         case "multi":
             return _read_several(item, text, language)
         case _:
-            return _one_of(_matching_codes(item, text, language), "not_an_option")
+            return _one_of(_spellings(item, language).get(label_key(text), []), "not_an_option")
 
 
 def option_numbers(item: Item) -> tuple[str, ...]:
@@ -74,37 +74,32 @@ def _one_of(values: Sequence[Value], otherwise: Reason) -> Reading:
     return Understood(values[0]) if len(values) == 1 else Ambiguous(tuple(values))
 
 
-def _matching_codes(item: Item, text: str, language: str) -> list[Code]:
-    """Match texts and numbers alike: a text "2" and another option's number 2 give both."""
-    key = label_key(text)
-    own, foreign, numbered = [], [], []
-    for number, option in zip(option_numbers(item), item.options, strict=True):
-        labels = {lang: label_key(label) for lang, label in option.label.items()}
-        spellings = {lang: (label, f"{number} {label}") for lang, label in labels.items()}
-        if key in spellings.get(language, ()):
-            own.append(option.code)
-        elif any(key in each for each in spellings.values()):
-            foreign.append(option.code)
-        if key == number:
-            numbered.append(option.code)
-    return list(dict.fromkeys((own or foreign) + numbered))
+def _spellings(item: Item, language: str) -> dict[str, list[Code]]:
+    """Map all that can be typed to codes. A text "2" and another option's number 2 give both."""
+    own: dict[str, list[Code]] = {}
+    foreign: dict[str, list[Code]] = {}
+    numbered = list(zip(option_numbers(item), item.options, strict=True))
+    for number, option in numbered:
+        for written_in, label in option.label.items():
+            texts, key = own if written_in == language else foreign, label_key(label)
+            for spelling in (key, f"{number} {key}"):
+                texts.setdefault(spelling, []).append(option.code)
+    spellings = foreign | own
+    for number, option in numbered:
+        spellings.setdefault(number, []).append(option.code)
+    return {spelling: list(dict.fromkeys(codes)) for spelling, codes in spellings.items()}
 
 
 def _read_several(item: Item, text: str, language: str) -> Reading:
-    if whole := _matching_codes(item, text, language):
+    spellings = _spellings(item, language)
+    if whole := spellings.get(label_key(text)):
         return _one_of([[code] for code in whole], "not_an_option")
     pieces = [piece for piece in re.split(r"[,;\n]", text) if piece.strip()]
     words = [word for word in _BETWEEN_CHOICES.split(plain(text)) if word]
     for parts in (pieces, words):
-        distinct = set(parts)
-        if not 0 < len(distinct) <= len(item.options):
-            continue
-        chosen = set()
-        for part in distinct:
-            if len(codes := _matching_codes(item, part, language)) != 1:
-                break
-            chosen.add(codes[0])
-        else:
+        matches = [spellings.get(label_key(part), []) for part in parts]
+        if matches and all(len(codes) == 1 for codes in matches):
+            chosen = {codes[0] for codes in matches}
             return Understood([option.code for option in item.options if option.code in chosen])
     return Refused("not_an_option")
 

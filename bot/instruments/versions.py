@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from bot.instruments.expressions import parse
 from bot.instruments.model import Instrument, Item, Score
 
-# Names, sources, rights, hints on how to report and reference groups change no answer or score.
+_MOST_NAMED = 5
+# Names, sources, rights, ways of reporting and reference groups change no answer or score.
 _INSTRUMENT = {
     "respondent": "who answers",
     "languages": "the languages",
@@ -54,6 +55,7 @@ def _compare(
     fields: Mapping[str, str],
 ) -> Iterator[str]:
     old, new = ({entry.id: entry for entry in entries} for entries in (stored, current))
+    changes: dict[str, list[str]] = {}
     for name in old | new:
         if name not in new:
             yield f"{kind} {name} was removed"
@@ -61,7 +63,11 @@ def _compare(
             yield f"{kind} {name} was added"
         else:
             for what in _changed(old[name], new[name], fields):
-                yield f"{what} of {kind} {name} changed"
+                changes.setdefault(what, []).append(name)
+    for what, ids in changes.items():  # One edit of a shared scale changes every item.
+        more = f" and {len(ids) - _MOST_NAMED} more" if len(ids) > _MOST_NAMED else ""
+        plural = "s" if len(ids) > 1 else ""
+        yield f"{what} of {kind}{plural} {', '.join(ids[:_MOST_NAMED])}{more} changed"
 
 
 def _changed(old: object, new: object, fields: Mapping[str, str]) -> list[str]:
