@@ -1,0 +1,43 @@
+"""What an author should look at before patients meet the form."""
+
+import re
+
+from bot.importers.draft import WHOLE_FORM, Draft, DraftItem
+
+_NAMES_A_PERSON = re.compile(
+    r"\b(surname|(first|last|full|family|given|your) name|address|e-?mail|(tele)?phone"
+    r"|date of birth|birth ?date|dob|social security)\b|^name\W*$",
+    re.IGNORECASE,
+)
+_SELF_HARM = re.compile(
+    r"suicid|suizid|selvmord|självmord|self.?harm|better off dead"
+    r"|(hurt|harm|kill)(ing)? (your|my)self|end(ing)? (your|my) life",
+    re.IGNORECASE,
+)
+
+
+def add_cautions(draft: Draft) -> None:
+    for item in draft.questions.values():
+        if item.identifier:
+            draft.note(
+                item.source,
+                "warning: flagged as an identifier. Its answer can name the person behind the "
+                "pseudonym. Delete the item unless the study needs it.",
+            )
+        elif not item.options and _mentions(item, _NAMES_A_PERSON):
+            draft.note(
+                item.source,
+                "warning: this may name a person. Delete it, or add identifier = true.",
+            )
+        if _mentions(item, _SELF_HARM):
+            draft.note(
+                item.source,
+                "warning: this seems to ask about self-harm, and nobody watches the chat. "
+                "Attach a helpline with support and support_for.",
+            )
+    if draft.rules and draft.language != "en":
+        draft.note(WHOLE_FORM, "the messages under [[rules]] are in English. Translate them.")
+
+
+def _mentions(item: DraftItem, pattern: re.Pattern[str]) -> bool:
+    return any(pattern.search(text) for text in item.text.values())

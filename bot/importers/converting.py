@@ -1,0 +1,124 @@
+"""From a file to the checked text of an instrument."""
+
+import re
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from bot.errors import UserError, suggest
+from bot.files import limits
+from bot.i18n import base_language
+from bot.importers.cautions import add_cautions
+from bot.importers.draft import WHOLE_FORM, Draft, Form, Note, NothingToAskError
+from bot.importers.logic import settle
+from bot.importers.names import slug
+from bot.importers.sources import read_forms
+from bot.importers.writing import instrument_text, note_lines
+from bot.instruments import schema
+from bot.instruments.loader import load_instrument
+from bot.instruments.model import Instrument
+
+_MOST_REASONS = 10
+
+
+@dataclass(frozen=True)
+class Conversion:
+    toml: str
+    notes: tuple[Note, ...]
+    instrument: Instrument  # What the loader makes of `toml`.
+
+
+def list_forms(
+    path: Path, *, encoding: str | None = None, value_sets: Sequence[Path] = ()
+) -> list[Form]:
+    """Read a file. `value_sets` are FHIR files with answer lists that it only names."""
+    return read_forms(path, encoding, value_sets)
+
+
+def convert(
+    path: Path,
+    form: str | None = None,
+    *,
+    instrument_id: str | None = None,
+    language: str | None = None,
+    encoding: str | None = None,
+    value_sets: Sequence[Path] = (),
+) -> Conversion:
+    """Convert the named form, or a file's only one. Nothing is written."""
+    forms = list_forms(path, encoding=encoding, value_sets=value_sets)
+    return convert_form(choose(forms, form), instrument_id=instrument_id, language=language)
+
+
+def choose(forms: Sequence[Form], wanted: str | None) -> Form:
+    file, known = forms[0].file, [form.name for form in forms]
+    if wanted is None:
+        if len(forms) > 1:
+            raise UserError(f"{file}: there are {len(forms)} forms. Choose one with --form NAME.")
+        return forms[0]
+    # From the strictest match to the loosest: a title, typed with spaces, works too.
+    for found in (
+        [form for form in forms if form.name == wanted],
+        [form for form in forms if _key(form.name) == _key(wanted)],
+        [form for form in forms if _key(form.title) == _key(wanted)],
+    ):
+        if len(found) == 1:
+            return found[0]
+    mend = suggest(wanted, known) or " See its forms with --list."
+    raise UserError(f'{file}: there is no form "{wanted}".{mend}')
+
+
+def convert_form(
+    form: Form, *, instrument_id: str | None = None, language: str | None = None
+) -> Conversion:
+    name, language = _id(form, instrument_id), language and _language(language)
+    place = f'{form.file}: form "{form.name}"'
+    try:
+        draft = form.draft(language or form.language or "en")
+        if draft.questions:
+            settle(draft)
+    except UserError as error:
+        raise UserError(f"{place}: {error}") from None
+    if not draft.questions:
+        raise NothingToAskError(f"{place}: {_why_nothing(draft)}")
+    if not (language or form.language):
+        draft.note(WHOLE_FORM, "the wording is taken to be English. If it is not, use --language.")
+    add_cautions(draft)
+    draft.notes = list(dict.fromkeys(draft.notes))
+    toml = instrument_text(draft, name)
+    return Conversion(toml, tuple(draft.notes), _load(toml, place))
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def _id(form: Form, wanted: str | None) -> str:
+    if wanted is None:
+        return slug(form.name, limits.INSTRUMENT_ID_CHARACTERS, prefix="form")
+    try:
+        return schema.instrument_id(wanted)
+    except ValueError as error:
+        raise UserError(f"--id: {error}") from None
+
+
+def _language(tag: str) -> str:
+    if not re.fullmatch(r"[a-z]{2,3}", language := base_language(tag)):
+        raise UserError(f'--language: "{tag}" is not a language code such as "en" or "nb".')
+    return language
+
+
+def _why_nothing(draft: Draft) -> str:
+    reasons = note_lines(dict.fromkeys(draft.notes))[:_MOST_REASONS]
+    only_text = " What is left is text to read." if draft.items else ""
+    return "\n  ".join([f"nothing in it can be asked in a chat.{only_text}", *reasons])
+
+
+def _load(toml: str, place: str) -> Instrument:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "imported.toml")
+        path.write_bytes(toml.encode())
+        try:
+            return load_instrument(path)
+        except UserError as error:
+            raise UserError(str(error).replace(str(path), f"{place}, once converted")) from None

@@ -1,0 +1,121 @@
+"""A form on its way to an instrument file, whichever format it came from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from bot.errors import UserError
+from bot.files import limits
+from bot.importers.limits import refuse_over
+from bot.importers.names import Names
+from bot.instruments.expressions import Name, Node
+from bot.instruments.model import Code, ItemType, Text
+
+WHOLE_FORM = ""
+Bound = int | float | str
+
+
+class NothingToAskError(UserError):
+    """No field of the form can be asked in a chat."""
+
+
+class Note(NamedTuple):
+    """Something that was not carried over as it stood, and what was done instead."""
+
+    field: str  # As the source names it, or WHOLE_FORM.
+    text: str
+
+
+@dataclass
+class Choice:
+    code: Code
+    label: Text
+    weight: float | None = None
+
+
+@dataclass
+class DraftItem:
+    id: str
+    source: str
+    type: ItemType
+    text: Text
+    section: Text = field(default_factory=dict)
+    stem: Text = field(default_factory=dict)
+    hint: Text = field(default_factory=dict)
+    options: list[Choice] = field(default_factory=list)
+    minimum: Bound | None = None
+    maximum: Bound | None = None
+    show_if: Node | None = None
+    identifier: bool = False
+
+
+@dataclass
+class DraftScore:
+    id: str
+    source: str
+    name: Text
+    formula: Node
+    hidden: bool = False
+    conditional: bool = False  # The source shows it only to some.
+
+
+class DraftRule(NamedTuple):
+    check: Node
+    message: str
+
+
+@dataclass
+class Draft:
+    language: str  # Of the main wording.
+    name: Text
+    origin: str
+    names: Names
+    version: str = "1"
+    title: Text = field(default_factory=dict)
+    rights: str = ""
+    instructions: Text = field(default_factory=dict)
+    items: list[DraftItem] = field(default_factory=list)
+    scores: list[DraftScore] = field(default_factory=list)
+    rules: list[DraftRule] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    # What each name stands for that expressions mention, but that has no value in a chat.
+    lost: dict[str, str] = field(default_factory=dict)
+    _options_in_all: int = 0
+
+    @property
+    def questions(self) -> dict[str, DraftItem]:
+        return {item.id: item for item in self.items if item.type != "note"}
+
+    def add(self, item: DraftItem) -> None:
+        self.items.append(item)
+        self._options_in_all += len(item.options)
+        refuse_over(len(self.items), limits.ITEMS, "items in a form")
+        refuse_over(len(item.options), limits.OPTIONS, f'options in "{item.source}"')
+        refuse_over(self._options_in_all, limits.OPTIONS_IN_ALL, "options in a form")
+
+    def note(self, source: str, text: str) -> None:
+        self.notes.append(Note(source, text))
+
+    def leave_out(self, source: str, reason: str) -> None:
+        self.note(source, f"left out: {reason}.")
+
+    def unknown(self, what: str) -> Name:
+        """Stand in for a part of an expression that cannot be carried over."""
+        name = f"_{len(self.lost)}"  # No id starts with an underscore.
+        self.lost[name] = what
+        return Name(name)
+
+    def text(self, wording: str) -> Text:
+        return {self.language: wording} if wording else {}
+
+
+@dataclass(frozen=True)
+class Form:
+    """One form of a file."""
+
+    file: str
+    name: str
+    title: str
+    fields: int
+    language: str | None  # Where the file states it.
+    draft: Callable[[str], Draft] = field(repr=False, compare=False)  # Takes the language.

@@ -1,0 +1,179 @@
+"""One Questionnaire as a draft."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+from bot.importers.draft import WHOLE_FORM, Draft, DraftItem, DraftScore
+from bot.importers.fhir.conditions import enable_when
+from bot.importers.fhir.elements import (
+    Element,
+    child,
+    extension,
+    is_set,
+    stacked,
+    string,
+    wording,
+)
+from bot.importers.fhir.fhirpath import read_expression
+from bot.importers.fhir.leftovers import note_leftovers
+from bot.importers.fhir.questions import is_hint, label_of, other_text, question
+from bot.importers.fhir.tree import Branch, grow
+from bot.importers.fhir.value_sets import Index, ValueSets
+from bot.importers.logic import joined
+from bot.importers.names import Names
+from bot.importers.wording import is_heading
+from bot.instruments.expressions import Node
+from bot.instruments.model import Text, pick
+
+_CALCULATIONS = ("calculatedExpression", "sdf-fhirpath", "cqf-expression", "cqf-calculatedValue")
+_NUMBERS = ("integer", "decimal", "quantity")
+_TOTAL = re.compile(r"\b(total|sum) ?score\b", re.IGNORECASE)
+_LONGEST_NAME = 32
+
+
+@dataclass(frozen=True)
+class _Setting:
+    """What an item takes from those that it is inside."""
+
+    section: Text = field(default_factory=dict)
+    stem: Text = field(default_factory=dict)
+    hidden: bool = False
+    read_only: bool = False
+
+
+def draft_form(name: str, questionnaire: Element, beside: Index, language: str) -> Draft:
+    title = wording(questionnaire, "title", language)
+    makers = (string(questionnaire, key) for key in ("url", "publisher"))
+    draft = Draft(
+        language=language,
+        name=title or {language: name},
+        origin=", ".join([f'Imported from the FHIR Questionnaire "{name}"', *filter(None, makers)]),
+        names=Names(),
+        version=string(questionnaire, "version") or "1",
+        rights=pick(wording(questionnaire, "copyright", language), language),
+    )
+    if len(pick(title, language)) > _LONGEST_NAME:
+        draft.title = title
+        draft.note(WHOLE_FORM, "the name is long for a card's heading. Shorten it.")
+    _Builder(draft, grow(questionnaire, draft), ValueSets(questionnaire, beside)).build()
+    return draft
+
+
+class _Builder:
+    def __init__(self, draft: Draft, root: Branch, value_sets: ValueSets) -> None:
+        self._draft, self._root, self._value_sets = draft, root, value_sets
+        self._calculated: list[tuple[Branch, bool]] = []
+
+    def build(self) -> None:
+        draft, root = self._draft, self._root
+        for branch in root.branches:
+            self._add(branch, _Setting())
+        # Expressions come second, since they may name the options of a later item.
+        conditions = self._add_conditions()
+        for branch, hidden in self._calculated:
+            formula = read_expression(draft, branch, extension(branch.element, *_CALCULATIONS))
+            name, conditional = label_of(draft, branch.element), bool(conditions[branch])
+            draft.scores.append(
+                DraftScore(branch.id, branch.link, name, formula, hidden, conditional)
+            )
+        if not draft.questions:
+            return
+        note_leftovers(draft, root)
+        if any(each.item and is_set(each.element, "required") for each in root.below()):
+            draft.note(WHOLE_FORM, "required items can be skipped, like every question in a chat.")
+        weights = (choice.weight for item in draft.items for choice in item.options)
+        if not draft.scores and any(weight is not None for weight in weights):
+            draft.note(
+                WHOLE_FORM,
+                "the options have weights, but the file calculates no total. To get one, add "
+                '[[scores]] with a formula such as "sum(weight(a), weight(b))".',
+            )
+
+    def _add(self, branch: Branch, setting: _Setting) -> None:
+        element = branch.element
+        setting = replace(
+            setting,
+            hidden=setting.hidden or is_set(extension(element, "hidden"), "valueBoolean"),
+            read_only=setting.read_only or is_set(element, "readOnly"),
+        )
+        if branch.type == "group":
+            setting = self._enter_group(branch, setting)
+        elif extension(element, *_CALCULATIONS) and branch.type != "display":
+            if branch.type in _NUMBERS:
+                self._calculated.append((branch, setting.hidden))
+            else:
+                self._draft.leave_out(branch.link, "it is calculated, and its result is no number")
+        elif reason := _why_not_shown(branch, setting):
+            self._draft.leave_out(branch.link, reason)
+        elif branch.type == "display":
+            self._add_display(branch)
+        else:
+            self._add_question(branch, setting)
+        for inner in branch.branches:
+            self._add(inner, setting)
+
+    def _enter_group(self, branch: Branch, setting: _Setting) -> _Setting:
+        if is_set(branch.element, "repeats"):
+            self._draft.note(branch.link, "the group may repeat in the source, but is asked once.")
+        note_leftovers(self._draft, branch)
+        text = wording(branch.element, "text", self._draft.language)
+        if text and is_heading(pick(text, self._draft.language)):
+            is_only_child = branch.parent and len(branch.parent.branches) == 1
+            if setting.section and not setting.stem and is_only_child:
+                return replace(setting, stem=text)  # Or else the outer heading would never show.
+            return replace(setting, section=text)
+        return replace(setting, stem=stacked(setting.stem, text))
+
+    def _add_display(self, branch: Branch) -> None:
+        if is_hint(branch):
+            return
+        if text := wording(branch.element, "text", self._draft.language):
+            branch.item = DraftItem(branch.id, branch.link, "note", text)
+            self._draft.add(branch.item)
+            note_leftovers(self._draft, branch)
+        else:
+            self._draft.leave_out(branch.link, "it has no text")
+
+    def _add_question(self, branch: Branch, setting: _Setting) -> None:
+        draft = self._draft
+        if item := question(draft, branch, self._value_sets):
+            branch.item, item.section, item.stem = item, setting.section, setting.stem
+            other = other_text(draft, branch, item)
+            draft.add(item)
+            if other:
+                draft.add(other)
+            note_leftovers(draft, branch)
+
+    def _add_conditions(self) -> dict[Branch | None, Node | None]:
+        draft, branches = self._draft, list(self._root.below())
+        by_link = {each.link: each for each in reversed(branches) if each.type != "group"}
+        for each in branches:
+            draft.lost[each.id] = f'"{each.link}", which was not imported'
+        conditions: dict[Branch | None, Node | None] = {self._root: None}
+        for branch in branches:
+            parts = [conditions[branch.parent], enable_when(draft, branch, by_link)]
+            if expression := extension(branch.element, "enableWhenExpression"):
+                parts.append(read_expression(draft, branch, expression))
+            conditions[branch] = joined("and", parts)
+            if branch.item:
+                branch.item.show_if = conditions[branch]
+        return conditions
+
+
+def _why_not_shown(branch: Branch, setting: _Setting) -> str | None:
+    if setting.hidden:
+        return "it is hidden"
+    if branch.type == "display":
+        return None
+    if setting.read_only:
+        return "it is read-only"
+    unit = child(extension(branch.element, "unit"), "valueCoding")
+    is_named_so = _TOTAL.search(string(branch.element, "text")) or (
+        branch.type == "quantity" and not unit and branch.link.lower().endswith("score")
+    )
+    is_counted_so = "{score}" in (string(unit, "code"), string(unit, "display"))
+    # With bounds it is more likely a rating, such as pain from 0 to 10.
+    is_rating = extension(branch.element, "maxValue") and not is_named_so
+    if branch.type in _NUMBERS and (is_named_so or is_counted_so) and not is_rating:
+        return "it is a score, and the file does not say how to calculate it"
+    return None

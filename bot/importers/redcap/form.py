@@ -1,0 +1,157 @@
+"""One form of a dictionary as a draft."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from bot.files import limits
+from bot.importers.draft import WHOLE_FORM, Draft, DraftItem, DraftScore
+from bot.importers.limits import refuse_over
+from bot.importers.logic import joined
+from bot.importers.names import Names
+from bot.importers.redcap.expressions import Expressions, gives_text
+from bot.importers.redcap.fields import Extras, Field, is_yes
+from bot.importers.redcap.labels import Labels
+from bot.importers.redcap.layout import Headings, reading_order
+from bot.importers.redcap.questions import ASKABLE, question
+from bot.importers.wording import one_line, shortened
+from bot.instruments.expressions import Node
+from bot.instruments.expressions.values import as_number
+
+_HIDDEN = {"HIDDEN", "HIDDEN-SURVEY"}
+_READ_ONLY = {"READONLY", "READONLY-SURVEY"}
+_FILLED_IN = re.compile(r"(NOW|TODAY)(-\w+)?|(APP)?USERNAME(-APP)?|LATITUDE|LONGITUDE|CALCDATE")
+_UNASKABLE = {
+    "file": "a chat takes no uploads or signatures",
+    "sql": "its choices come from an SQL query",
+    "": "it has no field type",
+}
+_RECORD_ID = re.compile(
+    r"(id|nr|no)\b|record|subj|participant|patient|study|ident|code|pseudonym|mrn", re.IGNORECASE
+)
+
+
+def draft_form(
+    name: str,
+    fields: Sequence[Field],
+    everywhere: Mapping[str, Field],
+    first_in_project: Field | None,
+    extras: Extras,
+    language: str,
+) -> Draft:
+    refuse_over(len(fields), limits.ITEMS + limits.SCORES, "fields in a form")
+    title = extras.title or name.replace("_", " ").strip().capitalize()
+    draft = Draft(
+        language=language,
+        name={language: title} if title else {},
+        origin=f'Imported from the REDCap form "{name}"',
+        names=Names(field.name for field in fields),
+    )
+    draft.instructions = draft.text(extras.instructions)
+    _Builder(draft, fields, everywhere, first_in_project).build()
+    for field in fields:
+        if field.name in extras.with_attachment:
+            draft.note(field.name, "its attached file is left out.")
+    asked = {item.source for item in draft.questions.values()}
+    if any(is_yes(field.required) and field.name in asked for field in fields):
+        draft.note(WHOLE_FORM, "required fields can be skipped, like every question in a chat.")
+    return draft
+
+
+class _Builder:
+    def __init__(
+        self,
+        draft: Draft,
+        fields: Sequence[Field],
+        everywhere: Mapping[str, Field],
+        first_in_project: Field | None,
+    ) -> None:
+        self._draft, self._fields, self._first = draft, fields, first_in_project
+        self._ids = [draft.names.keep(field.name) for field in fields]
+        self._by_name: dict[str, str] = {}
+        for field, field_id in zip(fields, self._ids, strict=True):
+            if self._by_name.setdefault(field.name.lower(), field_id) != field_id:
+                draft.note(field.name, f'two fields have this name. The later is now "{field_id}".')
+        self._labels = Labels(draft, everywhere)
+        self._expressions = Expressions(draft, self._by_name, everywhere)
+        self._headings = Headings()
+
+    def build(self) -> None:
+        conditions = [
+            self._expressions.read(field.branching) if field.branching else None
+            for field in self._fields
+        ]
+        for index, around in reading_order(self._fields):
+            field = self._fields[index]
+            if not around:
+                self._add_header(field)
+            condition = joined("and", [conditions[each] for each in (*around, index)])
+            if field.type == "calc" or "CALCTEXT" in field.tags:
+                self._add_score(field, self._ids[index], condition)
+            elif reason := self._why_not_asked(field):
+                self._draft.leave_out(field.name, reason)
+            elif item := self._item(field, self._ids[index]):
+                item.show_if = condition
+                self._draft.add(item)
+                if around:
+                    self._draft.note(field.name, "it was embedded in a field, and now follows it.")
+        self._drop_text_calculations()
+
+    def _add_header(self, field: Field) -> None:
+        draft = self._draft
+        if once := self._headings.enter(field, self._labels.read(field, field.header)):
+            note_id = draft.names.invent(f"{field.name}_header")
+            draft.add(DraftItem(note_id, note_id, "note", draft.text(once)))
+
+    def _why_not_asked(self, field: Field) -> str | None:
+        is_first_text = field is self._first and field.type == "text"
+        if is_first_text and _RECORD_ID.search(f"{field.name} {field.label}"):
+            return "it is REDCap's record id, and participants have pseudonyms here"
+        if _HIDDEN & field.tags.keys():
+            return "it is hidden (@HIDDEN)"
+        if field.type == "descriptive":
+            return None
+        if _READ_ONLY & field.tags.keys():
+            return "it is read-only (@READONLY)"
+        if tag := next(filter(_FILLED_IN.fullmatch, field.tags), None):
+            return f"REDCap fills it in (@{tag})"
+        if field.type in ASKABLE:
+            return None
+        return _UNASKABLE.get(field.type, f'"{shortened(field.type)}" is not a REDCap field type')
+
+    def _item(self, field: Field, item_id: str) -> DraftItem | None:
+        draft = self._draft
+        if field.type == "descriptive":
+            if text := self._labels.text(field, field.label):
+                return DraftItem(item_id, field.name, "note", text)
+            draft.leave_out(field.name, "it has no text of its own")
+            return None
+        item = question(draft, self._labels, field, item_id)
+        if item:
+            item.section = draft.text(self._headings.section)
+            item.stem = draft.text(self._headings.stem)
+        return item
+
+    def _add_score(self, field: Field, score_id: str, condition: Node | None) -> None:
+        source = field.choices if field.type == "calc" else field.tags["CALCTEXT"]
+        if not source.strip():
+            self._draft.leave_out(field.name, "it has no calculation")
+            return
+        formula = self._expressions.read(source)
+        name = self._draft.text(one_line(self._labels.read(field, field.label)))
+        hidden = bool(_HIDDEN & field.tags.keys())
+        score = DraftScore(score_id, field.name, name, formula, hidden, bool(condition))
+        self._draft.scores.append(score)
+
+    def _drop_text_calculations(self) -> None:
+        draft = self._draft
+        not_numbers = {
+            item.id
+            for item in draft.items
+            if item.type in ("text", "date")
+            or any(as_number(choice.code) is None for choice in item.options)
+        }
+        wordy = {score.id for score in draft.scores if gives_text(score.formula, not_numbers)}
+        for score in draft.scores:
+            if score.id in wordy:
+                draft.leave_out(score.source, "it can give text, and a score is a number")
+        draft.scores = [score for score in draft.scores if score.id not in wordy]

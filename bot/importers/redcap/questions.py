@@ -1,0 +1,111 @@
+"""A field's type, options and bounds."""
+
+import re
+
+from bot.importers import answers
+from bot.importers.draft import Choice, Draft, DraftItem
+from bot.importers.redcap.fields import Field, is_yes
+from bot.importers.redcap.labels import Labels
+from bot.importers.wording import one_line, shortened
+from bot.instruments.model import pick
+
+_LISTS = ("radio", "dropdown", "select", "checkbox")
+_TWO_WAY = {"yesno": ("Yes", "No"), "truefalse": ("True", "False")}
+_FREE_TEXT = ("text", "notes", "textarea")
+_PERSONAL = ("email", "phone", "ssn", "mrn", "vmrn")
+_TIME_FORMATS = {"time": "HH:MM", "time_hh_mm_ss": "HH:MM:SS", "time_mm_ss": "MM:SS"}
+_SLIDER_ENDS = ("0", "100")
+ASKABLE = (*_LISTS, *_TWO_WAY, *_FREE_TEXT, "slider")
+
+
+def question(draft: Draft, labels: Labels, field: Field, item_id: str) -> DraftItem | None:
+    item = DraftItem(item_id, field.name, "choice", labels.text(field, field.label))
+    item.hint = labels.text(field, field.note)
+    item.identifier = is_yes(field.identifier) or field.validation.startswith(_PERSONAL)
+    if not item.text:
+        item.text = draft.text(field.name)
+        draft.note(field.name, "it has no label, so its name is shown. Write the question.")
+    if field.type in _TWO_WAY:
+        item.options = answers.two_way(draft, item, *_TWO_WAY[field.type])
+    elif field.type in _LISTS:
+        item.type = "multi" if field.type == "checkbox" else "choice"
+        answers.set_options(draft, item, _choices(draft, labels, field))
+    elif field.type == "slider":
+        _slider(draft, labels, field, item)
+    else:
+        _typed(draft, field, item)
+    _apply_tags(draft, field, item)
+    if item.type in ("choice", "multi") and not item.options:
+        draft.leave_out(field.name, "it has no choices")
+        return None
+    return item
+
+
+def _choices(draft: Draft, labels: Labels, field: Field) -> list[Choice]:
+    # Without bars, the choices are as typed in the online designer: one a line.
+    separator = r"\|" if "|" in field.choices else r"\\n|\n"
+    choices = []
+    for piece in filter(one_line, re.split(separator, field.choices)):
+        code, comma, label = piece.partition(",")
+        if not comma or not one_line(code):
+            code = label = piece
+            draft.note(field.name, "a choice without a code has its text as its code.")
+        choices.append(Choice(answers.code_from(code), labels.text(field, label)))
+    return choices
+
+
+def _slider(draft: Draft, labels: Labels, field: Field, item: DraftItem) -> None:
+    item.type = "integer"
+    answers.set_bounds(
+        draft, item, field.minimum or _SLIDER_ENDS[0], field.maximum or _SLIDER_ENDS[1]
+    )
+    anchors = [one_line(labels.read(field, anchor)) for anchor in field.choices.split("|")]
+    if isinstance(item.minimum, int) and isinstance(item.maximum, int) and len(anchors) <= 3:
+        low, high = item.minimum, item.maximum
+        places = (low, high) if len(anchors) == 2 else (low, (low + high) / 2, high)
+        pairs = zip((f"{place:g}" for place in places), anchors, strict=False)
+        anchors = [f"{place} = {anchor}" for place, anchor in pairs if anchor not in ("", place)]
+    _add_hint(draft, item, ", ".join(filter(None, anchors)))
+    draft.note(field.name, "the slider is asked as a whole number.")
+
+
+def _typed(draft: Draft, field: Field, item: DraftItem) -> None:
+    validation = field.validation
+    if validation in ("integer", "int"):
+        item.type = "integer"
+    elif validation.startswith(("number", "float")):
+        item.type = "decimal"
+    elif validation.startswith("date"):
+        item.type = "date"
+        if validation.startswith("datetime"):
+            draft.note(field.name, "only the date is asked, without the time of day.")
+    else:
+        item.type = "text"
+        _add_hint(draft, item, _TIME_FORMATS.get(validation, ""))
+        if validation:
+            draft.note(
+                field.name, f'any text is accepted: "{shortened(validation)}" is not checked.'
+            )
+        if field.choices:
+            draft.note(field.name, f'asked as free text, without "{shortened(field.choices)}".')
+    answers.set_bounds(draft, item, field.minimum, field.maximum)
+
+
+def _add_hint(draft: Draft, item: DraftItem, line: str) -> None:
+    item.hint = draft.text(f"{pick(item.hint, draft.language)}\n{line}".strip())
+
+
+def _apply_tags(draft: Draft, field: Field, item: DraftItem) -> None:
+    for tag, setting in field.tags.items():
+        codes = [answers.code_from(code) for code in setting.split(",")]
+        if tag == "HIDECHOICE":
+            item.options = [choice for choice in item.options if choice.code not in codes]
+            draft.note(field.name, f"the hidden choices ({shortened(setting)}) are left out.")
+        elif tag == "NONEOFTHEABOVE":
+            answers.stand_alone(draft, item, codes)
+        elif tag == "MAXCHECKED" and isinstance(codes[0], int):
+            answers.at_most(draft, item, codes[0])
+        elif not tag.startswith(("HIDDEN-", "READONLY-", "HIDEBUTTON")):  # About other screens.
+            draft.note(field.name, f"@{shortened(tag)} has no effect in a chat.")
+    if is_yes(field.ranking):
+        draft.note(field.name, "the ranking is not enforced: two rows can get the same answer.")
