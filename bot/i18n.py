@@ -70,6 +70,11 @@ def base_language(tag: str) -> str:
     return _ALIASES.get(language, language)
 
 
+def tags_of(language: str) -> list[str]:
+    """List the tags that phones report for a language."""
+    return [language, *(tag for tag, filed_under in _ALIASES.items() if filed_under == language)]
+
+
 def available_languages(study_locales: Path | None = None) -> list[str]:
     found = {
         catalogue.parts[-3]

@@ -1,17 +1,19 @@
 """What the bot shows. All of it is plain text: markup is added, with escaping, on delivery."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
+
+OWN_ROW = 32  # Characters that a phone shows on a full-width button.
+MARK = "✓ "
 
 
-@dataclass(frozen=True, slots=True)
-class Line:
+class Line(NamedTuple):
     text: str
     style: Literal["plain", "bold", "italic"] = "plain"
 
 
-@dataclass(frozen=True, slots=True)
-class Button:
+class Button(NamedTuple):
     label: str
     data: str
 
@@ -38,3 +40,33 @@ class File:
     name: str
     content: bytes
     caption: str
+
+
+def paragraphs(*blocks: str | Line | Sequence[Line] | None) -> tuple[Line, ...]:
+    """Set blocks apart with blank lines, and leave out the empty ones."""
+    lines: list[Line] = []
+    for block in blocks:
+        given = [Line(block)] if isinstance(block, str) else block
+        listed = [given] if isinstance(given, Line) else given or ()
+        kept = [line for line in listed if line.text or line is BLANK]
+        if kept:
+            lines += [BLANK, *kept] if lines else kept
+    return tuple(lines)
+
+
+def column(*buttons: Button | None) -> tuple[Row, ...]:
+    """Give each button its own row."""
+    return tuple((button,) for button in buttons if button)
+
+
+def grid(buttons: Sequence[Button], width: int) -> tuple[Row, ...]:
+    return tuple(tuple(buttons[start : start + width]) for start in range(0, len(buttons), width))
+
+
+def fitted(name: str, room: int = OWN_ROW) -> str:
+    """Shorten a name for a button. Never for an instrument's wording."""
+    return name if len(name) <= room else name[: room - 1].rstrip() + "…"
+
+
+def marked(label: str, chosen: bool) -> str:
+    return MARK + label if chosen else label

@@ -122,11 +122,10 @@ def _in_another_unit(item: Item, text: str, language: str) -> bool:
     return bool(asked) and asked.isdisjoint(typed)
 
 
+def is_within_bounds(item: Item, value: Any) -> bool:
+    too_low = item.minimum is not None and value < item.minimum
+    return not (too_low or (item.maximum is not None and value > item.maximum))
+
+
 def _within_bounds(item: Item, values: Sequence[Any]) -> Reading:
-    possible = [
-        value
-        for value in values
-        if (item.minimum is None or value >= item.minimum)
-        and (item.maximum is None or value <= item.maximum)
-    ]
-    return _one_of(possible, "out_of_range")
+    return _one_of([value for value in values if is_within_bounds(item, value)], "out_of_range")

@@ -1,0 +1,43 @@
+"""The commands that people can type, as Telegram's menu and /help list them."""
+
+from bot.conversation.buttons import Verb, button
+from bot.conversation.cards import Card, Line, column, paragraphs
+from bot.conversation.screens.phrases import contact_line
+from bot.conversation.turn import Chat
+from bot.i18n import Translator
+
+
+def command_menu(_: Translator) -> dict[str, str]:
+    return {
+        "start": _("Show the current card"),
+        "continue": _("Go on with the questions"),
+        "rest": _("Pause for now"),
+        "crash": _("Silence until you are back"),
+        "results": _("Your latest scores"),
+        "settings": _("Language, reminders and more"),
+        "carer": _("Invite or manage a carer"),
+        "mydata": _("Get all that is held about you"),
+        "privacy": _("What is kept, and who sees it"),
+        "leave": _("Stop, or delete your data"),
+        "help": _("How this works"),
+    }
+
+
+def read_command(text: str) -> tuple[str, str] | None:
+    """Split "/start@name secret" into the command and what follows it."""
+    if not text.strip().startswith("/"):
+        return None
+    word, *rest = text.split(maxsplit=1)
+    return word[1:].partition("@")[0].lower(), "".join(rest).strip()
+
+
+def show_help(chat: Chat) -> None:
+    _ = chat.words
+    menu = [Line(f"/{name} – {text}") for name, text in command_menu(_).items() if name != "help"]
+    lines = paragraphs(
+        _("Every answer is saved as you give it. To stop, put the phone down."),
+        menu,
+        _("Nobody reads this chat. In an emergency, call your local emergency number."),
+        contact_line(chat.turn, _),
+    )
+    chat.note(Card(lines, column(button(_("Continue"), Verb.RESUME))))

@@ -1,0 +1,217 @@
+"""The engine's one door: it takes an event to the flow that handles it."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+
+from bot.conversation.buttons import Action, Verb, read_action
+from bot.conversation.cards import Card, paragraphs
+from bot.conversation.commands import command_menu, read_command, show_help
+from bot.conversation.effects import Effects, MessagesRecalled
+from bot.conversation.events import (
+    ChatEvent,
+    Edited,
+    Event,
+    FellDue,
+    ReachChanged,
+    ReminderLapsed,
+    Tapped,
+    Wrote,
+)
+from bot.conversation.flows import (
+    carers,
+    crash,
+    joining,
+    question_taps,
+    results,
+    rights,
+    settings,
+    sitting,
+)
+from bot.conversation.flows.presenting import focused_seat, present
+from bot.conversation.flows.typing import typed
+from bot.conversation.nudging import check_in_tomorrow
+from bot.conversation.reminders import send_due_reminders, try_again_at_their_hour
+from bot.conversation.state import Account, State
+from bot.conversation.tasks import tasks_of
+from bot.conversation.turn import Chat, Host, Turn
+from bot.conversation.waves import catch_up, next_due
+from bot.study.model import Study
+
+Handler = Callable[..., None]
+_SECRET = re.compile(r"[A-Za-z0-9_-]{1,40}")
+
+
+def take_turn(study: Study, state: State, event: Event, now: datetime, host: Host) -> Effects:
+    """Apply an event. The state is changed in place; all else is in the effects."""
+    turn = Turn(study, state, now, host)
+    for participant in state.participants.values():
+        # So a tap meets the same deadlines whether or not the sweep has got there.
+        if participant.due_at and participant.due_at <= now:
+            catch_up(turn, participant)
+    if isinstance(event, FellDue):
+        if due := state.participants.get(event.participant_id):
+            send_due_reminders(turn, due)
+    else:
+        language = event.language if isinstance(event, Wrote | Tapped) else None
+        chat = Chat(turn, event.chat_id, study.language(language), state.account_of(event.chat_id))
+        _handle(chat, event)
+    _settle(turn)
+    return turn.effects
+
+
+def _settle(turn: Turn) -> None:
+    """Bring what is derived from the state in line with it."""
+    for participant in turn.state.participants.values():
+        if keeper := participant.keeper:
+            account = turn.state.accounts[keeper.account_id]
+            participant.language, participant.timezone = account.language, account.timezone
+            participant.reminder_minute = account.reminder_minute
+        participant.due_at = next_due(turn, participant)
+
+
+def link_secret(event: Event) -> str:
+    """Find the invitation that an event names, so that the host can look it up."""
+    secret = ""
+    if isinstance(event, Wrote) and (command := read_command(event.text or "")):
+        secret = command[1] if command[0] == "start" else ""
+    elif isinstance(event, Tapped) and event.data.startswith("1|j"):
+        action = read_action(event.data)
+        if action and action.verb in (Verb.AGREE, Verb.SHOW_CONSENT):
+            secret = str(action.arguments[-1])
+    return secret if _SECRET.fullmatch(secret) else ""
+
+
+def _handle(chat: Chat, event: ChatEvent) -> None:
+    if isinstance(event, ReminderLapsed):
+        if seat := chat.seat_for(event.participant_id):
+            try_again_at_their_hour(chat.turn, seat)
+        return
+    _set_reach(chat, blocked=isinstance(event, ReachChanged) and event.blocked)
+    if isinstance(event, Tapped):
+        chat.tapped = event.message_id
+        _tap(chat, read_action(event.data))
+    elif isinstance(event, Wrote):
+        _message(chat, event)
+    elif isinstance(event, Edited) and chat.account:
+        _ = chat.words
+        chat.lead = _("Editing a message changes no answer. Use Back.")
+        present(chat)
+
+
+def _set_reach(chat: Chat, *, blocked: bool) -> None:
+    account = chat.account
+    if blocked:
+        chat.turn.record(MessagesRecalled(chat.chat_id))
+    if account is None or account.blocked == blocked:
+        return
+    account.blocked, account.card_queued_at = blocked, None
+    if not blocked:
+        for seat in chat.seats:
+            check_in_tomorrow(chat.turn, seat)
+
+
+def _tap(chat: Chat, action: Action | None) -> None:
+    _, account = chat.words, chat.account
+    if action and action.verb is Verb.RESUME:
+        chat.tapped = None  # It stands on a note, which is never edited.
+        _start(chat, "")
+    elif action and action.verb in _JOINING_VERBS:
+        _JOINING_VERBS[action.verb](chat, *action.arguments)
+    elif action and account and action.verb in _ACCOUNT_VERBS:
+        _ACCOUNT_VERBS[action.verb](chat, account, *action.arguments)
+    elif (
+        action and action.verb in _SEAT_VERBS and (seat := chat.seat_for(int(action.arguments[0])))
+    ):
+        _SEAT_VERBS[action.verb](chat, seat, *action.arguments[1:])
+    else:
+        # Junk, someone else's button and a revoked one all look the same from outside.
+        chat.toast(_("This button no longer works. Send /start."))
+        if account and not (action and action.verb in (Verb.REPORT, Verb.RESULTS)):
+            present(chat, repeat=True)
+
+
+def _message(chat: Chat, event: Wrote) -> None:
+    _, account = chat.words, chat.account
+    name, argument = read_command(event.text or "") or ("", "")
+    if name == "start":
+        _start(chat, argument)
+    elif name in _OPEN_COMMANDS:
+        _OPEN_COMMANDS[name](chat)
+    elif account is None and name in ("mydata", "leave"):
+        chat.note(Card(paragraphs(_("Nothing about you is kept."))))
+    elif account is None:
+        _start(chat, "")
+    elif name in command_menu(_):
+        _ACCOUNT_COMMANDS[name](chat, account)
+    elif name:
+        chat.lead = _("I do not know that command. See /help.")
+        present(chat)
+    else:
+        typed(chat, account, event.text or "", event.sent_at, partial(_tap, chat))
+
+
+def _start(chat: Chat, secret: str) -> None:
+    if secret or chat.account is None:
+        joining.show_consent(chat, chat.words.language, 0, secret)
+        return
+    crash.come_back(chat)
+    seat = focused_seat(chat)
+    if tasks_of(chat.turn, seat) and seat.role.remind_at and seat.role.remind_at <= chat.turn.now:
+        check_in_tomorrow(chat.turn, seat)  # They got here before the reminder did.
+    present(chat, seat)
+
+
+_OPEN_COMMANDS: dict[str, Callable[[Chat], None]] = {
+    "help": show_help,
+    "privacy": rights.show_privacy,
+}
+_ACCOUNT_COMMANDS: dict[str, Callable[[Chat, Account], None]] = {
+    "continue": lambda chat, _: sitting.go_on(chat, focused_seat(chat)),
+    "rest": lambda chat, _: sitting.rest(chat, focused_seat(chat)),
+    "crash": crash.crash,
+    "results": results.show_results,
+    "settings": settings.show_settings,
+    "carer": carers.show_people,
+    "mydata": rights.send_my_data,
+    "leave": rights.show_leave,
+}
+_JOINING_VERBS: dict[Verb, Handler] = {
+    Verb.AGREE: joining.agree,
+    Verb.SHOW_CONSENT: joining.show_consent,
+    Verb.DECLINE: joining.decline,
+}
+_ACCOUNT_VERBS: dict[Verb, Handler] = {
+    Verb.CURRENT: lambda chat, _: present(chat),
+    Verb.CRASH_FOR: crash.crash_for,
+    Verb.SETTINGS: settings.show_settings,
+    Verb.SET: settings.change,
+    Verb.CONFIRM_ZONE: settings.confirm_zone,
+    Verb.LEAVE: rights.leave,
+}
+_SEAT_VERBS: dict[Verb, Handler] = {
+    Verb.RENEW: joining.renew,
+    Verb.SHOW_RENEWAL: joining.show_renewal,
+    Verb.DECLINE_RENEWAL: joining.decline_renewal,
+    Verb.ENERGY: sitting.choose_energy,
+    Verb.BEGIN: sitting.begin,
+    Verb.CONTINUE: sitting.go_on,
+    Verb.SHOW: present,
+    Verb.REST: sitting.rest,
+    Verb.REMIND_MENU: sitting.show_remind_menu,
+    Verb.SNOOZE: sitting.snooze,
+    Verb.TAKE_UP: sitting.take_up,
+    Verb.ANSWER_AS: sitting.answer_as,
+    Verb.HELP: sitting.show_instructions,
+    Verb.REPORT: results.send_picture,
+    Verb.RESULTS: results.show_result,
+    Verb.INVITE_CARER: carers.invite,
+    Verb.CANCEL_LINK: carers.cancel_link,
+    Verb.CARER_MENU: carers.show_menu,
+    Verb.CARER_ACTION: carers.act,
+    Verb.LABEL: carers.choose_label,
+    Verb.REVIEW: question_taps.review,
+    Verb.FINISH: question_taps.finish_with_skips,
+    **{verb: partial(question_taps.tap_on_item, verb) for verb in question_taps.ITEM_VERBS},
+}

@@ -1,0 +1,1 @@
+"""What each tap, command and typed message does."""

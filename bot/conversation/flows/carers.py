@@ -1,0 +1,136 @@
+"""/carer: inviting a carer, deciding what they may do, and ending the link."""
+
+from datetime import timedelta
+
+from bot.conversation.cards import Card, paragraphs
+from bot.conversation.effects import Audited, CarerLinkMade, LinksVoided
+from bot.conversation.flows.presenting import present
+from bot.conversation.links import erase, recall_messages, unlink_carer, withdraw
+from bot.conversation.screens import carers as screens
+from bot.conversation.state import Account, Awaiting, Role, Seat
+from bot.conversation.tasks import has_consented
+from bot.conversation.turn import Chat
+
+LINK_LIFE = timedelta(days=7)
+
+
+def show_people(chat: Chat, account: Account) -> None:
+    seats = chat.seats
+    if len(seats) == 1:
+        show_menu(chat, seats[0])
+    else:
+        chat.show(screens.people_card(chat))
+
+
+def show_menu(chat: Chat, seat: Seat, from_note: int = 0) -> None:
+    if from_note:
+        chat.tapped = None
+    carer = seat.participant.roles.get("carer")
+    if seat.is_carer:
+        chat.show(screens.cared_for_card(chat.turn, seat), seat)
+    elif carer:
+        chat.show(screens.my_carer_card(chat.turn, seat, carer), seat)
+    else:
+        invite(chat, seat)
+
+
+def invite(chat: Chat, seat: Seat) -> None:
+    turn, participant = chat.turn, seat.participant
+    if "carer" in participant.roles or not has_consented(turn, seat):
+        present(chat, seat, repeat=True)
+        return
+    secret, expires_at = turn.host.new_secret(), turn.now + LINK_LIFE
+    turn.record(LinksVoided(participant.code, "carer"))
+    turn.record(CarerLinkMade(participant.id, secret, expires_at))
+    turn.record(Audited("participant", "invitation", participant.id, "carer"))
+    participant.carer_suggested = True
+    chat.note(screens.link_card(turn, seat, turn.host.link(secret), expires_at), seat)
+
+
+def cancel_link(chat: Chat, seat: Seat) -> None:
+    _ = chat.words
+    chat.tapped = None  # The button stands on a note, which is never edited.
+    if "carer" in seat.participant.roles:
+        show_menu(chat, seat)
+        return
+    chat.turn.record(LinksVoided(seat.participant.code, "carer"))
+    chat.note(Card(paragraphs(_("The link no longer works."))), seat)
+
+
+def choose_label(chat: Chat, seat: Seat, index: int) -> None:
+    labels = screens.suggested_labels(chat.words)
+    if seat.is_carer and seat.account.awaiting == Awaiting.LABEL and 0 <= index < len(labels):
+        set_label(chat, seat, labels[index])
+    else:
+        present(chat, seat, repeat=True)
+
+
+def set_label(chat: Chat, seat: Seat, typed: str) -> None:
+    _ = chat.words
+    label = " ".join(typed.split())
+    others = [other.role.label or "" for other in chat.seats if other.role is not seat.role]
+    if not 0 < len(label) <= screens.LONGEST_LABEL:
+        chat.lead = _("Please use at most {count} letters.", count=screens.LONGEST_LABEL)
+    elif label.casefold() in map(str.casefold, others):
+        chat.lead = _("You already use that for someone else.")
+    else:
+        seat.role.label = label
+        present(chat, seat)
+        return
+    chat.show(screens.label_card(chat.turn, seat), seat, Awaiting.LABEL)
+
+
+def act(chat: Chat, seat: Seat, stamp: int, action: str) -> None:
+    turn, carer = chat.turn, seat.participant.roles.get("carer")
+    if carer is None or screens.link_stamp(carer) != stamp:
+        present(chat, seat, repeat=True)
+    elif action == "ask_unlink":
+        chat.show(screens.unlink_card(turn, seat, carer), seat)
+    elif action == "unlink":
+        _ = chat.words
+        unlink_carer(turn, seat.participant, "carer" if seat.is_carer else "participant")
+        chat.show(Card(paragraphs(_("The carer link has ended."))))
+    elif action == "relabel" and seat.is_carer:
+        chat.show(screens.label_card(turn, seat), seat, Awaiting.LABEL)
+    elif seat.is_keeper:
+        _act_as_keeper(chat, seat, carer, action)
+    else:
+        present(chat, seat, repeat=True)
+
+
+def _act_as_keeper(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
+    """Do what only the participant may, or a carer who speaks for someone with no account."""
+    turn, _ = chat.turn, chat.words
+    if action == "withdraw" and seat.is_carer:
+        withdraw(turn, seat.participant, "carer")
+        chat.show(
+            Card(paragraphs(_("Stopped. The answers are kept, and no more are asked."))), seat
+        )
+    elif action == "ask_erase" and seat.is_carer:
+        chat.show(screens.erase_cared_for_card(turn, seat), seat, Awaiting.ERASE_CARED_FOR)
+    elif action == "erase" and _is_confirming_erasure(seat):
+        erase(turn, seat.participant, "carer")
+        chat.show(Card(paragraphs(_("Deleted."), screens.erasure_limits(_))))
+    elif action in ("assist_on", "assist_off", "scores_on", "scores_off"):
+        _permit(chat, seat, carer, action)
+    else:
+        present(chat, seat, repeat=True)
+
+
+def _is_confirming_erasure(seat: Seat) -> bool:
+    account = seat.account
+    return account.awaiting == Awaiting.ERASE_CARED_FOR and account.focus == seat.participant.id
+
+
+def _permit(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
+    turn = chat.turn
+    permission, _, switch = action.partition("_")
+    if permission == "scores":
+        carer.sees_scores = switch == "on"
+    elif not seat.is_carer:
+        carer.may_assist = switch == "on"
+    if action == "assist_off" and not seat.is_carer:
+        recall_messages(turn, turn.state.seat(carer))  # A waiting card may show an answer.
+    actor = "carer" if seat.is_carer else "participant"
+    turn.record(Audited(actor, "carer_permission", seat.participant.id, f"{permission} {switch}"))
+    show_menu(chat, seat)

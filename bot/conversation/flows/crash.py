@@ -1,0 +1,45 @@
+"""Falling silent during a relapse, and coming back."""
+
+from bot.conversation.effects import MessagesRecalled
+from bot.conversation.flows.presenting import present
+from bot.conversation.nudging import check_in_tomorrow, their_hour
+from bot.conversation.screens.carers import carer_joined_note
+from bot.conversation.screens.standing import crash_card
+from bot.conversation.state import UNTIL_BACK, Account
+from bot.conversation.turn import Chat
+from bot.study.calendar import Span, later
+
+_LENGTHS = {"3d": Span(3, "day"), "1w": Span(7, "day"), "1m": Span(1, "month")}
+
+
+def crash(chat: Chat, account: Account) -> None:
+    account.resting_until = UNTIL_BACK
+    chat.turn.record(MessagesRecalled(chat.chat_id, only_reminders=True))
+    for seat in chat.seats:
+        seat.role.remind_at = seat.role.active_at = None
+    chat.show(crash_card(chat.turn, account))
+
+
+def crash_for(chat: Chat, account: Account, length: str) -> None:
+    now = chat.turn.now
+    if length in _LENGTHS and account.is_resting(now):
+        account.resting_until = until = later(now, _LENGTHS[length], account.timezone)
+        for seat in chat.seats:
+            seat.role.remind_at = their_hour(account, until)
+            seat.role.reminders_left = max(1, seat.role.reminders_left)
+    elif length == "over":
+        come_back(chat)
+    present(chat)
+
+
+def come_back(chat: Chat) -> None:
+    """End a rest. Reading /help or /results does not; asking for questions does."""
+    account, now = chat.account, chat.turn.now
+    if account and account.is_resting(now):
+        account.resting_until = now
+        for seat in chat.seats:
+            check_in_tomorrow(chat.turn, seat)
+    if (own := chat.own_seat) and own.participant.carer_news:
+        own.participant.carer_news = False
+        if "carer" in own.participant.roles:
+            chat.note(carer_joined_note(chat.turn, own), own)

@@ -1,0 +1,187 @@
+"""Consent and enrolment, by an open door or by a link."""
+
+from bot.conversation.cards import Card, paragraphs
+from bot.conversation.effects import Audited, ConsentGiven, LinksVoided
+from bot.conversation.flows.crash import come_back
+from bot.conversation.flows.presenting import present
+from bot.conversation.links import link_carer, move_account
+from bot.conversation.nudging import announce, check_in_tomorrow, plan_reminder
+from bot.conversation.screens.consent import (
+    Audience,
+    Terms,
+    audience_of,
+    joining_card,
+    renewal_card,
+    terms_for,
+)
+from bot.conversation.screens.phrases import contact_line
+from bot.conversation.state import Account, Invitation, Participant, Role, Seat
+from bot.conversation.tasks import has_consented
+from bot.conversation.turn import Chat
+from bot.conversation.waves import catch_up, skip_to_today
+from bot.study.calendar import local, minute_of_day
+
+
+def show_consent(chat: Chat, language: str, details: int, secret: str) -> None:
+    if audience := _admit(chat, secret):
+        terms = terms_for(chat.turn, language, audience)
+        chat.show(joining_card(chat.turn, terms, secret, details=bool(details)))
+
+
+def decline(chat: Chat, language: str) -> None:
+    if chat.account:
+        present(chat, repeat=True)
+        return
+    _ = chat.turn.study.translator(language)
+    chat.show(Card(paragraphs(_("That is fine. Nothing about you is kept."))))
+
+
+def agree(chat: Chat, language: str, stamp: str, secret: str) -> None:
+    turn = chat.turn
+    chat.language = language
+    if (
+        secret
+        and chat.account
+        and turn.state.invitation is None
+        and chat.tapped == chat.account.card_id
+    ):
+        present(chat, repeat=True)  # A second tap: the first one used the link up.
+        return
+    audience = _admit(chat, secret)
+    if audience is None:
+        return
+    terms = terms_for(turn, language, audience)
+    if stamp != terms.stamp:
+        chat.show(joining_card(turn, terms, secret))
+        return
+    invitation = turn.state.invitation or Invitation("self", turn.host.new_code(), None)
+    seat = _take_seat(chat, invitation, terms)
+    if secret:
+        turn.record(
+            LinksVoided(invitation.code, invitation.kind if invitation.participant_id else None)
+        )
+    _record(chat, seat, terms)
+    present(chat, seat)
+
+
+def show_renewal(chat: Chat, seat: Seat, language: str, details: int) -> None:
+    if has_consented(chat.turn, seat):
+        present(chat, seat, repeat=True)
+        return
+    seat.account.language = chat.turn.study.language(language)
+    chat.show(renewal_card(chat.turn, seat, details=bool(details)), seat)
+
+
+def renew(chat: Chat, seat: Seat, language: str, stamp: str) -> None:
+    terms = terms_for(chat.turn, language, audience_of(seat))
+    if has_consented(chat.turn, seat) or stamp != terms.stamp:
+        present(chat, seat, repeat=True)
+        return
+    _record(chat, seat, terms)
+    carer = seat.participant.roles.get("carer")
+    if carer and not seat.is_carer:  # Their questions were on hold.
+        announce(chat.turn.state.seat(carer), chat.turn.now, max(1, carer.reminders_left))
+    present(chat, seat)
+
+
+def decline_renewal(chat: Chat, seat: Seat) -> None:
+    _ = chat.words
+    if has_consented(chat.turn, seat):
+        present(chat, seat, repeat=True)
+        return
+    plan_reminder(chat.turn, seat, None, 0)
+    text = _("Nothing more is collected. /start shows the text again, and /leave ends the study.")
+    chat.show(Card(paragraphs(text)), seat)
+
+
+def _admit(chat: Chat, secret: str) -> Audience | None:
+    """Say as whom this chat may join, or else show why it may not."""
+    turn, _ = chat.turn, chat.words
+    invitation = turn.state.invitation
+    if not secret:
+        if chat.own_seat:
+            present(chat, chat.own_seat, repeat=True)
+        elif turn.study.file.enrolment == "open":
+            return "self"
+        else:
+            _refuse(
+                chat, _("This study is by invitation. Please open the link that you were sent.")
+            )
+        return None
+    if invitation is None:
+        # The same words for a wrong, used and expired link, so that guessing learns nothing.
+        _refuse(chat, _("This link does not work. Please ask for a new one."))
+    elif chat.seat_for(invitation.participant_id) or (invitation.kind == "self" and chat.own_seat):
+        _refuse(chat, _("This link is for someone else's Telegram."))
+    elif invitation.kind == "self":
+        return "self"
+    else:
+        participant = turn.state.participants.get(invitation.participant_id or 0)
+        return "carer" if participant and "self" in participant.roles else "sole_carer"
+    return None
+
+
+def _refuse(chat: Chat, reason: str) -> None:
+    if chat.account:
+        chat.lead = reason
+        present(chat)
+    else:
+        chat.show(Card(paragraphs(reason, contact_line(chat.turn, chat.words))))
+
+
+def _take_seat(chat: Chat, invitation: Invitation, terms: Terms) -> Seat:
+    turn = chat.turn
+    known = turn.state.participants.get(invitation.participant_id or 0)
+    account = chat.account or _new_account(chat, terms.language, known)
+    participant = known or _new_participant(chat, account, invitation.code)
+    role = Role(participant.id, invitation.kind, account.id, turn.now, terms.version)
+    if role.kind == "carer":
+        link_carer(turn, participant, role)
+    else:
+        move_account(turn, participant, role)
+    return Seat(account, role, participant)
+
+
+def _new_account(chat: Chat, language: str, near: Participant | None) -> Account:
+    turn = chat.turn
+    zone = near.timezone if near else turn.study.file.timezone
+    # They are awake now, so this is the best guess at a good time for reminders.
+    account = Account(
+        turn.host.new_id(), chat.chat_id, language, zone, minute_of_day(turn.now, zone)
+    )
+    turn.state.accounts[account.id] = chat.account = account
+    return account
+
+
+def _new_participant(chat: Chat, account: Account, code: str) -> Participant:
+    turn = chat.turn
+    participant = Participant(
+        id=turn.host.new_id(),
+        code=code,
+        joined_at=turn.now,
+        joined_on=local(turn.now, account.timezone).date(),
+        language=account.language,
+        timezone=account.timezone,
+        reminder_minute=account.reminder_minute,
+    )
+    turn.state.participants[participant.id] = participant
+    return participant
+
+
+def _record(chat: Chat, seat: Seat, terms: Terms) -> None:
+    """Put consent on record, and let the study go on."""
+    turn, role, participant = chat.turn, seat.role, seat.participant
+    role.consent_version = terms.version
+    turn.record(
+        ConsentGiven(
+            participant.id, role.kind, terms.version, terms.language, terms.text, terms.details
+        )
+    )
+    actor = "carer" if seat.is_carer else "participant"
+    turn.record(Audited(actor, "consent", participant.id, f"version {terms.version}"))
+    if participant.status == "withdrawn" and seat.is_keeper:
+        participant.status, participant.ended_at = "active", None
+        skip_to_today(turn, participant)
+    catch_up(turn, participant)
+    come_back(chat)
+    check_in_tomorrow(turn, seat)

@@ -1,0 +1,187 @@
+"""The buttons of a question card."""
+
+from collections.abc import Callable
+from datetime import date, timedelta
+from math import isfinite
+from typing import Any
+
+from bot.conversation.buttons import Verb
+from bot.conversation.cards import fitted
+from bot.conversation.flows.answering import finish, move_on, submit
+from bot.conversation.flows.presenting import present, question_of
+from bot.conversation.flows.sitting import keep_sitting
+from bot.conversation.screens.question import PAGE_SIZE, Question, question_card, written
+from bot.conversation.state import Awaiting, Seat
+from bot.conversation.tasks import Task, has_consented, tasks_of
+from bot.conversation.turn import Chat
+from bot.instruments.model import Item, Value
+from bot.instruments.typed import is_within_bounds
+
+_TOAST_ROOM = 150
+
+
+def tap_on_item(
+    verb: Verb, chat: Chat, seat: Seat, attempt: int, step: int, position: int, *rest: int | str
+) -> None:
+    """Act on a tap only if it names the very step and item that the attempt stands at."""
+    task = _task_at(chat, seat, attempt, step)
+    if task is None:
+        return
+    question = question_of(chat, seat, task)
+    if question and task.instrument.positions[question.item.id] == position:
+        ITEM_VERBS[verb](chat, task, question, *rest)
+    else:
+        present(chat, seat, repeat=True)
+
+
+def review(chat: Chat, seat: Seat, attempt: int, step: int) -> None:
+    if (task := _task_at_end(chat, seat, attempt, step)) and task.attempt:
+        keep_sitting(chat, seat)
+        task.attempt.reviewed = task.attempt.reviewed or []
+        task.attempt.step += 1
+        seat.role.paused = False
+        seat.role.burst_left = seat.role.burst_left or seat.role.burst
+        present(chat, seat)
+
+
+def finish_with_skips(chat: Chat, seat: Seat, attempt: int, step: int) -> None:
+    if task := _task_at_end(chat, seat, attempt, step):
+        keep_sitting(chat, seat)
+        finish(chat, seat, task)
+
+
+def _task_at(chat: Chat, seat: Seat, number: int, step: int) -> Task | None:
+    _ = chat.words
+    if not has_consented(chat.turn, seat):
+        chat.toast(_("Not saved. Please read this first."))
+    else:
+        for task in tasks_of(chat.turn, seat):
+            if task.attempt and task.attempt.number == number:
+                if task.attempt.step == step:
+                    return task
+                chat.toast(_("That card is done. Nothing was changed."))
+                break
+        else:
+            chat.toast(_("That questionnaire is closed. Earlier answers are kept."))
+    present(chat, seat, repeat=True)
+    return None
+
+
+def _task_at_end(chat: Chat, seat: Seat, number: int, step: int) -> Task | None:
+    task = _task_at(chat, seat, number, step)
+    if task and task.progress().unasked:
+        present(chat, seat, repeat=True)
+        return None
+    return task
+
+
+def _submit_tapped(chat: Chat, task: Task, question: Question, value: Value | None) -> None:
+    _, previous = chat.words, question.seat.account.answered_at
+    guard = timedelta(milliseconds=chat.turn.study.file.pacing.slip_guard_ms)
+    if chat.tapped and previous and timedelta() <= chat.turn.now - previous < guard:
+        chat.toast(_("That was very quick, so it was not saved. Tap again."))
+        return
+    step = question.attempt.step
+    submit(chat, task, question, value)
+    if question.attempt.step == step:
+        chat.toast(_("Not saved."))
+    elif value is None:
+        chat.toast(_("Skipped."))
+    else:
+        chat.toast(_("Saved: {answer}", answer=fitted(written(question, value), _TOAST_ROOM)))
+
+
+def _choose(chat: Chat, task: Task, question: Question, index: int) -> None:
+    options = question.item.options
+    if question.item.type == "choice" and 0 <= index < len(options):
+        _submit_tapped(chat, task, question, options[index].code)
+    else:
+        present(chat, question.seat, repeat=True)
+
+
+def _enter(chat: Chat, task: Task, question: Question, raw: str) -> None:
+    value = _value_on_button(question.item, raw)
+    if value is None:
+        present(chat, question.seat, repeat=True)
+    else:
+        _submit_tapped(chat, task, question, value)
+
+
+def _value_on_button(item: Item, raw: str) -> Value | None:
+    """Check a button's number or date as strictly as a typed one: its data can be forged."""
+    value: Any
+    try:
+        if item.type == "date":
+            value = date.fromisoformat(raw).isoformat()
+        elif item.type == "decimal" and not raw.lstrip("-").isdecimal():
+            value = float(raw) if isfinite(float(raw)) else None
+        else:
+            value = int(raw) if item.type in ("integer", "decimal") else None
+    except ValueError:
+        return None
+    return value if value is not None and is_within_bounds(item, value) else None
+
+
+def _tick(chat: Chat, task: Task, question: Question, index: int, on: int) -> None:
+    options = question.item.options
+    if question.item.type != "multi" or not 0 <= index < len(options):
+        present(chat, question.seat, repeat=True)
+        return
+    code = options[index].code
+    ticked = {*question.ticked, code} if on else set(question.ticked) - {code}
+    question.attempt.draft = [option.code for option in options if option.code in ticked]
+    _turn_page(chat, task, question, index // PAGE_SIZE)
+
+
+def _turn_page(chat: Chat, task: Task, question: Question, page: int) -> None:
+    keep_sitting(chat, question.seat)
+    chat.show(question_card(question, page), question.seat, Awaiting.ANSWER, repeat=True)
+
+
+def _save_draft(chat: Chat, task: Task, question: Question) -> None:
+    draft = question.attempt.draft
+    if question.item.type == "multi":
+        _submit_tapped(chat, task, question, question.ticked)
+    elif question.item.type == "text" and draft:
+        question.seat.role.paused = False
+        _submit_tapped(chat, task, question, draft[0])
+    else:
+        present(chat, question.seat, repeat=True)
+
+
+def _keep(chat: Chat, task: Task, question: Question) -> None:
+    if question.earlier is None:
+        present(chat, question.seat, repeat=True)
+    else:
+        keep_sitting(chat, question.seat)
+        move_on(chat, task, question)
+
+
+def _skip(chat: Chat, task: Task, question: Question) -> None:
+    _submit_tapped(chat, task, question, None)
+
+
+def _back(chat: Chat, task: Task, question: Question) -> None:
+    _, attempt = chat.words, question.attempt
+    asked = [item.id for item in question.progress.questions]
+    position = asked.index(question.item.id)
+    keep_sitting(chat, question.seat)
+    if position == 0:
+        chat.hint(_("This is the first question."))
+    else:
+        attempt.step += 1
+        attempt.revisiting, attempt.draft, attempt.shown_at = asked[position - 1], None, None
+        question.seat.role.paused = False
+    present(chat, question.seat, repeat=position == 0)
+
+
+ITEM_VERBS: dict[Verb, Callable[..., None]] = {
+    Verb.CHOOSE: _choose,
+    Verb.ENTER: _enter,
+    Verb.TICK: _tick,
+    Verb.PAGE: _turn_page,
+    Verb.SAVE_DRAFT: _save_draft,
+    Verb.KEEP: _keep,
+    Verb.SKIP: _skip,
+    Verb.BACK: _back,
+}

@@ -1,0 +1,96 @@
+"""/privacy, /mydata and /leave."""
+
+from bot.conversation.buttons import Verb, button
+from bot.conversation.cards import Card, column, paragraphs
+from bot.conversation.effects import Audited, MessagesRecalled, SendReport
+from bot.conversation.flows.presenting import present
+from bot.conversation.links import erase, unlink_carer, withdraw
+from bot.conversation.screens.carers import erasure_limits
+from bot.conversation.screens.consent import privacy_text, safety_notice
+from bot.conversation.screens.phrases import contact_line
+from bot.conversation.state import Account, Awaiting
+from bot.conversation.turn import Chat
+
+
+def show_privacy(chat: Chat) -> None:
+    study, _ = chat.turn.study, chat.words
+    own = chat.own_seat
+    code = _("Your code in the study: {code}", code=own.participant.code) if own else ""
+    details = study.say(study.file.consent.details, _.language)
+    lines = paragraphs(privacy_text(_), safety_notice(_), details, code, contact_line(chat.turn, _))
+    chat.note(Card(lines, column(button(_("Continue"), Verb.RESUME))), own)
+
+
+def send_my_data(chat: Chat, account: Account) -> None:
+    for seat in chat.seats:
+        actor = "carer" if seat.is_carer else "participant"
+        chat.turn.record(Audited(actor, "own_data_sent", seat.participant.id))
+    chat.send(SendReport("mydata"))
+
+
+def show_leave(chat: Chat, account: Account) -> None:
+    _ = chat.words
+    cares = any(seat.is_carer for seat in chat.seats)
+    if not cares:
+        scope = ""
+    elif chat.own_seat:
+        scope = _("Stopping ends your own part. Deleting also ends your links as a carer.")
+    else:
+        scope = _("Answers that you gave about others stay with their data. See /carer for those.")
+    chat.show(
+        Card(
+            paragraphs(_("You can leave at any time, and need give no reason."), scope),
+            column(
+                button(_("Stop, keep my answers"), Verb.LEAVE, "stop", account.id),
+                button(_("Delete everything"), Verb.LEAVE, "ask", account.id),
+                button(_("Cancel"), Verb.CURRENT),
+            ),
+        ),
+        awaiting=Awaiting.LEAVING,
+    )
+
+
+def leave(chat: Chat, account: Account, choice: str, account_id: int) -> None:
+    """Act only on the card that is current, so that a stray tap on an old one ends nothing."""
+    _ = chat.words
+    stage = account.awaiting if account_id == account.id else Awaiting.NOTHING
+    if choice == "stop" and stage == Awaiting.LEAVING:
+        _stop(chat)
+    elif choice == "ask" and stage in (Awaiting.LEAVING, Awaiting.ERASE_ACCOUNT):
+        # Cancel stands where Delete everything stood, so that a double tap deletes nothing.
+        rows = column(
+            button(_("Yes, delete"), Verb.LEAVE, "erase", account.id),
+            button(_("Cancel"), Verb.CURRENT),
+        )
+        question = _("Delete all that is held about you? This cannot be undone.")
+        chat.show(Card(paragraphs(question, erasure_limits(_)), rows), None, Awaiting.ERASE_ACCOUNT)
+    elif choice == "erase" and stage == Awaiting.ERASE_ACCOUNT:
+        _erase_account(chat)
+    else:
+        present(chat, repeat=True)
+
+
+def _stop(chat: Chat) -> None:
+    _ = chat.words
+    if own := chat.own_seat:
+        withdraw(chat.turn, own.participant, "participant")
+        later = _("/leave can still delete them, and /start lets you take part again.")
+    else:
+        for seat in chat.seats:
+            unlink_carer(chat.turn, seat.participant, "carer")
+        later = ""
+    chat.show(Card(paragraphs(_("Stopped. The answers are kept, and no more are asked."), later)))
+
+
+def _erase_account(chat: Chat) -> None:
+    turn, _ = chat.turn, chat.words
+    seats = chat.seats
+    for seat in seats:
+        if seat.is_carer:
+            unlink_carer(turn, seat.participant, "carer")
+        else:
+            erase(turn, seat.participant, "participant")
+    if all(seat.is_carer for seat in seats):
+        turn.record(Audited("carer", "erasure", None, "carer"))
+    turn.record(MessagesRecalled(chat.chat_id))
+    chat.show(Card(paragraphs(_("Deleted."), erasure_limits(_))))

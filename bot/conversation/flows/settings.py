@@ -1,0 +1,94 @@
+"""/settings."""
+
+import re
+from zoneinfo import ZoneInfo
+
+from bot.conversation.nudging import their_hour
+from bot.conversation.screens import settings as screens
+from bot.conversation.state import Account, Awaiting
+from bot.conversation.turn import Chat
+from bot.study.calendar import at_minute, local, minute_of_day
+from bot.study.places import find_places
+
+_SWITCHES = ("sound", "show_scores", "helped", "separate_messages")
+_TIME = re.compile(r"\D*?(\d{1,2})(?:[:.,h ]?(\d\d))?\s*(?:([ap])\.?m\.?)?", re.ASCII)
+_MINUTES_A_DAY = 24 * 60
+
+
+def show_settings(chat: Chat, account: Account, page: str = "") -> None:
+    turn = chat.turn
+    if page == "language":
+        chat.show(screens.language_card(turn, account))
+    elif page == "time":
+        chat.show(screens.time_card(turn, account), awaiting=Awaiting.TIME)
+    elif page == "zone":
+        chat.show(screens.place_card(turn, account), awaiting=Awaiting.PLACE)
+    else:
+        chat.show(screens.settings_card(turn, account, is_participant=bool(chat.own_seat)))
+
+
+def change(chat: Chat, account: Account, name: str, value: str) -> None:
+    if name in _SWITCHES:
+        setattr(account, name, value == "1")
+    elif name == "language":
+        account.language = chat.turn.study.language(value)
+    elif name == "reminder_minute" and value.isdecimal() and int(value) < _MINUTES_A_DAY:
+        _move_hour(chat, account, int(value), account.timezone)
+    show_settings(chat, account)
+
+
+def confirm_zone(chat: Chat, account: Account, zone: str) -> None:
+    now = chat.turn.now
+    try:
+        ZoneInfo(zone)
+    except (KeyError, ValueError, OSError):
+        show_settings(chat, account, "zone")
+        return
+    minute = account.reminder_minute
+    if not account.chose_hour:
+        # The hour stands for a moment at which they were awake, whatever the clock called it.
+        today = local(now, account.timezone).date()
+        minute = minute_of_day(at_minute(today, minute, account.timezone), zone)
+    _move_hour(chat, account, minute, zone, chosen=account.chose_hour)
+    show_settings(chat, account)
+
+
+def typed_setting(chat: Chat, account: Account, text: str) -> None:
+    turn, _ = chat.turn, chat.words
+    if account.awaiting == Awaiting.TIME:
+        minute = _read_time(text)
+        if minute is None:
+            chat.lead = _("I could not read that as a time.")
+            show_settings(chat, account, "time")
+        else:
+            change(chat, account, "reminder_minute", str(minute))
+    elif places := find_places(text, _.language, turn.now):
+        chat.show(screens.local_time_card(turn, account, places), awaiting=Awaiting.PLACE)
+    else:
+        chat.lead = _("I do not know that place. Try your country.")
+        show_settings(chat, account, "zone")
+
+
+def _read_time(text: str) -> int | None:
+    match = _TIME.fullmatch(text.strip().lower()[:20])
+    if not match:
+        return None
+    hour, minute = int(match[1]), int(match[2] or 0)
+    if match[3]:
+        if not 1 <= hour <= 12:
+            return None
+        hour = hour % 12 + (12 if match[3] == "p" else 0)
+    return hour * 60 + minute if hour < 24 and minute < 60 else None
+
+
+def _move_hour(chat: Chat, account: Account, minute: int, zone: str, chosen: bool = True) -> None:
+    """Change the reminder time, and with it the reminders that were planned for the old one."""
+    old_minute, old_zone = account.reminder_minute, account.timezone
+    account.reminder_minute, account.timezone, account.chose_hour = minute, zone, chosen
+    for seat in chat.seats:
+        planned = seat.role.remind_at
+        if planned is None:
+            continue
+        day = local(planned, old_zone).date()
+        if planned == at_minute(day, old_minute, old_zone):  # "In 2 hours" stays as it was asked.
+            seat.role.remind_at = their_hour(account, max(at_minute(day, 0, zone), chat.turn.now))

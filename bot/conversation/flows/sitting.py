@@ -1,0 +1,154 @@
+"""Starting, pausing and resuming a sitting."""
+
+from datetime import datetime, timedelta
+
+from bot.conversation.cards import Button
+from bot.conversation.flows.crash import come_back
+from bot.conversation.flows.presenting import present
+from bot.conversation.nudging import check_in_tomorrow, in_days, plan_reminder
+from bot.conversation.screens.pacing import (
+    bursts_on_offer,
+    instructions_card,
+    remind_menu,
+    respondent_card,
+    rest_card,
+    untold,
+)
+from bot.conversation.screens.standing import on_offer
+from bot.conversation.state import Seat
+from bot.conversation.tasks import Task, all_tasks, attempt_for, has_consented, tasks_of
+from bot.conversation.turn import Chat
+from bot.study.calendar import later
+
+
+def keep_sitting(chat: Chat, seat: Seat) -> None:
+    """Note that the person is at work. After a long gap, that begins a new sitting."""
+    role, now = seat.role, chat.turn.now
+    come_back(chat)
+    if not role.in_sitting(now):
+        role.sitting_at, role.energy, role.sitting_answers = now, None, 0
+        role.paused = role.rest_offered = False
+    role.active_at = now
+    check_in_tomorrow(chat.turn, seat)
+
+
+def workable_tasks(chat: Chat, seat: Seat) -> list[Task]:
+    """List the tasks, or show the current card and give none when nothing may be asked."""
+    tasks = tasks_of(chat.turn, seat) if has_consented(chat.turn, seat) else []
+    if not tasks:
+        present(chat, seat, repeat=True)
+    return tasks
+
+
+def choose_energy(chat: Chat, seat: Seat, level: str) -> None:
+    if not (tasks := workable_tasks(chat, seat)):
+        return
+    role = seat.role
+    left = sum(task.progress().left for task in tasks)
+    # An old card may offer a level that today's would leave out.
+    sizes = dict(chat.turn.study.file.pacing.bursts) | {"good": left, "enough": left}
+    burst = (sizes | bursts_on_offer(chat.turn, left)).get(level)
+    under_way = role.in_sitting(chat.turn.now) and role.energy is not None and not role.paused
+    if burst is None or under_way:
+        present(chat, seat, repeat=True)
+        return
+    keep_sitting(chat, seat)
+    role.energy, role.burst, role.burst_left = level, max(burst, 1), burst
+    _resume(chat, seat, tasks)
+
+
+def begin(chat: Chat, seat: Seat, instrument_id: str) -> None:
+    if not (tasks := workable_tasks(chat, seat)):
+        return
+    notices = untold(chat.words, seat, tasks[0].instrument)
+    if tasks[0].instrument.id != instrument_id or not notices:
+        present(chat, seat, repeat=True)
+        return
+    seat.role.told += notices
+    chat.just_introduced = bool(tasks[0].instrument.instructions)
+    keep_sitting(chat, seat)
+    present(chat, seat)
+
+
+def go_on(chat: Chat, seat: Seat) -> None:
+    come_back(chat)
+    if tasks := workable_tasks(chat, seat):
+        keep_sitting(chat, seat)
+        _resume(chat, seat, tasks)
+
+
+def rest(chat: Chat, seat: Seat, extra: Button | None = None) -> None:
+    if seat.account.is_resting(chat.turn.now):
+        present(chat, seat, repeat=True)
+    elif tasks := workable_tasks(chat, seat):
+        keep_sitting(chat, seat)
+        seat.role.paused = True
+        chat.show(rest_card(chat.turn, seat, tasks, extra), seat)
+
+
+def show_remind_menu(chat: Chat, seat: Seat) -> None:
+    if tasks := workable_tasks(chat, seat):
+        chat.show(remind_menu(chat.turn, seat, tasks, _snoozes(chat, seat)), seat)
+
+
+def snooze(chat: Chat, seat: Seat, choice: str) -> None:
+    come_back(chat)
+    if not (tasks := workable_tasks(chat, seat)):
+        return
+    moment = _snoozes(chat, seat).get(choice)
+    # A reminder that was asked for comes even in a study without nudges.
+    reminders = max(1, chat.turn.study.file.pacing.nudges) if moment else 0
+    plan_reminder(chat.turn, seat, moment, reminders)
+    seat.role.paused = True
+    chat.show(rest_card(chat.turn, seat, tasks), seat)
+
+
+def show_instructions(chat: Chat, seat: Seat) -> None:
+    if tasks := workable_tasks(chat, seat):
+        if seat.role.in_sitting(chat.turn.now):
+            keep_sitting(chat, seat)
+        chat.show(instructions_card(chat.turn, seat, tasks[0].instrument), seat)
+
+
+def answer_as(chat: Chat, seat: Seat, choice: str) -> None:
+    if seat.is_carer and choice == "ask":
+        chat.show(respondent_card(chat.turn, seat), seat)
+        return
+    if seat.is_carer and choice in ("assisted", "proxy"):
+        seat.role.answers_as = "assisted" if choice == "assisted" else "proxy"
+    go_on(chat, seat)
+
+
+def take_up(chat: Chat, seat: Seat, instrument_id: str) -> None:
+    """Start on something unasked: an extra attempt, or a wave that a carer helps with."""
+    turn, participant = chat.turn, seat.participant
+    offered = {each.id: each for each in on_offer(turn, seat)} if has_consented(turn, seat) else {}
+    if instrument_id not in offered or seat.role.chosen == instrument_id:
+        present(chat, seat, repeat=True)
+        return
+    is_open = any(task.instrument.id == instrument_id for task in all_tasks(turn, participant))
+    if not is_open and (plan := turn.study.plan(instrument_id)):
+        deadline = later(turn.now, plan.start_within, participant.timezone)
+        attempt_for(turn, participant, Task(offered[instrument_id], None, None, deadline))
+    keep_sitting(chat, seat)
+    seat.role.chosen, seat.role.energy, seat.role.paused = instrument_id, None, False
+    present(chat, seat)
+
+
+def _resume(chat: Chat, seat: Seat, tasks: list[Task]) -> None:
+    role = seat.role
+    if role.paused:
+        role.paused = False
+        role.burst_left = role.burst_left or role.burst
+    if tasks[0].attempt:
+        tasks[0].attempt.shown_at = None  # Time spent resting is not time spent on the item.
+    present(chat, seat)
+
+
+def _snoozes(chat: Chat, seat: Seat) -> dict[str, datetime]:
+    now = chat.turn.now
+    return {
+        "2h": now + timedelta(hours=2),
+        "1d": in_days(seat.account, now, 1),
+        "3d": in_days(seat.account, now, 3),
+    }

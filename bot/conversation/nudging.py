@@ -1,0 +1,42 @@
+"""When a role is next reminded, and how many reminders may go unanswered."""
+
+from datetime import datetime, timedelta
+
+from bot.conversation.effects import MessagesRecalled
+from bot.conversation.state import Account, Seat
+from bot.conversation.turn import Turn
+from bot.study.calendar import DAY, at_minute, local, next_at_minute
+
+# Later than this, a reminder may fall in the person's night, so it waits for their hour.
+TIMELY = timedelta(hours=3)
+DAYS_BETWEEN_NUDGES = 3
+
+
+def their_hour(account: Account, earliest: datetime) -> datetime:
+    return next_at_minute(earliest, account.reminder_minute, account.timezone)
+
+
+def in_days(account: Account, now: datetime, days: int) -> datetime:
+    day = local(now, account.timezone).date() + days * DAY
+    return at_minute(day, account.reminder_minute, account.timezone)
+
+
+def announce(seat: Seat, moment: datetime, reminders: int) -> None:
+    """Plan a reminder of something new, for the person's own hour."""
+    # A minute's grace: the hour is kept in whole minutes, and the moment of joining is not.
+    seat.role.remind_at = their_hour(seat.account, moment - timedelta(minutes=1))
+    seat.role.reminders_left = reminders
+
+
+def check_in_tomorrow(turn: Turn, seat: Seat) -> None:
+    """The person is here, so the count of unanswered reminders starts again."""
+    nudges = turn.study.file.pacing.nudges
+    plan_reminder(turn, seat, in_days(seat.account, turn.now, 1) if nudges else None, nudges)
+
+
+def plan_reminder(turn: Turn, seat: Seat, moment: datetime | None, reminders: int) -> None:
+    """Set the next reminder, in place of any that is about to go out."""
+    role = seat.role
+    if (role.remind_at, role.reminders_left) != (moment, reminders) or moment is None:
+        turn.record(MessagesRecalled(seat.account.chat_id, True, seat.participant.id))
+    role.remind_at, role.reminders_left = moment, reminders

@@ -1,0 +1,165 @@
+"""The cards about carers, on both sides."""
+
+from datetime import datetime
+
+from bot.conversation.buttons import Verb, button
+from bot.conversation.cards import Button, Card, Line, column, fitted, grid, paragraphs
+from bot.conversation.screens.phrases import about_line, day_of, label_of, when
+from bot.conversation.screens.standing import offer, on_offer
+from bot.conversation.state import Role, Seat
+from bot.conversation.turn import Chat, Turn
+from bot.i18n import Translator
+
+LONGEST_LABEL = 24
+
+
+def link_stamp(carer: Role) -> int:
+    """Tell one carer from the next, so that a button about the first cannot touch the second."""
+    return round(carer.since.timestamp() * 1000)
+
+
+def people_card(chat: Chat) -> Card:
+    _ = chat.words
+    people = [
+        button(
+            label_of(_, seat) if seat.is_carer else _("My own carer"),
+            Verb.CARER_MENU,
+            seat.participant.id,
+            0,
+        )
+        for seat in chat.seats
+    ]
+    return Card(paragraphs(_("Choose a person.")), column(*people, button(_("Done"), Verb.CURRENT)))
+
+
+def link_card(turn: Turn, seat: Seat, link: str, expires_at: datetime) -> Card:
+    _ = turn.words(seat.account)
+    who = seat.participant.id
+    return Card(
+        paragraphs(
+            _("Send this link to your carer. They open it in their own Telegram."),
+            link,
+            _(
+                "It works once, and expires {when}. A new link replaces it.",
+                when=when(turn, seat.account, expires_at),
+            ),
+        ),
+        column(
+            button(_("Cancel the link"), Verb.CANCEL_LINK, who), button(_("Continue"), Verb.RESUME)
+        ),
+    )
+
+
+def carer_joined_note(turn: Turn, seat: Seat) -> Card:
+    _ = turn.words(seat.account)
+    return Card(
+        paragraphs(_("A carer has joined for you. You can remove them at any time with /carer.")),
+        column(button(_("What my carer may do"), Verb.CARER_MENU, seat.participant.id, 1)),
+    )
+
+
+def my_carer_card(turn: Turn, seat: Seat, carer: Role) -> Card:
+    _ = turn.words(seat.account)
+    lines = [
+        _("Your carer joined on {date}.", date=day_of(turn, seat.account, carer.since)),
+        _("They may enter your answers.")
+        if carer.may_assist
+        else _("They cannot enter your answers."),
+        _("They see your scores.") if carer.sees_scores else _("They do not see your scores."),
+    ]
+    assist = (
+        ("assist_off", _("Stop them entering answers"))
+        if carer.may_assist
+        else ("assist_on", _("Let them enter my answers"))
+    )
+    scores = (
+        ("scores_off", _("Hide my scores from them"))
+        if carer.sees_scores
+        else ("scores_on", _("Let them see my scores"))
+    )
+    actions = (assist, scores, ("ask_unlink", _("Remove my carer")))
+    return Card(
+        paragraphs([Line(line) for line in lines]),
+        column(
+            *(_action(seat, carer, label, action) for action, label in actions),
+            button(_("Done"), Verb.CURRENT),
+        ),
+    )
+
+
+def cared_for_card(turn: Turn, seat: Seat) -> Card:
+    _ = turn.words(seat.account)
+    carer = seat.role
+    actions = [("relabel", _("Change the label"))]
+    if seat.is_keeper:
+        actions += [
+            ("scores_off", _("Hide their scores from me"))
+            if carer.sees_scores
+            else ("scores_on", _("They let me see their scores")),
+            ("withdraw", _("Stop, keep their answers")),
+            ("ask_erase", _("Delete all about them")),
+        ]
+    actions.append(("ask_unlink", _("Stop being their carer")))
+    return Card(
+        paragraphs(about_line(_, seat)),
+        column(
+            button(_("Go to the questions"), Verb.SHOW, seat.participant.id),
+            *(
+                offer(turn, seat, each)
+                for each in on_offer(turn, seat)
+                if not seat.is_keeper and each.respondent == "self"
+            ),
+            *(_action(seat, carer, label, action) for action, label in actions),
+            button(_("Done"), Verb.CURRENT),
+        ),
+    )
+
+
+def unlink_card(turn: Turn, seat: Seat, carer: Role) -> Card:
+    _ = turn.words(seat.account)
+    text = _("End this carer link? The answers that were given stay in the study.")
+    return Card(
+        paragraphs(about_line(_, seat), text),
+        column(button(_("Cancel"), Verb.CURRENT), _action(seat, carer, _("Yes, end it"), "unlink")),
+    )
+
+
+def erase_cared_for_card(turn: Turn, seat: Seat) -> Card:
+    _ = turn.words(seat.account)
+    return Card(
+        paragraphs(
+            about_line(_, seat),
+            _("Delete all answers about this person? This cannot be undone."),
+            erasure_limits(_),
+        ),
+        column(
+            button(_("Cancel"), Verb.CURRENT), _action(seat, seat.role, _("Yes, delete"), "erase")
+        ),
+    )
+
+
+def erasure_limits(_: Translator) -> str:
+    return _(
+        "I cannot erase this chat on Telegram, or exports and backups that were already made. "
+        "You can delete the chat yourself."
+    )
+
+
+def suggested_labels(_: Translator) -> list[str]:
+    return [_("Partner"), _("Mother"), _("Father"), _("Daughter"), _("Son"), _("Friend")]
+
+
+def label_card(turn: Turn, seat: Seat) -> Card:
+    _ = turn.words(seat.account)
+    taken = {other.role.label for other in turn.state.seats_of(seat.account)}
+    choices = [
+        button(label, Verb.LABEL, seat.participant.id, index)
+        for index, label in enumerate(suggested_labels(_))
+        if label not in taken
+    ]
+    text = _("What shall I call this person? Tap one, or type a short nickname. Only you see it.")
+    return Card(paragraphs(text), grid(choices, 3))
+
+
+def _action(seat: Seat, carer: Role, label: str, action: str) -> Button:
+    return button(fitted(label), Verb.CARER_ACTION, seat.participant.id, link_stamp(carer), action)

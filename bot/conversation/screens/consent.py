@@ -1,0 +1,144 @@
+"""The consent text, and the cards that ask for it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+from zlib import crc32
+
+from bot.conversation.buttons import Verb, button
+from bot.conversation.cards import Button, Card, Line, column, paragraphs
+from bot.conversation.screens.phrases import about_line, contact_line
+from bot.conversation.state import Seat
+from bot.conversation.turn import Turn
+from bot.i18n import Translator
+
+# A "sole_carer" takes part for someone who has no account of their own.
+Audience = Literal["self", "carer", "sole_carer"]
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """Exactly what a person is asked to agree to."""
+
+    version: str
+    language: str
+    title: str
+    text: str
+    details: str
+
+    @property
+    def stamp(self) -> str:
+        """Tie a button to these words, so that an old card cannot agree to new ones."""
+        return f"{crc32(repr((self.version, self.text, self.details)).encode()):08x}"
+
+
+def audience_of(seat: Seat) -> Audience:
+    if not seat.is_carer:
+        return "self"
+    return "sole_carer" if seat.is_keeper else "carer"
+
+
+def terms_for(turn: Turn, language: str, audience: Audience) -> Terms:
+    study, consent = turn.study, turn.study.file.consent
+    _ = study.translator(language)
+    for_participant = study.say(consent.text, _.language) or _(
+        "This study asks about your health, a few questions at a time. Your answers go to the "
+        "researchers under a code, without your name. You can leave and delete them at any time."
+    )
+    for_carer = study.say(consent.carer_text, _.language) or _(
+        "You are asked to answer questions about someone you care for. Your answers go to the "
+        "researchers without your name. They become part of that person's data, which they can "
+        "read. You can stop at any time."
+    )
+    parts = [for_participant] if audience == "self" else [for_carer]
+    if audience == "sole_carer":
+        parts += [_("Agree only if that person has agreed to this:"), for_participant]
+    parts.append(safety_notice(_))
+    details = study.say(consent.details, _.language) or privacy_text(_)
+    return Terms(
+        version=consent.version,
+        language=_.language,
+        title=study.say(study.file.title, _.language),
+        text="\n\n".join(parts),
+        details="\n\n".join(filter(None, [details, contact_line(turn, _)])),
+    )
+
+
+def safety_notice(_: Translator) -> str:
+    return _(
+        "Telegram bot chats are not end-to-end encrypted. "
+        "Nobody reads this chat or answers emergencies."
+    )
+
+
+def privacy_text(_: Translator) -> str:
+    return _(
+        "Kept, encrypted: your answers and their times, your settings, your consent, and the "
+        "number of this chat so that I can write to you. Your name, username and phone number "
+        "are not kept.\n\n"
+        "The researchers see your answers under a code. Telegram can see this chat.\n\n"
+        "/mydata sends all that is held about you. /leave stops the study, and can delete it all."
+    )
+
+
+def joining_card(turn: Turn, terms: Terms, secret: str, *, details: bool = False) -> Card:
+    _ = turn.study.translator(terms.language)
+    return _consent_card(
+        turn,
+        terms,
+        heading=(),
+        details=details,
+        agree=button(_("I agree"), Verb.AGREE, terms.language, terms.stamp, secret),
+        decline=button(_("No thanks"), Verb.DECLINE, terms.language),
+        show=lambda label, language, more: button(label, Verb.SHOW_CONSENT, language, more, secret),
+    )
+
+
+def renewal_card(turn: Turn, seat: Seat, *, details: bool = False) -> Card:
+    """Ask again: after the text changed, or when someone who left comes back."""
+    _ = turn.words(seat.account)
+    terms = terms_for(turn, _.language, audience_of(seat))
+    who = seat.participant.id
+    if seat.participant.status == "withdrawn":
+        reason = _("Nothing is being collected. To take part again, agree below.")
+    else:
+        reason = _("The consent text has changed. Please read it before we go on.")
+    return _consent_card(
+        turn,
+        terms,
+        heading=paragraphs(about_line(_, seat), Line(reason, "italic")),
+        details=details,
+        agree=button(_("I agree"), Verb.RENEW, who, terms.language, terms.stamp),
+        decline=button(_("No thanks"), Verb.DECLINE_RENEWAL, who),
+        show=lambda label, language, more: button(label, Verb.SHOW_RENEWAL, who, language, more),
+    )
+
+
+def language_label(turn: Turn, language: str) -> str:
+    """Name a language in that language."""
+    return turn.study.translator(language).language_name(language).capitalize()
+
+
+def _consent_card(
+    turn: Turn,
+    terms: Terms,
+    *,
+    heading: tuple[Line, ...],
+    details: bool,
+    agree: Button,
+    decline: Button,
+    show: Callable[[str, str, int], Button],
+) -> Card:
+    _ = turn.study.translator(terms.language)
+    more = () if details else (show(_("Read more"), terms.language, 1),)
+    switches = [
+        show(language_label(turn, language), language, int(details))
+        for language in turn.study.file.languages
+        if language != terms.language
+    ]
+    return Card(
+        paragraphs(
+            heading, Line(terms.title, "bold"), terms.text, terms.details if details else ""
+        ),
+        ((agree,), (*more, decline), *column(*switches)),
+    )

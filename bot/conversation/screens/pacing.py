@@ -1,0 +1,196 @@
+"""The cards around a burst: energy before it, instructions, and rest after it."""
+
+from datetime import datetime
+
+from bot.conversation.buttons import Verb, button
+from bot.conversation.cards import Button, Card, Line, column, paragraphs
+from bot.conversation.screens.phrases import about_line, names, when
+from bot.conversation.state import Seat
+from bot.conversation.tasks import Task
+from bot.conversation.turn import Turn
+from bot.i18n import Translator
+from bot.instruments.model import Instrument, pick
+
+FEW = 2
+
+
+def bursts_on_offer(turn: Turn, left: int) -> dict[str, int]:
+    """Map each energy level that makes a difference to its number of questions."""
+    sizes = turn.study.file.pacing.bursts
+    offered: dict[str, int] = {}
+    for level, size in (("very_low", sizes.very_low), ("low", sizes.low), ("okay", sizes.okay)):
+        if size < left and size not in offered.values():
+            offered[level] = size
+    # Where "all" is no more than a lower level's burst, choosing it does not mean feeling good.
+    offered["good" if left > sizes.okay else "enough"] = left
+    return offered
+
+
+def energy_card(turn: Turn, seat: Seat, tasks: list[Task]) -> Card:
+    _ = turn.words(seat.account)
+    progress = [task.progress() for task in tasks]
+    total, left = sum(each.total for each in progress), sum(each.left for each in progress)
+    exact = all(each.exact for each in progress)
+    size = _questions(_, total, exact)
+    if left < total:
+        size = _("{questions}, {left} left", questions=size, left=left)
+    choices = [
+        button(_energy_label(_, level, burst, exact), Verb.ENERGY, seat.participant.id, level)
+        for level, burst in bursts_on_offer(turn, left).items()
+    ]
+    return Card(
+        paragraphs(
+            about_line(_, seat),
+            [
+                Line(f"{names(_, (task.instrument for task in tasks))}: {size}."),
+                Line(_deadline(turn, seat, tasks)),
+            ],
+            Line(_("How is your energy now?"), "bold"),
+        ),
+        column(*choices, button(_("Not today"), Verb.REST, seat.participant.id)),
+    )
+
+
+def rest_card(turn: Turn, seat: Seat, tasks: list[Task], extra: Button | None = None) -> Card:
+    _ = turn.words(seat.account)
+    who = seat.participant.id
+    lines = [_standing(_, tasks), _check_in(turn, seat, tasks), _deadline(turn, seat, tasks)]
+    return Card(
+        paragraphs(about_line(_, seat), [Line(line) for line in lines]),
+        column(
+            extra,
+            button(_("Continue"), Verb.CONTINUE, who),
+            button(_("Remind me…"), Verb.REMIND_MENU, who),
+        ),
+    )
+
+
+def remind_menu(turn: Turn, seat: Seat, tasks: list[Task], choices: dict[str, datetime]) -> Card:
+    _ = turn.words(seat.account)
+    labels = {"2h": _("In 2 hours"), "1d": _("Tomorrow"), "3d": _("In 3 days")}
+    last = max(task.deadline for task in tasks)
+    who = seat.participant.id
+    return Card(
+        paragraphs(
+            about_line(_, seat),
+            [Line(_("When shall I remind you?")), Line(_deadline(turn, seat, tasks))],
+        ),
+        column(
+            *(button(labels[key], Verb.SNOOZE, who, key) for key in labels if choices[key] < last),
+            button(_("No reminder"), Verb.SNOOZE, who, "never"),
+        ),
+    )
+
+
+def untold(_: Translator, seat: Seat, instrument: Instrument) -> dict[str, str]:
+    """Collect what is still to be said, once, before this instrument's questions."""
+    shown = instrument.language_for(_.language)
+    notices = {}
+    if shown != _.language:
+        notices[f"language/{instrument.id}/{_.language}"] = _(
+            "This questionnaire is not available in your language, so it is shown in {language}.",
+            language=_.language_name(shown),
+        )
+    if instrument.instructions:
+        notices[f"instructions/{instrument.id}"] = pick(instrument.instructions, shown)
+    return {key: text for key, text in notices.items() if key not in seat.role.told}
+
+
+def introduction_card(turn: Turn, seat: Seat, instrument: Instrument) -> Card:
+    _ = turn.words(seat.account)
+    return Card(
+        paragraphs(
+            about_line(_, seat), _title(_, instrument), *untold(_, seat, instrument).values()
+        ),
+        column(button(_("Begin"), Verb.BEGIN, seat.participant.id, instrument.id)),
+    )
+
+
+def instructions_card(turn: Turn, seat: Seat, instrument: Instrument) -> Card:
+    _ = turn.words(seat.account)
+    who = seat.participant.id
+    gives_both = seat.is_carer and instrument.respondent == "self"
+    return Card(
+        paragraphs(
+            about_line(_, seat),
+            _title(_, instrument),
+            pick(instrument.instructions or instrument.recall, instrument.language_for(_.language)),
+            _("Every answer is saved as you give it. To stop, put the phone down."),
+        ),
+        column(
+            button(_("Continue"), Verb.CONTINUE, who),
+            button(_("Whose answers…"), Verb.ANSWER_AS, who, "ask") if gives_both else None,
+        ),
+    )
+
+
+def respondent_card(turn: Turn, seat: Seat) -> Card:
+    _ = turn.words(seat.account)
+    who = seat.participant.id
+    return Card(
+        paragraphs(
+            about_line(_, seat),
+            _("These questions are meant for the person themself. Whose answers will you give?"),
+        ),
+        column(
+            button(_("Theirs, entered by me"), Verb.ANSWER_AS, who, "assisted"),
+            button(_("My own judgement"), Verb.ANSWER_AS, who, "proxy"),
+        ),
+    )
+
+
+def _title(_: Translator, instrument: Instrument) -> Line:
+    return Line(pick(instrument.title or instrument.name, _.language), "bold")
+
+
+def _questions(_: Translator, count: int, exact: bool = True) -> str:
+    if exact:
+        return _.plural("{count} question", "{count} questions", count)
+    return _.plural("up to {count} question", "up to {count} questions", count)
+
+
+def _energy_label(_: Translator, level: str, burst: int, exact: bool) -> str:
+    if level in ("good", "enough"):
+        energy = _("Good") if level == "good" else _("Good enough")
+        amount = _("all {count}", count=burst) if exact and burst > 1 else _("all")
+    else:
+        energy = {"very_low": _("Very low"), "low": _("Low"), "okay": _("Okay")}[level]
+        amount = _questions(_, burst)
+    return f"{energy} · {amount}"
+
+
+def _standing(_: Translator, tasks: list[Task]) -> str:
+    progress = tasks[0].progress()
+    if progress.done == 0:
+        size = _questions(_, progress.total, progress.exact)
+        return f"{names(_, [tasks[0].instrument])}: {size}."
+    if progress.exact:
+        saved = _("{done} of {total} saved.", done=progress.done, total=progress.total)
+    else:
+        saved = _("{done} of up to {total} saved.", done=progress.done, total=progress.total)
+    if not 0 < progress.left <= FEW or len(tasks) > 1:
+        return saved
+    few = _.plural(
+        "Only {count} question is left.", "Only {count} questions are left.", progress.left
+    )
+    return f"{saved} {few}" if progress.exact else saved
+
+
+def _check_in(turn: Turn, seat: Seat, tasks: list[Task]) -> str:
+    _ = turn.words(seat.account)
+    moment = seat.role.remind_at
+    expected = [task for task in tasks if task.wave or (task.attempt and task.attempt.started_at)]
+    if moment is None or not any(moment < task.deadline for task in expected):
+        return _("Rest now, and continue when you can.")
+    return _("Rest now; I will check in {when}.", when=when(turn, seat.account, moment))
+
+
+def _deadline(turn: Turn, seat: Seat, tasks: list[Task]) -> str:
+    _ = turn.words(seat.account)
+    first = min(tasks, key=lambda task: task.deadline)
+    if first.deadline <= turn.now:
+        return _("It closes after 30 minutes without a tap.")
+    moment = when(turn, seat.account, first.deadline)
+    if all(task.deadline == first.deadline for task in tasks):
+        return _("It closes {when}.", when=moment)
+    return _("{name} closes {when}.", name=names(_, [first.instrument]), when=moment)

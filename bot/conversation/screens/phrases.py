@@ -1,0 +1,49 @@
+"""Pieces of wording that several cards share."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from bot.conversation.cards import Line
+from bot.conversation.state import Account, Seat
+from bot.conversation.turn import Turn
+from bot.i18n import Translator
+from bot.instruments.model import Instrument, pick
+from bot.study.calendar import local
+
+
+def about_line(_: Translator, seat: Seat) -> Line | None:
+    """Say whom a carer's card is about."""
+    if not seat.is_carer:
+        return None
+    return Line(_("About: {label}", label=label_of(_, seat)), "bold")
+
+
+def label_of(_: Translator, seat: Seat) -> str:
+    return (seat.role.label or _("the person you help")) if seat.is_carer else _("Me")
+
+
+def names(_: Translator, instruments: Iterable[Instrument]) -> str:
+    return _.series(dict.fromkeys(pick(each.name, _.language) for each in instruments))
+
+
+def when(turn: Turn, account: Account, moment: datetime) -> str:
+    """Write a coming moment in the person's own time: "tomorrow at 15:00"."""
+    _ = turn.words(account)
+    there = local(moment, account.timezone)
+    days = (there.date() - local(turn.now, account.timezone).date()).days
+    if days == 0:
+        return _("today at {time}", time=_.time(there))
+    if days == 1:
+        return _("tomorrow at {time}", time=_.time(there))
+    return _("on {date} at {time}", date=day_of(turn, account, moment), time=_.time(there))
+
+
+def day_of(turn: Turn, account: Account, moment: datetime) -> str:
+    is_near = abs((moment - turn.now).days) < 180
+    day = local(moment, account.timezone).date()
+    return turn.words(account).date(day, "MMMMd" if is_near else "yMMMMd")
+
+
+def contact_line(turn: Turn, _: Translator) -> str:
+    contact = turn.study.say(turn.study.file.contact, _.language)
+    return _("Contact: {contact}", contact=contact) if contact else ""

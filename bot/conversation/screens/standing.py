@@ -1,0 +1,124 @@
+"""The cards for when nothing is being asked."""
+
+from bot.conversation.buttons import Verb, button
+from bot.conversation.cards import Button, Card, column, fitted, paragraphs
+from bot.conversation.screens.phrases import about_line, contact_line, day_of, label_of, names, when
+from bot.conversation.state import UNTIL_BACK, Account, Seat
+from bot.conversation.tasks import all_tasks, awaits_participant, may_answer, responsible, tasks_of
+from bot.conversation.turn import Turn
+from bot.conversation.waves import END_TOLD, upcoming
+from bot.instruments.model import Instrument, pick
+
+_ROOM_FOR_NAME = 20
+
+
+def idle_card(turn: Turn, seat: Seat, *, just_finished: bool = False) -> Card:
+    _ = turn.words(seat.account)
+    if awaits_participant(turn, seat):
+        text = _("The consent text has changed. Questions resume when they have agreed to it.")
+    else:
+        standing = _("All saved. Thank you.") if just_finished else _("Nothing is due.")
+        text = f"{standing} {_next_time(turn, seat)}".strip()
+    # Right after the last answer, an offer of more would only tempt, or catch a second tap.
+    offers = [] if just_finished else [offer(turn, seat, each) for each in on_offer(turn, seat)]
+    return Card(paragraphs(about_line(_, seat), text), column(*offers, *_other_people(turn, seat)))
+
+
+def on_offer(turn: Turn, seat: Seat) -> list[Instrument]:
+    """List what may be taken up unasked: a wave to help with, or an extra attempt."""
+    participant = seat.participant
+    if participant.status != "active" or awaits_participant(turn, seat):
+        return []
+    offers = {task.instrument.id: task.instrument for task in all_tasks(turn, participant)}
+    if turn.study.file.extra_attempts:
+        for name, instrument in turn.study.instruments.items():
+            if name in participant.tracks and participant.tracks[name].waves:
+                offers.setdefault(name, instrument)
+    return [instrument for instrument in offers.values() if may_answer(seat, instrument)]
+
+
+def end_card(turn: Turn, seat: Seat) -> Card:
+    _ = turn.words(seat.account)
+    if END_TOLD not in seat.role.told:
+        seat.role.told.append(END_TOLD)
+    text = _("The study is over. Thank you. There are no more questions or reminders.")
+    rights = _("/results, /mydata and /leave still work.")
+    return Card(paragraphs(about_line(_, seat), text, rights, contact_line(turn, _)))
+
+
+def should_suggest_carer(turn: Turn, seat: Seat) -> bool:
+    participant = seat.participant
+    return not (participant.carer_suggested or "carer" in participant.roles) and any(
+        task.instrument.respondent == "proxy" for task in all_tasks(turn, participant)
+    )
+
+
+def carer_suggestion(turn: Turn, seat: Seat) -> Card:
+    _ = turn.words(seat.account)
+    seat.participant.carer_suggested = True
+    text = _(
+        "One questionnaire is for someone who knows your daily life. "
+        "You can invite them now, or later with /carer. I will not ask again."
+    )
+    return Card(
+        paragraphs(text),
+        column(
+            button(_("Invite a carer"), Verb.INVITE_CARER, seat.participant.id),
+            button(_("Not now"), Verb.SHOW, seat.participant.id),
+        ),
+    )
+
+
+def crash_card(turn: Turn, account: Account) -> Card:
+    _ = turn.words(account)
+    if account.resting_until is None or account.resting_until == UNTIL_BACK:
+        text = _("I will be silent until you are back. Nothing will pile up.")
+    else:
+        text = _(
+            "I will be silent. The rest ends {when}, and nothing will pile up.",
+            when=when(turn, account, account.resting_until),
+        )
+    lengths = (("3d", _("3 days")), ("1w", _("1 week")), ("1m", _("1 month")))
+    return Card(
+        paragraphs(text),
+        (
+            tuple(button(label, Verb.CRASH_FOR, key) for key, label in lengths),
+            (button(_("I am back"), Verb.CRASH_FOR, "over"),),
+        ),
+    )
+
+
+def _next_time(turn: Turn, seat: Seat) -> str:
+    _ = turn.words(seat.account)
+    coming = [
+        (moment, turn.study.instruments[name])
+        for moment, name in upcoming(turn, seat.participant)
+        if responsible(seat.participant, turn.study.instruments[name]) is seat.role
+    ]
+    if not coming:
+        return ""
+    first = coming[0][0]
+    return _(
+        "Next: {names} on {date}.",
+        names=names(_, (instrument for moment, instrument in coming if moment == first)),
+        date=day_of(turn, seat.account, first),
+    )
+
+
+def offer(turn: Turn, seat: Seat, instrument: Instrument) -> Button:
+    _ = turn.words(seat.account)
+    name = fitted(pick(instrument.name, _.language), _ROOM_FOR_NAME)
+    if responsible(seat.participant, instrument) is seat.role:
+        label = _("Answer {name} now", name=name)
+    else:
+        label = _("Help with {name}", name=name)
+    return button(label, Verb.TAKE_UP, seat.participant.id, instrument.id)
+
+
+def _other_people(turn: Turn, seat: Seat) -> list[Button]:
+    _ = turn.words(seat.account)
+    return [
+        button(fitted(_("Due: {label}", label=label_of(_, other))), Verb.SHOW, other.participant.id)
+        for other in turn.state.seats_of(seat.account)
+        if other.role is not seat.role and tasks_of(turn, other)
+    ]

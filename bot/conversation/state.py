@@ -1,0 +1,231 @@
+"""What the engine knows. Storage loads these records before a turn and saves what changed."""
+
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, timedelta
+from enum import StrEnum
+from typing import Any, Literal
+
+from bot.instruments.model import Value
+
+SITTING_GAP = timedelta(minutes=30)
+UNTIL_BACK = datetime(9000, 1, 1, tzinfo=UTC)
+RELATED = {"related": True}  # Marks a field that holds other records, and so is no column.
+
+RoleKind = Literal["self", "carer"]
+Respondent = Literal["self", "assisted", "proxy"]
+WaveOutcome = Literal[
+    "open", "complete", "partial", "missed", "resting", "unreachable", "no_carer", "withdrawn"
+]
+
+
+class Awaiting(StrEnum):
+    """What the card on screen asks for, which gives typed text its meaning."""
+
+    NOTHING = ""
+    ANSWER = "answer"
+    LABEL = "label"
+    PLACE = "place"
+    TIME = "time"
+    LEAVING = "leaving"
+    ERASE_ACCOUNT = "erase_account"
+    ERASE_CARED_FOR = "erase_cared_for"
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Account:
+    id: int
+    chat_id: int
+    language: str
+    timezone: str
+    reminder_minute: int
+    chose_hour: bool = False
+    sound: bool = False
+    show_scores: bool = True
+    helped: bool = False
+    separate_messages: bool = False
+    blocked: bool = False
+    resting_until: datetime | None = None  # Stays set afterwards, to explain a missed wave.
+    card_id: int | None = None  # The message that shows the current card.
+    card_queued_at: datetime | None = None  # Set while a new card is on its way.
+    focus: int | None = None  # The participant whom the current card is about.
+    awaiting: str = Awaiting.NOTHING
+    answered_at: datetime | None = None
+
+    def is_resting(self, now: datetime) -> bool:
+        return self.resting_until is not None and self.resting_until > now
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Role:
+    """An account acting for a participant."""
+
+    participant_id: int
+    kind: RoleKind
+    account_id: int
+    since: datetime
+    consent_version: str
+    label: str | None = None  # What a carer calls the person.
+    may_assist: bool = False
+    sees_scores: bool = False
+    answers_as: Respondent | None = None  # Whose answers a carer gives to self-report items.
+    chosen: str | None = None  # A self-report instrument that a carer has taken up.
+    told: list[str] = field(default_factory=list)  # Things that are said only once.
+    remind_at: datetime | None = None
+    reminders_left: int = 0
+    sitting_at: datetime | None = None
+    active_at: datetime | None = None
+    energy: str | None = None
+    burst: int = 0
+    burst_left: int = 0
+    paused: bool = False
+    rest_offered: bool = False
+    answer_seconds: list[int] = field(default_factory=list)
+    sitting_answers: int = 0
+    asked: str | None = None  # The attempt and step of the last question shown.
+
+    def in_sitting(self, now: datetime) -> bool:
+        # abs: after the clock was set back, a sitting must not last until it catches up.
+        return self.active_at is not None and abs(now - self.active_at) < SITTING_GAP
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Track:
+    participant_id: int
+    instrument: str
+    waves: int = 0
+    last_day: date | None = None  # No wave opens on or before this day.
+    result_attempt: int | None = None  # The latest attempt that has scores.
+    result_version: str | None = None
+    result_started_at: datetime | None = None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Wave:
+    participant_id: int
+    instrument: str
+    number: int
+    version: str
+    opened_at: datetime
+    start_by: datetime
+    finish_within: str
+    next_at: datetime | None
+    attempt: int | None = None
+    reminders: int = 0
+    reminded_at: datetime | None = None
+    last_reminded_at: datetime | None = None
+    outcome: WaveOutcome = "open"
+    closed_at: datetime | None = None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Attempt:
+    participant_id: int
+    number: int
+    instrument: str
+    version: str
+    wave: int | None
+    finish_by: datetime
+    status: Literal["open", "complete", "partial"] = "open"
+    started_at: datetime | None = None
+    last_answer_at: datetime | None = None
+    finished_at: datetime | None = None
+    sittings: int = 0
+    sitting_at: datetime | None = None
+    days_spanned: int = 0
+    active_ms: int = 0
+    respondents: list[str] = field(default_factory=list)
+    abandoned: list[str] = field(default_factory=list)
+    stopped_at: str | None = None
+    step: int = 0  # Rises with every move. A button that names another step is stale.
+    revisiting: str | None = None  # The item that Back led to.
+    reviewed: list[str] | None = None
+    draft: list[Any] | None = None  # Ticked options, or typed text that awaits confirmation.
+    shown_at: datetime | None = None
+    # Current values. None means skipped.
+    answers: dict[str, Value | None] = field(default_factory=dict, metadata=RELATED)
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Participant:
+    id: int
+    code: str
+    joined_at: datetime
+    joined_on: date
+    # These three follow the account that keeps the participant's calendar.
+    language: str
+    timezone: str
+    reminder_minute: int
+    status: Literal["active", "finished", "withdrawn"] = "active"
+    ended_at: datetime | None = None
+    attempts_made: int = 0
+    carer_suggested: bool = False
+    carer_news: bool = False  # A carer joined while the participant was resting.
+    due_at: datetime | None = None
+    roles: dict[str, Role] = field(default_factory=dict, metadata=RELATED)
+    tracks: dict[str, Track] = field(default_factory=dict, metadata=RELATED)
+    # Only the waves and attempts that were open when the turn began, or have been since.
+    waves: list[Wave] = field(default_factory=list, metadata=RELATED)
+    attempts: list[Attempt] = field(default_factory=list, metadata=RELATED)
+
+    @property
+    def keeper(self) -> Role | None:
+        """The role that speaks for the participant: their own, or else their carer's."""
+        return self.roles.get("self") or self.roles.get("carer")
+
+    def open_waves(self) -> list[Wave]:
+        return [wave for wave in self.waves if wave.outcome == "open"]
+
+    def open_attempts(self) -> list[Attempt]:
+        return [attempt for attempt in self.attempts if attempt.status == "open"]
+
+    def open_attempt(self, number: int | None) -> Attempt | None:
+        return next((each for each in self.open_attempts() if each.number == number), None)
+
+
+@dataclass(frozen=True, slots=True)
+class Invitation:
+    kind: RoleKind
+    code: str
+    participant_id: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Seat:
+    """A role with both of its ends."""
+
+    account: Account
+    role: Role
+    participant: Participant
+
+    @property
+    def is_carer(self) -> bool:
+        return self.role.kind == "carer"
+
+    @property
+    def is_keeper(self) -> bool:
+        return self.participant.keeper is self.role
+
+
+@dataclass(slots=True)
+class State:
+    """The participants that an event concerns, with every account that acts for them."""
+
+    accounts: dict[int, Account] = field(default_factory=dict)
+    participants: dict[int, Participant] = field(default_factory=dict)
+    invitation: Invitation | None = None  # The valid one that the event names.
+
+    def account_of(self, chat_id: int) -> Account | None:
+        return next((each for each in self.accounts.values() if each.chat_id == chat_id), None)
+
+    def seat(self, role: Role) -> Seat:
+        return Seat(self.accounts[role.account_id], role, self.participants[role.participant_id])
+
+    def seats_of(self, account: Account) -> list[Seat]:
+        """List an account's roles: its own first, then those it cares for, oldest first."""
+        seats = [
+            Seat(account, role, participant)
+            for participant in self.participants.values()
+            for role in participant.roles.values()
+            if role.account_id == account.id
+        ]
+        return sorted(seats, key=lambda seat: (seat.is_carer, seat.role.since))

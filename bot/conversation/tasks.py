@@ -1,0 +1,157 @@
+"""What a role has to answer, and how far each attempt has come."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from bot.conversation.state import Attempt, Participant, Role, Seat, Wave
+from bot.conversation.turn import Turn
+from bot.instruments.model import Instrument, Item
+from bot.instruments.routing import route
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    shown: tuple[Item, ...]  # Notes included.
+    questions: tuple[Item, ...]
+    done: int
+    total: int
+    exact: bool  # False while branching can still change the total, which is then an upper bound.
+    unasked: Item | None  # The first question with neither an answer nor a skip.
+    skipped: tuple[Item, ...]
+    abandoned: frozenset[str]
+
+    @property
+    def left(self) -> int:
+        return self.total - self.done
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """An open wave, or an attempt outside one."""
+
+    instrument: Instrument
+    wave: Wave | None
+    attempt: Attempt | None
+    deadline: datetime
+
+    def progress(self) -> Progress:
+        return progress_of(self.instrument, self.attempt)
+
+
+def progress_of(instrument: Instrument, attempt: Attempt | None) -> Progress:
+    answers = attempt.answers if attempt else {}
+    way = route(instrument, answers)
+    questions = tuple(item for item in way.shown if item.type != "note")
+    unasked = [item for item in questions if item.id not in answers]
+    hidden_for_now = way.undecided.difference(item.id for item in unasked)
+    return Progress(
+        shown=way.shown,
+        questions=questions,
+        done=len(questions) - len(unasked),
+        total=len(questions) + len(hidden_for_now),
+        exact=not way.undecided,
+        unasked=unasked[0] if unasked else None,
+        skipped=tuple(item for item in questions if answers.get(item.id, "") is None),
+        abandoned=way.abandoned,
+    )
+
+
+def current_item(attempt: Attempt, progress: Progress) -> Item | None:
+    """Find the item to ask. None means that the attempt is at its end."""
+    if attempt.revisiting:
+        return next(item for item in progress.questions if item.id == attempt.revisiting)
+    if progress.unasked or attempt.reviewed is None:
+        return progress.unasked
+    return next((item for item in progress.skipped if item.id not in attempt.reviewed), None)
+
+
+def pinned(turn: Turn, record: Attempt | Wave) -> Instrument:
+    return turn.study.versions[record.instrument, record.version]
+
+
+def all_tasks(turn: Turn, participant: Participant) -> list[Task]:
+    """List all that is open: what is under way first, then by age and in the schedule's order."""
+    tasks = []
+    for wave in participant.open_waves():
+        if attempt := participant.open_attempt(wave.attempt):
+            tasks.append(Task(pinned(turn, attempt), wave, attempt, attempt.finish_by))
+        else:
+            instrument = turn.study.instruments.get(wave.instrument) or pinned(turn, wave)
+            tasks.append(Task(instrument, wave, None, wave.start_by))
+    tasks += [
+        Task(pinned(turn, attempt), None, attempt, attempt.finish_by)
+        for attempt in participant.open_attempts()
+        if attempt.wave is None
+    ]
+    order = {name: index for index, name in enumerate(turn.study.instruments)}
+    return sorted(
+        tasks,
+        key=lambda task: (
+            task.attempt is None,
+            task.wave.opened_at if task.wave else turn.now,
+            order.get(task.instrument.id, -1),
+        ),
+    )
+
+
+def responsible(participant: Participant, instrument: Instrument) -> Role | None:
+    """Find the role that is asked for this instrument, and reminded of it."""
+    if instrument.respondent == "proxy":
+        return participant.roles.get("carer")
+    return participant.keeper
+
+
+def may_answer(seat: Seat, instrument: Instrument) -> bool:
+    return responsible(seat.participant, instrument) is seat.role or (
+        seat.is_carer and seat.role.may_assist
+    )
+
+
+def has_consented(turn: Turn, seat: Seat) -> bool:
+    return (
+        seat.participant.status != "withdrawn"
+        and seat.role.consent_version == turn.study.file.consent.version
+    )
+
+
+def awaits_participant(turn: Turn, seat: Seat) -> bool:
+    """Say whether a carer must wait for the participant to agree to a new consent text."""
+    own = seat.participant.roles.get("self")
+    return seat.is_carer and own is not None and not has_consented(turn, turn.state.seat(own))
+
+
+def tasks_of(turn: Turn, seat: Seat) -> list[Task]:
+    """List what this role is asked for, after what a carer chose to help with."""
+    if awaits_participant(turn, seat):
+        return []
+    tasks = all_tasks(turn, seat.participant)
+    chosen = [
+        task
+        for task in tasks
+        if task.instrument.id == seat.role.chosen and may_answer(seat, task.instrument)
+    ]
+    return chosen + [
+        task
+        for task in tasks
+        if task.instrument.id != seat.role.chosen
+        and responsible(seat.participant, task.instrument) is seat.role
+    ]
+
+
+def attempt_for(turn: Turn, participant: Participant, task: Task) -> Attempt:
+    """Find the task's attempt, or make it, pinned to the instrument's version of today."""
+    if task.attempt:
+        return task.attempt
+    participant.attempts_made += 1
+    attempt = Attempt(
+        participant_id=participant.id,
+        number=participant.attempts_made,
+        instrument=task.instrument.id,
+        version=task.instrument.version,
+        wave=task.wave.number if task.wave else None,
+        finish_by=task.deadline,
+    )
+    participant.attempts.append(attempt)
+    if task.wave:
+        task.wave.attempt = attempt.number
+    return attempt

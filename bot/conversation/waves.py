@@ -1,0 +1,211 @@
+"""Opening and closing waves as time passes."""
+
+from datetime import date, datetime
+
+from bot.conversation.effects import AttemptScored
+from bot.conversation.nudging import announce
+from bot.conversation.state import SITTING_GAP, Attempt, Participant, Track, Wave, WaveOutcome
+from bot.conversation.tasks import Task, all_tasks, may_answer, responsible
+from bot.conversation.turn import Turn
+from bot.instruments.scoring import score
+from bot.study.calendar import DAY, Span, at_minute, later, local
+from bot.study.model import Plan
+
+END_TOLD = "end"
+
+
+def catch_up(turn: Turn, participant: Participant) -> None:
+    """Bring a participant up to now. After downtime, every wave in between gets its outcome."""
+    if participant.status == "withdrawn":
+        return
+    _close_overdue(turn, participant)
+    for plan in turn.study.file.schedule:
+        while (day := _next_day(turn, participant, plan)) and _opening(
+            participant, day
+        ) <= turn.now:
+            _open_wave(turn, participant, plan, day)
+    _close_overdue(turn, participant)
+    note_the_end(turn, participant)
+
+
+def upcoming(turn: Turn, participant: Participant) -> list[tuple[datetime, str]]:
+    """List when each instrument's next wave opens, soonest first."""
+    days = ((_next_day(turn, participant, plan), plan) for plan in turn.study.file.schedule)
+    openings = [(_opening(participant, day), plan.instrument) for day, plan in days if day]
+    return sorted(openings, key=lambda opening: opening[0])
+
+
+def next_due(turn: Turn, participant: Participant) -> datetime | None:
+    """Find the next moment at which the sweep has something to do for this participant."""
+    if participant.status == "withdrawn":
+        return None
+    moments = [moment for moment, _ in upcoming(turn, participant)]
+    moments += [_closing(turn, participant, task) for task in all_tasks(turn, participant)]
+    moments += [role.remind_at for role in participant.roles.values() if role.remind_at]
+    return min(moments, default=None)
+
+
+def note_the_end(turn: Turn, participant: Participant) -> None:
+    """Mark the study as finished for someone with nothing left, or as going on if it grew."""
+    over = not (
+        participant.open_waves() or participant.open_attempts() or upcoming(turn, participant)
+    )
+    if over and participant.status == "active":
+        participant.status, participant.ended_at = "finished", turn.now
+        for role in participant.roles.values():
+            announce(turn.state.seat(role), turn.now, reminders=1)
+    elif not over and participant.status == "finished":
+        participant.status, participant.ended_at = "active", None
+        for role in participant.roles.values():
+            role.told = [told for told in role.told if told != END_TOLD]
+
+
+def skip_to_today(turn: Turn, participant: Participant) -> None:
+    """Let someone who returns after withdrawing start afresh, with no waves for the time away."""
+    yesterday = local(turn.now, participant.timezone).date() - DAY
+    for plan in turn.study.file.schedule:
+        track = track_of(participant, plan.instrument)
+        track.last_day = max(track.last_day or yesterday, yesterday)
+
+
+def start_finish_window(turn: Turn, participant: Participant, task: Task, attempt: Attempt) -> None:
+    """Set the deadline that runs from the first answer."""
+    if task.wave is None:
+        plan = turn.study.plan(attempt.instrument)
+        if plan:
+            attempt.finish_by = later(turn.now, plan.finish_within, participant.timezone)
+        return
+    limit = later(turn.now, Span.parse(task.wave.finish_within), participant.timezone)
+    attempt.finish_by = min(limit, task.wave.next_at or limit)
+
+
+def close(
+    turn: Turn, participant: Participant, task: Task, outcome: WaveOutcome | None = None
+) -> None:
+    """End a task. Whatever was answered is kept and scored."""
+    attempt = task.attempt
+    reached: WaveOutcome | None = None
+    if attempt and attempt.started_at:
+        reached = _close_attempt(turn, participant, task, attempt)
+    elif attempt:
+        participant.attempts.remove(attempt)
+    if wave := task.wave:
+        wave.closed_at = turn.now
+        wave.attempt = wave.attempt if reached else None
+        if reached == "complete":
+            wave.outcome = reached
+        else:
+            wave.outcome = outcome or reached or _why_unanswered(turn, participant, task, wave)
+    for role in participant.roles.values():
+        if role.chosen == task.instrument.id:
+            role.chosen = None
+
+
+def track_of(participant: Participant, instrument: str) -> Track:
+    return participant.tracks.setdefault(instrument, Track(participant.id, instrument))
+
+
+def _close_attempt(
+    turn: Turn, participant: Participant, task: Task, attempt: Attempt
+) -> WaveOutcome:
+    unasked = task.progress().unasked
+    if unasked:
+        attempt.status, attempt.stopped_at = "partial", unasked.id
+    else:
+        attempt.status, attempt.finished_at = "complete", attempt.last_answer_at
+    attempt.draft = attempt.revisiting = None
+    scores = score(task.instrument, attempt.answers)
+    turn.record(AttemptScored(participant.id, attempt.number, scores))
+    shown = [each.id for each in task.instrument.scores if each.kind != "detail"]
+    if shown and (not unasked or any(scores[name].value is not None for name in shown)):
+        track = track_of(participant, attempt.instrument)
+        track.result_attempt, track.result_version = attempt.number, attempt.version
+        track.result_started_at = attempt.started_at
+    return "partial" if unasked else "complete"
+
+
+def _why_unanswered(turn: Turn, participant: Participant, task: Task, wave: Wave) -> WaveOutcome:
+    role = responsible(participant, task.instrument)
+    if role is None:
+        return "no_carer"
+    account = turn.state.accounts[role.account_id]
+    if account.blocked:
+        return "unreachable"
+    # A rest explains the wave unless a reminder reached the person after it.
+    if account.resting_until and account.resting_until > (wave.last_reminded_at or wave.opened_at):
+        return "resting"
+    return "missed"
+
+
+def _close_overdue(turn: Turn, participant: Participant) -> None:
+    for task in all_tasks(turn, participant):
+        if _closing(turn, participant, task) <= turn.now:
+            close(turn, participant, task)
+
+
+def _closing(turn: Turn, participant: Participant, task: Task) -> datetime:
+    """Give the deadline, or the end of a sitting that began before it."""
+    sitting_ends = [
+        role.active_at + SITTING_GAP
+        for role in participant.roles.values()
+        if role.active_at and role.sitting_at and role.sitting_at <= task.deadline
+        if may_answer(turn.state.seat(role), task.instrument)
+    ]
+    return max([task.deadline, *sitting_ends])
+
+
+def _opening(participant: Participant, day: date) -> datetime:
+    moment = at_minute(day, participant.reminder_minute, participant.timezone)
+    return participant.joined_at if day == participant.joined_on else moment
+
+
+def _next_day(turn: Turn, participant: Participant, plan: Plan) -> date | None:
+    track = participant.tracks.get(plan.instrument)
+    limit = 1 if plan.every is None else plan.times
+    if track and limit is not None and track.waves >= limit:
+        return None
+    earliest = track.last_day + DAY if track and track.last_day else participant.joined_on
+    since = turn.study.planned_since.get(plan.instrument, turn.now)
+    if since <= participant.joined_at:
+        return plan.first_day_from(earliest, participant.joined_on)
+    # The plan changed after they joined, and reaches only forward from then.
+    earliest = max(earliest, local(since, participant.timezone).date())
+    day = plan.first_day_from(earliest, participant.joined_on)
+    if _opening(participant, day) < since:
+        return plan.first_day_from(day + DAY, participant.joined_on)
+    return day
+
+
+def _open_wave(turn: Turn, participant: Participant, plan: Plan, day: date) -> None:
+    track = track_of(participant, plan.instrument)
+    track.waves, track.last_day = track.waves + 1, day
+    opened_at = _opening(participant, day)
+    following = _next_day(turn, participant, plan)
+    next_at = _opening(participant, following) if following else None
+    start_by = later(opened_at, plan.start_within, participant.timezone)
+    instrument = turn.study.instruments[plan.instrument]
+    wave = Wave(
+        participant_id=participant.id,
+        instrument=instrument.id,
+        number=track.waves,
+        version=instrument.version,
+        opened_at=opened_at,
+        start_by=min(start_by, next_at or start_by),
+        finish_within=str(plan.finish_within),
+        next_at=next_at,
+    )
+    participant.waves.append(wave)
+    _adopt_extra_attempt(participant, wave)
+    # With no carer to ask, the participant hears of it once.
+    role = responsible(participant, instrument)
+    if role := role or (None if participant.carer_suggested else participant.keeper):
+        announce(turn.state.seat(role), opened_at, 1 + turn.study.file.pacing.nudges)
+
+
+def _adopt_extra_attempt(participant: Participant, wave: Wave) -> None:
+    """Count an attempt under way as the wave's, so that nobody is asked the same things twice."""
+    for attempt in participant.open_attempts():
+        if attempt.wave is None and attempt.instrument == wave.instrument:
+            attempt.wave, wave.attempt = wave.number, attempt.number
+            if attempt.started_at is None:
+                attempt.finish_by = wave.start_by

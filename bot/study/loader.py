@@ -1,0 +1,71 @@
+"""Read a study folder."""
+
+from pathlib import Path
+
+from babel import UnknownLocaleError
+
+from bot.errors import UserError
+from bot.files.toml import read_toml
+from bot.files.validation import validate
+from bot.i18n import available_languages, translator
+from bot.instruments.library import Library
+from bot.instruments.model import Instrument
+from bot.study.model import Study, StudyFile
+
+STUDY_FILE = "study.toml"
+
+
+def study_path(folder: Path) -> Path:
+    """Find the study file, or say how to get one."""
+    path = folder / STUDY_FILE
+    if not path.is_file():
+        raise UserError(
+            f"{path}: no study here. Name its folder with --study DIR, "
+            "or make one with `pacebot init DIR`."
+        )
+    return path
+
+
+def load_study_file(folder: Path) -> StudyFile:
+    """Read the study's settings alone. Stored data stays readable while an instrument is broken."""
+    path = study_path(folder)
+    return validate(StudyFile, read_toml(path), path)
+
+
+def load_study(folder: Path) -> Study:
+    file = load_study_file(folder)
+    _check_languages(file, folder)
+    return Study(folder, file, _scheduled_instruments(file, folder))
+
+
+def _check_languages(file: StudyFile, folder: Path) -> None:
+    known = available_languages(folder / "locales")
+    for language in file.languages:
+        catalogue = folder / "locales" / language / "LC_MESSAGES" / "pacebot.po"
+        if language not in known:
+            raise UserError(
+                f'{folder / STUDY_FILE}: languages: the bot has no text in "{language}". '
+                f"Choose from {', '.join(known)}, or add {catalogue}."
+            )
+        try:
+            translator(language, folder / "locales")
+        except (ValueError, UnknownLocaleError) as error:
+            raise UserError(f"{catalogue}: {error}. Mend the catalogue, or remove it.") from None
+
+
+def _scheduled_instruments(file: StudyFile, folder: Path) -> dict[str, Instrument]:
+    library = Library(folder)
+    instruments: dict[str, Instrument] = {}
+    for number, plan in enumerate(file.schedule, 1):
+        place = f"{folder / STUDY_FILE}: schedule[{number}].instrument"
+        if plan.instrument in instruments:
+            raise UserError(
+                f'{place}: "{plan.instrument}" is scheduled twice. Keep one entry for it.'
+            )
+        try:
+            instruments[plan.instrument] = library.get(plan.instrument)
+        except UserError as error:
+            if plan.instrument in library.ids():
+                raise
+            raise UserError(f"{place}: {error}") from None
+    return instruments

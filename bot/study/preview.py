@@ -1,0 +1,31 @@
+"""A study for the demo: the same questions and texts, in a throwaway folder."""
+
+import shutil
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from bot.instruments.library import Library
+from bot.study.loader import STUDY_FILE, load_study
+from bot.study.model import Backups, Plan, Study
+from bot.study.scaffold import write_study
+
+
+def preview_of(folder: Path | None, instrument_ids: Sequence[str], scratch: Path) -> Study:
+    """Copy the named study, or else the one in the current folder, or else the default one."""
+    if folder is None and not Path(STUDY_FILE).is_file():
+        write_study(scratch)
+        folder = scratch
+    study = load_study(folder or Path())
+    if study.folder != scratch:
+        shutil.copy(study.folder / STUDY_FILE, scratch)
+        for name in ("instruments", "locales"):
+            if (study.folder / name).is_dir():
+                shutil.copytree(study.folder / name, scratch / name)
+    # Nobody should need an invitation to look at their own study.
+    file = study.file.model_copy(update={"enrolment": "open", "backups": Backups(keep=0)})
+    if instrument_ids:
+        chosen = {each.id: each for each in map(Library(study.folder).get, instrument_ids)}
+        schedule = tuple(Plan(instrument=name) for name in chosen)
+        return Study(scratch, file.model_copy(update={"schedule": schedule}), chosen)
+    return replace(study, folder=scratch, file=file)

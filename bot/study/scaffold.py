@@ -1,0 +1,17 @@
+"""The files of a new study."""
+
+from pathlib import Path
+
+from bot.study.loader import STUDY_FILE
+
+_TEMPLATE = Path(__file__).with_name("template.toml")
+_NEVER_COMMITTED = ".env\ndata/\nbackups/\n"
+
+
+def write_study(folder: Path) -> None:
+    """Write a working study. A file that is already there stays as it is."""
+    folder.mkdir(parents=True, exist_ok=True)
+    files = {STUDY_FILE: _TEMPLATE.read_text(encoding="utf-8"), ".gitignore": _NEVER_COMMITTED}
+    for name, content in files.items():
+        if not (folder / name).exists():
+            (folder / name).write_text(content, encoding="utf-8")
