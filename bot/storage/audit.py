@@ -1,0 +1,49 @@
+"""The append-only log of who did what."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+from bot.storage.connection import Connection
+from bot.storage.times import from_ms, to_ms
+
+COMMAND_LINE = "command line"
+
+
+class Entry(NamedTuple):
+    at: datetime
+    actor: str
+    action: str
+    participant: str | None  # None also once they are erased.
+    detail: str
+
+
+def record(
+    db: Connection,
+    now: datetime,
+    actor: str,
+    action: str,
+    participant_id: int | None = None,
+    detail: str = "",
+) -> None:
+    """Add an entry. `detail` must not name a participant: erasure cannot reach it."""
+    db.execute(
+        "INSERT INTO audit (at, actor, action, participant_id, detail) VALUES (?, ?, ?, ?, ?)",
+        (to_ms(now), actor, action, participant_id, detail),
+    )
+
+
+def entries(db: Connection, participant_id: int | None = None) -> Iterator[Entry]:
+    rows = db.execute(
+        """SELECT at, actor, action, code, detail
+        FROM audit LEFT JOIN participants ON participants.id = participant_id
+        WHERE ?1 IS NULL OR participant_id = ?1 ORDER BY audit.id""",
+        (participant_id,),
+    )
+    for at, *rest in rows:
+        yield Entry(from_ms(at), *rest)
+
+
+def erased_count(db: Connection) -> int:
+    query = "SELECT count(*) FROM audit WHERE action = 'erasure' AND detail = 'participant'"
+    return int(db.execute(query).fetchone()[0])

@@ -1,0 +1,68 @@
+"""Encrypted copies of the database, each checked before it gets its name."""
+
+import os
+from contextlib import closing
+from datetime import date
+from pathlib import Path
+
+from bot.errors import UserError
+from bot.storage.connection import Connection, DatabaseError, connect
+from bot.storage.folder import backup_folder
+from bot.storage.key import Key
+from bot.storage.migrations import format_of
+
+
+def write_backup(db: Connection, target: Path, key: Key) -> None:
+    """Copy a database that may be in use, under the same key."""
+    target.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    unfinished = target.with_name(f".{target.name}.unfinished")
+    _remove_with_sidecars(unfinished)
+    try:
+        with closing(connect(unfinished, key)) as copy:
+            db.backup(copy)
+            copy.execute("PRAGMA journal_mode = DELETE")  # One file, whole in itself.
+        with closing(connect(unfinished, key)) as copy:
+            verify(copy, target)
+        unfinished.replace(target)
+        _sync(target.parent)
+    finally:
+        _remove_with_sidecars(unfinished)
+
+
+def verify(db: Connection, path: Path) -> None:
+    try:
+        is_sound = db.execute("PRAGMA cipher_integrity_check").fetchone() is None and db.execute(
+            "PRAGMA integrity_check"
+        ).fetchall() == [("ok",)]
+    except DatabaseError:
+        is_sound = False
+    if not is_sound or format_of(db) == 0:
+        raise UserError(f"{path}: this is no whole pacebot database. Use another backup.")
+
+
+def daily_backup_path(folder: Path, today: date) -> Path:
+    return backup_folder(folder) / f"daily-{today}.db"
+
+
+def prune_daily_backups(folder: Path, keep: int) -> None:
+    """Keep the newest by count, not by age, so that a wrong clock cannot delete them all."""
+    for old in sorted(backup_folder(folder).glob("daily-????-??-??.db"))[:-keep]:
+        old.unlink()
+
+
+def sidecars(path: Path) -> list[Path]:
+    return [path.with_name(path.name + ending) for ending in ("-wal", "-shm", "-journal")]
+
+
+def _remove_with_sidecars(path: Path) -> None:
+    for each in (path, *sidecars(path)):
+        each.unlink(missing_ok=True)
+
+
+def _sync(folder: Path) -> None:
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

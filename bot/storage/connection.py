@@ -1,0 +1,105 @@
+"""Connections and transactions on an encrypted database file."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bot.errors import UserError
+from bot.storage.key import Key
+
+if TYPE_CHECKING:
+    import sqlite3 as driver  # The same interface, with type information.
+else:
+    import sqlcipher3 as driver
+
+Connection = driver.Connection
+DatabaseError = driver.DatabaseError
+BUSY_TIMEOUT_MS = 5000
+
+
+def connect(path: Path, key: Key) -> Connection:
+    """Unlock a file, or make an empty one that only its owner can read. Nothing is written."""
+    if not path.exists():
+        os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
+    db = driver.connect(
+        path, timeout=BUSY_TIMEOUT_MS / 1000, isolation_level=None, cached_statements=256
+    )
+    try:
+        db.execute("PRAGMA cipher_log_level = NONE")
+        db.execute(f"PRAGMA key = \"x'{key.digits}'\"")
+        db.execute("SELECT count(*) FROM sqlite_schema").fetchone()
+        # Sorts must not spill to temporary files, which would not be encrypted.
+        for pragma in (
+            "synchronous = FULL",
+            "foreign_keys = ON",
+            "secure_delete = ON",
+            "temp_store = MEMORY",
+        ):
+            db.execute(f"PRAGMA {pragma}")
+    except DatabaseError as error:
+        db.close()
+        if "not a database" not in str(error):
+            raise
+        raise UserError(
+            f"{path}: the key from {key.origin} does not open this file. Use the key that it was "
+            "made with. If that is the right key, the file is damaged or no pacebot database."
+        ) from None
+    return db
+
+
+@contextmanager
+def transaction(db: Connection) -> Iterator[None]:
+    db.execute("BEGIN IMMEDIATE")
+    try:
+        yield
+        db.execute("COMMIT")
+    except BaseException:
+        if db.in_transaction:
+            db.execute("ROLLBACK")
+        raise
+
+
+@contextmanager
+def savepoint(db: Connection) -> Iterator[None]:
+    db.execute("SAVEPOINT part")
+    try:
+        yield
+    except BaseException:
+        if db.in_transaction:  # A full disk ends the whole transaction by itself.
+            db.execute("ROLLBACK TO part")
+            db.execute("RELEASE part")
+        raise
+    db.execute("RELEASE part")
+
+
+@contextmanager
+def snapshot(db: Connection) -> Iterator[None]:
+    """Read one unchanging state, without holding up the bot."""
+    db.execute("BEGIN")
+    try:
+        db.execute("SELECT count(*) FROM sqlite_schema").fetchone()
+        yield
+    finally:
+        if db.in_transaction:
+            db.execute("ROLLBACK")
+
+
+def is_storage_failure(error: BaseException) -> bool:
+    """Tell a full, locked or damaged database from a fault in one update."""
+    one_statement = driver.IntegrityError | driver.ProgrammingError | driver.DataError
+    return isinstance(error, DatabaseError | MemoryError) and not isinstance(error, one_statement)
+
+
+def empty_wal(db: Connection, *, wait: bool) -> bool:
+    """Clear the write-ahead log, where deleted rows linger. A reader can stand in the way."""
+    db.execute(f"PRAGMA busy_timeout = {BUSY_TIMEOUT_MS if wait else 0}")
+    try:
+        return not db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+    finally:
+        db.execute(f"PRAGMA busy_timeout = {BUSY_TIMEOUT_MS}")
+
+
+def is_complete_statement(sql: str) -> bool:
+    return driver.complete_statement(sql)

@@ -1,0 +1,72 @@
+"""A study's database: where it is, and how commands and the running bot open it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Concatenate, ParamSpec, TypeVar
+
+import aiosqlite
+
+from bot.errors import UserError
+from bot.storage.backups import write_backup
+from bot.storage.connection import Connection, DatabaseError, connect, is_storage_failure
+from bot.storage.folder import backup_folder, database_path
+from bot.storage.key import Key, find_key
+from bot.storage.migrations import migrate, refuse_newer, shipped_migrations
+from bot.study.loader import study_path
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def open_database(folder: Path, key: Key, scripts: list[Path] | None = None) -> Connection:
+    """Open the database in this version's format. It is made on first use."""
+    path, scripts = database_path(folder), scripts or shipped_migrations()
+    path.parent.mkdir(mode=0o700, exist_ok=True)
+    db = connect(path, key)
+    try:
+        refuse_newer(db, path, len(scripts))
+        db.execute("PRAGMA journal_mode = WAL")
+        backups = backup_folder(folder)
+        migrate(db, scripts, lambda old: write_backup(db, backups / f"format-{old}.db", key))
+    except BaseException:
+        db.close()
+        raise
+    return db
+
+
+@contextmanager
+def study_database(folder: Path) -> Iterator[Connection]:
+    """Open a study's database for a command, beside the running bot."""
+    study_path(folder)
+    with explained_failures(folder), closing(open_database(folder, find_key(folder))) as db:
+        yield db
+
+
+@contextmanager
+def explained_failures(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except DatabaseError as error:
+        if not is_storage_failure(error):
+            raise
+        raise UserError(
+            f"{database_path(folder)}: {error}. Check the disk's free space, and that no other "
+            "program holds the file. If it is damaged, see `pacebot restore`."
+        ) from None
+
+
+class Database(aiosqlite.Connection):
+    """A connection on its own thread, which is handed whole transactions as functions.
+
+    Tasks then cannot share or cancel half a transaction, and each costs one hop between threads.
+    """
+
+    def __init__(self, folder: Path, key: Key) -> None:
+        super().__init__(lambda: open_database(folder, key), iter_chunk_size=64)
+
+    async def run(
+        self, work: Callable[Concatenate[Connection, P], T], /, *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        result: T = await self._execute(work, self._conn, *args, **kwargs)  # type: ignore[no-untyped-call]
+        return result

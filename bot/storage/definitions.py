@@ -1,0 +1,86 @@
+"""The instrument versions and schedule that a study has run with."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from bot.errors import UserError
+from bot.instruments.library import Library
+from bot.instruments.model import Instrument
+from bot.instruments.versions import differences
+from bot.storage import meta
+from bot.storage.connection import Connection, transaction
+from bot.storage.times import from_ms, to_ms
+from bot.study.model import Study
+
+_CHANGES_LISTED = 5
+
+
+def stored_versions(db: Connection) -> dict[tuple[str, str], Instrument]:
+    """Read every version that was ever adopted, oldest first."""
+    rows = db.execute("SELECT instrument, version, body FROM definitions ORDER BY rowid")
+    return {(name, version): Instrument.model_validate_json(body) for name, version, body in rows}
+
+
+def refuse_silent_changes(db: Connection, study: Study) -> None:
+    """Refuse an instrument that changed under a version which someone has already met."""
+    stored = stored_versions(db)
+    for current in study.instruments.values():
+        earlier = stored.get((current.id, current.version))
+        changes = differences(earlier, current) if earlier else []
+        if changes and _is_in_use(db, current):
+            listed = "; ".join(changes[:_CHANGES_LISTED]) + (
+                "; …" if changes[_CHANGES_LISTED:] else ""
+            )
+            raise UserError(
+                f'{Library(study.folder).path(current.id)}: version: "{current.version}" is in '
+                f"use, but {listed}. Give the file a new version, or undo the change. Past answers "
+                "keep the version that they were given under."
+            )
+
+
+def adopt(db: Connection, study: Study, now: datetime) -> Study:
+    """Make the study's files, as they stand, the plan from here on."""
+    with transaction(db):
+        refuse_silent_changes(db, study)
+        db.executemany(
+            "INSERT INTO definitions VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET body = ?3",
+            [
+                (each.id, each.version, each.model_dump_json(exclude_defaults=True), to_ms(now))
+                for each in study.instruments.values()
+            ],
+        )
+        _adopt_schedule(db, study, now)
+        return as_adopted(db, study)
+
+
+def as_adopted(db: Connection, study: Study) -> Study:
+    since = {name: from_ms(at) for name, at in db.execute("SELECT instrument, since FROM plans")}
+    current = {(each.id, each.version): each for each in study.instruments.values()}
+    versions = stored_versions(db)
+    versions |= {key: each for key, each in current.items() if versions.get(key) == each}
+    return replace(study, versions=versions, planned_since=since)
+
+
+def _is_in_use(db: Connection, instrument: Instrument) -> bool:
+    query = """SELECT 1 FROM attempts WHERE instrument = ?1 AND version = ?2
+        UNION ALL SELECT 1 FROM waves WHERE instrument = ?1 AND version = ?2 LIMIT 1"""
+    return db.execute(query, (instrument.id, instrument.version)).fetchone() is not None
+
+
+def _adopt_schedule(db: Connection, study: Study, now: datetime) -> None:
+    before = dict(db.execute("SELECT instrument, rhythm FROM plans").fetchall())
+    wanted = {plan.instrument: plan.rhythm for plan in study.file.schedule}
+    if before == wanted:
+        return
+    anyone = db.execute("SELECT 1 FROM participants").fetchone() is not None
+    for name in before.keys() - wanted.keys():
+        db.execute("DELETE FROM plans WHERE instrument = ?", (name,))
+    for name, rhythm in wanted.items():
+        if before.get(name) != rhythm:
+            # A changed plan takes over where the old one stopped, so no wave falls between them.
+            since = (meta.heartbeat(db) if name in before else None) or now
+            db.execute(
+                "REPLACE INTO plans VALUES (?, ?, ?)", (name, rhythm, to_ms(since) if anyone else 0)
+            )
+    # The sweep then works out everyone's next wave afresh.
+    db.execute("UPDATE participants SET due_at = ? WHERE status != 'withdrawn'", (to_ms(now),))

@@ -1,0 +1,111 @@
+"""Writing down what a turn established."""
+
+import json
+from datetime import datetime
+from typing import assert_never
+
+from bot.conversation.effects import (
+    AnswerGiven,
+    AttemptScored,
+    Audited,
+    CarerLinkMade,
+    ConsentGiven,
+    Fact,
+    LinksVoided,
+    MessagesRecalled,
+)
+from bot.storage import audit, invitations, outbox
+from bot.storage.connection import Connection
+from bot.storage.times import to_ms
+
+
+def write_facts(db: Connection, facts: list[Fact], now: datetime) -> list[int]:
+    """Store facts in order, and return the ids of the outbox rows that they took back."""
+    recalled = []
+    for fact in facts:
+        match fact:
+            case AnswerGiven():
+                _write_answer(db, fact, now)
+            case MessagesRecalled():
+                recalled += outbox.recall(db, fact)
+            case AttemptScored():
+                _write_scores(db, fact)
+            case ConsentGiven():
+                _write_consent(db, fact, now)
+            case CarerLinkMade():
+                invitations.add_for(
+                    db, fact.secret, "carer", fact.participant_id, now, fact.expires_at
+                )
+            case LinksVoided():
+                invitations.void(db, fact.code, fact.kind)
+            case Audited():
+                audit.record(db, now, fact.actor, fact.action, fact.participant_id, fact.detail)
+            case _:
+                assert_never(fact)
+    return recalled
+
+
+def _write_answer(db: Connection, answer: AnswerGiven, now: datetime) -> None:
+    db.execute(
+        """INSERT INTO answers (
+            participant_id, attempt, item, revision,
+            value, respondent, language, sitting, energy, shown_at, answered_at
+        ) VALUES (
+            ?1, ?2, ?3,
+            (SELECT count(*) FROM answers WHERE participant_id = ?1 AND attempt = ?2 AND item = ?3),
+            ?4, ?5, ?6, ?7, ?8, ?9, ?10
+        )""",
+        (
+            answer.participant_id,
+            answer.attempt,
+            answer.item,
+            None if answer.value is None else json.dumps(answer.value, ensure_ascii=False),
+            answer.respondent,
+            answer.language,
+            answer.sitting,
+            answer.energy,
+            to_ms(answer.shown_at) if answer.shown_at else None,
+            to_ms(now),
+        ),
+    )
+
+
+def _write_scores(db: Connection, scored: AttemptScored) -> None:
+    db.executemany(
+        """INSERT INTO scores (participant_id, attempt, score, value, se, items_answered, imputed)
+        VALUES (?, ?, ?, ?, ?, ?, ?)""",
+        [
+            (
+                scored.participant_id,
+                scored.attempt,
+                name,
+                each.value,
+                each.se,
+                each.items_answered,
+                each.imputed,
+            )
+            for name, each in scored.scores.items()
+        ],
+    )
+
+
+def _write_consent(db: Connection, consent: ConsentGiven, now: datetime) -> None:
+    words = (consent.text, consent.details)
+    known = db.execute(
+        "SELECT id FROM consent_texts WHERE text = ? AND details = ?", words
+    ).fetchone()
+    if known is None:
+        insert = "INSERT INTO consent_texts (text, details) VALUES (?, ?) RETURNING id"
+        (known,) = db.execute(insert, words).fetchall()
+    db.execute(
+        """INSERT INTO consents (participant_id, given_by, version, language, text_id, agreed_at)
+        VALUES (?, ?, ?, ?, ?, ?)""",
+        (
+            consent.participant_id,
+            consent.given_by,
+            consent.version,
+            consent.language,
+            known[0],
+            to_ms(now),
+        ),
+    )

@@ -1,0 +1,46 @@
+"""The files that pacebot keeps in a study folder."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from bot.errors import UserError
+
+
+def database_path(folder: Path) -> Path:
+    return folder / "data" / "pacebot.db"
+
+
+def backup_folder(folder: Path) -> Path:
+    return folder / "backups"
+
+
+@contextmanager
+def sole_runner(folder: Path, mend: str) -> Iterator[None]:
+    """Hold the lock that one running bot has. The system frees it when a process dies."""
+    lock = _lock(folder)
+    database_path(folder).parent.mkdir(mode=0o700, exist_ok=True)
+    try:
+        lock.acquire(timeout=0.5)  # Long enough to outlast a look by is_running().
+    except Timeout:
+        raise UserError(f"{folder}: a bot is already running this study. {mend}") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def is_running(folder: Path) -> bool:
+    if not database_path(folder).parent.is_dir():
+        return False
+    try:
+        with _lock(folder).acquire(timeout=0):
+            return False
+    except Timeout:
+        return True
+
+
+def _lock(folder: Path) -> FileLock:
+    return FileLock(database_path(folder).with_name("run.lock"))

@@ -1,0 +1,102 @@
+"""Single-use links. Only a hash of each secret is kept, and a used one is deleted."""
+
+import hashlib
+import secrets
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from bot.conversation.state import Invitation, RoleKind
+from bot.errors import UserError
+from bot.storage import audit
+from bot.storage.connection import Connection, transaction
+from bot.storage.states import participant_id_of
+from bot.storage.times import to_ms
+
+MOVE_LINK_LIFE = timedelta(days=14)  # It opens a person's whole history, so it does not last.
+# No vowels, so no words; nothing that is easily misread.
+_CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ23456789"
+
+
+def new_secret() -> str:
+    """Make 128 random bits. Hex has no character at which a chat or mail program ends a link."""
+    return secrets.token_hex(16)
+
+
+def new_code() -> str:
+    """Make a pseudonym. The letter in front keeps a spreadsheet from reading it as a number."""
+    return "P" + "".join(secrets.choice(_CODE_LETTERS) for _ in range(9))
+
+
+def link(bot_username: str, secret: str) -> str:
+    return f"https://t.me/{bot_username}?start={secret}"
+
+
+def find(db: Connection, secret: str, now: datetime) -> Invitation | None:
+    row = db.execute(
+        """SELECT kind, code, participant_id FROM invitations
+        WHERE digest = ? AND (expires_at IS NULL OR expires_at > ?)""",
+        (_digest(secret), to_ms(now)),
+    ).fetchone()
+    return Invitation(*row) if row else None
+
+
+def invite_new(
+    db: Connection, codes: Sequence[str], kind: RoleKind, actor: str, now: datetime
+) -> list[tuple[str, str]]:
+    """Make a link that enrols each code, in place of any unused one. Return codes and secrets."""
+    made = [(code, new_secret()) for code in codes]
+    with transaction(db):
+        for code, secret in made:
+            if participant_id_of(db, code) is not None:
+                raise UserError(
+                    f'"{code}" has already joined, so no links were made. Leave that id out, or '
+                    f"give them a new Telegram account with `pacebot invite --move {code}`."
+                )
+            void(db, code)
+            db.execute(
+                "INSERT INTO invitations (digest, kind, code, created_at) VALUES (?, ?, ?, ?)",
+                (_digest(secret), kind, code, to_ms(now)),
+            )
+        audit.record(db, now, actor, "invitation", detail=f"{len(made)} new, for {kind}")
+    return made
+
+
+def invite_again(db: Connection, code: str, kind: RoleKind, actor: str, now: datetime) -> str:
+    """Make a link that gives an enrolled participant a new account, or a new carer."""
+    secret = new_secret()
+    with transaction(db):
+        participant_id = participant_id_of(db, code)
+        if participant_id is None:
+            raise UserError(f'There is no participant "{code}". Check the id in an export.')
+        void(db, code.strip(), kind)
+        add_for(db, secret, kind, participant_id, now, now + MOVE_LINK_LIFE)
+        audit.record(db, now, actor, "invitation", participant_id, f"new account, for {kind}")
+    return secret
+
+
+def add_for(
+    db: Connection,
+    secret: str,
+    kind: RoleKind,
+    participant_id: int,
+    now: datetime,
+    expires_at: datetime,
+) -> None:
+    db.execute(
+        """INSERT INTO invitations (digest, kind, code, participant_id, created_at, expires_at)
+        SELECT ?, ?, code, id, ?, ? FROM participants WHERE id = ?""",
+        (_digest(secret), kind, to_ms(now), to_ms(expires_at), participant_id),
+    )
+
+
+def void(db: Connection, code: str, kind: RoleKind | None = None) -> int:
+    query = "DELETE FROM invitations WHERE code = ?1 AND (?2 IS NULL OR kind = ?2)"
+    return db.execute(query, (code, kind)).rowcount
+
+
+def prune_expired(db: Connection, now: datetime) -> None:
+    db.execute("DELETE FROM invitations WHERE expires_at <= ?", (to_ms(now),))
+
+
+def _digest(secret: str) -> bytes:
+    return hashlib.sha256(secret.encode()).digest()

@@ -1,0 +1,151 @@
+"""Messages that are committed, and wait to be delivered."""
+
+import json
+from datetime import datetime
+from typing import Any, assert_never
+
+from bot.conversation.cards import Button, Card, Line, Row
+from bot.conversation.effects import (
+    EditCard,
+    Envelope,
+    Message,
+    MessagesRecalled,
+    Parcel,
+    Receipt,
+    RemoveButtons,
+    SendCard,
+    SendNote,
+    SendReminder,
+    SendReport,
+)
+from bot.storage.connection import Connection
+from bot.storage.times import from_ms, to_ms
+
+
+def add(db: Connection, envelope: Envelope, now: datetime) -> Parcel | None:
+    """Queue a message. A reminder whose key is already there is left out."""
+    message = envelope.message
+    key = message.key if isinstance(message, SendReminder) else None
+    cursor = db.execute(
+        """INSERT INTO outbox (chat_id, participant_id, reminder_key, message, queued_at)
+        VALUES (?, ?, ?, ?, ?) ON CONFLICT (reminder_key) DO NOTHING""",
+        (envelope.chat_id, envelope.about, key, json.dumps(_encode(message)), to_ms(now)),
+    )
+    return Parcel(cursor.lastrowid, envelope) if cursor.rowcount and cursor.lastrowid else None
+
+
+def recover(db: Connection) -> list[Parcel]:
+    """List what a stopped bot left. A reminder that was on its way is not risked twice."""
+    db.execute("DELETE FROM outbox WHERE in_flight")
+    rows = db.execute("SELECT id, chat_id, message, participant_id FROM outbox ORDER BY id")
+    return [
+        Parcel(row_id, Envelope(chat_id, _decode(json.loads(message)), about))
+        for row_id, chat_id, message, about in rows
+    ]
+
+
+def is_waiting(db: Connection, parcel_id: int) -> bool:
+    return db.execute("SELECT 1 FROM outbox WHERE id = ?", (parcel_id,)).fetchone() is not None
+
+
+def mark_in_flight(db: Connection, parcel_id: int, in_flight: bool) -> bool:
+    """Mark a reminder, and say whether it is still wanted."""
+    query = "UPDATE outbox SET in_flight = ? WHERE id = ?"
+    return db.execute(query, (in_flight, parcel_id)).rowcount == 1
+
+
+def recall(db: Connection, which: MessagesRecalled) -> list[int]:
+    rows = db.execute(
+        """DELETE FROM outbox
+        WHERE chat_id = ?1 AND (NOT ?2 OR reminder_key NOT NULL)
+            AND (?3 IS NULL OR participant_id = ?3)
+        RETURNING id""",
+        (which.chat_id, which.only_reminders, which.about),
+    )
+    return [row[0] for row in rows.fetchall()]
+
+
+def drop_unaddressed(db: Connection, chat_ids: list[int]) -> None:
+    """Delete what waits for those of these chats that no longer have an account."""
+    db.executemany(
+        """DELETE FROM outbox
+        WHERE chat_id = ?1 AND NOT EXISTS (SELECT 1 FROM accounts WHERE chat_id = ?1)""",
+        [(chat_id,) for chat_id in chat_ids],
+    )
+
+
+def settle(db: Connection, receipt: Receipt, at: datetime) -> bool:
+    """Record a parcel's fate, and say whether it was still in the outbox."""
+    envelope = receipt.parcel.envelope
+    message = envelope.message
+    was_waiting = db.execute("DELETE FROM outbox WHERE id = ?", (receipt.parcel.id,)).rowcount == 1
+    if receipt.card_id is not None or (isinstance(message, SendCard) and receipt.fate != "dropped"):
+        db.execute(
+            """UPDATE accounts SET card_id = coalesce(?, card_id), card_queued_at = NULL
+            WHERE chat_id = ?""",
+            (receipt.card_id, envelope.chat_id),
+        )
+    if isinstance(message, SendReminder) and receipt.fate == "delivered":
+        db.executemany(
+            """UPDATE waves SET reminders = reminders + 1,
+                reminded_at = coalesce(reminded_at, ?1), last_reminded_at = ?1
+            WHERE participant_id = ?2 AND instrument = ?3 AND number = ?4""",
+            [(to_ms(at), envelope.about, *wave) for wave in message.waves],
+        )
+    return was_waiting
+
+
+def backlog(db: Connection) -> tuple[int, datetime | None]:
+    """Count the waiting messages, and say when the oldest was queued."""
+    count, oldest = db.execute("SELECT count(*), min(queued_at) FROM outbox").fetchone()
+    return count, None if oldest is None else from_ms(oldest)
+
+
+def _encode(message: Message) -> list[Any]:
+    match message:
+        case EditCard(card, message_id):
+            return ["edit", _encode_card(card), message_id]
+        case SendCard(card, replaces):
+            return ["card", _encode_card(card), replaces]
+        case SendNote(card):
+            return ["note", _encode_card(card)]
+        case RemoveButtons(message_id):
+            return ["strip", message_id]
+        case SendReminder(card, key, sound, timely_until, waves):
+            return ["reminder", _encode_card(card), key, sound, to_ms(timely_until), waves]
+        case SendReport(kind, attempt, rows):
+            return ["report", kind, attempt, rows]
+        case _:
+            assert_never(message)
+
+
+def _decode(stored: list[Any]) -> Message:
+    match stored:
+        case ["edit", card, message_id]:
+            return EditCard(_decode_card(card), message_id)
+        case ["card", card, replaces]:
+            return SendCard(_decode_card(card), replaces)
+        case ["note", card]:
+            return SendNote(_decode_card(card))
+        case ["strip", message_id]:
+            return RemoveButtons(message_id)
+        case ["reminder", card, key, sound, until, waves]:
+            return SendReminder(
+                _decode_card(card), key, sound, from_ms(until), tuple(map(tuple, waves))
+            )
+        case ["report", kind, attempt, rows]:
+            return SendReport(kind, attempt, _decode_rows(rows))
+    raise ValueError("unknown kind of message in the outbox")
+
+
+def _encode_card(card: Card) -> list[Any]:
+    return [card.lines, card.rows]
+
+
+def _decode_card(stored: list[Any]) -> Card:
+    lines, rows = stored
+    return Card(tuple(Line(*line) for line in lines), _decode_rows(rows))
+
+
+def _decode_rows(rows: list[Any]) -> tuple[Row, ...]:
+    return tuple(tuple(Button(*button) for button in row) for row in rows)

@@ -1,0 +1,103 @@
+"""All that is held about one account, for /mydata."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from bot.conversation.access import may_see_scores
+from bot.conversation.state import Seat
+from bot.instruments.model import Instrument, pick
+from bot.storage.connection import Connection
+from bot.storage.times import from_ms, to_ms
+from bot.study.model import Study
+
+Record = dict[str, Any]
+_INTERNAL = {"id", "participant_id", "account_id", "text_id", "focus", "digest"}
+_MOMENTS = ("_at", "_by", "_until", "since")
+_JSON = {"value", "told", "answer_seconds", "respondents", "abandoned", "reviewed", "draft"}
+
+
+def personal_data(db: Connection, study: Study, seats: list[Seat]) -> Record:
+    """Read whole rows, so that a column added later cannot be forgotten here."""
+    data: Record = {
+        "account": _rows(db, "SELECT * FROM accounts WHERE id = ?", seats[0].account.id)[0]
+    }
+    for seat in seats:
+        if seat.is_carer:
+            data.setdefault("as_carer", []).append(_of_seat(db, study, seat))
+        else:
+            data["as_participant"] = _of_seat(db, study, seat)
+    return data
+
+
+def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
+    who, role = seat.participant.id, seat.role
+    since = to_ms(role.since) if seat.is_carer else 0
+    data = {
+        "role": _rows(
+            db, "SELECT * FROM roles WHERE participant_id = ? AND kind = ?", who, role.kind
+        )[0],
+        "consents": _rows(
+            db,
+            """SELECT version, language, agreed_at, text, details
+            FROM consents JOIN consent_texts ON consent_texts.id = text_id
+            WHERE participant_id = ? AND given_by = ? AND agreed_at >= ? ORDER BY agreed_at""",
+            *(who, role.kind, since),
+        ),
+        "attempts": _attempts(db, study, seat),
+    }
+    if seat.is_keeper:
+        data |= {
+            "participant": _rows(db, "SELECT * FROM participants WHERE id = ?", who)[0],
+            "waves": _rows(db, "SELECT * FROM waves WHERE participant_id = ?", who),
+            "unused_links": _rows(db, "SELECT * FROM invitations WHERE participant_id = ?", who),
+            "log": _rows(db, "SELECT * FROM audit WHERE participant_id = ? ORDER BY id", who),
+        }
+    if not seat.is_carer:
+        query = """SELECT since, may_assist, sees_scores FROM roles
+            WHERE participant_id = ? AND kind = 'carer'"""
+        data["carer"] = _rows(db, query, who)
+    return data
+
+
+def _attempts(db: Connection, study: Study, seat: Seat) -> list[Record]:
+    who = seat.participant.id
+    query = "SELECT * FROM attempts WHERE participant_id = ? AND started_at NOT NULL"
+    visible = []
+    for attempt in _rows(db, query, who):
+        instrument = study.versions[attempt["instrument"], attempt["version"]]
+        if seat.is_carer and not may_see_scores(seat.role, instrument, attempt["started_at"]):
+            continue
+        theirs = (who, attempt["number"])
+        answers = (
+            "SELECT * FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY answered_at"
+        )
+        attempt["answers"] = [_worded(instrument, each) for each in _rows(db, answers, *theirs)]
+        if study.file.show_scores:
+            scores = "SELECT * FROM scores WHERE participant_id = ? AND attempt = ?"
+            attempt["scores"] = _rows(db, scores, *theirs)
+        visible.append(attempt)
+    return visible
+
+
+def _worded(instrument: Instrument, answer: Record) -> Record:
+    item, value, language = instrument.item(answer["item"]), answer["value"], answer["language"]
+    codes = value if isinstance(value, list) else [value]
+    labels = [pick(option.label, language) for option in item.options if option.code in codes]
+    return {"question": pick(item.text, language), "answer": "; ".join(labels) or value, **answer}
+
+
+def _rows(db: Connection, query: str, *values: object) -> list[Record]:
+    cursor = db.execute(query, values)
+    columns = [column[0] for column in cursor.description]
+    return [_readable(dict(zip(columns, row, strict=True))) for row in cursor.fetchall()]
+
+
+def _readable(row: Mapping[str, Any]) -> Record:
+    readable = {name: value for name, value in row.items() if name not in _INTERNAL}
+    for name, value in readable.items():
+        if isinstance(value, int) and (name == "at" or name.endswith(_MOMENTS)):
+            readable[name] = from_ms(value)
+        elif isinstance(value, str) and name in _JSON:
+            readable[name] = json.loads(value)
+    return readable

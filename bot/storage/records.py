@@ -1,0 +1,88 @@
+"""The engine's records as rows. A record's fields are its table's columns."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from datetime import date, datetime
+from operator import attrgetter
+from types import UnionType
+from typing import Any, Generic, TypeVar, get_args, get_origin
+
+from bot.conversation.state import Account, Attempt, Participant, Role, Track, Wave
+from bot.storage.connection import Connection
+from bot.storage.times import from_ms, to_ms
+
+Record = TypeVar("Record")
+Row = tuple[Any, ...]
+Convert = Callable[[Any], Any]
+
+# For each type that SQLite lacks: how to store it, and how to read it back.
+_CONVERSIONS: dict[Any, tuple[Convert, Convert]] = {
+    datetime: (to_ms, from_ms),
+    date: (date.isoformat, date.fromisoformat),
+    bool: (int, bool),
+    list: (json.dumps, json.loads),
+}
+
+
+class Table(Generic[Record]):
+    def __init__(self, name: str, record: type[Record], key_length: int) -> None:
+        stored = [each for each in fields(record) if not each.metadata.get("related")]  # type: ignore[arg-type]
+        self.name, self._record, self._key_length = name, record, key_length
+        self._columns = [each.name for each in stored]
+        self._values = attrgetter(*self._columns)
+        kinds = [(index, _plain_type(each.type)) for index, each in enumerate(stored)]
+        converted = [(index, _CONVERSIONS[kind]) for index, kind in kinds if kind in _CONVERSIONS]
+        self._encoders = [(index, pair[0]) for index, pair in converted]
+        self._decoders = [(index, pair[1]) for index, pair in converted]
+        self._by_key = " AND ".join(f"{column} = ?" for column in self._columns[:key_length])
+        self._select = f"SELECT {', '.join(self._columns)} FROM {name} WHERE "  # noqa: S608
+
+    def rows(self, db: Connection, where: str, *values: object) -> list[Row]:
+        return db.execute(self._select + where, values).fetchall()
+
+    def key(self, row: Row) -> Row:
+        return row[: self._key_length]
+
+    def decode(self, row: Row) -> Record:
+        return self._record(*_converted(row, self._decoders))
+
+    def encode(self, record: Record) -> Row:
+        return tuple(_converted(self._values(record), self._encoders))
+
+    def insert(self, db: Connection, row: Row) -> None:
+        columns, marks = ", ".join(self._columns), ", ".join("?" * len(row))
+        db.execute(f"INSERT INTO {self.name} ({columns}) VALUES ({marks})", row)  # noqa: S608
+
+    def update(self, db: Connection, old: Row, new: Row) -> None:
+        """Write only what differs, which spares the indexes and the foreign key checks."""
+        changed = [index for index, value in enumerate(new) if value != old[index]]
+        assignments = ", ".join([f"{self._columns[index]} = ?" for index in changed])
+        db.execute(
+            f"UPDATE {self.name} SET {assignments} WHERE {self._by_key}",  # noqa: S608
+            [*(new[index] for index in changed), *self.key(new)],
+        )
+
+    def delete(self, db: Connection, key: Row) -> None:
+        db.execute(f"DELETE FROM {self.name} WHERE {self._by_key}", key)  # noqa: S608
+
+
+def _plain_type(annotation: Any) -> Any:
+    inner = get_args(annotation)[0] if isinstance(annotation, UnionType) else annotation
+    return get_origin(inner) or inner
+
+
+def _converted(values: Sequence[Any], conversions: list[tuple[int, Convert]]) -> list[Any]:
+    result = list(values)
+    for index, convert in conversions:
+        if (value := result[index]) is not None:
+            result[index] = convert(value)
+    return result
+
+
+ACCOUNTS = Table("accounts", Account, key_length=1)
+PARTICIPANTS = Table("participants", Participant, key_length=1)
+ROLES = Table("roles", Role, key_length=2)
+TRACKS = Table("tracks", Track, key_length=2)
+WAVES = Table("waves", Wave, key_length=3)
+ATTEMPTS = Table("attempts", Attempt, key_length=2)

@@ -1,0 +1,52 @@
+"""Putting a backup in the database's place."""
+
+from contextlib import closing
+from datetime import datetime
+from pathlib import Path
+
+from bot.errors import UserError
+from bot.storage import audit
+from bot.storage.backups import sidecars, verify, write_backup
+from bot.storage.connection import connect, transaction
+from bot.storage.database import open_database
+from bot.storage.folder import backup_folder, database_path, sole_runner
+from bot.storage.key import Key
+from bot.storage.migrations import refuse_newer, shipped_migrations
+
+
+def restore(folder: Path, backup: Path, key: Key, now: datetime, *, replace: bool) -> Path | None:
+    """Restore a backup. Return where the database that stood there was moved to, if any did."""
+    if not backup.is_file():
+        raise UserError(f"{backup}: there is no such backup. Check the path.")
+    live = database_path(folder)
+    with sole_runner(folder, "Stop it, and the dashboard, before restoring."):
+        with closing(connect(backup, key)) as source:
+            refuse_newer(source, backup, len(shipped_migrations()))
+            verify(source, backup)
+            if live.exists() and not replace:
+                raise UserError(
+                    f"{live}: this study has a database. To put the backup in its place, add "
+                    f"--force. The present one is then moved to {backup_folder(folder)}."
+                )
+            incoming = live.with_name("incoming.db")
+            write_backup(source, incoming, key)
+        kept = _move_aside(folder, now) if live.exists() else None
+        for stray in sidecars(live):
+            stray.unlink(missing_ok=True)
+        incoming.replace(live)
+        with closing(open_database(folder, key)) as db, transaction(db):
+            db.execute("DELETE FROM outbox")  # Those messages went out after the backup was made.
+            db.execute("UPDATE accounts SET card_queued_at = NULL, awaiting = ''")
+            audit.record(db, now, audit.COMMAND_LINE, "restore", detail=backup.name)
+    return kept
+
+
+def _move_aside(folder: Path, now: datetime) -> Path:
+    """Move files rather than copy data: a damaged database may not open at all."""
+    live = database_path(folder)
+    kept = backup_folder(folder) / f"replaced-{now:%Y-%m-%d-%H%M%S-%f}.db"
+    kept.parent.mkdir(mode=0o700, exist_ok=True)
+    for source, target in zip([live, *sidecars(live)], [kept, *sidecars(kept)], strict=True):
+        if source.exists():
+            source.replace(target)
+    return kept

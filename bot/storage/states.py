@@ -1,0 +1,142 @@
+"""Loading the state for a turn, and saving what the turn changed."""
+
+import json
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from bot.conversation.state import Participant, State
+from bot.instruments.model import Value
+from bot.storage.connection import Connection
+from bot.storage.records import (
+    ACCOUNTS,
+    ATTEMPTS,
+    PARTICIPANTS,
+    ROLES,
+    TRACKS,
+    WAVES,
+    Record,
+    Row,
+    Table,
+)
+from bot.storage.times import from_ms, to_ms
+
+
+class StoredState:
+    """A state, with the rows that it came from."""
+
+    def __init__(self, db: Connection) -> None:
+        self.state = State()
+        self._db = db
+        self._loaded: dict[tuple[Table[Any], Row], Row] = {}
+        self._gone: list[tuple[Table[Any], Row]] = []
+        self._roles_at_load: set[tuple[int, int]] = set()
+
+    def load_chat(self, chat_id: int) -> None:
+        """Load an account with everyone that it acts for."""
+        known = self.state.account_of(chat_id)
+        for account in [known] if known else self._read(ACCOUNTS, "chat_id = ?", chat_id):
+            self.state.accounts[account.id] = account
+            query = "SELECT participant_id FROM roles WHERE account_id = ?"
+            for (participant_id,) in self._db.execute(query, (account.id,)).fetchall():
+                self.load_participant(participant_id)
+
+    def load_participant(self, participant_id: int) -> Participant | None:
+        if participant_id not in self.state.participants:
+            for participant in self._read(PARTICIPANTS, "id = ?", participant_id):
+                self.state.participants[participant_id] = participant
+                self._load_belongings(participant)
+        return self.state.participants.get(participant_id)
+
+    def save(self) -> None:
+        """Write new and changed records. Those that are gone wait for `delete_gone`."""
+        unseen = dict(self._loaded)
+        for table, record in self._records():
+            row = table.encode(record)
+            old = unseen.pop((table, table.key(row)), None)
+            if old is None:
+                table.insert(self._db, row)
+            elif old != row:
+                table.update(self._db, old, row)
+        self._gone = list(unseen)
+
+    def delete_gone(self) -> None:
+        """Delete last, so that a participant takes along all that the turn wrote about them."""
+        # Participants first: a trigger lets answers go only once their participant has.
+        for table, key in sorted(self._gone, key=lambda gone: gone[0] is not PARTICIPANTS):
+            table.delete(self._db, key)
+        for _participant_id, account_id in self._roles_at_load - self._role_ends():
+            self._db.execute(
+                """DELETE FROM accounts
+                WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM roles WHERE account_id = ?1)""",
+                (account_id,),
+            )
+
+    def _read(self, table: Table[Record], where: str, *values: object) -> list[Record]:
+        rows = table.rows(self._db, where, *values)
+        for row in rows:
+            self._loaded[table, table.key(row)] = row
+        return [table.decode(row) for row in rows]
+
+    def _load_belongings(self, participant: Participant) -> None:
+        theirs, who = "participant_id = ?", participant.id
+        for role in self._read(ROLES, theirs, who):
+            participant.roles[role.kind] = role
+            self._roles_at_load.add((who, role.account_id))
+            if role.account_id not in self.state.accounts:
+                (account,) = self._read(ACCOUNTS, "id = ?", role.account_id)
+                self.state.accounts[account.id] = account
+        participant.tracks = {each.instrument: each for each in self._read(TRACKS, theirs, who)}
+        participant.waves = self._read(WAVES, f"{theirs} AND outcome = 'open'", who)
+        participant.attempts = self._read(ATTEMPTS, f"{theirs} AND status = 'open'", who)
+        for attempt in participant.attempts:
+            attempt.answers = _current_answers(self._db, who, attempt.number)
+
+    def _role_ends(self) -> set[tuple[int, int]]:
+        return {
+            (participant.id, role.account_id)
+            for participant in self.state.participants.values()
+            for role in participant.roles.values()
+        }
+
+    def _records(self) -> Iterator[tuple[Table[Any], object]]:
+        for account in self.state.accounts.values():
+            yield ACCOUNTS, account
+        for participant in self.state.participants.values():
+            yield PARTICIPANTS, participant
+            yield from ((ROLES, role) for role in participant.roles.values())
+            yield from ((TRACKS, track) for track in participant.tracks.values())
+            yield from ((WAVES, wave) for wave in participant.waves)
+            yield from ((ATTEMPTS, attempt) for attempt in participant.attempts)
+
+
+def due_participants(db: Connection, now: datetime, limit: int) -> list[int]:
+    query = "SELECT id FROM participants WHERE due_at <= ? ORDER BY due_at LIMIT ?"
+    return [row[0] for row in db.execute(query, (to_ms(now), limit))]
+
+
+def next_due_at(db: Connection) -> datetime | None:
+    (due,) = db.execute("SELECT min(due_at) FROM participants WHERE due_at NOT NULL").fetchone()
+    return None if due is None else from_ms(due)
+
+
+def postpone(db: Connection, participant_id: int, until: datetime) -> None:
+    db.execute("UPDATE participants SET due_at = ? WHERE id = ?", (to_ms(until), participant_id))
+
+
+def participant_id_of(db: Connection, code: str) -> int | None:
+    row = db.execute("SELECT id FROM participants WHERE code = ?", (code.strip(),)).fetchone()
+    return row[0] if row else None
+
+
+def _current_answers(db: Connection, participant_id: int, attempt: int) -> dict[str, Value | None]:
+    # One JSON text is far quicker to fetch and parse than a row for each answer.
+    (answers,) = db.execute(
+        """SELECT json_group_object(item, json(value)) FROM (
+            SELECT item, value, max(revision) FROM answers
+            WHERE participant_id = ? AND attempt = ? GROUP BY item
+        )""",
+        (participant_id, attempt),
+    ).fetchone()
+    current: dict[str, Value | None] = json.loads(answers)
+    return current
