@@ -1,0 +1,33 @@
+"""pacebot backup"""
+
+from pathlib import Path
+
+import click
+
+from bot.cli.options import study_option
+from bot.clock import system_clock
+from bot.errors import UserError
+from bot.storage import audit
+from bot.storage.backups import write_backup
+from bot.storage.database import study_database
+from bot.storage.folder import database_path
+from bot.storage.key import find_key
+
+
+@click.command("backup")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@study_option
+@click.option("--force", is_flag=True, help="Replace FILE if it exists.")
+def command(file: Path, folder: Path, force: bool) -> None:
+    """Write an encrypted, verified copy of the database. Safe while the bot runs."""
+    if file.resolve().parent == database_path(folder).resolve().parent:
+        raise UserError(f"{file}: that is the database's own folder. Choose another.")
+    if file.exists() and not force:
+        raise UserError(f"{file}: this file exists. Choose another name, or add --force.")
+    with study_database(folder) as db:
+        key = find_key(folder)
+        write_backup(db, file, key)
+        audit.record(db, system_clock(), audit.COMMAND_LINE, "backup")
+    click.echo(
+        f"Wrote and verified {file}. It opens only with the key from {key.origin}.", err=True
+    )

@@ -1,0 +1,87 @@
+"""pacebot check"""
+
+from pathlib import Path
+
+import click
+
+from bot.cli.options import study_option
+from bot.instruments.library import Library
+from bot.storage.database import study_database
+from bot.storage.definitions import refuse_silent_changes
+from bot.storage.folder import database_path
+from bot.study.burden import first_year
+from bot.study.environment import saved_settings
+from bot.study.loader import STUDY_FILE, load_study
+from bot.study.model import Study
+
+_OCCASIONS_SHOWN = 24
+
+
+@click.command("check")
+@study_option
+def command(folder: Path) -> None:
+    """Validate the study, and show what each wave asks of people."""
+    study = load_study(folder)
+    library = Library(folder)
+    for name in library.ids():  # Also those that are not scheduled yet.
+        library.get(name)
+    saved_settings(folder)
+    if database_path(folder).exists():
+        with study_database(folder) as db:
+            refuse_silent_changes(db, study)
+    title = study.say(study.file.title, study.file.languages[0])
+    click.echo(f"{folder / STUDY_FILE} is valid: {title}\n")
+    click.echo("\n".join([*_schedule(study), "", *_burden(study)]))
+    if remarks := _remarks(study):
+        click.echo("\n" + "\n".join(remarks))
+
+
+def _schedule(study: Study) -> list[str]:
+    lines = []
+    for plan in study.file.schedule:
+        instrument = study.instruments[plan.instrument]
+        ending = f"{plan.times} times" if plan.times else "with no end"
+        rhythm = f"every {plan.every}, {ending}" if plan.every else "once"
+        count = len(instrument.questions)
+        lines.append(f"{instrument.id} (version {instrument.version}): {count} questions, {rhythm}")
+    return lines
+
+
+def _burden(study: Study) -> list[str]:
+    occasions, bursts = first_year(study), study.file.pacing.bursts
+    lines = [f"{'Day':>5}  Questions  Sittings at very low / low / okay energy  For a carer  Waves"]
+    for each in occasions[:_OCCASIONS_SHOWN]:
+        sittings = " / ".join(str(-(-each.own_questions // size)) for _level, size in bursts)
+        waves = ", ".join(f"{name} #{number}" for name, number in each.waves)
+        lines.append(
+            f"{each.days_after_joining:>5}  {each.own_questions:>9}  {sittings:>40}  "
+            f"{each.carer_questions:>11}  {waves}"
+        )
+    if more := occasions[_OCCASIONS_SHOWN:]:
+        lines.append(f"… and {len(more)} more in the first year.")
+    return lines
+
+
+def _remarks(study: Study) -> list[str]:
+    remarks = []
+    for plan in study.file.schedule:
+        instrument = study.instruments[plan.instrument]
+        if instrument.needs_permission:
+            remarks.append(f"{instrument.id} needs permission: {instrument.rights}")
+        if lacking := [each for each in study.file.languages if each not in instrument.languages]:
+            shown = instrument.languages[0]
+            remarks.append(
+                f"{instrument.id} has no wording in {', '.join(lacking)}: shown in {shown}."
+            )
+        days = -(-len(instrument.questions) // study.file.pacing.bursts.very_low)
+        window = min(span.most_days for span in (plan.finish_within, plan.every) if span)
+        if days > window:
+            remarks.append(
+                f"{instrument.id} takes up to {days} days at one very low burst a day, but closes "
+                f"after {window}. The most ill may not finish."
+            )
+    if not study.file.consent.text:
+        remarks.append("The built-in consent text is in use. Set your own under [consent].")
+    if not study.file.contact:
+        remarks.append("No contact is set, so participants cannot see whom to ask.")
+    return remarks

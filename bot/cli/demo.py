@@ -1,0 +1,105 @@
+"""pacebot demo"""
+
+import tempfile
+from collections.abc import Sequence
+from contextlib import AsyncExitStack
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import click
+
+from bot.cli.stopping import run_until_stopped
+from bot.clock import ShiftedClock
+from bot.service.logs import start_logging
+from bot.service.running import RunningBot, running_bot
+from bot.simulator.page import add_chat_page
+from bot.simulator.server import Simulator
+from bot.simulator.terminal import run_terminal
+from bot.storage.key import Key
+from bot.storage.states import next_due_at
+from bot.study.calendar import Span, local
+from bot.study.environment import BotAccess
+from bot.study.model import Study
+from bot.study.preview import preview_of
+
+
+@click.command("demo")
+@click.option(
+    "--study",
+    "folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="A study to preview. Its data is not touched.",
+)
+@click.option(
+    "--instrument",
+    "instruments",
+    multiple=True,
+    metavar="ID",
+    help="Give this monthly instead of the schedule. Can be repeated.",
+)
+@click.option("--terminal", is_flag=True, help="Chat in this terminal instead of a browser.")
+@click.option(
+    "--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="Default: any free one."
+)
+def command(folder: Path | None, instruments: tuple[str, ...], terminal: bool, port: int) -> None:
+    """Try the real bot on a local simulator, with throwaway data and no token."""
+    with tempfile.TemporaryDirectory(prefix="pacebot-demo-") as scratch:
+        study = preview_of(folder, instruments, Path(scratch))
+        start_logging("warning")
+        run_until_stopped(_demo(study, terminal, port))
+
+
+class DemoControls:
+    """Lets the simulator's clients move the clock and wait for the bot."""
+
+    bot: RunningBot
+
+    def __init__(self, study: Study) -> None:
+        self.clock = ShiftedClock()
+        self.simulator = Simulator(self.clock, log_calls=False)
+        self.languages: Sequence[str] = study.file.languages
+        self.links: list[tuple[str, str]] = []
+        self._study = study
+
+    def now(self) -> datetime:
+        return local(self.clock(), self._study.file.timezone)
+
+    async def jump(self, days: int = 0, months: int = 0) -> None:
+        """Step from one due moment to the next, so that each reminder comes when it would have."""
+        await self.settle()
+        today = self.now()
+        day = Span(months, "month").after(Span(days, "day").after(today.date()))
+        target = datetime.combine(day, today.timetz())
+        while (due := await self.bot.db.run(next_due_at)) and due <= target:
+            self.clock.offset += max(due - self.clock(), timedelta())
+            await self.bot.chores.sweep()
+            await self.settle()
+        self.clock.offset += max(target - self.clock(), timedelta())
+
+    async def settle(self) -> None:
+        await self.simulator.until(lambda: not self.simulator.pending_updates, timeout=None)
+        await self.bot.desk.settle()
+
+    def pause_between_taps(self) -> None:
+        self.clock.offset += timedelta(milliseconds=self._study.file.pacing.slip_guard_ms)
+
+
+async def _demo(study: Study, terminal: bool, port: int) -> None:
+    controls, key = DemoControls(study), Key.random("the demo")
+    simulator = controls.simulator
+    if not terminal:
+        add_chat_page(simulator, controls, study.say(study.file.title, study.file.languages[0]))
+    async with AsyncExitStack() as stack:
+        await simulator.start(port)
+        stack.push_async_callback(simulator.stop)
+        access = BotAccess(simulator.token, simulator.url)
+        controls.bot = await stack.enter_async_context(
+            running_bot(study, key, access, clock=controls.clock)
+        )
+        if terminal:
+            await run_terminal(simulator, controls)
+            return
+        click.echo(f"Chat: {simulator.url}/")
+        click.echo("The data is thrown away when you stop this with Ctrl-C.", err=True)
+        await controls.bot.until_failure()

@@ -1,0 +1,41 @@
+"""pacebot init"""
+
+from pathlib import Path
+
+import click
+
+from bot.errors import UserError
+from bot.storage.folder import database_path
+from bot.storage.key import find_key, has_key, make_key
+from bot.study.loader import STUDY_FILE
+from bot.study.scaffold import write_study
+
+
+@click.command("init")
+@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
+def command(folder: Path) -> None:
+    """Make a study that gives FUNCAP27 monthly, and a database key unless one is set."""
+    path, needs_key = folder / STUDY_FILE, not has_key(folder)
+    if needs_key and database_path(folder).exists():
+        find_key(folder)  # Raises: a new key would not open that database.
+    if path.exists() and not needs_key:
+        raise UserError(
+            f"{path}: there is already a study here. Edit it, or choose another folder."
+        )
+    key = make_key(folder) if needs_key else find_key(folder)
+    study_note = f"Kept {path}." if path.exists() else f"Made {path}."
+    write_study(folder)
+    key_note = (
+        f"Made the database key {key.origin}."
+        if needs_key
+        else f"The database key is {key.origin}."
+    )
+    click.echo(
+        f"{study_note}\n{key_note}\n"
+        "Keep a copy of the key somewhere safe, apart from the study and its backups. "
+        "Without it, no answer can be read again.\n\n"
+        f"Preview:  pacebot demo --study {folder}\n"
+        f"Go live:  put TELEGRAM_BOT_TOKEN=… in {folder / '.env'}, "
+        f"then pacebot run --study {folder}",
+        err=True,
+    )

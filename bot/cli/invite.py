@@ -1,0 +1,93 @@
+"""pacebot invite"""
+
+import asyncio
+import csv
+import sys
+from pathlib import Path
+
+import click
+
+from bot.cli.options import study_option
+from bot.clock import system_clock
+from bot.conversation.state import RoleKind
+from bot.errors import UserError
+from bot.storage import audit, invitations, meta
+from bot.storage.database import study_database
+from bot.study.environment import bot_access, setting
+from bot.study.participant_ids import read_participant_ids
+
+_ASK_SECONDS = 15
+
+
+@click.command("invite")
+@study_option
+@click.option(
+    "--count", type=click.IntRange(1, 100_000), metavar="N", help="How many links. Default: 1."
+)
+@click.option(
+    "--from",
+    "table",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="A table of your own participant ids.",
+)
+@click.option("--column", metavar="NAME", help="With --from: the column that holds the ids.")
+@click.option("--encoding", help="With --from: the file's encoding, if it is not detected.")
+@click.option("--carer", is_flag=True, help="Links for carers of people who cannot use a phone.")
+@click.option(
+    "--move",
+    "moved",
+    metavar="PARTICIPANT",
+    help="A link to a new Telegram account, or with --carer a new carer.",
+)
+@click.option(
+    "--bot", "username", metavar="NAME", help="The bot's username, if it has not run yet."
+)
+def command(
+    folder: Path,
+    count: int | None,
+    table: Path | None,
+    column: str | None,
+    encoding: str | None,
+    carer: bool,
+    moved: str | None,
+    username: str | None,
+) -> None:
+    """Make single-use links, as CSV. They are shown only this once."""
+    if sum(given is not None for given in (count, table, moved)) > 1:
+        raise UserError("--count, --from and --move exclude each other. Give one of them.")
+    kind: RoleKind = "carer" if carer else "self"
+    now = system_clock()
+    with study_database(folder) as db:
+        if table:
+            codes = read_participant_ids(table, column, encoding)
+        else:
+            codes = [invitations.new_code() for _ in range(count or 1)]
+        bot = (username or meta.bot_username(db) or _ask_telegram(folder)).lstrip("@")
+        if moved is not None:
+            made = [(moved, invitations.invite_again(db, moved, kind, audit.COMMAND_LINE, now))]
+        else:
+            made = invitations.invite_new(db, codes, kind, audit.COMMAND_LINE, now)
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(("participant", "link"))
+    writer.writerows((code, invitations.link(bot, secret)) for code, secret in made)
+
+
+def _ask_telegram(folder: Path) -> str:
+    mend = "Give its username with --bot NAME, or run `pacebot run` once."
+    if not setting("TELEGRAM_BOT_TOKEN", folder):
+        raise UserError(f"A link needs the bot's name, and no TELEGRAM_BOT_TOKEN is set. {mend}")
+    from bot.service.running import ask_username
+    from bot.telegram.api import Api
+    from bot.telegram.transport import AiohttpRequest
+
+    async def ask() -> str:
+        async with AiohttpRequest() as transport, asyncio.timeout(_ASK_SECONDS):
+            return await ask_username(Api(bot_access(folder), transport))
+
+    try:
+        return asyncio.run(ask())
+    except TimeoutError:
+        raise UserError(
+            f"A link needs the bot's name, and Telegram did not answer. {mend}"
+        ) from None

@@ -1,0 +1,108 @@
+"""The work that time brings: the sweep, the heartbeat, tidying and the daily backup."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+
+from apscheduler.schedulers.asyncio import AsyncIOScheduler
+
+from bot.clock import Clock, system_clock
+from bot.errors import UserError
+from bot.service.desk import Desk
+from bot.storage import backups, invitations, meta, seen_updates
+from bot.storage.connection import Connection, DatabaseError, empty_wal, transaction
+from bot.storage.database import open_database
+from bot.storage.key import Key
+from bot.study.calendar import local
+from bot.study.model import Study
+
+log = logging.getLogger(__name__)
+
+SWEEP_SECONDS = 5
+HEARTBEAT_SECONDS = 30
+_HOUSEKEEPING_SECONDS = 15 * 60
+
+
+class Chores:
+    def __init__(self, desk: Desk, study: Study, key: Key, clock: Clock) -> None:
+        self._desk, self._study, self._key, self._clock = desk, study, key, clock
+
+    async def run_forever(self) -> None:
+        jobs = [
+            (self.sweep, SWEEP_SECONDS),
+            (self.clear_wal, SWEEP_SECONDS),
+            (self.beat, HEARTBEAT_SECONDS),
+            (self.keep_house, _HOUSEKEEPING_SECONDS),
+        ]
+        scheduler = AsyncIOScheduler(timezone=UTC)
+        for job, seconds in jobs:
+            scheduler.add_job(
+                _logging_failures,
+                "interval",
+                args=[job],
+                seconds=seconds,
+                next_run_time=system_clock(),
+                misfire_grace_time=None,  # The default drops a run that is one second late.
+                coalesce=True,
+            )
+        scheduler.start()
+        try:
+            while True:
+                await asyncio.sleep(SWEEP_SECONDS)
+                _mend_after_clock_change(scheduler)
+        finally:
+            scheduler.shutdown(wait=False)
+            await asyncio.sleep(0)  # It shuts down in a callback.
+
+    async def sweep(self) -> None:
+        if swept := await self._desk.sweep():
+            log.info("Waves and reminders brought up to date for %d participants.", swept)
+
+    async def clear_wal(self) -> None:
+        await self._desk.insist(empty_wal, wait=False)
+
+    async def beat(self) -> None:
+        await self._desk.insist(meta.set_heartbeat, self._clock())
+
+    async def keep_house(self) -> None:
+        await self._desk.insist(_prune, self._clock())
+        if self._study.file.backups.keep:
+            await asyncio.to_thread(self._back_up)
+
+    def _back_up(self) -> None:
+        folder = self._study.folder
+        today = local(self._clock(), self._study.file.timezone).date()
+        target = backups.daily_backup_path(folder, today)
+        if target.exists():
+            return
+        try:
+            with closing(open_database(folder, self._key)) as db:
+                backups.write_backup(db, target, self._key)
+            backups.prune_daily_backups(folder, self._study.file.backups.keep)
+        except (OSError, DatabaseError, UserError) as error:
+            log.error("The daily backup failed: %s. It will be tried again.", str(error))
+        else:
+            log.info("Backed up to %s.", target)
+
+
+async def _logging_failures(job: Callable[[], Awaitable[None]]) -> None:
+    try:
+        await job()
+    except Exception:
+        log.exception("A chore (%s) failed. It will be tried again.", job.__name__)
+
+
+def _mend_after_clock_change(scheduler: AsyncIOScheduler) -> None:
+    """APScheduler goes by the wall clock, and would wait for one that was set back to catch up."""
+    now = system_clock()
+    for job in scheduler.get_jobs():
+        if job.next_run_time > now + job.trigger.interval + timedelta(seconds=1):
+            job.modify(next_run_time=now)
+
+
+def _prune(db: Connection, now: datetime) -> None:
+    with transaction(db):
+        seen_updates.prune(db, now)
+        invitations.prune_expired(db, now)

@@ -1,0 +1,141 @@
+"""Where updates and receipts queue for the database, and committed replies go on to delivery."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
+from typing import Concatenate, ParamSpec, TypeVar
+
+from bot.clock import Clock
+from bot.conversation.cards import File
+from bot.conversation.effects import Parcel, Receipt, SendNote, SendReport
+from bot.service.reporting import prepare_report
+from bot.service.turns import Dispatch, Turns
+from bot.storage import outbox
+from bot.storage.connection import Connection, is_storage_failure
+from bot.storage.database import Database
+from bot.telegram.api import Api, backoff
+from bot.telegram.delivery import REMINDERS_PER_SECOND, Delivery
+from bot.telegram.updates import Update
+
+log = logging.getLogger(__name__)
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_SWEEP_BATCH = 5  # Few enough that a tap never waits long behind them.
+_RECEIPT_DELAY = 0.05  # Receipts mostly ride along with the next update's commit.
+
+
+class Desk:
+    def __init__(
+        self, db: Database, turns: Turns, api: Api, clock: Clock, rate: float = REMINDERS_PER_SECOND
+    ) -> None:
+        self._db, self._turns, self._clock = db, turns, clock
+        self.delivery = Delivery(api, self, clock, rate)
+        self._stuck = 0  # How many pieces of work wait for the database to recover.
+        self._updates: list[tuple[Update, datetime]] = []
+        self._receipts: list[tuple[Receipt, datetime]] = []
+        self._committed: asyncio.Future[None] | None = None  # For all that is queued above.
+        self._wake = asyncio.Event()
+        self._receipt_timer: asyncio.TimerHandle | None = None
+        # One thread: each further one would keep its own tens of megabytes for pictures.
+        self._painter = ThreadPoolExecutor(1, "reports")
+
+    async def store(self, updates: list[Update]) -> None:
+        """Return once these updates, and all that was queued before them, are committed."""
+        arrived = self._clock()
+        self._updates += [(update, arrived) for update in updates]
+        self._committed = self._committed or asyncio.get_running_loop().create_future()
+        self._wake.set()
+        await asyncio.shield(self._committed)
+
+    async def write_forever(self) -> None:
+        """Commit whatever has queued up, so that many arrivals share one write to the disk."""
+        while True:
+            await self._wake.wait()
+            self._wake.clear()
+            committed, self._committed = self._committed, None
+            updates, self._updates = self._updates, []
+            receipts, self._receipts = self._receipts, []
+            if self._receipt_timer:
+                self._receipt_timer.cancel()
+                self._receipt_timer = None
+            if updates or receipts:
+                self._pass_on(await self.insist(self._turns.process, receipts, updates))
+            if committed:
+                committed.set_result(None)
+
+    async def sweep(self) -> int:
+        """Take a turn for everyone who is due, as fast as reminders can leave."""
+        total = 0
+        while True:
+            await self.delivery.room_for_reminders()
+            dispatch = await self.insist(self._sweep_some)
+            self._pass_on(dispatch)
+            total += dispatch.swept
+            if dispatch.swept < _SWEEP_BATCH:
+                return total
+
+    async def settle(self) -> None:
+        """Return when nothing is left to store or to send."""
+        await self.store([])
+        await self.delivery.idle()
+        await self.store([])
+
+    async def insist(
+        self, work: Callable[Concatenate[Connection, P], T], /, *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        """Run work on the database, waiting out a full disk or a lock."""
+        pauses, has_failed = backoff(longest=5), False
+        try:
+            while True:
+                try:
+                    return await self._db.run(work, *args, **kwargs)
+                except Exception as error:
+                    if not is_storage_failure(error):
+                        raise
+                    if not self._stuck:
+                        log.error("Cannot use the database: %s. Updates wait.", str(error))
+                    self._stuck += not has_failed
+                    has_failed = True
+                await asyncio.sleep(next(pauses))
+        finally:
+            self._stuck -= has_failed
+
+    def is_healthy(self) -> bool:
+        return not self._stuck
+
+    def close(self) -> None:
+        self._painter.shutdown(cancel_futures=True)
+
+    async def is_waiting(self, parcel: Parcel) -> bool:
+        return await self.insist(outbox.is_waiting, parcel.id)
+
+    async def mark_in_flight(self, parcel: Parcel, in_flight: bool) -> bool:
+        return await self.insist(outbox.mark_in_flight, parcel.id, in_flight)
+
+    async def draw(self, parcel: Parcel) -> SendNote | File | None:
+        drawing = await self.insist(prepare_report, self._turns.study, parcel.envelope)
+        if drawing is None:
+            return None
+        message = parcel.envelope.message
+        if isinstance(message, SendReport) and message.kind == "summary":
+            return drawing()  # Plain text, which should not queue behind other people's pictures.
+        return await asyncio.get_running_loop().run_in_executor(self._painter, drawing)
+
+    def file(self, receipt: Receipt) -> None:
+        self._receipts.append((receipt, self._clock()))
+        if self._receipt_timer is None:
+            loop = asyncio.get_running_loop()
+            self._receipt_timer = loop.call_later(_RECEIPT_DELAY, self._wake.set)
+
+    def _sweep_some(self, db: Connection) -> Dispatch:
+        return self._turns.sweep(db, self._clock(), _SWEEP_BATCH)
+
+    def _pass_on(self, dispatch: Dispatch) -> None:
+        self.delivery.add(dispatch.parcels)
+        self.delivery.recall(dispatch.recalled)
+        for query_id, toast in dispatch.toasts:
+            self.delivery.acknowledge(query_id, toast)

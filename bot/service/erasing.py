@@ -1,0 +1,58 @@
+"""Erasure at a researcher's request, beside the running bot."""
+
+from datetime import datetime
+
+from bot.conversation.effects import Audited
+from bot.conversation.links import erase, unlink_carer
+from bot.conversation.state import Participant
+from bot.conversation.turn import Turn
+from bot.errors import UserError
+from bot.service.turns import Dispatch, RandomHost, store_effects
+from bot.storage import audit, definitions, invitations, outbox
+from bot.storage.connection import Connection, transaction
+from bot.storage.states import StoredState, participant_id_of
+from bot.study.model import Study
+
+
+def erase_participant(db: Connection, study: Study, code: str, now: datetime) -> None:
+    with transaction(db):
+        # Someone who never joined is known only by their unused link.
+        if participant_id_of(db, code) is None and invitations.void(db, code.strip()):
+            audit.record(db, now, audit.COMMAND_LINE, "erasure", detail="unused invitation")
+            return
+        stored, turn, participant = _load(db, study, code, now)
+        erase(turn, participant, audit.COMMAND_LINE)
+        _finish(db, stored, turn)
+
+
+def erase_carer(db: Connection, study: Study, code: str, now: datetime) -> None:
+    """Remove the identity of this participant's carer, wherever it acts as a carer."""
+    with transaction(db):
+        stored, turn, participant = _load(db, study, code, now)
+        carer = participant.roles.get("carer")
+        if carer is None:
+            raise UserError(f'"{code}" has no carer. Leave out --carer to erase the participant.')
+        account = turn.state.accounts[carer.account_id]
+        stored.load_chat(account.chat_id)
+        for seat in turn.state.seats_of(account):
+            if seat.is_carer:
+                unlink_carer(turn, seat.participant, audit.COMMAND_LINE)
+        turn.record(Audited(audit.COMMAND_LINE, "erasure", None, "carer"))
+        _finish(db, stored, turn)
+
+
+def _load(
+    db: Connection, study: Study, code: str, now: datetime
+) -> tuple[StoredState, Turn, Participant]:
+    stored = StoredState(db)
+    participant = stored.load_participant(participant_id_of(db, code) or 0)
+    if participant is None:
+        raise UserError(f'There is no participant "{code}". Check the id in an export.')
+    turn = Turn(definitions.as_adopted(db, study), stored.state, now, RandomHost(""))
+    return stored, turn, participant
+
+
+def _finish(db: Connection, stored: StoredState, turn: Turn) -> None:
+    turn.effects.envelopes.clear()  # A farewell would keep the chat's id in the outbox.
+    store_effects(db, stored, turn.effects, turn.now, Dispatch())
+    outbox.drop_unaddressed(db, [account.chat_id for account in turn.state.accounts.values()])

@@ -1,0 +1,173 @@
+"""A turn's transaction: load the state, run the engine, store all that it caused."""
+
+import logging
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from bot.conversation.cards import Card, paragraphs
+from bot.conversation.effects import Effects, Envelope, Parcel, Receipt, SendNote
+from bot.conversation.engine import link_secret, take_turn
+from bot.conversation.events import (
+    ChatEvent,
+    Event,
+    FellDue,
+    ReachChanged,
+    ReminderLapsed,
+    Tapped,
+    Wrote,
+)
+from bot.service.guessing import GuessLimit
+from bot.storage import invitations, outbox, seen_updates
+from bot.storage.connection import Connection, is_storage_failure, savepoint, transaction
+from bot.storage.facts import write_facts
+from bot.storage.states import StoredState, due_participants, postpone
+from bot.storage.times import as_stored
+from bot.study.model import Study
+from bot.telegram.updates import Update
+
+log = logging.getLogger(__name__)
+
+_RETRY_FAILED_SWEEP = timedelta(hours=1)
+
+
+@dataclass(slots=True, repr=False)
+class Dispatch:
+    """What to pass on to Telegram, now that it is committed."""
+
+    parcels: list[Parcel] = field(default_factory=list)
+    recalled: list[int] = field(default_factory=list)
+    toasts: list[tuple[str, str]] = field(default_factory=list)
+    swept: int = 0
+
+
+@dataclass(frozen=True)
+class RandomHost:
+    bot_username: str
+
+    def new_id(self) -> int:
+        return secrets.randbelow(2**48 - 1) + 1
+
+    def new_code(self) -> str:
+        return invitations.new_code()
+
+    def new_secret(self) -> str:
+        return invitations.new_secret()
+
+    def link(self, secret: str) -> str:
+        return invitations.link(self.bot_username, secret)
+
+
+def store_effects(
+    db: Connection, stored: StoredState, effects: Effects, now: datetime, dispatch: Dispatch
+) -> None:
+    stored.save()
+    recalled = write_facts(db, effects.facts, now)
+    parcels = [
+        outbox.add(db, envelope, now)
+        for envelope in effects.envelopes
+        if envelope.about is None or envelope.about in stored.state.participants
+    ]
+    stored.delete_gone()
+    dispatch.recalled += recalled
+    dispatch.parcels += filter(None, parcels)
+
+
+class Turns:
+    """Runs on the database's thread. A storage failure escapes, and nothing is then committed."""
+
+    def __init__(self, study: Study, bot_username: str) -> None:
+        self.study = study
+        self._host = RandomHost(bot_username)
+        self._guesses = GuessLimit()
+
+    def process(
+        self,
+        db: Connection,
+        receipts: Sequence[tuple[Receipt, datetime]] = (),
+        updates: Sequence[tuple[Update, datetime]] = (),
+    ) -> Dispatch:
+        """Store receipts and updates, each with the time it arrived, in one commit."""
+        dispatch = Dispatch()
+        with transaction(db):
+            for receipt, at in receipts:
+                self._settle(db, receipt, at, dispatch)
+            for update, at in updates:
+                self._receive(db, update, at, dispatch)
+        return dispatch
+
+    def sweep(self, db: Connection, now: datetime, limit: int) -> Dispatch:
+        """Take a turn for some of those who are due."""
+        dispatch = Dispatch()
+        if due := due_participants(db, now, limit):
+            with transaction(db):
+                for participant_id in due:
+                    if self._guarded(db, FellDue(participant_id), now, dispatch) is None:
+                        postpone(db, participant_id, now + _RETRY_FAILED_SWEEP)
+        dispatch.swept = len(due)
+        return dispatch
+
+    def _receive(self, db: Connection, update: Update, at: datetime, dispatch: Dispatch) -> None:
+        toast = ""
+        if seen_updates.is_new(db, update.id, update.stamp, at) and update.event:
+            effects = self._guarded(db, update.event, at, dispatch)
+            toast = effects.toast if effects else self._apologise(db, update.event, at, dispatch)
+        if update.query_id:
+            dispatch.toasts.append((update.query_id, toast))
+
+    def _settle(self, db: Connection, receipt: Receipt, at: datetime, dispatch: Dispatch) -> None:
+        envelope = receipt.parcel.envelope
+        was_waiting = outbox.settle(db, receipt, at)
+        if receipt.fate == "blocked":
+            self._guarded(db, ReachChanged(envelope.chat_id, blocked=True), at, dispatch)
+        elif receipt.fate == "lapsed" and was_waiting and envelope.about:
+            self._guarded(db, ReminderLapsed(envelope.chat_id, envelope.about), at, dispatch)
+
+    def _guarded(
+        self, db: Connection, event: Event, now: datetime, dispatch: Dispatch
+    ) -> Effects | None:
+        """Take one turn. If it fails, it alone is undone, and jams nothing."""
+        try:
+            with savepoint(db):
+                return self._turn(db, event, as_stored(now), dispatch)
+        except Exception as error:
+            if is_storage_failure(error):
+                raise
+            log.exception(
+                "An event (%s) could not be handled, and is set aside.", type(event).__name__
+            )
+            return None
+
+    def _turn(self, db: Connection, event: Event, now: datetime, dispatch: Dispatch) -> Effects:
+        stored = StoredState(db)
+        if isinstance(event, FellDue):
+            stored.load_participant(event.participant_id)
+        else:
+            stored.load_chat(event.chat_id)
+            if secret := link_secret(event):
+                self._look_up(db, stored, event.chat_id, secret, now)
+        effects = take_turn(self.study, stored.state, event, now, self._host)
+        store_effects(db, stored, effects, now, dispatch)
+        return effects
+
+    def _look_up(
+        self, db: Connection, stored: StoredState, chat_id: int, secret: str, now: datetime
+    ) -> None:
+        if not self._guesses.allows(chat_id, now):
+            return
+        invitation = stored.state.invitation = invitations.find(db, secret, now)
+        if invitation is None:
+            self._guesses.count_miss(chat_id, secret, now)
+        elif invitation.participant_id:
+            stored.load_participant(invitation.participant_id)
+
+    def _apologise(
+        self, db: Connection, event: ChatEvent, now: datetime, dispatch: Dispatch
+    ) -> str:
+        _ = self.study.translator(event.language if isinstance(event, Wrote | Tapped) else None)
+        text = _("Something went wrong, and that was not saved. Please send /start.")
+        if isinstance(event, Wrote):
+            note = Envelope(event.chat_id, SendNote(Card(paragraphs(text))))
+            dispatch.parcels += filter(None, [outbox.add(db, note, now)])
+        return text

@@ -1,0 +1,118 @@
+"""The Bot API client."""
+
+import asyncio
+import logging
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+from telegram import Bot
+from telegram.error import BadRequest, InvalidToken, RetryAfter, TelegramError, TimedOut
+
+from bot.errors import UserError
+from bot.study.environment import BotAccess
+from bot.telegram.transport import AiohttpRequest
+
+log = logging.getLogger(__name__)
+
+UPDATE_KINDS = ["message", "edited_message", "callback_query", "my_chat_member"]
+TOKEN_REFUSED = (
+    "Telegram refused the bot token. Copy it again from @BotFather into TELEGRAM_BOT_TOKEN, "  # noqa: S105
+    "and check TELEGRAM_API_URL if it is set."
+)
+
+
+class Api(Bot):
+    """A Bot whose calls return plain JSON.
+
+    One update that the library cannot parse would otherwise fail its whole batch, for ever, and
+    building objects for replies that nobody reads would double the cost of a tap.
+    """
+
+    __slots__ = ()
+
+    def __init__(self, access: BotAccess, transport: AiohttpRequest) -> None:
+        super().__init__(
+            access.token,
+            base_url=f"{access.api_url}/bot",
+            base_file_url=f"{access.api_url}/file/bot",
+            request=transport,
+            get_updates_request=transport,
+        )
+
+    def __repr__(self) -> str:
+        return "Api()"  # The library's own shows the token.
+
+    async def call(self, method: str, read_seconds: float | None = None, /, **fields: Any) -> Any:
+        try:
+            return await self._post(method, fields, read_timeout=read_seconds)
+        except (KeyError, TypeError, AttributeError):
+            raise TimedOut("a reply without a result") from None
+
+
+def backoff(first: float = 0.25, longest: float = 15) -> Iterator[float]:
+    seconds = first
+    while True:
+        yield seconds
+        seconds = min(2 * seconds, longest)
+
+
+def seconds_to_wait(error: RetryAfter) -> float:
+    wait: timedelta = error._retry_after  # The public one warns that its type will change.
+    return wait.total_seconds()
+
+
+async def call_patiently(api: Api, method: str, **fields: Any) -> Any:
+    """Make a call that the bot cannot start without, waiting out any outage."""
+    pauses, has_warned = backoff(), False
+    while True:
+        try:
+            return await api.call(method, **fields)
+        except InvalidToken:
+            raise UserError(TOKEN_REFUSED) from None
+        except RetryAfter as error:
+            await asyncio.sleep(seconds_to_wait(error))
+        except BadRequest:
+            raise
+        except TelegramError as error:
+            if not has_warned:
+                log.warning("Cannot reach Telegram: %s. Waiting for it.", error.message)
+            has_warned = True
+            await asyncio.sleep(next(pauses))
+
+
+class Reachability:
+    """Tells an outage from one failed call, with a single probe for all who wait."""
+
+    def __init__(self, api: Api) -> None:
+        self._api = api
+        self._probe: asyncio.Task[bool] | None = None
+        self._is_down = False
+
+    async def wait_out_known_outage(self) -> None:
+        if self._is_down:
+            await self.was_down()
+
+    async def was_down(self) -> bool:
+        """Return once Telegram answers, and say whether it failed to at first."""
+        if self._probe is None or self._probe.done():
+            self._probe = asyncio.create_task(self._ask_until_answered())
+        return await asyncio.shield(self._probe)
+
+    def close(self) -> None:
+        if self._probe:
+            self._probe.cancel()
+
+    async def _ask_until_answered(self) -> bool:
+        for pause in backoff():
+            try:
+                await self._api.call("getMe")
+            except RetryAfter:
+                break
+            except TelegramError:
+                self._is_down = True
+                await asyncio.sleep(pause)
+            else:
+                break
+        was_down, self._is_down = self._is_down, False
+        return was_down

@@ -1,0 +1,110 @@
+"""Seeing one parcel through: what to try again, and when to give up."""
+
+import logging
+from dataclasses import dataclass
+from typing import Protocol
+
+from telegram.error import BadRequest, Forbidden, RetryAfter, TelegramError, TimedOut
+
+from bot.clock import Clock
+from bot.conversation.cards import File
+from bot.conversation.effects import Fate, Parcel, Receipt, SendNote, SendReminder, SendReport
+from bot.telegram.api import Api, Reachability, seconds_to_wait
+from bot.telegram.sending import Sending
+
+log = logging.getLogger(__name__)
+
+_MOST_FAILURES = 12  # About two minutes of refusals, from a Telegram that is otherwise up.
+_LONGEST_PAUSE = 15
+
+
+class Ledger(Protocol):
+    """The outbox, as delivery needs it."""
+
+    async def is_waiting(self, parcel: Parcel) -> bool: ...
+    async def mark_in_flight(self, parcel: Parcel, in_flight: bool) -> bool: ...
+    async def draw(self, parcel: Parcel) -> SendNote | File | None: ...
+    def file(self, receipt: Receipt) -> None: ...
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Job:
+    parcel: Parcel
+    sending: Sending | None = None
+    failures: int = 0
+    doubts: int = 0  # Tries that may have arrived.
+    is_recalled: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Retry:
+    seconds: float
+    is_rate_limit: bool = False
+
+
+class Courier:
+    def __init__(self, api: Api, ledger: Ledger, clock: Clock) -> None:
+        self._api, self._ledger, self._clock = api, ledger, clock
+        self.reach = Reachability(api)
+
+    async def try_once(self, job: Job) -> Receipt | Retry:
+        parcel, message = job.parcel, job.parcel.envelope.message
+        await self.reach.wait_out_known_outage()
+        if isinstance(message, SendReminder) and self._clock() > message.timely_until:
+            return Receipt(parcel, "lapsed")
+        sending = job.sending = await self._prepare(job)
+        if sending is None:
+            return Receipt(parcel, "dropped")
+        try:
+            await sending.go()
+        except TelegramError as error:
+            outcome = await self._judge(job, sending, error)
+            if isinstance(outcome, Retry):
+                return outcome
+            return Receipt(
+                parcel,
+                "delivered" if sending.card_id and outcome != "blocked" else outcome,
+                sending.card_id,
+            )
+        return Receipt(parcel, "delivered", sending.card_id)
+
+    async def _prepare(self, job: Job) -> Sending | None:
+        """Check that the message is still wanted: another process may have erased its person."""
+        parcel, message = job.parcel, job.parcel.envelope.message
+        if job.is_recalled:
+            return None
+        if isinstance(message, SendReminder):
+            if not await self._ledger.mark_in_flight(parcel, True):
+                return None
+        elif job.sending and not await self._ledger.is_waiting(parcel):
+            return None
+        if job.sending:
+            return job.sending
+        content = await self._ledger.draw(parcel) if isinstance(message, SendReport) else message
+        return Sending(self._api, parcel.envelope.chat_id, content) if content else None
+
+    async def _judge(self, job: Job, sending: Sending, error: TelegramError) -> Fate | Retry:
+        # BadRequest and TimedOut are both NetworkErrors, so the order here matters.
+        if isinstance(error, Forbidden) or "chat not found" in error.message.lower():
+            return "blocked"
+        if isinstance(error, BadRequest):
+            log.error("Telegram refused a message as malformed. It is not sent again.")
+            return "failed"
+        may_have_arrived = isinstance(error, TimedOut) or type(error) is TelegramError
+        is_reminder = isinstance(job.parcel.envelope.message, SendReminder)
+        if is_reminder and not may_have_arrived:
+            await self._ledger.mark_in_flight(job.parcel, False)
+        if isinstance(error, RetryAfter):
+            return Retry(seconds_to_wait(error), is_rate_limit=True)
+        was_down = await self.reach.was_down()
+        job.failures += not was_down
+        job.doubts += may_have_arrived and not sending.is_safe_to_repeat
+        # A second copy of a reply is a small cost. A second reminder is not, and a nudge follows.
+        # A call that failed as Telegram went down has most likely not arrived.
+        if job.doubts > (0 if is_reminder else 1) + was_down:
+            log.warning("Telegram did not confirm a message. It is not sent again.")
+            return "unsure"
+        if job.failures > _MOST_FAILURES:
+            log.error("Telegram keeps failing on one message. It is not sent again.")
+            return "failed"
+        return Retry(0 if was_down else min(0.1 * 2**job.failures, _LONGEST_PAUSE))

@@ -1,0 +1,25 @@
+"""Telegram's command menu, in each of the study's languages."""
+
+import logging
+
+from telegram.error import BadRequest
+
+from bot.conversation.commands import command_menu
+from bot.errors import UserError
+from bot.i18n import tags_of
+from bot.study.model import Study
+from bot.telegram.api import Api, call_patiently
+
+log = logging.getLogger(__name__)
+
+
+async def register_menus(api: Api, study: Study) -> None:
+    languages = study.file.languages
+    menus = {None: languages[0]} | {tag: each for each in languages for tag in tags_of(each)}
+    for tag, language in menus.items():
+        menu = command_menu(study.translator(language))
+        commands = [{"command": name, "description": text} for name, text in menu.items()]
+        try:
+            await call_patiently(api, "setMyCommands", commands=commands, language_code=tag)
+        except (BadRequest, UserError):  # A local Bot API server may lack the method.
+            log.warning("Telegram did not take the command menu in %s.", language)

@@ -1,0 +1,66 @@
+"""Cards as the Bot API wants them."""
+
+import json
+from collections.abc import Iterator
+from html import escape
+from typing import Any
+
+from bot.conversation.cards import Card, Line, Row
+
+TEXT_LIMIT = 4096
+_TAGS = {"plain": ("", ""), "bold": ("<b>", "</b>"), "italic": ("<i>", "</i>")}
+_MOST_LINES = 90  # Telegram keeps no more than 100 pieces of formatting in a message.
+_NO_PREVIEW = json.dumps({"is_disabled": True})
+
+
+def message_parts(card: Card) -> list[dict[str, Any]]:
+    """Give the fields of each message that a card takes. The last one has the buttons."""
+    parts: list[dict[str, Any]] = [
+        {"text": _html(lines), "parse_mode": "HTML", "link_preview_options": _NO_PREVIEW}
+        for lines in _pages(card)
+    ]
+    parts[-1]["reply_markup"] = keyboard(card.rows)
+    return parts
+
+
+def keyboard(rows: tuple[Row, ...]) -> str:
+    buttons = [[{"text": label, "callback_data": data} for label, data in row] for row in rows]
+    return json.dumps({"inline_keyboard": buttons}, separators=(",", ":"))
+
+
+def _html(lines: list[Line]) -> str:
+    return "\n".join(
+        f"{_TAGS[style][0]}{escape(text, quote=False)}{_TAGS[style][1]}" for text, style in lines
+    )
+
+
+def _length(text: str) -> int:
+    """Count as Telegram does, in UTF-16 units."""
+    return len(text.encode("utf-16-le")) // 2
+
+
+def _pages(card: Card) -> list[list[Line]]:
+    if _length(card.text) <= TEXT_LIMIT and len(card.lines) <= _MOST_LINES:
+        return [list(card.lines)]
+    # Filled from the end, so that the question stays with its buttons.
+    pages: list[list[Line]] = [[]]
+    room = TEXT_LIMIT
+    pieces = [Line(piece, style) for text, style in card.lines for piece in _pieces(text)]
+    for line in reversed(pieces):
+        if _length(line.text) > room or len(pages[0]) == _MOST_LINES:
+            pages.insert(0, [])
+            room = TEXT_LIMIT
+        pages[0].insert(0, line)
+        room -= _length(line.text) + 1
+    return [page for page in pages if any(line.text.strip() for line in page)]
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """Split a text that fits no message, at a line end or a space where there is one."""
+    while _length(text) > TEXT_LIMIT:
+        head = text.encode("utf-16-le")[: 2 * TEXT_LIMIT].decode("utf-16-le", errors="ignore")
+        gaps = (head.rfind(gap, len(head) // 2) for gap in ("\n", ". ", " "))
+        end = next((gap + 1 for gap in gaps if gap > 0), len(head))
+        yield text[:end].rstrip()
+        text = text[end:].lstrip()
+    yield text

@@ -1,0 +1,93 @@
+"""One message, as the calls that deliver it."""
+
+from contextlib import suppress
+from typing import Any
+
+from telegram import InputFile
+from telegram.error import BadRequest, TimedOut
+
+from bot.conversation.cards import File
+from bot.conversation.effects import EditCard, RemoveButtons, SendCard, SendNote, SendReminder
+from bot.telegram.api import Api
+from bot.telegram.rendering import keyboard, message_parts
+
+Sendable = EditCard | SendCard | SendNote | SendReminder | RemoveButtons | File
+_CANNOT_EDIT = (
+    "message to edit not found",
+    "can't be edited",
+    "no text in the message",
+    "message_id_invalid",
+)
+
+
+class Sending:
+    """Remembers how far it got, so that trying again repeats nothing that has arrived."""
+
+    def __init__(self, api: Api, chat_id: int, message: Sendable) -> None:
+        self._api, self._chat_id, self._message = api, chat_id, message
+        self._parts = (
+            [] if isinstance(message, File | RemoveButtons) else message_parts(message.card)
+        )
+        self.card_id: int | None = None
+        if isinstance(message, EditCard) and len(self._parts) > 1:
+            self._message = SendCard(message.card, replaces=message.message_id)
+
+    @property
+    def is_safe_to_repeat(self) -> bool:
+        has_arrived = self.card_id is not None
+        return has_arrived or isinstance(self._message, EditCard | RemoveButtons)
+
+    async def go(self) -> None:
+        message = self._message
+        if isinstance(message, EditCard) and not await self._edit(message.message_id):
+            message = self._message = SendCard(message.card)
+        if isinstance(message, RemoveButtons):
+            await self._remove_buttons(message.message_id)
+        elif isinstance(message, File):
+            await self._upload(message)
+        elif not isinstance(message, EditCard):
+            await self._send(message)
+
+    async def _edit(self, message_id: int) -> bool:
+        """Edit a card, and say whether it was there to be edited."""
+        try:
+            await self._call("editMessageText", message_id=message_id, **self._parts[0])
+        except BadRequest as error:
+            reason = error.message.lower()
+            if any(words in reason for words in _CANNOT_EDIT):
+                return False
+            if "not modified" not in reason:
+                raise
+        return True
+
+    async def _send(self, message: SendCard | SendNote | SendReminder) -> None:
+        while self._parts:
+            is_last = len(self._parts) == 1
+            rings = isinstance(message, SendReminder) and message.sound and is_last
+            fields = self._parts[0] | ({} if message.card.rows else {"reply_markup": None})
+            sent = await self._call("sendMessage", disable_notification=not rings, **fields)
+            if not isinstance(sent, dict) or not isinstance(sent.get("message_id"), int):
+                raise TimedOut("a reply without a message")
+            del self._parts[0]
+            if is_last and not isinstance(message, SendNote):
+                self.card_id = sent["message_id"]
+        if isinstance(message, SendCard) and message.replaces:
+            await self._remove_buttons(message.replaces)
+
+    async def _remove_buttons(self, message_id: int) -> None:
+        # It may be gone, or bare already. Either is fine: old buttons are harmless.
+        with suppress(BadRequest):
+            await self._call(
+                "editMessageReplyMarkup", message_id=message_id, reply_markup=keyboard(())
+            )
+
+    async def _upload(self, file: File) -> None:
+        await self._call(
+            "sendPhoto" if file.kind == "photo" else "sendDocument",
+            caption=file.caption,
+            disable_notification=True,
+            **{file.kind: InputFile(file.content, filename=file.name)},
+        )
+
+    async def _call(self, method: str, **fields: Any) -> Any:
+        return await self._api.call(method, chat_id=self._chat_id, **fields)
