@@ -25,6 +25,7 @@ _TRANSLATED = {
     "it": ("Sì", "No", "Vero", "Falso", "Altro", "Non so"),
     "pt": ("Sim", "Não", "Verdadeiro", "Falso", "Outro", "Não sei"),
 }
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,\s][0-9]{3})+")
 _LARGEST_BOUND = 1e15
 
 
@@ -104,7 +105,7 @@ def _rank(bound: Bound) -> float:
 def _bound(draft: Draft, item: DraftItem, text: str, which: str) -> Bound | None:
     if not text:
         return None
-    bound = _day(text) if item.type == "date" else _number(text)
+    bound = _day(text) if item.type == "date" else _number(text, whole=item.type == "integer")
     if bound is None or item.type not in ("integer", "decimal", "date"):
         kind = "a fixed year-month-day" if item.type == "date" else "a plain number"
         reason = f"is not {kind}" if bound is None else "does not fit this kind of question"
@@ -121,9 +122,12 @@ def _day(text: str) -> str | None:
         return None
 
 
-def _number(text: str) -> int | float | None:
-    if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", text):
-        return None  # A thousand, or one to three decimals.
+def _number(text: str, *, whole: bool) -> int | float | None:
+    if _THOUSANDS.fullmatch(text):  # As a spreadsheet saves them.
+        if whole or not re.search(r"[.,]", text):
+            text = re.sub(r"[.,\s]", "", text)
+        elif "," in text or text.endswith("00"):
+            return None  # 1,900 and 1.900 may each be 1900 or 1.9.
     try:
         number = float(text.replace(",", ".").replace("−", "-"))
     except ValueError:

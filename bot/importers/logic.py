@@ -129,22 +129,30 @@ def _without(node: Node, lost: Set[str], *, assumed: bool) -> Node | None:
 
 def _turn_opt_outs(draft: Draft) -> None:
     """A "don't know" box that hides the question above it would, in a chat, erase the answer."""
-    boxes = {name: item for name, item in draft.questions.items() if len(item.options) == 1}
+    later = draft.questions
     for item in draft.questions.values():
-        boxes.pop(item.id, None)
-        clauses = _clauses("and", item.show_if) if item.show_if else ()
-        for clause in clauses:
-            match clause:
-                case Operation("=", (Name(name), String(""))) if name in boxes:
-                    box, unanswered = boxes[name], Operation("=", (Name(item.id), String("")))
-                    box.show_if = joined("and", [box.show_if, unanswered])
-                    clauses = tuple(other for other in clauses if other != clause)
-                    item.show_if = joined("and", clauses)
-                    draft.note(
-                        item.source,
-                        f'it was hidden by an answer to "{box.source}", which comes later. '
-                        "That is now asked only when this one is skipped.",
-                    )
+        del later[item.id]
+        for name in names(item.show_if) if item.show_if else ():
+            box = later.get(name)
+            if box is None or _unanswered(name) not in _demands(item):
+                continue
+            if len(box.options) == 1 or _unanswered(item.id) in _demands(box):
+                box.show_if = joined("and", [box.show_if, _unanswered(item.id)])
+                rest = [each for each in _demands(item) if each != _unanswered(name)]
+                item.show_if = joined("and", rest)
+                draft.note(
+                    item.source,
+                    "an answer to a later question hid it. That question is now asked only "
+                    "when this one is skipped.",
+                )
+
+
+def _unanswered(name: str) -> Node:
+    return Operation("=", (Name(name), String("")))
+
+
+def _demands(item: DraftItem) -> tuple[Node, ...]:
+    return _clauses("and", item.show_if) if item.show_if else ()
 
 
 def _break_circles(draft: Draft) -> None:

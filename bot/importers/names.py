@@ -18,7 +18,10 @@ def slug(name: str, longest: int, prefix: str = "q") -> str:
         bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
         name = "_".join(re.findall(r"[a-z0-9]+", bare))
         name = name if name[:1].isalpha() else prefix + name
-    return name if len(name) <= longest else name[:longest].rstrip("_")
+    if len(name) <= longest:
+        return name
+    whole_words = name[: longest + 1].rpartition("_")[0]
+    return (whole_words if len(whole_words) > longest // 2 else name[:longest]).rstrip("_")
 
 
 class Names:

@@ -67,6 +67,8 @@ def _json_fault(error: json.JSONDecodeError) -> str:
         return "the JSON ends too soon. Save or download the file again."
     if rest.startswith(tuple("“”„‘’'")):
         return 'curly or single quotes. JSON needs straight double ones: "text".'
+    if rest.startswith("```"):
+        return "a Markdown code fence. Remove the lines with ```."
     if rest.startswith(("//", "/*", "#")):
         return "JSON has no comments. Remove this one."
     if "trailing comma" in error.msg or rest[0] in "]}":

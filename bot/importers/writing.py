@@ -38,6 +38,9 @@ class _Writer:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._questions = draft.questions
+        stems = [item.stem for item in self._questions.values()]
+        is_shared = len(stems) > 1 and stems.count(stems[0]) == len(stems)
+        self._usual_stem = stems[0] if is_shared else {}
         self._notes: dict[str, list[Note]] = {}
         for note in draft.notes:
             self._notes.setdefault(note.field, []).append(note)
@@ -86,6 +89,7 @@ class _Writer:
         else:
             yield '# instructions = "Shown once, before the first question."'
         yield '# recall = "One line that opens every later sitting."'
+        yield from self._wording("stem", self._usual_stem)
         if draft.scores:
             yield '# direction = "higher_is_worse" # Or "higher_is_better".'
 
@@ -108,8 +112,10 @@ class _Writer:
         yield _pair("id", item.id)
         if item.type != "choice":
             yield _pair("type", item.type)
-        for key in ("section", "stem", "text", "hint"):
-            yield from self._wording(key, getattr(item, key))
+        yield from self._wording("section", item.section)
+        yield from self._wording("stem", {} if self._usual_stem else item.stem)
+        yield from self._wording("text", item.text)
+        yield from self._wording("hint", item.hint)
         if scale:
             yield _pair("scale", scale)
         elif options:

@@ -21,7 +21,7 @@ from bot.importers.fhir.tree import Branch, grow
 from bot.importers.fhir.value_sets import Index, ValueSets
 from bot.importers.logic import joined
 from bot.importers.names import Names
-from bot.importers.wording import is_heading
+from bot.importers.wording import is_heading, one_line
 from bot.instruments.expressions import Node
 from bot.instruments.model import Text, pick
 
@@ -46,7 +46,7 @@ def draft_form(name: str, questionnaire: Element, beside: Index, language: str) 
     makers = (string(questionnaire, key) for key in ("url", "publisher"))
     draft = Draft(
         language=language,
-        name=title or {language: name},
+        name={each: one_line(text) for each, text in title.items()} or {language: name},
         origin=", ".join([f'Imported from the FHIR Questionnaire "{name}"', *filter(None, makers)]),
         names=Names(),
         version=string(questionnaire, "version") or "1",

@@ -1,7 +1,7 @@
 """List what an item says that has no effect in a chat."""
 
 from bot.importers.draft import WHOLE_FORM, Draft
-from bot.importers.fhir.elements import children, extension_name, extensions, scalar
+from bot.importers.fhir.elements import children, extension_name, extensions, scalar, value_text
 from bot.importers.fhir.options import WEIGHTS
 from bot.importers.fhir.tree import Branch
 from bot.importers.wording import has_media, shortened
@@ -31,7 +31,7 @@ def note_leftovers(draft: Draft, branch: Branch) -> None:
     ]
     names = {extension_name(each) for holder, key in holders for each in children(holder, key)}
     names |= element.keys() & {"maxLength"}
-    if any(each.get("valueInteger") in (0, 1) for each in extensions(element, "minOccurs")):
+    if any(value_text(each) in ("0", "1") for each in extensions(element, "minOccurs")):
         names.discard("minOccurs")  # Says no more than "required".
     if checks := [name for name in _CHECKS if name in names]:
         draft.note(source, f"not checked: {', '.join(checks)}.")

@@ -55,9 +55,12 @@ class Expressions:
             text = text.translate(_STRAIGHTENED)  # A word processor has had a go at it.
         try:
             return self._tidied(parse(one_line(_PART.sub(self._respelled, text))))
-        except ExpressionError:
-            what = "JavaScript" if _JAVASCRIPT.search(text) else "logic that cannot be read"
-            return self._draft.unknown(f"{what} ({shortened(text, 80)})")
+        except ExpressionError as error:
+            if _JAVASCRIPT.search(text):
+                return self._draft.unknown(f"JavaScript ({shortened(text, 80)})")
+            # The parser's other messages point into our respelling, which nobody has seen.
+            limit = f"; {str(error).rstrip('.')}" if "at most" in str(error) else ""
+            return self._draft.unknown(f"logic that cannot be read ({shortened(text, 80)}{limit})")
 
     def _respelled(self, part: re.Match[str]) -> str:
         if part["comment"]:

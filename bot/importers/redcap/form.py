@@ -25,6 +25,7 @@ _UNASKABLE = {
     "sql": "its choices come from an SQL query",
     "": "it has no field type",
 }
+_ABBREVIATION = re.compile(r"\b(?!form|part|page|day|week|visit)[a-z]{2,6}\d+\b", re.IGNORECASE)
 _RECORD_ID = re.compile(
     r"(id|nr|no)\b|record|subj|participant|patient|study|ident|code|pseudonym|mrn", re.IGNORECASE
 )
@@ -39,7 +40,7 @@ def draft_form(
     language: str,
 ) -> Draft:
     refuse_over(len(fields), limits.ITEMS + limits.SCORES, "fields in a form")
-    title = extras.title or name.replace("_", " ").strip().capitalize()
+    title = extras.title or _readable(name)
     draft = Draft(
         language=language,
         name={language: title} if title else {},
@@ -55,6 +56,12 @@ def draft_form(
     if any(is_yes(field.required) and field.name in asked for field in fields):
         draft.note(WHOLE_FORM, "required fields can be skipped, like every question in a chat.")
     return draft
+
+
+def _readable(name: str) -> str:
+    """A dictionary has only a form's id: "gad7_anxiety" becomes "GAD7 anxiety"."""
+    words = " ".join(name.replace("_", " ").split()).capitalize()
+    return _ABBREVIATION.sub(lambda word: word[0].upper(), words)
 
 
 class _Builder:
@@ -91,10 +98,17 @@ class _Builder:
                 self._draft.leave_out(field.name, reason)
             elif item := self._item(field, self._ids[index]):
                 item.show_if = condition
-                self._draft.add(item)
                 if around:
-                    self._draft.note(field.name, "it was embedded in a field, and now follows it.")
+                    self._unembed(item, self._ids[around[-1]])
+                self._draft.add(item)
         self._drop_text_calculations()
+
+    def _unembed(self, item: DraftItem, container_id: str) -> None:
+        draft = self._draft
+        draft.note(item.source, "it was embedded in a field, and now follows it.")
+        last = draft.items[-1] if draft.items else None
+        if last and (last.id, last.type, last.text) == (container_id, "note", item.text):
+            draft.leave_out(draft.items.pop().source, "the question inside it has the same text")
 
     def _add_header(self, field: Field) -> None:
         draft = self._draft
