@@ -255,3 +255,62 @@ WHEN NEW.participant_id IS NOT NULL
     OR (NEW.id, NEW.at, NEW.actor, NEW.action, NEW.detail)
         IS NOT (OLD.id, OLD.at, OLD.actor, OLD.action, OLD.detail)
 BEGIN SELECT RAISE(ABORT, 'the audit log is append-only'); END;
+
+-- Skips and corrections alone, so that counting them reads no other answer.
+CREATE INDEX answers_unusual ON answers (participant_id, attempt, item, revision, value)
+WHERE value IS NULL OR revision > 0;
+
+-- How many people had each value of a score in a wave. It spares the overview a read of every
+-- score. Counts are whole numbers and a row goes at 0, so erasure is undone exactly.
+CREATE TABLE score_tallies (
+    instrument TEXT NOT NULL,
+    version TEXT NOT NULL,
+    wave INTEGER NOT NULL,
+    score TEXT NOT NULL,
+    value REAL NOT NULL,
+    people INTEGER NOT NULL,
+    PRIMARY KEY (instrument, version, wave, score, value)
+) STRICT, WITHOUT ROWID;
+
+CREATE TRIGGER scores_are_tallied AFTER INSERT ON scores WHEN NEW.value NOT NULL
+BEGIN
+    INSERT INTO score_tallies
+    SELECT instrument, version, wave, NEW.score, NEW.value, 1 FROM attempts
+    WHERE participant_id = NEW.participant_id AND number = NEW.attempt AND wave NOT NULL
+    ON CONFLICT DO UPDATE SET people = people + 1;
+END;
+
+-- On attempts, because by the time that a cascade reaches a score its wave is unknown.
+CREATE TRIGGER erased_scores_leave_the_tally BEFORE DELETE ON attempts WHEN OLD.wave NOT NULL
+BEGIN
+    UPDATE score_tallies SET people = people - 1
+    WHERE instrument = OLD.instrument AND version = OLD.version AND wave = OLD.wave
+        AND (score, value) IN (
+            SELECT score, value FROM scores
+            WHERE participant_id = OLD.participant_id AND attempt = OLD.number
+        );
+END;
+
+CREATE TRIGGER empty_tallies_go AFTER UPDATE ON score_tallies WHEN NEW.people = 0
+BEGIN
+    DELETE FROM score_tallies
+    WHERE instrument = NEW.instrument AND version = NEW.version AND wave = NEW.wave
+        AND score = NEW.score AND value = NEW.value;
+END;
+
+-- Who may open the dashboard. Only hashes of secrets and of session cookies are kept.
+CREATE TABLE staff (
+    id INTEGER PRIMARY KEY,
+    name TEXT NOT NULL UNIQUE COLLATE NOCASE,
+    role TEXT NOT NULL CHECK (role IN ('viewer', 'manager')),
+    digest BLOB NOT NULL UNIQUE,
+    added_at INTEGER NOT NULL,
+    logged_in_at INTEGER
+) STRICT;
+
+CREATE TABLE staff_sessions (
+    digest BLOB PRIMARY KEY,
+    staff_id INTEGER NOT NULL REFERENCES staff ON DELETE CASCADE,
+    started_at INTEGER NOT NULL,
+    seen_at INTEGER NOT NULL
+) STRICT, WITHOUT ROWID;

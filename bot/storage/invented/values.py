@@ -1,0 +1,83 @@
+"""Invented answers that hang together: each follows the person's level and the item's ease."""
+
+from datetime import date, timedelta
+from random import Random
+
+from bot.instruments.model import Instrument, Item, Option, Value
+from bot.instruments.program import program
+from bot.instruments.routing import Answers, broken_rule, route
+
+_TRIES = 8
+_USUAL_RANGE = 30
+_USUAL_DATE = date(2020, 1, 1)
+
+
+class Answerer:
+    def __init__(self, instrument: Instrument) -> None:
+        self.instrument = instrument
+        self.branches = bool(program(instrument).conditions)
+        self._higher_is_worse = any(
+            each.direction == "higher_is_worse" for each in instrument.scores
+        )
+        self._centres = _centres(instrument)
+        self._codes = {
+            item.id: [option.code for option in sorted(item.options, key=_rank)]
+            for item in instrument.questions
+        }
+
+    def next_item(self, answers: Answers) -> Item | None:
+        if not self.branches:
+            questions = self.instrument.questions
+            return questions[len(answers)] if len(answers) < len(questions) else None
+        shown = route(self.instrument, answers).shown
+        return next((item for item in shown if item.is_question and item.id not in answers), None)
+
+    def value(self, item: Item, answers: Answers, level: float, random: Random) -> Value | None:
+        """Answer for someone whose `level` is above 0 if they are better than most."""
+        level = -level if self._higher_is_worse else level
+        for tried in range(_TRIES):
+            share = self._centres[item.id] + level + (random.random() - random.random()) * 0.25
+            # Rules mostly cap a sum, so each further try aims lower.
+            value = self._at(item, min(1, max(0, share)) * (1 - tried / (_TRIES - 1)), random)
+            if not self.instrument.rules or not broken_rule(
+                self.instrument, {**answers, item.id: value}, item.id
+            ):
+                return value
+        return None
+
+    def _at(self, item: Item, share: float, random: Random) -> Value:
+        codes = self._codes[item.id]
+        if item.type == "choice":
+            return codes[round(share * (len(codes) - 1))]
+        if item.type == "multi":
+            chosen = random.sample(codes, 1 + round(share * (len(codes) - 1) / 2))
+            return [option.code for option in item.options if option.code in chosen]
+        if item.type == "date":
+            last = date.fromisoformat(str(item.maximum or item.minimum or _USUAL_DATE))
+            first = date.fromisoformat(str(item.minimum or last - timedelta(days=3650)))
+            return (first + (last - first) * share).isoformat()
+        if item.type == "text":
+            return "Invented text"
+        low = float(min(0, float(item.maximum or 0)) if item.minimum is None else item.minimum)
+        high = low + _USUAL_RANGE if item.maximum is None else float(item.maximum)
+        number = low + share * (high - low)
+        return round(number) if item.type == "integer" else min(high, max(low, round(number, 1)))
+
+
+def _rank(option: Option) -> float:
+    if option.weight is not None:
+        return option.weight
+    return option.code if isinstance(option.code, int) else 0
+
+
+def _centres(instrument: Instrument) -> dict[str, float]:
+    """Place each item's usual answer from 0 to 1, near a published mean where there is one."""
+    random = Random(instrument.id)  # noqa: S311
+    centres = {item.id: random.uniform(0.35, 0.65) for item in instrument.questions}
+    means = instrument.reference_groups[0].means if instrument.reference_groups else {}
+    for each in instrument.scores:
+        low, high = each.minimum, each.maximum
+        if each.kind == "domain" and each.id in means and low is not None and high and high > low:
+            for name in sorted(program(instrument).sources[each.id]):
+                centres[name] = (means[each.id] - low) / (high - low) + random.uniform(-0.1, 0.1)
+    return centres
