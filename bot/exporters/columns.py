@@ -1,0 +1,60 @@
+"""What a table is, whichever format holds it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Literal, overload
+
+from bot.exporters.dossiers import Dossier
+from bot.instruments.model import Code, Value
+from bot.storage.times import from_ms
+
+Cell = int | float | str | None  # None is missing. Dates and times are ISO 8601 text.
+Row = Sequence[Cell]
+# A "mixed" column holds numbers and text side by side.
+Kind = Literal["text", "integer", "decimal", "date", "time", "mixed"]
+
+NO_YES: Mapping[Code, str] = {0: "No", 1: "Yes"}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    label: str
+    codes: Mapping[Code, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: tuple[Column, ...]
+    rows_of: Callable[[Dossier], Iterable[Row]]
+
+    @property
+    def header(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+
+@overload
+def moment(stored: int) -> str: ...
+@overload
+def moment(stored: None) -> None: ...
+def moment(stored: int | None) -> str | None:
+    """Write a stored time in UTC. One offset and one width suit every reader's parser."""
+    if stored is None:
+        return None
+    minute, milliseconds = divmod(stored, 60_000)
+    return f"{_minute(minute)}:{milliseconds / 1000:06.3f}+00:00"
+
+
+@lru_cache(maxsize=256)
+def _minute(minute: int) -> str:
+    return from_ms(minute * 60_000).isoformat()[:16]
+
+
+def cell(value: Value | None) -> Cell:
+    """Put an answer in one cell. Several choices become 1|3."""
+    if not isinstance(value, list):
+        return value
+    return "|".join(str(code).replace("\\", "\\\\").replace("|", "\\|") for code in value)

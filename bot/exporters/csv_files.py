@@ -1,0 +1,67 @@
+"""A CSV file per table."""
+
+import csv
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from bot.exporters import codebook
+from bot.exporters.columns import Column, Row, Table
+from bot.exporters.destination import Destination
+from bot.exporters.dossiers import Dossier
+from bot.exporters.source import Source
+from bot.files.spreadsheet import as_text
+
+WriteRows = Callable[[Iterable[Row]], None]
+
+
+def write(source: Source, out: Destination) -> None:
+    write_codebook(source, out)
+    for _ in alongside(source, out, source.tables):
+        pass
+
+
+def write_codebook(source: Source, out: Destination) -> None:
+    with csv_file(out.claim(f"{codebook.NAME}.csv"), codebook.COLUMNS) as write_rows:
+        write_rows(source.codebook())
+
+
+def alongside(source: Source, out: Destination, tables: Sequence[Table]) -> Iterator[Dossier]:
+    """Write tables as CSV, and hand each participant on to a format that has more to write."""
+    with ExitStack() as files:
+        writers = [
+            files.enter_context(csv_file(out.claim(f"{table.name}.csv"), table.columns))
+            for table in tables
+        ]
+        for dossier in source.dossiers():
+            for table, write_rows in zip(tables, writers, strict=True):
+                write_rows(table.rows_of(dossier))
+            yield dossier
+
+
+@contextmanager
+def csv_file(path: Path, columns: Sequence[Column]) -> Iterator[WriteRows]:
+    # Words from our own fixed lists need no guard, and there are millions of them.
+    unguarded = ("integer", "decimal", "date", "time")
+    free_text = [
+        index
+        for index, column in enumerate(columns)
+        if column.kind not in unguarded and not _has_safe_codes(column)
+    ]
+
+    def guarded(row: Row) -> Row:
+        cells = list(row)
+        for index in free_text:
+            text = cells[index]
+            if isinstance(text, str) and not text[:1].isalnum():
+                cells[index] = as_text(text)
+        return cells
+
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(column.name for column in columns)
+        yield lambda rows: writer.writerows(map(guarded, rows))
+
+
+def _has_safe_codes(column: Column) -> bool:
+    return bool(column.codes) and all(as_text(code) == code for code in column.codes)

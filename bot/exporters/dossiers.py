@@ -1,0 +1,101 @@
+"""One participant's data, read from the database as it is asked for."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+from bot.instruments.model import Instrument, Value
+from bot.instruments.results import ScoreValue
+from bot.instruments.scoring import score
+from bot.storage import export_rows
+from bot.storage.connection import Connection
+from bot.storage.export_rows import (
+    AnswerRow,
+    AttemptRow,
+    ConsentRow,
+    ParticipantRow,
+    Slice,
+    WaveRow,
+)
+
+Versions = Mapping[tuple[str, str], Instrument]  # By id and version, oldest first.
+
+
+def decoded(stored: str | None) -> Value | None:
+    if stored is None:
+        return None
+    # Nearly every answer is a small code, and the JSON parser is ten times slower.
+    value: Value = int(stored) if stored.isdecimal() else json.loads(stored)
+    return value
+
+
+@dataclass
+class Attempt:
+    db: Connection
+    participant_id: int
+    row: AttemptRow
+    instrument: Instrument  # The version that it was answered under.
+
+    @cached_property
+    def abandoned(self) -> frozenset[str]:
+        return frozenset(json.loads(self.row.abandoned))
+
+    @cached_property
+    def history(self) -> list[AnswerRow]:
+        """Every revision, in the instrument's order."""
+        revisions = export_rows.revisions(self.db, self.participant_id, self.row.number)
+        positions = self.instrument.positions
+        return sorted(revisions, key=lambda answer: positions[answer.item])
+
+    @cached_property
+    def answers(self) -> dict[str, AnswerRow]:
+        """The answers that count: the last of each item that branching still shows."""
+        return {each.item: each for each in self.history if each.item not in self.abandoned}
+
+    @cached_property
+    def values(self) -> dict[str, Value | None]:
+        return {item: decoded(answer.value) for item, answer in self.answers.items()}
+
+    @cached_property
+    def respondent(self) -> str | None:
+        respondents = {answer.respondent for answer in self.answers.values()}
+        return "mixed" if len(respondents) > 1 else next(iter(respondents), None)
+
+    @cached_property
+    def scores(self) -> dict[str, ScoreValue]:
+        if self.row.status == "open":  # Scores are stored only when an attempt closes.
+            return score(self.instrument, self.values)
+        stored = {
+            row.score: ScoreValue(row.value, row.se, row.items_answered, bool(row.imputed))
+            for row in export_rows.stored_scores(self.db, self.participant_id, self.row.number)
+        }
+        return {each.id: stored[each.id] for each in self.instrument.scores}
+
+
+@dataclass
+class Dossier:
+    db: Connection
+    person: ParticipantRow
+    versions: Versions
+
+    @cached_property
+    def consents(self) -> list[ConsentRow]:
+        return export_rows.consents(self.db, self.person.id)
+
+    @cached_property
+    def waves(self) -> list[WaveRow]:
+        return export_rows.waves(self.db, self.person.id)
+
+    @cached_property
+    def attempts(self) -> list[Attempt]:
+        return [
+            Attempt(self.db, self.person.id, row, self.versions[row.instrument, row.version])
+            for row in export_rows.started_attempts(self.db, self.person.id)
+        ]
+
+
+def dossiers(db: Connection, versions: Versions, now: datetime, part: Slice) -> Iterator[Dossier]:
+    for person in export_rows.participants(db, part, now):
+        yield Dossier(db, person, versions)

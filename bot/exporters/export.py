@@ -1,0 +1,47 @@
+"""Export a study, while the bot runs or not."""
+
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+
+from bot.errors import UserError, suggest
+from bot.exporters import csv_files
+from bot.exporters.destination import Destination, destination
+from bot.exporters.source import Progress, Source
+from bot.storage import audit
+from bot.storage.connection import Connection, snapshot, transaction
+from bot.study.loader import load_study_file
+
+_WRITERS: dict[str, Callable[[Source, Destination], None]] = {
+    "csv": csv_files.write,
+}
+FORMATS = tuple(_WRITERS)
+
+
+def export(
+    db: Connection,
+    folder: Path,
+    out: Path,
+    format: str,  # noqa: A002
+    *,
+    history: bool = False,
+    actor: str,
+    now: datetime,
+    progress: Progress | None = None,
+) -> list[Path]:
+    """Write the study in `folder` to `out`, in place of any earlier export, and list the files.
+
+    `db` must not be in a transaction. `progress` gets the participants done and their number.
+    """
+    if format not in _WRITERS:
+        mend = suggest(format, FORMATS) or f" Choose from {', '.join(FORMATS)}."
+        raise UserError(f'There is no export format "{format}".{mend}')
+    source = Source(db, load_study_file(folder), now, history, progress)
+    with destination(out) as files:
+        with snapshot(db):
+            _WRITERS[format](source, files)
+        # First, so that no data leaves without an entry.
+        with transaction(db):
+            detail = f"{format}, with history" if history else format
+            audit.record(db, now, actor, "export", detail=detail)
+        return files.publish({"format": format, "exported_at": now.isoformat(timespec="seconds")})

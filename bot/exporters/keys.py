@@ -1,0 +1,41 @@
+"""The columns that several tables share."""
+
+from bot.exporters.columns import Column, Row
+from bot.exporters.dossiers import Attempt, Dossier
+
+PARTICIPANT = Column("participant", "text", "Participant's pseudonym")
+INSTRUMENT = Column("instrument", "text", "Instrument id")
+VERSION = Column("instrument_version", "text", "Version of the instrument")
+WAVE = Column("wave", "integer", "Wave, from 1; empty for an attempt outside a wave")
+ATTEMPT = Column("attempt", "integer", "Attempt, counted per participant across instruments")
+ATTEMPT_STATUS = Column(
+    "attempt_status",
+    "text",
+    "How far the attempt has come",
+    {
+        "open": "Under way; its answers and scores may still change",
+        "complete": "Every question was answered or skipped",
+        "partial": "Closed with questions left",
+    },
+)
+STARTED_AT = Column("started_at", "time", "Time of the first answer")
+FINISHED_AT = Column("finished_at", "time", "Time of the last answer of a complete attempt")
+SITTINGS = Column("sittings", "integer", "Sittings with at least one answer")
+DAYS_SPANNED = Column("days_spanned", "integer", "Local dates from first to last answer, inclusive")
+RESPONDENT = Column(
+    "respondent",
+    "text",
+    "Who gave the answer",
+    {
+        "self": "The participant",
+        "assisted": "The participant's answer, entered by someone else",
+        "proxy": "The carer's own judgement",
+    },
+)
+
+OF_ATTEMPT = (PARTICIPANT, INSTRUMENT, VERSION, WAVE, ATTEMPT, ATTEMPT_STATUS)
+
+
+def of_attempt(dossier: Dossier, attempt: Attempt) -> Row:
+    row = attempt.row
+    return (dossier.person.code, row.instrument, row.version, row.wave, row.number, row.status)

@@ -1,0 +1,225 @@
+"""The tables that have the same columns in every study. Files and the JSON API share them."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from bot.exporters import keys
+from bot.exporters.columns import NO_YES, Column, Row, Table, cell, moment
+from bot.exporters.dossiers import Dossier, decoded, dossiers
+from bot.instruments.model import Value
+from bot.storage.connection import Connection
+from bot.storage.definitions import stored_versions
+from bot.storage.export_rows import AnswerRow, Slice
+
+__all__ = [
+    "ANSWERS", "CONSENTS", "HISTORY", "PARTICIPANTS", "SCORES", "TABLES", "WAVES",
+    "Slice", "page", "rows",
+]  # fmt: skip
+
+
+def rows(db: Connection, table: Table, now: datetime, part: Slice | None = None) -> Iterator[Row]:
+    """Yield a table's rows for some participants. Call it inside a snapshot."""
+    for dossier in dossiers(db, stored_versions(db), now, part or Slice()):
+        yield from table.rows_of(dossier)
+
+
+def page(db: Connection, table: Table, now: datetime, part: Slice) -> tuple[list[Row], str | None]:
+    """Return the rows, and the `after` of the next page if there is one. Call it in a snapshot."""
+    with_next = part if part.limit is None else part._replace(limit=part.limit + 1)
+    found = list(dossiers(db, stored_versions(db), now, with_next))
+    shown = found[: part.limit]
+    following = shown[-1].person.code if 0 < len(shown) < len(found) else None
+    return [row for dossier in shown for row in table.rows_of(dossier)], following
+
+
+def _participant(dossier: Dossier) -> Iterator[Row]:
+    person = dossier.person
+    own = [each for each in dossier.consents if each.given_by == "self"]
+    last = next(reversed(own or dossier.consents), None)
+    consent = (last.version, moment(last.agreed_at), last.given_by) if last else (None,) * 3
+    yield (
+        *(person.code, person.status, moment(person.joined_at), moment(person.ended_at)),
+        *(person.language, person.timezone, *consent),
+        *(person.resting, person.reachable, person.has_carer),
+    )
+
+
+def _consents(dossier: Dossier) -> Iterator[Row]:
+    for each in dossier.consents:
+        yield (
+            *(dossier.person.code, each.version, moment(each.agreed_at), each.given_by),
+            *(each.language, each.text, each.details or None),
+        )
+
+
+def _waves(dossier: Dossier) -> Iterator[Row]:
+    attempts = {attempt.row.number: attempt.row for attempt in dossier.attempts}
+    for wave in dossier.waves:
+        made = attempts.get(wave.attempt or 0)
+        answering = (
+            (moment(made.started_at), moment(made.finished_at), made.sittings, made.days_spanned)
+            if made
+            else (None,) * 4
+        )
+        yield (
+            *(dossier.person.code, wave.instrument, (made or wave).version, wave.number),
+            *(made.number if made else None, moment(wave.opened_at), moment(wave.start_by)),
+            *(wave.reminders, moment(wave.reminded_at), moment(wave.last_reminded_at)),
+            *(*answering, moment(wave.closed_at), wave.outcome),
+        )
+
+
+def _answer(answer: AnswerRow, value: Value | None) -> Row:
+    item, revision, _, respondent, language, sitting, energy, shown_at, answered_at = answer
+    status = "skipped" if value is None else "answered"
+    seconds = None if shown_at is None or shown_at > answered_at else (answered_at - shown_at) / 1e3
+    return (
+        item, cell(value), status, respondent, language, sitting, energy,
+        moment(shown_at), moment(answered_at), seconds, revision,
+    )  # fmt: skip
+
+
+def _answers(dossier: Dossier) -> Iterator[Row]:
+    for attempt in dossier.attempts:
+        key, values = keys.of_attempt(dossier, attempt), attempt.values
+        for item, answer in attempt.answers.items():
+            yield (*key, *_answer(answer, values[item]))
+
+
+def _history(dossier: Dossier) -> Iterator[Row]:
+    for attempt in dossier.attempts:
+        key = keys.of_attempt(dossier, attempt)
+        for answer in attempt.history:
+            current = attempt.answers.get(answer.item) is answer
+            abandoned = answer.item in attempt.abandoned
+            yield (*key, *_answer(answer, decoded(answer.value)), int(current), int(abandoned))
+
+
+def _scores(dossier: Dossier) -> Iterator[Row]:
+    for attempt in dossier.attempts:
+        key = keys.of_attempt(dossier, attempt)
+        for name, each in attempt.scores.items():
+            value = None if each.value is None else float(each.value)
+            yield (*key, name, value, each.se, each.items_answered, int(each.imputed))
+
+
+_CONSENT = (
+    Column("consent_version", "text", "Version of the consent text"),
+    Column("consented_at", "time", "Time of agreeing"),
+    Column("consent_given_by", "text", "Who agreed", {"self": "Participant", "carer": "Carer"}),
+)
+_STATUSES = Column(
+    "status",
+    "text",
+    "Standing in the study",
+    {"active": "Taking part", "finished": "No waves are left", "withdrawn": "Left; answers kept"},
+)
+_OUTCOMES = Column(
+    "outcome",
+    "text",
+    "What became of the wave",
+    {
+        "open": "Can still be answered",
+        "complete": "Every question was answered or skipped",
+        "partial": "Closed with questions left",
+        "missed": "Not started, for no known reason",
+        "resting": "Not started: the person had asked for quiet",
+        "unreachable": "Not started: the bot was blocked",
+        "no_carer": "Not started: a proxy instrument, and no carer",
+        "withdrawn": "The participant left while it was open",
+    },
+)
+_ENERGY = Column(
+    "energy",
+    "text",
+    "Energy at the start of the sitting; empty before it was asked",
+    {
+        "very_low": "Very low",
+        "low": "Low",
+        "okay": "Okay",
+        "good": "Good",
+        "enough": "Enough for the few questions left: any level above those offered",
+    },
+)
+_ANSWER = (
+    *keys.OF_ATTEMPT,
+    Column("item", "text", "Item id"),
+    Column("value", "mixed", "Code, number, date or text; empty if skipped"),
+    Column("status", "text", "Answered or skipped", {"answered": "Answered", "skipped": "Skipped"}),
+    keys.RESPONDENT,
+    Column("language", "text", "Language that the item was shown in"),
+    Column("sitting", "integer", "Sitting within the attempt, from 1"),
+    _ENERGY,
+    Column("shown_at", "time", "Time the item was shown"),
+    Column("answered_at", "time", "Time of the answer"),
+    Column("seconds", "decimal", "Seconds from shown_at to answered_at, rests included"),
+)
+
+PARTICIPANTS = Table(
+    "participants",
+    (
+        keys.PARTICIPANT,
+        _STATUSES,
+        Column("joined_at", "time", "Time of joining"),
+        Column("ended_at", "time", "Time of finishing or withdrawing"),
+        Column("language", "text", "Language of the chat"),
+        Column("timezone", "text", "Time zone of the participant's calendar"),
+        *_CONSENT,
+        Column("resting", "integer", "Has asked for quiet, at the time of the export", NO_YES),
+        Column("reachable", "integer", "Has not blocked the bot, as far as is known", NO_YES),
+        Column("has_carer", "integer", "A carer is linked", NO_YES),
+    ),
+    _participant,
+)
+CONSENTS = Table(
+    "consents",
+    (
+        keys.PARTICIPANT,
+        *_CONSENT,
+        Column("language", "text", "Language of the text"),
+        Column("text", "text", "Exact text agreed to"),
+        Column("details", "text", "Exact text behind Read more"),
+    ),
+    _consents,
+)
+WAVES = Table(
+    "waves",
+    (
+        *(keys.PARTICIPANT, keys.INSTRUMENT, keys.VERSION, keys.WAVE, keys.ATTEMPT),
+        Column("opened_at", "time", "Time the wave opened"),
+        Column("start_by", "time", "Deadline for the first answer"),
+        Column("reminders", "integer", "Reminders that Telegram accepted"),
+        Column("reminded_at", "time", "Time of the first of them"),
+        Column("last_reminded_at", "time", "Time of the last of them"),
+        *(keys.STARTED_AT, keys.FINISHED_AT, keys.SITTINGS, keys.DAYS_SPANNED),
+        Column("closed_at", "time", "Time the wave closed"),
+        _OUTCOMES,
+    ),
+    _waves,
+)
+ANSWERS = Table(
+    "answers", (*_ANSWER, Column("revisions", "integer", "Corrections; 0 if none")), _answers
+)
+HISTORY = Table(
+    "history",
+    (
+        *_ANSWER,
+        Column("revision", "integer", "0 for the first answer, 1 for its correction, and so on"),
+        Column("current", "integer", "This is the answer that counts", NO_YES),
+        Column("abandoned", "integer", "A later correction hid this item", NO_YES),
+    ),
+    _history,
+)
+SCORES = Table(
+    "scores",
+    (
+        *keys.OF_ATTEMPT,
+        Column("score", "text", "Score id"),
+        Column("value", "decimal", "Unrounded score; empty if it cannot be computed"),
+        Column("se", "decimal", "Standard error, where the score's table gives one"),
+        Column("items_answered", "integer", "Answered items among those that the score uses"),
+        Column("imputed", "integer", "Missing items were filled in by the scoring rule", NO_YES),
+    ),
+    _scores,
+)
+TABLES = {table.name: table for table in (PARTICIPANTS, CONSENTS, WAVES, ANSWERS, SCORES)}

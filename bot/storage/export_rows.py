@@ -1,0 +1,165 @@
+"""What exports read, one participant at a time: a sort of the whole study would fill memory."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+from bot.storage.connection import Connection
+from bot.storage.times import to_ms
+
+# Times stay as stored, in milliseconds: an export formats millions of them.
+
+
+class Slice(NamedTuple):
+    """Some participants, in the order of their codes. The default is everyone."""
+
+    after: str = ""
+    limit: int | None = None
+    only: str | None = None
+
+
+class ParticipantRow(NamedTuple):
+    id: int
+    code: str
+    status: str
+    joined_at: int
+    ended_at: int | None
+    language: str
+    timezone: str
+    resting: int
+    reachable: int
+    has_carer: int
+
+
+class ConsentRow(NamedTuple):
+    given_by: str
+    version: str
+    language: str
+    agreed_at: int
+    text: str
+    details: str
+
+
+class WaveRow(NamedTuple):
+    instrument: str
+    version: str
+    number: int
+    attempt: int | None
+    opened_at: int
+    start_by: int
+    reminders: int
+    reminded_at: int | None
+    last_reminded_at: int | None
+    closed_at: int | None
+    outcome: str
+
+
+class AttemptRow(NamedTuple):
+    number: int
+    instrument: str
+    version: str
+    wave: int | None
+    status: str
+    started_at: int
+    last_answer_at: int
+    finished_at: int | None
+    sittings: int
+    days_spanned: int
+    active_ms: int
+    stopped_at: str | None
+    abandoned: str  # A JSON list.
+
+
+class AnswerRow(NamedTuple):
+    item: str
+    revision: int
+    value: str | None  # JSON.
+    respondent: str
+    language: str
+    sitting: int
+    energy: str | None
+    shown_at: int | None
+    answered_at: int
+
+
+class ScoreRow(NamedTuple):
+    score: str
+    value: float | None
+    se: float | None
+    items_answered: int
+    imputed: int
+
+
+def participants(db: Connection, part: Slice, now: datetime) -> Iterator[ParticipantRow]:
+    """Resting and reachable are those of their own account, or else of their carer's."""
+    just_one = "" if part.only is None else "AND code = :only"
+    rows = db.execute(
+        f"""SELECT person.id, code, status, joined_at, ended_at, person.language, person.timezone,
+            coalesce(resting_until > :now, 0), coalesce(NOT blocked, 0), carer.kind NOT NULL
+        FROM participants person
+        LEFT JOIN roles own ON own.participant_id = person.id AND own.kind = 'self'
+        LEFT JOIN roles carer ON carer.participant_id = person.id AND carer.kind = 'carer'
+        LEFT JOIN accounts ON accounts.id = coalesce(own.account_id, carer.account_id)
+        WHERE code > :after {just_one} ORDER BY code LIMIT coalesce(:limit, -1)""",  # noqa: S608
+        part._asdict() | {"now": to_ms(now)},
+    )
+    return map(ParticipantRow._make, rows)
+
+
+def participant_count(db: Connection) -> int:
+    return int(db.execute("SELECT count(*) FROM participants").fetchone()[0])
+
+
+def current_answer_count(db: Connection) -> int:
+    query = """SELECT (SELECT count(*) FROM answers WHERE revision = 0)
+        - (SELECT total(json_array_length(abandoned)) FROM attempts)"""
+    return int(db.execute(query).fetchone()[0])
+
+
+def consents(db: Connection, participant_id: int) -> list[ConsentRow]:
+    rows = db.execute(
+        """SELECT given_by, version, language, agreed_at, text, details
+        FROM consents JOIN consent_texts ON consent_texts.id = text_id
+        WHERE participant_id = ? ORDER BY consents.id""",
+        (participant_id,),
+    )
+    return list(map(ConsentRow._make, rows))
+
+
+def waves(db: Connection, participant_id: int) -> list[WaveRow]:
+    rows = db.execute(
+        """SELECT instrument, version, number, attempt, opened_at, start_by,
+            reminders, reminded_at, last_reminded_at, closed_at, outcome
+        FROM waves WHERE participant_id = ? ORDER BY instrument, number""",
+        (participant_id,),
+    )
+    return list(map(WaveRow._make, rows))
+
+
+def started_attempts(db: Connection, participant_id: int) -> list[AttemptRow]:
+    rows = db.execute(
+        """SELECT number, instrument, version, wave, status, started_at, last_answer_at,
+            finished_at, sittings, days_spanned, active_ms, stopped_at, abandoned
+        FROM attempts WHERE participant_id = ? AND started_at NOT NULL ORDER BY number""",
+        (participant_id,),
+    )
+    return list(map(AttemptRow._make, rows))
+
+
+def revisions(db: Connection, participant_id: int, attempt: int) -> list[AnswerRow]:
+    """List every answer ever given in an attempt. Of one item's, the current one is last."""
+    rows = db.execute(
+        """SELECT item, revision, value, respondent, language, sitting, energy, shown_at, answered_at
+        FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY item, revision""",
+        (participant_id, attempt),
+    )
+    return list(map(AnswerRow._make, rows))
+
+
+def stored_scores(db: Connection, participant_id: int, attempt: int) -> list[ScoreRow]:
+    rows = db.execute(
+        """SELECT score, value, se, items_answered, imputed
+        FROM scores WHERE participant_id = ? AND attempt = ?""",
+        (participant_id, attempt),
+    )
+    return list(map(ScoreRow._make, rows))
