@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from bot.errors import UserError
 from bot.files import limits
-from bot.importers.limits import refuse_over
+from bot.importers.limits import CHARACTERS_IN_ALL, CONDITION_PARTS_IN_ALL, refuse_over
 from bot.importers.names import Names
-from bot.instruments.expressions import Name, Node
+from bot.instruments.expressions import Name, Node, walk
 from bot.instruments.model import Code, ItemType, Text
 
 WHOLE_FORM = ""
@@ -81,6 +81,8 @@ class Draft:
     # What each name stands for that expressions mention, but that has no value in a chat.
     lost: dict[str, str] = field(default_factory=dict)
     _options_in_all: int = 0
+    _characters: int = 0
+    _condition_parts: int = 0
 
     @property
     def questions(self) -> dict[str, DraftItem]:
@@ -92,6 +94,15 @@ class Draft:
         refuse_over(len(self.items), limits.ITEMS, "items in a form")
         refuse_over(len(item.options), limits.OPTIONS, f'options in "{item.source}"')
         refuse_over(self._options_in_all, limits.OPTIONS_IN_ALL, "options in a form")
+        texts = (item.section, item.stem, item.text, item.hint)
+        self._characters += sum(len(each) for text in texts for each in text.values())
+        refuse_over(self._characters, CHARACTERS_IN_ALL, "characters of wording in a form")
+
+    def counted(self, condition: Node | None) -> Node | None:
+        """Pass a condition on, unless the form's conditions have grown past the limit."""
+        self._condition_parts += sum(1 for _ in walk(condition)) if condition else 0
+        refuse_over(self._condition_parts, CONDITION_PARTS_IN_ALL, "parts in a form's conditions")
+        return condition
 
     def note(self, source: str, text: str) -> None:
         self.notes.append(Note(source, text))

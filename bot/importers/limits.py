@@ -5,6 +5,9 @@ from bot.errors import UserError
 FIELDS_IN_FILE = 100_000
 NESTING = 50
 CONDITIONS_PER_ITEM = 500
+# A group's text and conditions are copied to each item inside it, which multiplies them.
+CHARACTERS_IN_ALL = 4_000_000
+CONDITION_PARTS_IN_ALL = 200_000
 FHIRPATH_STEPS = 20_000  # Variables that name each other can make a short expression vast.
 
 

@@ -129,6 +129,15 @@ def test_limits_on_items_options_and_nesting(tmp_path):
         from_fhir(tmp_path, nested)
 
 
+def test_a_group_cannot_multiply_its_text_or_conditions_without_end(tmp_path):
+    inside = [item(f"x{n}", "string") for n in range(200)]
+    with pytest.raises(UserError, match="characters of wording"):
+        from_fhir(tmp_path, item("g", "group", text="word " * 5000, item=inside))
+    tests = [{"question": "a", "operator": "=", "answerInteger": n} for n in range(500)]
+    with pytest.raises(UserError, match="parts in a form's conditions"):
+        from_fhir(tmp_path, item("a", "integer"), item("g", "group", enableWhen=tests, item=inside))
+
+
 def test_logic_over_the_limit_costs_only_that_logic(tmp_path):
     deep = "abs(" * 200 + "[rain]" + ")" * 200
     form = from_redcap(tmp_path, field("rain"), field("sun", branching=deep))

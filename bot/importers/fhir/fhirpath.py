@@ -75,8 +75,10 @@ class _Translation:
                 return self._step(self._read(parts[0], depth), parts[1], depth)
             case "comparison":
                 return _comparison(words[0], *(self._read(part, depth) for part in parts))
-            case "step" if words[0] == "item":
-                return Selection(tuple(self._root.branches))
+            case "step" if words[0] == "QuestionnaireResponse":
+                return Selection((self._root,))
+            case "step" if words[0] in ("item", "repeat", "descendants"):
+                return self._step(Selection((self._root,)), syntax, depth)
         return _combined(str(syntax.data), words, [self.value(part, depth) for part in parts])
 
     def _variable(self, name: str, depth: int) -> Node | Selection:
@@ -140,7 +142,8 @@ def _comparison(sign: str, left: Node | Selection, right: Node | Selection) -> N
     if second == String(""):
         raise UnsupportedError
     if isinstance(left, Selection) and isinstance(first, Name) and isinstance(second, String):
-        code = option_code(left.branches[0], second.value)
+        target = next(each for each in left.branches if each.id == first.id)
+        code = option_code(target, second.value)
         second = second if code is None else literal(code)
     test = Operation(sign, (first, second))
     # In FHIRPath, a missing answer is neither equal nor unequal to anything.

@@ -154,7 +154,7 @@ class _Builder:
             parts = [conditions[branch.parent], enable_when(draft, branch, by_link)]
             if expression := extension(branch.element, "enableWhenExpression"):
                 parts.append(read_expression(draft, branch, expression))
-            conditions[branch] = joined("and", parts)
+            conditions[branch] = draft.counted(joined("and", parts))
             if branch.item:
                 branch.item.show_if = conditions[branch]
         return conditions

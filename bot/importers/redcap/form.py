@@ -91,7 +91,8 @@ class _Builder:
             field = self._fields[index]
             if not around:
                 self._add_header(field)
-            condition = joined("and", [conditions[each] for each in (*around, index)])
+            parts = [conditions[each] for each in (*around, index)]
+            condition = self._draft.counted(joined("and", parts))
             if field.type == "calc" or "CALCTEXT" in field.tags:
                 self._add_score(field, self._ids[index], condition)
             elif reason := self._why_not_asked(field):

@@ -1,0 +1,28 @@
+"""An imported form with every kind of item, finished through the real engine."""
+
+import pytest
+
+from tests.importers.forms import field, from_redcap
+from tests.samples.chats import finish
+from tests.samples.person import WAYS
+
+
+@pytest.mark.parametrize("way", WAYS, ids=lambda way: way.name)
+def test_a_person_finishes_an_imported_form(tmp_path, way):
+    form = from_redcap(
+        tmp_path,
+        field("welcome", "descriptive"),
+        field("rain", header="How often lately:"),
+        field("wet", "slider", branching="[rain] > 0"),
+        field("bed", "dropdown", choices="|".join(f"{n}, Bed {n}" for n in range(25))),
+        field("crop", "checkbox", tags="@NONEOFTHEABOVE=0"),
+        field("dug", "yesno"),
+        field("sown", "text", validation="date_dmy"),
+        field("kilos", "text", validation="number", low="0.5", high="9.5"),
+        field("remarks", "notes"),
+        field("total", "calc", choices="sum([rain], [dug], [kilos])"),
+    )
+    chat = finish(form, way, seed=1)
+    assert ("wet" in chat.answers) == bool(chat.answers["rain"])
+    parts = [chat.answers[name] or 0 for name in ("rain", "dug", "kilos")]
+    assert chat.scores == {"total": sum(parts)}
