@@ -10,6 +10,7 @@ import click
 
 from bot.cli.stopping import run_until_stopped
 from bot.clock import ShiftedClock
+from bot.dashboard.demo import demo_dashboard, invent_cohort
 from bot.service.logs import start_logging
 from bot.service.running import RunningBot, running_bot
 from bot.simulator.page import add_chat_page
@@ -76,6 +77,7 @@ class DemoControls:
             await self.bot.chores.sweep()
             await self.settle()
         self.clock.offset += max(target - self.clock(), timedelta())
+        await self.bot.chores.beat()  # Or the dashboard would take the bot for stalled.
 
     async def settle(self) -> None:
         await self.simulator.until(lambda: not self.simulator.pending_updates, timeout=None)
@@ -100,6 +102,12 @@ async def _demo(study: Study, terminal: bool, port: int) -> None:
         if terminal:
             await run_terminal(simulator, controls)
             return
+        site, url, secret = await stack.enter_async_context(
+            demo_dashboard(study, key, controls.clock)
+        )
+        controls.links.append(("Dashboard", url))
         click.echo(f"Chat: {simulator.url}/")
+        await invent_cohort(site, study)
+        click.echo(f"Dashboard: {url}\nDashboard secret: {secret}")
         click.echo("The data is thrown away when you stop this with Ctrl-C.", err=True)
         await controls.bot.until_failure()

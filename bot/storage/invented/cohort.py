@@ -5,11 +5,11 @@ from datetime import datetime
 from random import Random
 
 from bot.conversation.effects import Audited, ConsentGiven, Fact
-from bot.errors import UserError
 from bot.storage import definitions
 from bot.storage.connection import Connection, empty_wal, transaction
 from bot.storage.facts import write_facts
 from bot.storage.invented.history import Historian
+from bot.storage.invented.label import mark_invented
 from bot.storage.invented.people import Person, invent_person
 from bot.storage.invented.recipe import Recipe
 from bot.storage.records import (
@@ -51,18 +51,6 @@ def fill(db: Connection, study: Study, recipe: Recipe, now: datetime) -> list[in
                 _write(db, person)
     empty_wal(db, wait=False)
     return ids
-
-
-def mark_invented(db: Connection) -> None:
-    """Label a database that has no participants yet. Only one so labelled takes invented people."""
-    with transaction(db):
-        if not is_invented(db) and db.execute("SELECT 1 FROM participants").fetchone():
-            raise UserError("This study has real participants. Invent a cohort in a new study.")
-        db.execute("REPLACE INTO meta VALUES ('invented', 1)")
-
-
-def is_invented(db: Connection) -> bool:
-    return db.execute("SELECT 1 FROM meta WHERE name = 'invented'").fetchone() is not None
 
 
 def _write(db: Connection, person: Person) -> None:

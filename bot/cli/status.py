@@ -1,0 +1,54 @@
+"""pacebot status"""
+
+import json
+from itertools import groupby
+from pathlib import Path
+
+import click
+
+from bot.cli.options import study_option
+from bot.clock import system_clock
+from bot.dashboard.status import INVENTED_NOTICE, Status, health_in_words, read_status
+from bot.storage.adherence import OUTCOMES, WaveCounts
+from bot.storage.database import study_database
+from bot.study.loader import load_study_file
+
+_COLUMNS = (*OUTCOMES[1:], OUTCOMES[0])  # What is still open goes last.
+
+
+@click.command("status")
+@study_option
+@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
+def command(folder: Path, as_json: bool) -> None:
+    """Show who is where, wave by wave, and whether the bot is at work."""
+    file = load_study_file(folder)
+    with study_database(folder) as db:
+        status = read_status(db, folder, file, system_clock())
+    click.echo(json.dumps(status.as_json(), indent=2) if as_json else _text(status, file.timezone))
+
+
+def _text(status: Status, zone: str) -> str:
+    enrolment = status.enrolment
+    standings = ", ".join(f"{count:,} {name}" for name, count in enrolment.standings.items())
+    parts = [
+        status.title + (f"\n{INVENTED_NOTICE}" if status.is_invented else ""),
+        f"Enrolled: {enrolment.enrolled:,} ({standings})\n"
+        f"Erased: {enrolment.erased:,}\nUnused invitations: {enrolment.unused_invitations:,}",
+        *(
+            f"{status.names[name]}\n{_table(list(waves))}"
+            for name, waves in groupby(status.waves, lambda each: each.instrument)
+        ),
+        "" if status.waves else "No wave has opened yet.",
+        "\n".join(health_in_words(status.health, zone)),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _table(waves: list[WaveCounts]) -> str:
+    """Pad by hand: a table that fits itself to the terminal cuts figures off."""
+    rows = [["wave", "opened", *_COLUMNS]] + [
+        [f"{count:,}" for count in (each.wave, each.opened, *map(each.outcomes.get, _COLUMNS))]
+        for each in waves
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(" ".join(map(str.rjust, row, widths)) for row in rows)

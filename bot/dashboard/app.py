@@ -1,0 +1,85 @@
+"""The dashboard's routes, who may use each, and the server around them."""
+
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+
+from aiohttp import web
+from aiohttp.typedefs import Handler as PlainHandler
+from yarl import URL
+
+from bot.dashboard import api, login
+from bot.dashboard.gate import API, LOGIN, Handler, Rule, pass_gate
+from bot.dashboard.pages import burden, downloads, invitations, overview, participant, participants
+from bot.dashboard.rendering import HEADERS
+from bot.dashboard.site import Site
+from bot.dashboard.visit import Visit
+from bot.errors import UserError
+from bot.storage.connection import Connection
+
+_GRACE_SECONDS = 2
+
+
+def _in_thread(work: Callable[[Connection, Visit], web.Response]) -> Handler:
+    return lambda visit: visit.site.run(work, visit)
+
+
+RULES = (
+    Rule("GET", LOGIN, "nobody", login.show),
+    Rule("POST", LOGIN, "nobody", login.log_in),
+    Rule("POST", "/logout", "viewer", login.log_out),
+    Rule("GET", "/", "viewer", _in_thread(overview.show)),
+    Rule("GET", "/participants", "viewer", _in_thread(participants.show)),
+    Rule("GET", "/participants/{code}", "viewer", _in_thread(participant.show)),
+    Rule("GET", "/burden", "viewer", _in_thread(burden.show)),
+    Rule("GET", "/invitations", "manager", _in_thread(invitations.show)),
+    Rule("POST", "/invitations/new", "manager", _in_thread(invitations.invite)),
+    Rule("POST", "/invitations/move", "manager", _in_thread(invitations.move)),
+    Rule("POST", "/invitations/revoke", "manager", _in_thread(invitations.revoke)),
+    Rule("GET", "/downloads", "manager", downloads.show),
+    Rule("POST", "/downloads", "manager", downloads.start),
+    Rule("GET", "/downloads/progress", "manager", downloads.show_progress),
+    Rule("POST", "/downloads/file", "manager", downloads.send),
+    Rule("POST", "/downloads/discard", "manager", downloads.discard),
+    Rule("GET", f"{API}participants", "viewer", _in_thread(api.participants)),
+    Rule("GET", f"{API}waves", "viewer", _in_thread(api.waves)),
+    Rule("GET", f"{API}answers", "manager", _in_thread(api.answers)),
+    Rule("GET", f"{API}scores", "manager", _in_thread(api.scores)),
+)
+
+
+def make_app(site: Site) -> web.Application:
+    @web.middleware
+    async def gate(request: web.Request, handler: PlainHandler) -> web.StreamResponse:
+        # The router's handler is never called, so a route added without a Rule serves nothing.
+        return await serve(request)
+
+    async def serve(request: web.Request) -> web.StreamResponse:
+        return await pass_gate(request, site, rules)
+
+    async def add_headers(_request: web.Request, response: web.StreamResponse) -> None:
+        response.headers.update(HEADERS)
+
+    app = web.Application(middlewares=[gate])
+    rules = {app.router.add_route(rule.method, rule.path, serve): rule for rule in RULES}
+    app.on_response_prepare.append(add_headers)
+    app.on_cleanup.append(lambda _: site.exports.close())
+    return app
+
+
+@asynccontextmanager
+async def serving(site: Site, host: str, port: int) -> AsyncIterator[str]:
+    """Serve the dashboard, and give its address. Port 0 takes any free one."""
+    # No access log: addresses name participants.
+    runner = web.AppRunner(make_app(site), access_log=None, shutdown_timeout=_GRACE_SECONDS)
+    await runner.setup()
+    try:
+        try:
+            await web.TCPSite(runner, host, port).start()
+        except OSError as error:
+            raise UserError(
+                f"Cannot listen on {host}:{port}: {error.strerror}. Choose another address with "
+                "--listen HOST:PORT."
+            ) from None
+        yield str(URL.build(scheme="http", host=host, port=runner.addresses[0][1], path="/"))
+    finally:
+        await runner.cleanup()

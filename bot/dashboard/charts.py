@@ -1,0 +1,78 @@
+"""The geometry of a small chart of one score over time. A template draws it as SVG."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil, floor
+
+from bot.instruments.model import Score
+
+WIDTH, HEIGHT = 300, 168
+LEFT, RIGHT, TOP, BOTTOM = 34, 292, 10, 142
+_INSET = 14
+_DIGIT_WIDTH = 7.5
+
+
+@dataclass(frozen=True)
+class Point:
+    at: float
+    label: str
+    value: float | None  # None breaks the line.
+    low: float | None = None
+    high: float | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Mark:
+    x: float
+    y: float
+    low: float
+    high: float
+    note: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    runs: list[list[Mark]]  # Stretches with no gap.
+    x_labels: list[tuple[float, str]]
+    y_labels: list[tuple[float, str]]
+
+
+def chart_of(score: Score, points: Sequence[Point]) -> Chart:
+    """Lay out points that are in order. The axis is the score's whole range, where it has one."""
+    seen = [v for each in points for v in (each.value, each.low, each.high) if v is not None]
+    bounds = seen + [each for each in (score.minimum, score.maximum) if each is not None]
+    bottom = floor(min(bounds, default=0))
+    top = max(ceil(max(bounds, default=1)), bottom + 1)
+    first, last = points[0].at, points[-1].at
+
+    def x_of(at: float) -> float:
+        share = (at - first) / (last - first) if last > first else 0.5
+        return round(LEFT + _INSET + share * (RIGHT - LEFT - 2 * _INSET), 1)
+
+    def y_of(value: float) -> float:
+        return round(BOTTOM - (value - bottom) / (top - bottom) * (BOTTOM - TOP), 1)
+
+    runs: list[list[Mark]] = [[]]
+    for point in points:
+        if (value := point.value) is None:
+            runs.append([])
+            continue
+        low, high = (y_of(value if end is None else end) for end in (point.low, point.high))
+        runs[-1].append(Mark(x_of(point.at), y_of(value), low, high, point.note))
+    steps = next((count for count in (4, 3, 5, 2) if (top - bottom) % count == 0), 1)
+    ticks = range(bottom, top + 1, (top - bottom) // steps)
+    return Chart(
+        runs=[run for run in runs if run],
+        x_labels=_spaced([(x_of(each.at), each.label) for each in points]),
+        y_labels=[(y_of(tick), str(tick) if abs(tick) < 1e4 else f"{tick:.0g}") for tick in ticks],
+    )
+
+
+def _spaced(labels: list[tuple[float, str]]) -> list[tuple[float, str]]:
+    room = max(len(text) for _, text in labels) * _DIGIT_WIDTH + 4
+    kept = labels[:1]
+    for x, text in labels[1:]:
+        if x - kept[-1][0] >= room:
+            kept.append((x, text))
+    return kept

@@ -1,0 +1,41 @@
+"""The demo's dashboard: the chat's own database, with an invented cohort added."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from bot.clock import Clock
+from bot.dashboard.app import serving
+from bot.dashboard.site import Site
+from bot.simulator import loopback
+from bot.storage import audit, staff
+from bot.storage.invented.cohort import fill
+from bot.storage.invented.label import mark_invented
+from bot.storage.invented.recipe import Recipe
+from bot.storage.key import Key
+from bot.study.model import Study
+
+_WAVES = 8
+_FEWEST_PEOPLE, _MOST_PEOPLE = 12, 120
+_MOST_ANSWERS = 60_000  # About a second's work, so long questionnaires get fewer people.
+
+
+@asynccontextmanager
+async def demo_dashboard(
+    study: Study, key: Key, clock: Clock
+) -> AsyncIterator[tuple[Site, str, str]]:
+    """Serve it on loopback, and give its address and a manager's secret."""
+    site = Site(study.folder, key, study.file, is_invented=True, clock=clock)
+    await site.run(mark_invented)
+    secret = await site.run(staff.add, "coordinator", "manager", audit.COMMAND_LINE, clock())
+    async with serving(site, loopback.ADDRESS, 0) as url:
+        yield site, url, secret
+
+
+async def invent_cohort(site: Site, study: Study) -> None:
+    """Add people who stand still, so that a jump in the chat has only its own person to move."""
+    rhythms = [plan.every.most_days for plan in study.file.schedule if plan.every]
+    # A daily questionnaire beside a yearly one must not bring eight years of days.
+    waves = max(1, _WAVES * min(rhythms) // rhythms[0]) if rhythms else 1
+    questions = sum(len(each.questions) for each in study.instruments.values())
+    people = min(_MOST_PEOPLE, max(_FEWEST_PEOPLE, _MOST_ANSWERS // (_WAVES * max(1, questions))))
+    await site.run(fill, study, Recipe(people, waves, frozen=True), site.clock())

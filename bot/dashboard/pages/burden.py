@@ -1,0 +1,89 @@
+"""What a questionnaire costs people: time, sittings, and the items that hold them up."""
+
+from dataclasses import dataclass
+
+from aiohttp import web
+
+from bot.dashboard.pages.questionnaires import questionnaires
+from bot.dashboard.spread import Spread, is_too_few, spread_of
+from bot.dashboard.visit import Visit
+from bot.instruments.model import Instrument, Item
+from bot.storage import aggregates
+from bot.storage.aggregates import Count, Effort, Snags, Tally
+from bot.storage.connection import Connection, snapshot
+from bot.storage.staff import Member
+
+# A label, and the most that it covers.
+_SITTINGS = (("1", 1), ("2", 2), ("3", 3), ("4 to 5", 5), ("6 or more", float("inf")))
+_DAYS = (("1", 1), ("2", 2), ("3 to 4", 4), ("5 to 7", 7), ("8 or more", float("inf")))
+
+
+@dataclass(frozen=True)
+class Cost:
+    people: int
+    seconds: Spread
+    sittings: Spread
+    days: Spread
+    by_sittings: dict[str, int]
+    by_days: dict[str, int]
+
+
+@dataclass(frozen=True)
+class ItemRow:
+    item: Item
+    counts: list[int | None]  # Stopped, skipped and corrected. None is withheld.
+
+
+@dataclass(frozen=True)
+class Burden:
+    instrument: Instrument
+    begun: Count
+    cost: Cost | None
+    is_cost_withheld: bool
+    rows: list[ItemRow]  # Empty if withheld.
+
+    @property
+    def highest(self) -> int:
+        return max((count or 0 for row in self.rows for count in row.counts), default=0)
+
+
+def show(db: Connection, visit: Visit) -> web.Response:
+    with snapshot(db):
+        asked = questionnaires(db, visit)
+        burdens = [_burden(db, each, visit.member) for each in asked.versions(asked.chosen)]
+    return visit.render(
+        "burden.html", asked=asked, burdens=[each for each in burdens if each.begun.attempts]
+    )
+
+
+def _burden(db: Connection, instrument: Instrument, member: Member) -> Burden:
+    effort = aggregates.effort(db, instrument.id, instrument.version)
+    snags = aggregates.snags(db, instrument.id, instrument.version)
+    withheld = is_too_few(member, effort.people)
+    cost = _cost(effort) if effort.people and not withheld else None
+    items = () if is_too_few(member, snags.begun.people) else instrument.questions
+    rows = [_row(item, snags, member) for item in items]
+    return Burden(instrument, snags.begun, cost, withheld, rows)
+
+
+def _cost(effort: Effort) -> Cost:
+    return Cost(
+        people=effort.people,
+        seconds=spread_of(effort.seconds),
+        sittings=spread_of(effort.sittings),
+        days=spread_of(effort.days),
+        by_sittings=_grouped(effort.sittings, _SITTINGS),
+        by_days=_grouped(effort.days, _DAYS),
+    )
+
+
+def _grouped(tally: Tally, groups: tuple[tuple[str, float], ...]) -> dict[str, int]:
+    counts = {label: 0 for label, _ in groups}
+    for value, count in tally.items():
+        counts[next(label for label, most in groups if value <= most)] += count
+    return counts
+
+
+def _row(item: Item, snags: Snags, member: Member) -> ItemRow:
+    found = (kind.get(item.id, Count()) for kind in (snags.stopped, snags.skipped, snags.corrected))
+    return ItemRow(item, [None if is_too_few(member, n.people) else n.attempts for n in found])

@@ -1,0 +1,105 @@
+"""One participant: their waves, and for managers their scores and answers."""
+
+from dataclasses import dataclass
+
+from aiohttp import web
+
+from bot.conversation.state import UNTIL_BACK, Attempt
+from bot.dashboard.charts import Chart, Point, chart_of
+from bot.dashboard.pages.questionnaires import Questionnaires, headline_scores, questionnaires
+from bot.dashboard.visit import RefusalError, Visit
+from bot.dashboard.words import day, figure
+from bot.instruments.model import Instrument, Score
+from bot.storage import audit, case_file, roster
+from bot.storage.case_file import Revision
+from bot.storage.connection import Connection, snapshot, transaction
+from bot.storage.states import participant_id_of
+from bot.study.calendar import local
+
+Scored = list[tuple[Attempt, dict[str, float | None]]]
+_UNKNOWN = "There is no such participant. They may not have joined yet, or have been erased."
+
+
+@dataclass(frozen=True)
+class Trend:
+    instrument: Instrument
+    scored: Scored
+    charts: list[tuple[Score, Chart]]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The answers of one attempt."""
+
+    instrument: Instrument
+    attempt: Attempt
+    revisions: dict[str, list[Revision]]
+
+
+def show(db: Connection, visit: Visit) -> web.Response:
+    code, now, member = visit.request.match_info["code"], visit.site.clock(), visit.member
+    with transaction(db):
+        if (who := participant_id_of(db, code)) is None:
+            raise RefusalError(404, _UNKNOWN)
+        seen = "waves, scores and answers" if member.is_manager else "waves"
+        audit.record(db, now, member.actor, "view", who, seen)
+    with snapshot(db):
+        if (entry := roster.get(db, code.strip(), now)) is None:
+            raise RefusalError(404, _UNKNOWN)
+        asked, attempts = questionnaires(db, visit), case_file.attempts(db, who)
+        consents = case_file.consents(db, who)
+        trends = _trends(db, visit, asked, attempts) if member.is_manager and attempts else []
+        sheet = _sheet(db, visit, asked, attempts) if member.is_manager and attempts else None
+    return visit.render(
+        "participant.html",
+        asked=asked,
+        entry=entry,
+        rests_until=None if entry.resting_until == UNTIL_BACK else entry.resting_until,
+        consents=consents,
+        attempts={each.number: each for each in attempts},
+        trends=trends,
+        sheet=sheet,
+    )
+
+
+def _trends(
+    db: Connection, visit: Visit, asked: Questionnaires, attempts: list[Attempt]
+) -> list[Trend]:
+    scores, zone = case_file.scores(db, attempts[0].participant_id), visit.site.study.timezone
+    trends = []
+    # Each version apart: its scores need not be on the same scale as another's.
+    for instrument in (each for name in asked.names for each in asked.versions(name)):
+        scored = [
+            (attempt, scores[attempt.number])
+            for attempt in attempts
+            if (attempt.instrument, attempt.version) == (instrument.id, instrument.version)
+            and attempt.number in scores
+        ]
+        if scored:
+            shown = headline_scores(instrument)
+            charts = [(each, chart_of(each, _points(each, scored, zone))) for each in shown]
+            trends.append(Trend(instrument, scored, charts))
+    return trends
+
+
+def _points(score: Score, scored: Scored, zone: str) -> list[Point]:
+    points: list[Point] = []
+    last_wave = None
+    for attempt, scores in scored:
+        if attempt.started_at is None:
+            continue
+        started, value = local(attempt.started_at, zone), scores.get(score.id)
+        at, label = started.timestamp(), f"{started.day} {started:%b}"
+        if last_wave and attempt.wave and attempt.wave > last_wave + 1:
+            points.append(Point(at, label, None))  # No line is drawn across a missed wave.
+        note = f"{day(started)}: {figure(value, score.decimals)}"
+        points.append(Point(at, label, value, note=note))
+        last_wave = attempt.wave or last_wave
+    return points
+
+
+def _sheet(db: Connection, visit: Visit, asked: Questionnaires, attempts: list[Attempt]) -> Sheet:
+    number = visit.number("attempt")
+    attempt = next((each for each in attempts if each.number == number), attempts[-1])
+    revisions = case_file.revisions(db, attempt.participant_id, attempt.number)
+    return Sheet(asked.stored[attempt.instrument, attempt.version], attempt, revisions)

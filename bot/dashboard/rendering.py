@@ -1,0 +1,78 @@
+"""Templates, and the headers that keep a page to itself."""
+
+import hashlib
+from base64 import b64encode
+from datetime import datetime
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
+from markupsafe import Markup
+
+from bot.dashboard import charts, words
+from bot.dashboard.spread import FEWEST_PEOPLE
+from bot.dashboard.status import INVENTED_NOTICE
+from bot.study.calendar import local
+
+_TEMPLATES = Path(__file__).parent / "templates"
+# The style is part of each page, so nothing but the login form is served without a login.
+_STYLE = "".join(path.read_text(encoding="utf-8") for path in sorted(_TEMPLATES.glob("*.css")))
+_STYLE_HASH = b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()
+
+HEADERS = {
+    "Content-Security-Policy": (
+        f"default-src 'none'; style-src 'sha256-{_STYLE_HASH}'; img-src data:; "
+        "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "Cache-Control": "no-store",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "Server": "pacebot",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+def render(template: str, **values: object) -> str:
+    return _environment.get_template(template).render(values)
+
+
+@pass_context
+def _day(context: Context, moment: datetime | None) -> str:
+    return words.day(local(moment, context["zone"])) if moment else words.NOTHING
+
+
+@pass_context
+def _moment(context: Context, moment: datetime) -> str:
+    there = local(moment, context["zone"])
+    return f"{words.day(there)}, {there:%H:%M}"
+
+
+_environment = Environment(
+    loader=FileSystemLoader(_TEMPLATES),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_environment.filters.update(
+    day=_day,
+    moment=_moment,
+    english=words.english,
+    figure=words.figure,
+    percent=words.percent,
+    duration=words.duration,
+    counted=words.counted,
+    scale=words.scale,
+    answer=words.answer,
+)
+_environment.globals.update(
+    STYLE=Markup(_STYLE),  # noqa: S704
+    OUTCOMES=words.OUTCOMES,
+    STANDINGS=words.STANDINGS,
+    RESPONDENTS=words.RESPONDENTS,
+    FEWEST_PEOPLE=FEWEST_PEOPLE,
+    INVENTED_NOTICE=INVENTED_NOTICE,
+    plot=charts,
+)

@@ -1,0 +1,49 @@
+"""The study that a dashboard serves, and the way to its database."""
+
+import asyncio
+import hashlib
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Concatenate, ParamSpec, TypeVar
+
+from bot.clock import Clock, system_clock
+from bot.dashboard.export_jobs import ExportJobs
+from bot.dashboard.throttle import Throttle
+from bot.storage.connection import Connection
+from bot.storage.database import open_database
+from bot.storage.key import Key
+from bot.study.model import StudyFile
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Site:
+    folder: Path
+    key: Key
+    study: StudyFile
+    is_invented: bool = False
+    behind_https: bool = False
+    clock: Clock = system_clock
+    access_clock: Clock = system_clock  # Apart, so that a jump in the demo logs nobody out.
+    logins: Throttle = field(default_factory=Throttle)
+    bearers: Throttle = field(default_factory=Throttle)
+    exports: ExportJobs = field(default_factory=ExportJobs)
+
+    def cookie_name(self, purpose: str) -> str:
+        """Browsers share cookies between ports, so each study on a host needs its own names."""
+        return f"pacebot_{purpose}_{hashlib.sha256(bytes(self.folder)).hexdigest()[:8]}"
+
+    async def run(
+        self, work: Callable[Concatenate[Connection, P], T], /, *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        """Work in a thread, on a connection that closes after: no reader then pins the WAL."""
+
+        def connected() -> T:
+            with closing(open_database(self.folder, self.key)) as db:
+                return work(db, *args, **kwargs)
+
+        return await asyncio.to_thread(connected)

@@ -1,0 +1,103 @@
+"""The study at a glance, as data and in words. Both `pacebot status` and the overview show it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from bot.instruments.model import pick
+from bot.storage import adherence, definitions
+from bot.storage.adherence import Enrolment, Health, WaveCounts
+from bot.storage.connection import Connection, snapshot
+from bot.storage.invented.label import is_invented
+from bot.study.calendar import local
+from bot.study.model import StudyFile
+
+INVENTED_NOTICE = "Invented data. These participants are made up and describe no real person."
+
+
+@dataclass(frozen=True)
+class Status:
+    title: str
+    is_invented: bool
+    at: datetime
+    enrolment: Enrolment
+    waves: list[WaveCounts]
+    health: Health
+    names: dict[str, str]  # Of instruments, by id.
+
+    def as_json(self) -> dict[str, Any]:
+        enrolment, health = self.enrolment, self.health
+        return {
+            "title": self.title,
+            "invented": self.is_invented,
+            "at": _iso(self.at),
+            "enrolment": {
+                "enrolled": enrolment.enrolled,
+                **enrolment.standings,
+                "erased": enrolment.erased,
+                "unused_invitations": enrolment.unused_invitations,
+            },
+            "waves": [
+                {"instrument": each.instrument, "wave": each.wave, "opened": each.opened}
+                | each.outcomes
+                for each in self.waves
+            ],
+            "bot": {
+                "running": health.running,
+                "alive": health.alive,
+                "heartbeat": _iso(health.heartbeat),
+            },
+            "outbox": {
+                "waiting": health.waiting,
+                "oldest": _iso(health.waiting_since),
+                "draining": health.draining,
+            },
+        }
+
+
+def read_status(db: Connection, folder: Path, file: StudyFile, now: datetime) -> Status:
+    with snapshot(db):
+        versions = definitions.stored_versions(db).values()
+        return Status(
+            title=title_of(file),
+            is_invented=is_invented(db),
+            at=now,
+            enrolment=adherence.enrolment(db, now),
+            waves=adherence.wave_counts(db),
+            health=adherence.health(db, folder, now),
+            names={each.id: pick(each.name, "en") for each in versions},
+        )
+
+
+def title_of(file: StudyFile) -> str:
+    """Pick the title in English, as the dashboard is, or else in the study's first language."""
+    title = file.title
+    return title.get("en") or pick(title, file.languages[0])
+
+
+def health_in_words(health: Health, zone: str) -> tuple[str, str]:
+    """Give a sentence about the bot, and one about its outbox."""
+
+    def when(moment: datetime) -> str:
+        return f"{local(moment, zone):%Y-%m-%d %H:%M %Z}"
+
+    last_seen = (
+        f" Its last sign of life was at {when(health.heartbeat)}." if health.heartbeat else ""
+    )
+    if health.alive:
+        bot = "The bot is running."
+    elif health.running:
+        bot = f"The bot is started, but not working.{last_seen} Check its log."
+    else:
+        bot = f"The bot is not running.{last_seen} Start it with `pacebot run`."
+    if health.waiting_since is None:
+        return bot, "No messages are waiting."
+    messages = "1 message is" if health.waiting == 1 else f"{health.waiting:,} messages are"
+    if health.draining:
+        return bot, f"{messages} on the way."
+    return bot, f"{messages} stuck, the oldest since {when(health.waiting_since)}."
+
+
+def _iso(moment: datetime | None) -> str | None:
+    return moment.isoformat(timespec="seconds") if moment else None

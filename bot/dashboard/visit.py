@@ -1,0 +1,112 @@
+"""One request, with who made it and what they sent."""
+
+import hmac
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from math import ceil
+
+from aiohttp import web
+
+from bot.dashboard import rendering
+from bot.dashboard.site import Site
+from bot.dashboard.status import title_of
+from bot.storage.staff import Member
+
+ROWS_PER_PAGE = 50
+_MOST_DIGITS = 9
+
+
+class RefusalError(Exception):
+    """Ends a request with a status, and words for a person."""
+
+    def __init__(self, status: int, text: str, headers: Mapping[str, str] | None = None) -> None:
+        super().__init__(text)
+        self.status, self.headers = status, headers or {}
+
+
+@dataclass(frozen=True)
+class Paging:
+    page: int
+    total: int
+
+    @property
+    def last(self) -> int:
+        return max(1, ceil(self.total / ROWS_PER_PAGE))
+
+    @property
+    def offset(self) -> int:
+        return (self.page - 1) * ROWS_PER_PAGE
+
+
+@dataclass
+class Visit:
+    request: web.Request
+    site: Site
+    known_as: Member | None = None
+    cookie: str = ""  # Of the session, or else of the login form.
+    form: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def member(self) -> Member:
+        if self.known_as is None:
+            raise RefusalError(403, "This needs a login.")
+        return self.known_as
+
+    @property
+    def form_token(self) -> str:
+        """Another site can make a browser send the cookie, but cannot read it to compute this."""
+        return hmac.new(self.cookie.encode(errors="replace"), b"form", "sha256").hexdigest()
+
+    @property
+    def address(self) -> str:
+        # Only the last entry is the proxy's own word, and without a proxy none is.
+        forwarded = ",".join(self.request.headers.getall("X-Forwarded-For", ()))
+        if self.site.behind_https and forwarded:
+            return forwarded.rpartition(",")[2].strip()
+        return self.request.remote or ""
+
+    def set_cookie(self, response: web.StreamResponse, purpose: str, value: str) -> None:
+        """Set a cookie, or with an empty value delete it."""
+        says_https = self.request.headers.get("X-Forwarded-Proto") == "https"
+        response.set_cookie(
+            self.site.cookie_name(purpose),
+            value,
+            max_age=None if value else 0,
+            httponly=True,
+            samesite="Lax",  # A link from elsewhere keeps the login. No GET changes anything.
+            secure=self.site.behind_https or says_https,
+        )
+
+    def text(self, name: str) -> str:
+        return self.request.query.get(name, "").strip().encode(errors="replace").decode()
+
+    def choice(self, name: str, known: Collection[str], default: str = "") -> str:
+        return self.text(name) if self.text(name) in known else default
+
+    def number(self, name: str, default: int = 0) -> int:
+        found = whole_number(self.text(name))
+        return default if found is None else found
+
+    def paging(self, total: int) -> Paging:
+        return Paging(min(max(1, self.number("page")), Paging(1, total).last), total)
+
+    def render(self, template: str, status: int = 200, **values: object) -> web.Response:
+        page = rendering.render(
+            template,
+            study_title=title_of(self.site.study),
+            zone=self.site.study.timezone,
+            is_invented=self.site.is_invented,
+            member=self.known_as,
+            form_token=self.form_token,
+            here=self.request.rel_url,
+            **values,
+        )
+        return web.Response(text=page, status=status, content_type="text/html")
+
+
+def whole_number(text: str) -> int | None:
+    return int(text) if text.isdecimal() and len(text) <= _MOST_DIGITS else None
+
+
+def redirect(path: str) -> web.Response:
+    return web.Response(status=303, headers={"Location": path})

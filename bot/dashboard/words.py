@@ -1,0 +1,83 @@
+"""How the pages word what is stored."""
+
+from datetime import datetime
+
+from bot.i18n import round_half_up
+from bot.instruments.model import Item, Score, Text, Value, pick
+
+NOTHING = "–"
+_LARGEST_PLAIN = 1e12
+
+# A label, and what it means.
+OUTCOMES = {
+    "complete": ("Complete", "Every question was answered or skipped."),
+    "partial": ("Partial", "Time ran out with questions left. The answers are kept."),
+    "open": ("Open", "It can still be answered."),
+    "missed": ("Missed", "Never started, for no known reason."),
+    "resting": ("Resting", "Never started: the person had asked for quiet."),
+    "unreachable": ("Unreachable", "Never started: the bot was blocked, or the account is gone."),
+    "no_carer": ("No carer", "A questionnaire for a carer, and no carer was linked."),
+    "withdrawn": ("Withdrawn", "The person left the study while it was open."),
+}
+STANDINGS = {
+    "active": ("Active", "Taking part"),
+    "resting": ("Resting", "Asked for quiet"),
+    "unreachable": ("Unreachable", "Blocked the bot or left Telegram"),
+    "finished": ("Finished", "No waves left"),
+    "withdrawn": ("Withdrawn", "Left; answers kept"),
+}
+RESPONDENTS = {
+    "self": "Participant",
+    "assisted": "Participant, with help",
+    "proxy": "Carer’s judgement",
+}
+
+
+def english(text: Text) -> str:
+    return pick(text, "en")
+
+
+def figure(value: float | None, decimals: int = 0) -> str:
+    if value is None:
+        return NOTHING
+    if abs(value) >= _LARGEST_PLAIN:
+        return f"{value:.3g}"
+    return f"{round_half_up(value, decimals) + 0:,f}"  # Adding 0 turns -0.0 into 0.0.
+
+
+def percent(part: int, whole: int) -> str:
+    """Never round to none or all, which a reader takes literally."""
+    if not whole:
+        return NOTHING
+    share = 100 * part / whole
+    return "<1%" if 0 < share < 1 else ">99%" if 99 < share < 100 else f"{figure(share)}%"
+
+
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def day(moment: datetime) -> str:
+    return f"{moment.day}\N{NO-BREAK SPACE}{moment:%b}\N{NO-BREAK SPACE}{moment.year}"
+
+
+def scale(score: Score) -> str:
+    parts = []
+    if score.minimum is not None and score.maximum is not None:
+        parts.append(f"{score.minimum:g} to {score.maximum:g}")
+    if score.direction:
+        parts.append(f"{'higher' if score.direction == 'higher_is_better' else 'lower'} is better")
+    return ", ".join(parts)
+
+
+def answer(value: Value, item: Item) -> str:
+    if not item.options:
+        return str(value)
+    labels = {option.code: english(option.label) for option in item.options}
+    codes = value if isinstance(value, list) else [value]
+    return "; ".join(f"{code} · {labels[code]}" for code in labels if code in codes) or "None"

@@ -1,0 +1,94 @@
+"""Who is where: enrolment, the outcomes of waves, and the bot's own health."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import get_args
+
+from bot.conversation.state import WaveOutcome
+from bot.storage import audit, meta, outbox, unused_invitations
+from bot.storage.connection import Connection
+from bot.storage.folder import is_running
+from bot.storage.times import to_ms
+
+OUTCOMES: tuple[str, ...] = get_args(WaveOutcome)
+STANDINGS = ("active", "resting", "unreachable", "finished", "withdrawn")
+_LONGEST_SILENCE = timedelta(minutes=2)  # Four heartbeats.
+_LONGEST_WAIT = timedelta(minutes=5)
+
+# Participants, each with one of STANDINGS. Resting and reach are those of the account that speaks
+# for them. It starts from the few silent accounts, rather than look up everybody's.
+WITH_STANDINGS = """WITH silent AS MATERIALIZED (
+    SELECT participant_id, iif(blocked, 'unreachable', 'resting') AS reason, resting_until
+    FROM accounts CROSS JOIN roles ON account_id = accounts.id
+    WHERE (blocked OR resting_until > :now) AND (kind = 'self' OR NOT EXISTS (
+        SELECT 1 FROM roles AS own
+        WHERE own.participant_id = roles.participant_id AND own.kind = 'self'
+    ))
+), people AS (
+    SELECT participants.*, resting_until,
+        iif(status = 'active', coalesce(reason, status), status) AS standing
+    FROM participants LEFT JOIN silent ON participant_id = id
+)"""
+
+
+@dataclass(frozen=True)
+class Enrolment:
+    standings: dict[str, int]
+    erased: int
+    unused_invitations: int
+
+    @property
+    def enrolled(self) -> int:
+        return sum(self.standings.values())
+
+
+@dataclass(frozen=True)
+class WaveCounts:
+    instrument: str
+    wave: int
+    outcomes: dict[str, int]
+
+    @property
+    def opened(self) -> int:
+        return sum(self.outcomes.values())
+
+
+@dataclass(frozen=True)
+class Health:
+    running: bool  # A process holds the study.
+    alive: bool  # It also shows signs of work.
+    heartbeat: datetime | None
+    waiting: int
+    waiting_since: datetime | None
+    draining: bool
+
+    @property
+    def is_well(self) -> bool:
+        return self.alive and self.draining
+
+
+def enrolment(db: Connection, now: datetime) -> Enrolment:
+    query = f"{WITH_STANDINGS} SELECT standing, count(*) FROM people GROUP BY 1"  # noqa: S608
+    counts = dict.fromkeys(STANDINGS, 0) | dict(db.execute(query, {"now": to_ms(now)}).fetchall())
+    return Enrolment(counts, audit.erased_count(db), unused_invitations.count(db, now))
+
+
+def wave_counts(db: Connection, instrument: str | None = None) -> list[WaveCounts]:
+    waves: dict[tuple[str, int], dict[str, int]] = defaultdict(lambda: dict.fromkeys(OUTCOMES, 0))
+    for name, number, outcome, count in db.execute(
+        """SELECT instrument, number, outcome, count(*) FROM waves
+        WHERE ?1 IS NULL OR instrument = ?1 GROUP BY 1, 2, 3 ORDER BY 1, 2, 3""",
+        (instrument,),
+    ):
+        waves[name, number][outcome] = count
+    return [WaveCounts(*key, outcomes) for key, outcomes in waves.items()]
+
+
+def health(db: Connection, folder: Path, now: datetime) -> Health:
+    running, heartbeat = is_running(folder), meta.heartbeat(db)
+    alive = running and heartbeat is not None and now - heartbeat < _LONGEST_SILENCE
+    waiting, since = outbox.backlog(db)
+    draining = since is None or (alive and now - since < _LONGEST_WAIT)
+    return Health(running, alive, heartbeat, waiting, since, draining)

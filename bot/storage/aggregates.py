@@ -1,0 +1,93 @@
+"""Figures about the whole cohort: scores by wave, and what answering costs."""
+
+import json
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+from bot.storage.connection import Connection
+
+Tally = dict[float, int]  # How often each value occurs.
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Of complete attempts."""
+
+    people: int
+    seconds: Tally
+    sittings: Tally
+    days: Tally
+
+
+@dataclass(frozen=True)
+class Count:
+    attempts: int = 0
+    people: int = 0
+
+
+@dataclass(frozen=True)
+class Snags:
+    """By item id, in attempts that have begun."""
+
+    begun: Count
+    stopped: dict[str, Count]
+    skipped: dict[str, Count] = field(default_factory=dict)  # And not answered later.
+    corrected: dict[str, Count] = field(default_factory=dict)
+
+
+def score_tallies(db: Connection, instrument: str, version: str) -> dict[str, dict[int, Tally]]:
+    """Tally each score's values by wave. Attempts outside a wave are left out."""
+    tallies: dict[str, dict[int, Tally]] = defaultdict(lambda: defaultdict(dict))
+    for wave, score, value, people in db.execute(
+        """SELECT wave, score, value, people FROM score_tallies
+        WHERE instrument = ? AND version = ?""",
+        (instrument, version),
+    ).fetchall():
+        tallies[score][wave][value] = people
+    return {score: dict(waves) for score, waves in tallies.items()}
+
+
+def effort(db: Connection, instrument: str, version: str) -> Effort:
+    # One pass and one row: sorting the attempts once for each tally takes several times as long.
+    people, *columns = db.execute(
+        """SELECT count(DISTINCT participant_id), json_group_array((active_ms + 500) / 1000),
+            json_group_array(sittings), json_group_array(days_spanned)
+        FROM attempts WHERE instrument = ? AND version = ? AND status = 'complete'""",
+        (instrument, version),
+    ).fetchone()
+    return Effort(people, *(Counter(json.loads(column)) for column in columns))
+
+
+def snags(db: Connection, instrument: str, version: str) -> Snags:
+    which = (instrument, version)
+    stops = db.execute(
+        """SELECT stopped_at, count(*), count(DISTINCT participant_id) FROM attempts
+        WHERE instrument = ? AND version = ? AND status = 'partial' GROUP BY 1""",
+        which,
+    )
+    stopped = {item: Count(*counts) for item, *counts in stops}
+    begun = db.execute(
+        """SELECT count(*), count(DISTINCT participant_id) FROM attempts
+        WHERE instrument = ? AND version = ? AND started_at NOT NULL""",
+        which,
+    ).fetchone()
+    found = Snags(Count(*begun), stopped)
+    # An answer after a skip is no correction, so corrections are revisions beyond the skips.
+    for item, *counts in db.execute(
+        """WITH unusual AS (
+            SELECT participant_id, attempt, item,
+                max(revision) = max(iif(value IS NULL, revision, -1)) AS skipped,
+                max(revision) > sum(value IS NULL) AS corrected
+            FROM answers INDEXED BY answers_unusual
+            WHERE value IS NULL OR revision > 0 GROUP BY 1, 2, 3
+        )
+        SELECT item,
+            sum(skipped), count(DISTINCT iif(skipped, unusual.participant_id, NULL)),
+            sum(corrected), count(DISTINCT iif(corrected, unusual.participant_id, NULL))
+        FROM unusual CROSS JOIN attempts
+            ON attempts.participant_id = unusual.participant_id AND number = attempt
+        WHERE instrument = ? AND version = ? GROUP BY item""",
+        which,
+    ):
+        found.skipped[item], found.corrected[item] = Count(*counts[:2]), Count(*counts[2:])
+    return found

@@ -1,0 +1,61 @@
+"""One participant's attempts, scores and answers, for the dashboard."""
+
+import json
+from collections import defaultdict
+from datetime import datetime
+from typing import NamedTuple
+
+from bot.conversation.state import Attempt
+from bot.instruments.model import Value
+from bot.storage.connection import Connection
+from bot.storage.records import ATTEMPTS
+from bot.storage.times import from_ms
+
+
+class Revision(NamedTuple):
+    value: Value | None
+    respondent: str
+    language: str
+    sitting: int
+    energy: str | None
+    answered_at: datetime
+
+
+class Consent(NamedTuple):
+    given_by: str
+    version: str
+    agreed_at: datetime
+
+
+def attempts(db: Connection, participant_id: int) -> list[Attempt]:
+    """List those that hold an answer, oldest first."""
+    where = "participant_id = ? AND started_at NOT NULL ORDER BY started_at, number"
+    return [ATTEMPTS.decode(row) for row in ATTEMPTS.rows(db, where, participant_id)]
+
+
+def scores(db: Connection, participant_id: int) -> dict[int, dict[str, float | None]]:
+    """Give the scores of each attempt that has closed."""
+    found: dict[int, dict[str, float | None]] = defaultdict(dict)
+    query = "SELECT attempt, score, value FROM scores WHERE participant_id = ?"
+    for attempt, score, value in db.execute(query, (participant_id,)):
+        found[attempt][score] = value
+    return dict(found)
+
+
+def revisions(db: Connection, participant_id: int, attempt: int) -> dict[str, list[Revision]]:
+    """Give all that was stored for each item, oldest first."""
+    found = defaultdict(list)
+    for item, stored, respondent, language, sitting, energy, at in db.execute(
+        """SELECT item, value, respondent, language, sitting, energy, answered_at FROM answers
+        WHERE participant_id = ? AND attempt = ? ORDER BY item, revision""",
+        (participant_id, attempt),
+    ):
+        value = None if stored is None else json.loads(stored)
+        found[item].append(Revision(value, respondent, language, sitting, energy, from_ms(at)))
+    return dict(found)
+
+
+def consents(db: Connection, participant_id: int) -> list[Consent]:
+    query = "SELECT given_by, version, agreed_at FROM consents WHERE participant_id = ? ORDER BY id"
+    rows = db.execute(query, (participant_id,))
+    return [Consent(given_by, version, from_ms(at)) for given_by, version, at in rows]
