@@ -69,6 +69,8 @@ def test_a_condition_tells_equal_codes_apart_by_system(tmp_path):
         (f"{answer('crop')}.exists().not() or {answer('hours')}.value > 2",
          "not answered(crop) or hours > 2"),
         (f"({answer('hours')}.value > 2).not()", None),
+        (f"{answer('crop')}.value.code contains 'often'", "has(crop, 'often')"),
+        (f"{answer('sown')}.value > @2024-05-01", "sown > '2024-05-01'"),
         ("%patient.active", None),
     ],
 )  # fmt: skip

@@ -29,7 +29,11 @@ _WEIGHT_LOOK_UP = re.compile(
     r"\.extension\.where\(url=(?P<url>%\w+|'[^']*')\)\.value(?:Decimal)?"
 )
 _UNCHANGED = ("first", "toDecimal", "single")
-_ONE_TO_ONE = {"round": "round", "abs": "abs", "sqrt": "sqrt", "floor": "rounddown"}
+_ONE_TO_ONE = {name: name for name in ("round", "abs", "sqrt", "exp")} | {
+    "floor": "rounddown",
+    "ceiling": "roundup",
+    "ln": "log",
+}
 
 
 def read_expression(draft: Draft, branch: Branch, extension: Element) -> Node:
@@ -65,10 +69,10 @@ class _Translation:
             raise UnsupportedError
         parts, words = subtrees(syntax), tokens(syntax)
         match syntax.data:
-            case "number":
-                return Number(float(words[0]) if "." in words[0] else int(words[0]))
-            case "string" | "nothing":
-                return String(text_of(syntax) if words else "")
+            case "number" | "string" | "date" | "nothing":
+                return _constant(syntax)
+            case "holds":
+                return _holds(self._read(parts[0], depth), text_of(parts[1]))
             case "variable":
                 return self._variable(words[0], depth)
             case "path":
@@ -104,12 +108,34 @@ class _Translation:
             return subject
         if name in _ONE_TO_ONE and len(rest) <= (name == "round"):
             return Call(_ONE_TO_ONE[name], (value, *rest))
+        if name in ("exists", "empty") and not rest and not _is_test(value):
+            answered = Call("answered", (value,))
+            return answered if name == "exists" else Operation("not", (answered,))
         if name == "power" and len(rest) == 1:
             return Operation("^", (value, *rest))
         # Only a test that is never empty can be negated: FHIRPath's not() keeps empty empty.
         if name == "not" and isinstance(value, Call) and value.function == "answered":
             return Operation("not", (value,))
         raise UnsupportedError
+
+
+def _constant(syntax: Syntax) -> Node:
+    written = "".join(tokens(syntax))
+    if syntax.data == "number":
+        return Number(float(written) if "." in written else int(written))
+    return String(text_of(syntax) if syntax.data == "string" else written.removeprefix("@"))
+
+
+def _holds(read: Node | Selection, code: str) -> Node:
+    if not isinstance(read, Selection) or read.reads != "answers" or len(read.branches) != 1:
+        raise UnsupportedError
+    if (found := option_code(read.branches[0], code)) is None:
+        raise UnsupportedError
+    return Call("has", (Name(read.branches[0].id), literal(found)))
+
+
+def _is_test(node: Node) -> bool:
+    return isinstance(node, Operation) and node.operator not in ("+", "-", "*", "/", "^")
 
 
 def _single(read: Node | Selection) -> Node:
@@ -137,7 +163,7 @@ def _summary(name: str, selection: Selection) -> Node | None:
 
 def _comparison(sign: str, left: Node | Selection, right: Node | Selection) -> Node:
     first, second = _single(left), _single(right)
-    if isinstance(first, Operation) and first.operator not in ("+", "-", "*", "/", "^"):
+    if _is_test(first):
         raise UnsupportedError  # A test of a test tells empty from false, and we do not.
     if second == String(""):
         raise UnsupportedError

@@ -13,6 +13,7 @@ _GRAMMAR = r"""
 ?any: all (OR all)*
 ?all: member (AND member)*
 ?member: comparison | comparison "in" comparison
+       | comparison "contains" comparison -> holds
 ?comparison: union | union COMPARE union
 ?union: sum ("|" sum)*
 ?sum: product ((PLUS | MINUS) product)*
@@ -21,6 +22,7 @@ _GRAMMAR = r"""
 ?path: atom | path "." step
 ?atom: NUMBER -> number
      | STRING -> string
+     | DATE -> date
      | VARIABLE -> variable
      | "{" "}" -> nothing
      | "(" any ")"
@@ -35,6 +37,7 @@ MINUS: "-"
 TIMES: /[*\/]/
 NUMBER: /[0-9]{1,15}(\.[0-9]{1,15})?/
 STRING: /'([^'\\]|\\.)*'/
+DATE: /@[0-9]{4}-[0-9]{2}-[0-9]{2}/
 VARIABLE: /%[A-Za-z_][A-Za-z0-9_]*/
 NAME: /[A-Za-z_][A-Za-z0-9_]*/
 %ignore /\s+/
