@@ -5,8 +5,10 @@ from datetime import datetime
 from pathlib import Path
 
 from bot.errors import UserError, suggest
-from bot.exporters import csv_files
+from bot.exporters import csv_files, labelled_files, workbook
 from bot.exporters.destination import Destination, destination
+from bot.exporters.fhir import bundle
+from bot.exporters.redcap import records
 from bot.exporters.source import Progress, Source
 from bot.storage import audit
 from bot.storage.connection import Connection, snapshot, transaction
@@ -14,6 +16,11 @@ from bot.study.loader import load_study_file
 
 _WRITERS: dict[str, Callable[[Source, Destination], None]] = {
     "csv": csv_files.write,
+    "xlsx": workbook.write,
+    "spss": labelled_files.write_spss,
+    "stata": labelled_files.write_stata,
+    "redcap": records.write,
+    "fhir": bundle.write,
 }
 FORMATS = tuple(_WRITERS)
 

@@ -29,8 +29,11 @@ class Names:
     def __init__(self, taken: Iterable[str] = (), longest: int = LONGEST) -> None:
         self._taken, self._longest = set(taken), longest
 
+    def is_taken(self, name: str) -> bool:
+        return name in self._taken
+
     def is_free(self, name: str) -> bool:
-        return name not in self._taken and not _RESERVED.fullmatch(name)
+        return not self.is_taken(name) and not _RESERVED.fullmatch(name)
 
     def take(self, wanted: str, role: str = "") -> str:
         """Give `wanted`, or else add its role ("item", "score"), and then a number."""

@@ -39,8 +39,12 @@ class Source:
         return wide_layouts(self.versions, self.language)
 
     @property
+    def optional_tables(self) -> list[Table]:
+        return [HISTORY] if self.history else []
+
+    @property
     def fixed_tables(self) -> list[Table]:
-        return [*TABLES.values(), *([HISTORY] if self.history else [])]
+        return [*TABLES.values(), *self.optional_tables]
 
     @property
     def tables(self) -> list[Table]:

@@ -46,15 +46,25 @@ def about_attempt(dossier: Dossier, attempt: Attempt) -> Row:
     )
 
 
-def variables_of(instrument: Instrument) -> dict[Variable, Item | Score]:
-    found: dict[Variable, Item | Score] = {}
-    for item in instrument.questions:
-        codes = [option.code for option in item.options] if item.type == "multi" else [None]
-        found |= {Variable(item.id, item.type, code): item for code in codes}
+def entries_of(instrument: Instrument) -> dict[Variable, Item | Score]:
+    """List the items, notes included, then each score and its standard error."""
+    found: dict[Variable, Item | Score] = {
+        Variable(item.id, item.type): item for item in instrument.items
+    }
     for score in instrument.scores:
         found[Variable(score.id, "score")] = score
         if score.has_standard_error:
             found[Variable(score.id, "se")] = score
+    return found
+
+
+def variables_of(instrument: Instrument) -> dict[Variable, Item | Score]:
+    found: dict[Variable, Item | Score] = {}
+    for variable, source in entries_of(instrument).items():
+        if isinstance(source, Item) and source.type == "multi":
+            found |= {variable._replace(option=each.code): source for each in source.options}
+        elif variable.type != "note":
+            found[variable] = source
     return found
 
 

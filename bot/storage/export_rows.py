@@ -149,7 +149,8 @@ def started_attempts(db: Connection, participant_id: int) -> list[AttemptRow]:
 def revisions(db: Connection, participant_id: int, attempt: int) -> list[AnswerRow]:
     """List every answer ever given in an attempt. Of one item's, the current one is last."""
     rows = db.execute(
-        """SELECT item, revision, value, respondent, language, sitting, energy, shown_at, answered_at
+        """SELECT item, revision, value, respondent, language, sitting, energy,
+            shown_at, answered_at
         FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY item, revision""",
         (participant_id, attempt),
     )

@@ -1,0 +1,1 @@
+"""A FHIR R4 Bundle of Questionnaires, responses and scores."""

@@ -1,0 +1,44 @@
+"""The Bundle, written an entry at a time."""
+
+import json
+from collections.abc import Iterator
+
+from bot.exporters.csv_files import alongside
+from bot.exporters.destination import Destination
+from bot.exporters.fhir.elements import Element, slug
+from bot.exporters.fhir.outline import Outline
+from bot.exporters.fhir.questionnaire import questionnaire
+from bot.exporters.fhir.responses import Resources, stable_uuid
+from bot.exporters.source import Source
+
+FILE = "fhir_bundle.json"
+_encoded = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+
+
+def write(source: Source, out: Destination) -> None:
+    timestamp = source.now.isoformat(timespec="seconds")
+    bundle = _encoded({"resourceType": "Bundle", "type": "collection", "timestamp": timestamp})
+    with out.claim(FILE).open("w", encoding="utf-8") as file:
+        file.write(bundle.removesuffix("}"))
+        is_empty = True  # An empty array is not allowed.
+        for entry in _entries(source, out):
+            file.write(',"entry":[\n' if is_empty else ",\n")
+            file.write(_encoded(entry))
+            is_empty = False
+        file.write("}\n" if is_empty else "\n]}\n")
+
+
+def _entries(source: Source, out: Destination) -> Iterator[Element]:
+    outlines = {key: Outline(instrument) for key, instrument in source.versions.items()}
+    for wide in source.layouts:
+        for number, version in enumerate(wide.versions, start=1):
+            name = slug(version) if number == 1 else f"{slug(version)}.{number}"
+            outline = outlines[version.id, version.version]
+            resource = questionnaire(outline, name, is_newest=version is wide.newest)
+            yield _entry(stable_uuid(version.id, version.version), resource)
+    for dossier in alongside(source, out, source.optional_tables):
+        yield from (_entry(each["id"], each) for each in Resources(dossier, outlines))
+
+
+def _entry(uuid: str, resource: Element) -> Element:
+    return {"fullUrl": f"urn:uuid:{uuid}", "resource": resource}

@@ -1,0 +1,156 @@
+"""One participant's resources: who they are, what they answered, and their scores."""
+
+import uuid
+from collections.abc import Iterator, Mapping
+
+from bot.exporters.columns import moment
+from bot.exporters.dossiers import Attempt, Dossier
+from bot.exporters.fhir.elements import (
+    HL7,
+    OURS,
+    Element,
+    coding,
+    our_extension,
+    present,
+    questionnaire_url,
+    slug,
+    typed,
+    version_of,
+)
+from bot.exporters.fhir.outline import Outline
+from bot.instruments.model import Instrument, Item, Score, Value, pick
+from bot.storage.export_rows import AnswerRow
+
+_TERMS = "http://terminology.hl7.org/CodeSystem"
+_STATUSES = {"open": "in-progress", "complete": "completed", "partial": "stopped"}
+_SKIPPED = {"url": f"{HL7}/data-absent-reason", "valueCode": "asked-declined"}
+_SURVEY = {"coding": [{"system": f"{_TERMS}/observation-category", "code": "survey"}]}
+_NO_SCORE = {
+    "coding": [{"system": f"{_TERMS}/data-absent-reason", "code": "unknown"}],
+    "text": "The score cannot be computed from the answers given",
+}
+_STANDARD_ERROR = {"coding": [{"system": f"{OURS}/CodeSystem/statistics", "code": "se"}]}
+
+
+def stable_uuid(*parts: object) -> str:
+    return str(uuid.uuid5(uuid.NAMESPACE_URL, "/".join(map(str, (OURS, *parts)))))
+
+
+class Resources:
+    def __init__(self, dossier: Dossier, outlines: Mapping[tuple[str, str], Outline]) -> None:
+        self._dossier, self._outlines = dossier, outlines
+
+    def __iter__(self) -> Iterator[Element]:
+        person, attempts = self._dossier.person, self._dossier.attempts
+        yield {
+            "resourceType": "Patient",
+            "id": self._id("patient"),
+            "identifier": [{"system": f"{OURS}/participant", "value": person.code}],
+            "active": person.status == "active",
+        }
+        if any(attempt.respondent not in ("self", None) for attempt in attempts):
+            patient = self._reference("patient")
+            yield {"resourceType": "RelatedPerson", "id": self._id("carer"), "patient": patient}
+        for attempt in attempts:
+            yield self._response(attempt)
+            yield from (self._observation(attempt, score) for score in attempt.instrument.scores)
+
+    def _id(self, *parts: object) -> str:
+        # The time of joining keeps two studies' participant 001 apart on one server.
+        return stable_uuid(self._dossier.person.code, self._dossier.person.joined_at, *parts)
+
+    def _reference(self, *parts: object) -> Element:
+        return {"reference": f"urn:uuid:{self._id(*parts)}"}
+
+    def _response(self, attempt: Attempt) -> Element:
+        row, instrument = attempt.row, attempt.instrument
+        by_proxy = any(answer.respondent == "proxy" for answer in attempt.answers.values())
+        items = (
+            _item(instrument, answer, attempt.values[item])
+            for item, answer in attempt.answers.items()
+        )
+        about = our_extension(
+            "attempt",
+            wave=("Integer", row.wave),
+            attempt=("Integer", row.number),
+            started_at=("DateTime", moment(row.started_at)),
+            sittings=("Integer", row.sittings),
+            days_spanned=("Integer", row.days_spanned),
+        )
+        return present(
+            {
+                "resourceType": "QuestionnaireResponse",
+                "id": self._id(row.number),
+                "extension": [about],
+                "questionnaire": f"{questionnaire_url(instrument)}|{version_of(instrument)}",
+                "status": _STATUSES[row.status],
+                "subject": self._reference("patient"),
+                "authored": moment(row.last_answer_at),
+                "author": self._reference("patient" if attempt.respondent == "self" else "carer"),
+                "source": self._reference("carer" if by_proxy else "patient"),
+                "item": self._outlines[row.instrument, row.version].nested(
+                    items, whole_groups=False
+                ),
+            }
+        )
+
+    def _observation(self, attempt: Attempt, score: Score) -> Element:
+        row, instrument, result = attempt.row, attempt.instrument, attempt.scores[score.id]
+        code = {"system": f"{OURS}/CodeSystem/{slug(instrument)}", "code": score.id}
+        about = our_extension(
+            "score",
+            items_answered=("Integer", result.items_answered),
+            imputed=("Boolean", result.imputed),
+        )
+        observation = {
+            "resourceType": "Observation",
+            "id": self._id(row.number, score.id),
+            "extension": [about],
+            "status": "preliminary" if row.status == "open" else "final",
+            "category": [_SURVEY],
+            "code": {"coding": [code], "text": pick(score.name, instrument.languages[0])},
+            "subject": self._reference("patient"),
+            "effectiveDateTime": moment(row.last_answer_at),
+            "derivedFrom": [self._reference(row.number)],
+        }
+        if result.value is None:
+            return observation | {"dataAbsentReason": _NO_SCORE}
+        if result.se is not None:
+            observation["component"] = [{"code": _STANDARD_ERROR, **_quantity(result.se)}]
+        return observation | _quantity(result.value)
+
+
+def _quantity(value: float) -> Element:
+    unit = {"unit": "score", "system": "http://unitsofmeasure.org", "code": "{score}"}
+    return {"valueQuantity": {"value": value, **unit}}
+
+
+def _item(instrument: Instrument, answer: AnswerRow, value: Value | None) -> Element:
+    about = our_extension(
+        "answer",
+        respondent=("Code", answer.respondent),
+        language=("Code", answer.language),
+        sitting=("Integer", answer.sitting),
+        energy=("Code", answer.energy),
+        shown_at=("DateTime", moment(answer.shown_at)),
+        answered_at=("DateTime", moment(answer.answered_at)),
+        revisions=("Integer", answer.revision),
+    )
+    if value is None:
+        return {"linkId": answer.item, "extension": [about, _SKIPPED]}
+    answers = _answers(instrument, instrument.item(answer.item), value)
+    return present({"linkId": answer.item, "extension": [about], "answer": answers})
+
+
+def _answers(instrument: Instrument, item: Item, value: Value) -> list[Element]:
+    if not item.options:
+        return [typed("value", item, value)]
+    codes = value if isinstance(value, list) else [value]
+    return [
+        {
+            "valueCoding": coding(instrument, item, option.code)
+            | {"display": pick(option.label, instrument.languages[0])}
+        }
+        for option in item.options
+        if option.code in codes
+    ]

@@ -1,0 +1,151 @@
+"""SPSS and Stata files. pyreadstat checks few of their limits, so they are kept here."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from datetime import date
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from bot.errors import UserError
+from bot.exporters.columns import Column
+from bot.exporters.csv_files import write_codebook
+from bot.exporters.destination import Destination
+from bot.exporters.frames import Calendar, Frame
+from bot.exporters.source import Source
+
+_SPSS_CALENDAR = Calendar(date(1582, 10, 14), time_unit_ms=1000, date_unit_ms=1000)
+_SPSS_FORMATS = {"integer": "F8.0", "decimal": "F10.3", "date": "SDATE10", "time": "DATETIME20"}
+_SPSS_TEXT_BYTES = 32_767
+_SPSS_LABEL_BYTES = 255
+_SPSS_VALUE_LABEL_BYTES = 120
+
+_STATA_CALENDAR = Calendar(date(1960, 1, 1), time_unit_ms=1, date_unit_ms=86_400_000)
+_STATA_FORMATS = {"integer": "%12.0g", "decimal": "%10.0g", "date": "%td", "time": "%tc"}
+_STATA_VERSION = 14  # The first with Unicode.
+_STATA_VARIABLES = 32_767
+_STATA_LABEL_CHARACTERS = 80
+_STATA_VALUE_LABEL_BYTES = 31_000  # Of 32,000, with room for a code.
+_STATA_LABELLED = range(-2_147_483_647, 2_147_483_621)
+
+
+def write_spss(source: Source, out: Destination) -> None:
+    _require_stats("spss")
+    for path, frame in _frames(source, out, "sav", _SPSS_CALENDAR):
+        _save(_save_spss, path, frame)
+
+
+def write_stata(source: Source, out: Destination) -> None:
+    _require_stats("stata")
+    for table in source.tables:
+        if len(table.columns) > _STATA_VARIABLES:
+            raise UserError(
+                f"{table.name} has {len(table.columns):,} columns, and Stata holds "
+                f"{_STATA_VARIABLES:,}. Use --format csv."
+            )
+    for path, frame in _frames(source, out, "dta", _STATA_CALENDAR):
+        _save(_save_stata, path, frame)
+
+
+def _require_stats(format_name: str) -> None:
+    if not (find_spec("pandas") and find_spec("pyreadstat")):
+        raise UserError(
+            f'The format {format_name} needs the extra "stats". Run `pip install ".[stats]"` in '
+            "the pacebot checkout, or `pip install pandas pyreadstat`."
+        )
+
+
+def _frames(
+    source: Source, out: Destination, ending: str, calendar: Calendar
+) -> Iterator[tuple[Path, Frame]]:
+    write_codebook(source, out)  # It has the wording that labels have no room for.
+    tables = source.tables
+    paths = [out.claim(f"{table.name}.{ending}") for table in tables]
+    frames = [Frame(table.columns, calendar) for table in tables]
+    for dossier in source.dossiers():
+        for table, frame in zip(tables, frames, strict=True):
+            frame.add(table.rows_of(dossier))
+    return zip(paths, frames, strict=True)
+
+
+def _save(save: Callable[[Path, Frame], None], path: Path, frame: Frame) -> None:
+    import pyreadstat
+
+    try:
+        save(path, frame)
+    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:
+        raise UserError(
+            f"{path.name}: {str(error).rstrip('.')}. Check the disk's free space, or use "
+            "--format csv."
+        ) from None
+
+
+def _save_spss(path: Path, frame: Frame) -> None:
+    import pyreadstat
+
+    columns = frame.columns
+    for column in columns:
+        if column.kind == "text" and frame.width(column) > _SPSS_TEXT_BYTES:
+            raise UserError(
+                f"{path.stem} has a text of {frame.width(column):,} bytes in {column.name}, and "
+                f"SPSS holds {_SPSS_TEXT_BYTES:,}. Use --format csv."
+            )
+    value_labels = {column.name: _spss_value_labels(column, frame) for column in columns}
+    pyreadstat.write_sav(
+        frame.take(),
+        path,
+        row_compress=True,
+        column_labels={each.name: _in_bytes(each.label, _SPSS_LABEL_BYTES) for each in columns},
+        variable_value_labels={name: labels for name, labels in value_labels.items() if labels},
+        variable_format=_formats(columns, _SPSS_FORMATS),
+    )
+
+
+def _spss_value_labels(column: Column, frame: Frame) -> dict[Any, str]:
+    # A code wider than its variable would be cut, and could then label another one.
+    return {
+        code: _in_bytes(label, _SPSS_VALUE_LABEL_BYTES)
+        for code, label in column.codes.items()
+        if isinstance(code, int) or len(code.encode()) <= frame.width(column)
+    }
+
+
+def _save_stata(path: Path, frame: Frame) -> None:
+    import pyreadstat
+
+    columns = frame.columns
+    value_labels = {column.name: _stata_value_labels(column) for column in columns}
+    pyreadstat.write_dta(
+        frame.take(),
+        path,
+        version=_STATA_VERSION,
+        column_labels={
+            each.name: _in_characters(each.label, _STATA_LABEL_CHARACTERS) for each in columns
+        },
+        variable_value_labels={name: labels for name, labels in value_labels.items() if labels},
+        variable_format=_formats(columns, _STATA_FORMATS),
+    )
+
+
+def _stata_value_labels(column: Column) -> dict[int | float, str]:
+    labels = {
+        code: _in_bytes(label, _STATA_VALUE_LABEL_BYTES)
+        for code, label in column.codes.items()
+        if isinstance(code, int) and code in _STATA_LABELLED
+    }
+    uses = Counter(labels.values())  # pandas refuses a file in which two codes share a label.
+    return {code: text if uses[text] == 1 else f"{text} ({code})" for code, text in labels.items()}
+
+
+def _formats(columns: list[Column], by_kind: dict[str, str]) -> dict[str, str]:
+    return {column.name: by_kind[column.kind] for column in columns if column.kind in by_kind}
+
+
+def _in_characters(label: str, most: int) -> str:
+    line = " ".join(label.split())
+    return line if len(line) <= most else line[: most - 3] + "..."
+
+
+def _in_bytes(label: str, most: int) -> str:
+    line = " ".join(label.split()).encode()
+    return line.decode() if len(line) <= most else line[: most - 3].decode(errors="ignore") + "..."

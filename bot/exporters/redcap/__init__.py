@@ -1,0 +1,1 @@
+"""Records for REDCap, and the data dictionary that they fit."""

@@ -1,0 +1,81 @@
+"""The records: a row for each participant, and one for each of their attempts."""
+
+from collections.abc import Iterator
+
+from bot.exporters.columns import Cell, Column
+from bot.exporters.csv_files import alongside, csv_file
+from bot.exporters.destination import Destination
+from bot.exporters.dossiers import Attempt, Dossier
+from bot.exporters.redcap.dictionary import write_dictionary
+from bot.exporters.redcap.forms import (
+    ABOUT_PARTICIPANT,
+    RECORD_ID,
+    REPEAT_KEYS,
+    Field,
+    Form,
+    Project,
+    project_of,
+)
+from bot.exporters.source import Source
+from bot.exporters.tables import PARTICIPANTS
+from bot.exporters.wide import ABOUT_ATTEMPT, about_attempt
+from bot.instruments.expressions.values import as_code
+
+RECORDS, DICTIONARY = "redcap_records.csv", "redcap_dictionary.csv"
+_INCOMPLETE, _COMPLETE = 0, 2
+_Record = dict[str, Cell]
+
+
+def write(source: Source, out: Destination) -> None:
+    project = project_of(source.versions, source.layouts)
+    write_dictionary(out.claim(DICTIONARY), project)
+    header = list(_header(project))
+    with csv_file(out.claim(RECORDS), [Column(name, "mixed", "") for name in header]) as write_rows:
+        for dossier in alongside(source, out, source.optional_tables):
+            write_rows([record.get(name) for name in header] for record in _of(dossier, project))
+
+
+def _header(project: Project) -> Iterator[str]:
+    yield from (RECORD_ID, *REPEAT_KEYS, *ABOUT_PARTICIPANT, f"{project.first_form}_complete")
+    for form in project.forms:
+        yield from form.about
+        for field in form.in_order():
+            if field.variable.type == "multi":
+                yield from map(field.box, field.codes)
+            elif field.variable.type != "note":
+                yield field.name
+        yield f"{form.name}_complete"
+
+
+def _of(dossier: Dossier, project: Project) -> Iterator[_Record]:
+    (person,) = PARTICIPANTS.rows_of(dossier)
+    record = dict(zip((RECORD_ID, *ABOUT_PARTICIPANT), person, strict=True))
+    yield record | {f"{project.first_form}_complete": _COMPLETE}
+    for form in project.forms:
+        # Attempts are only ever added, so an instance keeps its number from export to export.
+        for instance, attempt in enumerate(form.wide.attempts(dossier), start=1):
+            key = zip((RECORD_ID, *REPEAT_KEYS), (person[0], form.name, instance), strict=True)
+            yield dict(key) | _attempt(dossier, attempt, form)
+
+
+def _attempt(dossier: Dossier, attempt: Attempt, form: Form) -> _Record:
+    names = (column.name for column in ABOUT_ATTEMPT)
+    about = dict(zip(names, about_attempt(dossier, attempt), strict=True))
+    record = {name: about[column.name] for name, column in form.about.items()}
+    for field in form.fields.values():
+        record |= _cells(attempt, field, form)
+    is_complete = attempt.row.status == "complete"
+    return record | {f"{form.name}_complete": _COMPLETE if is_complete else _INCOMPLETE}
+
+
+def _cells(attempt: Attempt, field: Field, form: Form) -> _Record:
+    variable, wide = field.variable, form.wide
+    if variable.type == "multi":
+        return {
+            field.box(code): wide.value(attempt, variable._replace(option=code))
+            for code in field.codes
+        }
+    value = wide.value(attempt, variable)
+    if value is not None and field.codes:
+        value = field.codes[as_code(str(value))]
+    return {field.name: value}
