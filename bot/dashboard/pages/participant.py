@@ -1,6 +1,7 @@
 """One participant: their waves, and for managers their scores and answers."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 
 from aiohttp import web
 
@@ -17,6 +18,7 @@ from bot.storage.states import participant_id_of
 from bot.study.calendar import local
 
 Scored = list[tuple[Attempt, dict[str, float | None]]]
+_LONG_COURSE = timedelta(days=300)  # From here on, the axis gives years.
 _UNKNOWN = "There is no such participant. They may not have joined yet, or have been erased."
 
 
@@ -85,11 +87,11 @@ def _trends(
 def _points(score: Score, scored: Scored, zone: str) -> list[Point]:
     points: list[Point] = []
     last_wave = None
-    for attempt, scores in scored:
-        if attempt.started_at is None:
-            continue
-        started, value = local(attempt.started_at, zone), scores.get(score.id)
-        at, label = started.timestamp(), f"{started.day} {started:%b}"
+    starts = [local(each.started_at, zone) for each, _ in scored if each.started_at]
+    is_long = starts[-1] - starts[0] > _LONG_COURSE
+    for (attempt, scores), started in zip(scored, starts, strict=True):
+        at, value = started.timestamp(), scores.get(score.id)
+        label = f"{started:%b %Y}" if is_long else f"{started.day} {started:%b}"
         if last_wave and attempt.wave and attempt.wave > last_wave + 1:
             points.append(Point(at, label, None))  # No line is drawn across a missed wave.
         note = f"{day(started)}: {figure(value, score.decimals)}"
