@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -97,7 +97,9 @@ def destination(out: Path) -> Iterator[Destination]:
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
         lock.release()
-        shutil.rmtree(unfinished, ignore_errors=True)
+        with suppress(OSError):  # The next export may have moved in already.
+            (unfinished / "lock").unlink(missing_ok=True)
+            unfinished.rmdir()
 
 
 def _seal(path: Path) -> str:

@@ -156,6 +156,13 @@ def test_an_interrupted_export_leaves_the_last_one_whole(garden, file_format):
     assert [entry.action for entry in audit.entries(garden.db)].count("export") == 1
 
 
+def test_what_a_killed_export_left_is_cleared(garden):
+    before = contents(out := exported(garden))
+    (left := out / ".pacebot-unfinished" / "files").mkdir(parents=True)
+    (left / "history.csv").write_text("half a fi")
+    assert contents(exported(garden)) == before
+
+
 def test_two_exports_cannot_write_to_one_folder_at_once(garden):
     def second(done, _total):
         if done == 1:
