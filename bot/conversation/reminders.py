@@ -5,7 +5,7 @@ from datetime import datetime
 from bot.conversation.effects import SendReminder
 from bot.conversation.nudging import DAYS_BETWEEN_NUDGES, TIMELY, in_days, their_hour
 from bot.conversation.screens.consent import renewal_card
-from bot.conversation.screens.pacing import energy_card
+from bot.conversation.screens.pacing import opening_card
 from bot.conversation.screens.standing import carer_suggestion, end_card, should_suggest_carer
 from bot.conversation.state import SITTING_GAP, UNTIL_BACK, Awaiting, Participant, Seat
 from bot.conversation.tasks import has_consented, tasks_of
@@ -57,7 +57,7 @@ def _remind(turn: Turn, seat: Seat, due: datetime) -> None:
     ]
     if tasks:
         consented = has_consented(turn, seat)
-        card = energy_card(turn, seat, tasks) if consented else renewal_card(turn, seat)
+        card = opening_card(turn, seat, tasks) if consented else renewal_card(turn, seat)
     elif participant.status == "finished" and END_TOLD not in role.told:
         card = end_card(turn, seat)
     elif should_suggest_carer(turn, seat):
@@ -70,4 +70,5 @@ def _remind(turn: Turn, seat: Seat, due: datetime) -> None:
     account.focus, account.awaiting = participant.id, Awaiting.NOTHING
     waves = tuple((task.wave.instrument, task.wave.number) for task in tasks if task.wave)
     key = f"{participant.id}/{role.kind}/{due.isoformat()}"
-    turn.post(seat, SendReminder(card, key, account.sound, due + TIMELY, waves))
+    timely_until = min([due + TIMELY, *(max(task.deadline, turn.now) for task in tasks)])
+    turn.post(seat, SendReminder(card, key, account.sound, timely_until, waves))

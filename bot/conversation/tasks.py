@@ -18,11 +18,12 @@ class Progress:
     exact: bool  # False while branching can still change the total, which is then an upper bound.
     unasked: Item | None  # The first question with neither an answer nor a skip.
     skipped: tuple[Item, ...]
+    to_review: tuple[Item, ...]  # Skipped ones that the person asked to see again.
     abandoned: frozenset[str]
 
     @property
     def left(self) -> int:
-        return self.total - self.done
+        return self.total - self.done + len(self.to_review)
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +45,8 @@ def progress_of(instrument: Instrument, attempt: Attempt | None) -> Progress:
     questions = tuple(item for item in way.shown if item.type != "note")
     unasked = [item for item in questions if item.id not in answers]
     hidden_for_now = way.undecided.difference(item.id for item in unasked)
+    skipped = tuple(item for item in questions if answers.get(item.id, "") is None)
+    seen = attempt.reviewed if attempt else None
     return Progress(
         shown=way.shown,
         questions=questions,
@@ -51,7 +54,8 @@ def progress_of(instrument: Instrument, attempt: Attempt | None) -> Progress:
         total=len(questions) + len(hidden_for_now),
         exact=not way.undecided,
         unasked=unasked[0] if unasked else None,
-        skipped=tuple(item for item in questions if answers.get(item.id, "") is None),
+        skipped=skipped,
+        to_review=() if seen is None else tuple(item for item in skipped if item.id not in seen),
         abandoned=way.abandoned,
     )
 
@@ -60,9 +64,7 @@ def current_item(attempt: Attempt, progress: Progress) -> Item | None:
     """Find the item to ask. None means that the attempt is at its end."""
     if attempt.revisiting:
         return next(item for item in progress.questions if item.id == attempt.revisiting)
-    if progress.unasked or attempt.reviewed is None:
-        return progress.unasked
-    return next((item for item in progress.skipped if item.id not in attempt.reviewed), None)
+    return progress.unasked or next(iter(progress.to_review), None)
 
 
 def pinned(turn: Turn, record: Attempt | Wave) -> Instrument:

@@ -40,6 +40,10 @@ def connect(path: Path, key: Key) -> Connection:
             db.execute(f"PRAGMA {pragma}")
     except DatabaseError as error:
         db.close()
+        if "malformed" in str(error):
+            raise UserError(
+                f"{path}: this file is damaged. `pacebot restore` can put a sound backup in place."
+            ) from None
         if "not a database" not in str(error):
             raise
         raise UserError(

@@ -21,8 +21,11 @@ _ID = re.compile(r"[^\W_][\w.-]{0,63}")
 
 
 def read_participant_ids(path: Path, column: str | None, encoding: str | None) -> list[str]:
-    with open_table(path, [column] if column else _HEADINGS, encoding) as table:
-        index = _id_column(table, column)
+    headings = (
+        [column] if column else [each.replace("_", gap) for each in _HEADINGS for gap in "_ "]
+    )
+    with open_table(path, headings, encoding) as table:
+        index = _id_column(table, headings)
         rows: dict[str, int] = {}
         ids = []
         for number, cells in table:
@@ -40,11 +43,11 @@ def read_participant_ids(path: Path, column: str | None, encoding: str | None) -
     return ids
 
 
-def _id_column(table: Table, column: str | None) -> int:
-    for heading in [column] if column else _HEADINGS:
+def _id_column(table: Table, headings: list[str]) -> int:
+    for heading in headings:
         if (index := table.column(heading)) is not None:
             return index
     raise UserError(
-        f'{table.name}: no column is named "{column or _HEADINGS[0]}" (found: '
+        f'{table.name}: no column is named "{headings[0]}" (found: '
         f"{', '.join(table.header)}). Put that heading above the ids, or name theirs with --column."
     )

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import os
 from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
@@ -32,6 +33,7 @@ class Api(Bot):
     __slots__ = ()
 
     def __init__(self, access: BotAccess, transport: AiohttpRequest) -> None:
+        os.environ["PTB_TIMEDELTA"] = "1"  # Or else every 429 prints a deprecation warning.
         super().__init__(
             access.token,
             base_url=f"{access.api_url}/bot",
@@ -58,8 +60,8 @@ def backoff(first: float = 0.25, longest: float = 15) -> Iterator[float]:
 
 
 def seconds_to_wait(error: RetryAfter) -> float:
-    wait: timedelta = error._retry_after  # The public one warns that its type will change.
-    return wait.total_seconds()
+    wait = error.retry_after
+    return wait.total_seconds() if isinstance(wait, timedelta) else wait
 
 
 async def call_patiently(api: Api, method: str, **fields: Any) -> Any:

@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 REMINDERS_PER_SECOND = 29  # Telegram allows about 30.
 _REMINDERS_AHEAD = 30
 _TOAST_SECONDS = 5
+_LONGEST_LANE = 50  # Only a flood gets here. Its oldest replies are dropped, but never its card.
 
 
 class Delivery:
@@ -109,7 +110,8 @@ class Delivery:
             self._spawn(self._work_lane(chat_id))
             return
         for waiting in list(lane)[1:]:
-            if _outdates(job.parcel, waiting.parcel):
+            is_surplus = len(lane) > _LONGEST_LANE and not _is_card(waiting)
+            if is_surplus or _outdates(job.parcel, waiting.parcel):
                 lane.remove(waiting)
                 self._finish(waiting, Receipt(waiting.parcel, "dropped"))
         lane.append(job)
@@ -160,7 +162,9 @@ class Delivery:
             while (early := self._next_slot - loop.time()) > 0:  # noqa: ASYNC110 (a 429 moves the slot)
                 await asyncio.sleep(early)
             # Counting from the slot, not from now, keeps a busy loop from lowering the rate.
-            self._next_slot = max(self._next_slot, loop.time() - self._interval) + self._interval
+            self._next_slot = (
+                max(self._next_slot, loop.time() - self._interval / 2) + self._interval
+            )
             self._enter_lane(job)
 
 
@@ -168,8 +172,12 @@ def _is_reminder(job: Job) -> bool:
     return isinstance(job.parcel.envelope.message, SendReminder)
 
 
+def _is_card(job: Job) -> bool:
+    return isinstance(job.parcel.envelope.message, EditCard | SendCard)
+
+
 def _outdates(newer: Parcel, older: Parcel) -> bool:
-    """Say whether a waiting message is needless now. This also bounds what a flood can queue."""
+    """Say whether a waiting message is needless now."""
     match newer.envelope.message, older.envelope.message:
         case EditCard(message_id=new_id), EditCard(message_id=old_id):
             return new_id == old_id

@@ -9,8 +9,9 @@ from bot.conversation.effects import AnswerGiven
 from bot.conversation.flows.presenting import closing_card, present
 from bot.conversation.flows.results import send_summaries
 from bot.conversation.flows.sitting import keep_sitting
+from bot.conversation.nudging import plan_reminder
+from bot.conversation.question import Question
 from bot.conversation.screens.phrases import about_line, names
-from bot.conversation.screens.question import Question
 from bot.conversation.state import SITTING_GAP, Respondent, Role, Seat
 from bot.conversation.tasks import Task, current_item, tasks_of
 from bot.conversation.turn import Chat
@@ -63,9 +64,12 @@ def finish(chat: Chat, seat: Seat, task: Task) -> None:
     last_notes = takewhile(lambda item: not item.is_question, reversed(task.progress().shown))
     closing_words = [pick(note.text, _.language) for note in last_notes][::-1]
     close(turn, seat.participant, task)
+    for role in seat.participant.roles.values():  # A carer may have finished for the participant.
+        if not tasks_of(turn, each := turn.state.seat(role)):
+            plan_reminder(turn, each, None, 0)
     note_the_end(turn, seat.participant)
     if not tasks_of(turn, seat):
-        seat.role.remind_at = seat.role.energy = None
+        seat.role.energy = None
         card = closing_card(chat, seat, just_finished=True)
         chat.show(Card(paragraphs(*closing_words, card.lines), card.rows), seat)
         send_summaries(chat, seat, task)

@@ -1,16 +1,17 @@
 """Working out which card is current. It follows from the stored state alone."""
 
 from bot.conversation.cards import Card
+from bot.conversation.question import Question
 from bot.conversation.screens.carers import label_card
 from bot.conversation.screens.consent import renewal_card
 from bot.conversation.screens.pacing import (
-    energy_card,
     introduction_card,
+    opening_card,
     respondent_card,
     rest_card,
     untold,
 )
-from bot.conversation.screens.question import Question, question_card, review_card
+from bot.conversation.screens.question import question_card, review_card
 from bot.conversation.screens.standing import (
     carer_suggestion,
     crash_card,
@@ -52,7 +53,7 @@ def current_card(chat: Chat, seat: Seat) -> tuple[Card, Awaiting]:
     if role.in_sitting(turn.now) and role.paused:
         return rest_card(turn, seat, tasks), Awaiting.NOTHING
     if not role.in_sitting(turn.now) or role.energy is None:
-        return energy_card(turn, seat, tasks), Awaiting.NOTHING
+        return opening_card(turn, seat, tasks), Awaiting.NOTHING
     return _card_in_burst(chat, seat, tasks[0])
 
 
@@ -60,7 +61,7 @@ def closing_card(chat: Chat, seat: Seat, *, just_finished: bool = False) -> Card
     if seat.participant.status == "finished":
         return end_card(chat.turn, seat)
     if should_suggest_carer(chat.turn, seat):
-        return carer_suggestion(chat.turn, seat)
+        return carer_suggestion(chat.turn, seat, just_finished=just_finished)
     return idle_card(chat.turn, seat, just_finished=just_finished)
 
 

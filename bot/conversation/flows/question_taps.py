@@ -10,7 +10,9 @@ from bot.conversation.cards import fitted
 from bot.conversation.flows.answering import finish, move_on, submit
 from bot.conversation.flows.presenting import present, question_of
 from bot.conversation.flows.sitting import keep_sitting
-from bot.conversation.screens.question import PAGE_SIZE, Question, question_card, written
+from bot.conversation.question import Question, written
+from bot.conversation.screens.inputs import PAGE_SIZE
+from bot.conversation.screens.question import question_card
 from bot.conversation.state import Awaiting, Seat
 from bot.conversation.tasks import Task, has_consented, tasks_of
 from bot.conversation.turn import Chat

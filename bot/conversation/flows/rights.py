@@ -57,10 +57,11 @@ def leave(chat: Chat, account: Account, choice: str, account_id: int) -> None:
     if choice == "stop" and stage == Awaiting.LEAVING:
         _stop(chat)
     elif choice == "ask" and stage in (Awaiting.LEAVING, Awaiting.ERASE_ACCOUNT):
-        # Cancel stands where Delete everything stood, so that a double tap deletes nothing.
+        # Counted from the foot of the chat, Cancel stands where Delete everything stood, so that a
+        # double tap deletes nothing.
         rows = column(
-            button(_("Yes, delete"), Verb.LEAVE, "erase", account.id),
             button(_("Cancel"), Verb.CURRENT),
+            button(_("Yes, delete"), Verb.LEAVE, "erase", account.id),
         )
         question = _("Delete all that is held about you? This cannot be undone.")
         chat.show(Card(paragraphs(question, erasure_limits(_)), rows), None, Awaiting.ERASE_ACCOUNT)

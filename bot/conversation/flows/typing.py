@@ -10,7 +10,9 @@ from bot.conversation.flows import carers, settings
 from bot.conversation.flows.answering import submit
 from bot.conversation.flows.presenting import current_card, focused_seat, present, question_of
 from bot.conversation.flows.sitting import keep_sitting, rest
-from bot.conversation.screens.question import Question, confirmation_card, typing_hint, written
+from bot.conversation.question import Question, written
+from bot.conversation.screens.inputs import typing_hint
+from bot.conversation.screens.question import confirmation_card
 from bot.conversation.state import Account, Awaiting, Seat
 from bot.conversation.tasks import Task, has_consented, tasks_of
 from bot.conversation.turn import Chat
@@ -115,7 +117,7 @@ def _hint(_: Translator, question: Question | None) -> str:
         return _("Nobody reads this chat. Use the buttons, or see /help.")
     if question.item.options:
         return _("Not saved. Tap an answer.")
-    return f"{_('Not saved.')} {typing_hint(_, question.item)}"
+    return _("Not saved.") + " " + typing_hint(_, question.item)
 
 
 def _rest_words(chat: Chat) -> set[str]:

@@ -6,7 +6,7 @@ from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, Line, column, fitted, grid, paragraphs
 from bot.conversation.screens.phrases import about_line, day_of, label_of, when
 from bot.conversation.screens.standing import offer, on_offer
-from bot.conversation.state import Role, Seat
+from bot.conversation.state import Account, Role, Seat
 from bot.conversation.turn import Chat, Turn
 from bot.i18n import Translator
 
@@ -110,9 +110,19 @@ def cared_for_card(turn: Turn, seat: Seat) -> Card:
                 if not seat.is_keeper and each.respondent == "self"
             ),
             *(_action(seat, carer, label, action) for action, label in actions),
+            _join_too(turn, seat.account),
             button(_("Done"), Verb.CURRENT),
         ),
     )
+
+
+def _join_too(turn: Turn, account: Account) -> Button | None:
+    """Let a carer take part as well, where the study is open: illness runs in families."""
+    _ = turn.words(account)
+    only_cares = all(seat.is_carer for seat in turn.state.seats_of(account))
+    if only_cares and turn.study.file.enrolment == "open":
+        return button(_("Take part myself"), Verb.SHOW_CONSENT, _.language, 0, "")
+    return None
 
 
 def unlink_card(turn: Turn, seat: Seat, carer: Role) -> Card:

@@ -5,8 +5,9 @@ from datetime import datetime
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, Line, column, paragraphs
 from bot.conversation.screens.phrases import about_line, names, when
+from bot.conversation.screens.question import review_card
 from bot.conversation.state import Seat
-from bot.conversation.tasks import Task
+from bot.conversation.tasks import Task, current_item
 from bot.conversation.turn import Turn
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
@@ -26,7 +27,15 @@ def bursts_on_offer(turn: Turn, left: int) -> dict[str, int]:
     return offered
 
 
-def energy_card(turn: Turn, seat: Seat, tasks: list[Task]) -> Card:
+def opening_card(turn: Turn, seat: Seat, tasks: list[Task]) -> Card:
+    """Open a sitting. Where only the offer of skipped items is left, energy is beside the point."""
+    attempt, progress = tasks[0].attempt, tasks[0].progress()
+    if attempt and current_item(attempt, progress) is None:
+        return review_card(turn.words(seat.account), seat, attempt, len(progress.skipped))
+    return _energy_card(turn, seat, tasks)
+
+
+def _energy_card(turn: Turn, seat: Seat, tasks: list[Task]) -> Card:
     _ = turn.words(seat.account)
     progress = [task.progress() for task in tasks]
     total, left = sum(each.total for each in progress), sum(each.left for each in progress)

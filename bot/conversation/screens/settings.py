@@ -23,7 +23,8 @@ def settings_card(turn: Turn, account: Account, *, is_participant: bool) -> Card
 
     def switch(label: str, name: str) -> Button:
         is_on = getattr(account, name)
-        return button(f"{label}: {_('on') if is_on else _('off')}", Verb.SET, name, int(not is_on))
+        position = _("on") if is_on else _("off")
+        return button(f"{label}: {position}", Verb.SET, name, int(not is_on))
 
     language = page(_("Language"), language_label(turn, _.language), "language")
     return Card(

@@ -53,7 +53,7 @@ def should_suggest_carer(turn: Turn, seat: Seat) -> bool:
     )
 
 
-def carer_suggestion(turn: Turn, seat: Seat) -> Card:
+def carer_suggestion(turn: Turn, seat: Seat, *, just_finished: bool = False) -> Card:
     _ = turn.words(seat.account)
     seat.participant.carer_suggested = True
     text = _(
@@ -61,7 +61,7 @@ def carer_suggestion(turn: Turn, seat: Seat) -> Card:
         "You can invite them now, or later with /carer. I will not ask again."
     )
     return Card(
-        paragraphs(text),
+        paragraphs(_("All saved. Thank you.") if just_finished else "", text),
         column(
             button(_("Invite a carer"), Verb.INVITE_CARER, seat.participant.id),
             button(_("Not now"), Verb.SHOW, seat.participant.id),

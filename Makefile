@@ -1,0 +1,44 @@
+PYTHON ?= python3
+VENV ?= .venv
+STUDY ?= study
+BIN := $(VENV)/bin
+HAS_TOKEN := import pathlib, sys; from bot.study.environment import setting; \
+	sys.exit(0 if setting("TELEGRAM_BOT_TOKEN", pathlib.Path(sys.argv[1])) else 3)
+
+.PHONY: run test lint bench messages
+
+# The demo when no token is set; otherwise the study in $(STUDY), made on first use.
+run: $(VENV)/has-run
+	@$(BIN)/python -c '$(HAS_TOKEN)' "$(STUDY)" 2>/dev/null; \
+	if [ $$? != 3 ]; then \
+		{ [ -f "$(STUDY)/study.toml" ] || $(BIN)/pacebot init "$(STUDY)"; } && \
+		exec $(BIN)/pacebot run --study "$(STUDY)"; \
+	elif [ -f "$(STUDY)/study.toml" ]; then exec $(BIN)/pacebot demo --study "$(STUDY)"; \
+	else exec $(BIN)/pacebot demo; fi
+
+test: $(VENV)/has-dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: $(VENV)/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Installs what the scripts in benchmarks/ need.
+bench: $(VENV)/has-dev $(VENV)/has-bench
+
+# Brings each catalogue in locales/ in line with the messages in the code.
+messages: $(VENV)/has-dev
+	$(BIN)/python tools/update_catalogues.py $(LANGUAGE_CODE)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-run: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	@touch $@
+
+$(VENV)/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e '.[$*]'
+	@touch $@

@@ -1,0 +1,62 @@
+"""An item as it stands for one person at one step."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from bot.conversation.buttons import Verb, button
+from bot.conversation.cards import (
+    Button,
+)
+from bot.conversation.state import Attempt, Seat
+from bot.conversation.tasks import Progress
+from bot.i18n import Translator
+from bot.instruments.model import Instrument, Item, Text, Value, pick
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    words: Translator
+    seat: Seat
+    instrument: Instrument
+    attempt: Attempt
+    progress: Progress
+    item: Item
+
+    @property
+    def language(self) -> str:
+        """The language in which this item's wording is shown."""
+        wanted = self.instrument.language_for(self.words.language)
+        return wanted if wanted in self.item.text else next(iter(self.item.text), wanted)
+
+    @property
+    def key(self) -> str:
+        return f"{self.attempt.number}/{self.attempt.step}"
+
+    @property
+    def earlier(self) -> Value | None:
+        return self.attempt.answers.get(self.item.id)
+
+    @property
+    def ticked(self) -> list[int | str]:
+        chosen = self.earlier if self.attempt.draft is None else self.attempt.draft
+        return list(chosen) if isinstance(chosen, list) else []
+
+    def wording(self, text: Text) -> str:
+        return pick(text, self.language)
+
+    def button(self, label: str, verb: Verb, *arguments: int | str) -> Button:
+        attempt, position = self.attempt, self.instrument.positions[self.item.id]
+        place = (attempt.participant_id, attempt.number, attempt.step, position)
+        return button(label, verb, *place, *arguments)
+
+
+def written(question: Question, value: Value) -> str:
+    """Write an answer as the person would read it."""
+    _, item = question.words, question.item
+    if item.options:
+        codes = value if isinstance(value, list) else [value]
+        labels = [question.wording(each.label) for each in item.options if each.code in codes]
+        return ", ".join(labels) or _("None of these")
+    if item.type == "date":
+        return _.date(date.fromisoformat(str(value)))
+    return _.number(value) if isinstance(value, int | float) else str(value)

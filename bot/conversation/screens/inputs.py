@@ -1,0 +1,116 @@
+"""The ways to answer an item: buttons for its options or numbers, or a hint on what to type."""
+
+from datetime import date
+
+from bot.conversation.buttons import Verb
+from bot.conversation.cards import (
+    MARK,
+    OWN_ROW,
+    Button,
+    Line,
+    Row,
+    column,
+    grid,
+    marked,
+)
+from bot.conversation.question import Question, written
+from bot.i18n import Translator
+from bot.instruments.model import Item
+from bot.instruments.typed import option_numbers
+
+PAGE_SIZE = 10
+_EXAMPLE_DATE = date(2020, 3, 25)
+_LONGEST_UNPAGED = 12
+_SHORT_LABEL = 4
+_MOST_NUMBER_BUTTONS = 31  # A month of days.
+
+
+def option_buttons(question: Question, page: int | None) -> tuple[list[Line], tuple[Row, ...]]:
+    _, item = question.words, question.item
+    several = item.type == "multi"
+    chosen = question.ticked if several else [question.earlier]
+    labels = [question.wording(option.label) for option in item.options]
+    is_chosen = [option.code in chosen for option in item.options]
+    visible, paging = _page(question, page, is_chosen)
+
+    def choice(index: int, label: str) -> Button:
+        label = marked(label, is_chosen[index])
+        if several:
+            return question.button(label, Verb.TICK, index, int(not is_chosen[index]))
+        return question.button(label, Verb.CHOOSE, index)
+
+    if all(0 < len(label) <= OWN_ROW - len(MARK) and "\n" not in label for label in labels):
+        lines = []
+        are_numbers = len(labels) > 5 and all(len(label) <= _SHORT_LABEL for label in labels)
+        rows = grid([choice(index, labels[index]) for index in visible], 4 if are_numbers else 1)
+    else:
+        numbers = option_numbers(item)
+        lines = [
+            Line(marked(f"{numbers[each]}  {labels[each]}", is_chosen[each])) for each in visible
+        ]
+        width = len(visible) if len(visible) <= 5 else 4
+        rows = grid([choice(index, numbers[index]) for index in visible], width)
+    if several and len(labels) > 1:
+        lines.append(Line(_("Choose all that apply."), "italic"))
+    elif paging:
+        lines.append(Line(_("You can also type your answer."), "italic"))
+    if several:
+        paging += column(
+            question.button(_("Done") if chosen else _("None of these"), Verb.SAVE_DRAFT)
+        )
+    return lines, rows + paging
+
+
+def _page(
+    question: Question, page: int | None, is_chosen: list[bool]
+) -> tuple[range, tuple[Row, ...]]:
+    _, count = question.words, len(is_chosen)
+    if count <= _LONGEST_UNPAGED:
+        return range(count), ()
+    if page is None:
+        page = is_chosen.index(True) // PAGE_SIZE if any(is_chosen) else 0
+    pages = -(-count // PAGE_SIZE)
+    page %= pages
+    turners = (
+        question.button(_("‹ Earlier"), Verb.PAGE, (page - 1) % pages),
+        question.button(_("More ›"), Verb.PAGE, (page + 1) % pages),
+    )
+    start = page * PAGE_SIZE
+    return range(start, min(start + PAGE_SIZE, count)), (turners if page else turners[1:],)
+
+
+def entry_field(question: Question) -> tuple[list[Line], tuple[Row, ...]]:
+    item, earlier = question.item, question.earlier
+    low, high = item.minimum, item.maximum
+    if item.type == "integer" and isinstance(low, int | float) and isinstance(high, int | float):
+        values = range(int(low), int(high) + 1)
+        if high - low < _MOST_NUMBER_BUTTONS:
+            buttons = [
+                question.button(marked(str(value), value == earlier), Verb.ENTER, value)
+                for value in values
+            ]
+            return [], grid(buttons, 4 if len(values) <= _LONGEST_UNPAGED else 7)
+    lines = [] if earlier is None else [Line(marked(written(question, earlier), True))]
+    return [*lines, Line(typing_hint(question.words, item), "italic")], ()
+
+
+def typing_hint(_: Translator, item: Item) -> str:
+    """Say what kind of answer an item without options takes."""
+    if item.type == "text":
+        return _("Type your answer.")
+    low, high = (_bound(_, bound) for bound in (item.minimum, item.maximum))
+    if item.type == "date" and not (low or high):
+        return _("Type a date, such as {date}.", date=_.date(_EXAMPLE_DATE))
+    kind = {"date": _("Type a date"), "integer": _("Type a whole number")}.get(item.type)
+    kind = kind or _("Type a number")
+    if low and high:
+        return _("{type_a_value} from {low} to {high}.", type_a_value=kind, low=low, high=high)
+    if low:
+        return _("{type_a_value} from {low} on.", type_a_value=kind, low=low)
+    return _("{type_a_value} up to {high}.", type_a_value=kind, high=high) if high else f"{kind}."
+
+
+def _bound(_: Translator, bound: float | str | None) -> str:
+    if isinstance(bound, str):
+        return _.date(date.fromisoformat(bound), "yMMMd")
+    return "" if bound is None else _.number(bound)

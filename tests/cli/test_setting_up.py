@@ -1,0 +1,118 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from bot.study.environment import bot_access
+from bot.study.loader import load_study_file
+from bot.study.model import StudyFile
+from tests.support.invented import short_form
+from tests.support.world import KEY, MONTHLY_FUNCAP, schedule_of, study_text
+
+
+def test_init_makes_a_working_study_and_one_private_key(pacebot, tmp_path):
+    key = Path(os.environ["PACEBOT_KEY_FILE"])
+    assert "Keep a copy of the key" in pacebot("init", tmp_path / "one").stderr
+    digits = key.read_text()
+    assert key.stat().st_mode & 0o077 == 0
+    assert (
+        "funcap27 (version 1): 27 questions" in pacebot("check", "--study", tmp_path / "one").stdout
+    )
+    pacebot("init", tmp_path / "two")
+    assert key.read_text() == digits
+    assert "already a study" in pacebot("init", tmp_path / "one", fails=True).stderr
+
+
+def test_the_template_shows_the_defaults(pacebot, tmp_path):
+    pacebot("init", tmp_path)
+    made = load_study_file(tmp_path)
+    assert made == StudyFile(title=made.title, schedule=[{"instrument": "funcap27"}])
+
+
+def test_a_missing_key_never_leads_to_a_fresh_key_or_database(pacebot, study, monkeypatch):
+    monkeypatch.delenv("PACEBOT_KEY")
+    for arguments in (["audit"], ["init", "."]):
+        assert "No database key at" in pacebot(*arguments, fails=True).stderr
+    assert not Path(os.environ["PACEBOT_KEY_FILE"]).exists()
+
+
+def test_the_key_may_not_lie_in_the_study_folder(pacebot, study, monkeypatch):
+    monkeypatch.delenv("PACEBOT_KEY")
+    (study / ".env").write_text(f"PACEBOT_KEY={KEY.digits}")
+    assert "must not lie beside the data" in pacebot("audit", fails=True).stderr
+    (study / ".env").unlink()
+    (study / "key").write_text(KEY.digits)
+    monkeypatch.setenv("PACEBOT_KEY_FILE", "key")
+    assert "inside the study folder" in pacebot("audit", fails=True).stderr
+
+
+def test_the_environment_goes_before_a_dot_env_saved_by_notepad(tmp_path, monkeypatch):
+    (tmp_path / ".env").write_bytes(
+        "TELEGRAM_BOT_TOKEN = 1:saved\r\ntelegram_api_url=http://127.0.0.1:9/\r\n".encode("utf-16")
+    )
+    assert bot_access(tmp_path).token == "1:saved"
+    monkeypatch.setenv("TELEGRAM_BOT_TOKEN", "2:set")
+    assert (bot_access(tmp_path).token, bot_access(tmp_path).api_url) == (
+        "2:set",
+        "http://127.0.0.1:9",
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (MONTHLY_FUNCAP, "title: this is required"),
+        ('title = "x"', "schedule: this is required"),
+        (
+            study_text(settings='enrollment = "open"'),
+            'enrollment: unknown key. Did you mean "enrolment"?',
+        ),
+        (
+            study_text(timezone="Oslo"),
+            'timezone: "Oslo" is no time zone. Did you mean "Europe/Oslo"?',
+        ),
+        (
+            study_text(MONTHLY_FUNCAP + 'every = "monthly"'),
+            'schedule[1].every: "monthly" is no length',
+        ),
+        (study_text(MONTHLY_FUNCAP + 'start_within = "0 days"'), "start_within: "),
+        (
+            study_text(schedule_of("funcap72")),
+            'instrument: There is no instrument "funcap72". Did you',
+        ),
+        (study_text(schedule_of("coop", "coop")), "schedule[2].instrument: "),
+        (study_text("[pacing]\nbursts = { low = 2 }\n" + MONTHLY_FUNCAP), "pacing.bursts: "),
+        ("title = “Curly”\n" + MONTHLY_FUNCAP, "curly"),
+        (study_text(MONTHLY_FUNCAP + "show_scores = false"), "belongs at the top"),
+    ],
+)
+def test_a_bad_study_file_gets_the_file_the_key_and_the_mend(pacebot, tmp_path, text, words):
+    (tmp_path / "study.toml").write_text(text, encoding="utf-8")
+    message = pacebot("check", "--study", tmp_path, fails=True).stderr
+    assert str(tmp_path / "study.toml") in message
+    assert words in message
+
+
+def test_check_shows_the_burden_and_what_needs_permission(pacebot, tmp_path):
+    schedule = (
+        MONTHLY_FUNCAP + "times = 2\n" + schedule_of("whodas12_proxy", "coop") + 'every = "once"'
+    )
+    (tmp_path / "study.toml").write_text(study_text(schedule))
+    lines = [line.split() for line in pacebot("check", "--study", tmp_path).stdout.splitlines()]
+    occasions = [" ".join(line) for line in lines if line and line[0].isdigit()]
+    assert occasions[:3] == [
+        "0 36 12 / 6 / 3 17 funcap27 #1, whodas12_proxy #1, coop #1",
+        "31 27 9 / 5 / 3 17 funcap27 #2, whodas12_proxy #2",
+        "59 0 0 / 0 / 0 17 whodas12_proxy #3",
+    ]
+    assert [line[0] for line in lines if line[1:3] == ["needs", "permission:"]] == [
+        "whodas12_proxy",
+        "coop",
+    ]
+
+
+def test_check_refuses_a_change_under_a_version_in_use(pacebot, study, world):
+    world.restart(study_text(schedule_of("short")), {"short": short_form()})
+    world.phone().join()
+    (study / "instruments" / "short.toml").write_text(short_form(items=4))
+    assert "item q4 was added" in pacebot("check", fails=True).stderr

@@ -1,0 +1,105 @@
+"""Every word, tap and notification costs the person energy, so each has a budget."""
+
+import re
+
+import pytest
+
+from bot.instruments.library import Library
+from tests.support.world import schedule_of, study_text
+
+SHIPPED = Library().ids()
+
+
+def test_three_taps_from_the_link_to_the_first_question(world):
+    phone = world.phone().join()
+    assert "1 of 27" in phone.card.text
+    assert phone.taps == 3
+
+
+def test_one_tap_per_item_and_few_silent_messages(world):
+    phone = world.phone().join()
+    phone.answer("4", 27)
+    assert world.outcomes() == ["complete"]
+    assert phone.taps == 3 + 27
+    assert len(phone.messages) == 2
+    world.wait(days=45)
+    assert len(phone.reminders) == 3
+    assert not any(message.sound for message in phone.messages)
+
+
+def test_one_tap_from_the_monthly_reminder_to_the_first_question(world):
+    phone = world.phone().join()
+    phone.answer("4", 27)
+    world.wait(days=28)
+    phone.tap("Low", on=phone.reminders[0])
+    assert "1 of 27" in phone.card.text
+
+
+def test_no_tap_is_needed_to_stop(world):
+    phone = world.phone().join()
+    phone.answer("4", 5)
+    card = phone.card
+    world.wait(hours=20)
+    assert phone.messages == [card]
+    world.wait(days=5)
+    phone.tap("2", on=card)
+    assert world.answers()["b6"] == 2
+    assert "How is your energy now?" in phone.card.text
+
+
+def _wording(instrument):
+    texts = [instrument.name, instrument.recall]
+    for item in instrument.items:
+        texts += [item.text, item.stem, item.section, item.hint]
+        texts += [option.label for option in item.options]
+    return sorted({each for text in texts for each in text.values()}, key=len, reverse=True)
+
+
+def assert_buttons_fit(message):
+    for row in message.card.rows:
+        assert all(len(button.label) <= (32 if len(row) == 1 else 12) for button in row), row
+
+
+@pytest.mark.parametrize("language", ["en", "nb"])
+@pytest.mark.parametrize("name", SHIPPED)
+def test_words_and_buttons_on_every_card_of_every_instrument(make_world, name, language):
+    world = make_world(study_text(schedule_of(name)))
+    instrument, phone = world.study.instruments[name], world.phone(language=language)
+    phone.send("/start " + world.invite("P1", "carer").rpartition("=")[2])
+    questions = 0
+    while world.outcomes(name) != ["complete"]:
+        card = phone.card
+        assert_buttons_fit(card)
+        if card.buttons[-1].label in ("Help", "Hjelp"):
+            questions += 1
+            own = card.text
+            for wording in _wording(instrument):
+                own = own.replace(wording, " ")
+            own = re.sub(r"(?m)^\d+  ", "", own)  # The options' numbers.
+            assert len(re.findall(r"\w+", own)) <= 12, own
+        phone.tap_data(card.buttons[0].data, card.id)
+    assert questions >= len(instrument.questions) - 1
+    assert_buttons_fit(phone.last)
+
+
+@pytest.mark.parametrize("language", ["en", "nb"])
+def test_buttons_fit_on_every_menu(world, language):
+    patient, carer = world.phone(1).join(), world.phone(2)
+    patient.send("/carer")
+    carer.join(energy=None, link=re.search(r"https\S+", patient.last.text)[0])
+    seen = 0
+    for phone in (patient, carer):
+        phone.send("/settings")
+        phone.tap("Language", "English" if language == "en" else "Norsk")
+        for command in ("/settings", "/carer", "/leave", "/rest", "/crash"):
+            phone.send(command)
+            for index in range(len(phone.card.buttons)):
+                phone.send(command)
+                card = phone.card
+                assert_buttons_fit(card)
+                assert not any(label.endswith("…") for label in card.labels[:-1])
+                if "|l|stop" not in card.buttons[index].data:
+                    phone.tap_data(card.buttons[index].data, card.id)
+                    assert_buttons_fit(phone.card)
+                    seen += 1
+    assert seen > 30

@@ -1,0 +1,201 @@
+import re
+
+import pytest
+
+from tests.support.invented import short_form
+from tests.support.world import schedule_of, study_text
+
+FORMS = {"short": short_form(), "rating": short_form("rating", extra='respondent = "proxy"')}
+STUDY = study_text(schedule_of("short", "rating"))
+
+
+@pytest.fixture
+def world(make_world):
+    return make_world(STUDY, instruments=FORMS)
+
+
+def link_from(patient):
+    patient.send("/carer")
+    return re.search(r"https\S+", patient.last.text)[0]
+
+
+@pytest.fixture
+def pair(world):
+    patient = world.phone(1).join(energy=None)
+    return patient, world.phone(2).join(energy=None, link=link_from(patient))
+
+
+def summaries(phone):
+    return [each.text.split(" · ")[0] for each in phone.messages if "Chart" in each.labels]
+
+
+def test_each_answers_their_own_instrument_and_sees_only_its_summary(world, pair):
+    patient, carer = pair
+    assert "A carer has joined" in patient.last.text
+    carer.start_sitting()
+    assert carer.card.text.startswith("About: Partner")
+    carer.answer("Often", 3)
+    patient.send("/start")
+    patient.tap("Good", "Never", "Never", "Never")
+    for phone in pair:
+        phone.send("/results")
+    assert (summaries(patient), summaries(carer)) == (["Short"] * 2, ["Rating"] * 2)
+    assert world.rows("SELECT DISTINCT value, respondent FROM answers ORDER BY 1") == [
+        ("0", "self"),
+        ("1", "proxy"),
+    ]
+    assert world.rows("SELECT given_by FROM consents") == [("self",), ("carer",)]
+
+
+def test_a_carer_has_their_own_hour_and_goes_on_while_the_patient_rests(world):
+    patient = world.phone(1).join(energy=None)
+    link = link_from(patient)
+    patient.send("/crash")
+    heard = len(patient.messages)
+    world.wait(hours=5)
+    carer = world.phone(2).join(link=link)
+    carer.answer("Often", 3)
+    world.wait(days=28, hours=1)
+    assert [f"{each.at:%d %b %H:%M}" for each in carer.reminders] == ["28 Feb 19:00"]
+    assert len(patient.messages) == heard
+    patient.tap("I am back")
+    assert "A carer has joined" in patient.messages[-2].text
+
+
+def test_without_a_carer_the_participant_is_asked_once(world):
+    phone = world.phone().join()
+    for _ in range(3):
+        phone.answer("Often", 3)
+        world.wait(days=31)
+        phone.tap("Good")
+    assert sum("Invite a carer" in each.labels for each in phone.messages) == 1
+    assert world.outcomes("rating") == ["no_carer"] * 3 + ["open"]
+
+
+def test_a_link_works_once_expires_and_can_be_cancelled(world):
+    patient, carer = world.phone(1).join(energy=None), world.phone(2)
+
+    def opens(link):
+        carer.send("/start " + link.rpartition("=")[2])
+        return "I agree" in carer.last.labels
+
+    replaced, cancelled = link_from(patient), link_from(patient)
+    assert (opens(replaced), opens(cancelled)) == (False, True)
+    patient.tap("Cancel the link")
+    assert not opens(cancelled)
+    expiring = link_from(patient)
+    world.wait(days=7)
+    assert not opens(expiring)
+    used = link_from(patient)
+    patient.send("/start " + used.rpartition("=")[2])
+    assert "someone else's Telegram" in patient.last.text
+    world.phone(3).join(link=used)
+    assert not opens(used)
+
+
+@pytest.mark.parametrize(("whose", "respondent"), [("Theirs", "assisted"), ("My own", "proxy")])
+def test_with_leave_a_carer_enters_self_report_but_sees_no_score(world, pair, whose, respondent):
+    patient, carer = pair
+    carer.send("/carer")
+    assert "Help with Short" not in carer.card.labels
+    patient.tap("What my carer may do", "Let them enter")
+    carer.send("/carer")
+    carer.tap("Help with Short", "Very low", whose, "Often", "Often", "Often")
+    assert world.rows("SELECT DISTINCT respondent FROM answers") == [(respondent,)]
+    assert (summaries(patient), summaries(carer)) == (["Short"], [])
+    patient.tap("Let them see")
+    carer.send("/results")
+    assert summaries(carer) == ["Short"]
+
+
+def test_taking_leave_away_stops_a_carer_in_mid_question(world, pair):
+    patient, carer = pair
+    patient.tap("What my carer may do", "Let them enter")
+    carer.send("/carer")
+    carer.tap("Help with Short", "Good", "Theirs")
+    button, card = carer.card.data("Often"), carer.card.id
+    patient.tap("Stop them entering")
+    carer.send("Often")
+    carer.tap_data(button, card)
+    assert world.rows("SELECT * FROM answers") == []
+
+
+def test_typed_text_never_lands_on_an_item_that_the_other_moved_on_to(world, pair):
+    patient, carer = pair
+    patient.tap("What my carer may do", "Let them enter", "Done", "Good")
+    carer.send("/carer")
+    carer.tap("Help with Short", "Good", "Theirs", "Often")
+    patient.send("Never")
+    assert world.answers() == {"q1": 1}
+    assert "2 of 3" in patient.card.text
+
+
+def test_revoking_kills_the_buttons_and_a_new_carer_starts_clean(world, pair):
+    patient, carer = pair
+    carer.start_sitting()
+    carer.answer("Often", 3)
+    summary = carer.last
+    world.wait(days=29)
+    carer.tap("Good", "Often")
+    patient.send("/carer")
+    patient.tap("Remove my carer")
+    remove, card = patient.card.data("Yes"), patient.card.id
+    patient.tap("Yes, end it")
+    count = len(carer.messages)
+    carer.tap("Never")
+    carer.tap("Chart", on=summary)
+    assert len(carer.messages) == count
+    assert world.rows("SELECT count(*) FROM answers") == [(4,)]
+    assert world.outcomes("rating") == ["complete", "partial"]
+    assert world.rows("SELECT chat_id FROM accounts") == [(1,)]
+
+    successor = world.phone(3)
+    successor.join(energy=None, link=link_from(patient))
+    patient.tap_data(remove, card)
+    successor.send("/results")
+    assert successor.last.text == "There are no results to show yet."
+
+
+def test_someone_too_ill_for_a_phone_takes_part_through_a_carer_alone(world):
+    carer = world.phone().join(link=world.invite("P1", "carer"))
+    carer.answer("Often", 6)
+    assert world.rows("SELECT DISTINCT respondent FROM answers") == [("assisted",), ("proxy",)]
+    assert summaries(carer) == ["Rating"]
+    world.wait(days=28)
+    assert "Short and Rating: 6 questions." in carer.reminders[0].text
+    carer.send("/carer")
+    carer.tap("Delete all about them", "Yes, delete")
+    assert world.rows("SELECT * FROM participants") == world.rows("SELECT * FROM accounts") == []
+
+
+def test_one_account_takes_part_and_cares_for_two(world):
+    phone = world.phone().join(link=world.invite("A", "carer"))
+    first = phone.card
+    first_button = first.data("Often")
+    phone.join(link=world.invite("B", "carer"))
+    assert phone.card.text.startswith("About: Mother")
+    phone.tap("Never")
+    phone.tap_data(first_button, first.id)
+    assert phone.card.text.startswith("About: Partner")
+    phone.send("/carer")
+    phone.tap("Mother", "Take part myself", "I agree", "Good", "Never")
+    assert "About" not in phone.card.text
+    query = """SELECT code, value, respondent FROM answers
+        JOIN participants ON id = participant_id ORDER BY code"""
+    assert [(code[0], *rest) for code, *rest in world.rows(query)] == [
+        ("A", "1", "assisted"),
+        ("B", "0", "assisted"),
+        ("P", "0", "self"),
+    ]
+
+
+def test_a_carer_waits_for_the_participants_new_consent(world, pair):
+    patient, carer = pair
+    world.restart(study_text('[consent]\nversion = "2"\n' + schedule_of("short", "rating")))
+    carer.send("/start")
+    carer.tap("I agree")
+    assert "resume when they have agreed" in carer.last.text
+    world.wait(days=2)
+    patient.tap("I agree")
+    world.wait(days=1)
+    assert "Rating: 3 questions." in carer.reminders[0].text

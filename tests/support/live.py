@@ -1,0 +1,144 @@
+"""The whole bot on the simulator, over real HTTP: in this process, or as the real command."""
+
+import asyncio
+import os
+import signal
+import sys
+from contextlib import AsyncExitStack, closing
+from datetime import timedelta
+
+from bot.clock import ShiftedClock
+from bot.service.running import Tuning, running_bot
+from bot.simulator.server import Simulator
+from bot.storage.database import open_database
+from bot.study.environment import BotAccess
+from bot.study.loader import load_study
+from tests.support.world import KEY, MONTHLY_FUNCAP, START, study_text
+
+NO_SLIP_GUARD = study_text(
+    f"[pacing]\nslip_guard_ms = 0\n[backups]\nkeep = 0\n{MONTHLY_FUNCAP}", timezone="UTC"
+)
+QUICK = Tuning(reminders_per_second=1000, read_seconds=1, grace_seconds=0.5)
+PATIENCE = 60  # Seconds. Only a failing test waits this long.
+
+
+def shows(person, text):
+    return person.card is not None and text in person.card.text
+
+
+async def until_shown(person, text):
+    await person.until(lambda: shows(person, text), PATIENCE)
+
+
+async def join(person):
+    """Go from the link to the first question."""
+    person.send("/start")
+    for label in ("I agree", "Good", "Begin"):
+        await person.until(lambda label=label: _offers(person, label), PATIENCE)
+        person.tap(label)
+    await until_shown(person, "1 of 27")
+    return person
+
+
+async def answer(person, number, value):
+    """Answer the item on screen, and wait for the next card."""
+    person.tap(str(value))
+    if number < 27:
+        await until_shown(person, f" {number + 1} of 27")
+    else:
+        await person.until(lambda: person.card and "Chart" in person.card.labels, PATIENCE)
+
+
+def _offers(person, label):
+    return person.card and any(each.startswith(label) for each in person.card.labels)
+
+
+class Stage:
+    """A study folder and a simulator."""
+
+    def __init__(self, folder, study=NO_SLIP_GUARD):
+        self.folder, self.clock = folder, ShiftedClock()
+        self.sim = Simulator(self.clock)
+        folder.mkdir(exist_ok=True)
+        (folder / "study.toml").write_text(study, encoding="utf-8")
+
+    def rows(self, query, *values):
+        with closing(open_database(self.folder, KEY)) as db:
+            return db.execute(query, values).fetchall()
+
+    def answers(self):
+        return [
+            int(value) for (value,) in self.rows("SELECT value FROM answers ORDER BY answered_at")
+        ]
+
+
+class LiveBot(Stage):
+    """Runs in this process, on a clock that the test can move."""
+
+    bot = _stack = None
+
+    def __init__(self, folder):
+        super().__init__(folder)
+        self.clock.offset = START - self.clock()
+
+    async def start(self, tuning=QUICK, **options):
+        access, self._stack = BotAccess(self.sim.token, self.sim.url), AsyncExitStack()
+        self.bot = await self._stack.enter_async_context(
+            running_bot(
+                load_study(self.folder), KEY, access, clock=self.clock, tuning=tuning, **options
+            )
+        )
+
+    async def stop(self):
+        if self._stack:
+            await self._stack.aclose()
+
+    async def settle(self):
+        await self.sim.until(lambda: not self.sim.pending_updates, PATIENCE)
+        await asyncio.wait_for(self.bot.desk.settle(), PATIENCE)
+
+    async def jump(self, **length):
+        self.clock.offset += timedelta(**length)
+        await self.bot.chores.sweep()
+
+
+class BotProcess(Stage):
+    """Runs `pacebot run` as a user would."""
+
+    process = None
+
+    @property
+    def environment(self):
+        return os.environ | {
+            "TELEGRAM_BOT_TOKEN": self.sim.token,
+            "TELEGRAM_API_URL": self.sim.url,
+            "PACEBOT_KEY": KEY.digits,
+            "PACEBOT_LOG_LEVEL": "debug",
+        }
+
+    @property
+    def log(self):
+        return (self.folder / "log").read_text(encoding="utf-8")
+
+    async def start(self, *arguments, launcher=("-m", "bot"), **environment):
+        with (self.folder / "log").open("a") as log:
+            self.process = await asyncio.create_subprocess_exec(
+                *(sys.executable, *launcher, "run", "--study", self.folder, *arguments),
+                env=self.environment | environment,
+                stdout=log,
+                stderr=log,
+            )
+
+    async def until_logged(self, text):
+        async with asyncio.timeout(PATIENCE):
+            while text not in self.log:
+                await asyncio.sleep(0.05)
+
+    async def exit_code(self):
+        return await asyncio.wait_for(self.process.wait(), PATIENCE)
+
+    async def stop(self, how=signal.SIGKILL):
+        if self.process and self.process.returncode is None:
+            self.process.send_signal(how)
+            return await self.exit_code()
+        return None
