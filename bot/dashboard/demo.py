@@ -33,9 +33,13 @@ async def demo_dashboard(
 
 async def invent_cohort(site: Site, study: Study) -> None:
     """Add people who stand still, so that a jump in the chat has only its own person to move."""
-    rhythms = [plan.every.most_days for plan in study.file.schedule if plan.every]
+    days = {plan.instrument: plan.every.most_days for plan in study.file.schedule if plan.every}
+    first = next(iter(days.values()), 1)
     # A daily questionnaire beside a yearly one must not bring eight years of days.
-    waves = max(1, _WAVES * min(rhythms) // rhythms[0]) if rhythms else 1
-    questions = sum(len(each.questions) for each in study.instruments.values())
-    people = min(_MOST_PEOPLE, max(_FEWEST_PEOPLE, _MOST_ANSWERS // (_WAVES * max(1, questions))))
+    waves = max(1, _WAVES * min(days.values(), default=0) // first)
+    answers_each = sum(
+        len(each.questions) * (waves * first // days[name] if name in days else 1)
+        for name, each in study.instruments.items()
+    )
+    people = min(_MOST_PEOPLE, max(_FEWEST_PEOPLE, _MOST_ANSWERS // max(1, answers_each)))
     await site.run(fill, study, Recipe(people, waves, frozen=True), site.clock())
