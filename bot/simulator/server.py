@@ -115,9 +115,13 @@ class Simulator:
         match raw_update:
             case {"message": {"chat": {"id": int(chat_id)}}}:
                 # The bot may reply there, and `person(chat_id).messages` shows whether it did.
-                self.person(chat_id)
-                self._chats[chat_id].has_written = True
+                self.let_bot_write_to(chat_id)
         return self._updates.inject(raw_update)
+
+    def let_bot_write_to(self, chat_id: int) -> None:
+        """Treat a person as having started the bot at some earlier time."""
+        self.person(chat_id)
+        self._chats[chat_id].has_written = True
 
     def restart_update_ids(self, first_id: int = 1) -> None:
         """Number updates afresh, as Telegram does after an idle week."""

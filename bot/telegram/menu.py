@@ -23,3 +23,4 @@ async def register_menus(api: Api, study: Study) -> None:
             await call_patiently(api, "setMyCommands", commands=commands, language_code=tag)
         except (BadRequest, UserError):  # A local Bot API server may lack the method.
             log.warning("Telegram did not take the command menu in %s.", language)
+            return

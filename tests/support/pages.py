@@ -1,6 +1,6 @@
 """Reads a SQLCipher file page by page, to see what lingers where no query looks."""
 
-from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+from Crypto.Cipher import AES
 
 PAGE = 4096
 RESERVED = 80  # At the end of each page: a 16-byte IV and a 64-byte HMAC.
@@ -20,5 +20,5 @@ def decrypted_pages(path, key):
 
 
 def _decrypt(number, page, key):
-    cipher = Cipher(algorithms.AES(key), modes.CBC(page[-RESERVED : -RESERVED + 16]))
-    return cipher.decryptor().update(page[SALT if number == 1 else 0 : -RESERVED])
+    cipher = AES.new(key, AES.MODE_CBC, page[-RESERVED : -RESERVED + 16])
+    return cipher.decrypt(page[SALT if number == 1 else 0 : -RESERVED])
