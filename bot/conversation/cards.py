@@ -10,7 +10,8 @@ MARK = "✓ "
 
 class Line(NamedTuple):
     text: str
-    style: Literal["plain", "bold", "italic"] = "plain"
+    # In a "numbered" line, what stands before the first two spaces is bold.
+    style: Literal["plain", "bold", "italic", "numbered"] = "plain"
 
 
 class Button(NamedTuple):

@@ -59,6 +59,6 @@ def _caption(results: Results, shown: list[Row], rows: list[Row], _: Translator)
     lines = [phrases.dated_heading(results, _), *_opening(results, rows, _), ""]
     for row in shown:
         line = f"{row.name}{phrases.own_scale(row, rows, _)}: {phrases.figure(row, _)}"
-        means = written_means(row, groups, _)
+        means = written_means(row, groups, _).replace(" ", "\N{NO-BREAK SPACE}")
         lines.append(f"{line} ({means})" if means else line)
     return [*lines, "", *legend(groups, _), *phrases.footnotes(shown, rows, _)]

@@ -36,6 +36,7 @@ class File:
     content: bytes = field(repr=False)
     width: int = 0
     height: int = 0
+    caption_above: bool = False
 
 
 def plain_text(text: str) -> Text:
@@ -84,7 +85,8 @@ def read_file(params: Json, kind: FileKind) -> File:
     if len(upload.content) > (PHOTO_BYTES if kind == "photo" else DOCUMENT_BYTES):
         raise ApiError(413, "Request Entity Too Large")
     size = _photo_size(upload.content) if kind == "photo" else (0, 0)
-    return File(kind, upload.name, upload.content, *size)
+    above = optional(params, "show_caption_above_media", bool, False)
+    return File(kind, upload.name, upload.content, *size, caption_above=above)
 
 
 def _read_formatted(params: Json, text_name: str, entities_name: str) -> Text:

@@ -39,6 +39,7 @@ def _message_view(phone: str, message: Message, zone: tzinfo | None) -> Json:
             "bytes": len(file.content),
             "width": file.width,
             "height": file.height,
+            "captionAbove": file.caption_above,
             "url": f"/demo/files/{phone}/{message.id}",
         }
     return view

@@ -20,7 +20,7 @@ _ENCODED = frozenset({
 })  # fmt: skip
 _FLAGS = frozenset({
     "disable_content_type_detection", "disable_notification", "drop_pending_updates",
-    "protect_content", "show_alert",
+    "protect_content", "show_alert", "show_caption_above_media",
 })  # fmt: skip
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 

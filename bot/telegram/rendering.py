@@ -8,7 +8,7 @@ from typing import Any
 from bot.conversation.cards import Card, Line, Row
 
 TEXT_LIMIT = 4096
-_TAGS = {"plain": ("", ""), "bold": ("<b>", "</b>"), "italic": ("<i>", "</i>")}
+_TAGS = {"bold": "b", "italic": "i"}
 _MOST_LINES = 90  # Telegram keeps no more than 100 pieces of formatting in a message.
 _NO_PREVIEW = json.dumps({"is_disabled": True})
 
@@ -16,7 +16,11 @@ _NO_PREVIEW = json.dumps({"is_disabled": True})
 def message_parts(card: Card) -> list[dict[str, Any]]:
     """Give the fields of each message that a card takes. The last one has the buttons."""
     parts: list[dict[str, Any]] = [
-        {"text": _html(lines), "parse_mode": "HTML", "link_preview_options": _NO_PREVIEW}
+        {
+            "text": "\n".join(map(_html, lines)),
+            "parse_mode": "HTML",
+            "link_preview_options": _NO_PREVIEW,
+        }
         for lines in _pages(card)
     ]
     parts[-1]["reply_markup"] = keyboard(card.rows)
@@ -28,10 +32,13 @@ def keyboard(rows: tuple[Row, ...]) -> str:
     return json.dumps({"inline_keyboard": buttons}, separators=(",", ":"))
 
 
-def _html(lines: list[Line]) -> str:
-    return "\n".join(
-        f"{_TAGS[style][0]}{escape(text, quote=False)}{_TAGS[style][1]}" for text, style in lines
-    )
+def _html(line: Line) -> str:
+    text = escape(line.text, quote=False)
+    if line.style == "numbered":
+        number, gap, label = text.partition("  ")
+        return f"<b>{number}</b>{gap}{label}" if gap else text
+    tag = _TAGS.get(line.style)
+    return f"<{tag}>{text}</{tag}>" if tag else text
 
 
 def _length(text: str) -> int:

@@ -85,6 +85,8 @@ class Sending:
         await self._call(
             "sendPhoto" if file.kind == "photo" else "sendDocument",
             caption=file.caption,
+            # A chat shows its foot, where a long caption would push the picture out of sight.
+            show_caption_above_media=True if file.kind == "photo" else None,
             disable_notification=True,
             **{file.kind: InputFile(file.content, filename=file.name)},
         )

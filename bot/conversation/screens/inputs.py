@@ -46,7 +46,8 @@ def option_buttons(question: Question, page: int | None) -> tuple[list[Line], tu
     else:
         numbers = option_numbers(item)
         lines = [
-            Line(marked(f"{numbers[each]}  {labels[each]}", is_chosen[each])) for each in visible
+            Line(marked(f"{numbers[each]}  {labels[each]}", is_chosen[each]), "numbered")
+            for each in visible
         ]
         width = len(visible) if len(visible) <= 5 else 4
         rows = grid([choice(index, numbers[index]) for index in visible], width)

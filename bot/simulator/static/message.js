@@ -33,9 +33,10 @@ export function outsideLink(url, ...children) {
 
 export function drawMessage(message, phone) {
   const bubble = element("div", "bubble");
-  if (message.file) bubble.append(drawFile(message.file));
   const words = styled(message, phone, 0, message.text.length, [...message.entities]);
-  bubble.append(element("span", "text", ...words), drawMeta(message));
+  const parts = [element("span", "text", ...words)];
+  if (message.file) parts.splice(message.file.captionAbove ? 1 : 0, 0, drawFile(message.file));
+  bubble.append(...parts, drawMeta(message));
 
   const rows = message.keyboard.map((row) =>
     element("div", "keys", ...row.map((key) => drawKey(key, message, phone))),
