@@ -58,6 +58,9 @@ async def test_a_coordinator_walks_the_demo_and_finds_their_own_answer(page):
         requested = []
         page.on("request", lambda request: requested.append(request.url))
         await log_in(page, url, printed["Dashboard secret"])
+        jump = {"do": "jump", "by": "month"}
+        assert (await page.request.post(f"{printed['Chat']}demo/act", data=jump)).ok
+        await page.reload()
         await expect(page.get_by_text("The bot is running.")).to_be_visible()
         await expect(page.locator("figure")).to_have_count(9)
         await page.set_viewport_size(PHONE)
