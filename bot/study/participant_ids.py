@@ -17,7 +17,7 @@ _HEADINGS = (
     "code",
 )
 # Safe in a file name, an address and a spreadsheet, and a poor fit for a name or an e-mail address.
-_ID = re.compile(r"[^\W_][\w.-]{0,63}")
+PARTICIPANT_ID = re.compile(r"[^\W_][\w.-]{0,63}")
 
 
 def read_participant_ids(path: Path, column: str | None, encoding: str | None) -> list[str]:
@@ -30,7 +30,7 @@ def read_participant_ids(path: Path, column: str | None, encoding: str | None) -
         ids = []
         for number, cells in table:
             value, place = cells[index], f'{path}: row {number}, column "{table.header[index]}"'
-            if not _ID.fullmatch(value):
+            if not PARTICIPANT_ID.fullmatch(value):
                 raise UserError(
                     f'{place}: "{value}" cannot be an id. Use up to 64 letters, digits and . _ -, '
                     "starting with a letter or digit."

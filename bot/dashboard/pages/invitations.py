@@ -11,7 +11,7 @@ from bot.errors import UserError
 from bot.storage import invitations, meta, unused_invitations
 from bot.storage.connection import Connection, snapshot
 from bot.storage.states import participant_id_of
-from bot.study.participant_ids import _ID
+from bot.study.participant_ids import PARTICIPANT_ID
 
 MOST_LINKS = 2000
 _LONGEST_QUOTE = 70
@@ -96,7 +96,7 @@ def _pasted_codes(db: Connection, visit: Visit) -> list[str]:
         raise UserError(f"Paste at most {MOST_LINKS:,} ids at a time.")
     seen = set()
     for code in codes:
-        if not _ID.fullmatch(code):
+        if not PARTICIPANT_ID.fullmatch(code):
             raise UserError(
                 f"{_quoted(code)} cannot be an id. Put one id on each line, of up to 64 letters, "
                 "digits and . _ -, starting with a letter or digit."
