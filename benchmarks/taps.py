@@ -7,8 +7,17 @@ import tempfile
 from html import escape
 from pathlib import Path
 
-from benchmarks.load import Figures, at_first_question, measure, pacebot_in, serving, verdict
+from benchmarks.load import (
+    Figures,
+    at_first_question,
+    measure,
+    next_card,
+    pacebot_in,
+    serving,
+    verdict,
+)
 from bot.instruments.library import Library
+from bot.simulator.person import Person
 
 BOTS = ("pacebot", "stock", "stateless")
 LATENCIES_MS = (0, 50)
@@ -24,6 +33,20 @@ def card_texts() -> list[str]:
     ]
 
 
+async def use_the_heavy_parts(person: Person) -> None:
+    """Have pacebot draw pictures and look up a place, so that its memory figure includes them."""
+    await at_first_question(person)
+    for _ in range(27):
+        await next_card(person, lambda: person.tap("3"))
+    await person.until(lambda: person.card and "Chart" in person.card.labels)
+    for label in ("Chart", "Trend", "PDF"):
+        person.tap(label)
+    await person.until(lambda: sum(bool(each.file) for each in person.messages) == 3)
+    await next_card(person, lambda: person.send("/settings"))
+    await next_card(person, lambda: person.tap("Time zone"))
+    await next_card(person, lambda: person.send("Bergen"))
+
+
 async def run(name: str, people: int, latency_ms: int, seconds: float, think: float = 0) -> Figures:
     with tempfile.TemporaryDirectory(prefix="pacebot-taps-") as scratch:
         cards = Path(scratch, "cards.json")
@@ -32,6 +55,8 @@ async def run(name: str, people: int, latency_ms: int, seconds: float, think: fl
         async with serving(pacebot_in(cards.parent) if name == "pacebot" else rival) as (sim, bot):
             chats = (sim.person(chat) for chat in range(1, people + 1))
             ready = await asyncio.gather(*map(at_first_question, chats))
+            if name == "pacebot":
+                await use_the_heavy_parts(sim.person(people + 1))
             sim.faults.latency = latency_ms / 1000
             return await measure(bot, ready, asyncio.sleep(seconds), think)
 

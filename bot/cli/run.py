@@ -1,5 +1,6 @@
 """pacebot run"""
 
+import gc
 import logging
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from bot.telegram.webhook import Webhook
 log = logging.getLogger(__name__)
 
 _DEFAULT_LISTEN = "127.0.0.1:8081"
+_ALLOCATIONS_PER_COLLECTION = 20_000
 
 
 @click.command("run")
@@ -32,6 +34,8 @@ def command(folder: Path, url: str | None, listen: str | None) -> None:
 
     async def serve() -> None:
         async with running_bot(study, key, access, webhook=webhook) as bot:
+            gc.freeze()  # Or each full collection would walk every loaded library, in mid-tap.
+            gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
             await bot.until_failure()
 
     run_until_stopped(serve())

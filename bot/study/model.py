@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import available_timezones
@@ -164,7 +165,11 @@ class Study:
         return language if language in self.file.languages else self.file.languages[0]
 
     def translator(self, wanted: str | None) -> Translator:
-        return translator(self.language(wanted), self.folder / "locales")
+        return self._translators.get(wanted or "") or self._translators[self.language(wanted)]
+
+    @cached_property
+    def _translators(self) -> dict[str, Translator]:
+        return {each: translator(each, self.folder / "locales") for each in self.file.languages}
 
     def say(self, wording: dict[str, str], language: str) -> str:
         """Pick one of the study's own texts."""

@@ -6,6 +6,7 @@ from typing import Any
 import aiohttp
 from telegram.error import NetworkError, TimedOut
 from telegram.request import BaseRequest, RequestData
+from yarl import URL
 
 _CONNECT_SECONDS = 10
 _READ_SECONDS = 15
@@ -71,7 +72,8 @@ class AiohttpRequest(BaseRequest):
 
 def _body(data: RequestData | None) -> dict[str, Any]:
     if data is None or not data.contains_files:
-        content = data.url_encoded_parameters().encode() if data else b""
+        # yarl quotes in C. The library's own quoting took a twentieth of a tap's time.
+        content = URL.build(query=data.json_parameters).raw_query_string.encode() if data else b""
         return {"data": content, "headers": {"Content-Type": "application/x-www-form-urlencoded"}}
     form = aiohttp.FormData(data.json_parameters, quote_fields=False)
     for name, (filename, upload, content_type) in data.multipart_data.items():

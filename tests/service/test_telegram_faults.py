@@ -266,7 +266,7 @@ async def test_a_reminder_on_its_way_when_the_bot_stops_is_not_sent_twice(live):
 
 
 async def test_text_past_the_size_limit_is_split_and_markup_stays_text(stopped):
-    terms = "<b>Invented</b> & long 😴 terms. " * 300
+    terms = "<b>Invented</b> & long 😴 50%25 a+b=c; #terms. " * 300
     study = stopped.folder / "study.toml"
     study.write_text(study.read_text() + f'[consent]\ntext = "{terms}"', encoding="utf-8")
     await stopped.start()
