@@ -92,9 +92,8 @@ async def broadcast(scratch: Path, reminders: int, quiet_seconds: int) -> None:
         during = await measure(bot, people, all_reminded(), THINK_SECONDS)
     sent = sorted(each.card.sent_at.timestamp() for each in sleepers)
     rate = (reminders - 1) / (sent[-1] - sent[0])
-    print(
-        f"\n{'':24}{Figures.HEADING}\n{'Taps alone':24}{alone}\n{'Taps in the broadcast':24}{during}"
-    )
+    print(f"\n{'':24}{Figures.HEADING}")
+    print(f"{'Taps alone':24}{alone}\n{'Taps in the broadcast':24}{during}")
     verdict(
         0.95 * REMINDERS_PER_SECOND <= rate <= 30,
         f"{reminders:,} reminders at the limit: {rate:.1f} a second",

@@ -1,0 +1,103 @@
+"""The docs name every command, option and setting, and their links and examples hold."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import get_args
+
+import click
+import pytest
+from pydantic import BaseModel
+
+from bot.cli.main import main
+from bot.conversation.commands import command_menu
+from bot.conversation.state import WaveOutcome
+from bot.i18n import translator
+from bot.instruments import schema
+from bot.study.model import StudyFile
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def page(name):
+    return (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+
+
+def commands(group, prefix="pacebot"):
+    for name in group.list_commands(None):
+        command = group.get_command(None, name)
+        if isinstance(command, click.Group):
+            yield from commands(command, f"{prefix} {name}")
+        else:
+            yield f"{prefix} {name}", command
+
+
+def keys(model, prefix=""):
+    for name, field in model.model_fields.items():
+        kinds = (field.annotation, *get_args(field.annotation))
+        inner = [each for each in kinds if isinstance(each, type) and issubclass(each, BaseModel)]
+        yield from keys(inner[0], f"{name}.") if inner and not prefix else [prefix + name]
+
+
+def test_every_command_and_option():
+    text = page("commands")
+    for name, command in commands(main):
+        (row,) = re.findall(rf"(?m)^\| `{name}[ `].*", text)
+        described = text.partition("## The demo")[2] if name == "pacebot demo" else row
+        options = [each.opts[0] for each in command.params if isinstance(each, click.Option)]
+        assert [each for each in options if each != "--study" and f"`{each}" not in described] == []
+
+
+def test_every_environment_variable():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "bot").rglob("*.py"))
+    names = set(re.findall(r'"((?:PACEBOT|TELEGRAM)_[A-Z_]+)"', source))
+    assert names == set(re.findall(r"(?m)^\| `([A-Z_]+)`", page("commands")))
+
+
+def test_every_study_setting_and_outcome():
+    expected = [*keys(StudyFile), *get_args(WaveOutcome)]
+    assert sorted(
+        re.findall(r"(?m)^\| `([a-z_.]+)` \|", page("study").partition("## Reminders")[0])
+    ) == sorted(expected)
+
+
+def test_every_key_of_an_instrument_file():
+    models = [
+        each
+        for each in vars(schema).values()
+        if isinstance(each, type) and issubclass(each, BaseModel)
+    ]
+    names = {field.alias or name for model in models for name, field in model.model_fields.items()}
+    assert len(names) > 30
+    assert [
+        name for name in names if not re.search(rf"\b{name}\b", page("writing-instruments"))
+    ] == []
+
+
+def test_every_chat_command():
+    assert set(re.findall(r"(?m)^\| `/(\w+)`", page("participants"))) == set(
+        command_menu(translator("en"))
+    )
+
+
+def test_the_example_study_is_valid():
+    example = re.search(r"```toml\n(.*?)```", page("study"), re.DOTALL)[1]
+    assert len(StudyFile.model_validate(tomllib.loads(example)).schedule) == 2
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [each.name for each in PAGES[1:] if f"(docs/{each.name})" not in readme] == []
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text("utf-8")):
+        linked = path.parent / target if target else path
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", linked.read_text(encoding="utf-8"))
+            assert anchor in [
+                re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings
+            ]
