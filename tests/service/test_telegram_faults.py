@@ -143,11 +143,13 @@ async def test_case_8_update_ids_that_start_again_are_served(live):
 
 async def test_an_update_whose_confirmation_was_lost_acts_once(live):
     person = await join(live.sim.person(1))
-    await live.sim.until(lambda: live.sim.polling.is_waiting)
-    fault = live.sim.faults.server_error(method="getUpdates")
-    person.send("4")
-    await live.sim.until(lambda: fault.struck)
     await live.settle()
+    await live.sim.until(lambda: live.sim.polling.is_waiting)
+    live.sim.faults.server_error(method="getUpdates")
+    person.send("4")
+    await live.settle()
+    replies = [each.reply.get("result") for each in live.sim.calls_to("getUpdates") if each.reply]
+    assert sum("'text': '4'}}" in repr(each) for each in replies) == 2
     assert live.answers() == [4]
 
 
