@@ -34,11 +34,13 @@ CREATE TABLE accounts (
     helped INTEGER NOT NULL,
     separate_messages INTEGER NOT NULL,
     blocked INTEGER NOT NULL,
+    unblocked_at INTEGER,
     resting_until INTEGER,
     card_id INTEGER,
     card_queued_at INTEGER,
     focus INTEGER,
     awaiting TEXT NOT NULL,
+    buttons TEXT NOT NULL,
     answered_at INTEGER
 ) STRICT;
 
@@ -75,6 +77,7 @@ CREATE TABLE roles (
     told TEXT NOT NULL,
     remind_at INTEGER,
     reminders_left INTEGER NOT NULL,
+    snoozed INTEGER NOT NULL,
     sitting_at INTEGER,
     active_at INTEGER,
     energy TEXT,
@@ -128,6 +131,7 @@ CREATE TABLE waves (
     finish_within TEXT NOT NULL,
     next_at INTEGER,
     attempt INTEGER,
+    adopted_at_step INTEGER,
     reminders INTEGER NOT NULL, -- Those that Telegram confirmed.
     reminded_at INTEGER,
     last_reminded_at INTEGER,

@@ -82,6 +82,9 @@ def _remarks(study: Study) -> list[str]:
             )
     if not study.file.consent.text:
         remarks.append("The built-in consent text is in use. Set your own under [consent].")
+    elif len(study.file.consent.text) < len(study.file.languages):
+        languages = ", ".join(study.file.languages)
+        remarks.append(f"consent.text is not given in each of {languages}. Some will see another.")
     if not study.file.contact:
         remarks.append("No contact is set, so participants cannot see whom to ask.")
     return remarks

@@ -9,9 +9,11 @@ from rich.progress import Progress
 
 from bot.cli.options import study_option
 from bot.clock import system_clock
+from bot.errors import UserError
 from bot.exporters.export import FORMATS, export
 from bot.storage.audit import COMMAND_LINE
 from bot.storage.database import study_database
+from bot.storage.folder import backup_folder, database_path
 
 
 @click.command("export")
@@ -34,6 +36,8 @@ from bot.storage.database import study_database
 @study_option
 def command(out: Path, file_format: str, history: bool, folder: Path) -> None:
     """Write the study's data to files, and print their names. Safe while the bot runs."""
+    if out.resolve() in (database_path(folder).parent.resolve(), backup_folder(folder).resolve()):
+        raise UserError(f"{out}: that folder is for encrypted files only. Choose another.")
     bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
     with study_database(folder) as db, bar:
         task = bar.add_task("Exporting", total=None)

@@ -8,6 +8,7 @@ from bot.cli.options import study_option
 from bot.importers import Conversion, convert_form, list_forms, place
 from bot.importers.converting import choose
 from bot.importers.writing import note_lines
+from bot.study.loader import STUDY_FILE
 
 
 @click.command("import")
@@ -60,6 +61,8 @@ def command(
     path, overridden = place(conversion, folder, force=force)
     _report(conversion, *overridden)
     click.echo(path)
+    if not (folder / STUDY_FILE).is_file():
+        click.echo(f"There is no study here yet. `pacebot init {folder}` makes one.", err=True)
     click.echo(
         "Read the file through. Then add it to study.toml:\n\n"
         f'[[schedule]]\ninstrument = "{conversion.instrument.id}"',

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from bot.cli.options import study_option
+from bot.cli.options import optional_study_option
 from bot.errors import UserError
 from bot.instruments.description import answered_by, describe
 from bot.instruments.library import Library
@@ -13,7 +13,7 @@ from bot.instruments.model import pick
 
 @click.command("instruments")
 @click.argument("instrument_id", metavar="[ID]", required=False)
-@study_option
+@optional_study_option
 def command(instrument_id: str | None, folder: Path) -> None:
     """List the instruments, or show one with its scoring and rights."""
     library = Library(folder)

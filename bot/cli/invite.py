@@ -2,6 +2,7 @@
 
 import asyncio
 import csv
+import re
 import sys
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from bot.study.environment import bot_access, setting
 from bot.study.participant_ids import read_participant_ids
 
 _ASK_SECONDS = 15
+_USERNAME = re.compile(r"(?:@|(?:https?://)?t\.me/)?([A-Za-z]\w{0,31})/?", re.ASCII)
 
 
 @click.command("invite")
@@ -63,7 +65,7 @@ def command(
             codes = read_participant_ids(table, column, encoding)
         else:
             codes = [invitations.new_code() for _ in range(count or 1)]
-        bot = (username or meta.bot_username(db) or _ask_telegram(folder)).lstrip("@")
+        bot = _plain_username(username) or meta.bot_username(db) or _ask_telegram(folder)
         if moved is not None:
             made = [(moved, invitations.invite_again(db, moved, kind, audit.COMMAND_LINE, now))]
         else:
@@ -71,6 +73,14 @@ def command(
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(("participant", "link"))
     writer.writerows((code, invitations.link(bot, secret)) for code, secret in made)
+
+
+def _plain_username(given: str | None) -> str | None:
+    if given is None:
+        return None
+    if match := _USERNAME.fullmatch(given.strip()):
+        return match[1]
+    raise UserError(f'--bot: "{given}" is no username. Copy it from @BotFather, like my_study_bot.')
 
 
 def _ask_telegram(folder: Path) -> str:

@@ -10,7 +10,7 @@ from bot.errors import UserError
 # Each lives in the module of its name, imported on use: the running bot stays small.
 COMMANDS = (
     "demo", "init", "check", "run", "instruments", "score", "import", "invite", "status",
-    "export", "dashboard", "staff", "erase", "audit", "backup", "restore",
+    "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
 )  # fmt: skip
 
 

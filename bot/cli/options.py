@@ -1,19 +1,23 @@
 """Options that several commands share."""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
 from bot.errors import UserError
 
-study_option = click.option(
+_study = partial(
+    click.option,
     "--study",
     "folder",
-    type=click.Path(file_okay=False, path_type=Path),
     default=".",
     metavar="DIR",
     help="The study folder. Default: the current folder.",
 )
+study_option = _study(type=click.Path(file_okay=False, path_type=Path))
+# For commands that also work without a study, where a mistyped folder would go unnoticed.
+optional_study_option = _study(type=click.Path(exists=True, file_okay=False, path_type=Path))
 
 
 def parse_listen(address: str) -> tuple[str, int]:

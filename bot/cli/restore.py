@@ -1,5 +1,6 @@
 """pacebot restore"""
 
+import shlex
 from pathlib import Path
 
 import click
@@ -8,7 +9,7 @@ from bot.cli.options import study_option
 from bot.clock import system_clock
 from bot.storage.database import explained_failures
 from bot.storage.key import find_key
-from bot.storage.restoring import restore
+from bot.storage.restoring import restore, undone_by_restoring
 from bot.study.loader import study_path
 
 
@@ -19,13 +20,24 @@ from bot.study.loader import study_path
 def command(file: Path, folder: Path, force: bool) -> None:
     """Put a backup in the database's place. The bot must be stopped."""
     study_path(folder)
+    key = find_key(folder)
     with explained_failures(folder):
-        kept = restore(folder, file, find_key(folder), system_clock(), replace=force)
+        kept = restore(folder, file, key, system_clock(), replace=force)
+        undone = undone_by_restoring(folder, kept, key) if kept else None
     click.echo(f"Restored {file}.", err=True)
     if kept:
         click.echo(f"The database that it replaced is now {kept}.", err=True)
-    click.echo(
-        "Erasures, withdrawals and removals of carers and staff since that backup are undone. "
-        "Repeat them before you start the bot.",
-        err=True,
-    )
+    if undone is None:
+        click.echo(
+            "Any erasures, withdrawals and removals of carers or staff since that backup are "
+            "undone, and cannot be listed. Repeat those that you know of.",
+            err=True,
+        )
+    elif undone:
+        click.echo(
+            "These had been erased, withdrawn or removed, and are back. "
+            "Check them, and repeat them before you start the bot:",
+            err=True,
+        )
+        for each in undone:
+            click.echo(f"pacebot {each} --study {shlex.quote(str(folder))}")

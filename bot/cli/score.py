@@ -9,7 +9,7 @@ import click
 from rich.console import Console
 from rich.progress import Progress
 
-from bot.cli.options import study_option
+from bot.cli.options import optional_study_option
 from bot.clock import system_clock
 from bot.files.tables import open_table
 from bot.instruments.library import Library
@@ -22,7 +22,7 @@ _ROWS_PER_UPDATE = 500
 @click.argument("name", metavar="INSTRUMENT")
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--encoding", metavar="NAME", help="For text that is not UTF-8, UTF-16 or cp1252.")
-@study_option
+@optional_study_option
 def command(name: str, file: Path, encoding: str | None, folder: Path) -> None:
     """Score a table of answers collected elsewhere.
 

@@ -15,7 +15,10 @@ def run_until_stopped(work: Coroutine[Any, Any, None]) -> None:
 
 async def _cancellable(work: Coroutine[Any, Any, None]) -> None:
     loop, task = asyncio.get_running_loop(), asyncio.ensure_future(work)
-    signals = (signal.SIGINT, signal.SIGTERM)
+    signals = [signal.SIGINT, signal.SIGTERM]
+    # A terminal that closes, unless nohup asked us to ignore that.
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
+        signals.append(signal.SIGHUP)
 
     def stop() -> None:
         for each in signals:

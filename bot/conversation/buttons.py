@@ -4,7 +4,7 @@ import re
 from enum import Enum
 from typing import NamedTuple
 
-from bot.conversation.cards import Button
+from bot.conversation.cards import Button, Card
 
 _FORMAT = "1"
 _NUMBER = re.compile(r"-?[0-9]{1,18}")
@@ -69,6 +69,9 @@ class Verb(Enum):
 
 
 _BY_CODE = {verb.code: verb for verb in Verb}
+_NEVER_TYPED = {
+    verb.code for verb in (Verb.AGREE, Verb.SHOW_CONSENT, Verb.CHOOSE, Verb.TICK, Verb.ENTER)
+}
 
 
 class Action(NamedTuple):
@@ -90,3 +93,18 @@ def read_action(data: str) -> Action | None:
     if any(kind is int and not _NUMBER.fullmatch(part) for kind, part in pairs):
         return None
     return Action(verb, tuple(kind(part) for kind, part in pairs))
+
+
+def named_buttons(card: Card) -> list[Button]:
+    """List the buttons that typing their label can press. A link's secret is never among them."""
+    return [
+        each
+        for row in card.rows
+        for each in row
+        if each.data.split("|")[1] not in _NEVER_TYPED and not spoken(each.label)[:1].isdigit()
+    ]
+
+
+def spoken(label: str) -> str:
+    """Reduce a label to its words: "Low · 6 questions" and "low." are the same."""
+    return " ".join(re.findall(r"\w+", label.partition("·")[0].casefold())) or label

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 
 from bot.conversation.buttons import Action, Verb, read_action
@@ -41,11 +41,12 @@ from bot.study.model import Study
 
 Handler = Callable[..., None]
 _SECRET = re.compile(r"[A-Za-z0-9_-]{1,40}")
+_TELEGRAM_KEEPS_TEXT = timedelta(hours=24)
 
 
 def take_turn(study: Study, state: State, event: Event, now: datetime, host: Host) -> Effects:
     """Apply an event. The state is changed in place; all else is in the effects."""
-    turn = Turn(study, state, now, host)
+    turn = Turn(study, state, now, host, as_of=_typed_at(event, now))
     for participant in state.participants.values():
         # So a tap meets the same deadlines whether or not the sweep has got there.
         if participant.due_at and participant.due_at <= now:
@@ -59,6 +60,13 @@ def take_turn(study: Study, state: State, event: Event, now: datetime, host: Hos
         _handle(chat, event)
     _settle(turn)
     return turn.effects
+
+
+def _typed_at(event: Event, now: datetime) -> datetime | None:
+    """Give the time of what may be a typed answer, if it is earlier and can be believed."""
+    if isinstance(event, Wrote) and not read_command(event.text or ""):
+        return event.sent_at if timedelta() < now - event.sent_at < _TELEGRAM_KEEPS_TEXT else None
+    return None
 
 
 def _settle(turn: Turn) -> None:
@@ -81,6 +89,11 @@ def link_secret(event: Event) -> str:
         if action and action.verb in (Verb.AGREE, Verb.SHOW_CONSENT):
             secret = str(action.arguments[-1])
     return secret if _SECRET.fullmatch(secret) else ""
+
+
+def declines(event: Event) -> bool:
+    action = read_action(event.data) if isinstance(event, Tapped) else None
+    return action is not None and action.verb is Verb.DECLINE
 
 
 def _handle(chat: Chat, event: ChatEvent) -> None:
@@ -108,6 +121,7 @@ def _set_reach(chat: Chat, *, blocked: bool) -> None:
         return
     account.blocked, account.card_queued_at = blocked, None
     if not blocked:
+        account.unblocked_at = chat.turn.now
         for seat in chat.seats:
             check_in_tomorrow(chat.turn, seat)
 
@@ -153,6 +167,8 @@ def _message(chat: Chat, event: Wrote) -> None:
 
 
 def _start(chat: Chat, secret: str) -> None:
+    # Or a carer who wrote "hello" would be offered the participant's consent in its place.
+    secret = secret or chat.turn.state.opened_link
     if secret or chat.account is None:
         joining.show_consent(chat, chat.words.language, 0, secret)
         return

@@ -2,7 +2,7 @@
 
 from bot.conversation.cards import Card, paragraphs
 from bot.conversation.effects import Audited, Envelope, LinksVoided, MessagesRecalled, SendNote
-from bot.conversation.screens.carers import carer_joined_note
+from bot.conversation.screens.carers import carer_news_note
 from bot.conversation.screens.phrases import about_line
 from bot.conversation.state import Awaiting, Participant, Role, Seat
 from bot.conversation.tasks import all_tasks
@@ -15,15 +15,18 @@ def link_carer(turn: Turn, participant: Participant, carer: Role) -> None:
     if "carer" in participant.roles:
         unlink_carer(turn, participant, actor="researcher")
     participant.roles["carer"] = carer
-    own = participant.roles.get("self")
-    if own is None:
-        carer.may_assist = True
-        return
-    seat = turn.state.seat(own)
-    if seat.account.is_resting(turn.now):
-        participant.carer_news = True
+    if "self" in participant.roles:
+        tell_about_carer(turn, participant)
     else:
-        turn.post(seat, SendNote(carer_joined_note(turn, seat)))
+        carer.may_assist = True
+
+
+def tell_about_carer(turn: Turn, participant: Participant) -> None:
+    """Tell the participant that they have a carer, or have none now. A rest puts that off."""
+    seat = turn.state.seat(participant.roles["self"])
+    participant.carer_news = seat.account.is_resting(turn.now) or seat.account.blocked
+    if not participant.carer_news:
+        turn.post(seat, SendNote(carer_news_note(turn, seat)))
 
 
 def move_account(turn: Turn, participant: Participant, role: Role) -> None:
@@ -41,6 +44,11 @@ def move_account(turn: Turn, participant: Participant, role: Role) -> None:
         _tell(turn, seat, _("Your place in the study has moved to another Telegram account."))
         turn.record(Audited("participant", "account_moved", participant.id))
     participant.roles["self"] = role
+    if not earlier and (carer := participant.roles.get("carer")):
+        # Until now the carer spoke for them. From here on, the leave is theirs to give.
+        carer.may_assist = carer.sees_scores = False
+        recall_messages(turn, turn.state.seat(carer))
+        tell_about_carer(turn, participant)
 
 
 def unlink_carer(turn: Turn, participant: Participant, actor: str) -> None:
@@ -56,10 +64,8 @@ def unlink_carer(turn: Turn, participant: Participant, actor: str) -> None:
     if actor != "carer":
         _ = turn.words(seat.account)
         _tell(turn, seat, _("You are no longer this person's carer in the study. Thank you."))
-    elif own := participant.roles.get("self"):
-        own_seat = turn.state.seat(own)
-        _ = turn.words(own_seat.account)
-        _tell(turn, own_seat, _("Your carer has left the study. /carer invites another."))
+    elif "self" in participant.roles:
+        tell_about_carer(turn, participant)
 
 
 def withdraw(turn: Turn, participant: Participant, actor: str) -> None:
@@ -102,6 +108,7 @@ def _drop(turn: Turn, seat: Seat) -> None:
 def recall_messages(turn: Turn, seat: Seat) -> None:
     """Take back all that still waits to be sent to this account about this participant."""
     account = seat.account
+    account.buttons = []  # They may hold the person's label.
     if account.focus == seat.participant.id:
         account.focus, account.awaiting, account.card_queued_at = None, Awaiting.NOTHING, None
     turn.record(MessagesRecalled(account.chat_id, about=seat.participant.id))

@@ -10,6 +10,7 @@ from bot.study.calendar import DAY, at_minute, local, next_at_minute
 # Later than this, a reminder may fall in the person's night, so it waits for their hour.
 TIMELY = timedelta(hours=3)
 DAYS_BETWEEN_NUDGES = 3
+_SHORTEST_REST = timedelta(hours=8)
 
 
 def their_hour(account: Account, earliest: datetime) -> datetime:
@@ -25,13 +26,15 @@ def announce(seat: Seat, moment: datetime, reminders: int) -> None:
     """Plan a reminder of something new, for the person's own hour."""
     # A minute's grace: the hour is kept in whole minutes, and the moment of joining is not.
     seat.role.remind_at = their_hour(seat.account, moment - timedelta(minutes=1))
-    seat.role.reminders_left = reminders
+    seat.role.reminders_left, seat.role.snoozed = reminders, False
 
 
 def check_in_tomorrow(turn: Turn, seat: Seat) -> None:
     """The person is here, so the count of unanswered reminders starts again."""
-    nudges = turn.study.file.pacing.nudges
-    plan_reminder(turn, seat, in_days(seat.account, turn.now, 1) if nudges else None, nudges)
+    nudges, moment = turn.study.file.pacing.nudges, in_days(seat.account, turn.now, 1)
+    if moment - turn.now < _SHORTEST_REST:  # Just before midnight, tomorrow can be minutes away.
+        moment = in_days(seat.account, turn.now, 2)
+    plan_reminder(turn, seat, moment if nudges else None, nudges)
 
 
 def plan_reminder(turn: Turn, seat: Seat, moment: datetime | None, reminders: int) -> None:
@@ -39,4 +42,4 @@ def plan_reminder(turn: Turn, seat: Seat, moment: datetime | None, reminders: in
     role = seat.role
     if (role.remind_at, role.reminders_left) != (moment, reminders) or moment is None:
         turn.record(MessagesRecalled(seat.account.chat_id, True, seat.participant.id))
-    role.remind_at, role.reminders_left = moment, reminders
+    role.remind_at, role.reminders_left, role.snoozed = moment, reminders, False

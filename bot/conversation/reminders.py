@@ -2,13 +2,14 @@
 
 from datetime import datetime
 
+from bot.conversation.buttons import named_buttons
 from bot.conversation.effects import SendReminder
 from bot.conversation.nudging import DAYS_BETWEEN_NUDGES, TIMELY, in_days, their_hour
 from bot.conversation.screens.consent import renewal_card
 from bot.conversation.screens.pacing import opening_card
 from bot.conversation.screens.standing import carer_suggestion, end_card, should_suggest_carer
 from bot.conversation.state import SITTING_GAP, UNTIL_BACK, Awaiting, Participant, Seat
-from bot.conversation.tasks import has_consented, tasks_of
+from bot.conversation.tasks import all_tasks, declined_mark, has_consented, tasks_of
 from bot.conversation.turn import Turn
 from bot.conversation.waves import END_TOLD
 
@@ -49,14 +50,14 @@ def _put_off(turn: Turn, seat: Seat, due: datetime) -> datetime | None:
 
 def _remind(turn: Turn, seat: Seat, due: datetime) -> None:
     account, role, participant = seat.account, seat.role, seat.participant
-    role.remind_at = None
-    tasks = [
-        task
-        for task in tasks_of(turn, seat)
-        if task.wave or (task.attempt and task.attempt.started_at)
-    ]
+    role.remind_at, role.snoozed = None, False
+    consented = has_consented(turn, seat)
+    if not consented and declined_mark(turn) in role.told:
+        return
+    # A participant's new consent also holds up what their carer is asked.
+    concerns = tasks_of(turn, seat) if consented or seat.is_carer else all_tasks(turn, participant)
+    tasks = [task for task in concerns if task.is_expected]
     if tasks:
-        consented = has_consented(turn, seat)
         card = opening_card(turn, seat, tasks) if consented else renewal_card(turn, seat)
     elif participant.status == "finished" and END_TOLD not in role.told:
         card = end_card(turn, seat)
@@ -68,6 +69,7 @@ def _remind(turn: Turn, seat: Seat, due: datetime) -> None:
     if tasks and role.reminders_left:
         role.remind_at = in_days(account, turn.now, DAYS_BETWEEN_NUDGES)
     account.focus, account.awaiting = participant.id, Awaiting.NOTHING
+    account.buttons = named_buttons(card)
     waves = tuple((task.wave.instrument, task.wave.number) for task in tasks if task.wave)
     key = f"{participant.id}/{role.kind}/{due.isoformat()}"
     timely_until = min([due + TIMELY, *(max(task.deadline, turn.now) for task in tasks)])

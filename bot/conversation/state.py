@@ -44,11 +44,13 @@ class Account:
     helped: bool = False
     separate_messages: bool = False
     blocked: bool = False
+    unblocked_at: datetime | None = None
     resting_until: datetime | None = None  # Stays set afterwards, to explain a missed wave.
     card_id: int | None = None  # The message that shows the current card.
     card_queued_at: datetime | None = None  # Set while a new card is on its way.
     focus: int | None = None  # The participant whom the current card is about.
     awaiting: str = Awaiting.NOTHING
+    buttons: list[Any] = field(default_factory=list)  # Those on the card that can be typed.
     answered_at: datetime | None = None
 
     def is_resting(self, now: datetime) -> bool:
@@ -72,6 +74,7 @@ class Role:
     told: list[str] = field(default_factory=list)  # Things that are said only once.
     remind_at: datetime | None = None
     reminders_left: int = 0
+    snoozed: bool = False  # The person chose `remind_at` themself.
     sitting_at: datetime | None = None
     active_at: datetime | None = None
     energy: str | None = None
@@ -82,6 +85,10 @@ class Role:
     answer_seconds: list[int] = field(default_factory=list)
     sitting_answers: int = 0
     asked: str | None = None  # The attempt and step of the last question shown.
+
+    def tell(self, mark: str) -> None:
+        if mark not in self.told:
+            self.told.append(mark)
 
     def in_sitting(self, now: datetime) -> bool:
         # abs: after the clock was set back, a sitting must not last until it catches up.
@@ -110,6 +117,7 @@ class Wave:
     finish_within: str
     next_at: datetime | None
     attempt: int | None = None
+    adopted_at_step: int | None = None  # Where an extra attempt stood as it became the wave's.
     reminders: int = 0
     reminded_at: datetime | None = None
     last_reminded_at: datetime | None = None
@@ -159,7 +167,7 @@ class Participant:
     ended_at: datetime | None = None
     attempts_made: int = 0
     carer_suggested: bool = False
-    carer_news: bool = False  # A carer joined while the participant was resting.
+    carer_news: bool = False  # A carer joined or left while the participant was resting.
     due_at: datetime | None = None
     roles: dict[str, Role] = field(default_factory=dict, metadata=RELATED)
     tracks: dict[str, Track] = field(default_factory=dict, metadata=RELATED)
@@ -213,6 +221,8 @@ class State:
     accounts: dict[int, Account] = field(default_factory=dict)
     participants: dict[int, Participant] = field(default_factory=dict)
     invitation: Invitation | None = None  # The valid one that the event names.
+    opened_link: str = ""  # The link that a stranger came by, when the event does not name it.
+    card_waiting_since: datetime | None = None  # For typed text: a card is not delivered yet.
 
     def account_of(self, chat_id: int) -> Account | None:
         return next((each for each in self.accounts.values() if each.chat_id == chat_id), None)

@@ -35,6 +35,11 @@ class Task:
     attempt: Attempt | None
     deadline: datetime
 
+    @property
+    def is_expected(self) -> bool:
+        """Nobody is reminded of an extra attempt that they only looked at."""
+        return bool(self.wave or (self.attempt and self.attempt.started_at))
+
     def progress(self) -> Progress:
         return progress_of(self.instrument, self.attempt)
 
@@ -116,6 +121,10 @@ def has_consented(turn: Turn, seat: Seat) -> bool:
     )
 
 
+def declined_mark(turn: Turn) -> str:
+    return f"declined/{turn.study.file.consent.version}"
+
+
 def awaits_participant(turn: Turn, seat: Seat) -> bool:
     """Say whether a carer must wait for the participant to agree to a new consent text."""
     own = seat.participant.roles.get("self")
@@ -126,7 +135,11 @@ def tasks_of(turn: Turn, seat: Seat) -> list[Task]:
     """List what this role is asked for, after what a carer chose to help with."""
     if awaits_participant(turn, seat):
         return []
-    tasks = all_tasks(turn, seat.participant)
+    # After a change of plan two waves of one instrument can overlap. The later one waits.
+    firsts: dict[str, Task] = {}
+    for task in all_tasks(turn, seat.participant):
+        firsts.setdefault(task.instrument.id, task)
+    tasks = list(firsts.values())
     chosen = [
         task
         for task in tasks

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Protocol
 
+from bot.conversation.buttons import named_buttons
 from bot.conversation.cards import Card, Line, paragraphs
 from bot.conversation.effects import (
     EditCard,
@@ -35,6 +36,8 @@ class Turn:
     state: State
     now: datetime
     host: Host
+    # Deadlines are judged as of this. For text typed during downtime it is before `now`.
+    as_of: datetime | None = None
     effects: Effects = field(default_factory=Effects)
 
     def record(self, fact: Fact) -> None:
@@ -116,9 +119,11 @@ class Chat:
             self.send(EditCard(card, self.tapped) if in_place and self.tapped else SendCard(card))
             return
         account.awaiting = awaiting
+        # A question's buttons follow from the attempt, which spares each tap this work.
+        account.buttons = [] if awaiting == Awaiting.ANSWER else named_buttons(card)
+        self._follow_tap(account, about)
         if about:
             account.focus = about.participant.id
-        self._follow_tap(account)
         if repeat and self.tapped and account.card_queued_at:
             return  # The card that the first of two taps caused is still on its way.
         wants_new = (
@@ -130,11 +135,13 @@ class Chat:
             self.send(SendCard(card, replaces=account.card_id), about)
             account.card_queued_at = self.turn.now
 
-    def _follow_tap(self, account: Account) -> None:
+    def _follow_tap(self, account: Account, about: Seat | None) -> None:
         if self.tapped is None or self.tapped == account.card_id:
             return
         # Message ids rise within a chat, so a higher one is a card whose receipt is yet to come.
-        if account.card_id is None or self.tapped > account.card_id:
+        is_newer = account.card_id is None or self.tapped > account.card_id
+        # A carer's card about one person must not be overwritten with another's.
+        if is_newer or (about and account.focus not in (None, about.participant.id)):
             account.card_id, account.card_queued_at = self.tapped, None
         else:
             self.send(RemoveButtons(self.tapped))

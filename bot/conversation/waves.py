@@ -1,12 +1,14 @@
 """Opening and closing waves as time passes."""
 
+from dataclasses import replace
 from datetime import date, datetime
 
 from bot.conversation.effects import AttemptScored
 from bot.conversation.nudging import announce
-from bot.conversation.state import SITTING_GAP, Attempt, Participant, Track, Wave, WaveOutcome
-from bot.conversation.tasks import Task, all_tasks, may_answer, responsible
+from bot.conversation.state import SITTING_GAP, Attempt, Participant, Role, Track, Wave, WaveOutcome
+from bot.conversation.tasks import Task, all_tasks, awaits_participant, may_answer, responsible
 from bot.conversation.turn import Turn
+from bot.instruments.model import Instrument
 from bot.instruments.scoring import score
 from bot.study.calendar import DAY, Span, at_minute, later, local
 from bot.study.model import Plan
@@ -129,7 +131,8 @@ def _why_unanswered(turn: Turn, participant: Participant, task: Task, wave: Wave
     if role is None:
         return "no_carer"
     account = turn.state.accounts[role.account_id]
-    if account.blocked:
+    came_back_late = account.unblocked_at and account.unblocked_at > wave.opened_at
+    if account.blocked or (came_back_late and not wave.reminders):
         return "unreachable"
     # A rest explains the wave unless a reminder reached the person after it.
     if account.resting_until and account.resting_until > (wave.last_reminded_at or wave.opened_at):
@@ -139,8 +142,14 @@ def _why_unanswered(turn: Turn, participant: Participant, task: Task, wave: Wave
 
 def _close_overdue(turn: Turn, participant: Participant) -> None:
     for task in all_tasks(turn, participant):
-        if _closing(turn, participant, task) <= turn.now:
-            close(turn, participant, task)
+        if _closing(turn, participant, task) > (turn.as_of or turn.now):
+            continue
+        wave, attempt = task.wave, task.attempt
+        if wave and attempt and attempt.step == wave.adopted_at_step:
+            # An extra attempt that was never taken up again must not use up the wave.
+            attempt.wave = wave.attempt = wave.adopted_at_step = None
+            task = replace(task, wave=None)
+        close(turn, participant, task)
 
 
 def _closing(turn: Turn, participant: Participant, task: Task) -> datetime:
@@ -194,12 +203,28 @@ def _open_wave(turn: Turn, participant: Participant, plan: Plan, day: date) -> N
         finish_within=str(plan.finish_within),
         next_at=next_at,
     )
+    _end_untouched_waves(participant, wave)
     participant.waves.append(wave)
     _adopt_extra_attempt(participant, wave)
-    # With no carer to ask, the participant hears of it once.
-    role = responsible(participant, instrument)
-    if role := role or (None if participant.carer_suggested else participant.keeper):
+    for role in _to_remind(turn, participant, instrument):
         announce(turn.state.seat(role), opened_at, 1 + turn.study.file.pacing.nudges)
+
+
+def _to_remind(turn: Turn, participant: Participant, instrument: Instrument) -> list[Role]:
+    role, own = responsible(participant, instrument), participant.roles.get("self")
+    if role is None:  # With no carer to ask, the participant hears of it once.
+        return [own] if own and not participant.carer_suggested else []
+    return [role, own] if own and awaits_participant(turn, turn.state.seat(role)) else [role]
+
+
+def _end_untouched_waves(participant: Participant, following: Wave) -> None:
+    """A new hour or plan can bring a wave forward, and no wave can be started past the next."""
+    for wave in participant.open_waves():
+        attempt = participant.open_attempt(wave.attempt)
+        if wave.instrument == following.instrument and not (attempt and attempt.started_at):
+            wave.start_by = min(wave.start_by, following.opened_at)
+            if attempt:
+                attempt.finish_by = wave.start_by
 
 
 def _adopt_extra_attempt(participant: Participant, wave: Wave) -> None:
@@ -209,3 +234,5 @@ def _adopt_extra_attempt(participant: Participant, wave: Wave) -> None:
             attempt.wave, wave.attempt = wave.number, attempt.number
             if attempt.started_at is None:
                 attempt.finish_by = wave.start_by
+            else:
+                wave.adopted_at_step = attempt.step

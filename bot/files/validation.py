@@ -39,6 +39,9 @@ def validate(model: type[Model], data: Any, path: Path | str) -> Model:
     problems: dict[Steps, str] = {}
     for error in errors:
         steps = _steps(error, data)
+        # A list whose only entry is wrong also counts as too short.
+        if error["type"] == "too_short" and any(each[: len(steps)] == steps for each in problems):
+            continue
         problems.setdefault(steps, _problem(error, model, steps))
         if len(problems) == _MOST_SHOWN:
             break

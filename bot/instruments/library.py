@@ -31,6 +31,10 @@ class Library:
     def find(self, id_or_file: str) -> Instrument:
         """Take what a person gave on the command line."""
         path = Path(id_or_file)
+        if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+            raise UserError(
+                f"{path}: this is a table, not an instrument. Name the instrument first."
+            )
         return load_instrument(path) if path.suffix or path.parent.name else self.get(id_or_file)
 
     def get(self, instrument_id: str) -> Instrument:

@@ -23,6 +23,8 @@ log = logging.getLogger(__name__)
 SWEEP_SECONDS = 5
 HEARTBEAT_SECONDS = 30
 _HOUSEKEEPING_SECONDS = 15 * 60
+# Answers that were typed during downtime get in before the sweep closes their waves.
+_HEAD_START = timedelta(seconds=2)
 
 
 class Chores:
@@ -43,7 +45,7 @@ class Chores:
                 "interval",
                 args=[job],
                 seconds=seconds,
-                next_run_time=system_clock(),
+                next_run_time=system_clock() + _HEAD_START,
                 misfire_grace_time=None,  # The default drops a run that is one second late.
                 coalesce=True,
             )
@@ -98,7 +100,7 @@ def _mend_after_clock_change(scheduler: AsyncIOScheduler) -> None:
     """APScheduler goes by the wall clock, and would wait for one that was set back to catch up."""
     now = system_clock()
     for job in scheduler.get_jobs():
-        if job.next_run_time > now + job.trigger.interval + timedelta(seconds=1):
+        if job.next_run_time > now + job.trigger.interval + _HEAD_START:
             job.modify(next_run_time=now)
 
 

@@ -79,6 +79,7 @@ async def running_bot(
         desk = Desk(db, Turns(study, username), api, clock, tuning.reminders_per_second)
         stack.callback(desk.close)
         await _remember_bot(desk, username)
+        await desk.insist(meta.set_heartbeat, clock())
         desk.delivery.add(await desk.insist(outbox.recover))
         desk.delivery.start()
         chores = Chores(desk, study, key, clock)

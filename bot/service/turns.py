@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 from bot.conversation.cards import Card, paragraphs
 from bot.conversation.effects import Effects, Envelope, Parcel, Receipt, SendNote
-from bot.conversation.engine import link_secret, take_turn
+from bot.conversation.engine import declines, link_secret, take_turn
 from bot.conversation.events import (
     ChatEvent,
     Event,
@@ -18,7 +18,7 @@ from bot.conversation.events import (
     Tapped,
     Wrote,
 )
-from bot.service.guessing import GuessLimit
+from bot.service.link_lookup import LinkLookup
 from bot.storage import invitations, outbox, seen_updates
 from bot.storage.connection import Connection, is_storage_failure, savepoint, transaction
 from bot.storage.facts import write_facts
@@ -80,7 +80,7 @@ class Turns:
     def __init__(self, study: Study, bot_username: str) -> None:
         self.study = study
         self._host = RandomHost(bot_username)
-        self._guesses = GuessLimit()
+        self._links = LinkLookup()
 
     def process(
         self,
@@ -145,22 +145,25 @@ class Turns:
             stored.load_participant(event.participant_id)
         else:
             stored.load_chat(event.chat_id)
-            if secret := link_secret(event):
-                self._look_up(db, stored, event.chat_id, secret, now)
+            self._look_up_link(db, stored, event, now)
+            if isinstance(event, Wrote):
+                stored.state.card_waiting_since = outbox.card_waiting_since(db, event.chat_id)
         effects = take_turn(self.study, stored.state, event, now, self._host)
         store_effects(db, stored, effects, now, dispatch)
         return effects
 
-    def _look_up(
-        self, db: Connection, stored: StoredState, chat_id: int, secret: str, now: datetime
+    def _look_up_link(
+        self, db: Connection, stored: StoredState, event: ChatEvent, now: datetime
     ) -> None:
-        if not self._guesses.allows(chat_id, now):
-            return
-        invitation = stored.state.invitation = invitations.find(db, secret, now)
-        if invitation is None:
-            self._guesses.count_miss(chat_id, secret, now)
-        elif invitation.participant_id:
-            stored.load_participant(invitation.participant_id)
+        state, secret = stored.state, link_secret(event)
+        if not secret and not state.accounts:
+            if declines(event):
+                self._links.close(event.chat_id)
+            secret = state.opened_link = self._links.opened_by(event.chat_id)
+        if secret:
+            state.invitation = self._links.find(db, event.chat_id, secret, now)
+        if state.invitation and state.invitation.participant_id:
+            stored.load_participant(state.invitation.participant_id)
 
     def _apologise(
         self, db: Connection, event: ChatEvent, now: datetime, dispatch: Dispatch

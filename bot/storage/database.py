@@ -22,6 +22,12 @@ T = TypeVar("T")
 def open_database(folder: Path, key: Key, scripts: list[Path] | None = None) -> Connection:
     """Open the database in this version's format. It is made on first use."""
     path, scripts = database_path(folder), scripts or shipped_migrations()
+    if not (path.exists() and path.stat().st_size) and any(backup_folder(folder).glob("*.db")):
+        # A fresh one would look like an empty study, and its backups would push out the real ones.
+        raise UserError(
+            f"{path}: the database is gone, but there are backups. Put one back with `pacebot "
+            f"restore FILE`. To start afresh, move {backup_folder(folder)} elsewhere."
+        )
     path.parent.mkdir(mode=0o700, exist_ok=True)
     db = connect(path, key)
     try:

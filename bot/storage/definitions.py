@@ -10,6 +10,7 @@ from bot.instruments.versions import differences
 from bot.storage import meta
 from bot.storage.connection import Connection, transaction
 from bot.storage.times import from_ms, to_ms
+from bot.study.loader import STUDY_FILE
 from bot.study.model import Study
 
 _CHANGES_LISTED = 5
@@ -22,7 +23,8 @@ def stored_versions(db: Connection) -> dict[tuple[str, str], Instrument]:
 
 
 def refuse_silent_changes(db: Connection, study: Study) -> None:
-    """Refuse an instrument that changed under a version which someone has already met."""
+    """Refuse a consent text or an instrument that changed under a version in use."""
+    _refuse_reworded_consent(db, study)
     stored = stored_versions(db)
     for current in study.instruments.values():
         earlier = stored.get((current.id, current.version))
@@ -50,6 +52,7 @@ def adopt(db: Connection, study: Study, now: datetime) -> Study:
             ],
         )
         _adopt_schedule(db, study, now)
+        meta.set_consent_wording(db, study.file.consent.version, _consent_wording(study))
         return as_adopted(db, study)
 
 
@@ -59,6 +62,25 @@ def as_adopted(db: Connection, study: Study) -> Study:
     versions = stored_versions(db)
     versions |= {key: each for key, each in current.items() if versions.get(key) == each}
     return replace(study, versions=versions, planned_since=since)
+
+
+def _consent_wording(study: Study) -> dict[str, list[str]]:
+    consent = study.file.consent
+    texts = (consent.text, consent.details, consent.carer_text)
+    return {each: [study.say(text, each) for text in texts] for each in study.file.languages}
+
+
+def _refuse_reworded_consent(db: Connection, study: Study) -> None:
+    version, wording = study.file.consent.version, _consent_wording(study)
+    earlier = meta.consent_wording(db, version)
+    query = "SELECT DISTINCT language FROM consents WHERE version = ?"
+    for (language,) in db.execute(query, (version,)).fetchall():
+        if language in wording and earlier.get(language, wording[language]) != wording[language]:
+            raise UserError(
+                f'{study.folder / STUDY_FILE}: consent.version: people have agreed to "{version}", '
+                "and its text has changed. Give [consent] a new version, so that they are asked "
+                "again, or undo the change."
+            )
 
 
 def _is_in_use(db: Connection, instrument: Instrument) -> bool:

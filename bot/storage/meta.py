@@ -1,5 +1,6 @@
 """Single facts about the study as a whole."""
 
+import json
 from datetime import datetime
 
 from bot.storage.connection import Connection
@@ -24,3 +25,15 @@ def heartbeat(db: Connection) -> datetime | None:
 
 def set_heartbeat(db: Connection, now: datetime) -> None:
     db.execute("REPLACE INTO meta VALUES ('heartbeat', ?)", (to_ms(now),))
+
+
+def consent_wording(db: Connection, version: str) -> dict[str, list[str]]:
+    """The study's own consent texts by language, as they stood under a version."""
+    row = db.execute("SELECT value FROM meta WHERE name = ?", (f"consent/{version}",)).fetchone()
+    wording: dict[str, list[str]] = json.loads(row[0]) if row else {}
+    return wording
+
+
+def set_consent_wording(db: Connection, version: str, wording: dict[str, list[str]]) -> None:
+    merged = json.dumps(consent_wording(db, version) | wording)
+    db.execute("REPLACE INTO meta VALUES (?, ?)", (f"consent/{version}", merged))

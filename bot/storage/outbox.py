@@ -48,6 +48,15 @@ def is_waiting(db: Connection, parcel_id: int) -> bool:
     return db.execute("SELECT 1 FROM outbox WHERE id = ?", (parcel_id,)).fetchone() is not None
 
 
+def card_waiting_since(db: Connection, chat_id: int) -> datetime | None:
+    (since,) = db.execute(
+        """SELECT min(queued_at) FROM outbox
+        WHERE chat_id = ? AND message ->> 0 IN ('card', 'edit')""",
+        (chat_id,),
+    ).fetchone()
+    return None if since is None else from_ms(since)
+
+
 def mark_in_flight(db: Connection, parcel_id: int, in_flight: bool) -> bool:
     """Mark a reminder, and say whether it is still wanted."""
     query = "UPDATE outbox SET in_flight = ? WHERE id = ?"

@@ -12,9 +12,10 @@ from bot.storage.times import from_ms, to_ms
 from bot.study.model import Study
 
 Record = dict[str, Any]
-_INTERNAL = {"id", "participant_id", "account_id", "text_id", "focus", "digest"}
+_INTERNAL = {"id", "participant_id", "account_id", "text_id", "focus", "buttons", "digest"}
 _MOMENTS = ("_at", "_by", "_until", "since")
 _JSON = {"value", "told", "answer_seconds", "respondents", "abandoned", "reviewed", "draft"}
+_ANSWERS = "SELECT * FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY answered_at"
 
 
 def personal_data(db: Connection, study: Study, seats: list[Seat]) -> Record:
@@ -69,10 +70,11 @@ def _attempts(db: Connection, study: Study, seat: Seat) -> list[Record]:
         if seat.is_carer and not may_see_scores(seat.role, instrument, attempt["started_at"]):
             continue
         theirs = (who, attempt["number"])
-        answers = (
-            "SELECT * FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY answered_at"
-        )
-        attempt["answers"] = [_worded(instrument, each) for each in _rows(db, answers, *theirs)]
+        if seat.is_keeper or instrument.respondent == "proxy":
+            rows = _rows(db, _ANSWERS, *theirs)
+            attempt["answers"] = [_worded(instrument, each) for each in rows]
+        else:  # Leave to see someone's scores is no leave to read their answers.
+            del attempt["draft"]
         if study.file.show_scores:
             scores = "SELECT * FROM scores WHERE participant_id = ? AND attempt = ?"
             attempt["scores"] = _rows(db, scores, *theirs)

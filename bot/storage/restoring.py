@@ -1,5 +1,6 @@
 """Putting a backup in the database's place."""
 
+import shlex
 from contextlib import closing
 from datetime import datetime
 from pathlib import Path
@@ -7,11 +8,12 @@ from pathlib import Path
 from bot.errors import UserError
 from bot.storage import audit
 from bot.storage.backups import sidecars, verify, write_backup
-from bot.storage.connection import connect, transaction
+from bot.storage.connection import Connection, DatabaseError, connect, transaction
 from bot.storage.database import open_database
 from bot.storage.folder import backup_folder, database_path, sole_runner
 from bot.storage.key import Key
 from bot.storage.migrations import refuse_newer, shipped_migrations
+from bot.storage.records import Row
 
 
 def restore(folder: Path, backup: Path, key: Key, now: datetime, *, replace: bool) -> Path | None:
@@ -36,10 +38,45 @@ def restore(folder: Path, backup: Path, key: Key, now: datetime, *, replace: boo
         incoming.replace(live)
         with closing(open_database(folder, key)) as db, transaction(db):
             db.execute("DELETE FROM outbox")  # Those messages went out after the backup was made.
-            db.execute("UPDATE accounts SET card_queued_at = NULL, awaiting = ''")
+            db.execute("UPDATE accounts SET card_queued_at = NULL, awaiting = '', buttons = '[]'")
             db.execute("DELETE FROM staff_sessions")
             audit.record(db, now, audit.COMMAND_LINE, "restore", detail=backup.name)
     return kept
+
+
+def undone_by_restoring(folder: Path, replaced: Path, key: Key) -> list[str] | None:
+    """List the commands that would repeat what people had asked for since the backup.
+
+    None means that the replaced database cannot be read.
+    """
+    try:
+        with closing(connect(replaced, key)) as db:
+            later = _standing(db)
+    except (UserError, DatabaseError):
+        return None
+    with closing(open_database(folder, key)) as db:
+        enrolled, taking_part, carers, staff = _standing(db)
+    erased = enrolled - later[0]
+    withdrawn = taking_part - later[1] - erased
+    without_carer = {code for code, _since in carers - later[2]} - erased - withdrawn
+    return [
+        *(f"erase {code}" for code in sorted(erased)),
+        *(f"withdraw {code}" for code in sorted(withdrawn)),
+        *(f"erase {code} --carer" for code in sorted(without_carer)),
+        *(f"staff remove {shlex.quote(name)}" for name, _digest in sorted(staff - later[3])),
+    ]
+
+
+def _standing(db: Connection) -> tuple[set[str], set[str], set[Row], set[Row]]:
+    statuses = dict(db.execute("SELECT code, status FROM participants").fetchall())
+    carers = """SELECT code, since FROM participants JOIN roles ON participant_id = id
+        WHERE kind = 'carer'"""
+    return (
+        set(statuses),
+        {code for code, status in statuses.items() if status != "withdrawn"},
+        set(db.execute(carers)),
+        set(db.execute("SELECT name, digest FROM staff")),
+    )
 
 
 def _move_aside(folder: Path, now: datetime) -> Path:

@@ -45,7 +45,9 @@ def _word(value: object) -> object:
 
 
 def _label(value: object) -> object:
-    return str(value).strip() if isinstance(value, str | int | float | date) else value
+    if isinstance(value, float):
+        raise ValueError("put this in quotes. Without them, 1.10 is read as 1.1")
+    return str(value).strip() if isinstance(value, str | int | date) else value
 
 
 Wording = Annotated[dict[str, str], BeforeValidator(_by_language)]
@@ -93,6 +95,12 @@ class Plan(Frozen):
     start_within: Annotated[Span, PlainValidator(_window)] = Span(14, "day")
     finish_within: Annotated[Span, PlainValidator(_window)] = Span(14, "day")
     times: Count | None = None
+
+    @model_validator(mode="after")
+    def _once_is_once(self) -> Self:
+        if self.every is None and self.times not in (None, 1):
+            raise ValueError(f'every = "once" cannot have times = {self.times}. Remove one of them')
+        return self
 
     @property
     def rhythm(self) -> str:

@@ -5,7 +5,16 @@ from pathlib import Path
 from bot.study.loader import STUDY_FILE
 
 _TEMPLATE = Path(__file__).with_name("template.toml")
-_NEVER_COMMITTED = ".env\ndata/\nbackups/\n"
+_NEVER_COMMITTED = """\
+# The token, the data, exports and invitation links.
+.env
+data/
+backups/
+export*/
+*.db
+*.csv
+*.xlsx
+"""
 
 
 def write_study(folder: Path) -> None:

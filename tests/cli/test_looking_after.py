@@ -2,6 +2,7 @@
 
 import csv
 import io
+import shutil
 
 import openpyxl
 import pytest
@@ -112,3 +113,34 @@ def test_a_damaged_backup_is_refused(pacebot, study, world, tmp_path, damage):
     backup.write_bytes(damaged[damage])
     assert str(backup) in pacebot("restore", backup, "--force", fails=True).stderr
     assert database_path(study).read_bytes() == live
+
+
+def test_restoring_lists_what_it_undid(pacebot, study, world, tmp_path):
+    for chat, code in enumerate(("stays", "erased", "left"), 1):
+        world.phone(chat).join(link=world.invite(code))
+    pacebot("staff", "add", "temp", "--role", "viewer")
+    pacebot("backup", tmp_path / "copy.db")
+    asked = ["erase erased", "withdraw left", "staff remove temp"]
+    for command in asked:
+        pacebot(*command.split())
+    world.wait(days=2)
+    assert [len(world.phone(chat).reminders) for chat in (1, 2, 3)] == [1, 0, 0]
+    world.close()
+    listed = pacebot("restore", tmp_path / "copy.db", "--force").stdout
+    assert listed.splitlines() == [f"pacebot {command} --study ." for command in asked]
+
+
+def test_a_lost_database_is_not_replaced_by_an_empty_one(pacebot, study, world):
+    world.phone().join()
+    pacebot("backup", "backups/daily-2027-01-31.db")
+    world.close()
+    shutil.rmtree(study / "data")
+    assert "pacebot restore" in pacebot("status", fails=True).stderr
+    pacebot("restore", "backups/daily-2027-01-31.db")
+    assert len(table(pacebot("audit"))) == 2
+
+
+def test_the_bots_name_is_taken_as_botfather_shows_it(pacebot, study):
+    (row,) = table(pacebot("invite", "--bot", "https://t.me/invented_bot"))
+    assert row["link"].startswith("https://t.me/invented_bot?start=")
+    assert "no username" in pacebot("invite", "--bot", "My study", fails=True).stderr

@@ -62,6 +62,7 @@ def test_the_environment_goes_before_a_dot_env_saved_by_notepad(tmp_path, monkey
     ("text", "words"),
     [
         (MONTHLY_FUNCAP, "title: this is required"),
+        (study_text("[consent]\nversion = 1.10\n" + MONTHLY_FUNCAP), "version: put this in quotes"),
         ('title = "x"', "schedule: this is required"),
         (
             study_text(settings='enrollment = "open"'),
@@ -91,6 +92,7 @@ def test_a_bad_study_file_gets_the_file_the_key_and_the_mend(pacebot, tmp_path, 
     message = pacebot("check", "--study", tmp_path, fails=True).stderr
     assert str(tmp_path / "study.toml") in message
     assert words in message
+    assert "at least 1." not in message
 
 
 def test_check_shows_the_burden_and_what_needs_permission(pacebot, tmp_path):

@@ -136,15 +136,38 @@ def test_anything_else_gets_a_hint_and_the_same_card(world, text):
     assert world.answers() == {}
 
 
-def test_an_answer_typed_again_in_an_outage_does_not_land_on_the_next_item(world):
+@pytest.mark.parametrize("first", ["tap", "send"])
+def test_an_answer_typed_again_in_an_outage_does_not_land_on_the_next_item(world, first):
     phone = world.phone().join()
     world.can_deliver = False
-    phone.send("3")
+    getattr(phone, first)("3")
     phone.send("3", after=40)
     world.can_deliver = True
     world.restart()
     assert world.answers() == {"a1": 3}
+    assert "not saved" in phone.card.text
     assert "2 of 27" in phone.card.text
+
+
+def test_a_typed_label_presses_only_what_is_on_screen(world):
+    phone = world.phone().join()
+    phone.send("help")
+    phone.send("skip")
+    assert world.answers() == {}
+    phone.send("skip")
+    assert world.answers() == {"a1": None}
+    phone.send("/leave")
+    phone.send("Stop, keep my answers")
+    assert world.outcomes() == ["withdrawn"]
+
+
+def test_back_as_free_text_is_never_guessed_at(mixed):
+    phone = mixed.phone().join()
+    phone.tap("No", "Skip", "Skip")
+    phone.send("Back")
+    assert phone.card.labels == ["Save that as my answer", "Back"]
+    phone.tap("Save that")
+    assert mixed.answers()["remark"] == "Back"
 
 
 def test_a_typed_number_means_nothing_on_the_energy_card(world):
@@ -206,14 +229,14 @@ def test_every_type_of_item(mixed):
     phone.send("03/04/2020")
     assert sorted(phone.card.labels) == ["3 April 2020", "4 March 2020", "Neither"]
     phone.tap("3 April")
-    phone.send("I rest a lot <b>&</b>")
+    phone.send("I rest a lot on most days <b>&</b>")
     assert mixed.answers() == {
         "pet": 1,
         "kinds": ["cat", "fish"],
         "walks": 2,
         "weight": 1.2,
         "moved": "2020-04-03",
-        "remark": "I rest a lot <b>&</b>",
+        "remark": "I rest a lot on most days <b>&</b>",
     }
     assert "That is all about your home." in phone.messages[-2].text
 

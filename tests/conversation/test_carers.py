@@ -1,7 +1,9 @@
+import json
 import re
 
 import pytest
 
+from bot.storage import audit, invitations
 from tests.support.invented import short_form
 from tests.support.world import schedule_of, study_text
 
@@ -79,10 +81,10 @@ def test_a_link_works_once_expires_and_can_be_cancelled(world):
         carer.send("/start " + link.rpartition("=")[2])
         return "I agree" in carer.last.labels
 
-    replaced, cancelled = link_from(patient), link_from(patient)
-    assert (opens(replaced), opens(cancelled)) == (False, True)
+    links = link_from(patient), link_from(patient)
+    assert all(map(opens, links))
     patient.tap("Cancel the link")
-    assert not opens(cancelled)
+    assert not any(map(opens, links))
     expiring = link_from(patient)
     world.wait(days=7)
     assert not opens(expiring)
@@ -176,7 +178,10 @@ def test_one_account_takes_part_and_cares_for_two(world):
     assert phone.card.text.startswith("About: Mother")
     phone.tap("Never")
     phone.tap_data(first_button, first.id)
-    assert phone.card.text.startswith("About: Partner")
+    assert [each.text.split(" · ")[0] for each in phone.messages if each.buttons] == [
+        "About: Partner",
+        "About: Mother",
+    ]
     phone.send("/carer")
     phone.tap("Mother", "Take part myself", "I agree", "Good", "Never")
     assert "About" not in phone.card.text
@@ -199,3 +204,71 @@ def test_a_carer_waits_for_the_participants_new_consent(world, pair):
     patient.tap("I agree")
     world.wait(days=1)
     assert "Rating: 3 questions." in carer.reminders[0].text
+
+
+def test_a_carer_who_writes_before_agreeing_keeps_the_carers_consent(world):
+    carer = world.phone(2)
+    carer.send("/start " + link_from(world.phone(1).join(energy=None)).rpartition("=")[2])
+    carer.send("I agree")
+    carer.send("/privacy")
+    carer.tap("Continue", "I agree")
+    assert world.rows("SELECT kind FROM roles") == [("carer",), ("self",)]
+
+
+def test_someone_who_gets_their_own_account_decides_what_their_carer_may_do(world):
+    carer = world.phone(2).join(link=world.invite("P1", "carer"))
+    carer.send("/carer")
+    carer.tap("They let me see")
+    secret = invitations.invite_again(world.db, "P1", "self", audit.COMMAND_LINE, world.now)
+    patient = world.phone(1)
+    patient.send(f"/start {secret}")
+    patient.tap("I agree")
+    assert any("A carer has joined" in each.text for each in patient.messages)
+    assert world.rows("SELECT may_assist, sees_scores FROM roles WHERE kind = 'carer'") == [(0, 0)]
+
+
+def test_leave_to_see_scores_is_no_leave_to_read_answers(world, pair):
+    patient, carer = pair
+    patient.tap("What my carer may do", "Let them see", "Done", "Good", "Often", "Often", "Often")
+    carer.send("/mydata")
+    (attempt,) = json.loads(carer.last.file.content)["as_carer"][0]["attempts"]
+    assert (attempt["scores"][0]["value"], "answers" in attempt) == (3, False)
+
+
+def test_a_carers_wave_asks_the_participant_for_new_consent(make_world):
+    world = make_world(study_text(schedule_of("rating")), instruments=FORMS)
+    patient = world.phone(1).join(energy=None)
+    world.phone(2).join(link=link_from(patient)).answer("Often", 3)
+    world.restart(study_text('[consent]\nversion = "2"\n' + schedule_of("rating")))
+    world.wait(days=29)
+    assert "I agree" in patient.reminders[0].labels
+
+
+def test_a_sole_carer_who_stops_can_still_reach_the_data(world):
+    carer = world.phone().join(link=world.invite("P1", "carer"))
+    carer.send("/leave")
+    carer.tap("Stop, keep my answers")
+    assert world.rows("SELECT status FROM participants") == [("withdrawn",)]
+    carer.send("/carer")
+    assert "Delete all about them" in carer.card.labels
+
+
+def test_a_carer_who_left_as_a_participant_can_return(world):
+    phone = world.phone().join(energy=None)
+    phone.join(energy=None, link=world.invite("A", "carer"))
+    phone.send("/leave")
+    phone.tap("Stop, keep my answers")
+    phone.send("/carer")
+    phone.tap("Take part myself", "I agree")
+    assert world.rows("SELECT DISTINCT status FROM participants") == [("active",)]
+
+
+def test_taking_turns_is_one_sitting(world, pair):
+    patient, carer = pair
+    patient.tap("What my carer may do", "Let them enter", "Done", "Good")
+    carer.send("/carer")
+    carer.tap("Help with Short", "Good", "Theirs")
+    for phone in (patient, carer, patient):
+        phone.send("/continue")
+        phone.tap("Often")
+    assert world.rows("SELECT sittings FROM attempts WHERE number = 1") == [(1,)]

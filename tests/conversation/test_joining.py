@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import pytest
 
+from bot.errors import UserError
 from bot.storage import audit, invitations
 from tests.support.world import MONTHLY_FUNCAP, study_text
 
@@ -136,3 +137,20 @@ def test_a_link_to_someones_history_expires(world):
     world.wait_until(world.now + invitations.MOVE_LINK_LIFE + timedelta(seconds=1))
     start(world.phone(2), f"={secret}")
     assert "does not work" in world.phone(2).last.text
+
+
+def test_words_that_people_agreed_to_cannot_change_under_their_version(make_world):
+    world = make_world(consenting("1", "Old terms."))
+    world.phone().join()
+    with pytest.raises(UserError, match=r"consent.version: .* new version"):
+        world.restart(consenting("1", "New terms."))
+
+
+def test_whoever_declines_new_consent_is_left_in_peace(make_world):
+    world = make_world(consenting("1", "Old terms."))
+    phone = world.phone().join()
+    world.restart(consenting("2", "New terms."))
+    phone.send("/start")
+    phone.tap("No thanks")
+    world.wait(days=100)
+    assert phone.reminders == []

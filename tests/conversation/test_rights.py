@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from bot.service.erasing import erase_carer, erase_participant
+from bot.service.on_request import erase_carer, erase_participant
 from bot.storage import audit
 from bot.storage.connection import empty_wal
 from bot.storage.folder import database_path

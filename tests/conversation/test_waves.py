@@ -2,6 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from bot.conversation.events import Wrote
 from bot.errors import UserError
 from bot.study.calendar import local
 from tests.support.invented import short_form
@@ -354,3 +355,60 @@ def test_reminders_follow_a_new_zone_hour_and_sound(short):
     world.wait(days=29)
     assert times(phone, "America/Los_Angeles") == ["01 Feb 09:15", "04 Feb 09:15", "28 Feb 09:15"]
     assert [each for each in phone.messages if each.sound] == phone.reminders
+
+
+def test_an_answer_typed_in_time_counts_although_the_bot_was_down(short):
+    world = short()
+    phone = world.phone().join()
+    phone.tap("Often")
+    phone.tap("Rest", "Remind me", "No reminder")
+    world.wait(days=13, hours=22)
+    phone.tap("Continue", "Good")
+    typed_at, world.now = world.now + timedelta(hours=1), world.now + timedelta(hours=4)
+    world.receive(Wrote(phone.chat_id, "Never", typed_at))
+    world.sweep()
+    phone.tap("Good", "Often")
+    assert world.answers() == {"q1": 1, "q2": 0, "q3": 1}
+
+
+def test_a_wave_that_comes_forward_is_not_asked_beside_the_last(short):
+    world = short('every = "2 weeks"')
+    phone = world.phone().join(energy=None)
+    phone.send("/settings")
+    phone.tap("Reminder time", "10:00")
+    world.wait(days=13, hours=20)
+    assert world.outcomes("short") == ["missed", "open"]
+    assert phone.card.text.startswith("Short: 3 questions.")
+
+
+def test_an_abandoned_extra_attempt_does_not_use_up_the_next_wave(short):
+    world = short()
+    phone = world.phone().join(energy=None)
+    complete(phone)
+    world.wait(days=14, hours=1)
+    phone.send("/start")
+    phone.tap("Answer Short now", "Good", "Never")
+    world.wait(days=18)
+    complete(phone)
+    assert world.rows("SELECT wave, status FROM attempts") == [
+        (1, "complete"),
+        (None, "partial"),
+        (2, "complete"),
+    ]
+
+
+def test_asking_for_rest_never_adds_a_reminder(world):
+    phone = world.phone().join(energy=None)
+    phone.tap("Not today", "Remind me", "No reminder")
+    phone.send("stop")
+    world.wait(days=20)
+    assert phone.reminders == []
+
+
+def test_tomorrow_is_never_minutes_away(short):
+    world = short(now=datetime(2027, 1, 30, 23, 10, tzinfo=UTC))
+    phone = world.phone().join(energy=None)
+    world.wait(hours=23, minutes=30)
+    phone.tap("Not today")
+    world.wait(days=2)
+    assert times(phone) == ["02 Feb 00:10"]

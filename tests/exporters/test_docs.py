@@ -79,5 +79,5 @@ def test_the_guides_analysis_runs(world):
             if ".plot(" not in code:  # matplotlib is no dependency of ours.
                 exec(code, found)
     assert list(found["by_wave"].loc[1]) == [3.5, 1.5, 2]
-    assert found["outcomes"].loc[1].to_dict() == {"complete": 2, "open": 1}
+    assert found["outcomes"].loc["funcap27", 1].to_dict() == {"complete": 2, "open": 1}
     assert list(found["by_pace"].loc[1, True]) == [3.5, 2]

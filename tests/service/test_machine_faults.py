@@ -9,7 +9,7 @@ from datetime import timedelta
 import pytest
 
 from bot.service import chores
-from bot.service.erasing import erase_participant
+from bot.service.on_request import erase_participant
 from bot.storage.database import open_database
 from bot.storage.folder import database_path
 from bot.study.loader import load_study

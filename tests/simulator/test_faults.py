@@ -34,10 +34,10 @@ def test_chance_follows_the_seed():
     assert 40 < len(strikes(1)) < 80
 
 
-@pytest.mark.filterwarnings("ignore:.*retry_after")
-async def test_rate_limit(sim, client):
+async def test_rate_limit(sim, client, monkeypatch):
+    monkeypatch.setenv("PTB_TIMEDELTA", "1")
     sim.faults.rate_limit(retry_after=7)
-    with pytest.raises(RetryAfter, match="Retry in 7 seconds"):
+    with pytest.raises(RetryAfter, match="Retry in 0:00:07"):
         await client.get_me()
 
 

@@ -84,6 +84,8 @@ def finish(chat: Chat, seat: Seat, task: Task) -> None:
     send_summaries(chat, seat, task)
     chat.buried = True
     _pause_if_due(chat, seat)
+    if tasks_of(turn, seat)[0].instrument.id == task.instrument.id:
+        seat.role.paused = True  # Its next wave is open already, but not for this sitting.
     present(chat, seat)
 
 
@@ -93,8 +95,12 @@ def _store(chat: Chat, task: Task, question: Question, value: Value | None) -> N
     if attempt.started_at is None:
         attempt.started_at = turn.now
         start_finish_window(turn, seat.participant, task, attempt)
+    # A participant and a carer who take turns are in one sitting.
+    is_after_gap = (
+        not attempt.last_answer_at or abs(turn.now - attempt.last_answer_at) >= SITTING_GAP
+    )
     if attempt.sitting_at != role.sitting_at:
-        attempt.sittings, attempt.sitting_at = attempt.sittings + 1, role.sitting_at
+        attempt.sittings, attempt.sitting_at = attempt.sittings + is_after_gap, role.sitting_at
     respondent = _respondent(question)
     if respondent not in attempt.respondents:
         attempt.respondents.append(respondent)

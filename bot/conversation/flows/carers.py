@@ -40,7 +40,7 @@ def invite(chat: Chat, seat: Seat) -> None:
         present(chat, seat, repeat=True)
         return
     secret, expires_at = turn.host.new_secret(), turn.now + LINK_LIFE
-    turn.record(LinksVoided(participant.code, "carer"))
+    # Earlier links stay good: /carer is also how people check whether their carer has joined.
     turn.record(CarerLinkMade(participant.id, secret, expires_at))
     turn.record(Audited("participant", "invitation", participant.id, "carer"))
     participant.carer_suggested = True

@@ -3,7 +3,7 @@
 from bot.conversation.effects import MessagesRecalled
 from bot.conversation.flows.presenting import present
 from bot.conversation.nudging import check_in_tomorrow, their_hour
-from bot.conversation.screens.carers import carer_joined_note
+from bot.conversation.screens.carers import carer_news_note
 from bot.conversation.screens.standing import crash_card
 from bot.conversation.state import UNTIL_BACK, Account
 from bot.conversation.turn import Chat
@@ -41,5 +41,4 @@ def come_back(chat: Chat) -> None:
             check_in_tomorrow(chat.turn, seat)
     if (own := chat.own_seat) and own.participant.carer_news:
         own.participant.carer_news = False
-        if "carer" in own.participant.roles:
-            chat.note(carer_joined_note(chat.turn, own), own)
+        chat.note(carer_news_note(chat.turn, own), own)

@@ -16,7 +16,7 @@ from bot.conversation.screens.consent import (
 )
 from bot.conversation.screens.phrases import contact_line
 from bot.conversation.state import Account, Invitation, Participant, Role, Seat
-from bot.conversation.tasks import has_consented
+from bot.conversation.tasks import declined_mark, has_consented
 from bot.conversation.turn import Chat
 from bot.conversation.waves import catch_up, skip_to_today
 from bot.study.calendar import local, minute_of_day
@@ -54,7 +54,9 @@ def agree(chat: Chat, language: str, stamp: str, secret: str) -> None:
     if stamp != terms.stamp:
         chat.show(joining_card(turn, terms, secret))
         return
-    invitation = turn.state.invitation or Invitation("self", turn.host.new_code(), None)
+    invitation = (turn.state.invitation if secret else None) or Invitation(
+        "self", turn.host.new_code(), None
+    )
     seat = _take_seat(chat, invitation, terms)
     if secret:
         turn.record(
@@ -90,6 +92,7 @@ def decline_renewal(chat: Chat, seat: Seat) -> None:
         present(chat, seat, repeat=True)
         return
     plan_reminder(chat.turn, seat, None, 0)
+    seat.role.tell(declined_mark(chat.turn))
     text = _("Nothing more is collected. /start shows the text again, and /leave ends the study.")
     chat.show(Card(paragraphs(text)), seat)
 
@@ -108,16 +111,22 @@ def _admit(chat: Chat, secret: str) -> Audience | None:
                 chat, _("This study is by invitation. Please open the link that you were sent.")
             )
         return None
-    if invitation is None:
+    participant = (
+        turn.state.participants.get(invitation.participant_id or 0) if invitation else None
+    )
+    has_own_account = participant is not None and "self" in participant.roles
+    has_left = participant is not None and participant.status == "withdrawn"
+    if invitation is None or (invitation.kind == "carer" and has_own_account and has_left):
         # The same words for a wrong, used and expired link, so that guessing learns nothing.
-        _refuse(chat, _("This link does not work. Please ask for a new one."))
+        # Someone who has joined has most likely just opened their own link again.
+        dead = _("This link does not work. Please ask for a new one.")
+        _refuse(chat, _("That link is used or has expired.") if chat.account else dead)
     elif chat.seat_for(invitation.participant_id) or (invitation.kind == "self" and chat.own_seat):
         _refuse(chat, _("This link is for someone else's Telegram."))
     elif invitation.kind == "self":
         return "self"
     else:
-        participant = turn.state.participants.get(invitation.participant_id or 0)
-        return "carer" if participant and "self" in participant.roles else "sole_carer"
+        return "carer" if has_own_account else "sole_carer"
     return None
 
 

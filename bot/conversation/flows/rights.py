@@ -78,9 +78,11 @@ def _stop(chat: Chat) -> None:
         later = _("/leave can still delete them, and /start lets you take part again.")
     else:
         for seat in chat.seats:
-            unlink_carer(chat.turn, seat.participant, "carer")
+            # For someone with no account of their own, the carer stays able to see or delete.
+            (withdraw if seat.is_keeper else unlink_carer)(chat.turn, seat.participant, "carer")
         later = ""
-    chat.show(Card(paragraphs(_("Stopped. The answers are kept, and no more are asked."), later)))
+    stopped = Card(paragraphs(_("Stopped. The answers are kept, and no more are asked."), later))
+    chat.show(stopped, awaiting=Awaiting.LEAVING)  # So that a second tap says the same.
 
 
 def _erase_account(chat: Chat) -> None:

@@ -26,7 +26,7 @@ def keep_sitting(chat: Chat, seat: Seat) -> None:
     role, now = seat.role, chat.turn.now
     come_back(chat)
     if not role.in_sitting(now):
-        role.sitting_at, role.energy, role.sitting_answers = now, None, 0
+        role.sitting_at, role.energy, role.sitting_answers = chat.turn.as_of or now, None, 0
         role.paused = role.rest_offered = False
     role.active_at = now
     check_in_tomorrow(chat.turn, seat)
@@ -81,7 +81,8 @@ def rest(chat: Chat, seat: Seat, extra: Button | None = None) -> None:
     if seat.account.is_resting(chat.turn.now):
         present(chat, seat, repeat=True)
     elif tasks := workable_tasks(chat, seat):
-        keep_sitting(chat, seat)
+        if not seat.role.snoozed:  # Asking for rest never undoes a choice of fewer reminders.
+            keep_sitting(chat, seat)
         seat.role.paused = True
         chat.show(rest_card(chat.turn, seat, tasks, extra), seat)
 
@@ -99,7 +100,7 @@ def snooze(chat: Chat, seat: Seat, choice: str) -> None:
     # A reminder that was asked for comes even in a study without nudges.
     reminders = max(1, chat.turn.study.file.pacing.nudges) if moment else 0
     plan_reminder(chat.turn, seat, moment, reminders)
-    seat.role.paused = True
+    seat.role.paused = seat.role.snoozed = True
     chat.show(rest_card(chat.turn, seat, tasks), seat)
 
 

@@ -22,7 +22,7 @@ def people_card(chat: Chat) -> Card:
     _ = chat.words
     people = [
         button(
-            label_of(_, seat) if seat.is_carer else _("My own carer"),
+            label_of(_, seat) if seat.is_carer else _own_label(_, seat),
             Verb.CARER_MENU,
             seat.participant.id,
             0,
@@ -30,6 +30,10 @@ def people_card(chat: Chat) -> Card:
         for seat in chat.seats
     ]
     return Card(paragraphs(_("Choose a person.")), column(*people, button(_("Done"), Verb.CURRENT)))
+
+
+def _own_label(_: Translator, seat: Seat) -> str:
+    return _("Take part myself") if seat.participant.status == "withdrawn" else _("My own carer")
 
 
 def link_card(turn: Turn, seat: Seat, link: str, expires_at: datetime) -> Card:
@@ -40,7 +44,7 @@ def link_card(turn: Turn, seat: Seat, link: str, expires_at: datetime) -> Card:
             _("Send this link to your carer. They open it in their own Telegram."),
             link,
             _(
-                "It works once, and expires {when}. A new link replaces it.",
+                "It works once, and expires {when}.",
                 when=when(turn, seat.account, expires_at),
             ),
         ),
@@ -50,8 +54,10 @@ def link_card(turn: Turn, seat: Seat, link: str, expires_at: datetime) -> Card:
     )
 
 
-def carer_joined_note(turn: Turn, seat: Seat) -> Card:
+def carer_news_note(turn: Turn, seat: Seat) -> Card:
     _ = turn.words(seat.account)
+    if "carer" not in seat.participant.roles:
+        return Card(paragraphs(_("Your carer has left the study. /carer invites another.")))
     return Card(
         paragraphs(_("A carer has joined for you. You can remove them at any time with /carer.")),
         column(button(_("What my carer may do"), Verb.CARER_MENU, seat.participant.id, 1)),
@@ -62,7 +68,7 @@ def my_carer_card(turn: Turn, seat: Seat, carer: Role) -> Card:
     _ = turn.words(seat.account)
     lines = [
         _("Your carer joined on {date}.", date=day_of(turn, seat.account, carer.since)),
-        _("They may enter your answers.")
+        _("They may enter your answers, and see those of a questionnaire under way.")
         if carer.may_assist
         else _("They cannot enter your answers."),
         _("They see your scores.") if carer.sees_scores else _("They do not see your scores."),

@@ -188,7 +188,7 @@ def _standing(_: Translator, tasks: list[Task]) -> str:
 def _check_in(turn: Turn, seat: Seat, tasks: list[Task]) -> str:
     _ = turn.words(seat.account)
     moment = seat.role.remind_at
-    expected = [task for task in tasks if task.wave or (task.attempt and task.attempt.started_at)]
+    expected = [task for task in tasks if task.is_expected]
     if moment is None or not any(moment < task.deadline for task in expected):
         return _("Rest now, and continue when you can.")
     return _("Rest now; I will check in {when}.", when=when(turn, seat.account, moment))

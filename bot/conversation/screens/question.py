@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import takewhile
 
-from bot.conversation.buttons import Verb, button
+from bot.conversation.buttons import Verb, button, spoken
 from bot.conversation.cards import (
     Button,
     Card,
@@ -28,7 +28,7 @@ def question_card(question: Question, page: int | None = None, *, recalls: bool 
         option_buttons(question, page) if item.options else entry_field(question)
     )
     lines = paragraphs(
-        about_line(_, seat),
+        _about(question),
         Line(recall, "italic"),
         *(question.wording(note.text) for note in _notes_before(question)),
         [_heading(question), Line(question.wording(item.stem))],
@@ -54,6 +54,20 @@ def confirmation_card(question: Question, readings: Sequence[Value]) -> Card:
     )
 
 
+def answer_or_button_card(question: Question, save: Button, typed: str) -> Card:
+    """Ask whether free text that reads like a button was meant as the answer."""
+    _ = question.words
+    named = [
+        each for row in _navigation(question) for each in row if spoken(each.label) == spoken(typed)
+    ]
+    lines = paragraphs(
+        about_line(_, question.seat),
+        Line(question.wording(question.item.text), "bold"),
+        _("Which do you mean?"),
+    )
+    return Card(lines, column(save, *named))
+
+
 def review_card(_: Translator, seat: Seat, attempt: Attempt, skipped: int) -> Card:
     place = (attempt.participant_id, attempt.number, attempt.step)
     text = _.plural(
@@ -77,6 +91,15 @@ def _reading_button(question: Question, reading: Value) -> Button:
     if codes and not isinstance(reading, float):
         return question.button(label, Verb.CHOOSE, codes.index(reading))
     return question.button(label, Verb.ENTER, str(reading))
+
+
+def _about(question: Question) -> Line | None:
+    """Tell a carer whom the card is about, and as whose their answers are recorded."""
+    _, line = question.words, about_line(question.words, question.seat)
+    if line is None or question.instrument.respondent == "proxy":
+        return line
+    whose = _("your judgement") if question.seat.role.answers_as == "proxy" else _("their answers")
+    return line._replace(text=f"{line.text} · {whose}")
 
 
 def _heading(question: Question) -> Line:

@@ -39,8 +39,7 @@ def on_offer(turn: Turn, seat: Seat) -> list[Instrument]:
 
 def end_card(turn: Turn, seat: Seat) -> Card:
     _ = turn.words(seat.account)
-    if END_TOLD not in seat.role.told:
-        seat.role.told.append(END_TOLD)
+    seat.role.tell(END_TOLD)
     text = _("The study is over. Thank you. There are no more questions or reminders.")
     rights = _("/results, /mydata and /leave still work.")
     return Card(paragraphs(about_line(_, seat), text, rights, contact_line(turn, _)))
@@ -117,8 +116,13 @@ def offer(turn: Turn, seat: Seat, instrument: Instrument) -> Button:
 
 def _other_people(turn: Turn, seat: Seat) -> list[Button]:
     _ = turn.words(seat.account)
-    return [
-        button(fitted(_("Due: {label}", label=label_of(_, other))), Verb.SHOW, other.participant.id)
-        for other in turn.state.seats_of(seat.account)
-        if other.role is not seat.role and tasks_of(turn, other)
-    ]
+    ways = []
+    for other in turn.state.seats_of(seat.account):
+        if other.role is seat.role:
+            continue
+        if tasks_of(turn, other):
+            label = fitted(_("Due: {label}", label=label_of(_, other)))
+            ways.append(button(label, Verb.SHOW, other.participant.id))
+        elif not other.is_carer and other.participant.status == "withdrawn":
+            ways.append(button(_("Take part myself"), Verb.SHOW, other.participant.id))
+    return ways

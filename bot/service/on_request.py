@@ -1,9 +1,9 @@
-"""Erasure at a researcher's request, beside the running bot."""
+"""Withdrawal and erasure at a researcher's request, beside the running bot."""
 
 from datetime import datetime
 
 from bot.conversation.effects import Audited
-from bot.conversation.links import erase, unlink_carer
+from bot.conversation.links import erase, unlink_carer, withdraw
 from bot.conversation.state import Participant
 from bot.conversation.turn import Turn
 from bot.errors import UserError
@@ -12,6 +12,14 @@ from bot.storage import audit, definitions, invitations, outbox
 from bot.storage.connection import Connection, transaction
 from bot.storage.states import StoredState, participant_id_of
 from bot.study.model import Study
+
+
+def withdraw_participant(db: Connection, study: Study, code: str, now: datetime) -> None:
+    with transaction(db):
+        stored, turn, participant = _load(db, study, code, now)
+        withdraw(turn, participant, audit.COMMAND_LINE)
+        participant.due_at = None
+        _finish(db, stored, turn)
 
 
 def erase_participant(db: Connection, study: Study, code: str, now: datetime) -> None:
