@@ -17,7 +17,7 @@ run: $(VENV)/has-run
 	else exec $(BIN)/pacebot demo; fi
 
 test: $(VENV)/has-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

@@ -17,7 +17,7 @@ NUDGES = 2
 END = START + timedelta(days=731)
 ZONES = ("Europe/Oslo", "America/Los_Angeles", "Australia/Sydney", "Asia/Kolkata")
 FORMS = {
-    "short": short_form(items=4),
+    "short": short_form(items=2),
     "rating": short_form("rating", items=2, extra='respondent = "proxy"'),
 }
 STUDY = study_text(
@@ -58,7 +58,7 @@ class Life:
         self.phone.send("/continue", after=0)
         self.acted.append(self.run.world.now)
         if any(label.startswith("Good") for label in self.phone.last.labels):
-            self.phone.tap(self.phone.last.labels[self.run.random.choice([0, -2, -2])], after=0)
+            self.phone.tap("Good", on=self.phone.last, after=0)
             self.answer_soon()
 
     def answer(self):
