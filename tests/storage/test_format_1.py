@@ -1,0 +1,53 @@
+"""What format 1 stored opens whole in this version."""
+
+import csv
+import json
+import shutil
+from contextlib import closing
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+
+from bot.exporters.export import export
+from bot.storage import staff
+from bot.storage.database import open_database
+from tests.support.world import KEY, World
+
+STORED = Path(__file__).with_name("format_1")
+HANDED_OUT = json.loads((STORED / "in_chats.json").read_text())
+NOW = datetime.fromisoformat(HANDED_OUT["now"])
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(STORED / "study", tmp_path / "study")
+
+
+def read(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_it_exports_unchanged(folder, tmp_path):
+    with closing(open_database(folder, KEY)) as db:
+        export(db, folder, tmp_path / "out", "csv", history=True, actor="test", now=NOW)
+    expected = sorted((STORED / "export").glob("*.csv"))
+    assert len(expected) == 10
+    for path in expected:
+        then, now = read(path), read(tmp_path / "out" / path.name)
+        # A later version may add columns.
+        assert [{name: row[name] for name in then[0]} for row in now] == then, path.name
+
+
+def test_the_study_goes_on_with_what_was_handed_out(folder):
+    with closing(World(folder, (folder / "study.toml").read_text(), NOW)) as world:
+        patient, carer = world.phone(101), world.phone(102)
+        assert ["Chart" in each.labels for each in carer.messages] == [False, True, False, False]
+        patient.tap_data(HANDED_OUT["question_button"], HANDED_OUT["question_message"])
+        assert "4 of 27" in patient.card.text
+        patient.tap_data(HANDED_OUT["chart_button"], HANDED_OUT["summary_message"])
+        assert patient.last.file.kind == "photo"
+        world.phone(107).join(link=HANDED_OUT["unused_link"])
+        assert world.rows("SELECT count(*) FROM participants WHERE code = 'invented-6'") == [(1,)]
+        assert staff.with_secret(world.db, HANDED_OUT["staff_secret"]).role == "manager"
