@@ -208,7 +208,7 @@ class World:
         return invitations.link("invented_bot", secret)
 
     def receive(self, event):
-        update = Update(next(self._update_ids), 0, event, query_id="tap")
+        update = Update(next(self._update_ids), int(self.now.timestamp()), event, query_id="tap")
         dispatch = self.turns.process(self.db, updates=[(update, self.now)])
         toast = dispatch.toasts[0][1]
         assert "went wrong" not in toast, "the engine raised an error: see the captured log"
