@@ -49,7 +49,10 @@ async def main(people: int, kills: int, seed: int) -> bool:
         f"{kills} kills and {sum(each.struck for each in faults):,} failed calls, {people} people"
     )
     print(f"{tally.answers:,} answers: {tally.lost} lost, {tally.doubled} doubled")
-    print(f"{tally.stranded} people left without a card, {set_aside} updates set aside")
+    print(f"{len(tally.stranded)} people left without a card, {set_aside} updates set aside")
+    print(f"{tally.stale_copies} taps on a stale copy of a card, to get to the current one")
+    for ending in tally.stranded:
+        print(repr(ending))
     return not (tally.lost or tally.doubled or tally.stranded or set_aside)
 
 

@@ -35,6 +35,11 @@ class RemoveButtons:
 
 
 @dataclass(frozen=True, slots=True)
+class RemoveMessage:
+    message_id: int
+
+
+@dataclass(frozen=True, slots=True)
 class SendReminder:
     card: Card
     key: str
@@ -52,7 +57,7 @@ class SendReport:
     rows: tuple[Row, ...] = ()
 
 
-Message = EditCard | SendCard | SendNote | RemoveButtons | SendReminder | SendReport
+Message = EditCard | SendCard | SendNote | RemoveButtons | RemoveMessage | SendReminder | SendReport
 # An "unsure" message may have arrived. A "dropped" one was not needed any more.
 Fate = Literal["delivered", "unsure", "failed", "blocked", "lapsed", "dropped"]
 

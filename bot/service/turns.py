@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from bot.conversation.cards import Card, paragraphs
-from bot.conversation.effects import Effects, Envelope, Parcel, Receipt, SendNote
+from bot.conversation.effects import Effects, Envelope, Parcel, Receipt, RemoveMessage, SendNote
 from bot.conversation.engine import declines, link_secret, take_turn
 from bot.conversation.events import (
     ChatEvent,
@@ -118,6 +118,10 @@ class Turns:
 
     def _settle(self, db: Connection, receipt: Receipt, at: datetime, dispatch: Dispatch) -> None:
         envelope = receipt.parcel.envelope
+        if receipt.card_id and outbox.is_overtaken(db, receipt):
+            removal = Envelope(envelope.chat_id, RemoveMessage(receipt.card_id))
+            dispatch.parcels += filter(None, [outbox.add(db, removal, at)])
+            receipt = Receipt(receipt.parcel, "dropped")
         was_waiting = outbox.settle(db, receipt, at)
         if receipt.fate == "blocked":
             self._guarded(db, ReachChanged(envelope.chat_id, blocked=True), at, dispatch)

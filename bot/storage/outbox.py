@@ -13,6 +13,7 @@ from bot.conversation.effects import (
     Parcel,
     Receipt,
     RemoveButtons,
+    RemoveMessage,
     SendCard,
     SendNote,
     SendReminder,
@@ -83,6 +84,20 @@ def drop_unaddressed(db: Connection, chat_ids: list[int]) -> None:
     )
 
 
+def is_overtaken(db: Connection, receipt: Receipt) -> bool:
+    """Say whether a card arrived after the person had gone on with an earlier copy of it.
+
+    That happens when a send is repeated after a crash or a time-out.
+    """
+    envelope = receipt.parcel.envelope
+    if receipt.card_id is None or not isinstance(envelope.message, SendCard):
+        return False
+    query = """SELECT 1 FROM accounts
+        WHERE chat_id = ? AND card_queued_at IS NULL AND card_id > ? AND card_id < ?"""
+    bounds = (envelope.message.replaces or 0, receipt.card_id)
+    return db.execute(query, (envelope.chat_id, *bounds)).fetchone() is not None
+
+
 def settle(db: Connection, receipt: Receipt, at: datetime) -> bool:
     """Record a parcel's fate, and say whether it was still in the outbox."""
     envelope = receipt.parcel.envelope
@@ -90,8 +105,9 @@ def settle(db: Connection, receipt: Receipt, at: datetime) -> bool:
     was_waiting = db.execute("DELETE FROM outbox WHERE id = ?", (receipt.parcel.id,)).rowcount == 1
     if receipt.card_id is not None or (isinstance(message, SendCard) and receipt.fate != "dropped"):
         db.execute(
-            """UPDATE accounts SET card_id = coalesce(?, card_id), card_queued_at = NULL
-            WHERE chat_id = ?""",
+            """UPDATE accounts SET card_id = coalesce(?1, card_id), card_queued_at = (
+                SELECT max(queued_at) FROM outbox WHERE chat_id = ?2 AND message ->> 0 = 'card'
+            ) WHERE chat_id = ?2""",
             (receipt.card_id, envelope.chat_id),
         )
     if isinstance(message, SendReminder) and receipt.fate == "delivered":
@@ -120,6 +136,8 @@ def _encode(message: Message) -> list[Any]:
             return ["note", _encode_card(card)]
         case RemoveButtons(message_id):
             return ["strip", message_id]
+        case RemoveMessage(message_id):
+            return ["delete", message_id]
         case SendReminder(card, key, sound, timely_until, waves):
             return ["reminder", _encode_card(card), key, sound, to_ms(timely_until), waves]
         case SendReport(kind, attempt, rows):
@@ -138,6 +156,8 @@ def _decode(stored: list[Any]) -> Message:
             return SendNote(_decode_card(card))
         case ["strip", message_id]:
             return RemoveButtons(message_id)
+        case ["delete", message_id]:
+            return RemoveMessage(message_id)
         case ["reminder", card, key, sound, until, waves]:
             return SendReminder(
                 _decode_card(card), key, sound, from_ms(until), tuple(map(tuple, waves))

@@ -7,11 +7,19 @@ from telegram import InputFile
 from telegram.error import BadRequest, TimedOut
 
 from bot.conversation.cards import File
-from bot.conversation.effects import EditCard, RemoveButtons, SendCard, SendNote, SendReminder
+from bot.conversation.effects import (
+    EditCard,
+    RemoveButtons,
+    RemoveMessage,
+    SendCard,
+    SendNote,
+    SendReminder,
+)
 from bot.telegram.api import Api
 from bot.telegram.rendering import keyboard, message_parts
 
-Sendable = EditCard | SendCard | SendNote | SendReminder | RemoveButtons | File
+Removal = RemoveButtons | RemoveMessage
+Sendable = EditCard | SendCard | SendNote | SendReminder | Removal | File
 _CANNOT_EDIT = (
     "message to edit not found",
     "can't be edited",
@@ -25,9 +33,7 @@ class Sending:
 
     def __init__(self, api: Api, chat_id: int, message: Sendable) -> None:
         self._api, self._chat_id, self._message = api, chat_id, message
-        self._parts = (
-            [] if isinstance(message, File | RemoveButtons) else message_parts(message.card)
-        )
+        self._parts = [] if isinstance(message, File | Removal) else message_parts(message.card)
         self.card_id: int | None = None
         if isinstance(message, EditCard) and len(self._parts) > 1:
             self._message = SendCard(message.card, replaces=message.message_id)
@@ -35,7 +41,7 @@ class Sending:
     @property
     def is_safe_to_repeat(self) -> bool:
         has_arrived = self.card_id is not None
-        return has_arrived or isinstance(self._message, EditCard | RemoveButtons)
+        return has_arrived or isinstance(self._message, EditCard | Removal)
 
     async def go(self) -> None:
         message = self._message
@@ -43,6 +49,9 @@ class Sending:
             message = self._message = SendCard(message.card)
         if isinstance(message, RemoveButtons):
             await self._remove_buttons(message.message_id)
+        elif isinstance(message, RemoveMessage):
+            with suppress(BadRequest):
+                await self._call("deleteMessage", message_id=message.message_id)
         elif isinstance(message, File):
             await self._upload(message)
         elif not isinstance(message, EditCard):

@@ -27,7 +27,7 @@ async def eventually(condition):
 
 async def test_kill_9_at_random_moments_under_load(command):
     tally = await answer_under_kills(command, people=20, kills=5, seed=7)
-    assert (tally.lost, tally.doubled, tally.stranded) == (0, 0, 0)
+    assert (tally.lost, tally.doubled, tally.stranded) == (0, 0, [])
     assert tally.answers > 50
 
 

@@ -179,6 +179,19 @@ async def test_case_10_a_send_that_times_out_gives_no_string_of_copies(live):
     assert live.rows("SELECT reminders FROM waves") == [(0,)]
 
 
+async def test_a_card_sent_twice_does_not_stay_below_the_one_that_moved_on(live):
+    person = await join(live.sim.person(1))
+    live.sim.faults.hang(method="sendMessage", after_effect=True)
+    person.send("4")
+    await until_shown(person, "2 of 27")
+    first_copy = person.card
+    person.tap("5")
+    await live.settle()
+    await live.settle()
+    assert len(live.sim.calls_to("deleteMessage")) == 1
+    assert (person.card.id, shows(person, "3 of 27")) == (first_copy.id, True)
+
+
 async def test_an_hour_of_outage_with_a_restart_in_it_loses_no_reply(live):
     person = await join(live.sim.person(1))
     fault = live.sim.faults.drop(method="sendMessage", count=None)

@@ -5,6 +5,7 @@ import random
 import re
 import signal
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 
 from bot.instruments.library import Library
@@ -19,61 +20,79 @@ class Tally:
     answers: int
     lost: int
     doubled: int
-    stranded: int  # People who waited in vain for their next card.
+    stale_copies: int  # Taps that it took to get past a copy of an old card.
+    stranded: list[BaseException]  # For each who waited in vain, how their chat ends.
 
 
 class _Answerer:
-    """Gives each answer exactly once and never prods, so any loss leaves them waiting."""
+    """Gives each answer exactly once, so any loss leaves them waiting."""
 
     def __init__(self, person, chance):
         self.person, self.chance = person, chance
         self.given = []
-        self.attempt = 1
+        self.attempt, self.stale_copies = 1, 0
+
+    @property
+    def card(self):
+        """The lowest message with buttons, as the person sees it. A summary is no card."""
+        return next(
+            each
+            for each in reversed(self.person.messages)
+            if each.labels[:1] not in ([], ["Chart"])
+        )
 
     def place(self):
-        match = self.person.card and _PLACE.search(self.person.card.text)
+        match = _PLACE.search(self.card.text)
         return int(match[1]) if match else None
 
     async def answer_until(self, stop):
         while not stop.is_set():
-            place, value = self.place(), self.chance.randrange(7)
-            if place is None:
-                await self._get_to_a_question()
-                continue
-            self.given.append((self.attempt, place, value))
-            if self.chance.random() < 0.8:
-                self.person.tap(str(value))
-            else:
-                self.person.send(str(value))
-            await self._until(lambda place=place: self._has_moved_on_from(place))
-            self.attempt += place == 27
+            await (self._answer() if self.place() else self._go_on())
 
-    def _has_moved_on_from(self, place):
-        card = self.person.card
-        if place == 27:
-            return card and "Chart" in card.labels and card.id == self.person.messages[-1].id
-        return card and (self.place() == place + 1 or "Continue" in card.labels)
-
-    async def _get_to_a_question(self):
-        card = self.person.card
-        way = next(
-            (way for way in _WAYS_ON if any(each.startswith(way) for each in card.labels)), None
-        )
-        text = card.text
-        if way:
-            self.person.tap(way, card)
+    async def _answer(self):
+        place, card, value = self.place(), self.card, self.chance.randrange(7)
+        self.given.append((self.attempt, place, value))
+        if self.chance.random() < 0.8:
+            self.person.tap(str(value), card)
         else:
-            self.person.send("/start")
+            self.person.send(str(value))
+        if place < 27:
+            await self._until_past(place)
+            return
         await self._until(
-            lambda: (
-                self.person.card
-                and self.person.card.text != text
-                and "Chart" not in self.person.card.labels
-            )
+            lambda: self.person.card.id > card.id and "Chart" in self.person.card.labels
         )
+        self.attempt += 1
+        self.person.send("/start")
+        await self._until(lambda: _WAYS_ON[0] in self.card.labels)
+
+    async def _until_past(self, place):
+        def has_moved_on():
+            return self.place() == place + 1 or "Continue" in self.card.labels
+
+        def is_below_the_next():
+            """A copy of a card, sent just before a kill, is one that the bot never learns of."""
+            above = [each for each in self.person.messages[-4:] if each.id < self.card.id]
+            return any(f" {place + 1} of 27\n" in each.text and each.labels for each in above)
+
+        await self._until(lambda: has_moved_on() or is_below_the_next())
+        if not has_moved_on():
+            self.stale_copies += 1
+            self.person.tap("0", self.card)  # It must store nothing, and bring the current card.
+            await self._until(has_moved_on)
+
+    async def _go_on(self):
+        card = self.card
+        text = card.text
+        self.person.tap(next(way for way in _WAYS_ON if way in "\n".join(card.labels)), card)
+        await self._until(lambda: self.card.text != text)
 
     async def _until(self, predicate):
-        await self.person.until(predicate, PATIENCE)
+        def holds():
+            with suppress(StopIteration, AttributeError):  # For a moment, no message has buttons.
+                return predicate()
+
+        await self.person.until(holds, PATIENCE)
 
 
 async def answer_under_kills(stage, people, kills, seed):
@@ -105,5 +124,8 @@ async def answer_under_kills(stage, people, kills, seed):
         (chat, attempt, positions[item] + 1, int(value)) for chat, attempt, item, value in rows
     )
     meant = Counter((each.person.chat_id, *answer) for each in answerers for answer in each.given)
-    stranded = sum(ending is not None for ending in endings)
-    return Tally(meant.total(), (meant - stored).total(), (stored - meant).total(), stranded)
+    copies = sum(each.stale_copies for each in answerers)
+    stranded = [ending for ending in endings if ending]
+    return Tally(
+        meant.total(), (meant - stored).total(), (stored - meant).total(), copies, stranded
+    )
