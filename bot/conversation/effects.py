@@ -144,7 +144,7 @@ class MessagesRecalled:
     """Messages that still wait in the outbox and must no longer go."""
 
     chat_id: int
-    only_reminders: bool = False
+    only: Literal["reminder", "card"] | None = None
     about: int | None = None
 
 

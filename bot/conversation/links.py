@@ -80,7 +80,7 @@ def withdraw(turn: Turn, participant: Participant, actor: str) -> None:
     for role in participant.roles.values():
         role.remind_at = None
         chat_id = turn.state.accounts[role.account_id].chat_id
-        turn.record(MessagesRecalled(chat_id, only_reminders=True, about=participant.id))
+        turn.record(MessagesRecalled(chat_id, only="reminder", about=participant.id))
     turn.record(LinksVoided(participant.code))
     turn.record(Audited(actor, "withdrawal", participant.id))
 

@@ -41,5 +41,5 @@ def plan_reminder(turn: Turn, seat: Seat, moment: datetime | None, reminders: in
     """Set the next reminder, in place of any that is about to go out."""
     role = seat.role
     if (role.remind_at, role.reminders_left) != (moment, reminders) or moment is None:
-        turn.record(MessagesRecalled(seat.account.chat_id, True, seat.participant.id))
+        turn.record(MessagesRecalled(seat.account.chat_id, "reminder", seat.participant.id))
     role.remind_at, role.reminders_left, role.snoozed = moment, reminders, False

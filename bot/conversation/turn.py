@@ -12,6 +12,7 @@ from bot.conversation.effects import (
     Envelope,
     Fact,
     Message,
+    MessagesRecalled,
     RemoveButtons,
     SendCard,
     SendNote,
@@ -142,6 +143,10 @@ class Chat:
         is_newer = account.card_id is None or self.tapped > account.card_id
         # A carer's card about one person must not be overwritten with another's.
         if is_newer or (about and account.focus not in (None, about.participant.id)):
+            if account.card_queued_at:  # This tap overtakes the card that is on its way.
+                self.turn.record(MessagesRecalled(self.chat_id, only="card"))
+                if account.card_id:
+                    self.send(RemoveButtons(account.card_id))
             account.card_id, account.card_queued_at = self.tapped, None
         else:
             self.send(RemoveButtons(self.tapped))

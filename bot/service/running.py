@@ -80,7 +80,7 @@ async def running_bot(
         stack.callback(desk.close)
         await _remember_bot(desk, username)
         await desk.insist(meta.set_heartbeat, clock())
-        desk.delivery.add(await desk.insist(outbox.recover))
+        desk.delivery.resume(await desk.insist(outbox.recover))
         desk.delivery.start()
         chores = Chores(desk, study, key, clock)
         writer = asyncio.create_task(desk.write_forever())

@@ -67,10 +67,10 @@ def mark_in_flight(db: Connection, parcel_id: int, in_flight: bool) -> bool:
 def recall(db: Connection, which: MessagesRecalled) -> list[int]:
     rows = db.execute(
         """DELETE FROM outbox
-        WHERE chat_id = ?1 AND (NOT ?2 OR reminder_key NOT NULL)
+        WHERE chat_id = ?1 AND (?2 IS NULL OR message ->> 0 = ?2)
             AND (?3 IS NULL OR participant_id = ?3)
         RETURNING id""",
-        (which.chat_id, which.only_reminders, which.about),
+        (which.chat_id, which.only, which.about),
     )
     return [row[0] for row in rows.fetchall()]
 

@@ -33,6 +33,7 @@ class Job:
     sending: Sending | None = None
     failures: int = 0
     doubts: int = 0  # Tries that may have arrived.
+    delay: float = 0  # Seconds to wait before the next try.
     is_recalled: bool = False
 
 

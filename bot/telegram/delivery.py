@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 REMINDERS_PER_SECOND = 29  # Telegram allows about 30.
 _REMINDERS_AHEAD = 30
 _TOAST_SECONDS = 5
+_HEAD_START = 0.5
 _LONGEST_LANE = 50  # Only a flood gets here. Its oldest replies are dropped, but never its card.
 
 
@@ -60,6 +61,17 @@ class Delivery:
                 self._reminders.put_nowait(job)
             else:
                 self._enter_lane(job)
+
+    def resume(self, parcels: list[Parcel]) -> None:
+        """Take up what a stopped bot left.
+
+        A card among these may have arrived. If so, a tap on it is likely to be waiting with
+        Telegram, and gets a moment to say so.
+        """
+        self.add(parcels)
+        for parcel in parcels:
+            if isinstance(parcel.envelope.message, SendCard) and parcel.id in self._jobs:
+                self._jobs[parcel.id].delay = _HEAD_START
 
     def recall(self, parcel_ids: Iterable[int]) -> None:
         for parcel_id in parcel_ids:
@@ -121,16 +133,18 @@ class Delivery:
         try:
             while lane:
                 job = lane[0]
+                if job.delay:
+                    await asyncio.sleep(job.delay)
+                    job.is_recalled |= any(
+                        _outdates(each.parcel, job.parcel) for each in list(lane)[1:]
+                    )
                 outcome = await self._try(job)
                 if isinstance(outcome, Receipt):
                     self._finish(lane.popleft(), outcome)
                 elif _is_reminder(job):
                     self._requeue(lane.popleft(), outcome)
                 else:
-                    await asyncio.sleep(outcome.seconds)
-                    job.is_recalled |= any(
-                        _outdates(each.parcel, job.parcel) for each in list(lane)[1:]
-                    )
+                    job.delay = outcome.seconds
         finally:
             del self._lanes[chat_id]
 

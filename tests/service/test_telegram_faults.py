@@ -179,17 +179,34 @@ async def test_case_10_a_send_that_times_out_gives_no_string_of_copies(live):
     assert live.rows("SELECT reminders FROM waves") == [(0,)]
 
 
-async def test_a_card_sent_twice_does_not_stay_below_the_one_that_moved_on(live):
+@pytest.mark.parametrize("copies", [1, 2])
+async def test_a_card_that_was_tapped_leaves_no_copy_below_it(live, copies):
+    person = await join(live.sim.person(1))
+    live.sim.faults.hang(method="sendMessage", after_effect=True)
+    live.sim.faults.latency = 0.2  # Time to tap while the second copy is on its way back.
+    person.send("4")
+    await until_shown(person, "2 of 27")
+    first_copy = person.card
+    if copies == 2:
+        await person.until(lambda: person.card is not first_copy, PATIENCE)
+    person.tap("5", first_copy)
+    await until_shown(person, "3 of 27")
+    await live.settle()
+    assert ["3 of 27" in each.text for each in person.messages if each.labels] == [True]
+    assert live.answers() == [4, 5]
+
+
+async def test_a_card_that_was_tapped_during_downtime_is_not_sent_again(live):
     person = await join(live.sim.person(1))
     live.sim.faults.hang(method="sendMessage", after_effect=True)
     person.send("4")
     await until_shown(person, "2 of 27")
-    first_copy = person.card
+    await live.stop()
+    sent = len(from_bot(person))
     person.tap("5")
+    await live.start()
     await live.settle()
-    await live.settle()
-    assert len(live.sim.calls_to("deleteMessage")) == 1
-    assert (person.card.id, shows(person, "3 of 27")) == (first_copy.id, True)
+    assert (len(from_bot(person)), shows(person, "3 of 27")) == (sent, True)
 
 
 async def test_an_hour_of_outage_with_a_restart_in_it_loses_no_reply(live):

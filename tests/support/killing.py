@@ -85,7 +85,8 @@ class _Answerer:
         card = self.card
         text = card.text
         self.person.tap(next(way for way in _WAYS_ON if way in "\n".join(card.labels)), card)
-        await self._until(lambda: self.card.text != text)
+        await self._until(lambda: (card.text, self.card.text) != (text, text))
+        self.stale_copies += self.card.text == text
 
     async def _until(self, predicate):
         def holds():

@@ -14,7 +14,7 @@ _LENGTHS = {"3d": Span(3, "day"), "1w": Span(7, "day"), "1m": Span(1, "month")}
 
 def crash(chat: Chat, account: Account) -> None:
     account.resting_until = UNTIL_BACK
-    chat.turn.record(MessagesRecalled(chat.chat_id, only_reminders=True))
+    chat.turn.record(MessagesRecalled(chat.chat_id, only="reminder"))
     for seat in chat.seats:
         seat.role.remind_at = seat.role.active_at = None
     chat.show(crash_card(chat.turn, account))
