@@ -52,7 +52,7 @@ async def main(people: int, kills: int, seed: int) -> bool:
     print(f"{len(tally.stranded)} people left without a card, {set_aside} updates set aside")
     print(f"{tally.stale_copies} taps on a stale copy of a card, to get to the current one")
     for ending in tally.stranded:
-        print(repr(ending))
+        print(repr(ending)[:400])
     return not (tally.lost or tally.doubled or tally.stranded or set_aside)
 
 

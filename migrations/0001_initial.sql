@@ -228,7 +228,7 @@ CREATE TABLE outbox (
     reminder_key TEXT UNIQUE,
     message TEXT NOT NULL,
     queued_at INTEGER NOT NULL,
-    in_flight INTEGER NOT NULL DEFAULT 0
+    tried_at INTEGER -- Since when it may have arrived. A reply's prompt first try is not noted.
 ) STRICT;
 CREATE INDEX outbox_chat ON outbox (chat_id);
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from bot.instruments.model import Value
 
 SITTING_GAP = timedelta(minutes=30)
+SAME_BREATH = timedelta(seconds=2)  # Telegram dates a message to the second, by its own clock.
 UNTIL_BACK = datetime(9000, 1, 1, tzinfo=UTC)
 RELATED = {"related": True}  # Marks a field that holds other records, and so is no column.
 

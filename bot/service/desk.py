@@ -110,11 +110,11 @@ class Desk:
     def close(self) -> None:
         self._painter.shutdown(cancel_futures=True)
 
-    async def is_waiting(self, parcel: Parcel) -> bool:
-        return await self.insist(outbox.is_waiting, parcel.id)
+    async def note_try(self, parcel: Parcel, at: datetime) -> bool:
+        return await self.insist(outbox.note_try, parcel.id, at)
 
-    async def mark_in_flight(self, parcel: Parcel, in_flight: bool) -> bool:
-        return await self.insist(outbox.mark_in_flight, parcel.id, in_flight)
+    async def retract_try(self, parcel: Parcel, at: datetime) -> None:
+        await self.insist(outbox.retract_try, parcel.id, at)
 
     async def draw(self, parcel: Parcel) -> SendNote | File | None:
         drawing = await self.insist(prepare_report, self._turns.study, parcel.envelope)

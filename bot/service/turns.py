@@ -151,7 +151,9 @@ class Turns:
             stored.load_chat(event.chat_id)
             self._look_up_link(db, stored, event, now)
             if isinstance(event, Wrote):
-                stored.state.card_waiting_since = outbox.card_waiting_since(db, event.chat_id)
+                stored.state.card_waiting_since = outbox.card_waiting_since(
+                    db, event.chat_id, event.sent_at
+                )
         effects = take_turn(self.study, stored.state, event, now, self._host)
         store_effects(db, stored, effects, now, dispatch)
         return effects

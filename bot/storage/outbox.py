@@ -19,6 +19,7 @@ from bot.conversation.effects import (
     SendReminder,
     SendReport,
 )
+from bot.conversation.state import SAME_BREATH
 from bot.storage.connection import Connection
 from bot.storage.times import from_ms, to_ms
 
@@ -37,7 +38,7 @@ def add(db: Connection, envelope: Envelope, now: datetime) -> Parcel | None:
 
 def recover(db: Connection) -> list[Parcel]:
     """List what a stopped bot left. A reminder that was on its way is not risked twice."""
-    db.execute("DELETE FROM outbox WHERE in_flight")
+    db.execute("DELETE FROM outbox WHERE reminder_key NOT NULL AND tried_at NOT NULL")
     rows = db.execute("SELECT id, chat_id, message, participant_id FROM outbox ORDER BY id")
     return [
         Parcel(row_id, Envelope(chat_id, _decode(json.loads(message)), about))
@@ -45,23 +46,26 @@ def recover(db: Connection) -> list[Parcel]:
     ]
 
 
-def is_waiting(db: Connection, parcel_id: int) -> bool:
-    return db.execute("SELECT 1 FROM outbox WHERE id = ?", (parcel_id,)).fetchone() is not None
-
-
-def card_waiting_since(db: Connection, chat_id: int) -> datetime | None:
+def card_waiting_since(db: Connection, chat_id: int, typed_at: datetime) -> datetime | None:
+    """Find the oldest card that, as far as is known, was not on screen at `typed_at`."""
     (since,) = db.execute(
         """SELECT min(queued_at) FROM outbox
-        WHERE chat_id = ? AND message ->> 0 IN ('card', 'edit')""",
-        (chat_id,),
+        WHERE chat_id = ? AND message ->> 0 IN ('card', 'edit')
+            AND (tried_at IS NULL OR tried_at > ?)""",
+        (chat_id, to_ms(typed_at + SAME_BREATH)),
     ).fetchone()
     return None if since is None else from_ms(since)
 
 
-def mark_in_flight(db: Connection, parcel_id: int, in_flight: bool) -> bool:
-    """Mark a reminder, and say whether it is still wanted."""
-    query = "UPDATE outbox SET in_flight = ? WHERE id = ?"
-    return db.execute(query, (in_flight, parcel_id)).rowcount == 1
+def note_try(db: Connection, parcel_id: int, at: datetime) -> bool:
+    """Record that a message is about to go, and say whether it is still wanted."""
+    query = "UPDATE outbox SET tried_at = coalesce(tried_at, ?) WHERE id = ?"
+    return db.execute(query, (to_ms(at), parcel_id)).rowcount == 1
+
+
+def retract_try(db: Connection, parcel_id: int, at: datetime) -> None:
+    query = "UPDATE outbox SET tried_at = NULL WHERE id = ? AND tried_at = ?"
+    db.execute(query, (parcel_id, to_ms(at)))
 
 
 def recall(db: Connection, which: MessagesRecalled) -> list[int]:

@@ -1,7 +1,9 @@
 """Seeing one parcel through: what to try again, and when to give up."""
 
 import logging
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Protocol
 
 from telegram.error import BadRequest, Forbidden, RetryAfter, TelegramError, TimedOut
@@ -16,13 +18,14 @@ log = logging.getLogger(__name__)
 
 _MOST_FAILURES = 12  # About two minutes of refusals, from a Telegram that is otherwise up.
 _LONGEST_PAUSE = 15
+_PROMPT_SECONDS = 0.5
 
 
 class Ledger(Protocol):
     """The outbox, as delivery needs it."""
 
-    async def is_waiting(self, parcel: Parcel) -> bool: ...
-    async def mark_in_flight(self, parcel: Parcel, in_flight: bool) -> bool: ...
+    async def note_try(self, parcel: Parcel, at: datetime) -> bool: ...
+    async def retract_try(self, parcel: Parcel, at: datetime) -> None: ...
     async def draw(self, parcel: Parcel) -> SendNote | File | None: ...
     def file(self, receipt: Receipt) -> None: ...
 
@@ -30,6 +33,8 @@ class Ledger(Protocol):
 @dataclass(slots=True, eq=False, repr=False)
 class Job:
     parcel: Parcel
+    made: float = field(default_factory=time.monotonic)
+    noted_at: datetime | None = None  # When this try was put on record, if it was.
     sending: Sending | None = None
     failures: int = 0
     doubts: int = 0  # Tries that may have arrived.
@@ -74,11 +79,12 @@ class Courier:
         parcel, message = job.parcel, job.parcel.envelope.message
         if job.is_recalled:
             return None
-        if isinstance(message, SendReminder):
-            if not await self._ledger.mark_in_flight(parcel, True):
+        # Only a reply's prompt first try goes unrecorded, which spares each tap a commit.
+        is_late = job.sending or job.delay or time.monotonic() - job.made > _PROMPT_SECONDS
+        if is_late or isinstance(message, SendReminder):
+            job.noted_at = self._clock()
+            if not await self._ledger.note_try(parcel, job.noted_at):
                 return None
-        elif job.sending and not await self._ledger.is_waiting(parcel):
-            return None
         if job.sending:
             return job.sending
         content = await self._ledger.draw(parcel) if isinstance(message, SendReport) else message
@@ -93,11 +99,13 @@ class Courier:
             return "failed"
         may_have_arrived = isinstance(error, TimedOut) or type(error) is TelegramError
         is_reminder = isinstance(job.parcel.envelope.message, SendReminder)
-        if is_reminder and not may_have_arrived:
-            await self._ledger.mark_in_flight(job.parcel, False)
+        if job.noted_at and not may_have_arrived:
+            await self._ledger.retract_try(job.parcel, job.noted_at)
         if isinstance(error, RetryAfter):
             return Retry(seconds_to_wait(error), is_rate_limit=True)
         was_down = await self.reach.was_down()
+        if job.noted_at and was_down:
+            await self._ledger.retract_try(job.parcel, job.noted_at)
         job.failures += not was_down
         job.doubts += may_have_arrived and not sending.is_safe_to_repeat
         # A second copy of a reply is a small cost. A second reminder is not, and a nudge follows.

@@ -65,13 +65,13 @@ class Delivery:
     def resume(self, parcels: list[Parcel]) -> None:
         """Take up what a stopped bot left.
 
-        A card among these may have arrived. If so, a tap on it is likely to be waiting with
-        Telegram, and gets a moment to say so.
+        What people tapped and typed meanwhile gets a moment to come in first. It shows whether a
+        card had arrived, and must not be taken for an answer to one that had not.
         """
         self.add(parcels)
         for parcel in parcels:
-            if isinstance(parcel.envelope.message, SendCard) and parcel.id in self._jobs:
-                self._jobs[parcel.id].delay = _HEAD_START
+            if (job := self._jobs.get(parcel.id)) and _is_card(job):
+                job.delay = _HEAD_START
 
     def recall(self, parcel_ids: Iterable[int]) -> None:
         for parcel_id in parcel_ids:

@@ -209,6 +209,21 @@ async def test_a_card_that_was_tapped_during_downtime_is_not_sent_again(live):
     assert (len(from_bot(person)), shows(person, "3 of 27")) == (sent, True)
 
 
+async def test_an_answer_typed_under_a_late_card_counts_after_a_restart(live):
+    person = await join(live.sim.person(1))
+    refusal = live.sim.faults.rate_limit(1, method="editMessageText")
+    live.sim.faults.hang(method="editMessageText", after_effect=True)
+    person.tap("4")
+    await live.sim.until(lambda: refusal.struck)
+    live.clock.offset += timedelta(seconds=30)
+    await until_shown(person, "2 of 27")
+    await live.stop()
+    person.send("5")
+    await live.start()
+    await until_shown(person, "3 of 27")
+    assert live.answers() == [4, 5]
+
+
 async def test_an_hour_of_outage_with_a_restart_in_it_loses_no_reply(live):
     person = await join(live.sim.person(1))
     fault = live.sim.faults.drop(method="sendMessage", count=None)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from bot.conversation.buttons import Action, Verb, named_buttons, read_action, spoken
 from bot.conversation.cards import Button, fitted
@@ -17,14 +17,13 @@ from bot.conversation.screens.question import (
     confirmation_card,
     question_card,
 )
-from bot.conversation.state import Account, Awaiting, Seat
+from bot.conversation.state import SAME_BREATH, Account, Awaiting, Seat
 from bot.conversation.tasks import Task, has_consented, tasks_of
 from bot.conversation.turn import Chat
 from bot.instruments.typed import Ambiguous, Refused, Understood, read_typed
 from bot.study.calendar import local
 
 _LONGEST_REST_PLEA = 6  # Words. In a longer text, "rest" is likely to mean something else.
-_SAME_BREATH = timedelta(seconds=2)
 _ECHO_ROOM = 80
 
 Tap = Callable[[Action], None]
@@ -94,7 +93,7 @@ def _is_still_on_its_way(chat: Chat, question: Question, sent_at: datetime) -> b
     waiting_since, composed_at = chat.turn.state.card_waiting_since, question.attempt.shown_at
     if waiting_since is None or composed_at is None or composed_at < waiting_since:
         return False
-    return abs(sent_at - composed_at) > _SAME_BREATH
+    return abs(sent_at - composed_at) > SAME_BREATH
 
 
 def _answer(chat: Chat, task: Task, question: Question, text: str) -> bool:
