@@ -1,6 +1,6 @@
 """Time the researcher's side on a large invented cohort: export, status, pages, API and taps.
 
-python benchmarks/cohort.py [--participants N] [--waves N] [--mixed]
+python -m benchmarks.cohort [--participants N] [--waves N] [--mixed]
 """
 
 import argparse

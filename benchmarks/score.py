@@ -1,6 +1,6 @@
 """Time `pacebot score` on invented FUNCAP55 answers, against a plain read of the same file.
 
-python benchmarks/score.py [--rows N] [--xlsx]
+python -m benchmarks.score [--rows N] [--xlsx]
 """
 
 import argparse
