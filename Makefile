@@ -16,8 +16,9 @@ run: $(VENV)/has-run
 	elif [ -f "$(STUDY)/study.toml" ]; then exec $(BIN)/pacebot demo --study "$(STUDY)"; \
 	else exec $(BIN)/pacebot demo; fi
 
+# Three workers keep two cores busy, as many tests wait on a socket or a process.
 test: $(VENV)/has-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -q -n 3 --dist worksteal
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

@@ -212,7 +212,7 @@ def test_a_carer_who_writes_before_agreeing_keeps_the_carers_consent(world):
     carer.send("I agree")
     carer.send("/privacy")
     carer.tap("Continue", "I agree")
-    assert world.rows("SELECT kind FROM roles") == [("carer",), ("self",)]
+    assert world.rows("SELECT kind FROM roles ORDER BY kind") == [("carer",), ("self",)]
 
 
 def test_someone_who_gets_their_own_account_decides_what_their_carer_may_do(world):
