@@ -71,3 +71,8 @@ def fitted(name: str, room: int = OWN_ROW) -> str:
 
 def marked(label: str, chosen: bool) -> str:
     return MARK + label if chosen else label
+
+
+def telegram_length(text: str) -> int:
+    """Count as Telegram does, in UTF-16 units."""
+    return len(text.encode("utf-16-le", "replace")) // 2

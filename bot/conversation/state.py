@@ -211,6 +211,11 @@ class Seat:
         return self.role.kind == "carer"
 
     @property
+    def actor(self) -> str:
+        """Their name in the audit log."""
+        return "carer" if self.is_carer else "participant"
+
+    @property
     def is_keeper(self) -> bool:
         return self.participant.keeper is self.role
 

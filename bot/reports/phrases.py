@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from bot.conversation.cards import telegram_length
 from bot.i18n import Translator
 from bot.instruments.model import Direction, pick
 from bot.instruments.results import Results
@@ -94,11 +95,6 @@ def ever_shorter(rows: list[Row]) -> Iterator[list[Row]]:
         yield short
     for count in reversed(range(len(rows))):
         yield leading(short, count)
-
-
-def telegram_length(text: str) -> int:
-    """Count as Telegram's stricter limits do, where an emoji is two."""
-    return len(text.encode("utf-16-le", "replace")) // 2
 
 
 def fitted_caption(rows: list[Row], write: Callable[[list[Row]], list[str]]) -> str:

@@ -1,6 +1,6 @@
 """The text message that shows a person their scores."""
 
-from bot.conversation.cards import BLANK, Line
+from bot.conversation.cards import BLANK, Line, telegram_length
 from bot.i18n import Translator, round_half_up
 from bot.instruments.results import Results
 from bot.reports import phrases
@@ -15,7 +15,7 @@ def summary_lines(results: Results, _: Translator) -> tuple[Line, ...]:
     rows = score_rows(results, _)
     for shown in phrases.ever_shorter(rows):
         lines = _lines(results, shown, rows, _)
-        if sum(phrases.telegram_length(line.text) + 1 for line in lines) <= SUMMARY_LIMIT:
+        if sum(telegram_length(line.text) + 1 for line in lines) <= SUMMARY_LIMIT:
             break
     return lines
 

@@ -10,7 +10,7 @@ from bot.errors import UserError
 from bot.service.turns import Dispatch, RandomHost, store_effects
 from bot.storage import audit, definitions, invitations, outbox
 from bot.storage.connection import Connection, transaction
-from bot.storage.states import StoredState, participant_id_of
+from bot.storage.states import StoredState, enrolled_id, participant_id_of
 from bot.study.model import Study
 
 
@@ -52,12 +52,10 @@ def erase_carer(db: Connection, study: Study, code: str, now: datetime) -> None:
 def _load(
     db: Connection, study: Study, code: str, now: datetime
 ) -> tuple[StoredState, Turn, Participant]:
-    stored = StoredState(db)
-    participant = stored.load_participant(participant_id_of(db, code) or 0)
-    if participant is None:
-        raise UserError(f'There is no participant "{code}". Check the id in an export.')
+    stored, participant_id = StoredState(db), enrolled_id(db, code)
+    stored.load_participant(participant_id)
     turn = Turn(definitions.as_adopted(db, study), stored.state, now, RandomHost(""))
-    return stored, turn, participant
+    return stored, turn, stored.state.participants[participant_id]
 
 
 def _finish(db: Connection, stored: StoredState, turn: Turn) -> None:

@@ -23,12 +23,10 @@ from bot.telegram.api import Api, call_patiently
 from bot.telegram.delivery import REMINDERS_PER_SECOND
 from bot.telegram.menu import register_menus
 from bot.telegram.polling import poll
-from bot.telegram.transport import AiohttpRequest
+from bot.telegram.transport import READ_SECONDS, AiohttpRequest
 from bot.telegram.webhook import Webhook, serve_webhook
 
 log = logging.getLogger(__name__)
-
-_GRACE_SECONDS = 3
 
 
 @dataclass(frozen=True)
@@ -36,8 +34,8 @@ class Tuning:
     """What tests and benchmarks shorten. The defaults suit Telegram."""
 
     reminders_per_second: float = REMINDERS_PER_SECOND
-    read_seconds: float = 15
-    grace_seconds: float = _GRACE_SECONDS
+    read_seconds: float = READ_SECONDS
+    grace_seconds: float = 3
 
 
 @dataclass(frozen=True)

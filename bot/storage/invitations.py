@@ -1,6 +1,5 @@
 """Single-use links. Only a hash of each secret is kept, and a used one is deleted."""
 
-import hashlib
 import secrets
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -9,7 +8,8 @@ from bot.conversation.state import Invitation, RoleKind
 from bot.errors import UserError
 from bot.storage import audit
 from bot.storage.connection import Connection, transaction
-from bot.storage.states import participant_id_of
+from bot.storage.digests import digest_of
+from bot.storage.states import enrolled_id, participant_id_of
 from bot.storage.times import to_ms
 
 MOVE_LINK_LIFE = timedelta(days=14)  # It opens a person's whole history, so it does not last.
@@ -35,7 +35,7 @@ def find(db: Connection, secret: str, now: datetime) -> Invitation | None:
     row = db.execute(
         """SELECT kind, code, participant_id FROM invitations
         WHERE digest = ? AND (expires_at IS NULL OR expires_at > ?)""",
-        (_digest(secret), to_ms(now)),
+        (digest_of(secret), to_ms(now)),
     ).fetchone()
     return Invitation(*row) if row else None
 
@@ -55,7 +55,7 @@ def invite_new(
             void(db, code)
             db.execute(
                 "INSERT INTO invitations (digest, kind, code, created_at) VALUES (?, ?, ?, ?)",
-                (_digest(secret), kind, code, to_ms(now)),
+                (digest_of(secret), kind, code, to_ms(now)),
             )
         audit.record(db, now, actor, "invitation", detail=f"{len(made)} new, for {kind}")
     return made
@@ -65,9 +65,7 @@ def invite_again(db: Connection, code: str, kind: RoleKind, actor: str, now: dat
     """Make a link that gives an enrolled participant a new account, or a new carer."""
     secret = new_secret()
     with transaction(db):
-        participant_id = participant_id_of(db, code)
-        if participant_id is None:
-            raise UserError(f'There is no participant "{code}". Check the id in an export.')
+        participant_id = enrolled_id(db, code)
         void(db, code.strip(), kind)
         add_for(db, secret, kind, participant_id, now, now + MOVE_LINK_LIFE)
         audit.record(db, now, actor, "invitation", participant_id, f"new account, for {kind}")
@@ -85,7 +83,7 @@ def add_for(
     db.execute(
         """INSERT INTO invitations (digest, kind, code, participant_id, created_at, expires_at)
         SELECT ?, ?, code, id, ?, ? FROM participants WHERE id = ?""",
-        (_digest(secret), kind, to_ms(now), to_ms(expires_at), participant_id),
+        (digest_of(secret), kind, to_ms(now), to_ms(expires_at), participant_id),
     )
 
 
@@ -96,7 +94,3 @@ def void(db: Connection, code: str, kind: RoleKind | None = None) -> int:
 
 def prune_expired(db: Connection, now: datetime) -> None:
     db.execute("DELETE FROM invitations WHERE expires_at <= ?", (to_ms(now),))
-
-
-def _digest(secret: str) -> bytes:
-    return hashlib.sha256(secret.encode()).digest()

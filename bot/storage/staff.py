@@ -1,6 +1,5 @@
 """Who may open the dashboard, and their sessions. Only hashes of secrets are kept."""
 
-import hashlib
 import secrets
 import unicodedata
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from typing import Literal
 from bot.errors import UserError, suggest
 from bot.storage import audit
 from bot.storage.connection import Connection, transaction
+from bot.storage.digests import digest_of
 from bot.storage.times import from_ms, to_ms
 
 StaffRole = Literal["viewer", "manager"]
@@ -49,7 +49,7 @@ def add(db: Connection, name: str, role: StaffRole, actor: str, now: datetime) -
             )
         db.execute(
             "INSERT INTO staff (name, role, digest, added_at) VALUES (?, ?, ?, ?)",
-            (name, role, _digest(secret), to_ms(now)),
+            (name, role, digest_of(secret), to_ms(now)),
         )
         audit.record(db, now, actor, "staff_added", detail=f"{name}, {role}")
     return secret
@@ -76,7 +76,7 @@ def members(db: Connection) -> list[tuple[Member, datetime, datetime | None]]:
 
 def with_secret(db: Connection, secret: str) -> Member | None:
     query = "SELECT id, name, role FROM staff WHERE digest = ?"
-    row = db.execute(query, (_digest(secret.strip()),)).fetchone()
+    row = db.execute(query, (digest_of(secret.strip()),)).fetchone()
     return Member(*row) if row else None
 
 
@@ -89,7 +89,7 @@ def start_session(db: Connection, secret: str, now: datetime) -> str | None:
             return None
         db.execute("DELETE FROM staff_sessions WHERE seen_at <= ?", (to_ms(now - IDLE_LIMIT),))
         db.execute(
-            "INSERT INTO staff_sessions VALUES (?, ?, ?, ?)", (_digest(cookie), member.id, at, at)
+            "INSERT INTO staff_sessions VALUES (?, ?, ?, ?)", (digest_of(cookie), member.id, at, at)
         )
         db.execute("UPDATE staff SET logged_in_at = ? WHERE id = ?", (at, member.id))
         audit.record(db, now, member.actor, "login")
@@ -98,7 +98,7 @@ def start_session(db: Connection, secret: str, now: datetime) -> str | None:
 
 def in_session(db: Connection, cookie: str, now: datetime) -> Member | None:
     """Find whose live session this is, and keep it alive."""
-    digest = _digest(cookie)
+    digest = digest_of(cookie)
     row = db.execute(
         """SELECT seen_at, id, name, role FROM staff_sessions JOIN staff ON id = staff_id
         WHERE staff_sessions.digest = ? AND seen_at > ? AND started_at > ?""",
@@ -112,7 +112,7 @@ def in_session(db: Connection, cookie: str, now: datetime) -> Member | None:
 
 
 def end_session(db: Connection, cookie: str) -> None:
-    db.execute("DELETE FROM staff_sessions WHERE digest = ?", (_digest(cookie),))
+    db.execute("DELETE FROM staff_sessions WHERE digest = ?", (digest_of(cookie),))
 
 
 def _named(db: Connection, name: str) -> Member | None:
@@ -122,8 +122,3 @@ def _named(db: Connection, name: str) -> Member | None:
 
 def _tidy(name: str) -> str:
     return unicodedata.normalize("NFC", " ".join(name.split()))
-
-
-def _digest(secret: str) -> bytes:
-    # A fast hash is enough: these are long random values, never passwords that someone chose.
-    return hashlib.sha256(secret.encode(errors="replace")).digest()

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from bot.conversation.state import Participant, State
+from bot.errors import UserError
 from bot.instruments.model import Value
 from bot.storage.connection import Connection
 from bot.storage.records import (
@@ -127,6 +128,14 @@ def postpone(db: Connection, participant_id: int, until: datetime) -> None:
 def participant_id_of(db: Connection, code: str) -> int | None:
     row = db.execute("SELECT id FROM participants WHERE code = ?", (code.strip(),)).fetchone()
     return row[0] if row else None
+
+
+def enrolled_id(db: Connection, code: str) -> int:
+    """Find the participant that a researcher named, or say that there is none."""
+    participant_id = participant_id_of(db, code)
+    if participant_id is None:
+        raise UserError(f'There is no participant "{code}". Check the id in an export.')
+    return participant_id
 
 
 def _current_answers(db: Connection, participant_id: int, attempt: int) -> dict[str, Value | None]:

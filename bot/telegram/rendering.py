@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
-from bot.conversation.cards import Card, Line, Row
+from bot.conversation.cards import Card, Line, Row, telegram_length
 
 TEXT_LIMIT = 4096
 _TAGS = {"bold": "b", "italic": "i"}
@@ -41,30 +41,25 @@ def _html(line: Line) -> str:
     return f"<{tag}>{text}</{tag}>" if tag else text
 
 
-def _length(text: str) -> int:
-    """Count as Telegram does, in UTF-16 units."""
-    return len(text.encode("utf-16-le")) // 2
-
-
 def _pages(card: Card) -> list[list[Line]]:
-    if _length(card.text) <= TEXT_LIMIT and len(card.lines) <= _MOST_LINES:
+    if telegram_length(card.text) <= TEXT_LIMIT and len(card.lines) <= _MOST_LINES:
         return [list(card.lines)]
     # Filled from the end, so that the question stays with its buttons.
     pages: list[list[Line]] = [[]]
     room = TEXT_LIMIT
     pieces = [Line(piece, style) for text, style in card.lines for piece in _pieces(text)]
     for line in reversed(pieces):
-        if _length(line.text) > room or len(pages[0]) == _MOST_LINES:
+        if telegram_length(line.text) > room or len(pages[0]) == _MOST_LINES:
             pages.insert(0, [])
             room = TEXT_LIMIT
         pages[0].insert(0, line)
-        room -= _length(line.text) + 1
+        room -= telegram_length(line.text) + 1
     return [page for page in pages if any(line.text.strip() for line in page)]
 
 
 def _pieces(text: str) -> Iterator[str]:
     """Split a text that fits no message, at a line end or a space where there is one."""
-    while _length(text) > TEXT_LIMIT:
+    while telegram_length(text) > TEXT_LIMIT:
         head = text.encode("utf-16-le")[: 2 * TEXT_LIMIT].decode("utf-16-le", errors="ignore")
         gaps = (head.rfind(gap, len(head) // 2) for gap in ("\n", ". ", " "))
         end = next((gap + 1 for gap in gaps if gap > 0), len(head))

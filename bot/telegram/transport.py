@@ -9,7 +9,7 @@ from telegram.request import BaseRequest, RequestData
 from yarl import URL
 
 _CONNECT_SECONDS = 10
-_READ_SECONDS = 15
+READ_SECONDS = 15
 _CONNECTIONS = 400
 
 
@@ -19,7 +19,7 @@ class AiohttpRequest(BaseRequest):
     Neither carries aiohttp's own error, whose text holds the address and so the token.
     """
 
-    def __init__(self, read_seconds: float = _READ_SECONDS) -> None:
+    def __init__(self, read_seconds: float = READ_SECONDS) -> None:
         self._read_seconds = read_seconds
         self._session: aiohttp.ClientSession | None = None
 

@@ -28,12 +28,11 @@ _SLOW_RUN = 3
 def submit(chat: Chat, task: Task, question: Question, value: Value | None) -> None:
     """Take an answer, or a skip when `value` is None."""
     seat, attempt, item = question.seat, question.attempt, question.item
+    keep_sitting(chat, seat)
     if rule := broken_rule(task.instrument, attempt.answers | {item.id: value}, item.id):
         chat.lead = pick(rule.message, chat.words.language)
-        keep_sitting(chat, seat)
         present(chat, seat)
         return
-    keep_sitting(chat, seat)
     seat.account.answered_at = chat.turn.now
     if item.id not in attempt.answers or attempt.answers[item.id] != value:
         _store(chat, task, question, value)

@@ -88,7 +88,7 @@ def act(chat: Chat, seat: Seat, stamp: int, action: str) -> None:
         chat.show(screens.unlink_card(turn, seat, carer), seat)
     elif action == "unlink":
         _ = chat.words
-        unlink_carer(turn, seat.participant, "carer" if seat.is_carer else "participant")
+        unlink_carer(turn, seat.participant, seat.actor)
         chat.show(Card(paragraphs(_("The carer link has ended."))))
     elif action == "relabel" and seat.is_carer:
         chat.show(screens.label_card(turn, seat), seat, Awaiting.LABEL)
@@ -131,6 +131,7 @@ def _permit(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
         carer.may_assist = switch == "on"
     if action == "assist_off" and not seat.is_carer:
         recall_messages(turn, turn.state.seat(carer))  # A waiting card may show an answer.
-    actor = "carer" if seat.is_carer else "participant"
-    turn.record(Audited(actor, "carer_permission", seat.participant.id, f"{permission} {switch}"))
+    turn.record(
+        Audited(seat.actor, "carer_permission", seat.participant.id, f"{permission} {switch}")
+    )
     show_menu(chat, seat)

@@ -186,8 +186,7 @@ def _record(chat: Chat, seat: Seat, terms: Terms) -> None:
             participant.id, role.kind, terms.version, terms.language, terms.text, terms.details
         )
     )
-    actor = "carer" if seat.is_carer else "participant"
-    turn.record(Audited(actor, "consent", participant.id, f"version {terms.version}"))
+    turn.record(Audited(seat.actor, "consent", participant.id, f"version {terms.version}"))
     if participant.status == "withdrawn" and seat.is_keeper:
         participant.status, participant.ended_at = "active", None
         skip_to_today(turn, participant)

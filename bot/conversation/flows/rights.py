@@ -23,8 +23,7 @@ def show_privacy(chat: Chat) -> None:
 
 def send_my_data(chat: Chat, account: Account) -> None:
     for seat in chat.seats:
-        actor = "carer" if seat.is_carer else "participant"
-        chat.turn.record(Audited(actor, "own_data_sent", seat.participant.id))
+        chat.turn.record(Audited(seat.actor, "own_data_sent", seat.participant.id))
     chat.send(SendReport("mydata"))
 
 

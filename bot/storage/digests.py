@@ -1,0 +1,8 @@
+"""What is kept in place of a link's secret, a staff secret or a login cookie."""
+
+import hashlib
+
+
+def digest_of(secret: str) -> bytes:
+    # A fast hash is enough: these are long random values, never passwords that someone chose.
+    return hashlib.sha256(secret.encode(errors="replace")).digest()
