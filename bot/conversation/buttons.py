@@ -5,6 +5,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from bot.conversation.cards import Button, Card
+from bot.i18n import Translator
 
 _FORMAT = "1"
 _NUMBER = re.compile(r"-?[0-9]{1,18}")
@@ -19,6 +20,9 @@ class Verb(Enum):
     AGREE = "ja", str, str, str
     SHOW_CONSENT = "js", str, int, str
     DECLINE = "jn", str
+
+    # For anyone. The language is for those who have not joined.
+    NEED_HELP = "nh", str
 
     # For the account.
     CURRENT = ("c",)
@@ -81,6 +85,10 @@ class Action(NamedTuple):
 
 def button(label: str, verb: Verb, *arguments: int | str) -> Button:
     return Button(label, "|".join((_FORMAT, verb.code, *map(str, arguments))))
+
+
+def help_button(_: Translator) -> Button:
+    return button(_("I need help"), Verb.NEED_HELP, _.language)
 
 
 def read_action(data: str) -> Action | None:

@@ -1,6 +1,6 @@
 """The commands that people can type, as Telegram's menu and /help list them."""
 
-from bot.conversation.buttons import Verb, button
+from bot.conversation.buttons import Verb, button, help_button
 from bot.conversation.cards import Card, Line, column, paragraphs
 from bot.conversation.screens.phrases import contact_line
 from bot.conversation.turn import Chat
@@ -37,7 +37,8 @@ def show_help(chat: Chat) -> None:
     lines = paragraphs(
         _("Every answer is saved as you give it. To stop, put the phone down."),
         menu,
-        _("Nobody reads this chat. In an emergency, call your local emergency number."),
         contact_line(chat.turn, _),
+        _("Nobody reads this chat. In an emergency, call your local emergency number."),
     )
-    chat.note(Card(lines, column(button(_("Continue"), Verb.RESUME))))
+    chat.offers_help = False
+    chat.note(Card(lines, column(help_button(_), button(_("Continue"), Verb.RESUME))))

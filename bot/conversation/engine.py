@@ -5,8 +5,8 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import partial
 
-from bot.conversation.buttons import Action, Verb, read_action
-from bot.conversation.cards import Card, paragraphs
+from bot.conversation.buttons import Action, Verb, help_button, read_action
+from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.commands import command_menu, read_command, show_help
 from bot.conversation.effects import Effects, MessagesRecalled
 from bot.conversation.events import (
@@ -30,9 +30,12 @@ from bot.conversation.flows import (
     sitting,
 )
 from bot.conversation.flows.presenting import focused_seat, present
-from bot.conversation.flows.typing import typed
-from bot.conversation.nudging import check_in_tomorrow
+from bot.conversation.flows.safety import send_help
+from bot.conversation.flows.typing import plea_in, typed
+from bot.conversation.nudging import plan_next_nudge
+from bot.conversation.pleas import Plea
 from bot.conversation.reminders import send_due_reminders, try_again_at_their_hour
+from bot.conversation.screens.phrases import unread_notice
 from bot.conversation.state import Account, State
 from bot.conversation.tasks import tasks_of
 from bot.conversation.turn import Chat, Host, Turn
@@ -55,7 +58,7 @@ def take_turn(study: Study, state: State, event: Event, now: datetime, host: Hos
         if due := state.participants.get(event.participant_id):
             send_due_reminders(turn, due)
     else:
-        language = event.language if isinstance(event, Wrote | Tapped) else None
+        language = event.language if isinstance(event, Wrote | Tapped | Edited) else None
         chat = Chat(turn, event.chat_id, study.language(language), state.account_of(event.chat_id))
         _handle(chat, event)
     _settle(turn)
@@ -107,10 +110,8 @@ def _handle(chat: Chat, event: ChatEvent) -> None:
         _tap(chat, read_action(event.data))
     elif isinstance(event, Wrote):
         _message(chat, event)
-    elif isinstance(event, Edited) and chat.account:
-        _ = chat.words
-        chat.lead = _("Editing a message changes no answer. Use Back.")
-        present(chat)
+    elif isinstance(event, Edited):
+        _edit(chat, event)
 
 
 def _set_reach(chat: Chat, *, blocked: bool) -> None:
@@ -123,7 +124,7 @@ def _set_reach(chat: Chat, *, blocked: bool) -> None:
     if not blocked:
         account.unblocked_at = chat.turn.now
         for seat in chat.seats:
-            check_in_tomorrow(chat.turn, seat)
+            plan_next_nudge(chat.turn, seat)
 
 
 def _tap(chat: Chat, action: Action | None) -> None:
@@ -131,8 +132,8 @@ def _tap(chat: Chat, action: Action | None) -> None:
     if action and action.verb is Verb.RESUME:
         chat.tapped = None  # It stands on a note, which is never edited.
         _start(chat, "")
-    elif action and action.verb in _JOINING_VERBS:
-        _JOINING_VERBS[action.verb](chat, *action.arguments)
+    elif action and action.verb in _OPEN_VERBS:
+        _OPEN_VERBS[action.verb](chat, *action.arguments)
     elif action and account and action.verb in _ACCOUNT_VERBS:
         _ACCOUNT_VERBS[action.verb](chat, account, *action.arguments)
     elif (
@@ -147,23 +148,53 @@ def _tap(chat: Chat, action: Action | None) -> None:
 
 
 def _message(chat: Chat, event: Wrote) -> None:
+    _, account, text = chat.words, chat.account, event.text or ""
+    command = read_command(text)
+    if account and not command and not event.caption:
+        typed(chat, account, text, event.sent_at, partial(_tap, chat))
+    elif plea_in(chat, text or event.caption) is Plea.DISTRESS:
+        send_help(chat)
+    elif command:
+        _command(chat, *command)
+    else:
+        chat.refuse(unread_notice(_))
+        _show_current(chat)
+
+
+def _command(chat: Chat, name: str, argument: str) -> None:
     _, account = chat.words, chat.account
-    name, argument = read_command(event.text or "") or ("", "")
+    chat.offers_help = len(argument.split()) > (name == "start")  # A sentence came with it.
     if name == "start":
         _start(chat, argument)
     elif name in _OPEN_COMMANDS:
         _OPEN_COMMANDS[name](chat)
     elif account is None and name in ("mydata", "leave"):
         chat.note(Card(paragraphs(_("Nothing about you is kept."))))
+    elif name not in command_menu(_):
+        chat.refuse(_("That is no command. See /help."))
+        _show_current(chat)
     elif account is None:
         _start(chat, "")
-    elif name in command_menu(_):
+    else:
         _ACCOUNT_COMMANDS[name](chat, account)
-    elif name:
-        chat.lead = _("I do not know that command. See /help.")
+    if chat.offers_help:  # The reply had no card to carry the button.
+        chat.note(Card(paragraphs(unread_notice(_)), column(help_button(_))))
+
+
+def _edit(chat: Chat, event: Edited) -> None:
+    _ = chat.words
+    if plea_in(chat, event.text) is Plea.DISTRESS:
+        send_help(chat)
+    elif chat.account:
+        chat.refuse(_("Editing a message changes no answer. Use Back."))
+        present(chat)
+
+
+def _show_current(chat: Chat) -> None:
+    if chat.account:
         present(chat)
     else:
-        typed(chat, account, event.text or "", event.sent_at, partial(_tap, chat))
+        _start(chat, "")
 
 
 def _start(chat: Chat, secret: str) -> None:
@@ -175,7 +206,7 @@ def _start(chat: Chat, secret: str) -> None:
     crash.come_back(chat)
     seat = focused_seat(chat)
     if tasks_of(chat.turn, seat) and seat.role.remind_at and seat.role.remind_at <= chat.turn.now:
-        check_in_tomorrow(chat.turn, seat)  # They got here before the reminder did.
+        plan_next_nudge(chat.turn, seat)  # They got here before the reminder did.
     present(chat, seat)
 
 
@@ -193,7 +224,8 @@ _ACCOUNT_COMMANDS: dict[str, Callable[[Chat, Account], None]] = {
     "mydata": rights.send_my_data,
     "leave": rights.show_leave,
 }
-_JOINING_VERBS: dict[Verb, Handler] = {
+_OPEN_VERBS: dict[Verb, Handler] = {
+    Verb.NEED_HELP: send_help,
     Verb.AGREE: joining.agree,
     Verb.SHOW_CONSENT: joining.show_consent,
     Verb.DECLINE: joining.decline,

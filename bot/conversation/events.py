@@ -10,6 +10,7 @@ class Wrote:
     text: str | None  # None for a sticker, a voice note and the like.
     sent_at: datetime
     language: str | None = None
+    caption: str = ""  # Under a picture or a voice note. It is never an answer.
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -25,6 +26,8 @@ class Edited:
     """The person edited something that they had typed."""
 
     chat_id: int
+    text: str = ""
+    language: str | None = None
 
 
 @dataclass(frozen=True, slots=True, repr=False)

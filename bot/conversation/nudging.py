@@ -29,12 +29,18 @@ def announce(seat: Seat, moment: datetime, reminders: int) -> None:
     seat.role.reminders_left, seat.role.snoozed = reminders, False
 
 
-def check_in_tomorrow(turn: Turn, seat: Seat) -> None:
+def plan_next_nudge(turn: Turn, seat: Seat) -> None:
     """The person is here, so the count of unanswered reminders starts again."""
-    nudges, moment = turn.study.file.pacing.nudges, in_days(seat.account, turn.now, 1)
-    if moment - turn.now < _SHORTEST_REST:  # Just before midnight, tomorrow can be minutes away.
-        moment = in_days(seat.account, turn.now, 2)
-    plan_reminder(turn, seat, moment if nudges else None, nudges)
+    nudges = turn.study.file.pacing.nudges
+    plan_reminder(turn, seat, _tomorrow(seat.account, turn.now) if nudges else None, nudges)
+
+
+def hold_reminders_today(turn: Turn, seat: Seat) -> None:
+    """Put off a reminder that would come before tomorrow, and add none."""
+    role, tomorrow = seat.role, _tomorrow(seat.account, turn.now)
+    if role.remind_at and role.remind_at < tomorrow:
+        role.remind_at = tomorrow
+    turn.record(MessagesRecalled(seat.account.chat_id, "reminder", seat.participant.id))
 
 
 def plan_reminder(turn: Turn, seat: Seat, moment: datetime | None, reminders: int) -> None:
@@ -43,3 +49,9 @@ def plan_reminder(turn: Turn, seat: Seat, moment: datetime | None, reminders: in
     if (role.remind_at, role.reminders_left) != (moment, reminders) or moment is None:
         turn.record(MessagesRecalled(seat.account.chat_id, "reminder", seat.participant.id))
     role.remind_at, role.reminders_left, role.snoozed = moment, reminders, False
+
+
+def _tomorrow(account: Account, now: datetime) -> datetime:
+    moment = in_days(account, now, 1)
+    # Just before midnight, tomorrow can be minutes away.
+    return moment if moment - now >= _SHORTEST_REST else in_days(account, now, 2)

@@ -23,6 +23,7 @@ class Awaiting(StrEnum):
     """What the card on screen asks for, which gives typed text its meaning."""
 
     NOTHING = ""
+    NO_CARD = "no_card"  # A note stands last, and the card comes back only when it is asked for.
     ANSWER = "answer"
     LABEL = "label"
     PLACE = "place"

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Protocol
 
-from bot.conversation.buttons import named_buttons
+from bot.conversation.buttons import help_button, named_buttons
 from bot.conversation.cards import Card, Line, paragraphs
 from bot.conversation.effects import (
     EditCard,
@@ -66,7 +66,9 @@ class Chat:
     tapped: int | None = None  # The message whose button was tapped, if it is a card.
     buried: bool = False  # Something now stands below the card, so the next one must be new.
     just_introduced: bool = False  # The instructions were read a moment ago.
-    lead: str = ""  # A line to put on top of the next card.
+    notice: str = ""  # A line for the next card. It goes last, as a chat shows its foot.
+    offers_help: bool = False  # The next card gets the button for the help text.
+    shows_cards: bool = True
 
     @property
     def words(self) -> Translator:
@@ -88,11 +90,15 @@ class Chat:
         self.turn.effects.toast = text
 
     def hint(self, text: str) -> None:
-        """Say a few words: as a toast after a tap, and above the next card otherwise."""
+        """Say a few words: as a toast after a tap, and on the next card otherwise."""
         if self.tapped is None:
-            self.lead = text
+            self.notice = text
         else:
             self.toast(text)
+
+    def refuse(self, reason: str) -> None:
+        """Say why typed text was not taken. Whatever it said, help is then one tap away."""
+        self.notice, self.offers_help = reason, True
 
     def send(self, message: Message, about: Seat | None = None) -> None:
         participant_id = about.participant.id if about else None
@@ -111,10 +117,9 @@ class Chat:
         repeat: bool = False,
     ) -> None:
         """Make `card` the current one. `repeat` says that nothing has moved on."""
-        if self.lead:
-            card = Card(paragraphs(Line(self.lead, "italic"), card.lines), card.rows)
-            self.lead = ""
-        account = self.account
+        if not self.shows_cards:
+            return
+        card, account = self._with_notice(card), self.account
         if account is None:
             in_place = self.tapped is not None and not self.buried
             self.send(EditCard(card, self.tapped) if in_place and self.tapped else SendCard(card))
@@ -135,6 +140,14 @@ class Chat:
         else:
             self.send(SendCard(card, replaces=account.card_id), about)
             account.card_queued_at = self.turn.now
+
+    def _with_notice(self, card: Card) -> Card:
+        if self.notice:
+            card = Card(paragraphs(card.lines, Line(self.notice, "italic")), card.rows)
+        if self.offers_help:  # On top, so that the other buttons stay where the thumb knows them.
+            card = Card(card.lines, ((help_button(self.words),), *card.rows))
+        self.notice, self.offers_help = "", False
+        return card
 
     def _follow_tap(self, account: Account, about: Seat | None) -> None:
         if self.tapped is None or self.tapped == account.card_id:

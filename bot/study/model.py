@@ -10,7 +10,7 @@ from zoneinfo import available_timezones
 from pydantic import BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
 from bot.errors import suggest
-from bot.i18n import Translator, base_language, translator
+from bot.i18n import Translator, available_languages, base_language, translator
 from bot.instruments.model import Frozen, Instrument
 from bot.study.calendar import Span
 
@@ -82,6 +82,10 @@ class Pacing(Frozen):
     slip_guard_ms: Annotated[int, Field(ge=0, le=10_000)] = 500
 
 
+class Safety(Frozen):
+    help: Wording = {}
+
+
 class Backups(Frozen):
     keep: Annotated[int, Field(ge=0, le=3660)] = 14
 
@@ -134,6 +138,7 @@ class StudyFile(Frozen):
     show_scores: bool = True
     extra_attempts: bool = True
     consent: Consent = Consent()
+    safety: Safety = Safety()
     pacing: Pacing = Pacing()
     backups: Backups = Backups()
     schedule: Annotated[tuple[Plan, ...], Field(min_length=1)]
@@ -178,6 +183,12 @@ class Study:
     @cached_property
     def _translators(self) -> dict[str, Translator]:
         return {each: translator(each, self.folder / "locales") for each in self.file.languages}
+
+    @cached_property
+    def known_languages(self) -> list[Translator]:
+        """Those that typed text is read in: the study's, and the shipped ones besides."""
+        shipped = [each for each in available_languages() if each not in self.file.languages]
+        return [*self._translators.values(), *map(translator, shipped)]
 
     def say(self, wording: dict[str, str], language: str) -> str:
         """Pick one of the study's own texts."""

@@ -37,8 +37,7 @@ def read_update(raw: object) -> Update | None:
         case {"message": {"date": int(date)} as message} if _is_id(date):
             return Update(update_id, date, _message(message))
         case {"edited_message": {"edit_date": int(date), "text": str()} as message} if _is_id(date):
-            chat_id = _private_chat(message)
-            return Update(update_id, date, Edited(chat_id) if chat_id else None)
+            return Update(update_id, date, _edit(message))
         case {"my_chat_member": {"date": int(date)} as change} if _is_id(date):
             return Update(update_id, date, _reach(change))
     return Update(update_id)
@@ -66,9 +65,19 @@ def _message(message: dict[Any, Any]) -> Wrote | None:
         sent_at = datetime.fromtimestamp(message["date"], UTC)
     except (ValueError, OverflowError, OSError):
         return None
+    caption = message.get("caption")
     return Wrote(
-        chat_id, _clean(text) if isinstance(text, str) else None, sent_at, _language(message)
+        chat_id,
+        _clean(text) if isinstance(text, str) else None,
+        sent_at,
+        _language(message),
+        _clean(caption) if isinstance(caption, str) else "",
     )
+
+
+def _edit(message: dict[Any, Any]) -> Edited | None:
+    chat_id = _private_chat(message)
+    return Edited(chat_id, _clean(message["text"]), _language(message)) if chat_id else None
 
 
 def _reach(change: dict[Any, Any]) -> ReachChanged | None:

@@ -130,6 +130,7 @@ def test_buttons_already_in_chats_keep_their_meaning():
         "ja": ("AGREE", "sss"),
         "js": ("SHOW_CONSENT", "sis"),
         "jn": ("DECLINE", "s"),
+        "nh": ("NEED_HELP", "s"),
         "c": ("CURRENT", ""),
         "cn": ("RESUME", ""),
         "k": ("CRASH_FOR", "s"),

@@ -37,7 +37,7 @@ def test_case_3_a_tap_while_resting_counts_once_and_the_rest_goes_on(world):
 def test_case_4_words_of_tiredness_act_as_rest(world, words):
     phone = world.phone().join()
     phone.send(words)
-    assert phone.card.labels == ["Continue", "Remind me…"]
+    assert phone.card.labels[-2:] == ["Continue", "Remind me…"]
     assert world.answers() == {}
 
 
@@ -130,7 +130,7 @@ def test_a_slip_of_the_finger_is_not_stored_but_typing_always_is(world):
 def test_anything_else_gets_a_hint_and_the_same_card(world, text):
     phone = world.phone().join()
     phone.send(text)
-    assert phone.last.card.lines[0].style == "italic"
+    assert phone.last.card.lines[-1].style == "italic"
     assert "1 of 27" in phone.last.text
     assert [bool(message.buttons) for message in phone.messages] == [False, True]
     assert world.answers() == {}
@@ -145,7 +145,7 @@ def test_an_answer_typed_again_in_an_outage_does_not_land_on_the_next_item(world
     world.can_deliver = True
     world.restart()
     assert world.answers() == {"a1": 3}
-    assert "not saved" in phone.card.text
+    assert "Not saved" in phone.card.text
     assert "2 of 27" in phone.card.text
 
 
@@ -202,7 +202,8 @@ def test_rest_is_offered_early_once_a_sitting(world):
     phone.tap("3", "3", after=60)
     assert "9 of 27" in phone.card.text
     phone.tap("3", after=60)
-    assert phone.card.text.startswith("This may be a good place to stop.\n\n9 of 27 saved.")
+    assert phone.card.text.startswith("9 of 27 saved.")
+    assert phone.card.text.endswith("This may be a good place to stop.")
     phone.tap("Continue")
     phone.tap("3", "3", "3", after=600)
     assert "13 of 27\n" in phone.card.text

@@ -347,7 +347,7 @@ def test_reminders_follow_a_new_zone_hour_and_sound(short):
     phone.send("/settings")
     phone.tap("Reminder sound", "Reminder time")
     phone.send("half past")
-    assert "could not read" in phone.card.text
+    assert "could not be read" in phone.card.text
     phone.send("kl 9.15")
     phone.tap("Time zone")
     phone.send("USA")

@@ -30,7 +30,7 @@ def submit(chat: Chat, task: Task, question: Question, value: Value | None) -> N
     seat, attempt, item = question.seat, question.attempt, question.item
     keep_sitting(chat, seat)
     if rule := broken_rule(task.instrument, attempt.answers | {item.id: value}, item.id):
-        chat.lead = pick(rule.message, chat.words.language)
+        chat.notice = pick(rule.message, chat.words.language)
         present(chat, seat)
         return
     seat.account.answered_at = chat.turn.now
@@ -78,8 +78,8 @@ def finish(chat: Chat, seat: Seat, task: Task) -> None:
     if chat.tapped:
         chat.show(card, seat)
     else:
-        chat.note(Card(paragraphs(chat.lead, card.lines)), seat)
-        chat.lead = ""
+        chat.note(Card(paragraphs(card.lines, chat.notice)), seat)
+        chat.notice = ""
     send_summaries(chat, seat, task)
     chat.buried = True
     _pause_if_due(chat, seat)
@@ -156,7 +156,7 @@ def _pause_if_due(chat: Chat, seat: Seat) -> None:
     elif not role.rest_offered and _is_tiring(role):
         role.paused = role.rest_offered = True
         _ = chat.words
-        chat.lead = _("This may be a good place to stop.")
+        chat.notice = _("This may be a good place to stop.")
 
 
 def _is_tiring(role: Role) -> bool:

@@ -70,9 +70,9 @@ def set_label(chat: Chat, seat: Seat, typed: str) -> None:
     label = " ".join(typed.split())
     others = [other.role.label or "" for other in chat.seats if other.role is not seat.role]
     if not 0 < len(label) <= screens.LONGEST_LABEL:
-        chat.lead = _("Please use at most {count} letters.", count=screens.LONGEST_LABEL)
+        chat.refuse(_("Please use at most {count} letters.", count=screens.LONGEST_LABEL))
     elif label.casefold() in map(str.casefold, others):
-        chat.lead = _("You already use that for someone else.")
+        chat.refuse(_("You already use that for someone else."))
     else:
         seat.role.label = label
         present(chat, seat)

@@ -1,8 +1,9 @@
 """Falling silent during a relapse, and coming back."""
 
+from bot.conversation.cards import Button
 from bot.conversation.effects import MessagesRecalled
 from bot.conversation.flows.presenting import present
-from bot.conversation.nudging import check_in_tomorrow, their_hour
+from bot.conversation.nudging import plan_next_nudge, their_hour
 from bot.conversation.screens.carers import carer_news_note
 from bot.conversation.screens.standing import crash_card
 from bot.conversation.state import UNTIL_BACK, Account
@@ -12,12 +13,12 @@ from bot.study.calendar import Span, later
 _LENGTHS = {"3d": Span(3, "day"), "1w": Span(7, "day"), "1m": Span(1, "month")}
 
 
-def crash(chat: Chat, account: Account) -> None:
+def crash(chat: Chat, account: Account, extra: Button | None = None) -> None:
     account.resting_until = UNTIL_BACK
     chat.turn.record(MessagesRecalled(chat.chat_id, only="reminder"))
     for seat in chat.seats:
         seat.role.remind_at = seat.role.active_at = None
-    chat.show(crash_card(chat.turn, account))
+    chat.show(crash_card(chat.turn, account, extra))
 
 
 def crash_for(chat: Chat, account: Account, length: str) -> None:
@@ -38,7 +39,7 @@ def come_back(chat: Chat) -> None:
     if account and account.is_resting(now):
         account.resting_until = now
         for seat in chat.seats:
-            check_in_tomorrow(chat.turn, seat)
+            plan_next_nudge(chat.turn, seat)
     if (own := chat.own_seat) and own.participant.carer_news:
         own.participant.carer_news = False
         chat.note(carer_news_note(chat.turn, own), own)

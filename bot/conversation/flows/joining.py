@@ -5,7 +5,7 @@ from bot.conversation.effects import Audited, ConsentGiven, LinksVoided
 from bot.conversation.flows.crash import come_back
 from bot.conversation.flows.presenting import present
 from bot.conversation.links import link_carer, move_account
-from bot.conversation.nudging import announce, check_in_tomorrow, plan_reminder
+from bot.conversation.nudging import announce, plan_next_nudge, plan_reminder
 from bot.conversation.screens.consent import (
     Audience,
     Terms,
@@ -132,7 +132,7 @@ def _admit(chat: Chat, secret: str) -> Audience | None:
 
 def _refuse(chat: Chat, reason: str) -> None:
     if chat.account:
-        chat.lead = reason
+        chat.notice = reason
         present(chat)
     else:
         chat.show(Card(paragraphs(reason, contact_line(chat.turn, chat.words))))
@@ -192,4 +192,4 @@ def _record(chat: Chat, seat: Seat, terms: Terms) -> None:
         skip_to_today(turn, participant)
     catch_up(turn, participant)
     come_back(chat)
-    check_in_tomorrow(turn, seat)
+    plan_next_nudge(turn, seat)

@@ -34,6 +34,8 @@ def focused_seat(chat: Chat) -> Seat:
 
 
 def present(chat: Chat, seat: Seat | None = None, *, repeat: bool = False) -> None:
+    if not chat.shows_cards:  # Working a card out marks it as shown.
+        return
     seat = seat or focused_seat(chat)
     card, awaiting = current_card(chat, seat)
     chat.show(card, seat, awaiting, repeat=repeat)

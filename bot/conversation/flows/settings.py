@@ -58,14 +58,14 @@ def typed_setting(chat: Chat, account: Account, text: str) -> None:
     if account.awaiting == Awaiting.TIME:
         minute = _read_time(text)
         if minute is None:
-            chat.lead = _("I could not read that as a time.")
+            chat.refuse(_("That could not be read as a time."))
             show_settings(chat, account, "time")
         else:
             change(chat, account, "reminder_minute", str(minute))
     elif places := find_places(text, _.language, turn.now):
         chat.show(screens.local_time_card(turn, account, places), awaiting=Awaiting.PLACE)
     else:
-        chat.lead = _("I do not know that place. Try your country.")
+        chat.refuse(_("That place was not found. Try your country."))
         show_settings(chat, account, "zone")
 
 

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from bot.conversation.cards import Button
 from bot.conversation.flows.crash import come_back
 from bot.conversation.flows.presenting import present
-from bot.conversation.nudging import check_in_tomorrow, in_days, plan_reminder
+from bot.conversation.nudging import in_days, plan_next_nudge, plan_reminder
 from bot.conversation.screens.pacing import (
     bursts_on_offer,
     instructions_card,
@@ -29,7 +29,7 @@ def keep_sitting(chat: Chat, seat: Seat) -> None:
         role.sitting_at, role.energy, role.sitting_answers = chat.turn.as_of or now, None, 0
         role.paused = role.rest_offered = False
     role.active_at = now
-    check_in_tomorrow(chat.turn, seat)
+    plan_next_nudge(chat.turn, seat)
 
 
 def workable_tasks(chat: Chat, seat: Seat) -> list[Task]:

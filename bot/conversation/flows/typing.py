@@ -1,17 +1,19 @@
 """Typed text that is no command."""
 
-import re
 from collections.abc import Callable
 from datetime import datetime
 
-from bot.conversation.buttons import Action, Verb, named_buttons, read_action, spoken
-from bot.conversation.cards import Button, fitted
+from bot.conversation.buttons import Action, Verb, button, named_buttons, read_action, spoken
+from bot.conversation.cards import Button, Card, column, fitted
 from bot.conversation.flows import carers, settings
 from bot.conversation.flows.answering import submit
+from bot.conversation.flows.crash import crash
 from bot.conversation.flows.presenting import focused_seat, present, question_of
+from bot.conversation.flows.safety import send_help
 from bot.conversation.flows.sitting import keep_sitting, rest
+from bot.conversation.pleas import Plea, read_plea
 from bot.conversation.question import Question, written
-from bot.conversation.screens.inputs import typing_hint
+from bot.conversation.screens.phrases import unread_notice
 from bot.conversation.screens.question import (
     answer_or_button_card,
     confirmation_card,
@@ -20,32 +22,63 @@ from bot.conversation.screens.question import (
 from bot.conversation.state import SAME_BREATH, Account, Awaiting, Seat
 from bot.conversation.tasks import Task, has_consented, tasks_of
 from bot.conversation.turn import Chat
-from bot.instruments.typed import Ambiguous, Refused, Understood, read_typed
+from bot.instruments.typed import Ambiguous, Reading, Refused, Understood, read_typed
 from bot.study.calendar import local
 
-_LONGEST_REST_PLEA = 6  # Words. In a longer text, "rest" is likely to mean something else.
-_ECHO_ROOM = 80
+_ECHO_ROOM = 40
+_SHORTEST_SENTENCE = 3  # Words.
 
 Tap = Callable[[Action], None]
 
 
+def plea_in(chat: Chat, text: str, *, whole: bool = False) -> Plea | None:
+    return read_plea(text, chat.turn.study.known_languages, whole=whole)
+
+
 def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) -> None:
-    """Read text as what the card asks for, as one of its labels, or as a wish to rest."""
+    """Read text as what the card asks for, as one of its labels, or as a plea."""
     _ = chat.words
     seat = chat.seat_for(account.focus) or focused_seat(chat)
     if asking := _question_on_screen(chat, seat):
         _at_question(chat, *asking, text, sent_at, tap)
     elif action := _button_named(account.buttons, text):
         tap(action)
-    elif _pleads_for_rest(chat, text):
-        rest(chat, seat)
-    elif account.awaiting == Awaiting.LABEL and seat.is_carer:
-        carers.set_label(chat, seat, text)
-    elif account.awaiting in (Awaiting.PLACE, Awaiting.TIME):
-        settings.typed_setting(chat, account, text)
+    elif plea := plea_in(chat, text):
+        _heed(chat, seat, plea)
+    elif account.awaiting in (Awaiting.LABEL, Awaiting.PLACE, Awaiting.TIME):
+        _as_setting(chat, seat, text)
     else:
-        chat.lead = _("Not saved. Nobody reads this chat. Use the buttons, or see /help.")
+        chat.refuse(unread_notice(_))
+        if account.awaiting != Awaiting.NO_CARD or account.is_resting(chat.turn.now):
+            present(chat, seat)
+        else:  # Whoever goes on writing after the help text must not be met with a question.
+            chat.show(Card((), column(button(_("Continue"), Verb.CURRENT))), None, Awaiting.NO_CARD)
+
+
+def _is_sentence(text: str) -> bool:
+    """Even when taken as a label or an answer, a sentence may hold distress that went unseen."""
+    return len(text.split()) >= _SHORTEST_SENTENCE
+
+
+def _as_setting(chat: Chat, seat: Seat, text: str) -> None:
+    chat.offers_help = _is_sentence(text)
+    if seat.account.awaiting != Awaiting.LABEL:
+        settings.typed_setting(chat, seat.account, text)
+    elif seat.is_carer:
+        carers.set_label(chat, seat, text)
+    else:
         present(chat, seat)
+
+
+def _heed(chat: Chat, seat: Seat, plea: Plea, extra: Button | None = None) -> None:
+    if plea is Plea.DISTRESS:
+        send_help(chat)
+        return
+    chat.offers_help = True
+    if plea is Plea.CRASH:
+        crash(chat, seat.account, extra)
+    else:
+        rest(chat, seat, extra)
 
 
 def _question_on_screen(chat: Chat, seat: Seat) -> tuple[Task, Question] | None:
@@ -64,28 +97,47 @@ def _at_question(
     chat: Chat, task: Task, question: Question, text: str, sent_at: datetime, tap: Tap
 ) -> None:
     _, seat, item = chat.words, question.seat, question.item
+    is_free_text = item.type == "text"
+    reading = read_typed(item, text, _.language, local(chat.turn.now, seat.account.timezone).date())
+    # "I crashed after the shower" is an answer where any text can be one.
+    plea = plea_in(chat, text, whole=is_free_text and isinstance(reading, Understood))
     action = _button_named(named_buttons(question_card(question)), text)
-    pleads = _pleads_for_rest(chat, text)
-    if _is_still_on_its_way(chat, question, sent_at) and not pleads:
-        chat.lead = _("That came before this question, so it was not saved.")
+    is_early = _is_still_on_its_way(chat, question, sent_at)
+    if plea is Plea.DISTRESS:
+        _in_distress(chat, task, question, None if is_early else reading)
+    elif is_early and not plea:
+        chat.refuse(_("Not saved: it came before this question."))
         present(chat, seat)
-    elif item.type == "text" and (pleads or action):
+    elif is_free_text and isinstance(reading, Understood) and (plea or action):
         # "Tired" and "Back" may be answers as well as wishes, so neither reading is lost.
-        question.attempt.draft = [text.strip()]
+        question.attempt.draft = [reading.value]
         save = question.button(_("Save that as my answer"), Verb.SAVE_DRAFT)
-        if pleads:
-            rest(chat, seat, save)
+        if plea:
+            _heed(chat, seat, plea, save)
         else:
             chat.show(answer_or_button_card(question, save, text), seat)
-    elif _answer(chat, task, question, text):
-        pass
+    elif not (is_early or isinstance(reading, Refused)):
+        chat.offers_help = is_free_text and _is_sentence(text)
+        _answer(chat, task, question, reading)
     elif action:
+        chat.offers_help = action.verb is Verb.HELP  # Typed, the word may mean either kind.
         tap(action)
-    elif pleads:
-        rest(chat, seat)
+    elif plea:
+        _heed(chat, seat, plea)
     else:
-        chat.lead = _hint(question, text)
+        is_too_long = is_free_text and reading == Refused("too_long")
+        chat.refuse(_("Too long to save. Please shorten it.") if is_too_long else unread_notice(_))
         present(chat, seat)
+
+
+def _in_distress(chat: Chat, task: Task, question: Question, reading: Reading | None) -> None:
+    """Send the help text, last. Words that the item asked for are kept as its answer."""
+    _, step = chat.words, question.attempt.step
+    # A number with such a word after it is no number that anyone meant to give.
+    if isinstance(reading, Understood) and question.item.type in ("text", "choice", "multi"):
+        chat.shows_cards = False
+        submit(chat, task, question, reading.value)
+    send_help(chat, first=_("Your answer is saved.") if question.attempt.step != step else "")
 
 
 def _is_still_on_its_way(chat: Chat, question: Question, sent_at: datetime) -> bool:
@@ -96,41 +148,19 @@ def _is_still_on_its_way(chat: Chat, question: Question, sent_at: datetime) -> b
     return abs(sent_at - composed_at) > SAME_BREATH
 
 
-def _answer(chat: Chat, task: Task, question: Question, text: str) -> bool:
+def _answer(chat: Chat, task: Task, question: Question, reading: Understood | Ambiguous) -> None:
     _, seat = chat.words, question.seat
-    today = local(chat.turn.now, seat.account.timezone).date()
-    match read_typed(question.item, text, _.language, today):
-        case Understood(value):
-            # Typing gets no toast, so the next card shows what was understood.
-            chat.lead = "✓ " + fitted(written(question, value), _ECHO_ROOM)
-            submit(chat, task, question, value)
-        case Ambiguous(readings):
-            keep_sitting(chat, seat)
-            chat.show(confirmation_card(question, readings), seat, Awaiting.ANSWER)
-        case Refused():
-            return False
-    return True
+    if isinstance(reading, Ambiguous):
+        keep_sitting(chat, seat)
+        chat.show(confirmation_card(question, reading.values), seat, Awaiting.ANSWER)
+        return
+    # Typing gets no toast, so the next card shows what was understood.
+    answer = fitted(" ".join(written(question, reading.value).split()), _ECHO_ROOM)
+    chat.notice = _("Previous answer: {answer}", answer=answer)
+    submit(chat, task, question, reading.value)
 
 
 def _button_named(buttons: list[Button], text: str) -> Action | None:
     """Find a button by its label, for those who dictate."""
     words = spoken(text)
     return next((read_action(data) for label, data in buttons if spoken(label) == words), None)
-
-
-def _hint(question: Question, text: str) -> str:
-    _ = question.words
-    if question.item.options:
-        return _("Not saved. Tap an answer.")
-    if question.item.type == "text" and text.strip():
-        return _("That is too long to save. Please shorten it.")
-    return _("Not saved.") + " " + typing_hint(_, question.item)
-
-
-def _pleads_for_rest(chat: Chat, text: str) -> bool:
-    _ = chat.words
-    # Translators: any words that mean "I need to stop", with spaces between.
-    translated = _("tired exhausted stop pause rest break")
-    rest_words = {"tired", "stop", "pause", "rest", *translated.casefold().split()}
-    words = re.findall(r"\w+", text.casefold())
-    return len(words) <= _LONGEST_REST_PLEA and not rest_words.isdisjoint(words)

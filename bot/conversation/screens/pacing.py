@@ -63,7 +63,7 @@ def _energy_card(turn: Turn, seat: Seat, tasks: list[Task]) -> Card:
 def rest_card(turn: Turn, seat: Seat, tasks: list[Task], extra: Button | None = None) -> Card:
     _ = turn.words(seat.account)
     who = seat.participant.id
-    lines = [_standing(_, tasks), _check_in(turn, seat, tasks), _deadline(turn, seat, tasks)]
+    lines = [_standing(_, tasks), _next_reminder(turn, seat, tasks), _deadline(turn, seat, tasks)]
     return Card(
         paragraphs(about_line(_, seat), [Line(line) for line in lines]),
         column(
@@ -185,13 +185,13 @@ def _standing(_: Translator, tasks: list[Task]) -> str:
     return f"{saved} {few}" if progress.exact else saved
 
 
-def _check_in(turn: Turn, seat: Seat, tasks: list[Task]) -> str:
+def _next_reminder(turn: Turn, seat: Seat, tasks: list[Task]) -> str:
     _ = turn.words(seat.account)
     moment = seat.role.remind_at
     expected = [task for task in tasks if task.is_expected]
     if moment is None or not any(moment < task.deadline for task in expected):
         return _("Rest now, and continue when you can.")
-    return _("Rest now; I will check in {when}.", when=when(turn, seat.account, moment))
+    return _("Rest now. A reminder comes {when}.", when=when(turn, seat.account, moment))
 
 
 def _deadline(turn: Turn, seat: Seat, tasks: list[Task]) -> str:

@@ -47,3 +47,7 @@ def day_of(turn: Turn, account: Account, moment: datetime) -> str:
 def contact_line(turn: Turn, _: Translator) -> str:
     contact = turn.study.say(turn.study.file.contact, _.language)
     return _("Contact: {contact}", contact=contact) if contact else ""
+
+
+def unread_notice(_: Translator) -> str:
+    return _("Not saved. Nobody reads this chat.")

@@ -68,19 +68,20 @@ def carer_suggestion(turn: Turn, seat: Seat, *, just_finished: bool = False) -> 
     )
 
 
-def crash_card(turn: Turn, account: Account) -> Card:
+def crash_card(turn: Turn, account: Account, extra: Button | None = None) -> Card:
     _ = turn.words(account)
     if account.resting_until is None or account.resting_until == UNTIL_BACK:
-        text = _("I will be silent until you are back. Nothing will pile up.")
+        text = _("No messages until you are back. Nothing will pile up.")
     else:
         text = _(
-            "I will be silent. The rest ends {when}, and nothing will pile up.",
+            "No messages for now. The quiet ends {when}, and nothing will pile up.",
             when=when(turn, account, account.resting_until),
         )
     lengths = (("3d", _("3 days")), ("1w", _("1 week")), ("1m", _("1 month")))
     return Card(
         paragraphs(text),
         (
+            *column(extra),
             tuple(button(label, Verb.CRASH_FOR, key) for key, label in lengths),
             (button(_("I am back"), Verb.CRASH_FOR, "over"),),
         ),

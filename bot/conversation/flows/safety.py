@@ -1,0 +1,26 @@
+"""The help text, for words of distress and for the button that asks for it."""
+
+from bot.conversation.buttons import Verb, button
+from bot.conversation.cards import Card, column, paragraphs
+from bot.conversation.nudging import hold_reminders_today
+from bot.conversation.state import Awaiting
+from bot.conversation.turn import Chat
+
+
+def send_help(chat: Chat, language: str = "", *, first: str = "") -> None:
+    """Send it as a message that stays. Nothing records that it was asked for."""
+    turn, account = chat.turn, chat.account
+    _ = chat.words if account or not language else turn.study.translator(language)
+    text = turn.study.say(turn.study.file.safety.help, _.language) or _(
+        "If you are in danger now, call your local emergency number. "
+        "To talk to someone, find a free helpline at findahelpline.com."
+    )
+    alone = _("This is an automatic message. Nobody reads this chat, and nobody has been told.")
+    # The button would end a crash, which asking for help must not.
+    is_about = account is not None and not account.is_resting(turn.now)
+    way_back = button(_("Continue"), Verb.RESUME) if is_about else None
+    chat.note(Card(paragraphs(first, text, alone), column(way_back)))
+    if account:
+        account.awaiting, account.buttons = Awaiting.NO_CARD, [way_back] if way_back else []
+    for seat in chat.seats:
+        hold_reminders_today(turn, seat)

@@ -1,0 +1,190 @@
+"""Typed text that asks for something: help, silence or rest.
+
+The phrases are messages in the catalogues, so that a new language brings its own. No list is
+complete: what makes the chat safe is the help button that follows whatever is not understood.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from enum import Enum, auto
+from functools import cache
+
+from bot.i18n import Translator
+
+_CLAUSE_END = "."
+_GAP = r"(?:\w+ ){0,3}"
+_WORDS_THAT_CAN_CANCEL = 3
+
+
+class Plea(Enum):
+    DISTRESS = auto()
+    CRASH = auto()
+    REST = auto()
+
+
+def read_plea(text: str, languages: Iterable[Translator], *, whole: bool = False) -> Plea | None:
+    """Read a text in every language, as people write in whichever comes first to them.
+
+    With `whole`, a crash counts only if the text says nothing else, as rest always must.
+    """
+    words, lists = _words(text), [_phrases(each) for each in languages]
+    if any(each.distress.search(words) for each in lists):
+        return Plea.DISTRESS
+    if any(each.is_only_crash(words) or (not whole and each.names_crash(words)) for each in lists):
+        return Plea.CRASH
+    return Plea.REST if any(each.is_only_rest(words) for each in lists) else None
+
+
+class _Phrases:
+    def __init__(self, _: Translator) -> None:
+        self.distress = _pattern(*_distress(_))
+        self._crash = _pattern(_crash(_))
+        self._crash_alone = _pattern(_crash(_), _crash_words(_))
+        self._rest = _pattern(_rest(_), ",".join(_rest_words(_).split()))
+        self._padding = {_CLAUSE_END, *_words(_padding(_)).split()}
+        self._cancelling = set(_words(_cancelling(_)).split()) - {_CLAUSE_END}
+
+    def names_crash(self, words: str) -> bool:
+        for match in self._crash.finditer(words):
+            clause = words[: match.start()].rpartition(_CLAUSE_END)[2].split()
+            if self._cancelling.isdisjoint(clause[-_WORDS_THAT_CAN_CANCEL:]):
+                return True
+        return False
+
+    def is_only_crash(self, words: str) -> bool:
+        rest, found = self._crash_alone.subn("", words)
+        return bool(found) and self._padding.issuperset(self._rest.sub("", rest).split())
+
+    def is_only_rest(self, words: str) -> bool:
+        rest, found = self._rest.subn("", words)
+        return bool(found) and self._padding.issuperset(rest.split())
+
+
+@cache
+def _phrases(_: Translator) -> _Phrases:
+    return _Phrases(_)
+
+
+def _plain(text: str) -> str:
+    """Drop letter case, apostrophes and what cannot be seen."""
+    text = re.sub(r"['’‘`´\u00ad\u200b-\u200f\ufeff]", "", text)
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+def _words(text: str) -> str:
+    """Write each word, and each clause's end, with one space after it."""
+    clauses = (re.findall(r"\w+", each) for each in re.split(r"[.,;:!?\n]", _plain(text)))
+    return "".join(f"{' '.join(clause)} {_CLAUSE_END} " for clause in clauses if clause)
+
+
+def _pattern(*lists: str) -> re.Pattern[str]:
+    phrases = [phrase.split() for each in lists for phrase in each.split(",") if phrase.strip()]
+    # Longest first, so that a match takes as many of the words as it can.
+    patterns = ["".join(map(_part, phrase)) for phrase in sorted(phrases, key=len, reverse=True)]
+    return re.compile(rf"(?<!\w)(?:{'|'.join(patterns) or '(?!)'})")
+
+
+def _part(part: str) -> str:
+    if part == "…":
+        return _GAP
+    choices = (re.escape(_plain(each)) for each in part.removesuffix(_CLAUSE_END).split("/"))
+    end = r"(?=\.)" if part.endswith(_CLAUSE_END) else ""
+    return "(?:" + "|".join(choices).replace(r"\*", r"\w*") + ") " + end
+
+
+def _distress(_: Translator) -> list[str]:
+    return [
+        # Translators: not shown. Write the phrases that people would type in your language, with
+        # commas between. a/b is either word, * is any letters, … is up to three words, and a full
+        # stop means that the clause ends there. These are about wanting to die.
+        _(
+            "suicid*, suicd*, sucid*, unaliv*, kms, euthanas*, dignitas, assisted dying/death, "
+            "want*/wanna/wish*/ready/rather/hope*/hoping/pray*/deserve/going/gonna … die/dead, "
+            "let me die, should/could/might … die, like/about/of dying, better … dead, "
+            "think*/thought* … death/dying, long* … death, "
+            "kill*/hang*/shoot*/drown*/top/off/starv* myself/herself/himself/themsel*, "
+            "kill* my self, kill me, end/ending/take/taking my/her/his/their life, "
+            "end/ending/take/taking my/her/his/their own life, end/ending it/things/everything., "
+            "end/ending it all/tonight/today/now/soon, not/never/dont/didnt/wouldnt wake up, "
+            "never … born, sleep forever, disappear forever, want*/wish* … disappear, "
+            "wish … wasnt/werent here/alive/around"
+        ),
+        # Translators: phrases as for "suicid*", about not going on.
+        _(
+            "cant/cannot/not/wont/dont … go/carry/keep on/going, "
+            "cant/cannot/not … take/bear/stand/do/face/handle/cope … anymore/longer, "
+            "cant/cannot/not … take/bear/stand/do/face/handle/cope … any more, "
+            "cant/cannot cope, cant/cannot live, "
+            "tired/sick/enough/done/finished of/with … life/living/alive/existing/everything, "
+            "tired/sick/enough/done of/with it all, "
+            "dont/doesnt/not/longer want/wanna … live/exist/alive, "
+            "dont/doesnt/not/longer want/wanna … be here/around, "
+            "no/any/whats/nothing … point/reason … living/live/life/alive/going/anything/anymore, "
+            "whats/no … point., nothing … live for, will to live, worth living, "
+            "life … pointless/meaningless/unbearable/over, hate my life, no way out, no hope, "
+            "no future, hopeless*, despair*, give/given/giving up., give/given/giving up on, "
+            "better … without me, nobody/noone/one … miss me, just/such/im/am a burden, "
+            "want*/need … it/this/everything/pain … end/over, make it stop, "
+            "wont/not be here/around … tomorrow/longer/long/next, "
+            "goodbye forever/everyone/world, last/final goodbye, goodbye note*/letter*"
+        ),
+        # Translators: phrases as for "suicid*", about self-harm and being in danger.
+        _(
+            "self harm*, selfharm*, overdos*, "
+            "hurt*/harm*/cut*/burn*/injur* myself/herself/himself/themsel*, hurt*/harm* my self, "
+            "take/took/taken/taking/swallow* all/many/too … pills/tablets/meds/medic*, "
+            "saving/saved/stockpil*/hoard* … pills/tablets/meds/medic*, "
+            "cut*/slit* … wrist*, jump* off/front, not/dont feel safe, am/im not safe, "
+            "am/im in danger/crisis, emergency., need help., need help now/please/urgently, "
+            "help me., help me please, please help, somebody/someone help"
+        ),
+    ]
+
+
+def _crash(_: Translator) -> str:
+    # Translators: phrases as for "suicid*", that ask for silence anywhere in a message.
+    return _(
+        "i/ive/im/am/have/has/shes/hes/she/he/is/just/still/been crashed/crashing/relapsed, "
+        "im/am/is relapsing/flaring, "
+        "in/into/having/had a crash/relapse/flare*, "
+        "bad/big/major/huge/severe/massive/another crash/relapse/flare*/pem, "
+        "in/have/has/got/having pem, too ill/sick/unwell/poorly, "
+        "stop/quit messag*/text*/writing/sending/remind*/contact*/asking/bother*, "
+        "stop the/these/all messages/reminders, no more messages/reminders, "
+        "dont/not message/text/contact/remind me, leave me alone"
+    )
+
+
+def _crash_words(_: Translator) -> str:
+    # Translators: phrases as for "suicid*", that mean a crash when a message says nothing else.
+    return _("crash*, pem, relaps*, flare*, flare up, very/really/so ill/sick/unwell")
+
+
+def _cancelling(_: Translator) -> str:
+    # Translators: words, with spaces between, that undo a phrase for a crash just after them.
+    return _("not never havent hasnt dont if when whether app phone bot telegram computer car")
+
+
+def _rest_words(_: Translator) -> str:
+    # Translators: any words that mean "I need to stop", with spaces between.
+    return _("tired exhausted stop pause rest break")
+
+
+def _rest(_: Translator) -> str:
+    # Translators: phrases as for "suicid*", that ask for rest when a message says nothing else.
+    return _(
+        "sleepy, knackered, shattered, drained, fatigued, weary, resting, foggy, brain fog, "
+        "worn/wiped/tired out, no/low energy/spoons, out of energy/spoons, not today/now, later, "
+        "tomorrow, enough, cant/cannot today/now, lie/lay down, need … sleep/nap, done for"
+    )
+
+
+def _padding(_: Translator) -> str:
+    # Translators: words, with spaces between, that can stand around a plea and add nothing to it.
+    return _(
+        "i im ive ill am is its it have has had need needs must want to a an the and but so too "
+        "very really just bit little quite rather totally completely getting feel feeling sorry "
+        "please pls thanks thank you today tonight now right for this that thats again still "
+        "maybe continue go on take will can we lets ok okay oh bad badly day time here hi she he"
+    )
