@@ -106,12 +106,25 @@ def _handle(chat: Chat, event: ChatEvent) -> None:
         return
     _set_reach(chat, blocked=isinstance(event, ReachChanged) and event.blocked)
     if isinstance(event, Tapped):
+        _, action = chat.words, read_action(event.data)
         chat.tapped = event.message_id
-        _tap(chat, read_action(event.data))
+        if _is_slip(chat.turn, action):
+            # "Tap again" would invite the last answer once more, on a question not yet read.
+            chat.toast(_("A quick second tap is ignored."))
+        else:
+            _tap(chat, action)
     elif isinstance(event, Wrote):
         _message(chat, event)
     elif isinstance(event, Edited):
         _edit(chat, event)
+
+
+def _is_slip(turn: Turn, action: Action | None) -> bool:
+    """Spot a tap that came before the card under it could be read. Help is never held back."""
+    moved_at = turn.state.card_moved_at
+    if moved_at is None or (action and action.verb is Verb.NEED_HELP):
+        return False
+    return abs(turn.now - moved_at) < timedelta(milliseconds=turn.study.file.pacing.slip_guard_ms)
 
 
 def _set_reach(chat: Chat, *, blocked: bool) -> None:

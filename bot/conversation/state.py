@@ -230,6 +230,7 @@ class State:
     invitation: Invitation | None = None  # The valid one that the event names.
     opened_link: str = ""  # The link that a stranger came by, when the event does not name it.
     card_waiting_since: datetime | None = None  # For typed text: a card is not delivered yet.
+    card_moved_at: datetime | None = None  # For a tap: when the chat last changed.
 
     def account_of(self, chat_id: int) -> Account | None:
         return next((each for each in self.accounts.values() if each.chat_id == chat_id), None)

@@ -7,7 +7,15 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from bot.conversation.cards import Card, paragraphs
-from bot.conversation.effects import Effects, Envelope, Parcel, Receipt, RemoveMessage, SendNote
+from bot.conversation.effects import (
+    Effects,
+    Envelope,
+    Parcel,
+    Receipt,
+    RemoveButtons,
+    RemoveMessage,
+    SendNote,
+)
 from bot.conversation.engine import declines, link_secret, take_turn
 from bot.conversation.events import (
     ChatEvent,
@@ -18,6 +26,7 @@ from bot.conversation.events import (
     Tapped,
     Wrote,
 )
+from bot.service.card_times import CardTimes
 from bot.service.link_lookup import LinkLookup
 from bot.storage import invitations, outbox, seen_updates
 from bot.storage.connection import Connection, is_storage_failure, savepoint, transaction
@@ -40,6 +49,7 @@ class Dispatch:
     recalled: list[int] = field(default_factory=list)
     toasts: list[tuple[str, str]] = field(default_factory=list)
     swept: int = 0
+    card_times: dict[int, datetime] = field(default_factory=dict)  # By chat.
 
 
 @dataclass(frozen=True)
@@ -81,6 +91,7 @@ class Turns:
         self.study = study
         self._host = RandomHost(bot_username)
         self._links = LinkLookup()
+        self._card_times = CardTimes()
 
     def process(
         self,
@@ -95,6 +106,7 @@ class Turns:
                 self._settle(db, receipt, at, dispatch)
             for update, at in updates:
                 self._receive(db, update, at, dispatch)
+        self._card_times.add(dispatch.card_times)
         return dispatch
 
     def sweep(self, db: Connection, now: datetime, limit: int) -> Dispatch:
@@ -118,6 +130,9 @@ class Turns:
 
     def _settle(self, db: Connection, receipt: Receipt, at: datetime, dispatch: Dispatch) -> None:
         envelope = receipt.parcel.envelope
+        # After a slow delivery, an impatient second tap comes long after the first.
+        if receipt.fate == "delivered" and not isinstance(envelope.message, RemoveButtons):
+            dispatch.card_times[envelope.chat_id] = at
         if receipt.card_id and outbox.is_overtaken(db, receipt):
             removal = Envelope(envelope.chat_id, RemoveMessage(receipt.card_id))
             dispatch.parcels += filter(None, [outbox.add(db, removal, at)])
@@ -154,8 +169,12 @@ class Turns:
                 stored.state.card_waiting_since = outbox.card_waiting_since(
                     db, event.chat_id, event.sent_at
                 )
+            moved_at = dispatch.card_times.get(event.chat_id) or self._card_times.get(event.chat_id)
+            stored.state.card_moved_at = moved_at
         effects = take_turn(self.study, stored.state, event, now, self._host)
         store_effects(db, stored, effects, now, dispatch)
+        if isinstance(event, Tapped | Wrote) and effects.envelopes:
+            dispatch.card_times[event.chat_id] = now
         return effects
 
     def _look_up_link(

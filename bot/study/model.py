@@ -15,6 +15,8 @@ from bot.instruments.model import Frozen, Instrument
 from bot.study.calendar import Span
 
 ANY_LANGUAGE = "*"
+LONGEST_SLIP_GUARD_MS = 10_000
+CardLayout = Literal["full", "compact"]
 
 
 def _by_language(value: object) -> dict[str, str]:
@@ -79,7 +81,7 @@ class Bursts(Frozen):
 class Pacing(Frozen):
     bursts: Bursts = Bursts()
     nudges: Annotated[int, Field(ge=0, le=10)] = 2
-    slip_guard_ms: Annotated[int, Field(ge=0, le=10_000)] = 500
+    slip_guard_ms: Annotated[int, Field(ge=0, le=LONGEST_SLIP_GUARD_MS)] = 500
 
 
 class Safety(Frozen):

@@ -73,7 +73,7 @@ def test_every_forged_button_is_harmless(world, who):
         world.phone(1).tap("Remove my carer", "Yes")
     before, seen = held_about(world), [(each.id, each.card) for each in phone.messages]
     for data in forgeries(world):
-        phone.tap_data(data, phone.messages[-1].id if phone.messages else 1, after=0)
+        phone.tap_data(data, phone.messages[-1].id if phone.messages else 1, after=1)
         assert phone.toast == "This button no longer works. Send /start."
     assert held_about(world) == before
     assert [(each.id, each.card) for each in phone.messages] == seen

@@ -119,7 +119,7 @@ def test_a_slip_of_the_finger_is_not_stored_but_typing_always_is(world):
     phone = world.phone().join()
     phone.tap("4")
     phone.tap("4", after=0.499)
-    assert "Tap again" in phone.toast
+    assert phone.toast == "A quick second tap is ignored."
     assert world.answers() == {"a1": 4}
     phone.tap("3", after=0.001)
     phone.send("2", after=0)

@@ -21,7 +21,8 @@ FORMS = {
     "rating": short_form("rating", items=2, extra='respondent = "proxy"'),
 }
 STUDY = study_text(
-    schedule_of("short") + "times = 23\n" + schedule_of("rating") + 'every = "3 months"\ntimes = 8'
+    schedule_of("short") + "times = 23\n" + schedule_of("rating") + 'every = "3 months"\ntimes = 8',
+    settings="[pacing]\nslip_guard_ms = 0",
 )
 
 

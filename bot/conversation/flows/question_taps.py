@@ -1,7 +1,7 @@
 """The buttons of a question card."""
 
 from collections.abc import Callable
-from datetime import date, timedelta
+from datetime import date
 from math import isfinite
 from typing import Any
 
@@ -78,12 +78,7 @@ def _task_at_end(chat: Chat, seat: Seat, number: int, step: int) -> Task | None:
 
 
 def _submit_tapped(chat: Chat, task: Task, question: Question, value: Value | None) -> None:
-    _, previous = chat.words, question.seat.account.answered_at
-    guard = timedelta(milliseconds=chat.turn.study.file.pacing.slip_guard_ms)
-    if chat.tapped and previous and timedelta() <= chat.turn.now - previous < guard:
-        chat.toast(_("That was very quick, so it was not saved. Tap again."))
-        return
-    step = question.attempt.step
+    _, step = chat.words, question.attempt.step
     submit(chat, task, question, value)
     if question.attempt.step == step:
         chat.toast(_("Not saved."))
