@@ -1,5 +1,7 @@
 """pacebot check"""
 
+from math import ceil
+from operator import attrgetter
 from pathlib import Path
 
 import click
@@ -12,7 +14,8 @@ from bot.storage.folder import database_path
 from bot.study.burden import first_year
 from bot.study.environment import saved_settings
 from bot.study.loader import STUDY_FILE, load_study
-from bot.study.model import Study
+from bot.study.model import Plan, Study
+from bot.study.scaffold import new_study_file
 
 _OCCASIONS_SHOWN = 24
 
@@ -73,13 +76,17 @@ def _remarks(study: Study) -> list[str]:
             remarks.append(
                 f"{instrument.id} has no wording in {', '.join(lacking)}: shown in {shown}."
             )
-        days = -(-len(instrument.questions) // study.file.pacing.bursts.very_low)
-        window = min(span.most_days for span in (plan.finish_within, plan.every) if span)
-        if days > window:
-            remarks.append(
-                f"{instrument.id} takes up to {days} days at one very low burst a day, but closes "
-                f"after {window}. The most ill may not finish."
-            )
+        remarks += _time_to_finish(study, plan)
+    if "cards" not in study.file.pacing.model_fields_set:
+        remarks.append(
+            'Cards repeat the stem, with the question at the top. cards = "compact" under [pacing] '
+            'is less to read. cards = "full" keeps them as they are.'
+        )
+    if not study.file.safety.help:
+        remarks.append(
+            "safety.help is not set, so words of distress get a general text. "
+            'Name your country\'s helplines under [safety], as help = "…".'
+        )
     if not study.file.consent.text:
         remarks.append("The built-in consent text is in use. Set your own under [consent].")
     elif len(study.file.consent.text) < len(study.file.languages):
@@ -88,3 +95,18 @@ def _remarks(study: Study) -> list[str]:
     if not study.file.contact:
         remarks.append("No contact is set, so participants cannot see whom to ask.")
     return remarks
+
+
+def _time_to_finish(study: Study, plan: Plan) -> list[str]:
+    questions = len(study.instruments[plan.instrument].questions)
+    days = 2 * ceil(questions / study.file.pacing.bursts.very_low) - 1
+    window = min(filter(None, (plan.finish_within, plan.every)), key=attrgetter("most_days"))
+    if days <= window.most_days:
+        return []
+    advised = new_study_file().schedule[0].finish_within
+    is_short = window != plan.every and window.most_days < advised.most_days
+    return [
+        f"{plan.instrument} takes up to {days} days at one very low burst every other day, but "
+        f"closes after {window}. The most ill may not finish."
+        + (f' Set finish_within = "{advised}" in its [[schedule]].' if is_short else "")
+    ]

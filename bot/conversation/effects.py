@@ -97,6 +97,7 @@ class AnswerGiven:
     sitting: int
     energy: str | None
     shown_at: datetime | None
+    card: str | None
 
 
 @dataclass(frozen=True, slots=True, repr=False)

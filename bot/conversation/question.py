@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 
 from bot.conversation.buttons import Verb, button
-from bot.conversation.cards import (
-    Button,
-)
+from bot.conversation.cards import Button
 from bot.conversation.state import Attempt, Seat
+from bot.conversation.stems import stem_mark
 from bot.conversation.tasks import Progress
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, Item, Text, Value, pick
@@ -31,6 +30,10 @@ class Question:
     @property
     def key(self) -> str:
         return f"{self.attempt.number}/{self.attempt.step}"
+
+    @property
+    def stem_mark(self) -> str | None:
+        return stem_mark(self.instrument.id, self.item)
 
     @property
     def earlier(self) -> Value | None:

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any, Literal
 
 from bot.instruments.model import Value
+from bot.study.model import CardLayout
 
 SITTING_GAP = timedelta(minutes=30)
 SAME_BREATH = timedelta(seconds=2)  # Telegram dates a message to the second, by its own clock.
@@ -87,6 +88,7 @@ class Role:
     answer_seconds: list[int] = field(default_factory=list)
     sitting_answers: int = 0
     asked: str | None = None  # The attempt and step of the last question shown.
+    stem_read: str | None = None  # The stem that compact cards leave out in this sitting.
 
     def tell(self, mark: str) -> None:
         if mark not in self.told:
@@ -151,6 +153,7 @@ class Attempt:
     reviewed: list[str] | None = None
     draft: list[Any] | None = None  # Ticked options, or typed text that awaits confirmation.
     shown_at: datetime | None = None
+    card: CardLayout = "full"  # As last shown, which a change of the setting does not alter.
     # Current values. None means skipped.
     answers: dict[str, Value | None] = field(default_factory=dict, metadata=RELATED)
 

@@ -43,6 +43,10 @@ class Task:
     def progress(self) -> Progress:
         return progress_of(self.instrument, self.attempt)
 
+    def next_item(self) -> Item | None:
+        progress = self.progress()
+        return current_item(self.attempt, progress) if self.attempt else progress.unasked
+
 
 def progress_of(instrument: Instrument, attempt: Attempt | None) -> Progress:
     answers = attempt.answers if attempt else {}

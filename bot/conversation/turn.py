@@ -51,6 +51,10 @@ class Turn:
                 Envelope(seat.account.chat_id, message, seat.participant.id)
             )
 
+    @property
+    def is_compact(self) -> bool:
+        return self.study.file.pacing.cards == "compact"
+
     def words(self, account: Account) -> Translator:
         return self.study.translator(account.language)
 

@@ -70,7 +70,7 @@ def _waves(dossier: Dossier) -> Iterator[Row]:
 
 
 def _answer(answer: AnswerRow, value: Value | None) -> Row:
-    item, revision, _, respondent, language, sitting, energy, shown_at, answered_at = answer
+    item, revision, _, respondent, language, sitting, energy, shown_at, answered_at, _card = answer
     status = "skipped" if value is None else "answered"
     seconds = None if shown_at is None or shown_at > answered_at else (answered_at - shown_at) / 1e3
     return (
@@ -83,7 +83,7 @@ def _answers(dossier: Dossier) -> Iterator[Row]:
     for attempt in dossier.attempts:
         key, values = keys.of_attempt(dossier, attempt), attempt.values
         for item, answer in attempt.answers.items():
-            yield (*key, *_answer(answer, values[item]))
+            yield (*key, *_answer(answer, values[item]), answer.card)
 
 
 def _history(dossier: Dossier) -> Iterator[Row]:
@@ -92,7 +92,8 @@ def _history(dossier: Dossier) -> Iterator[Row]:
         for answer in attempt.history:
             current = attempt.answers.get(answer.item) is answer
             abandoned = answer.item in attempt.abandoned
-            yield (*key, *_answer(answer, decoded(answer.value)), int(current), int(abandoned))
+            given = _answer(answer, decoded(answer.value))
+            yield (*key, *given, int(current), int(abandoned), answer.card)
 
 
 def _scores(dossier: Dossier) -> Iterator[Row]:
@@ -140,6 +141,12 @@ _ENERGY = Column(
         "good": "Good",
         "enough": "Enough for the few questions left: any level above those offered",
     },
+)
+_CARD = Column(
+    "card",
+    "text",
+    "Layout of the card that the answer was given on",
+    {"full": "Stem, question, then the key", "compact": "Key, then question; stem once a sitting"},
 )
 _ANSWER = (
     *keys.OF_ATTEMPT,
@@ -198,7 +205,7 @@ WAVES = Table(
     _waves,
 )
 ANSWERS = Table(
-    "answers", (*_ANSWER, Column("revisions", "integer", "Corrections; 0 if none")), _answers
+    "answers", (*_ANSWER, Column("revisions", "integer", "Corrections; 0 if none"), _CARD), _answers
 )
 HISTORY = Table(
     "history",
@@ -207,6 +214,7 @@ HISTORY = Table(
         Column("revision", "integer", "0 for the first answer, 1 for its correction, and so on"),
         Column("current", "integer", "This is the answer that counts", NO_YES),
         Column("abandoned", "integer", "A later correction hid this item", NO_YES),
+        _CARD,
     ),
     _history,
 )

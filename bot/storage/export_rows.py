@@ -80,6 +80,7 @@ class AnswerRow(NamedTuple):
     energy: str | None
     shown_at: int | None
     answered_at: int
+    card: str | None
 
 
 class ScoreRow(NamedTuple):
@@ -150,7 +151,7 @@ def revisions(db: Connection, participant_id: int, attempt: int) -> list[AnswerR
     """List every answer ever given in an attempt. Of one item's, the current one is last."""
     rows = db.execute(
         """SELECT item, revision, value, respondent, language, sitting, energy,
-            shown_at, answered_at
+            shown_at, answered_at, card
         FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY item, revision""",
         (participant_id, attempt),
     )

@@ -49,11 +49,11 @@ def _write_answer(db: Connection, answer: AnswerGiven, now: datetime) -> None:
     db.execute(
         """INSERT INTO answers (
             participant_id, attempt, item, revision,
-            value, respondent, language, sitting, energy, shown_at, answered_at
+            value, respondent, language, sitting, energy, shown_at, answered_at, card
         ) VALUES (
             ?1, ?2, ?3,
             (SELECT count(*) FROM answers WHERE participant_id = ?1 AND attempt = ?2 AND item = ?3),
-            ?4, ?5, ?6, ?7, ?8, ?9, ?10
+            ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11
         )""",
         (
             answer.participant_id,
@@ -66,6 +66,7 @@ def _write_answer(db: Connection, answer: AnswerGiven, now: datetime) -> None:
             answer.energy,
             to_ms(answer.shown_at) if answer.shown_at else None,
             to_ms(now),
+            answer.card,
         ),
     )
 

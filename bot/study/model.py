@@ -79,6 +79,7 @@ class Bursts(Frozen):
 
 
 class Pacing(Frozen):
+    cards: Annotated[CardLayout, BeforeValidator(_word)] = "full"
     bursts: Bursts = Bursts()
     nudges: Annotated[int, Field(ge=0, le=10)] = 2
     slip_guard_ms: Annotated[int, Field(ge=0, le=LONGEST_SLIP_GUARD_MS)] = 500

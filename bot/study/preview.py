@@ -7,8 +7,8 @@ from pathlib import Path
 
 from bot.instruments.library import Library
 from bot.study.loader import STUDY_FILE, load_study
-from bot.study.model import Backups, Plan, Study
-from bot.study.scaffold import write_study
+from bot.study.model import Backups, Study
+from bot.study.scaffold import new_study_file, write_study
 
 
 def preview_of(folder: Path | None, instrument_ids: Sequence[str], scratch: Path) -> Study:
@@ -26,6 +26,7 @@ def preview_of(folder: Path | None, instrument_ids: Sequence[str], scratch: Path
     file = study.file.model_copy(update={"enrolment": "open", "backups": Backups(keep=0)})
     if instrument_ids:
         chosen = {each.id: each for each in map(Library(study.folder).get, instrument_ids)}
-        schedule = tuple(Plan(instrument=name) for name in chosen)
+        monthly = new_study_file().schedule[0]
+        schedule = tuple(monthly.model_copy(update={"instrument": name}) for name in chosen)
         return Study(scratch, file.model_copy(update={"schedule": schedule}), chosen)
     return replace(study, folder=scratch, file=file)

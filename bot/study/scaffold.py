@@ -1,8 +1,10 @@
 """The files of a new study."""
 
+import tomllib
 from pathlib import Path
 
 from bot.study.loader import STUDY_FILE
+from bot.study.model import StudyFile
 
 _TEMPLATE = Path(__file__).with_name("template.toml")
 _NEVER_COMMITTED = """\
@@ -15,6 +17,11 @@ export*/
 *.csv
 *.xlsx
 """
+
+
+def new_study_file() -> StudyFile:
+    """Give the settings that `init` writes. Some are kinder than the released defaults."""
+    return StudyFile.model_validate(tomllib.loads(_TEMPLATE.read_text(encoding="utf-8")))
 
 
 def write_study(folder: Path) -> None:

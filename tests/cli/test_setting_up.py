@@ -23,10 +23,26 @@ def test_init_makes_a_working_study_and_one_private_key(pacebot, tmp_path):
     assert "already a study" in pacebot("init", tmp_path / "one", fails=True).stderr
 
 
-def test_the_template_shows_the_defaults(pacebot, tmp_path):
+def test_a_new_study_differs_from_the_defaults_only_by_kinder_settings(pacebot, tmp_path):
     pacebot("init", tmp_path)
     made = load_study_file(tmp_path)
-    assert made == StudyFile(title=made.title, schedule=[{"instrument": "funcap27"}])
+    assert made == StudyFile(
+        title=made.title,
+        pacing={"cards": "compact"},
+        schedule=[{"instrument": "funcap27", "finish_within": "1 month"}],
+    )
+
+
+def test_check_points_an_older_study_to_the_kinder_settings(pacebot, tmp_path):
+    advice = ['finish_within = "1 month"', 'cards = "compact"', "safety.help"]
+
+    def given(text):
+        (tmp_path / "study.toml").write_text(text)
+        return [each for each in advice if each in pacebot("check", "--study", tmp_path).stdout]
+
+    assert given(study_text()) == advice
+    chosen = '[pacing]\ncards = "full"\n[safety]\nhelp = "Call 000."'
+    assert given(study_text(MONTHLY_FUNCAP + 'finish_within = "3 weeks"', chosen)) == []
 
 
 def test_a_missing_key_never_leads_to_a_fresh_key_or_database(pacebot, study, monkeypatch):

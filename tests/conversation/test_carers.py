@@ -35,7 +35,7 @@ def test_each_answers_their_own_instrument_and_sees_only_its_summary(world, pair
     patient, carer = pair
     assert "A carer has joined" in patient.last.text
     carer.start_sitting()
-    assert carer.card.text.startswith("About: Partner")
+    assert carer.card.text.endswith("About: Partner")
     carer.answer("Often", 3)
     patient.send("/start")
     patient.tap("Good", "Never", "Never", "Never")
@@ -175,12 +175,12 @@ def test_one_account_takes_part_and_cares_for_two(world):
     first = phone.card
     first_button = first.data("Often")
     phone.join(link=world.invite("B", "carer"))
-    assert phone.card.text.startswith("About: Mother")
+    assert phone.card.text.endswith("About: Mother · their answers")
     phone.tap("Never")
     phone.tap_data(first_button, first.id)
-    assert [each.text.split(" · ")[0] for each in phone.messages if each.buttons] == [
-        "About: Partner",
-        "About: Mother",
+    assert [each.text.splitlines()[-1] for each in phone.messages if each.buttons] == [
+        "About: Partner · their answers",
+        "About: Mother · their answers",
     ]
     phone.send("/carer")
     phone.tap("Mother", "Take part myself", "I agree", "Good", "Never")

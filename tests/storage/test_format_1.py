@@ -36,7 +36,11 @@ def test_it_exports_unchanged(folder, tmp_path):
     assert len(expected) == 10
     for path in expected:
         then, now = read(path), read(tmp_path / "out" / path.name)
-        # A later version may add columns.
+        # A later version may add columns at the end, and so rows to the codebook.
+        assert list(now[0])[: len(then[0])] == list(then[0])
+        if path.name == "codebook.csv":
+            known = {(row["table"], row["variable"]) for row in then}
+            now = [row for row in now if (row["table"], row["variable"]) in known]
         assert [{name: row[name] for name in then[0]} for row in now] == then, path.name
 
 

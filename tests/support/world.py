@@ -34,6 +34,7 @@ from bot.telegram.updates import Update
 KEY = Key("ab" * 32, "the tests")
 START = datetime(2027, 1, 31, 14, 0, tzinfo=UTC)
 MONTHLY_FUNCAP = '[[schedule]]\ninstrument = "funcap27"\n'
+COMPACT = '[pacing]\ncards = "compact"'
 
 
 def study_text(schedule=MONTHLY_FUNCAP, settings="", timezone="Europe/Oslo"):

@@ -34,6 +34,7 @@ def submit(chat: Chat, task: Task, question: Question, value: Value | None) -> N
         present(chat, seat)
         return
     seat.account.answered_at = chat.turn.now
+    seat.role.stem_read = question.stem_mark or seat.role.stem_read
     if item.id not in attempt.answers or attempt.answers[item.id] != value:
         _store(chat, task, question, value)
         _send_support(chat, question, value)
@@ -123,6 +124,7 @@ def _store(chat: Chat, task: Task, question: Question, value: Value | None) -> N
             sitting=attempt.sittings,
             energy=role.energy,
             shown_at=attempt.shown_at,
+            card=attempt.card,
         )
     )
 

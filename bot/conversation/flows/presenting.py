@@ -20,6 +20,7 @@ from bot.conversation.screens.standing import (
     should_suggest_carer,
 )
 from bot.conversation.state import Awaiting, Seat
+from bot.conversation.stems import lacks_stem
 from bot.conversation.tasks import Task, attempt_for, current_item, has_consented, tasks_of
 from bot.conversation.turn import Chat
 
@@ -82,8 +83,8 @@ def _card_in_burst(chat: Chat, seat: Seat, task: Task) -> tuple[Card, Awaiting]:
     turn, instrument = chat.turn, task.instrument
     if seat.is_carer and instrument.respondent == "self" and seat.role.answers_as is None:
         return respondent_card(turn, seat), Awaiting.NOTHING
-    if untold(chat.words, seat, instrument):
-        return introduction_card(turn, seat, instrument), Awaiting.NOTHING
+    if untold(chat.words, seat, instrument) or lacks_stem(turn, seat, task):
+        return introduction_card(turn, seat, task), Awaiting.NOTHING
     attempt = attempt_for(turn, seat.participant, task)
     task = Task(instrument, task.wave, attempt, task.deadline)
     question = question_of(chat, seat, task)
@@ -92,4 +93,5 @@ def _card_in_burst(chat: Chat, seat: Seat, task: Task) -> tuple[Card, Awaiting]:
             chat.words, seat, attempt, len(task.progress().skipped)
         ), Awaiting.NOTHING
     attempt.shown_at, seat.role.asked = attempt.shown_at or turn.now, question.key
+    attempt.card = turn.study.file.pacing.cards
     return question_card(question, recalls=not chat.just_introduced), Awaiting.ANSWER

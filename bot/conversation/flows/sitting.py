@@ -16,6 +16,7 @@ from bot.conversation.screens.pacing import (
 )
 from bot.conversation.screens.standing import on_offer
 from bot.conversation.state import Seat
+from bot.conversation.stems import lacks_stem, note_stem_read
 from bot.conversation.tasks import Task, all_tasks, attempt_for, has_consented, tasks_of
 from bot.conversation.turn import Chat
 from bot.study.calendar import later
@@ -28,6 +29,7 @@ def keep_sitting(chat: Chat, seat: Seat) -> None:
     if not role.in_sitting(now):
         role.sitting_at, role.energy, role.sitting_answers = chat.turn.as_of or now, None, 0
         role.paused = role.rest_offered = False
+        role.stem_read = None
     role.active_at = now
     plan_next_nudge(chat.turn, seat)
 
@@ -54,6 +56,7 @@ def choose_energy(chat: Chat, seat: Seat, level: str) -> None:
         return
     keep_sitting(chat, seat)
     role.energy, role.burst, role.burst_left = level, max(burst, 1), burst
+    note_stem_read(chat.turn, seat, tasks[0])
     _resume(chat, seat, tasks)
 
 
@@ -61,12 +64,14 @@ def begin(chat: Chat, seat: Seat, instrument_id: str) -> None:
     if not (tasks := workable_tasks(chat, seat)):
         return
     notices = untold(chat.words, seat, tasks[0].instrument)
-    if tasks[0].instrument.id != instrument_id or not notices:
+    is_needed = notices or lacks_stem(chat.turn, seat, tasks[0])
+    if tasks[0].instrument.id != instrument_id or not is_needed:
         present(chat, seat, repeat=True)
         return
     seat.role.told += notices
     chat.just_introduced = bool(tasks[0].instrument.instructions)
     keep_sitting(chat, seat)
+    note_stem_read(chat.turn, seat, tasks[0])
     present(chat, seat)
 
 
@@ -108,7 +113,7 @@ def show_instructions(chat: Chat, seat: Seat) -> None:
     if tasks := workable_tasks(chat, seat):
         if seat.role.in_sitting(chat.turn.now):
             keep_sitting(chat, seat)
-        chat.show(instructions_card(chat.turn, seat, tasks[0].instrument), seat)
+        chat.show(instructions_card(chat.turn, seat, tasks[0]), seat)
 
 
 def answer_as(chat: Chat, seat: Seat, choice: str) -> None:

@@ -1,6 +1,7 @@
 """The ways to answer an item: buttons for its options or numbers, or a hint on what to type."""
 
 from datetime import date
+from typing import NamedTuple
 
 from bot.conversation.buttons import Verb
 from bot.conversation.cards import (
@@ -25,7 +26,17 @@ _SHORT_LABEL = 4
 _MOST_NUMBER_BUTTONS = 31  # A month of days.
 
 
-def option_buttons(question: Question, page: int | None) -> tuple[list[Line], tuple[Row, ...]]:
+class Inputs(NamedTuple):
+    key: list[Line]  # What each numbered button stands for.
+    guidance: list[Line]  # How to answer.
+    rows: tuple[Row, ...]
+
+
+def inputs_for(question: Question, page: int | None) -> Inputs:
+    return _option_buttons(question, page) if question.item.options else _entry_field(question)
+
+
+def _option_buttons(question: Question, page: int | None) -> Inputs:
     _, item = question.words, question.item
     several = item.type == "multi"
     chosen = question.ticked if several else [question.earlier]
@@ -51,15 +62,16 @@ def option_buttons(question: Question, page: int | None) -> tuple[list[Line], tu
         ]
         width = len(visible) if len(visible) <= 5 else 4
         rows = grid([choice(index, numbers[index]) for index in visible], width)
+    guidance = []
     if several and len(labels) > 1:
-        lines.append(Line(_("Choose all that apply."), "italic"))
+        guidance.append(Line(_("Choose all that apply."), "italic"))
     elif paging:
-        lines.append(Line(_("You can also type your answer."), "italic"))
+        guidance.append(Line(_("You can also type your answer."), "italic"))
     if several:
         paging += column(
             question.button(_("Done") if chosen else _("None of these"), Verb.SAVE_DRAFT)
         )
-    return lines, rows + paging
+    return Inputs(lines, guidance, rows + paging)
 
 
 def _page(
@@ -80,7 +92,7 @@ def _page(
     return range(start, min(start + PAGE_SIZE, count)), (turners if page else turners[1:],)
 
 
-def entry_field(question: Question) -> tuple[list[Line], tuple[Row, ...]]:
+def _entry_field(question: Question) -> Inputs:
     item, earlier = question.item, question.earlier
     low, high = item.minimum, item.maximum
     if item.type == "integer" and isinstance(low, int | float) and isinstance(high, int | float):
@@ -90,12 +102,12 @@ def entry_field(question: Question) -> tuple[list[Line], tuple[Row, ...]]:
                 question.button(marked(str(value), value == earlier), Verb.ENTER, value)
                 for value in values
             ]
-            return [], grid(buttons, 4 if len(values) <= _LONGEST_UNPAGED else 7)
+            return Inputs([], [], grid(buttons, 4 if len(values) <= _LONGEST_UNPAGED else 7))
     lines = [] if earlier is None else [Line(marked(written(question, earlier), True))]
-    return [*lines, Line(typing_hint(question.words, item), "italic")], ()
+    return Inputs([], [*lines, Line(_typing_hint(question.words, item), "italic")], ())
 
 
-def typing_hint(_: Translator, item: Item) -> str:
+def _typing_hint(_: Translator, item: Item) -> str:
     """Say what kind of answer an item without options takes."""
     if item.type == "text":
         return _("Type your answer.")

@@ -7,6 +7,7 @@ from bot.conversation.cards import Button, Card, Line, column, paragraphs
 from bot.conversation.screens.phrases import about_line, names, when
 from bot.conversation.screens.question import review_card
 from bot.conversation.state import Seat
+from bot.conversation.stems import stem_to_give
 from bot.conversation.tasks import Task, current_item
 from bot.conversation.turn import Turn
 from bot.i18n import Translator
@@ -54,6 +55,7 @@ def _energy_card(turn: Turn, seat: Seat, tasks: list[Task]) -> Card:
                 Line(f"{names(_, (task.instrument for task in tasks))}: {size}."),
                 Line(_deadline(turn, seat, tasks)),
             ],
+            [] if untold(_, seat, tasks[0].instrument) else _lead_in(turn, _, tasks[0]),
             Line(_("How is your energy now?"), "bold"),
         ),
         column(*choices, button(_("Not today"), Verb.REST, seat.participant.id)),
@@ -105,18 +107,33 @@ def untold(_: Translator, seat: Seat, instrument: Instrument) -> dict[str, str]:
     return {key: text for key, text in notices.items() if key not in seat.role.told}
 
 
-def introduction_card(turn: Turn, seat: Seat, instrument: Instrument) -> Card:
-    _ = turn.words(seat.account)
+def introduction_card(turn: Turn, seat: Seat, task: Task) -> Card:
+    _, instrument = turn.words(seat.account), task.instrument
+    notices = untold(_, seat, instrument)
+    has_instructions = f"instructions/{instrument.id}" in notices
     return Card(
         paragraphs(
-            about_line(_, seat), _title(_, instrument), *untold(_, seat, instrument).values()
+            about_line(_, seat),
+            _title(_, instrument),
+            *notices.values(),
+            _lead_in(turn, _, task, recalls=not has_instructions),
         ),
         column(button(_("Begin"), Verb.BEGIN, seat.participant.id, instrument.id)),
     )
 
 
-def instructions_card(turn: Turn, seat: Seat, instrument: Instrument) -> Card:
-    _ = turn.words(seat.account)
+def _lead_in(turn: Turn, _: Translator, task: Task, *, recalls: bool = True) -> list[Line]:
+    """Give what the compact cards that follow will leave out. With it, they fit no screen."""
+    item, language = stem_to_give(turn, task), task.instrument.language_for(_.language)
+    if item is None:
+        return []
+    texts = (item.stem, task.instrument.recall) if recalls else (item.stem,)
+    quoted = [Line(pick(each, language), "italic") for each in texts]
+    return [Line(_("The questions ask:")), *quoted]
+
+
+def instructions_card(turn: Turn, seat: Seat, task: Task) -> Card:
+    _, instrument = turn.words(seat.account), task.instrument
     who = seat.participant.id
     gives_both = seat.is_carer and instrument.respondent == "self"
     return Card(
@@ -124,7 +141,8 @@ def instructions_card(turn: Turn, seat: Seat, instrument: Instrument) -> Card:
             about_line(_, seat),
             _title(_, instrument),
             pick(instrument.instructions or instrument.recall, instrument.language_for(_.language)),
-            _("Every answer is saved as you give it. To stop, put the phone down."),
+            _lead_in(turn, _, task, recalls=False)
+            or _("Every answer is saved as you give it. To stop, put the phone down."),
         ),
         column(
             button(_("Continue"), Verb.CONTINUE, who),

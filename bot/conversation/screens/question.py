@@ -13,7 +13,7 @@ from bot.conversation.cards import (
     paragraphs,
 )
 from bot.conversation.question import Question, written
-from bot.conversation.screens.inputs import entry_field, option_buttons
+from bot.conversation.screens.inputs import inputs_for
 from bot.conversation.screens.phrases import about_line
 from bot.conversation.state import Attempt, Seat
 from bot.i18n import Translator
@@ -21,21 +21,22 @@ from bot.instruments.model import Item, Value, pick
 
 
 def question_card(question: Question, page: int | None = None, *, recalls: bool = True) -> Card:
-    _, item, seat = question.words, question.item, question.seat
-    opens_sitting = question.attempt.sitting_at != seat.role.sitting_at
-    recall = question.wording(question.instrument.recall) if opens_sitting and recalls else ""
-    answer_lines, answer_rows = (
-        option_buttons(question, page) if item.options else entry_field(question)
-    )
-    lines = paragraphs(
-        _about(question),
-        Line(recall, "italic"),
-        *(question.wording(note.text) for note in _notes_before(question)),
-        [_heading(question), Line(question.wording(item.stem))],
-        [Line(question.wording(item.text), "bold"), Line(pick(item.hint, _.language), "italic")],
-        answer_lines,
-    )
-    return Card(lines, (*answer_rows, *_navigation(question)))
+    _, item, role = question.words, question.item, question.seat.role
+    is_compact = question.attempt.card == "compact"
+    was_led_up_to = is_compact and role.stem_read and question.stem_mark == role.stem_read
+    opens_sitting = question.attempt.sitting_at != role.sitting_at
+    recalls = recalls and opens_sitting and not was_led_up_to
+    recall = Line(question.wording(question.instrument.recall) if recalls else "", "italic")
+    notes = [question.wording(note.text) for note in _notes_before(question)]
+    heading = [_heading(question), Line("" if was_led_up_to else question.wording(item.stem))]
+    asked = [Line(question.wording(item.text), "bold"), Line(pick(item.hint, _.language), "italic")]
+    key, guidance, rows = inputs_for(question, page)
+    about = _about(question)
+    if is_compact:
+        lines = paragraphs(recall, *notes, key, [*about, *heading, *asked, *guidance])
+    else:
+        lines = paragraphs(recall, *notes, heading, asked, key + guidance, about)
+    return Card(lines, (*rows, *_navigation(question)))
 
 
 def confirmation_card(question: Question, readings: Sequence[Value]) -> Card:
@@ -93,13 +94,13 @@ def _reading_button(question: Question, reading: Value) -> Button:
     return question.button(label, Verb.ENTER, str(reading))
 
 
-def _about(question: Question) -> Line | None:
+def _about(question: Question) -> list[Line]:
     """Tell a carer whom the card is about, and as whose their answers are recorded."""
     _, line = question.words, about_line(question.words, question.seat)
     if line is None or question.instrument.respondent == "proxy":
-        return line
+        return [line] if line else []
     whose = _("your judgement") if question.seat.role.answers_as == "proxy" else _("their answers")
-    return line._replace(text=f"{line.text} · {whose}")
+    return [line._replace(text=f"{line.text} · {whose}")]
 
 
 def _heading(question: Question) -> Line:

@@ -1,0 +1,4 @@
+-- The layout of the card that an answer was given on. Format 1 had only full cards.
+ALTER TABLE answers ADD COLUMN card TEXT DEFAULT 'full';
+ALTER TABLE attempts ADD COLUMN card TEXT NOT NULL DEFAULT 'full';
+ALTER TABLE roles ADD COLUMN stem_read TEXT;
