@@ -2,7 +2,10 @@
 
 from datetime import datetime
 
-from bot.conversation.state import Account, Role
+from bot.conversation.attempts import has_summary
+from bot.conversation.state import Account, Attempt, Role, Seat
+from bot.conversation.tasks import may_answer, pinned
+from bot.conversation.turn import Turn
 from bot.instruments.model import Instrument
 from bot.study.model import Study
 
@@ -16,3 +19,22 @@ def may_see_scores(role: Role, instrument: Instrument, started_at: datetime) -> 
     if instrument.respondent == "proxy":
         return role.kind == "carer" and started_at >= role.since
     return role.kind == "self" or role.sees_scores
+
+
+def gets_summary(turn: Turn, seat: Seat, attempt: Attempt) -> bool:
+    instrument = pinned(turn, attempt)
+    return (
+        scores_are_shown(turn.study, seat.account)
+        and attempt.started_at is not None
+        and may_see_scores(seat.role, instrument, attempt.started_at)
+        and has_summary(instrument, attempt)
+    )
+
+
+def had_a_part_in(seat: Seat, instrument: Instrument, attempt: Attempt) -> bool:
+    """Say whether the answers are this role's own: to hear of, and to see again."""
+    if not (attempt.last_answer_at and may_answer(seat, instrument)):
+        return False
+    if not seat.is_carer:
+        return True
+    return attempt.last_answer_at >= seat.role.since and attempt.respondents != ["self"]

@@ -27,6 +27,7 @@ class Verb(Enum):
     # For the account.
     CURRENT = ("c",)
     RESUME = ("cn",)
+    CRASH = ("kq",)
     CRASH_FOR = "k", str
     SETTINGS = "s", str
     SET = "ss", str, str

@@ -37,6 +37,7 @@ from bot.conversation.pleas import Plea
 from bot.conversation.reminders import send_due_reminders, try_again_at_their_hour
 from bot.conversation.screens.phrases import unread_notice
 from bot.conversation.state import Account, State
+from bot.conversation.summaries import report_closed, report_to_those_present
 from bot.conversation.tasks import tasks_of
 from bot.conversation.turn import Chat, Host, Turn
 from bot.conversation.waves import catch_up, next_due
@@ -56,6 +57,7 @@ def take_turn(study: Study, state: State, event: Event, now: datetime, host: Hos
             catch_up(turn, participant)
     if isinstance(event, FellDue):
         if due := state.participants.get(event.participant_id):
+            report_to_those_present(turn, due)
             send_due_reminders(turn, due)
     else:
         language = event.language if isinstance(event, Wrote | Tapped | Edited) else None
@@ -177,6 +179,9 @@ def _message(chat: Chat, event: Wrote) -> None:
 def _command(chat: Chat, name: str, argument: str) -> None:
     _, account = chat.words, chat.account
     chat.offers_help = len(argument.split()) > (name == "start")  # A sentence came with it.
+    if name in _REPLIES_WITHOUT_THE_CARD:
+        for seat in chat.seats:
+            report_closed(chat.turn, seat, with_summaries=name != "results")
     if name == "start":
         _start(chat, argument)
     elif name in _OPEN_COMMANDS:
@@ -223,6 +228,8 @@ def _start(chat: Chat, secret: str) -> None:
     present(chat, seat)
 
 
+# The current card brings the news of a closed attempt with it. Someone who stops is spared it.
+_REPLIES_WITHOUT_THE_CARD = ("help", "privacy", "results", "settings", "carer", "mydata")
 _OPEN_COMMANDS: dict[str, Callable[[Chat], None]] = {
     "help": show_help,
     "privacy": rights.show_privacy,
@@ -245,6 +252,7 @@ _OPEN_VERBS: dict[Verb, Handler] = {
 }
 _ACCOUNT_VERBS: dict[Verb, Handler] = {
     Verb.CURRENT: lambda chat, _: present(chat),
+    Verb.CRASH: crash.crash,
     Verb.CRASH_FOR: crash.crash_for,
     Verb.SETTINGS: settings.show_settings,
     Verb.SET: settings.change,

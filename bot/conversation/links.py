@@ -24,7 +24,7 @@ def link_carer(turn: Turn, participant: Participant, carer: Role) -> None:
 def tell_about_carer(turn: Turn, participant: Participant) -> None:
     """Tell the participant that they have a carer, or have none now. A rest puts that off."""
     seat = turn.state.seat(participant.roles["self"])
-    participant.carer_news = seat.account.is_resting(turn.now) or seat.account.blocked
+    participant.carer_news = seat.account.is_silent(turn.now)
     if not participant.carer_news:
         turn.post(seat, SendNote(carer_news_note(turn, seat)))
 
@@ -34,7 +34,7 @@ def move_account(turn: Turn, participant: Participant, role: Role) -> None:
     if earlier := participant.roles.get("self"):
         seat = turn.state.seat(earlier)
         _ = turn.words(seat.account)
-        role.told = earlier.told
+        role.told, role.unreported = earlier.told, earlier.unreported
         account = turn.state.accounts[role.account_id]
         if len(turn.state.seats_of(account)) == 0:
             account.reminder_minute = seat.account.reminder_minute
@@ -116,6 +116,6 @@ def recall_messages(turn: Turn, seat: Seat) -> None:
 
 def _tell(turn: Turn, seat: Seat, text: str) -> None:
     account = seat.account
-    if not (account.blocked or account.is_resting(turn.now)):
+    if not account.is_silent(turn.now):
         card = Card(paragraphs(about_line(turn.words(account), seat), text))
         turn.effects.envelopes.append(Envelope(account.chat_id, SendNote(card)))

@@ -10,6 +10,7 @@ from bot.study.calendar import DAY, at_minute, local, next_at_minute
 # Later than this, a reminder may fall in the person's night, so it waits for their hour.
 TIMELY = timedelta(hours=3)
 DAYS_BETWEEN_NUDGES = 3
+_DAYS_AFTER_PUT_OFFS = (1, 1, 3, 7)  # By how often in a row the person has said "Not today".
 _SHORTEST_REST = timedelta(hours=8)
 
 
@@ -31,8 +32,10 @@ def announce(seat: Seat, moment: datetime, reminders: int) -> None:
 
 def plan_next_nudge(turn: Turn, seat: Seat) -> None:
     """The person is here, so the count of unanswered reminders starts again."""
-    nudges = turn.study.file.pacing.nudges
-    plan_reminder(turn, seat, _tomorrow(seat.account, turn.now) if nudges else None, nudges)
+    nudges, account = turn.study.file.pacing.nudges, seat.account
+    days = _DAYS_AFTER_PUT_OFFS[min(seat.role.put_offs, len(_DAYS_AFTER_PUT_OFFS) - 1)]
+    moment = _tomorrow(account, turn.now) if days == 1 else in_days(account, turn.now, days)
+    plan_reminder(turn, seat, moment if nudges else None, nudges)
 
 
 def hold_reminders_today(turn: Turn, seat: Seat) -> None:

@@ -9,6 +9,7 @@ from bot.conversation.screens.consent import renewal_card
 from bot.conversation.screens.pacing import opening_card
 from bot.conversation.screens.standing import carer_suggestion, end_card, should_suggest_carer
 from bot.conversation.state import SITTING_GAP, UNTIL_BACK, Awaiting, Participant, Seat
+from bot.conversation.summaries import report_closed
 from bot.conversation.tasks import all_tasks, declined_mark, has_consented, tasks_of
 from bot.conversation.turn import Turn
 from bot.conversation.waves import END_TOLD
@@ -60,6 +61,7 @@ def _remind(turn: Turn, seat: Seat, due: datetime) -> None:
     if tasks:
         card = opening_card(turn, seat, tasks) if consented else renewal_card(turn, seat)
     elif participant.status == "finished" and END_TOLD not in role.told:
+        report_closed(turn, seat)  # There may never be another contact.
         card = end_card(turn, seat)
     elif should_suggest_carer(turn, seat):
         card = carer_suggestion(turn, seat)

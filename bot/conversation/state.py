@@ -59,6 +59,10 @@ class Account:
     def is_resting(self, now: datetime) -> bool:
         return self.resting_until is not None and self.resting_until > now
 
+    def is_silent(self, now: datetime) -> bool:
+        """Say whether nothing may be sent unasked."""
+        return self.blocked or self.is_resting(now)
+
 
 @dataclass(slots=True, eq=False, repr=False)
 class Role:
@@ -89,6 +93,8 @@ class Role:
     sitting_answers: int = 0
     asked: str | None = None  # The attempt and step of the last question shown.
     stem_read: str | None = None  # The stem that compact cards leave out in this sitting.
+    put_offs: int = 0  # How often in a row they have said "Not today".
+    unreported: list[int] = field(default_factory=list)  # Attempts that closed unseen.
 
     def tell(self, mark: str) -> None:
         if mark not in self.told:
@@ -176,7 +182,7 @@ class Participant:
     due_at: datetime | None = None
     roles: dict[str, Role] = field(default_factory=dict, metadata=RELATED)
     tracks: dict[str, Track] = field(default_factory=dict, metadata=RELATED)
-    # Only the waves and attempts that were open when the turn began, or have been since.
+    # Only those that were open when the turn began or have been since, and the unreported.
     waves: list[Wave] = field(default_factory=list, metadata=RELATED)
     attempts: list[Attempt] = field(default_factory=list, metadata=RELATED)
 
@@ -193,6 +199,18 @@ class Participant:
 
     def open_attempt(self, number: int | None) -> Attempt | None:
         return next((each for each in self.open_attempts() if each.number == number), None)
+
+    def attempts_among(self, numbers: list[int]) -> list[Attempt]:
+        return [attempt for attempt in self.attempts if attempt.number in numbers]
+
+    def track(self, instrument: str) -> Track:
+        return self.tracks.setdefault(instrument, Track(self.id, instrument))
+
+    def hold_news(self, role: Role, attempt: Attempt) -> None:
+        """Keep a closed attempt to tell of. Only an instrument's latest waits: nothing piles up."""
+        waiting = self.attempts_among(role.unreported)
+        others = [each.number for each in waiting if each.instrument != attempt.instrument]
+        role.unreported = [*others, attempt.number]
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from datetime import date, datetime
 
-from bot.conversation.effects import AttemptScored
+from bot.conversation.access import had_a_part_in
+from bot.conversation.attempts import score_attempt
 from bot.conversation.nudging import announce
-from bot.conversation.state import SITTING_GAP, Attempt, Participant, Role, Track, Wave, WaveOutcome
+from bot.conversation.state import SITTING_GAP, Attempt, Participant, Role, Wave, WaveOutcome
 from bot.conversation.tasks import Task, all_tasks, awaits_participant, may_answer, responsible
 from bot.conversation.turn import Turn
 from bot.instruments.model import Instrument
-from bot.instruments.scoring import score
 from bot.study.calendar import DAY, Span, at_minute, later, local
 from bot.study.model import Plan
 
@@ -66,7 +66,7 @@ def skip_to_today(turn: Turn, participant: Participant) -> None:
     """Let someone who returns after withdrawing start afresh, with no waves for the time away."""
     yesterday = local(turn.now, participant.timezone).date() - DAY
     for plan in turn.study.file.schedule:
-        track = track_of(participant, plan.instrument)
+        track = participant.track(plan.instrument)
         track.last_day = max(track.last_day or yesterday, yesterday)
 
 
@@ -88,7 +88,9 @@ def close(
     attempt = task.attempt
     reached: WaveOutcome | None = None
     if attempt and attempt.started_at:
-        reached = _close_attempt(turn, participant, task, attempt)
+        attempt.draft = attempt.revisiting = None
+        score_attempt(turn, participant, attempt)
+        reached = "complete" if attempt.status == "complete" else "partial"
     elif attempt:
         participant.attempts.remove(attempt)
     if wave := task.wave:
@@ -101,29 +103,6 @@ def close(
     for role in participant.roles.values():
         if role.chosen == task.instrument.id:
             role.chosen = None
-
-
-def track_of(participant: Participant, instrument: str) -> Track:
-    return participant.tracks.setdefault(instrument, Track(participant.id, instrument))
-
-
-def _close_attempt(
-    turn: Turn, participant: Participant, task: Task, attempt: Attempt
-) -> WaveOutcome:
-    unasked = task.progress().unasked
-    if unasked:
-        attempt.status, attempt.stopped_at = "partial", unasked.id
-    else:
-        attempt.status, attempt.finished_at = "complete", attempt.last_answer_at
-    attempt.draft = attempt.revisiting = None
-    scores = score(task.instrument, attempt.answers)
-    turn.record(AttemptScored(participant.id, attempt.number, scores))
-    shown = [each.id for each in task.instrument.scores if each.kind != "detail"]
-    if shown and (not unasked or any(scores[name].value is not None for name in shown)):
-        track = track_of(participant, attempt.instrument)
-        track.result_attempt, track.result_version = attempt.number, attempt.version
-        track.result_started_at = attempt.started_at
-    return "partial" if unasked else "complete"
 
 
 def _why_unanswered(turn: Turn, participant: Participant, task: Task, wave: Wave) -> WaveOutcome:
@@ -150,6 +129,9 @@ def _close_overdue(turn: Turn, participant: Participant) -> None:
             attempt.wave = wave.attempt = wave.adopted_at_step = None
             task = replace(task, wave=None)
         close(turn, participant, task)
+        for role in participant.roles.values():
+            if attempt and had_a_part_in(turn.state.seat(role), task.instrument, attempt):
+                participant.hold_news(role, attempt)
 
 
 def _closing(turn: Turn, participant: Participant, task: Task) -> datetime:
@@ -186,7 +168,7 @@ def _next_day(turn: Turn, participant: Participant, plan: Plan) -> date | None:
 
 
 def _open_wave(turn: Turn, participant: Participant, plan: Plan, day: date) -> None:
-    track = track_of(participant, plan.instrument)
+    track = participant.track(plan.instrument)
     track.waves, track.last_day = track.waves + 1, day
     opened_at = _opening(participant, day)
     following = _next_day(turn, participant, plan)

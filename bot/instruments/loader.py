@@ -61,6 +61,7 @@ def _build(file: InstrumentFile, name: str) -> Instrument:
         version=file.version,
         name=resolver.text(file.name or {UNSTATED: name}),
         title=resolver.text(file.title),
+        about=resolver.text(file.about),
         source=file.source,
         rights=file.rights,
         scoring_notes=file.scoring_notes,

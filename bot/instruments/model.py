@@ -98,6 +98,7 @@ class Instrument(Frozen):
     version: str
     name: Text  # Short, for cards: "FUNCAP27".
     title: Text = {}
+    about: Text = {}  # One plain line on its subject. No part of the validated wording.
     source: str = ""
     rights: str = ""
     scoring_notes: str = ""

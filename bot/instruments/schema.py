@@ -157,6 +157,7 @@ class InstrumentFile(Entry):
     version: Annotated[str, BeforeValidator(_version)] = ""
     name: Wording = {}
     title: Wording = {}
+    about: Wording = {}
     source: str = ""
     rights: str = ""
     scoring_notes: str = ""

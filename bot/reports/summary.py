@@ -13,6 +13,8 @@ _BAR_CELLS = 10
 
 def summary_lines(results: Results, _: Translator) -> tuple[Line, ...]:
     rows = score_rows(results, _)
+    if not results.occasions[-1].complete:  # What was finished, and not a list of what was not.
+        rows = [row for row in rows if row.figure] or rows
     for shown in phrases.ever_shorter(rows):
         lines = _lines(results, shown, rows, _)
         if sum(telegram_length(line.text) + 1 for line in lines) <= SUMMARY_LIMIT:

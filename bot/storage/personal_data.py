@@ -14,7 +14,10 @@ from bot.study.model import Study
 Record = dict[str, Any]
 _INTERNAL = {"id", "participant_id", "account_id", "text_id", "focus", "buttons", "digest"}
 _MOMENTS = ("_at", "_by", "_until", "since")
-_JSON = {"value", "told", "answer_seconds", "respondents", "abandoned", "reviewed", "draft"}
+_JSON = {
+    "value", "told", "answer_seconds", "unreported", "respondents", "abandoned", "reviewed",
+    "draft",
+}  # fmt: skip
 _ANSWERS = "SELECT * FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY answered_at"
 
 

@@ -89,7 +89,9 @@ class StoredState:
                 self.state.accounts[account.id] = account
         participant.tracks = {each.instrument: each for each in self._read(TRACKS, theirs, who)}
         participant.waves = self._read(WAVES, f"{theirs} AND outcome = 'open'", who)
-        participant.attempts = self._read(ATTEMPTS, f"{theirs} AND status = 'open'", who)
+        unreported = [number for role in participant.roles.values() for number in role.unreported]
+        wanted = f"status = 'open' OR number IN ({', '.join('?' * len(unreported))})"
+        participant.attempts = self._read(ATTEMPTS, f"{theirs} AND ({wanted})", who, *unreported)
         for attempt in participant.attempts:
             attempt.answers = _current_answers(self._db, who, attempt.number)
 

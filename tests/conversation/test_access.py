@@ -133,6 +133,7 @@ def test_buttons_already_in_chats_keep_their_meaning():
         "nh": ("NEED_HELP", "s"),
         "c": ("CURRENT", ""),
         "cn": ("RESUME", ""),
+        "kq": ("CRASH", ""),
         "k": ("CRASH_FOR", "s"),
         "s": ("SETTINGS", "s"),
         "ss": ("SET", "ss"),

@@ -37,7 +37,7 @@ def test_case_3_a_tap_while_resting_counts_once_and_the_rest_goes_on(world):
 def test_case_4_words_of_tiredness_act_as_rest(world, words):
     phone = world.phone().join()
     phone.send(words)
-    assert phone.card.labels[-2:] == ["Continue", "Remind me…"]
+    assert phone.card.labels[-3:] == ["Continue", "Remind me…", "Quiet until I'm back"]
     assert world.answers() == {}
 
 
@@ -184,7 +184,7 @@ def test_only_choices_that_differ_are_offered(world):
     phone.answer("3", 21)
     world.wait(hours=1)
     phone.send("/continue")
-    assert phone.card.labels == ["Very low · 3 questions", "Good enough · all 6", "Not today"]
+    assert phone.card.labels[:-1] == ["Very low · 3 questions", "Good enough · all 6", "Not today"]
 
 
 def test_a_second_tap_on_energy_never_lengthens_the_burst(world):

@@ -97,7 +97,8 @@ def test_buttons_fit_on_every_menu(world, language):
                 phone.send(command)
                 card = phone.card
                 assert_buttons_fit(card)
-                assert not any(label.endswith("…") for label in card.labels[:-1])
+                cut = [label for label in card.labels if label.endswith("…")]
+                assert set(cut) <= {"Remind me…", "Minn meg på det …"}
                 if "|l|stop" not in card.buttons[index].data:
                     phone.tap_data(card.buttons[index].data, card.id)
                     assert_buttons_fit(phone.card)

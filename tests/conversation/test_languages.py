@@ -64,6 +64,8 @@ def test_a_study_adds_a_language_with_a_catalogue_and_no_code(make_world, tmp_pa
     phone = make_world(study_text(settings='languages = ["en", "de"]')).phone(language="de-AT")
     phone.send("/start")
     phone.tap("Einverstanden")
+    phone.world.wait(days=8)
+    phone.send("/start")
     assert "14. Februar" in phone.card.text
 
 

@@ -88,7 +88,8 @@ def test_the_deadline_shown_is_the_one_enforced_and_whole_domains_are_scored(wor
     phone.start_sitting("Low")
     phone.answer("3", 4)
     late, card = phone.card.data("3"), phone.card.id
-    phone.tap("Rest")
+    world.wait(days=8)
+    phone.send("/start")
     assert "It closes on 16 February at 15:00." in phone.card.text
     world.wait_until(datetime(2027, 2, 16, 13, 59, 59, tzinfo=UTC))
     assert world.outcomes() == ["open"]

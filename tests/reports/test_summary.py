@@ -72,12 +72,6 @@ def test_a_carers_partial_attempt_with_an_estimate():
         "Walking",
         "▰▰▰▰▰▱▱▱▱▱ 3.0*",
         "",
-        "Reading",
-        "cannot be computed",
-        "",
-        "Total",
-        "cannot be computed",
-        "",
         "* Estimated, as an answer is missing.",
     ]
 

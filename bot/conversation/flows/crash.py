@@ -39,6 +39,7 @@ def come_back(chat: Chat) -> None:
     if account and account.is_resting(now):
         account.resting_until = now
         for seat in chat.seats:
+            seat.role.put_offs = 0
             plan_next_nudge(chat.turn, seat)
     if (own := chat.own_seat) and own.participant.carer_news:
         own.participant.carer_news = False

@@ -21,6 +21,7 @@ from bot.conversation.screens.standing import (
 )
 from bot.conversation.state import Awaiting, Seat
 from bot.conversation.stems import lacks_stem
+from bot.conversation.summaries import report_closed
 from bot.conversation.tasks import Task, attempt_for, current_item, has_consented, tasks_of
 from bot.conversation.turn import Chat
 
@@ -38,6 +39,8 @@ def present(chat: Chat, seat: Seat | None = None, *, repeat: bool = False) -> No
     if not chat.shows_cards:  # Working a card out marks it as shown.
         return
     seat = seat or focused_seat(chat)
+    if report_closed(chat.turn, seat):
+        chat.buried, repeat = True, False
     card, awaiting = current_card(chat, seat)
     chat.show(card, seat, awaiting, repeat=repeat)
 

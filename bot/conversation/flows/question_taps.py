@@ -7,7 +7,8 @@ from typing import Any
 
 from bot.conversation.buttons import Verb
 from bot.conversation.cards import fitted
-from bot.conversation.flows.answering import finish, move_on, submit
+from bot.conversation.flows.answering import move_on, submit
+from bot.conversation.flows.finishing import finish
 from bot.conversation.flows.presenting import present, question_of
 from bot.conversation.flows.sitting import keep_sitting
 from bot.conversation.question import Question, written
@@ -47,9 +48,9 @@ def review(chat: Chat, seat: Seat, attempt: int, step: int) -> None:
 
 
 def finish_with_skips(chat: Chat, seat: Seat, attempt: int, step: int) -> None:
-    if task := _task_at_end(chat, seat, attempt, step):
+    if (task := _task_at_end(chat, seat, attempt, step)) and task.attempt:
         keep_sitting(chat, seat)
-        finish(chat, seat, task)
+        finish(chat, seat, task, task.attempt)
 
 
 def _task_at(chat: Chat, seat: Seat, number: int, step: int) -> Task | None:

@@ -1,40 +1,24 @@
-"""Who is sent which scores."""
-
-from typing import Literal
+"""/results, and the buttons under a summary."""
 
 from bot.conversation.access import may_see_scores, scores_are_shown
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, fitted, paragraphs
 from bot.conversation.effects import SendReport
 from bot.conversation.screens.phrases import label_of
-from bot.conversation.state import Account, Seat, Track
-from bot.conversation.tasks import Task
+from bot.conversation.state import Account, Seat
+from bot.conversation.summaries import PICTURES, send_summary
 from bot.conversation.turn import Chat, Turn
 from bot.instruments.model import Instrument, pick
-
-_PICTURES: tuple[Literal["chart", "trend", "pdf"], ...] = ("chart", "trend", "pdf")
-
-
-def send_summaries(chat: Chat, seat: Seat, task: Task) -> None:
-    """Send the summary of a finished attempt, also to a participant whose carer entered it."""
-    turn = chat.turn
-    readers = [seat]
-    if seat.is_carer and (own := seat.participant.roles.get("self")):
-        readers.append(turn.state.seat(own))
-    for reader in readers:
-        for track, instrument in _results(turn, reader):
-            if instrument.id == task.instrument.id and not reader.account.is_resting(turn.now):
-                _send_summary(turn, reader, track)
 
 
 def show_results(chat: Chat, account: Account) -> None:
     turn, _ = chat.turn, chat.words
     found = [(seat, *result) for seat in chat.seats for result in _results(turn, seat)]
     if len(found) == 1:
-        _send_summary(turn, found[0][0], found[0][1])
+        send_summary(turn, found[0][0], found[0][1])
     elif found:
         choices = []
-        for seat, _track, instrument in found:
+        for seat, _attempt, instrument in found:
             name = pick(instrument.name, _.language)
             label = f"{label_of(_, seat)}: {name}" if seat.is_carer else name
             choices.append(button(fitted(label), Verb.RESULTS, seat.participant.id, instrument.id))
@@ -44,41 +28,32 @@ def show_results(chat: Chat, account: Account) -> None:
 
 
 def show_result(chat: Chat, seat: Seat, instrument_id: str) -> None:
-    for track, instrument in _results(chat.turn, seat):
+    for attempt, instrument in _results(chat.turn, seat):
         if instrument.id == instrument_id:
-            _send_summary(chat.turn, seat, track)
+            send_summary(chat.turn, seat, attempt)
             return
     chat.toast(_why_none(chat, seat.account))
 
 
 def send_picture(chat: Chat, seat: Seat, kind: str, attempt: int) -> None:
     """Queue a chart or PDF. The right to see that attempt is checked as it is drawn."""
-    for picture in _PICTURES:
+    for picture in PICTURES:
         if picture == kind and _results(chat.turn, seat):
             chat.send(SendReport(picture, attempt), seat)
             return
     chat.toast(_why_none(chat, seat.account))
 
 
-def _results(turn: Turn, seat: Seat) -> list[tuple[Track, Instrument]]:
+def _results(turn: Turn, seat: Seat) -> list[tuple[int, Instrument]]:
+    """List each instrument's latest attempt with scores, where this role may see it."""
     found = []
     if scores_are_shown(turn.study, seat.account):
         for track in seat.participant.tracks.values():
-            if track.result_version and track.result_started_at:
+            if track.result_attempt and track.result_version and track.result_started_at:
                 instrument = turn.study.versions[track.instrument, track.result_version]
                 if may_see_scores(seat.role, instrument, track.result_started_at):
-                    found.append((track, instrument))
+                    found.append((track.result_attempt, instrument))
     return found
-
-
-def _send_summary(turn: Turn, seat: Seat, track: Track) -> None:
-    _ = turn.words(seat.account)
-    labels = (_("Chart"), _("Trend"), _("PDF"))
-    row = tuple(
-        button(label, Verb.REPORT, seat.participant.id, kind, track.result_attempt or 0)
-        for label, kind in zip(labels, _PICTURES, strict=True)
-    )
-    turn.post(seat, SendReport("summary", track.result_attempt, (row,)))
 
 
 def _why_none(chat: Chat, account: Account) -> str:

@@ -1,12 +1,14 @@
 """Starting, pausing and resuming a sitting."""
 
 from datetime import datetime, timedelta
+from statistics import median
 
 from bot.conversation.cards import Button
 from bot.conversation.flows.crash import come_back
 from bot.conversation.flows.presenting import present
 from bot.conversation.nudging import in_days, plan_next_nudge, plan_reminder
 from bot.conversation.screens.pacing import (
+    about_mark,
     bursts_on_offer,
     instructions_card,
     remind_menu,
@@ -15,11 +17,14 @@ from bot.conversation.screens.pacing import (
     untold,
 )
 from bot.conversation.screens.standing import on_offer
-from bot.conversation.state import Seat
+from bot.conversation.state import Role, Seat
 from bot.conversation.stems import lacks_stem, note_stem_read
 from bot.conversation.tasks import Task, all_tasks, attempt_for, has_consented, tasks_of
 from bot.conversation.turn import Chat
 from bot.study.calendar import later
+
+_TIMES_FOR_USUAL = 4
+_SLOW_RUN = 3
 
 
 def keep_sitting(chat: Chat, seat: Seat) -> None:
@@ -54,6 +59,9 @@ def choose_energy(chat: Chat, seat: Seat, level: str) -> None:
     if burst is None or under_way:
         present(chat, seat, repeat=True)
         return
+    role.put_offs = 0
+    for task in tasks:
+        role.tell(about_mark(task.instrument))
     keep_sitting(chat, seat)
     role.energy, role.burst, role.burst_left = level, max(burst, 1), burst
     note_stem_read(chat.turn, seat, tasks[0])
@@ -86,10 +94,25 @@ def rest(chat: Chat, seat: Seat, extra: Button | None = None) -> None:
     if seat.account.is_resting(chat.turn.now):
         present(chat, seat, repeat=True)
     elif tasks := workable_tasks(chat, seat):
-        if not seat.role.snoozed:  # Asking for rest never undoes a choice of fewer reminders.
+        role = seat.role
+        is_before_a_burst = role.energy is None and not role.paused
+        role.put_offs += is_before_a_burst or not role.in_sitting(chat.turn.now)
+        if not role.snoozed:  # Asking for rest never undoes a choice of fewer reminders.
             keep_sitting(chat, seat)
-        seat.role.paused = True
+        role.paused = True
         chat.show(rest_card(chat.turn, seat, tasks, extra), seat)
+
+
+def pause_if_due(chat: Chat, seat: Seat) -> None:
+    role = seat.role
+    if role.energy is None or role.paused:
+        return
+    if role.burst_left == 0:
+        role.paused = True
+    elif not role.rest_offered and _is_tiring(role):
+        role.paused = role.rest_offered = True
+        _ = chat.words
+        chat.notice = _("This may be a good place to stop.")
 
 
 def show_remind_menu(chat: Chat, seat: Seat) -> None:
@@ -139,6 +162,15 @@ def take_up(chat: Chat, seat: Seat, instrument_id: str) -> None:
     keep_sitting(chat, seat)
     seat.role.chosen, seat.role.energy, seat.role.paused = instrument_id, None, False
     present(chat, seat)
+
+
+def _is_tiring(role: Role) -> bool:
+    """Say whether the last answers of this sitting each took far longer than is usual."""
+    usual, recent = role.answer_seconds[:-_SLOW_RUN], role.answer_seconds[-_SLOW_RUN:]
+    if role.sitting_answers < _SLOW_RUN or len(usual) < _TIMES_FOR_USUAL:
+        return False
+    typical = median(usual)
+    return min(recent) > max(3 * typical, typical + 15)
 
 
 def _resume(chat: Chat, seat: Seat, tasks: list[Task]) -> None:

@@ -1,10 +1,10 @@
 """The cards around a burst: energy before it, instructions, and rest after it."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, Line, column, paragraphs
-from bot.conversation.screens.phrases import about_line, names, when
+from bot.conversation.screens.phrases import about_line, closing_news, names, when
 from bot.conversation.screens.question import review_card
 from bot.conversation.state import Seat
 from bot.conversation.stems import stem_to_give
@@ -14,6 +14,7 @@ from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
 
 FEW = 2
+_DEADLINE_NAMED_FOR = timedelta(days=7)
 
 
 def bursts_on_offer(turn: Turn, left: int) -> dict[str, int]:
@@ -48,18 +49,41 @@ def _energy_card(turn: Turn, seat: Seat, tasks: list[Task]) -> Card:
         button(_energy_label(_, level, burst, exact), Verb.ENERGY, seat.participant.id, level)
         for level, burst in bursts_on_offer(turn, left).items()
     ]
+    # A reminder can come before the news that the last one closed, and must not ignore it.
+    closed = seat.participant.attempts_among(seat.role.unreported)
+    facts = [
+        f"{names(_, (task.instrument for task in tasks))}: {size}.",
+        *_first_words(_, seat, tasks),
+        _deadline(turn, seat, tasks),
+    ]
     return Card(
         paragraphs(
             about_line(_, seat),
-            [
-                Line(f"{names(_, (task.instrument for task in tasks))}: {size}."),
-                Line(_deadline(turn, seat, tasks)),
-            ],
+            [Line(closing_news(turn, _, each)) for each in closed if each.status == "partial"],
+            [Line(fact) for fact in facts],
             [] if untold(_, seat, tasks[0].instrument) else _lead_in(turn, _, tasks[0]),
             Line(_("How is your energy now?"), "bold"),
         ),
-        column(*choices, button(_("Not today"), Verb.REST, seat.participant.id)),
+        column(*choices, button(_("Not today"), Verb.REST, seat.participant.id), _quiet(_)),
     )
+
+
+def about_mark(instrument: Instrument) -> str:
+    return f"about/{instrument.id}"
+
+
+def _first_words(_: Translator, seat: Seat, tasks: list[Task]) -> list[str]:
+    new = [task.instrument for task in tasks if about_mark(task.instrument) not in seat.role.told]
+    subjects = dict.fromkeys(pick(each.about or each.title, _.language) for each in new)
+    return [*subjects, _safe_to_stop(_)] if new else []
+
+
+def _safe_to_stop(_: Translator) -> str:
+    return _("You can put the phone down at any time. Every answer is saved.")
+
+
+def _quiet(_: Translator) -> Button:
+    return button(_("Quiet until I'm back"), Verb.CRASH)
 
 
 def rest_card(turn: Turn, seat: Seat, tasks: list[Task], extra: Button | None = None) -> Card:
@@ -72,6 +96,7 @@ def rest_card(turn: Turn, seat: Seat, tasks: list[Task], extra: Button | None = 
             extra,
             button(_("Continue"), Verb.CONTINUE, who),
             button(_("Remind me…"), Verb.REMIND_MENU, who),
+            _quiet(_),
         ),
     )
 
@@ -141,8 +166,7 @@ def instructions_card(turn: Turn, seat: Seat, task: Task) -> Card:
             about_line(_, seat),
             _title(_, instrument),
             pick(instrument.instructions or instrument.recall, instrument.language_for(_.language)),
-            _lead_in(turn, _, task, recalls=False)
-            or _("Every answer is saved as you give it. To stop, put the phone down."),
+            _lead_in(turn, _, task, recalls=False) or _safe_to_stop(_),
         ),
         column(
             button(_("Continue"), Verb.CONTINUE, who),
@@ -217,6 +241,8 @@ def _deadline(turn: Turn, seat: Seat, tasks: list[Task]) -> str:
     first = min(tasks, key=lambda task: task.deadline)
     if first.deadline <= turn.now:
         return _("It closes after 30 minutes without a tap.")
+    if first.deadline - turn.now > _DEADLINE_NAMED_FOR:
+        return ""
     moment = when(turn, seat.account, first.deadline)
     if all(task.deadline == first.deadline for task in tasks):
         return _("It closes {when}.", when=moment)

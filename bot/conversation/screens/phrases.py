@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from bot.conversation.cards import Line
-from bot.conversation.state import Account, Seat
+from bot.conversation.state import Account, Attempt, Seat
+from bot.conversation.tasks import pinned, progress_of
 from bot.conversation.turn import Turn
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
@@ -51,3 +52,16 @@ def contact_line(turn: Turn, _: Translator) -> str:
 
 def unread_notice(_: Translator) -> str:
     return _("Not saved. Nobody reads this chat.")
+
+
+def closing_news(turn: Turn, _: Translator, attempt: Attempt) -> str:
+    instrument = pinned(turn, attempt)
+    name, progress = names(_, [instrument]), progress_of(instrument, attempt)
+    if attempt.status == "complete":
+        return _("{name} is saved.", name=name)
+    return _.plural(
+        "The last {name} closed after {count} question. That answer is saved, and it counts.",
+        "The last {name} closed after {count} questions. Those answers are saved, and they count.",
+        progress.done,
+        name=name,
+    )

@@ -6,7 +6,7 @@ from random import Random
 from bot.conversation.nudging import DAYS_BETWEEN_NUDGES, in_days
 from bot.conversation.state import UNTIL_BACK, Attempt, Respondent, Role, Wave, WaveOutcome
 from bot.conversation.tasks import responsible
-from bot.conversation.waves import END_TOLD, track_of
+from bot.conversation.waves import END_TOLD
 from bot.instruments.model import Instrument
 from bot.instruments.scoring import score
 from bot.storage.invented.people import Person
@@ -54,7 +54,7 @@ class Historian:
 
         day, opened_at = opening(0)
         while opened_at and opened_at <= until:
-            track = track_of(participant, plan.instrument)
+            track = participant.track(plan.instrument)
             track.waves, track.last_day = track.waves + 1, day
             day, next_at = opening(track.waves)
             start_by = later(opened_at, plan.start_within, zone)
@@ -198,6 +198,6 @@ def _score(person: Person, instrument: Instrument, attempt: Attempt) -> None:
     ]
     shown = [scores[each.id].value for each in instrument.scores if each.kind != "detail"]
     if shown and (attempt.status == "complete" or any(value is not None for value in shown)):
-        track = track_of(person.participant, instrument.id)
+        track = person.participant.track(instrument.id)
         track.result_attempt, track.result_version = attempt.number, attempt.version
         track.result_started_at = attempt.started_at

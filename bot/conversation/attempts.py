@@ -1,0 +1,34 @@
+"""Scoring an attempt as it closes."""
+
+from bot.conversation.effects import AttemptScored
+from bot.conversation.state import Attempt, Participant
+from bot.conversation.tasks import pinned, progress_of
+from bot.conversation.turn import Turn
+from bot.instruments.model import Instrument
+from bot.instruments.scoring import score
+
+
+def score_attempt(turn: Turn, participant: Participant, attempt: Attempt) -> None:
+    """Work out, from the answers as they stand, all that a closed attempt holds besides them."""
+    instrument = pinned(turn, attempt)
+    progress = progress_of(instrument, attempt)
+    attempt.abandoned = sorted(progress.abandoned)
+    if progress.unasked:
+        attempt.status, attempt.finished_at = "partial", None
+        attempt.stopped_at = progress.unasked.id
+    else:
+        attempt.status, attempt.finished_at = "complete", attempt.last_answer_at
+        attempt.stopped_at = None
+    turn.record(AttemptScored(participant.id, attempt.number, score(instrument, attempt.answers)))
+    track = participant.track(attempt.instrument)
+    if has_summary(instrument, attempt) and attempt.number >= (track.result_attempt or 0):
+        track.result_attempt, track.result_version = attempt.number, attempt.version
+        track.result_started_at = attempt.started_at
+
+
+def has_summary(instrument: Instrument, attempt: Attempt) -> bool:
+    shown = [each.id for each in instrument.scores if each.kind != "detail"]
+    if attempt.status == "complete":
+        return bool(shown)
+    scores = score(instrument, attempt.answers)
+    return any(scores[name].value is not None for name in shown)

@@ -1,0 +1,58 @@
+"""The end of a questionnaire: its summary, and what comes next."""
+
+from itertools import takewhile
+
+from bot.conversation.access import gets_summary
+from bot.conversation.cards import Card, paragraphs
+from bot.conversation.flows.presenting import closing_card, present
+from bot.conversation.flows.sitting import pause_if_due
+from bot.conversation.nudging import plan_reminder
+from bot.conversation.screens.phrases import about_line, names
+from bot.conversation.state import Attempt, Seat
+from bot.conversation.summaries import report_closed, send_summary
+from bot.conversation.tasks import Task, tasks_of
+from bot.conversation.turn import Chat
+from bot.conversation.waves import close, note_the_end
+from bot.instruments.model import pick
+
+
+def finish(chat: Chat, seat: Seat, task: Task, attempt: Attempt) -> None:
+    turn, _ = chat.turn, chat.words
+    last_notes = takewhile(lambda item: not item.is_question, reversed(task.progress().shown))
+    closing_words = [pick(note.text, _.language) for note in last_notes][::-1]
+    close(turn, seat.participant, task)
+    for role in seat.participant.roles.values():  # A carer may have finished for the participant.
+        if not tasks_of(turn, each := turn.state.seat(role)):
+            plan_reminder(turn, each, None, 0)
+    note_the_end(turn, seat.participant)
+    if not (tasks := tasks_of(turn, seat)):
+        seat.role.energy = None
+        card = closing_card(chat, seat, just_finished=True)
+        chat.show(Card(paragraphs(*closing_words, card.lines), card.rows), seat)
+        _send_summaries(chat, seat, attempt)
+        return
+    saved = _("{name} is saved.", name=names(_, [task.instrument]))
+    card = Card(paragraphs(about_line(_, seat), *closing_words, saved))
+    if chat.tapped:
+        chat.show(card, seat)
+    else:
+        chat.note(Card(paragraphs(card.lines, chat.notice)), seat)
+        chat.notice = ""
+    _send_summaries(chat, seat, attempt)
+    chat.buried = True
+    pause_if_due(chat, seat)
+    if tasks[0].instrument.id == task.instrument.id:
+        seat.role.paused = True  # Its next wave is open already, but not for this sitting.
+    present(chat, seat)
+
+
+def _send_summaries(chat: Chat, seat: Seat, attempt: Attempt) -> None:
+    """Send the summary, also to a participant whose carer entered the answers."""
+    turn, participant = chat.turn, seat.participant
+    if gets_summary(turn, seat, attempt):
+        send_summary(turn, seat, attempt.number)
+    if seat.is_carer and (own := participant.roles.get("self")):
+        reader = turn.state.seat(own)
+        if gets_summary(turn, reader, attempt):
+            participant.hold_news(own, attempt)
+            report_closed(turn, reader)

@@ -1,0 +1,52 @@
+"""Sending a summary, and the news of an attempt that closed while the person was away."""
+
+from datetime import timedelta
+from typing import Literal
+
+from bot.conversation.access import gets_summary
+from bot.conversation.buttons import Verb, button
+from bot.conversation.cards import Card, paragraphs
+from bot.conversation.effects import SendNote, SendReport
+from bot.conversation.screens.phrases import about_line, closing_news
+from bot.conversation.state import SITTING_GAP, Awaiting, Participant, Seat
+from bot.conversation.tasks import has_consented
+from bot.conversation.turn import Turn
+
+PICTURES: tuple[Literal["chart", "trend", "pdf"], ...] = ("chart", "trend", "pdf")
+# An attempt that was being answered at its deadline closes a whole gap after the last tap.
+_STILL_THERE = SITTING_GAP + timedelta(minutes=1)
+
+
+def send_summary(turn: Turn, seat: Seat, attempt: int) -> None:
+    _ = turn.words(seat.account)
+    labels = (_("Chart"), _("Trend"), _("PDF"))
+    row = tuple(
+        button(label, Verb.REPORT, seat.participant.id, kind, attempt)
+        for label, kind in zip(labels, PICTURES, strict=True)
+    )
+    turn.post(seat, SendReport("summary", attempt, (row,)))
+
+
+def report_closed(turn: Turn, seat: Seat, *, with_summaries: bool = True) -> bool:
+    """Tell of what has closed unseen, and say whether there was any. A crash puts this off."""
+    role, account = seat.role, seat.account
+    if not role.unreported or account.is_silent(turn.now) or not has_consented(turn, seat):
+        return False
+    _ = turn.words(account)
+    for attempt in seat.participant.attempts_among(role.unreported):
+        text = closing_news(turn, _, attempt)
+        # The summary goes first: it is a screen long, and would hide the news above it.
+        if with_summaries and gets_summary(turn, seat, attempt):
+            send_summary(turn, seat, attempt.number)
+            text += " " + _("The summary is above.")
+        turn.post(seat, SendNote(Card(paragraphs(about_line(_, seat), text))))
+    role.unreported = []
+    return True
+
+
+def report_to_those_present(turn: Turn, participant: Participant) -> None:
+    for seat in map(turn.state.seat, participant.roles.values()):
+        moments = filter(None, (seat.role.active_at, seat.account.answered_at))
+        is_there = any(abs(turn.now - each) <= _STILL_THERE for each in moments)
+        if is_there and seat.account.awaiting != Awaiting.NO_CARD:
+            report_closed(turn, seat)
