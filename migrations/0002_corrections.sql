@@ -5,3 +5,25 @@ ALTER TABLE attempts ADD COLUMN card TEXT NOT NULL DEFAULT 'full';
 ALTER TABLE roles ADD COLUMN stem_read TEXT;
 ALTER TABLE roles ADD COLUMN put_offs INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE roles ADD COLUMN unreported TEXT NOT NULL DEFAULT '[]'; -- JSON list of attempts.
+ALTER TABLE roles ADD COLUMN summary_id INTEGER;
+
+-- Answers can be changed for a while after this.
+ALTER TABLE attempts ADD COLUMN closed_at INTEGER;
+UPDATE attempts SET closed_at = last_answer_at WHERE status != 'open';
+-- JSON list of items that such a change has brought out of hiding, and that are still to ask.
+ALTER TABLE attempts ADD COLUMN follow_ups TEXT NOT NULL DEFAULT '[]';
+
+CREATE TRIGGER changed_scores_are_tallied AFTER UPDATE OF value ON scores
+WHEN NEW.value IS NOT OLD.value
+BEGIN
+    UPDATE score_tallies SET people = people - 1
+    WHERE score = OLD.score AND value = OLD.value AND (instrument, version, wave) = (
+        SELECT instrument, version, wave FROM attempts
+        WHERE participant_id = OLD.participant_id AND number = OLD.attempt
+    );
+    INSERT INTO score_tallies
+    SELECT instrument, version, wave, NEW.score, NEW.value, 1 FROM attempts
+    WHERE participant_id = NEW.participant_id AND number = NEW.attempt
+        AND wave NOT NULL AND NEW.value NOT NULL
+    ON CONFLICT DO UPDATE SET people = people + 1;
+END;

@@ -3,8 +3,8 @@
 from datetime import datetime
 
 from bot.conversation.attempts import has_summary
-from bot.conversation.state import Account, Attempt, Role, Seat
-from bot.conversation.tasks import may_answer, pinned
+from bot.conversation.state import CHANGES_ALLOWED_FOR, Account, Attempt, Role, Seat
+from bot.conversation.tasks import awaits_participant, has_consented, may_answer, pinned
 from bot.conversation.turn import Turn
 from bot.instruments.model import Instrument
 from bot.study.model import Study
@@ -38,3 +38,13 @@ def had_a_part_in(seat: Seat, instrument: Instrument, attempt: Attempt) -> bool:
     if not seat.is_carer:
         return True
     return attempt.last_answer_at >= seat.role.since and attempt.respondents != ["self"]
+
+
+def may_change(turn: Turn, seat: Seat, attempt: Attempt) -> bool:
+    return (
+        attempt.closed_at is not None
+        and abs(turn.now - attempt.closed_at) < CHANGES_ALLOWED_FOR
+        and had_a_part_in(seat, pinned(turn, attempt), attempt)
+        and has_consented(turn, seat)
+        and not awaits_participant(turn, seat)
+    )

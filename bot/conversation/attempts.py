@@ -1,11 +1,31 @@
-"""Scoring an attempt as it closes."""
+"""Scoring an attempt as it closes, and changing one that has closed."""
 
-from bot.conversation.effects import AttemptScored
+from bot.conversation.effects import AnswerGiven, AttemptScored
 from bot.conversation.state import Attempt, Participant
 from bot.conversation.tasks import pinned, progress_of
 from bot.conversation.turn import Turn
 from bot.instruments.model import Instrument
 from bot.instruments.scoring import score
+
+
+def correct(turn: Turn, participant: Participant, attempt: Attempt, answer: AnswerGiven) -> None:
+    """Add a revision to a closed attempt, whoever gives it. The attempt keeps its dates."""
+    instrument = pinned(turn, attempt)
+    were_shown = {item.id for item in progress_of(instrument, attempt).questions}
+    attempt.answers[answer.item] = answer.value
+    if answer.respondent not in attempt.respondents:
+        attempt.respondents.append(answer.respondent)
+    turn.record(answer)
+    attempt.follow_ups = [
+        item.id
+        for item in progress_of(instrument, attempt).questions
+        if item.id not in attempt.answers
+        if item.id in attempt.follow_ups or item.id not in were_shown
+    ]
+    score_attempt(turn, participant, attempt)
+    for wave in participant.waves:
+        if wave.attempt == attempt.number and wave.outcome in ("complete", "partial"):
+            wave.outcome = attempt.status
 
 
 def score_attempt(turn: Turn, participant: Participant, attempt: Attempt) -> None:

@@ -56,6 +56,12 @@ class Verb(Enum):
     CARER_ACTION = "fa", int, int, str
     LABEL = "fl", int, int
 
+    # For a participant's closed attempt. CHANGE says whether it stands on a note.
+    CHANGE = "ch", int, int, int
+    CHANGE_MENU = "cm", int, int, int
+    CHANGE_DOMAIN = "cd", int, int, int, int
+    CHANGE_ITEM = "ci", int, int, int
+
     # For a step of an attempt.
     CHOOSE = "a", *_AT_ITEM, int
     ENTER = "v", *_AT_ITEM, str
@@ -65,6 +71,7 @@ class Verb(Enum):
     SKIP = "n", *_AT_ITEM
     BACK = "b", *_AT_ITEM
     PAGE = "q", *_AT_ITEM, int
+    BACK_FROM_END = "be", int, int, int
     REVIEW = "u", int, int, int
     FINISH = "z", int, int, int
 

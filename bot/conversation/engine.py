@@ -21,6 +21,7 @@ from bot.conversation.events import (
 )
 from bot.conversation.flows import (
     carers,
+    changing,
     crash,
     joining,
     question_taps,
@@ -280,6 +281,11 @@ _SEAT_VERBS: dict[Verb, Handler] = {
     Verb.CARER_MENU: carers.show_menu,
     Verb.CARER_ACTION: carers.act,
     Verb.LABEL: carers.choose_label,
+    Verb.CHANGE: changing.begin,
+    Verb.CHANGE_MENU: changing.show_domains,
+    Verb.CHANGE_DOMAIN: changing.show_questions,
+    Verb.CHANGE_ITEM: changing.show_question,
+    Verb.BACK_FROM_END: question_taps.back_from_end,
     Verb.REVIEW: question_taps.review,
     Verb.FINISH: question_taps.finish_with_skips,
     **{verb: partial(question_taps.tap_on_item, verb) for verb in question_taps.ITEM_VERBS},

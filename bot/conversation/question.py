@@ -28,8 +28,8 @@ class Question:
         return wanted if wanted in self.item.text else next(iter(self.item.text), wanted)
 
     @property
-    def key(self) -> str:
-        return f"{self.attempt.number}/{self.attempt.step}"
+    def number(self) -> int:
+        return 1 + [item.id for item in self.progress.questions].index(self.item.id)
 
     @property
     def stem_mark(self) -> str | None:

@@ -9,6 +9,7 @@ from bot.instruments.model import Value
 from bot.study.model import CardLayout
 
 SITTING_GAP = timedelta(minutes=30)
+CHANGES_ALLOWED_FOR = timedelta(hours=48)  # A bot can delete its summary for just as long.
 SAME_BREATH = timedelta(seconds=2)  # Telegram dates a message to the second, by its own clock.
 UNTIL_BACK = datetime(9000, 1, 1, tzinfo=UTC)
 RELATED = {"related": True}  # Marks a field that holds other records, and so is no column.
@@ -95,6 +96,7 @@ class Role:
     stem_read: str | None = None  # The stem that compact cards leave out in this sitting.
     put_offs: int = 0  # How often in a row they have said "Not today".
     unreported: list[int] = field(default_factory=list)  # Attempts that closed unseen.
+    summary_id: int | None = None  # The message that the change under way will outdate.
 
     def tell(self, mark: str) -> None:
         if mark not in self.told:
@@ -160,8 +162,19 @@ class Attempt:
     draft: list[Any] | None = None  # Ticked options, or typed text that awaits confirmation.
     shown_at: datetime | None = None
     card: CardLayout = "full"  # As last shown, which a change of the setting does not alter.
+    closed_at: datetime | None = None
+    follow_ups: list[str] = field(default_factory=list)  # Brought out by a change after closing.
     # Current values. None means skipped.
     answers: dict[str, Value | None] = field(default_factory=dict, metadata=RELATED)
+
+    @property
+    def key(self) -> str:
+        return f"{self.number}/{self.step}"
+
+    def move_to(self, item: str | None) -> None:
+        """Go to an item out of turn, or with None to the next. Buttons on screen become stale."""
+        self.step += 1
+        self.revisiting, self.draft, self.shown_at = item, None, None
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -182,7 +195,8 @@ class Participant:
     due_at: datetime | None = None
     roles: dict[str, Role] = field(default_factory=dict, metadata=RELATED)
     tracks: dict[str, Track] = field(default_factory=dict, metadata=RELATED)
-    # Only those that were open when the turn began or have been since, and the unreported.
+    # Only those that were open when the turn began or have been since, those that can still be
+    # changed, and the unreported.
     waves: list[Wave] = field(default_factory=list, metadata=RELATED)
     attempts: list[Attempt] = field(default_factory=list, metadata=RELATED)
 

@@ -3,10 +3,11 @@
 from datetime import timedelta
 from typing import Literal
 
-from bot.conversation.access import gets_summary
+from bot.conversation.access import gets_summary, may_change
 from bot.conversation.buttons import Verb, button
-from bot.conversation.cards import Card, paragraphs
+from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.effects import SendNote, SendReport
+from bot.conversation.screens.changes import change_button
 from bot.conversation.screens.phrases import about_line, closing_news
 from bot.conversation.state import SITTING_GAP, Awaiting, Participant, Seat
 from bot.conversation.tasks import has_consented
@@ -24,7 +25,12 @@ def send_summary(turn: Turn, seat: Seat, attempt: int) -> None:
         button(label, Verb.REPORT, seat.participant.id, kind, attempt)
         for label, kind in zip(labels, PICTURES, strict=True)
     )
-    turn.post(seat, SendReport("summary", attempt, (row,)))
+    changes = [
+        change_button(_, each, on_note=True)
+        for each in seat.participant.attempts_among([attempt])
+        if may_change(turn, seat, each)
+    ]
+    turn.post(seat, SendReport("summary", attempt, (row, *column(*changes))))
 
 
 def report_closed(turn: Turn, seat: Seat, *, with_summaries: bool = True) -> bool:

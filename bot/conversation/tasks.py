@@ -76,6 +76,13 @@ def current_item(attempt: Attempt, progress: Progress) -> Item | None:
     return progress.unasked or next(iter(progress.to_review), None)
 
 
+def answered_last(attempt: Attempt, progress: Progress) -> Item | None:
+    """Find the question that came last: of those seen again after a skip, or else in order."""
+    reached = {item.id: item for item in progress.questions if item.id in attempt.answers}
+    seen_again = [name for name in attempt.reviewed or () if name in reached]
+    return reached[seen_again[-1]] if seen_again else next(reversed(reached.values()), None)
+
+
 def pinned(turn: Turn, record: Attempt | Wave) -> Instrument:
     return turn.study.versions[record.instrument, record.version]
 

@@ -69,6 +69,7 @@ class Chat:
     account: Account | None
     tapped: int | None = None  # The message whose button was tapped, if it is a card.
     buried: bool = False  # Something now stands below the card, so the next one must be new.
+    is_left_behind: bool = False  # The card became a note, and keeps its buttons.
     just_introduced: bool = False  # The instructions were read a moment ago.
     notice: str = ""  # A line for the next card. It goes last, as a chat shows its foot.
     offers_help: bool = False  # The next card gets the button for the help text.
@@ -112,6 +113,15 @@ class Chat:
         self.send(SendNote(card), about)
         self.buried = True
 
+    def leave_behind(self, card: Card, about: Seat) -> None:
+        """Make the card that was tapped into a note. The next card comes below it."""
+        account = self.account
+        if account and self.tapped and self.tapped == account.card_id and not self.buried:
+            self.send(EditCard(card, self.tapped), about)
+            self.buried = self.is_left_behind = True
+        else:
+            self.note(card, about)
+
     def show(
         self,
         card: Card,
@@ -142,7 +152,9 @@ class Chat:
         if self.tapped and account.card_id and not wants_new:
             self.send(EditCard(card, account.card_id), about)
         else:
-            self.send(SendCard(card, replaces=account.card_id), about)
+            self.send(
+                SendCard(card, replaces=None if self.is_left_behind else account.card_id), about
+            )
             account.card_queued_at = self.turn.now
 
     def _with_notice(self, card: Card) -> Card:

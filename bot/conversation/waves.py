@@ -88,7 +88,7 @@ def close(
     attempt = task.attempt
     reached: WaveOutcome | None = None
     if attempt and attempt.started_at:
-        attempt.draft = attempt.revisiting = None
+        attempt.closed_at, attempt.draft, attempt.revisiting = turn.now, None, None
         score_attempt(turn, participant, attempt)
         reached = "complete" if attempt.status == "complete" else "partial"
     elif attempt:

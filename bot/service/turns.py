@@ -159,7 +159,7 @@ class Turns:
             return None
 
     def _turn(self, db: Connection, event: Event, now: datetime, dispatch: Dispatch) -> Effects:
-        stored = StoredState(db)
+        stored = StoredState(db, now)
         if isinstance(event, FellDue):
             stored.load_participant(event.participant_id)
         else:

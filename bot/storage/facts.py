@@ -74,7 +74,8 @@ def _write_answer(db: Connection, answer: AnswerGiven, now: datetime) -> None:
 def _write_scores(db: Connection, scored: AttemptScored) -> None:
     db.executemany(
         """INSERT INTO scores (participant_id, attempt, score, value, se, items_answered, imputed)
-        VALUES (?, ?, ?, ?, ?, ?, ?)""",
+        VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)
+        ON CONFLICT DO UPDATE SET value = ?4, se = ?5, items_answered = ?6, imputed = ?7""",
         [
             (
                 scored.participant_id,

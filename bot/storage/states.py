@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from bot.conversation.state import Participant, State
+from bot.conversation.state import CHANGES_ALLOWED_FOR, Participant, State
 from bot.errors import UserError
 from bot.instruments.model import Value
 from bot.storage.connection import Connection
@@ -26,9 +26,11 @@ from bot.storage.times import from_ms, to_ms
 class StoredState:
     """A state, with the rows that it came from."""
 
-    def __init__(self, db: Connection) -> None:
+    def __init__(self, db: Connection, now: datetime | None = None) -> None:
+        """With `now`, attempts that can still be changed are loaded too."""
         self.state = State()
         self._db = db
+        self._closed_since = to_ms(now - CHANGES_ALLOWED_FOR) if now else None
         self._loaded: dict[tuple[Table[Any], Row], Row] = {}
         self._gone: list[tuple[Table[Any], Row]] = []
         self._roles_at_load: set[tuple[int, int]] = set()
@@ -88,10 +90,16 @@ class StoredState:
                 (account,) = self._read(ACCOUNTS, "id = ?", role.account_id)
                 self.state.accounts[account.id] = account
         participant.tracks = {each.instrument: each for each in self._read(TRACKS, theirs, who)}
-        participant.waves = self._read(WAVES, f"{theirs} AND outcome = 'open'", who)
         unreported = [number for role in participant.roles.values() for number in role.unreported]
-        wanted = f"status = 'open' OR number IN ({', '.join('?' * len(unreported))})"
-        participant.attempts = self._read(ATTEMPTS, f"{theirs} AND ({wanted})", who, *unreported)
+        participant.attempts = self._read(
+            ATTEMPTS,
+            f"{theirs} AND (status = 'open' OR closed_at > ? OR number IN {_marks(unreported)})",
+            *(who, self._closed_since, *unreported),
+        )
+        numbers = [attempt.number for attempt in participant.attempts]
+        participant.waves = self._read(
+            WAVES, f"{theirs} AND (outcome = 'open' OR attempt IN {_marks(numbers)})", who, *numbers
+        )
         for attempt in participant.attempts:
             attempt.answers = _current_answers(self._db, who, attempt.number)
 
@@ -151,3 +159,7 @@ def _current_answers(db: Connection, participant_id: int, attempt: int) -> dict[
     ).fetchone()
     current: dict[str, Value | None] = json.loads(answers)
     return current
+
+
+def _marks(values: list[int]) -> str:
+    return f"({', '.join('?' * len(values))})"

@@ -167,6 +167,11 @@ def test_buttons_already_in_chats_keep_their_meaning():
         "n": ("SKIP", "iiii"),
         "b": ("BACK", "iiii"),
         "q": ("PAGE", "iiiii"),
+        "be": ("BACK_FROM_END", "iii"),
+        "ch": ("CHANGE", "iii"),
+        "cm": ("CHANGE_MENU", "iii"),
+        "cd": ("CHANGE_DOMAIN", "iiii"),
+        "ci": ("CHANGE_ITEM", "iii"),
         "u": ("REVIEW", "iii"),
         "z": ("FINISH", "iii"),
     }

@@ -72,6 +72,7 @@ def test_no_second_tap_on_any_card_stores_agrees_or_deletes(make_world):
     link = re.search(r"start=(\S+)", patient.phone.last.text)[1]
     carer.do(f"/start {link}", "I agree", "Friend", "Good", "Often", "Often", "Never")
     patient.do("What my carer may do", "Let them enter", "Let them see", "Done", "/results")
+    patient.do("FUNCAP27", "Change an answer", "Being upright", "Back", "Last question", "6")
     patient.do("/settings", "Reminder sound", "Reminder time", "10:00")
     patient.do("Time zone", "> Oslo", "Yes")
     world.restart(study_text('[consent]\nversion = "2"\n' + SCHEDULE))

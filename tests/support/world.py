@@ -15,6 +15,7 @@ from bot.conversation.effects import (
     EditCard,
     Receipt,
     RemoveButtons,
+    RemoveMessage,
     SendCard,
     SendNote,
     SendReminder,
@@ -145,6 +146,9 @@ class Phone:
         """Show a message, and return its id if it is a new card."""
         if isinstance(message, RemoveButtons):
             self._strip(message.message_id)
+            return None
+        if isinstance(message, RemoveMessage):
+            self.messages = [each for each in self.messages if each.id != message.message_id]
             return None
         if isinstance(message, File):
             self.messages.append(Shown(next(self._ids), Card(()), at, file=message))

@@ -4,8 +4,9 @@ from datetime import timedelta
 
 from bot.conversation.cards import Card, paragraphs
 from bot.conversation.effects import AnswerGiven
+from bot.conversation.flows import changing
 from bot.conversation.flows.finishing import finish
-from bot.conversation.flows.presenting import present
+from bot.conversation.flows.presenting import ask_again, present
 from bot.conversation.flows.sitting import keep_sitting, pause_if_due
 from bot.conversation.question import Question
 from bot.conversation.screens.phrases import about_line
@@ -23,28 +24,39 @@ _TIMES_KEPT = 20
 def submit(chat: Chat, task: Task, question: Question, value: Value | None) -> None:
     """Take an answer, or a skip when `value` is None."""
     seat, attempt, item = question.seat, question.attempt, question.item
-    seat.role.put_offs = 0
-    keep_sitting(chat, seat)
+    keep_working(chat, question)
     if rule := broken_rule(task.instrument, attempt.answers | {item.id: value}, item.id):
         chat.notice = pick(rule.message, chat.words.language)
-        present(chat, seat)
+        ask_again(chat, question)
         return
     seat.account.answered_at = chat.turn.now
     seat.role.stem_read = question.stem_mark or seat.role.stem_read
     if item.id not in attempt.answers or attempt.answers[item.id] != value:
-        _store(chat, task, question, value)
+        if attempt.status == "open":
+            _store(chat, task, question, value)
+        else:
+            changing.store_change(chat, question, _as_given(question, value))
         _send_support(chat, question, value)
     if attempt.revisiting is None:
         seat.role.burst_left = max(0, seat.role.burst_left - 1)
-    if attempt.reviewed is not None and item.id not in attempt.reviewed:
-        attempt.reviewed.append(item.id)
+        if attempt.reviewed is not None and item.id not in attempt.reviewed:
+            attempt.reviewed.append(item.id)
     move_on(chat, task, question)
+
+
+def keep_working(chat: Chat, question: Question) -> None:
+    """Note a tap on a question. Mending a closed attempt starts no sitting, and ends no crash."""
+    if question.attempt.status == "open":
+        question.seat.role.put_offs = 0
+        keep_sitting(chat, question.seat)
 
 
 def move_on(chat: Chat, task: Task, question: Question) -> None:
     seat, attempt = question.seat, question.attempt
-    attempt.step += 1
-    attempt.revisiting = attempt.draft = attempt.shown_at = None
+    if attempt.status != "open":
+        changing.go_on(chat, question)
+        return
+    attempt.move_to(None)
     progress = task.progress()
     attempt.abandoned = sorted(progress.abandoned)
     if current_item(attempt, progress):
@@ -79,19 +91,22 @@ def _store(chat: Chat, task: Task, question: Question, value: Value | None) -> N
             role.answer_seconds = [*role.answer_seconds, took.seconds][-_TIMES_KEPT:]
             role.sitting_answers += 1
     attempt.answers[question.item.id] = value
-    turn.record(
-        AnswerGiven(
-            participant_id=attempt.participant_id,
-            attempt=attempt.number,
-            item=question.item.id,
-            value=value,
-            respondent=respondent,
-            language=question.language,
-            sitting=attempt.sittings,
-            energy=role.energy,
-            shown_at=attempt.shown_at,
-            card=attempt.card,
-        )
+    turn.record(_as_given(question, value))
+
+
+def _as_given(question: Question, value: Value | None) -> AnswerGiven:
+    attempt = question.attempt
+    return AnswerGiven(
+        participant_id=attempt.participant_id,
+        attempt=attempt.number,
+        item=question.item.id,
+        value=value,
+        respondent=_respondent(question),
+        language=question.language,
+        sitting=attempt.sittings,
+        energy=question.seat.role.energy if attempt.status == "open" else None,
+        shown_at=attempt.shown_at,
+        card=attempt.card,
     )
 
 

@@ -3,10 +3,11 @@
 from itertools import takewhile
 
 from bot.conversation.access import gets_summary
-from bot.conversation.cards import Card, paragraphs
+from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.flows.presenting import closing_card, present
 from bot.conversation.flows.sitting import pause_if_due
 from bot.conversation.nudging import plan_reminder
+from bot.conversation.screens.changes import change_button
 from bot.conversation.screens.phrases import about_line, names
 from bot.conversation.state import Attempt, Seat
 from bot.conversation.summaries import report_closed, send_summary
@@ -31,19 +32,27 @@ def finish(chat: Chat, seat: Seat, task: Task, attempt: Attempt) -> None:
         chat.show(Card(paragraphs(*closing_words, card.lines), card.rows), seat)
         _send_summaries(chat, seat, attempt)
         return
-    saved = _("{name} is saved.", name=names(_, [task.instrument]))
-    card = Card(paragraphs(about_line(_, seat), *closing_words, saved))
-    if chat.tapped:
-        chat.show(card, seat)
-    else:
-        chat.note(Card(paragraphs(card.lines, chat.notice)), seat)
-        chat.notice = ""
-    _send_summaries(chat, seat, attempt)
-    chat.buried = True
     pause_if_due(chat, seat)
     if tasks[0].instrument.id == task.instrument.id:
         seat.role.paused = True  # Its next wave is open already, but not for this sitting.
-    present(chat, seat)
+    saved = _("{name} is saved.", name=names(_, [task.instrument]))
+    sum_up(chat, seat, attempt, *closing_words, saved)
+
+
+def sum_up(chat: Chat, seat: Seat, attempt: Attempt, *texts: str) -> None:
+    """Say that it is stored and send the summary. Whatever is under way goes on below that."""
+    turn, _ = chat.turn, chat.words
+    goes_on = bool(tasks_of(turn, seat)) and seat.role.in_sitting(turn.now)
+    card = Card(paragraphs(about_line(_, seat), *texts))
+    if not gets_summary(turn, seat, attempt):
+        card = Card(card.lines, column(change_button(_, attempt, on_note=goes_on)))
+    if goes_on:
+        chat.leave_behind(card, seat)
+    else:
+        chat.show(card, seat)
+    _send_summaries(chat, seat, attempt)
+    if goes_on:
+        present(chat, seat)
 
 
 def _send_summaries(chat: Chat, seat: Seat, attempt: Attempt) -> None:

@@ -1,8 +1,10 @@
 """Working out which card is current. It follows from the stored state alone."""
 
+from bot.conversation.access import gets_summary, may_change
 from bot.conversation.cards import Card
 from bot.conversation.question import Question
 from bot.conversation.screens.carers import label_card
+from bot.conversation.screens.changes import change_button
 from bot.conversation.screens.consent import renewal_card
 from bot.conversation.screens.pacing import (
     introduction_card,
@@ -45,6 +47,14 @@ def present(chat: Chat, seat: Seat | None = None, *, repeat: bool = False) -> No
     chat.show(card, seat, awaiting, repeat=repeat)
 
 
+def ask_again(chat: Chat, question: Question) -> None:
+    """Stay at a question. That of a closed attempt is never the current card by itself."""
+    if question.attempt.status == "open":
+        present(chat, question.seat)
+    else:
+        chat.show(_asking(chat, question), question.seat, Awaiting.ANSWER)
+
+
 def current_card(chat: Chat, seat: Seat) -> tuple[Card, Awaiting]:
     turn, role = chat.turn, seat.role
     if seat.account.is_resting(turn.now):
@@ -64,11 +74,18 @@ def current_card(chat: Chat, seat: Seat) -> tuple[Card, Awaiting]:
 
 
 def closing_card(chat: Chat, seat: Seat, *, just_finished: bool = False) -> Card:
+    turn = chat.turn
     if seat.participant.status == "finished":
-        return end_card(chat.turn, seat)
-    if should_suggest_carer(chat.turn, seat):
-        return carer_suggestion(chat.turn, seat, just_finished=just_finished)
-    return idle_card(chat.turn, seat, just_finished=just_finished)
+        card = end_card(turn, seat)
+    elif should_suggest_carer(turn, seat):
+        card = carer_suggestion(turn, seat, just_finished=just_finished)
+    else:
+        card = idle_card(turn, seat, just_finished=just_finished)
+    recent = [each for each in seat.participant.attempts if may_change(turn, seat, each)]
+    latest = max(recent, key=lambda each: each.closed_at or turn.now, default=None)
+    if latest is None or gets_summary(turn, seat, latest):
+        return card
+    return Card(card.lines, (*card.rows, (change_button(chat.words, latest, on_note=False),)))
 
 
 def question_of(chat: Chat, seat: Seat, task: Task) -> Question | None:
@@ -92,9 +109,13 @@ def _card_in_burst(chat: Chat, seat: Seat, task: Task) -> tuple[Card, Awaiting]:
     task = Task(instrument, task.wave, attempt, task.deadline)
     question = question_of(chat, seat, task)
     if question is None:
-        return review_card(
-            chat.words, seat, attempt, len(task.progress().skipped)
-        ), Awaiting.NOTHING
-    attempt.shown_at, seat.role.asked = attempt.shown_at or turn.now, question.key
-    attempt.card = turn.study.file.pacing.cards
-    return question_card(question, recalls=not chat.just_introduced), Awaiting.ANSWER
+        skipped = len(task.progress().skipped)
+        return review_card(chat.words, seat, attempt, skipped), Awaiting.NOTHING
+    return _asking(chat, question), Awaiting.ANSWER
+
+
+def _asking(chat: Chat, question: Question) -> Card:
+    turn, attempt = chat.turn, question.attempt
+    attempt.shown_at, attempt.card = attempt.shown_at or turn.now, turn.study.file.pacing.cards
+    question.seat.role.asked = attempt.key
+    return question_card(question, recalls=not chat.just_introduced)

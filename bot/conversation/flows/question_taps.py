@@ -7,15 +7,16 @@ from typing import Any
 
 from bot.conversation.buttons import Verb
 from bot.conversation.cards import fitted
-from bot.conversation.flows.answering import move_on, submit
+from bot.conversation.flows.answering import keep_working, move_on, submit
+from bot.conversation.flows.changing import change_under_way
 from bot.conversation.flows.finishing import finish
-from bot.conversation.flows.presenting import present, question_of
+from bot.conversation.flows.presenting import ask_again, present, question_of
 from bot.conversation.flows.sitting import keep_sitting
 from bot.conversation.question import Question, written
 from bot.conversation.screens.inputs import PAGE_SIZE
 from bot.conversation.screens.question import question_card
-from bot.conversation.state import Awaiting, Seat
-from bot.conversation.tasks import Task, has_consented, tasks_of
+from bot.conversation.state import Attempt, Awaiting, Seat
+from bot.conversation.tasks import Task, answered_last, has_consented, tasks_of
 from bot.conversation.turn import Chat
 from bot.instruments.model import Item, Value
 from bot.instruments.typed import is_within_bounds
@@ -47,6 +48,12 @@ def review(chat: Chat, seat: Seat, attempt: int, step: int) -> None:
         present(chat, seat)
 
 
+def back_from_end(chat: Chat, seat: Seat, attempt: int, step: int) -> None:
+    if (task := _task_at_end(chat, seat, attempt, step)) and task.attempt:
+        keep_sitting(chat, seat)
+        _revisit(chat, seat, task.attempt, answered_last(task.attempt, task.progress()))
+
+
 def finish_with_skips(chat: Chat, seat: Seat, attempt: int, step: int) -> None:
     if (task := _task_at_end(chat, seat, attempt, step)) and task.attempt:
         keep_sitting(chat, seat)
@@ -58,7 +65,7 @@ def _task_at(chat: Chat, seat: Seat, number: int, step: int) -> Task | None:
     if not has_consented(chat.turn, seat):
         chat.toast(_("Not saved. Please read this first."))
     else:
-        for task in tasks_of(chat.turn, seat):
+        for task in tasks_of(chat.turn, seat) + change_under_way(chat, seat):
             if task.attempt and task.attempt.number == number:
                 if task.attempt.step == step:
                     return task
@@ -72,7 +79,7 @@ def _task_at(chat: Chat, seat: Seat, number: int, step: int) -> Task | None:
 
 def _task_at_end(chat: Chat, seat: Seat, number: int, step: int) -> Task | None:
     task = _task_at(chat, seat, number, step)
-    if task and task.progress().unasked:
+    if task and task.attempt and (task.attempt.status != "open" or task.progress().unasked):
         present(chat, seat, repeat=True)
         return None
     return task
@@ -132,7 +139,7 @@ def _tick(chat: Chat, task: Task, question: Question, index: int, on: int) -> No
 
 
 def _turn_page(chat: Chat, task: Task, question: Question, page: int) -> None:
-    keep_sitting(chat, question.seat)
+    keep_working(chat, question)
     chat.show(question_card(question, page), question.seat, Awaiting.ANSWER, repeat=True)
 
 
@@ -151,7 +158,7 @@ def _keep(chat: Chat, task: Task, question: Question) -> None:
     if question.earlier is None:
         present(chat, question.seat, repeat=True)
     else:
-        keep_sitting(chat, question.seat)
+        keep_working(chat, question)
         move_on(chat, task, question)
 
 
@@ -160,17 +167,26 @@ def _skip(chat: Chat, task: Task, question: Question) -> None:
 
 
 def _back(chat: Chat, task: Task, question: Question) -> None:
-    _, attempt = chat.words, question.attempt
-    asked = [item.id for item in question.progress.questions]
-    position = asked.index(question.item.id)
+    attempt, progress = question.attempt, question.progress
+    if attempt.status != "open":
+        ask_again(chat, question)
+        return
     keep_sitting(chat, question.seat)
-    if position == 0:
+    if attempt.reviewed and not attempt.revisiting:  # Skipped questions come out of order.
+        before = answered_last(attempt, progress)
+    else:
+        before = progress.questions[question.number - 2] if question.number > 1 else None
+    _revisit(chat, question.seat, attempt, before)
+
+
+def _revisit(chat: Chat, seat: Seat, attempt: Attempt, item: Item | None) -> None:
+    _ = chat.words
+    if item is None:
         chat.hint(_("This is the first question."))
     else:
-        attempt.step += 1
-        attempt.revisiting, attempt.draft, attempt.shown_at = asked[position - 1], None, None
-        question.seat.role.paused = False
-    present(chat, question.seat, repeat=position == 0)
+        attempt.move_to(item.id)
+        seat.role.paused = False
+    present(chat, seat, repeat=item is None)
 
 
 ITEM_VERBS: dict[Verb, Callable[..., None]] = {

@@ -6,11 +6,12 @@ from datetime import datetime
 from bot.conversation.buttons import Action, Verb, button, named_buttons, read_action, spoken
 from bot.conversation.cards import Button, Card, column, fitted
 from bot.conversation.flows import carers, settings
-from bot.conversation.flows.answering import submit
+from bot.conversation.flows.answering import keep_working, submit
+from bot.conversation.flows.changing import change_under_way
 from bot.conversation.flows.crash import crash
-from bot.conversation.flows.presenting import focused_seat, present, question_of
+from bot.conversation.flows.presenting import ask_again, focused_seat, present, question_of
 from bot.conversation.flows.safety import send_help
-from bot.conversation.flows.sitting import keep_sitting, rest
+from bot.conversation.flows.sitting import rest
 from bot.conversation.pleas import Plea, read_plea
 from bot.conversation.question import Question, written
 from bot.conversation.screens.phrases import unread_notice
@@ -85,11 +86,11 @@ def _question_on_screen(chat: Chat, seat: Seat) -> tuple[Task, Question] | None:
     account = seat.account
     if account.awaiting != Awaiting.ANSWER or account.focus != seat.participant.id:
         return None
-    tasks = tasks_of(chat.turn, seat) if has_consented(chat.turn, seat) else []
-    question = question_of(chat, seat, tasks[0]) if tasks else None
-    # Typed text names no item. It counts only for the very question that this chat was shown.
-    if question and seat.role.asked == question.key:
-        return tasks[0], question
+    tasks = tasks_of(chat.turn, seat)[:1] if has_consented(chat.turn, seat) else []
+    for task in tasks + change_under_way(chat, seat):
+        # Typed text names no item. It counts only for the very question that this chat was shown.
+        if (question := question_of(chat, seat, task)) and seat.role.asked == question.attempt.key:
+            return task, question
     return None
 
 
@@ -107,7 +108,7 @@ def _at_question(
         _in_distress(chat, task, question, None if is_early else reading)
     elif is_early and not plea:
         chat.refuse(_("Not saved: it came before this question."))
-        present(chat, seat)
+        ask_again(chat, question)
     elif is_free_text and isinstance(reading, Understood) and (plea or action):
         # "Tired" and "Back" may be answers as well as wishes, so neither reading is lost.
         question.attempt.draft = [reading.value]
@@ -127,7 +128,7 @@ def _at_question(
     else:
         is_too_long = is_free_text and reading == Refused("too_long")
         chat.refuse(_("Too long to save. Please shorten it.") if is_too_long else unread_notice(_))
-        present(chat, seat)
+        ask_again(chat, question)
 
 
 def _in_distress(chat: Chat, task: Task, question: Question, reading: Reading | None) -> None:
@@ -151,7 +152,7 @@ def _is_still_on_its_way(chat: Chat, question: Question, sent_at: datetime) -> b
 def _answer(chat: Chat, task: Task, question: Question, reading: Understood | Ambiguous) -> None:
     _, seat = chat.words, question.seat
     if isinstance(reading, Ambiguous):
-        keep_sitting(chat, seat)
+        keep_working(chat, question)
         chat.show(confirmation_card(question, reading.values), seat, Awaiting.ANSWER)
         return
     # Typing gets no toast, so the next card shows what was understood.

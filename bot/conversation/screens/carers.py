@@ -68,7 +68,7 @@ def my_carer_card(turn: Turn, seat: Seat, carer: Role) -> Card:
     _ = turn.words(seat.account)
     lines = [
         _("Your carer joined on {date}.", date=day_of(turn, seat.account, carer.since)),
-        _("They may enter your answers, and see those of a questionnaire under way.")
+        _("They may enter your answers, and see those of a questionnaire they help with.")
         if carer.may_assist
         else _("They cannot enter your answers."),
         _("They see your scores.") if carer.sees_scores else _("They do not see your scores."),

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, Line, column, paragraphs
+from bot.conversation.question import Question
 from bot.conversation.screens.phrases import about_line, closing_news, names, when
 from bot.conversation.screens.question import review_card
 from bot.conversation.state import Seat
@@ -82,6 +83,18 @@ def _safe_to_stop(_: Translator) -> str:
     return _("You can put the phone down at any time. Every answer is saved.")
 
 
+def _back(_: Translator, seat: Seat, task: Task) -> Button | None:
+    """Offer the last answer of a burst again. Before a burst there is none to regret."""
+    attempt, item = task.attempt, task.next_item()
+    if not (attempt and attempt.answers and attempt.sitting_at == seat.role.sitting_at):
+        return None
+    if item is None:
+        place = (attempt.participant_id, attempt.number, attempt.step)
+        return button(_("Back"), Verb.BACK_FROM_END, *place)
+    question = Question(_, seat, task.instrument, attempt, task.progress(), item)
+    return question.button(_("Back"), Verb.BACK)
+
+
 def _quiet(_: Translator) -> Button:
     return button(_("Quiet until I'm back"), Verb.CRASH)
 
@@ -95,6 +108,7 @@ def rest_card(turn: Turn, seat: Seat, tasks: list[Task], extra: Button | None = 
         column(
             extra,
             button(_("Continue"), Verb.CONTINUE, who),
+            _back(_, seat, tasks[0]),
             button(_("Remind me…"), Verb.REMIND_MENU, who),
             _quiet(_),
         ),

@@ -21,10 +21,10 @@ from bot.instruments.model import Item, Value, pick
 
 
 def question_card(question: Question, page: int | None = None, *, recalls: bool = True) -> Card:
-    _, item, role = question.words, question.item, question.seat.role
-    is_compact = question.attempt.card == "compact"
+    _, item, attempt, role = question.words, question.item, question.attempt, question.seat.role
+    is_compact = attempt.card == "compact"
     was_led_up_to = is_compact and role.stem_read and question.stem_mark == role.stem_read
-    opens_sitting = question.attempt.sitting_at != role.sitting_at
+    opens_sitting = attempt.status == "open" and attempt.sitting_at != role.sitting_at
     recalls = recalls and opens_sitting and not was_led_up_to
     recall = Line(question.wording(question.instrument.recall) if recalls else "", "italic")
     notes = [question.wording(note.text) for note in _notes_before(question)]
@@ -81,6 +81,7 @@ def review_card(_: Translator, seat: Seat, attempt: Attempt, skipped: int) -> Ca
         column(
             button(_.plural("See it again", "See them again", skipped), Verb.REVIEW, *place),
             button(_("Finish"), Verb.FINISH, *place),
+            button(_("Back"), Verb.BACK_FROM_END, *place),
         ),
     )
 
@@ -105,7 +106,7 @@ def _about(question: Question) -> list[Line]:
 
 def _heading(question: Question) -> Line:
     _, progress = question.words, question.progress
-    number = 1 + [item.id for item in progress.questions].index(question.item.id)
+    number = question.number
     if progress.exact:
         place = _("{number} of {total}", number=number, total=progress.total)
     else:
@@ -125,17 +126,21 @@ def _navigation(question: Question) -> tuple[Row, ...]:
     _, attempt = question.words, question.attempt
     who = attempt.participant_id
     is_answered = question.earlier is not None and question.item.type != "multi"
+    keep = question.button(_("Keep this answer"), Verb.KEEP)
+    skip = question.button(_("Skip"), Verb.SKIP)
+    if attempt.status != "open":
+        return column(skip if question.earlier is None else keep)
     can_finish = attempt.reviewed is not None and question.progress.unasked is None
     return (
         *column(
-            question.button(_("Keep this answer"), Verb.KEEP) if is_answered else None,
+            keep if is_answered else None,
             button(_("Finish"), Verb.FINISH, who, attempt.number, attempt.step)
             if can_finish
             else None,
         ),
         (
             question.button(_("Back"), Verb.BACK),
-            question.button(_("Skip"), Verb.SKIP),
+            skip,
             button(_("Rest"), Verb.REST, who),
             button(_("Help"), Verb.HELP, who),
         ),
