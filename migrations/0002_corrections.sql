@@ -6,6 +6,8 @@ ALTER TABLE roles ADD COLUMN stem_read TEXT;
 ALTER TABLE roles ADD COLUMN put_offs INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE roles ADD COLUMN unreported TEXT NOT NULL DEFAULT '[]'; -- JSON list of attempts.
 ALTER TABLE roles ADD COLUMN summary_id INTEGER;
+ALTER TABLE roles ADD COLUMN gets_reminders INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE roles ADD COLUMN leave_untold INTEGER NOT NULL DEFAULT 0;
 
 -- Answers can be changed for a while after this.
 ALTER TABLE attempts ADD COLUMN closed_at INTEGER;

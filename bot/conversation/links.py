@@ -2,7 +2,8 @@
 
 from bot.conversation.cards import Card, paragraphs
 from bot.conversation.effects import Audited, Envelope, LinksVoided, MessagesRecalled, SendNote
-from bot.conversation.screens.carers import carer_news_note
+from bot.conversation.nudging import plan_next_nudge
+from bot.conversation.screens.carers import carer_news_note, leave_note
 from bot.conversation.screens.phrases import about_line
 from bot.conversation.state import Awaiting, Participant, Role, Seat
 from bot.conversation.tasks import all_tasks
@@ -27,6 +28,21 @@ def tell_about_carer(turn: Turn, participant: Participant) -> None:
     participant.carer_news = seat.account.is_silent(turn.now)
     if not participant.carer_news:
         turn.post(seat, SendNote(carer_news_note(turn, seat)))
+
+
+def tell_about_leave(turn: Turn, seat: Seat) -> None:
+    """Tell a carer what they may now do. A rest puts that off."""
+    seat.role.leave_untold = seat.account.is_silent(turn.now)
+    if not seat.role.leave_untold:
+        turn.post(seat, SendNote(leave_note(turn, seat)))
+
+
+def take_reminders_back(turn: Turn, participant: Participant) -> None:
+    carer, own = participant.roles["carer"], participant.roles.get("self")
+    if carer.gets_reminders and own:
+        carer.gets_reminders = False
+        if not own.snoozed:
+            plan_next_nudge(turn, turn.state.seat(own))
 
 
 def move_account(turn: Turn, participant: Participant, role: Role) -> None:
@@ -58,6 +74,7 @@ def unlink_carer(turn: Turn, participant: Participant, actor: str) -> None:
         # One attempt must not mix two people's judgement.
         if task.instrument.respondent == "proxy" and task.attempt and task.attempt.started_at:
             close(turn, participant, task)
+    take_reminders_back(turn, participant)
     _drop(turn, seat)
     note_the_end(turn, participant)
     turn.record(Audited(actor, "carer_unlinked", participant.id))

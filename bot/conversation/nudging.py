@@ -36,6 +36,9 @@ def plan_next_nudge(turn: Turn, seat: Seat) -> None:
     days = _DAYS_AFTER_PUT_OFFS[min(seat.role.put_offs, len(_DAYS_AFTER_PUT_OFFS) - 1)]
     moment = _tomorrow(account, turn.now) if days == 1 else in_days(account, turn.now, days)
     plan_reminder(turn, seat, moment if nudges else None, nudges)
+    carer = seat.participant.roles.get("carer")
+    if nudges and carer and carer.gets_reminders and not (seat.is_carer or carer.remind_at):
+        announce(turn.state.seat(carer), moment, nudges)
 
 
 def hold_reminders_today(turn: Turn, seat: Seat) -> None:

@@ -10,7 +10,14 @@ from bot.conversation.screens.pacing import opening_card
 from bot.conversation.screens.standing import carer_suggestion, end_card, should_suggest_carer
 from bot.conversation.state import SITTING_GAP, UNTIL_BACK, Awaiting, Participant, Seat
 from bot.conversation.summaries import report_closed
-from bot.conversation.tasks import all_tasks, declined_mark, has_consented, tasks_of
+from bot.conversation.tasks import (
+    Task,
+    all_tasks,
+    declined_mark,
+    has_consented,
+    is_reminded_of,
+    tasks_of,
+)
 from bot.conversation.turn import Turn
 from bot.conversation.waves import END_TOLD
 
@@ -49,15 +56,19 @@ def _put_off(turn: Turn, seat: Seat, due: datetime) -> datetime | None:
     return due
 
 
+def _to_remind_of(turn: Turn, seat: Seat) -> list[Task]:
+    if seat.is_carer or has_consented(turn, seat):
+        return [task for task in tasks_of(turn, seat) if is_reminded_of(turn, seat, task)]
+    # A participant's new consent also holds up what their carer is asked.
+    return [task for task in all_tasks(turn, seat.participant) if task.is_expected]
+
+
 def _remind(turn: Turn, seat: Seat, due: datetime) -> None:
     account, role, participant = seat.account, seat.role, seat.participant
+    consented, tasks = has_consented(turn, seat), _to_remind_of(turn, seat)
     role.remind_at, role.snoozed = None, False
-    consented = has_consented(turn, seat)
     if not consented and declined_mark(turn) in role.told:
         return
-    # A participant's new consent also holds up what their carer is asked.
-    concerns = tasks_of(turn, seat) if consented or seat.is_carer else all_tasks(turn, participant)
-    tasks = [task for task in concerns if task.is_expected]
     if tasks:
         card = opening_card(turn, seat, tasks) if consented else renewal_card(turn, seat)
     elif participant.status == "finished" and END_TOLD not in role.told:

@@ -97,6 +97,8 @@ class Role:
     put_offs: int = 0  # How often in a row they have said "Not today".
     unreported: list[int] = field(default_factory=list)  # Attempts that closed unseen.
     summary_id: int | None = None  # The message that the change under way will outdate.
+    gets_reminders: bool = False  # The participant's own go to this carer.
+    leave_untold: bool = False  # What the carer may do changed while they could not be told.
 
     def tell(self, mark: str) -> None:
         if mark not in self.told:

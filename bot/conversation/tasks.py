@@ -113,10 +113,24 @@ def all_tasks(turn: Turn, participant: Participant) -> list[Task]:
 
 
 def responsible(participant: Participant, instrument: Instrument) -> Role | None:
-    """Find the role that is asked for this instrument, and reminded of it."""
+    """Find the role that answers for this instrument."""
     if instrument.respondent == "proxy":
         return participant.roles.get("carer")
     return participant.keeper
+
+
+def is_asked(seat: Seat, instrument: Instrument) -> bool:
+    return responsible(seat.participant, instrument) is seat.role or seat.role.gets_reminders
+
+
+def reminded(turn: Turn, participant: Participant, instrument: Instrument) -> Role | None:
+    """Find whom reminders go to now. A participant's crash silences theirs at the carer's too."""
+    role, carer = responsible(participant, instrument), participant.roles.get("carer")
+    if role and carer and carer.gets_reminders:
+        own, theirs = (turn.state.accounts[each.account_id] for each in (role, carer))
+        if not (own.is_resting(turn.now) or theirs.is_silent(turn.now)):
+            return carer
+    return role
 
 
 def may_answer(seat: Seat, instrument: Instrument) -> bool:
@@ -159,9 +173,21 @@ def tasks_of(turn: Turn, seat: Seat) -> list[Task]:
     return chosen + [
         task
         for task in tasks
-        if task.instrument.id != seat.role.chosen
-        and responsible(seat.participant, task.instrument) is seat.role
+        if task.instrument.id != seat.role.chosen and is_asked(seat, task.instrument)
     ]
+
+
+def open_to(turn: Turn, seat: Seat) -> list[Task]:
+    """List all that this role may answer now, asked or not."""
+    tasks = [] if awaits_participant(turn, seat) else all_tasks(turn, seat.participant)
+    return [task for task in tasks if task.is_expected and may_answer(seat, task.instrument)]
+
+
+def is_reminded_of(turn: Turn, seat: Seat, task: Task) -> bool:
+    role = seat.role
+    asked_for_it = role.snoozed or (seat.is_carer and role.chosen == task.instrument.id)
+    goes_here = reminded(turn, seat.participant, task.instrument) is role
+    return task.is_expected and (asked_for_it or goes_here)
 
 
 def attempt_for(turn: Turn, participant: Participant, task: Task) -> Attempt:

@@ -7,7 +7,14 @@ from bot.conversation.access import had_a_part_in
 from bot.conversation.attempts import score_attempt
 from bot.conversation.nudging import announce
 from bot.conversation.state import SITTING_GAP, Attempt, Participant, Role, Wave, WaveOutcome
-from bot.conversation.tasks import Task, all_tasks, awaits_participant, may_answer, responsible
+from bot.conversation.tasks import (
+    Task,
+    all_tasks,
+    awaits_participant,
+    may_answer,
+    reminded,
+    responsible,
+)
 from bot.conversation.turn import Turn
 from bot.instruments.model import Instrument
 from bot.study.calendar import DAY, Span, at_minute, later, local
@@ -106,7 +113,7 @@ def close(
 
 
 def _why_unanswered(turn: Turn, participant: Participant, task: Task, wave: Wave) -> WaveOutcome:
-    role = responsible(participant, task.instrument)
+    role = reminded(turn, participant, task.instrument)
     if role is None:
         return "no_carer"
     account = turn.state.accounts[role.account_id]
@@ -196,7 +203,10 @@ def _to_remind(turn: Turn, participant: Participant, instrument: Instrument) -> 
     role, own = responsible(participant, instrument), participant.roles.get("self")
     if role is None:  # With no carer to ask, the participant hears of it once.
         return [own] if own and not participant.carer_suggested else []
-    return [role, own] if own and awaits_participant(turn, turn.state.seat(role)) else [role]
+    if own and awaits_participant(turn, turn.state.seat(role)):
+        return [role, own]
+    # Which of two gets the reminder is settled as it falls due.
+    return [each for each in participant.roles.values() if each is role or each.gets_reminders]
 
 
 def _end_untouched_waves(participant: Participant, following: Wave) -> None:

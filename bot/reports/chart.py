@@ -51,12 +51,13 @@ def _draw_name_and_figure(drawing: Drawing, row: Row, scale: str, _: Translator)
 
 
 def _opening(results: Results, rows: list[Row], _: Translator) -> list[str]:
-    return phrases.about(results, _) + phrases.unfinished(results, _) + phrases.scale(rows, _)
+    return phrases.unfinished(results, _) + phrases.scale(rows, _)
 
 
 def _caption(results: Results, shown: list[Row], rows: list[Row], _: Translator) -> list[str]:
     groups = reference_groups(results, shown, _)
-    lines = [phrases.dated_heading(results, _), *_opening(results, rows, _), ""]
+    lines = [phrases.dated_heading(results, _), *phrases.about(results, _)]
+    lines += [*_opening(results, rows, _), ""]
     for row in shown:
         line = f"{row.name}{phrases.own_scale(row, rows, _)}: {phrases.figure(row, _)}"
         means = written_means(row, groups, _).replace(" ", "\N{NO-BREAK SPACE}")

@@ -41,7 +41,7 @@ def page_drawing(results: Results, _: Translator) -> Drawing:
 
 
 def circumstances(results: Results, _: Translator) -> list[str]:
-    """Say whom the latest answers are about, and when and by whom they were given."""
+    """Say when and by whom the latest answers were given."""
     latest = results.occasions[-1]
     days = (latest.day - latest.first_day).days + 1
     when = _("Answered on {date}.", date=_.date(latest.day))
@@ -53,7 +53,7 @@ def circumstances(results: Results, _: Translator) -> list[str]:
             first=_.date(latest.first_day),
             last=_.date(latest.day),
         )
-    lines = [*phrases.about(results, _), " ".join([when, *phrases.unfinished(results, _)])]
+    lines = [" ".join([when, *phrases.unfinished(results, _)])]
     if who := _respondents(set(latest.respondents), _):
         lines.append(_("Who answered: {who}.", who=who))
     return lines

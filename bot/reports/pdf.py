@@ -41,7 +41,8 @@ def _caption(results: Results, shown: list[Row], rows: list[Row], _: Translator)
     scores = [
         f"{row.name}{phrases.own_scale(row, rows, _)}: {phrases.figure(row, _)}" for row in shown
     ]
-    opening = [heading, *circumstances(results, _), *phrases.scale(rows, _)]
+    opening = [heading, *phrases.about(results, _), *circumstances(results, _)]
+    opening += phrases.scale(rows, _)
     return [*opening, "", *scores, "", *phrases.footnotes(shown, rows, _), disclaimer(_)]
 
 

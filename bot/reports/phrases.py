@@ -29,6 +29,7 @@ def dated_heading(results: Results, _: Translator) -> str:
 
 
 def about(results: Results, _: Translator) -> list[str]:
+    """Give a carer's label for the person. It goes in no file, since files get passed on."""
     return [_("About: {name}", name=shorten(results.about))] if results.about else []
 
 

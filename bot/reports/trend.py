@@ -46,11 +46,11 @@ def _heading(results: Results, _: Translator) -> str:
 
 
 def _opening(results: Results, rows: list[Row], _: Translator) -> list[str]:
-    return [*phrases.about(results, _), period(results, _), *phrases.scale(rows, _)]
+    return [period(results, _), *phrases.scale(rows, _)]
 
 
 def _caption(results: Results, shown: list[Row], rows: list[Row], _: Translator) -> list[str]:
-    lines = [_heading(results, _), *_opening(results, rows, _), ""]
+    lines = [_heading(results, _), *phrases.about(results, _), *_opening(results, rows, _), ""]
     if shown and len(results.occasions) > 1:
         lines.append(_("First and latest score:"))
     courses = [_course(results, row, _) for row in shown]

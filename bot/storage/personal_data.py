@@ -58,7 +58,7 @@ def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
             "log": _rows(db, "SELECT * FROM audit WHERE participant_id = ? ORDER BY id", who),
         }
     if not seat.is_carer:
-        query = """SELECT since, may_assist, sees_scores FROM roles
+        query = """SELECT since, may_assist, sees_scores, gets_reminders FROM roles
             WHERE participant_id = ? AND kind = 'carer'"""
         data["carer"] = _rows(db, query, who)
     return data

@@ -272,3 +272,93 @@ def test_taking_turns_is_one_sitting(world, pair):
         phone.send("/continue")
         phone.tap("Often")
     assert world.rows("SELECT sittings FROM attempts WHERE number = 1") == [(1,)]
+
+
+@pytest.fixture
+def helper(make_world):
+    """A carer with leave to enter answers, in a study with nothing that is meant for carers."""
+    world = make_world(study_text(schedule_of("short")), instruments=FORMS)
+    patient = world.phone(1).join(energy=None)
+    carer = world.phone(2).join(energy=None, link=link_from(patient))
+    patient.tap("What my carer may do", "Let them enter")
+    return world, patient, carer
+
+
+def test_a_carer_is_told_of_their_leave_and_never_that_nothing_is_due(helper):
+    _world, patient, carer = helper
+    assert "This person lets you enter their answers." in carer.last.text
+    assert carer.last.labels == ["Help with Short"]
+    carer.send("/start")
+    assert carer.card.text == "About: Partner\n\nYou can help with Short."
+    carer.tap("Help with Short", "Good", "Theirs", "Often", "Often", "Often")
+    assert carer.card.text.endswith("All saved. Thank you. Next: Short on 28 February.")
+    patient.tap("Stop them entering", on=patient.messages[-3])
+    assert carer.last.text.endswith("You can no longer enter their answers.")
+
+
+def test_a_resting_carer_hears_of_their_leave_when_they_are_back(world, pair):
+    patient, carer = pair
+    carer.send("/crash")
+    heard = len(carer.messages)
+    patient.tap("What my carer may do", "Let them enter")
+    assert len(carer.messages) == heard
+    carer.tap("I am back")
+    assert "lets you enter their answers" in carer.messages[-2].text
+
+
+def test_a_carer_of_two_is_led_to_the_one_whom_they_can_help(helper):
+    world, _patient, carer = helper
+    carer.join(link=world.invite("P2", "carer"))
+    carer.answer("Often", 3)
+    assert "Questions are open for someone else." in carer.card.text
+    carer.send("/start")
+    assert carer.card.text == "About: Partner\n\nYou can help with Short."
+
+
+def test_reminders_can_go_to_the_carer_and_come_back(helper):
+    world, patient, carer = helper
+    patient.tap("Send my reminders to them")
+    assert "Their reminders now come to you." in carer.last.text
+    world.wait(days=28, hours=1)
+    assert (len(patient.reminders), len(carer.reminders)) == (0, 3)
+    carer.start_sitting()
+    carer.tap("Often")
+    patient.send("/start")
+    patient.tap("Good", "Never", "Rest")
+    assert "reminder" not in patient.card.text
+    patient.send("/carer")
+    patient.tap("Send my reminders to me")
+    world.wait(days=2)
+    assert (len(patient.reminders), len(carer.reminders)) == (1, 3)
+    assert world.rows("SELECT outcome, reminders FROM waves") == [("missed", 2), ("open", 2)]
+
+
+@pytest.mark.parametrize(
+    ("happening", "reminded", "outcome"),
+    [
+        (lambda patient, carer: patient.send("/crash"), [0, 0], "resting"),
+        (lambda patient, carer: patient.block(), [0, 3], "missed"),
+        (lambda patient, carer: carer.send("/crash"), [3, 0], "missed"),
+        (lambda patient, carer: carer.block(), [3, 0], "missed"),
+        (lambda patient, carer: patient.tap("Stop them entering"), [3, 0], "missed"),
+        (lambda patient, carer: patient.tap("Remove my carer", "Yes"), [3, 0], "missed"),
+    ],
+)
+def test_reminders_sent_on_respect_a_crash_and_are_not_lost(helper, happening, reminded, outcome):
+    world, *phones = helper
+    phones[0].tap("Send my reminders to them")
+    world.wait(days=20)
+    before = [len(each.reminders) for each in phones]
+    happening(*phones)
+    world.wait(days=25)
+    assert [len(each.reminders) - old for each, old in zip(phones, before, strict=True)] == reminded
+    assert world.outcomes("short")[1] == outcome
+
+
+def test_a_resting_participant_gets_the_summary_of_what_their_carer_finished(helper):
+    _world, patient, carer = helper
+    patient.send("/crash")
+    carer.tap("Help with Short", "Good", "Theirs", "Often", "Often", "Often")
+    assert summaries(patient) == []
+    patient.tap("I am back")
+    assert summaries(patient) == ["Short"]

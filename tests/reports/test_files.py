@@ -100,19 +100,24 @@ def test_any_instrument_gives_files_that_telegram_takes(name):
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
-def test_the_page_says_what_a_doctor_needs_and_keeps_a_label_as_text():
-    page = doctor_page(replace(RESULTS, about="<b>Blåbær</b> & (co) \\"), translator("nb"))
+def test_the_page_says_what_a_doctor_needs_and_keeps_a_name_as_text():
+    named = DAILY.model_copy(update={"source": "<b>Blåbær</b> & (co) \\"})
+    page = doctor_page(replace(RESULTS, instrument=named), translator("nb"))
     text = subprocess.check_output(["pdftotext", "-layout", "-", "-"], input=page.content).decode()
     lines = [" ".join(line.split()) for line in text.splitlines()]
     assert {
-        "Gjelder: <b>Blåbær</b> & (co) \\",
+        "Kilde: <b>Blåbær</b> & (co) \\",
         "Besvart i løpet av 4 dager, fra 15. mars 2026 til 18. mars 2026.",
         "Hvem som svarte: pasienten, med en hjelper som la inn svarene.",
         "Hvem som svarte tidligere: pasienten.",
         "Dette er skårer fra et spørreskjema, ikke en diagnose.",
         "Walking 2,3 0,7 lavere 3,1",
-        "Kilde: A made-up questionnaire",
     } <= set(lines)
+
+
+@pytest.mark.parametrize("report", [chart, trend, doctor_page])
+def test_a_carers_label_is_in_no_file(report):
+    assert report(RESULTS, ENGLISH).content == report(replace(RESULTS, about=None), ENGLISH).content
 
 
 def test_threads_get_the_same_files():

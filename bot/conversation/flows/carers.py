@@ -3,15 +3,26 @@
 from datetime import timedelta
 
 from bot.conversation.cards import Card, paragraphs
-from bot.conversation.effects import Audited, CarerLinkMade, LinksVoided
+from bot.conversation.effects import Audited, CarerLinkMade, LinksVoided, MessagesRecalled
 from bot.conversation.flows.presenting import present
-from bot.conversation.links import erase, recall_messages, unlink_carer, withdraw
+from bot.conversation.links import (
+    erase,
+    recall_messages,
+    take_reminders_back,
+    tell_about_leave,
+    unlink_carer,
+    withdraw,
+)
+from bot.conversation.nudging import plan_next_nudge
 from bot.conversation.screens import carers as screens
 from bot.conversation.state import Account, Awaiting, Role, Seat
 from bot.conversation.tasks import has_consented
-from bot.conversation.turn import Chat
+from bot.conversation.turn import Chat, Turn
 
 LINK_LIFE = timedelta(days=7)
+_PERMISSIONS = (
+    "assist_on", "assist_off", "reminders_on", "reminders_off", "scores_on", "scores_off",
+)  # fmt: skip
 
 
 def show_people(chat: Chat, account: Account) -> None:
@@ -111,7 +122,7 @@ def _act_as_keeper(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
     elif action == "erase" and _is_confirming_erasure(seat):
         erase(turn, seat.participant, "carer")
         chat.show(Card(paragraphs(_("Deleted."), screens.erasure_limits(_))))
-    elif action in ("assist_on", "assist_off", "scores_on", "scores_off"):
+    elif action in _PERMISSIONS:
         _permit(chat, seat, carer, action)
     else:
         present(chat, seat, repeat=True)
@@ -128,10 +139,27 @@ def _permit(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
     if permission == "scores":
         carer.sees_scores = switch == "on"
     elif not seat.is_carer:
-        carer.may_assist = switch == "on"
-    if action == "assist_off" and not seat.is_carer:
-        recall_messages(turn, turn.state.seat(carer))  # A waiting card may show an answer.
+        _change_leave(turn, seat, turn.state.seat(carer), action)
     turn.record(
         Audited(seat.actor, "carer_permission", seat.participant.id, f"{permission} {switch}")
     )
     show_menu(chat, seat)
+
+
+def _change_leave(turn: Turn, own: Seat, helper: Seat, action: str) -> None:
+    carer = helper.role
+    before = carer.may_assist, carer.gets_reminders
+    if action.endswith("_off"):
+        take_reminders_back(turn, own.participant)
+    if action == "assist_off":
+        carer.may_assist = False
+        recall_messages(turn, helper)  # A waiting card may show an answer.
+    elif action == "assist_on":
+        carer.may_assist = True
+    elif action == "reminders_on" and carer.may_assist:
+        carer.gets_reminders = True
+        turn.record(MessagesRecalled(own.account.chat_id, "reminder", own.participant.id))
+        if not carer.remind_at:
+            plan_next_nudge(turn, helper)
+    if (carer.may_assist, carer.gets_reminders) != before:
+        tell_about_leave(turn, helper)

@@ -4,7 +4,7 @@ from bot.conversation.cards import Button
 from bot.conversation.effects import MessagesRecalled
 from bot.conversation.flows.presenting import present
 from bot.conversation.nudging import plan_next_nudge, their_hour
-from bot.conversation.screens.carers import carer_news_note
+from bot.conversation.screens.carers import carer_news_note, leave_note
 from bot.conversation.screens.standing import crash_card
 from bot.conversation.state import UNTIL_BACK, Account
 from bot.conversation.turn import Chat
@@ -41,6 +41,10 @@ def come_back(chat: Chat) -> None:
         for seat in chat.seats:
             seat.role.put_offs = 0
             plan_next_nudge(chat.turn, seat)
+    for seat in chat.seats:
+        if seat.role.leave_untold:
+            seat.role.leave_untold = False
+            chat.note(leave_note(chat.turn, seat), seat)
     if (own := chat.own_seat) and own.participant.carer_news:
         own.participant.carer_news = False
         chat.note(carer_news_note(chat.turn, own), own)

@@ -24,7 +24,7 @@ from bot.conversation.screens.standing import (
 from bot.conversation.state import Awaiting, Seat
 from bot.conversation.stems import lacks_stem
 from bot.conversation.summaries import report_closed
-from bot.conversation.tasks import Task, attempt_for, current_item, has_consented, tasks_of
+from bot.conversation.tasks import Task, attempt_for, current_item, has_consented, open_to, tasks_of
 from bot.conversation.turn import Chat
 
 
@@ -34,7 +34,8 @@ def focused_seat(chat: Chat) -> Seat:
     seats = sorted(chat.seats, key=lambda seat: seat.participant.id != focus)
     if len(seats) == 1:
         return seats[0]
-    return next((seat for seat in seats if tasks_of(chat.turn, seat)), seats[0])
+    with_work = (seat for work in (tasks_of, open_to) for seat in seats if work(chat.turn, seat))
+    return next(with_work, seats[0])
 
 
 def present(chat: Chat, seat: Seat | None = None, *, repeat: bool = False) -> None:

@@ -7,6 +7,7 @@ from bot.conversation.cards import Button, Card, Line, column, fitted, grid, par
 from bot.conversation.screens.phrases import about_line, day_of, label_of, when
 from bot.conversation.screens.standing import offer, on_offer
 from bot.conversation.state import Account, Role, Seat
+from bot.conversation.tasks import open_to
 from bot.conversation.turn import Chat, Turn
 from bot.i18n import Translator
 
@@ -64,6 +65,21 @@ def carer_news_note(turn: Turn, seat: Seat) -> Card:
     )
 
 
+def leave_note(turn: Turn, seat: Seat) -> Card:
+    _ = turn.words(seat.account)
+    if not seat.role.may_assist:
+        return Card(paragraphs(about_line(_, seat), _("You can no longer enter their answers.")))
+    reminders = (
+        _("Their reminders now come to you.")
+        if seat.role.gets_reminders
+        else _("Their reminders go to them. /start shows what is open.")
+    )
+    lines = [Line(_("This person lets you enter their answers.")), Line(reminders)]
+    theirs = [each.instrument for each in open_to(turn, seat)]
+    offers = [offer(turn, seat, each) for each in theirs if each.respondent == "self"]
+    return Card(paragraphs(about_line(_, seat), lines), column(*offers))
+
+
 def my_carer_card(turn: Turn, seat: Seat, carer: Role) -> Card:
     _ = turn.words(seat.account)
     lines = [
@@ -71,6 +87,7 @@ def my_carer_card(turn: Turn, seat: Seat, carer: Role) -> Card:
         _("They may enter your answers, and see those of a questionnaire they help with.")
         if carer.may_assist
         else _("They cannot enter your answers."),
+        _("Your reminders go to them.") if carer.gets_reminders else "",
         _("They see your scores.") if carer.sees_scores else _("They do not see your scores."),
     ]
     assist = (
@@ -83,7 +100,17 @@ def my_carer_card(turn: Turn, seat: Seat, carer: Role) -> Card:
         if carer.sees_scores
         else ("scores_on", _("Let them see my scores"))
     )
-    actions = (assist, scores, ("ask_unlink", _("Remove my carer")))
+    reminders = (
+        ("reminders_off", _("Send my reminders to me"))
+        if carer.gets_reminders
+        else ("reminders_on", _("Send my reminders to them"))
+    )
+    actions = [
+        assist,
+        *[reminders] * carer.may_assist,
+        scores,
+        ("ask_unlink", _("Remove my carer")),
+    ]
     return Card(
         paragraphs([Line(line) for line in lines]),
         column(

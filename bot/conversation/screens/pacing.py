@@ -9,7 +9,7 @@ from bot.conversation.screens.phrases import about_line, closing_news, names, wh
 from bot.conversation.screens.question import review_card
 from bot.conversation.state import Seat
 from bot.conversation.stems import stem_to_give
-from bot.conversation.tasks import Task, current_item
+from bot.conversation.tasks import Task, current_item, is_reminded_of
 from bot.conversation.turn import Turn
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
@@ -244,7 +244,7 @@ def _standing(_: Translator, tasks: list[Task]) -> str:
 def _next_reminder(turn: Turn, seat: Seat, tasks: list[Task]) -> str:
     _ = turn.words(seat.account)
     moment = seat.role.remind_at
-    expected = [task for task in tasks if task.is_expected]
+    expected = [task for task in tasks if is_reminded_of(turn, seat, task)]
     if moment is None or not any(moment < task.deadline for task in expected):
         return _("Rest now, and continue when you can.")
     return _("Rest now. A reminder comes {when}.", when=when(turn, seat.account, moment))

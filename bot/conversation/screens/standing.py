@@ -4,7 +4,7 @@ from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, column, fitted, paragraphs
 from bot.conversation.screens.phrases import about_line, contact_line, day_of, label_of, names, when
 from bot.conversation.state import UNTIL_BACK, Account, Seat
-from bot.conversation.tasks import all_tasks, awaits_participant, may_answer, responsible, tasks_of
+from bot.conversation.tasks import all_tasks, awaits_participant, may_answer, open_to, responsible
 from bot.conversation.turn import Turn
 from bot.conversation.waves import END_TOLD, upcoming
 from bot.instruments.model import Instrument, pick
@@ -14,14 +14,24 @@ _ROOM_FOR_NAME = 20
 
 def idle_card(turn: Turn, seat: Seat, *, just_finished: bool = False) -> Card:
     _ = turn.words(seat.account)
+    to_help_with = [task.instrument for task in open_to(turn, seat)]
+    standing = [_("All saved. Thank you.")] if just_finished else []
     if awaits_participant(turn, seat):
-        text = _("The consent text has changed. Questions resume when they have agreed to it.")
+        standing = [
+            _("The consent text has changed. Questions resume when they have agreed to it.")
+        ]
+    elif to_help_with:
+        standing.append(_("You can help with {names}.", names=names(_, to_help_with)))
+    elif any(open_to(turn, each) for each in turn.state.seats_of(seat.account)):
+        standing += [_next_time(turn, seat), _("Questions are open for someone else.")]
     else:
-        standing = _("All saved. Thank you.") if just_finished else _("Nothing is due.")
-        text = f"{standing} {_next_time(turn, seat)}".strip()
-    # Right after the last answer, an offer of more would only tempt, or catch a second tap.
-    offers = [] if just_finished else [offer(turn, seat, each) for each in on_offer(turn, seat)]
-    return Card(paragraphs(about_line(_, seat), text), column(*offers, *_other_people(turn, seat)))
+        standing = [*(standing or [_("Nothing is due.")]), _next_time(turn, seat)]
+    # Right after the last answer, an offer of an extra attempt would only tempt.
+    offered = to_help_with if just_finished else on_offer(turn, seat)
+    return Card(
+        paragraphs(about_line(_, seat), " ".join(filter(None, standing))),
+        column(*(offer(turn, seat, each) for each in offered), *_other_people(turn, seat)),
+    )
 
 
 def on_offer(turn: Turn, seat: Seat) -> list[Instrument]:
@@ -93,7 +103,7 @@ def _next_time(turn: Turn, seat: Seat) -> str:
     coming = [
         (moment, turn.study.instruments[name])
         for moment, name in upcoming(turn, seat.participant)
-        if responsible(seat.participant, turn.study.instruments[name]) is seat.role
+        if may_answer(seat, turn.study.instruments[name])
     ]
     if not coming:
         return ""
@@ -121,7 +131,7 @@ def _other_people(turn: Turn, seat: Seat) -> list[Button]:
     for other in turn.state.seats_of(seat.account):
         if other.role is seat.role:
             continue
-        if tasks_of(turn, other):
+        if open_to(turn, other):
             label = fitted(_("Due: {label}", label=label_of(_, other)))
             ways.append(button(label, Verb.SHOW, other.participant.id))
         elif not other.is_carer and other.participant.status == "withdrawn":
