@@ -25,6 +25,10 @@ _ASSETS = {
     "/demo/demo.js": ("demo.js", "text/javascript"),
     "/demo/phone.js": ("phone.js", "text/javascript"),
     "/demo/message.js": ("message.js", "text/javascript"),
+    **{
+        f"/demo/{each.name}": (f"fonts/{each.name}", "font/woff2")
+        for each in _STATIC.glob("fonts/*.woff2")
+    },
 }
 _HEADERS = {
     "Content-Security-Policy": (
@@ -76,7 +80,8 @@ def _guarded(handler: Handler) -> Handler:
 async def _asset(request: web.Request) -> web.Response:
     name, content_type = _ASSETS[request.path]
     content = await asyncio.to_thread((_STATIC / name).read_bytes)
-    return web.Response(body=content, content_type=content_type, charset="utf-8")
+    charset = "utf-8" if content_type.startswith("text/") else None
+    return web.Response(body=content, content_type=content_type, charset=charset)
 
 
 class _Page:

@@ -10,6 +10,16 @@ from tests.support.world import schedule_of, study_text
 SHIPPED = Library().ids()
 
 
+@pytest.fixture(params=["full", "compact"])
+def cards(request):
+    return f'[pacing]\ncards = "{request.param}"'
+
+
+@pytest.fixture
+def world(make_world, cards):
+    return make_world(study_text(settings=cards))
+
+
 def test_three_taps_from_the_link_to_the_first_question(world):
     phone = world.phone().join()
     assert "1 of 27" in phone.card.text
@@ -47,6 +57,48 @@ def test_no_tap_is_needed_to_stop(world):
     assert "How is your energy now?" in phone.card.text
 
 
+@pytest.mark.parametrize("sentence", ["hello there", "sorry, tired today", "I have crashed"])
+def test_one_tap_from_a_typed_sentence_to_the_help_text(world, sentence):
+    phone = world.phone().join()
+    phone.send(sentence)
+    phone.tap("I need help")
+    assert "findahelpline.com" in phone.last.text
+
+
+@pytest.mark.parametrize("labels", [(), ("Not today",), ("Very low", "Begin", "3", "3", "3")])
+def test_one_tap_from_an_energy_or_rest_card_to_silence(world, labels):
+    phone = world.phone().join(energy=None)
+    phone.tap(*labels, "Quiet until I'm back")
+    world.wait(days=70)
+    assert len(phone.messages) == 1
+
+
+@pytest.mark.parametrize("number", [1, 3, 27])
+def test_three_taps_to_correct_the_answer_just_given(world, number):
+    phone = world.phone().join("Very low" if number == 3 else "Good")
+    phone.answer("4", number)
+    taps = phone.taps
+    phone.tap("Change an answer" if number == 27 else "Back", on=phone.last)
+    phone.tap(*["Last question"] * (number == 27), "1")
+    assert list(world.answers().values()) == [4] * (number - 1) + [1]
+    assert phone.taps - taps <= 3
+
+
+def own_words(card, instrument):
+    own = card.text
+    for wording in [*_wording(instrument), "Partner"]:
+        own = own.replace(wording, " ")
+    return re.findall(r"\w+", re.sub(r"(?m)^\d+  ", "", own))  # Less the options' numbers.
+
+
+@pytest.mark.parametrize("text", ["what?", "4"])
+def test_a_notice_stands_next_to_the_buttons_within_the_words(world, text):
+    phone = world.phone().join(link=world.invite("P1", "carer"))
+    phone.send(text)
+    assert phone.card.card.lines[-1].text.startswith(("Not saved", "Previous answer"))
+    assert len(own_words(phone.card, world.study.instruments["funcap27"])) <= 12
+
+
 def _wording(instrument):
     texts = [instrument.name, instrument.recall]
     for item in instrument.items:
@@ -62,8 +114,8 @@ def assert_buttons_fit(message):
 
 @pytest.mark.parametrize("language", ["en", "nb"])
 @pytest.mark.parametrize("name", SHIPPED)
-def test_words_and_buttons_on_every_card_of_every_instrument(make_world, name, language):
-    world = make_world(study_text(schedule_of(name)))
+def test_words_and_buttons_on_every_card_of_every_instrument(make_world, cards, name, language):
+    world = make_world(study_text(schedule_of(name), cards))
     instrument, phone = world.study.instruments[name], world.phone(language=language)
     phone.send("/start " + world.invite("P1", "carer").rpartition("=")[2])
     questions = 0
@@ -72,11 +124,7 @@ def test_words_and_buttons_on_every_card_of_every_instrument(make_world, name, l
         assert_buttons_fit(card)
         if card.buttons[-1].label in ("Help", "Hjelp"):
             questions += 1
-            own = card.text
-            for wording in _wording(instrument):
-                own = own.replace(wording, " ")
-            own = re.sub(r"(?m)^\d+  ", "", own)  # The options' numbers.
-            assert len(re.findall(r"\w+", own)) <= 12, own
+            assert len(own_words(card, instrument)) <= 12, card.text
         phone.tap_data(card.buttons[0].data, card.id)
     assert questions >= len(instrument.questions) - 1
     assert_buttons_fit(phone.last)

@@ -7,7 +7,7 @@ from bot.study.scaffold import write_study
 from tests.support.invented import short_form
 from tests.support.world import MONTHLY_FUNCAP, schedule_of, study_text
 
-NEWS = "The last FUNCAP27 closed after {} questions. Those answers are saved, and they count."
+NEWS = "The last FUNCAP27 closed after {} questions. Those answers count."
 
 
 def three_every_other_day(world, phone, bursts):
@@ -67,7 +67,7 @@ def test_other_commands_bring_the_news_too(closed, command):
 
 def test_a_reminder_that_comes_first_says_why_it_starts_again(world, closed):
     world.wait(days=13, hours=1)
-    assert closed.last.text.startswith(NEWS.format(21) + "\n\nFUNCAP27: 27 questions.")
+    assert closed.last.text.startswith(NEWS.format(21) + "\nFUNCAP27: 27 questions.")
     closed.tap("Very low")
     assert len(summaries(closed)) == 1
     assert "1 of 27" in closed.last.text

@@ -40,10 +40,12 @@ async def test_a_chat_with_taps_commands_and_jumps(toy):
     async with open_page(PHONE) as page:
         phone = await start(page, toy)
         last = phone.locator(".from-bot").last
+        await press(page, "More")
         await expect(page.get_by_text("Throwaway data")).to_be_visible()
         await expect(page.get_by_role("link", name="Dashboard")).to_be_visible()
 
         await phone.get_by_role("link", name="/help").click()
+        await expect(page.get_by_text("Throwaway data")).to_be_hidden()
         await expect(last).to_contain_text("Heard /help in en")
         await press(phone, "Good · all 27")
         await expect(phone.get_by_role("status")).to_have_text("Saved")
@@ -104,6 +106,7 @@ async def test_a_start_link_opens_on_the_other_phone(toy):
         await page.set_viewport_size(PHONE)
         await expect(patient).to_be_hidden()
         await press(page, "+1 day")
+        await press(page, "More has news")
         await press(page, "Patient has news")
         await expect(patient.get_by_text("A reminder")).to_be_in_viewport()
         await expect(carer).to_be_hidden()

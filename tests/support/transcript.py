@@ -1,7 +1,7 @@
 """Runs a chat transcript, and writes it out again with what the bot really said.
 
 # comment                  kept as it is
-= funcap27 coop            the study's instruments, each monthly (first line only)
+= funcap27 coop            the study's monthly instruments, and perhaps "compact" (first line only)
 @ carer nb                 switch to this phone, and set its language
 > text                     type it; {link} is the last link that the bot made
 > tap Label                tap the button that starts like this; "> tap 4 x6" six times, quietly
@@ -13,15 +13,16 @@ import re
 from datetime import timedelta
 
 from bot.study.calendar import local
-from tests.support.world import World, schedule_of, study_text
+from tests.support.world import COMPACT, World, schedule_of, study_text
 
 _LINK = re.compile(r"https://t\.me/\S+")
 
 
 def replay(script, folder):
     lines = [line for line in script.splitlines() if line.startswith(("#", "=", "@", ">", "~"))]
-    instruments = next((line[1:].split() for line in lines if line[0] == "="), ["funcap27"])
-    world = World(folder, study_text(schedule_of(*instruments)))
+    words = next((line[1:].split() for line in lines if line[0] == "="), ["funcap27"])
+    schedule = schedule_of(*(word for word in words if word != "compact"))
+    world = World(folder, study_text(schedule, COMPACT if "compact" in words else ""))
     try:
         return "\n".join(_Replay(world).run(lines)).strip() + "\n"
     finally:

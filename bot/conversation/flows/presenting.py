@@ -119,4 +119,6 @@ def _asking(chat: Chat, question: Question) -> Card:
     turn, attempt = chat.turn, question.attempt
     attempt.shown_at, attempt.card = attempt.shown_at or turn.now, turn.study.file.pacing.cards
     question.seat.role.asked = attempt.key
-    return question_card(question, recalls=not chat.just_introduced)
+    # After refused text the card was read a moment ago, and needs its room for the notice.
+    was_read = chat.just_introduced or (turn.is_compact and chat.offers_help)
+    return question_card(question, recalls=not was_read)

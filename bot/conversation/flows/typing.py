@@ -26,7 +26,7 @@ from bot.conversation.turn import Chat
 from bot.instruments.typed import Ambiguous, Reading, Refused, Understood, read_typed
 from bot.study.calendar import local
 
-_ECHO_ROOM = 40
+_ECHO_ROOM = 80
 _SHORTEST_SENTENCE = 3  # Words.
 
 Tap = Callable[[Action], None]

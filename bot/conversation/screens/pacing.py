@@ -53,6 +53,7 @@ def _energy_card(turn: Turn, seat: Seat, tasks: list[Task]) -> Card:
     # A reminder can come before the news that the last one closed, and must not ignore it.
     closed = seat.participant.attempts_among(seat.role.unreported)
     facts = [
+        *(closing_news(turn, _, each) for each in closed if each.status == "partial"),
         f"{names(_, (task.instrument for task in tasks))}: {size}.",
         *_first_words(_, seat, tasks),
         _deadline(turn, seat, tasks),
@@ -60,7 +61,6 @@ def _energy_card(turn: Turn, seat: Seat, tasks: list[Task]) -> Card:
     return Card(
         paragraphs(
             about_line(_, seat),
-            [Line(closing_news(turn, _, each)) for each in closed if each.status == "partial"],
             [Line(fact) for fact in facts],
             [] if untold(_, seat, tasks[0].instrument) else _lead_in(turn, _, tasks[0]),
             Line(_("How is your energy now?"), "bold"),
@@ -175,12 +175,13 @@ def instructions_card(turn: Turn, seat: Seat, task: Task) -> Card:
     _, instrument = turn.words(seat.account), task.instrument
     who = seat.participant.id
     gives_both = seat.is_carer and instrument.respondent == "self"
+    stem = _lead_in(turn, _, task, recalls=False)
     return Card(
         paragraphs(
             about_line(_, seat),
-            _title(_, instrument),
+            None if stem else _title(_, instrument),
             pick(instrument.instructions or instrument.recall, instrument.language_for(_.language)),
-            _lead_in(turn, _, task, recalls=False) or _safe_to_stop(_),
+            stem or _safe_to_stop(_),
         ),
         column(
             button(_("Continue"), Verb.CONTINUE, who),

@@ -60,8 +60,8 @@ def closing_news(turn: Turn, _: Translator, attempt: Attempt) -> str:
     if attempt.status == "complete":
         return _("{name} is saved.", name=name)
     return _.plural(
-        "The last {name} closed after {count} question. That answer is saved, and it counts.",
-        "The last {name} closed after {count} questions. Those answers are saved, and they count.",
+        "The last {name} closed after {count} question. That answer counts.",
+        "The last {name} closed after {count} questions. Those answers count.",
         progress.done,
         name=name,
     )

@@ -16,6 +16,7 @@ let lastAction = Promise.resolve();
 
 // One at a time, so that what is typed and tapped arrives in that order.
 function act(action) {
+  for (const phone of Object.values(phones)) phone.clearToast();
   lastAction = lastAction.then(async () => {
     try {
       const response = await fetch("/demo/act", {
@@ -48,7 +49,12 @@ function show(name) {
     tab(phone.name).setAttribute("aria-pressed", phone.name === name);
   }
   tab(name).classList.remove("unread");
+  showMore(false);
   phones[name].scrollToEnd();
+}
+
+function showMore(open) {
+  find("#open-more").setAttribute("aria-expanded", open);
 }
 
 function draw(state, isFirst) {
@@ -87,6 +93,8 @@ async function follow() {
 phones.carer.node.hidden = true;
 find("main").append(phones.patient.node, phones.carer.node);
 show("patient");
+find("#open-more").addEventListener("click", () => showMore(!find("#more").offsetParent));
+find("main").addEventListener("click", () => showMore(false), { capture: true });
 find("#add-carer").addEventListener("click", () => show("carer"));
 for (const name of Object.keys(phones)) tab(name).addEventListener("click", () => show(name));
 for (const control of document.querySelectorAll("[data-jump]")) {

@@ -50,6 +50,10 @@ export class Phone {
     return this.#drawMessages(view.messages);
   }
 
+  clearToast() {
+    this.#part(".toast").replaceChildren();
+  }
+
   scrollToEnd() {
     const scroller = this.#part(".scroller");
     scroller.scrollTop = scroller.scrollHeight;
@@ -116,7 +120,7 @@ export class Phone {
     const toast = this.#part(".toast");
     toast.textContent = text;
     clearTimeout(this.#toastTimer);
-    this.#toastTimer = setTimeout(() => toast.replaceChildren(), TOAST_MILLISECONDS);
+    this.#toastTimer = setTimeout(() => this.clearToast(), TOAST_MILLISECONDS);
   }
 
   // Only what changed is redrawn, so that screen readers do not read the chat again.
