@@ -1,5 +1,6 @@
 """A real browser for tests: the system's Chromium, driven by Playwright."""
 
+import asyncio
 import os
 import shutil
 from collections.abc import AsyncIterator
@@ -12,6 +13,7 @@ SETTING = "PACEBOT_CHROMIUM"
 PHONE = {"width": 390, "height": 844}
 SMALL_PHONE = {"width": 360, "height": 740}
 DESKTOP = {"width": 1280, "height": 860}
+_PAST_THE_SLIP_GUARD = 0.8  # Seconds.
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 _LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"
 
@@ -48,3 +50,11 @@ async def open_page(viewport: dict[str, int] = DESKTOP) -> AsyncIterator[Page]:
 async def page() -> AsyncIterator[Page]:
     async with open_page() as opened:
         yield opened
+
+
+async def tap_in_the_demo(page: Page, label: str) -> None:
+    """Wait for a button of the bot's, and tap it as late as a person would."""
+    button = page.get_by_role("button", name=label, exact=True).last
+    await button.wait_for()
+    await asyncio.sleep(_PAST_THE_SLIP_GUARD)
+    await button.click()

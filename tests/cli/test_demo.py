@@ -8,6 +8,7 @@ import pytest
 from playwright.async_api import expect
 
 from bot.instruments.library import Library
+from tests.browser import tap_in_the_demo
 from tests.support.invented import short_form
 from tests.support.world import schedule_of, study_text
 
@@ -70,7 +71,7 @@ async def address(tmp_path):
 
 async def test_funcap27_in_the_browser_and_the_reminder_a_month_later(page, address):
     async def tap(label):
-        await page.get_by_role("button", name=label, exact=True).last.click()
+        await tap_in_the_demo(page, label)
 
     await page.goto(address)
     for label in ("Start", "I agree", "Good · all 27", "Begin"):
@@ -78,7 +79,6 @@ async def test_funcap27_in_the_browser_and_the_reminder_a_month_later(page, addr
     for number in range(1, 28):
         await expect(page.get_by_text(f"· {number} of 27")).to_be_visible()
         if number == 2:
-            await asyncio.sleep(0.5)  # The slip guard.
             await tap("4")
         else:
             await page.get_by_role("textbox").first.fill("4")

@@ -132,3 +132,9 @@ def test_help_is_never_held_back(world):
     phone.send("hello")
     phone.tap("I need help", after=0.1)
     assert "findahelpline.com" in phone.last.text
+
+
+def test_a_clock_that_is_set_back_holds_no_tap_back(world):
+    phone = world.phone().join()
+    phone.tap("4", after=-600)
+    assert world.answers() == {"a1": 4}

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 
 from playwright.async_api import expect
 
-from tests.browser import PHONE
+from tests.browser import PHONE, tap_in_the_demo
 
 SECTIONS = ("Participants", "Burden", "Invitations", "Downloads", "Overview")
 
@@ -50,9 +50,8 @@ async def test_a_coordinator_walks_the_demo_and_finds_their_own_answer(page):
         url = await page.get_by_role("link", name="Dashboard").get_attribute("href")
         assert url == printed["Dashboard"]
         await page.get_by_role("button", name="Start").first.click()
-        for label in ("I agree", "Good", "Begin"):
-            await page.get_by_role("button", name=label).click()
-        await page.get_by_role("button", name="0", exact=True).click()
+        for label in ("I agree", "Good · all 27", "Begin", "0"):
+            await tap_in_the_demo(page, label)
         await expect(page.get_by_text("2 of 27")).to_be_visible()
 
         requested = []

@@ -83,8 +83,6 @@ async def test_a_database_locked_by_another_program_is_waited_for(live):
 
 
 async def test_a_clock_that_jumps_either_way_repeats_and_blocks_nothing(stopped):
-    study = stopped.folder / "study.toml"
-    study.write_text(study.read_text().replace("slip_guard_ms = 0", "slip_guard_ms = 1"))
     await stopped.start()
     person = await join(stopped.sim.person(1))
     await answer(person, 1, 4)

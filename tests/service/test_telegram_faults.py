@@ -288,12 +288,12 @@ async def test_reminders_wait_their_turn_and_a_tap_does_not_wait_behind_them(sto
     waiting[0].tap("4")
     waiting[1].send("/crash")
     await until_shown(waiting[0], "26 left")
-    await until_shown(waiting[1], "silent")
+    await until_shown(waiting[1], "No messages")
     assert shows(waiting[2], "1 of 27")
     await stopped.stop()
     await stopped.start()
     await stopped.settle()
-    assert shows(waiting[1], "silent")
+    assert shows(waiting[1], "No messages")
     assert stopped.rows("SELECT reminders FROM waves ORDER BY 1") == [(0,), (0,), (1,), (1,)]
 
 
