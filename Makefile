@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 STUDY ?= study
 BIN := $(VENV)/bin
-HAS_TOKEN := import pathlib, sys; from bot.study.environment import setting; \
+HAS_TOKEN := import pathlib, sys; from bot.environment import setting; \
 	sys.exit(0 if setting("TELEGRAM_BOT_TOKEN", pathlib.Path(sys.argv[1])) else 3)
 
 .PHONY: run test lint bench messages

@@ -11,6 +11,7 @@ import click
 from bot.cli.stopping import run_until_stopped
 from bot.clock import ShiftedClock
 from bot.dashboard.demo import demo_dashboard, invent_cohort
+from bot.environment import BotAccess
 from bot.service.logs import start_logging
 from bot.service.running import RunningBot, running_bot
 from bot.simulator.page import add_chat_page
@@ -19,7 +20,6 @@ from bot.simulator.terminal import run_terminal
 from bot.storage.key import Key
 from bot.storage.states import next_due_at
 from bot.study.calendar import Span, local
-from bot.study.environment import BotAccess
 from bot.study.model import Study
 from bot.study.preview import preview_of
 

@@ -11,11 +11,11 @@ import click
 from bot.cli.options import study_option
 from bot.clock import system_clock
 from bot.conversation.state import RoleKind
+from bot.environment import bot_access, setting
 from bot.errors import UserError
+from bot.importers.participant_ids import read_participant_ids
 from bot.storage import audit, invitations, meta
 from bot.storage.database import study_database
-from bot.study.environment import bot_access, setting
-from bot.study.participant_ids import read_participant_ids
 
 _ASK_SECONDS = 15
 _USERNAME = re.compile(r"(?:@|(?:https?://)?t\.me/)?([A-Za-z]\w{0,31})/?", re.ASCII)

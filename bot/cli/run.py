@@ -8,11 +8,11 @@ import click
 
 from bot.cli.options import parse_listen, study_option
 from bot.cli.stopping import run_until_stopped
+from bot.environment import bot_access, is_web_address
 from bot.errors import UserError
 from bot.service.logs import start_logging
 from bot.service.running import running_bot
 from bot.storage.key import find_key
-from bot.study.environment import bot_access, is_web_address
 from bot.study.loader import load_study
 from bot.telegram.webhook import Webhook
 

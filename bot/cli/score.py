@@ -12,8 +12,8 @@ from rich.progress import Progress
 from bot.cli.options import optional_study_option
 from bot.clock import system_clock
 from bot.files.tables import open_table
+from bot.importers.answer_tables.scoring import scored_rows
 from bot.instruments.library import Library
-from bot.instruments.table_scoring import scored_rows
 
 _ROWS_PER_UPDATE = 500
 

@@ -34,7 +34,6 @@ from bot.conversation.flows.presenting import focused_seat, present
 from bot.conversation.flows.safety import send_help
 from bot.conversation.flows.typing import plea_in, typed
 from bot.conversation.nudging import plan_next_nudge
-from bot.conversation.pleas import Plea
 from bot.conversation.reminders import send_due_reminders, try_again_at_their_hour
 from bot.conversation.screens.phrases import unread_notice
 from bot.conversation.state import Account, State
@@ -43,6 +42,7 @@ from bot.conversation.tasks import tasks_of
 from bot.conversation.turn import Chat, Host, Turn
 from bot.conversation.waves import catch_up, next_due
 from bot.study.model import Study
+from bot.typed.pleas import Plea
 
 Handler = Callable[..., None]
 _SECRET = re.compile(r"[A-Za-z0-9_-]{1,40}")

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from bot.instruments.cells import expected
 from bot.instruments.model import Instrument, Item, Score, Text, pick
 
 
@@ -80,3 +79,13 @@ def _answers(item: Item) -> str:
         for option in item.options
     )
     return f"{'Any' if item.type == 'multi' else 'One'} of: {options}"
+
+
+def expected(item: Item) -> str:
+    """Describe the answers that a number or date item takes."""
+    kind = {"integer": "a whole number", "decimal": "a number"}.get(
+        item.type, "a date (year-month-day)"
+    )
+    low = "" if item.minimum is None else f" from {item.minimum}"
+    high = "" if item.maximum is None else f" up to {item.maximum}"
+    return kind + low + high

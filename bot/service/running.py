@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from telegram.error import BadRequest
 
 from bot.clock import Clock, system_clock
+from bot.environment import BotAccess
 from bot.errors import UserError
 from bot.service.chores import Chores
 from bot.service.desk import Desk
@@ -17,7 +18,6 @@ from bot.storage import definitions, meta, outbox
 from bot.storage.database import Database, explained_failures
 from bot.storage.folder import sole_runner
 from bot.storage.key import Key
-from bot.study.environment import BotAccess
 from bot.study.model import Study
 from bot.telegram.api import Api, call_patiently
 from bot.telegram.delivery import REMINDERS_PER_SECOND

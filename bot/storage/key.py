@@ -8,9 +8,9 @@ from pathlib import Path
 
 from platformdirs import user_config_path
 
+from bot.environment import saved_settings, setting
 from bot.errors import UserError
 from bot.files.text import read_text
-from bot.study.environment import saved_settings, setting
 
 _KEY = re.compile(r"[0-9a-fA-F]{64}")
 

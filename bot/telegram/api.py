@@ -10,8 +10,8 @@ from typing import Any
 from telegram import Bot
 from telegram.error import BadRequest, InvalidToken, RetryAfter, TelegramError, TimedOut
 
+from bot.environment import BotAccess
 from bot.errors import UserError
-from bot.study.environment import BotAccess
 from bot.telegram.transport import AiohttpRequest
 
 log = logging.getLogger(__name__)

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from bot.study.environment import bot_access
+from bot.environment import bot_access
 from bot.study.loader import load_study_file
 from bot.study.model import StudyFile
 from tests.support.invented import short_form
@@ -134,3 +134,17 @@ def test_check_refuses_a_change_under_a_version_in_use(pacebot, study, world):
     world.phone().join()
     (study / "instruments" / "short.toml").write_text(short_form(items=4))
     assert "item q4 was added" in pacebot("check", fails=True).stderr
+
+
+def test_instruments_lists_the_rest_when_one_file_is_broken(pacebot, tmp_path):
+    (tmp_path / "instruments").mkdir()
+    (tmp_path / "instruments" / "broken.toml").write_text("version = one\n")
+    result = pacebot("instruments", "--study", tmp_path, fails=True)
+    assert "whodas12_proxy" in result.stdout
+    assert "broken.toml: line 1" in result.stderr
+
+
+def test_instruments_shows_scoring_and_rights(pacebot):
+    shown = pacebot("instruments", "promis_pf4a").stdout
+    assert "needs permission from HealthMeasures" in shown
+    assert "= sum(pfa11, pfa21, pfa23, pfa53)" in shown

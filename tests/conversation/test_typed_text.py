@@ -2,8 +2,6 @@
 
 import re
 import tempfile
-import unicodedata
-from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
@@ -12,22 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bot.conversation.events import Edited, Wrote
-from bot.conversation.pleas import Plea, read_plea
-from bot.i18n import translator
 from bot.storage.folder import database_path
-from tests.conversation.phrases import PHRASES
 from tests.support.invented import EVERY_TYPE
 from tests.support.pages import decrypted_pages
 from tests.support.world import KEY, MONTHLY_FUNCAP, World, schedule_of, study_text
+from tests.typed.phrases import PHRASES
 
-LANGUAGES = [translator("en"), translator("nb")]
-READINGS = {
-    "plain distress": Plea.DISTRESS,
-    "veiled distress": Plea.DISTRESS,
-    "crash": Plea.CRASH,
-    "tiredness": Plea.REST,
-    "something else": None,
-}
 HELP_LABELS = {"I need help", "Jeg trenger hjelp"}
 PROMISES_A_PERSON = re.compile(
     r"check(ing)? in|get back|be in touch|will (contact|reply|respond|call|answer|read)|\bI will\b"
@@ -43,28 +31,6 @@ def mixed(make_world):
 
 def is_help(message):
     return "findahelpline.com" in message.text
-
-
-@pytest.mark.parametrize("language", ["en", "nb"])
-def test_how_the_invented_phrases_are_read(language):
-    phrases = [each[1:] for each in PHRASES if each[0] == language]
-    assert {text: read_plea(text, LANGUAGES) for _meaning, text, _known in phrases} == {
-        text: READINGS[meaning] if is_known else None for meaning, text, is_known in phrases
-    }
-
-
-def test_the_privacy_page_reports_those_readings():
-    page = (Path(__file__).parents[2] / "docs" / "privacy.md").read_text(encoding="utf-8")
-    written = Counter(each[:2] for each in PHRASES)
-    known = Counter(each[:2] for each in PHRASES if each[3])
-    for meaning in READINGS:
-        cells = [f"{known[each, meaning]} of {written[each, meaning]}" for each in ("en", "nb")]
-        assert f"| {meaning.capitalize()} | {' | '.join(cells)} |" in page
-
-
-def test_a_decomposed_letter_or_an_unseen_one_hides_nothing():
-    for text in (unicodedata.normalize("NFD", "alt er håpløst"), "sui\u200bcide", "ｓｕｉｃｉｄｅ"):
-        assert read_plea(text, LANGUAGES) is Plea.DISTRESS
 
 
 def test_distress_gets_the_studys_help_text_alone_and_is_not_stored(make_world):

@@ -8,10 +8,10 @@ from contextlib import AsyncExitStack, closing
 from datetime import timedelta
 
 from bot.clock import ShiftedClock
+from bot.environment import BotAccess
 from bot.service.running import Tuning, running_bot
 from bot.simulator.server import Simulator
 from bot.storage.database import open_database
-from bot.study.environment import BotAccess
 from bot.study.loader import load_study
 from tests.support.world import KEY, MONTHLY_FUNCAP, START, study_text
 

@@ -19,7 +19,7 @@ from bot.conversation.state import Attempt, Awaiting, Seat
 from bot.conversation.tasks import Task, answered_last, has_consented, tasks_of
 from bot.conversation.turn import Chat
 from bot.instruments.model import Item, Value
-from bot.instruments.typed import is_within_bounds
+from bot.typed.answers import is_within_bounds
 
 _TOAST_ROOM = 150
 

@@ -1,6 +1,5 @@
 """/settings."""
 
-import re
 from zoneinfo import ZoneInfo
 
 from bot.conversation.nudging import their_hour
@@ -8,10 +7,10 @@ from bot.conversation.screens import settings as screens
 from bot.conversation.state import Account, Awaiting
 from bot.conversation.turn import Chat
 from bot.study.calendar import at_minute, local, minute_of_day
-from bot.study.places import find_places
+from bot.typed.places import find_places
+from bot.typed.times import read_time
 
 _SWITCHES = ("sound", "show_scores", "helped", "separate_messages")
-_TIME = re.compile(r"\D*?(\d{1,2})(?:[:.,h ]?(\d\d))?\s*(?:([ap])\.?m\.?)?", re.ASCII)
 _MINUTES_A_DAY = 24 * 60
 
 
@@ -56,7 +55,7 @@ def confirm_zone(chat: Chat, account: Account, zone: str) -> None:
 def typed_setting(chat: Chat, account: Account, text: str) -> None:
     turn, _ = chat.turn, chat.words
     if account.awaiting == Awaiting.TIME:
-        minute = _read_time(text)
+        minute = read_time(text)
         if minute is None:
             chat.refuse(_("That could not be read as a time."))
             show_settings(chat, account, "time")
@@ -67,18 +66,6 @@ def typed_setting(chat: Chat, account: Account, text: str) -> None:
     else:
         chat.refuse(_("That place was not found. Try your country."))
         show_settings(chat, account, "zone")
-
-
-def _read_time(text: str) -> int | None:
-    match = _TIME.fullmatch(text.strip().lower()[:20])
-    if not match:
-        return None
-    hour, minute = int(match[1]), int(match[2] or 0)
-    if match[3]:
-        if not 1 <= hour <= 12:
-            return None
-        hour = hour % 12 + (12 if match[3] == "p" else 0)
-    return hour * 60 + minute if hour < 24 and minute < 60 else None
 
 
 def _move_hour(chat: Chat, account: Account, minute: int, zone: str, chosen: bool = True) -> None:

@@ -12,7 +12,6 @@ from bot.conversation.flows.crash import crash
 from bot.conversation.flows.presenting import ask_again, focused_seat, present, question_of
 from bot.conversation.flows.safety import send_help
 from bot.conversation.flows.sitting import rest
-from bot.conversation.pleas import Plea, read_plea
 from bot.conversation.question import Question, written
 from bot.conversation.screens.phrases import unread_notice
 from bot.conversation.screens.question import (
@@ -23,8 +22,9 @@ from bot.conversation.screens.question import (
 from bot.conversation.state import SAME_BREATH, Account, Awaiting, Seat
 from bot.conversation.tasks import Task, has_consented, tasks_of
 from bot.conversation.turn import Chat
-from bot.instruments.typed import Ambiguous, Reading, Refused, Understood, read_typed
 from bot.study.calendar import local
+from bot.typed.answers import Ambiguous, Reading, Refused, Understood, read_typed
+from bot.typed.pleas import Plea, read_plea
 
 _ECHO_ROOM = 80
 _SHORTEST_SENTENCE = 3  # Words.

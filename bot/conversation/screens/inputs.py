@@ -17,7 +17,7 @@ from bot.conversation.cards import (
 from bot.conversation.question import Question, written
 from bot.i18n import Translator
 from bot.instruments.model import Item
-from bot.instruments.typed import option_numbers
+from bot.typed.answers import option_numbers
 
 PAGE_SIZE = 10
 _EXAMPLE_DATE = date(2020, 3, 25)

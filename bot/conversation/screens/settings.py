@@ -9,7 +9,7 @@ from bot.conversation.state import Account
 from bot.conversation.turn import Turn
 from bot.i18n import Translator
 from bot.study.calendar import local
-from bot.study.places import Place
+from bot.typed.places import Place
 
 
 def settings_card(turn: Turn, account: Account, *, is_participant: bool) -> Card:

@@ -7,7 +7,7 @@ from bot.errors import UserError
 from bot.files.spreadsheet import as_text
 from bot.files.tables import Row, Table
 from bot.files.text import log
-from bot.instruments.cells import CellReader
+from bot.importers.answer_tables.cells import CellReader
 from bot.instruments.model import Instrument, Value, pick
 from bot.instruments.program import program
 from bot.instruments.routing import broken_rules, route

@@ -12,8 +12,8 @@ from zoneinfo import ZoneInfo
 from babel import Locale, UnknownLocaleError
 from babel.core import get_global
 
-from bot.study.place_names import fold, is_typo_of
-from bot.study.place_table import Area, City, cities_in, cities_named, cities_nearly_named, regions
+from bot.typed.place_names import fold, is_typo_of
+from bot.typed.place_table import Area, City, cities_in, cities_named, cities_nearly_named, regions
 
 MOST_PLACES = 12
 LONGEST_NAME = 22  # With a local time it fills the 32 characters of a button.

@@ -1,4 +1,4 @@
-"""The `score` and `instruments` commands, on invented answers."""
+"""The `score` command, on invented answers."""
 
 import os
 import subprocess
@@ -123,18 +123,3 @@ def test_an_instrument_file_with_every_kind_of_cell(score, tmp_path):
     assert score(table, instrument=path).stdout == "s\n13.125\n2.5\n"
     unclear = score("m;n;d\n1;1;03/04/2020\n", instrument=path)
     assert "can mean 2020-04-03 or 2020-03-04" in unclear.stderr
-
-
-def test_instruments_lists_the_rest_when_one_file_is_broken(tmp_path):
-    (tmp_path / "instruments").mkdir()
-    (tmp_path / "instruments" / "broken.toml").write_text("version = one\n")
-    result = pacebot("instruments", "--study", tmp_path)
-    assert result.exit_code == 1
-    assert "whodas12_proxy" in result.stdout
-    assert "broken.toml: line 1" in result.stderr
-
-
-def test_instruments_shows_scoring_and_rights():
-    shown = pacebot("instruments", "promis_pf4a").stdout
-    assert "needs permission from HealthMeasures" in shown
-    assert "= sum(pfa11, pfa21, pfa23, pfa53)" in shown

@@ -7,7 +7,7 @@ from functools import cache
 
 from babel import dates
 
-from bot.instruments.typed_numbers import locale_of, plain
+from bot.typed.numbers import locale_of, plain
 
 _FILLERS = {"st", "nd", "rd", "th", "of", "the", "den", "de"}
 _NEAR_FUTURE = 10  # Years ahead that a two-digit year may mean, beside the century before.

@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 from bot.files import limits
 from bot.instruments.model import Code, Item, Value
-from bot.instruments.typed_dates import date_readings
-from bot.instruments.typed_numbers import durations_in, number_readings, plain
+from bot.typed.dates import date_readings
+from bot.typed.numbers import durations_in, number_readings, plain
 
 Reason = Literal[
     "not_an_option", "not_a_number", "not_whole", "out_of_range", "not_a_date", "too_long", "empty"

@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from bot.study.place_names import SHORTEST_WITH_TYPO, is_typo_of, swaps
+from bot.typed.place_names import SHORTEST_WITH_TYPO, is_typo_of, swaps
 
 TABLE = Path(__file__).with_name("places.tsv.gz")
 

@@ -7,9 +7,10 @@ from functools import lru_cache
 
 from bot.errors import UserError
 from bot.files.text import log
+from bot.instruments.description import expected
 from bot.instruments.expressions.values import as_code
 from bot.instruments.model import Code, Item, Value
-from bot.instruments.typed import Ambiguous, Understood, label_key, read_typed
+from bot.typed.answers import Ambiguous, Understood, label_key, read_typed
 
 _MISSING = {"", "na", "n/a", "nan", "null", ".", "#n/a", "#null!", "<na>"}
 _NUMBER = re.compile(r"[+-]?[0-9]{1,15}([.,][0-9]+)?([eE][+-]?[0-9]{1,2})?")
@@ -90,16 +91,6 @@ class CellReader:
         if _NUMBER.fullmatch(cell) and (is_decimal or "e" in cell.lower()):
             return f"{Decimal(cell.replace(',', '.')):.20f}"
         return cell
-
-
-def expected(item: Item) -> str:
-    """Describe the answers that a number or date item takes."""
-    kind = {"integer": "a whole number", "decimal": "a number"}.get(
-        item.type, "a date (year-month-day)"
-    )
-    low = "" if item.minimum is None else f" from {item.minimum}"
-    high = "" if item.maximum is None else f" up to {item.maximum}"
-    return kind + low + high
 
 
 def _whole(key: str) -> str:

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from bot.instruments.library import Library
 from bot.instruments.model import Item, Option
-from bot.instruments.typed import Ambiguous, Refused, Understood, option_numbers, read_typed
+from bot.typed.answers import Ambiguous, Refused, Understood, option_numbers, read_typed
 
 TODAY = date(2026, 6, 1)
 

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bot.study.place_table import TABLE
-from bot.study.places import LONGEST_NAME, Place, find_places
+from bot.typed.place_table import TABLE
+from bot.typed.places import LONGEST_NAME, Place, find_places
 
 NOW = datetime(2026, 1, 15, tzinfo=UTC)
 

@@ -1,0 +1,1 @@
+"""Reading what people type: answers, numbers, dates, times, places and pleas."""
