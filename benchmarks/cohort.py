@@ -23,11 +23,11 @@ import psutil
 from bot.clock import system_clock
 from bot.simulator.person import Person
 from bot.simulator.server import Simulator
-from bot.storage import staff
-from bot.storage.database import open_database
+from bot.storage.database.key import Key
+from bot.storage.database.opening import open_database
 from bot.storage.invented.cohort import fill
 from bot.storage.invented.recipe import Recipe, code_of
-from bot.storage.key import Key
+from bot.storage.research import staff
 from bot.study.loader import load_study
 
 STUDY = """title = "Invented study"

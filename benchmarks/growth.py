@@ -12,10 +12,10 @@ from pathlib import Path
 from benchmarks.load import KEY, Figures, at_first_question, measure, pacebot_in, serving, verdict
 from bot.clock import system_clock
 from bot.service.turns import Turns
-from bot.storage import definitions
-from bot.storage.database import open_database
+from bot.storage.database.opening import open_database
 from bot.storage.invented.cohort import fill
 from bot.storage.invented.recipe import Recipe, chat_id_of
+from bot.storage.turns import definitions
 from bot.study.loader import load_study
 from bot.telegram.delivery import REMINDERS_PER_SECOND
 

@@ -17,7 +17,7 @@ import psutil
 
 from bot.simulator.person import Person
 from bot.simulator.server import Simulator
-from bot.storage.key import Key
+from bot.storage.database.key import Key
 
 KEY = Key.random("the benchmark")
 # No slip guard, because these people tap as soon as the card is there.

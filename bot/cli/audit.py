@@ -8,9 +8,9 @@ import click
 
 from bot.cli.options import study_option
 from bot.files.spreadsheet import as_text
-from bot.storage import audit
-from bot.storage.database import study_database
-from bot.storage.states import enrolled_id
+from bot.storage.database import audit
+from bot.storage.database.opening import study_database
+from bot.storage.turns.states import enrolled_id
 
 
 @click.command("audit")

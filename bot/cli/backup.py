@@ -7,11 +7,11 @@ import click
 from bot.cli.options import study_option
 from bot.clock import system_clock
 from bot.errors import UserError
-from bot.storage import audit
-from bot.storage.backups import write_backup
-from bot.storage.database import study_database
-from bot.storage.folder import database_path
-from bot.storage.key import find_key
+from bot.storage.database import audit
+from bot.storage.database.backups import write_backup
+from bot.storage.database.folder import database_path
+from bot.storage.database.key import find_key
+from bot.storage.database.opening import study_database
 
 
 @click.command("backup")

@@ -9,9 +9,9 @@ import click
 from bot.cli.options import study_option
 from bot.environment import saved_settings
 from bot.instruments.library import Library
-from bot.storage.database import study_database
-from bot.storage.definitions import refuse_silent_changes
-from bot.storage.folder import database_path
+from bot.storage.database.folder import database_path
+from bot.storage.database.opening import study_database
+from bot.storage.turns.definitions import refuse_silent_changes
 from bot.study.burden import first_year
 from bot.study.loader import STUDY_FILE, load_study
 from bot.study.model import Plan, Study

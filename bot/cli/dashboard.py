@@ -11,10 +11,10 @@ from bot.cli.stopping import run_until_stopped
 from bot.dashboard.app import serving
 from bot.dashboard.site import Site
 from bot.service.logs import start_logging
-from bot.storage import staff
-from bot.storage.database import study_database
+from bot.storage.database.key import find_key
+from bot.storage.database.opening import study_database
 from bot.storage.invented.label import is_invented
-from bot.storage.key import find_key
+from bot.storage.research import staff
 from bot.study.loader import load_study_file
 
 

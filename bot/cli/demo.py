@@ -17,8 +17,8 @@ from bot.service.running import RunningBot, running_bot
 from bot.simulator.page import add_chat_page
 from bot.simulator.server import Simulator
 from bot.simulator.terminal import run_terminal
-from bot.storage.key import Key
-from bot.storage.states import next_due_at
+from bot.storage.database.key import Key
+from bot.storage.turns.states import next_due_at
 from bot.study.calendar import Span, local
 from bot.study.model import Study
 from bot.study.preview import preview_of

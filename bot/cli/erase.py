@@ -8,8 +8,8 @@ import click
 from bot.cli.options import study_option
 from bot.clock import system_clock
 from bot.service.on_request import erase_carer, erase_participant
-from bot.storage.connection import empty_wal
-from bot.storage.database import study_database
+from bot.storage.database.connection import empty_wal
+from bot.storage.database.opening import study_database
 from bot.study.loader import load_study
 
 

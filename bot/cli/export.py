@@ -11,9 +11,9 @@ from bot.cli.options import study_option
 from bot.clock import system_clock
 from bot.errors import UserError
 from bot.exporters.export import FORMATS, export
-from bot.storage.audit import COMMAND_LINE
-from bot.storage.database import study_database
-from bot.storage.folder import backup_folder, database_path
+from bot.storage.database.audit import COMMAND_LINE
+from bot.storage.database.folder import backup_folder, database_path
+from bot.storage.database.opening import study_database
 
 
 @click.command("export")

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from bot.errors import UserError
-from bot.storage.folder import database_path
-from bot.storage.key import find_key, has_key, make_key
+from bot.storage.database.folder import database_path
+from bot.storage.database.key import find_key, has_key, make_key
 from bot.study.loader import STUDY_FILE
 from bot.study.scaffold import write_study
 

@@ -14,8 +14,9 @@ from bot.conversation.state import RoleKind
 from bot.environment import bot_access, setting
 from bot.errors import UserError
 from bot.importers.participant_ids import read_participant_ids
-from bot.storage import audit, invitations, meta
-from bot.storage.database import study_database
+from bot.storage.database import audit, meta
+from bot.storage.database.opening import study_database
+from bot.storage.turns import invitations
 
 _ASK_SECONDS = 15
 _USERNAME = re.compile(r"(?:@|(?:https?://)?t\.me/)?([A-Za-z]\w{0,31})/?", re.ASCII)

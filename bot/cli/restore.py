@@ -7,8 +7,8 @@ import click
 
 from bot.cli.options import study_option
 from bot.clock import system_clock
-from bot.storage.database import explained_failures
-from bot.storage.key import find_key
+from bot.storage.database.key import find_key
+from bot.storage.database.opening import explained_failures
 from bot.storage.restoring import restore, undone_by_restoring
 from bot.study.loader import study_path
 

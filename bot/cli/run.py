@@ -12,7 +12,7 @@ from bot.environment import bot_access, is_web_address
 from bot.errors import UserError
 from bot.service.logs import start_logging
 from bot.service.running import running_bot
-from bot.storage.key import find_key
+from bot.storage.database.key import find_key
 from bot.study.loader import load_study
 from bot.telegram.webhook import Webhook
 

@@ -10,9 +10,10 @@ import click
 from bot.cli.options import study_option
 from bot.clock import system_clock
 from bot.files.spreadsheet import as_text
-from bot.storage import audit, staff
-from bot.storage.database import study_database
-from bot.storage.staff import StaffRole
+from bot.storage.database import audit
+from bot.storage.database.opening import study_database
+from bot.storage.research import staff
+from bot.storage.research.staff import StaffRole
 
 
 @click.group("staff")

@@ -7,7 +7,7 @@ import click
 from bot.cli.options import study_option
 from bot.clock import system_clock
 from bot.service.on_request import withdraw_participant
-from bot.storage.database import study_database
+from bot.storage.database.opening import study_database
 from bot.study.loader import load_study
 
 

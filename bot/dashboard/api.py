@@ -6,9 +6,9 @@ from bot.dashboard.visit import RefusalError, Visit, whole_number
 from bot.errors import suggest
 from bot.exporters import tables
 from bot.exporters.columns import Table
-from bot.storage import audit
-from bot.storage.connection import Connection, snapshot, transaction
-from bot.storage.states import participant_id_of
+from bot.storage.database import audit
+from bot.storage.database.connection import Connection, snapshot, transaction
+from bot.storage.turns.states import participant_id_of
 
 _PARAMETERS = ("after", "limit", "participant")
 # Participants on a page: by default, and at most. Each has many more answers than waves.

@@ -14,7 +14,7 @@ from bot.dashboard.rendering import HEADERS
 from bot.dashboard.site import Site
 from bot.dashboard.visit import Visit
 from bot.errors import UserError
-from bot.storage.connection import Connection
+from bot.storage.database.connection import Connection
 
 _GRACE_SECONDS = 2
 

@@ -7,11 +7,12 @@ from bot.clock import Clock
 from bot.dashboard.app import serving
 from bot.dashboard.site import Site
 from bot.simulator import loopback
-from bot.storage import audit, staff
+from bot.storage.database import audit
+from bot.storage.database.key import Key
 from bot.storage.invented.cohort import fill
 from bot.storage.invented.label import mark_invented
 from bot.storage.invented.recipe import Recipe
-from bot.storage.key import Key
+from bot.storage.research import staff
 from bot.study.model import Study
 
 _WAVES = 8

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import bot
-from bot.storage.staff import Member
+from bot.storage.research.staff import Member
 
 KEPT_MINUTES = 10  # The files are not encrypted.
 _WORKER = "bot.dashboard.export_worker"

@@ -15,9 +15,9 @@ from bot.dashboard.status import INVENTED_NOTICE
 from bot.errors import UserError
 from bot.exporters.export import export
 from bot.service.logs import start_logging
-from bot.storage.database import explained_failures, open_database
+from bot.storage.database.key import Key
+from bot.storage.database.opening import explained_failures, open_database
 from bot.storage.invented.label import is_invented
-from bot.storage.key import Key
 
 log = logging.getLogger("bot.dashboard.export_worker")
 

@@ -13,8 +13,8 @@ from bot.dashboard.site import Site
 from bot.dashboard.throttle import Throttle
 from bot.dashboard.visit import RefusalError, Visit, redirect
 from bot.errors import UserError
-from bot.storage import staff
-from bot.storage.connection import is_storage_failure
+from bot.storage.database.connection import is_storage_failure
+from bot.storage.research import staff
 
 log = logging.getLogger(__name__)
 

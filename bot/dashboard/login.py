@@ -7,7 +7,7 @@ from aiohttp import web
 
 from bot.dashboard.gate import LOGIN, guess
 from bot.dashboard.visit import Visit, redirect
-from bot.storage import staff
+from bot.storage.research import staff
 
 # Browsers read //host and /\host as other sites.
 _OWN_PATH = re.compile(r"/\w[!-\[\]-~]*", re.ASCII)

@@ -11,9 +11,9 @@ from typing import Concatenate, ParamSpec, TypeVar
 from bot.clock import Clock, system_clock
 from bot.dashboard.export_jobs import ExportJobs
 from bot.dashboard.throttle import Throttle
-from bot.storage.connection import Connection
-from bot.storage.database import open_database
-from bot.storage.key import Key
+from bot.storage.database.connection import Connection
+from bot.storage.database.key import Key
+from bot.storage.database.opening import open_database
 from bot.study.model import StudyFile
 
 P = ParamSpec("P")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import accumulate
 from math import fsum, sqrt
 
-from bot.storage.aggregates import Tally
-from bot.storage.staff import Member
+from bot.storage.research.aggregates import Tally
+from bot.storage.research.staff import Member
 
 FEWEST_PEOPLE = 5
 

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from bot.instruments.model import pick
-from bot.storage import adherence, definitions
-from bot.storage.adherence import Enrolment, Health, WaveCounts
-from bot.storage.connection import Connection, snapshot
+from bot.storage.database.connection import Connection, snapshot
 from bot.storage.invented.label import is_invented
+from bot.storage.research import adherence
+from bot.storage.research.adherence import Enrolment, Health, WaveCounts
+from bot.storage.turns import definitions
 from bot.study.calendar import local
 from bot.study.model import StudyFile
 

@@ -10,7 +10,7 @@ from aiohttp import web
 from bot.dashboard import rendering
 from bot.dashboard.site import Site
 from bot.dashboard.status import title_of
-from bot.storage.staff import Member
+from bot.storage.research.staff import Member
 
 ROWS_PER_PAGE = 50
 _MOST_DIGITS = 9

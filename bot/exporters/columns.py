@@ -7,7 +7,7 @@ from typing import Literal, overload
 
 from bot.exporters.dossiers import Dossier
 from bot.instruments.model import Code, Value
-from bot.storage.times import from_ms
+from bot.storage.database.times import from_ms
 
 Cell = int | float | str | None  # None is missing. Dates and times are ISO 8601 text.
 Row = Sequence[Cell]

@@ -9,9 +9,9 @@ from functools import cached_property
 from bot.instruments.model import Instrument, Value
 from bot.instruments.results import ScoreValue
 from bot.instruments.scoring import score
-from bot.storage import export_rows
-from bot.storage.connection import Connection
-from bot.storage.export_rows import (
+from bot.storage.database.connection import Connection
+from bot.storage.research import export_rows
+from bot.storage.research.export_rows import (
     AnswerRow,
     AttemptRow,
     ConsentRow,

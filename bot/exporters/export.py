@@ -10,8 +10,8 @@ from bot.exporters.destination import Destination, destination
 from bot.exporters.fhir import bundle
 from bot.exporters.redcap import records
 from bot.exporters.source import Progress, Source
-from bot.storage import audit
-from bot.storage.connection import Connection, snapshot, transaction
+from bot.storage.database import audit
+from bot.storage.database.connection import Connection, snapshot, transaction
 from bot.study.loader import load_study_file
 
 _WRITERS: dict[str, Callable[[Source, Destination], None]] = {

@@ -10,9 +10,9 @@ from bot.exporters.columns import Row, Table
 from bot.exporters.dossiers import Dossier, Versions, dossiers
 from bot.exporters.tables import HISTORY, TABLES
 from bot.exporters.wide import Wide, wide_layouts
-from bot.storage.connection import Connection
-from bot.storage.definitions import stored_versions
-from bot.storage.export_rows import Slice, participant_count
+from bot.storage.database.connection import Connection
+from bot.storage.research.export_rows import Slice, participant_count
+from bot.storage.turns.definitions import stored_versions
 from bot.study.model import StudyFile
 
 Progress = Callable[[int, int], None]  # Participants done, and how many there are.

@@ -7,9 +7,9 @@ from bot.exporters import keys
 from bot.exporters.columns import NO_YES, Column, Row, Table, cell, moment
 from bot.exporters.dossiers import Dossier, decoded, dossiers
 from bot.instruments.model import Value
-from bot.storage.connection import Connection
-from bot.storage.definitions import stored_versions
-from bot.storage.export_rows import AnswerRow, Slice
+from bot.storage.database.connection import Connection
+from bot.storage.research.export_rows import AnswerRow, Slice
+from bot.storage.turns.definitions import stored_versions
 
 __all__ = [
     "ANSWERS", "CONSENTS", "HISTORY", "PARTICIPANTS", "SCORES", "TABLES", "WAVES",

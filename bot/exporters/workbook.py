@@ -10,7 +10,7 @@ from bot.exporters.columns import Column, Row
 from bot.exporters.destination import Destination
 from bot.exporters.names import Names
 from bot.exporters.source import Source
-from bot.storage.export_rows import current_answer_count
+from bot.storage.research.export_rows import current_answer_count
 
 FILE = "export.xlsx"
 MOST_ROWS = 1_048_575  # Below the header.

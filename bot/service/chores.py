@@ -11,10 +11,11 @@ from apscheduler.schedulers.asyncio import AsyncIOScheduler
 from bot.clock import Clock, system_clock
 from bot.errors import UserError
 from bot.service.desk import Desk
-from bot.storage import backups, invitations, meta, seen_updates
-from bot.storage.connection import Connection, DatabaseError, empty_wal, transaction
-from bot.storage.database import open_database
-from bot.storage.key import Key
+from bot.storage.database import backups, meta
+from bot.storage.database.connection import Connection, DatabaseError, empty_wal, transaction
+from bot.storage.database.key import Key
+from bot.storage.database.opening import open_database
+from bot.storage.turns import invitations, seen_updates
 from bot.study.calendar import local
 from bot.study.model import Study
 

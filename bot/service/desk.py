@@ -12,9 +12,9 @@ from bot.conversation.cards import File
 from bot.conversation.effects import Parcel, Receipt, SendNote, SendReport
 from bot.service.reporting import prepare_report
 from bot.service.turns import Dispatch, Turns
-from bot.storage import outbox
-from bot.storage.connection import Connection, is_storage_failure
-from bot.storage.database import Database
+from bot.storage.database.connection import Connection, is_storage_failure
+from bot.storage.database.opening import Database
+from bot.storage.turns import outbox
 from bot.telegram.api import Api, backoff
 from bot.telegram.delivery import REMINDERS_PER_SECOND, Delivery
 from bot.telegram.updates import Update

@@ -4,8 +4,8 @@ from datetime import datetime, timedelta
 from typing import TypeVar
 
 from bot.conversation.state import Invitation
-from bot.storage import invitations
-from bot.storage.connection import Connection
+from bot.storage.database.connection import Connection
+from bot.storage.turns import invitations
 
 MOST_MISSES = 5
 WINDOW = timedelta(hours=1)

@@ -8,9 +8,10 @@ from bot.conversation.state import Participant
 from bot.conversation.turn import Turn
 from bot.errors import UserError
 from bot.service.turns import Dispatch, RandomHost, store_effects
-from bot.storage import audit, definitions, invitations, outbox
-from bot.storage.connection import Connection, transaction
-from bot.storage.states import StoredState, enrolled_id, participant_id_of
+from bot.storage.database import audit
+from bot.storage.database.connection import Connection, transaction
+from bot.storage.turns import definitions, invitations, outbox
+from bot.storage.turns.states import StoredState, enrolled_id, participant_id_of
 from bot.study.model import Study
 
 

@@ -12,10 +12,10 @@ from bot.i18n import Translator
 from bot.instruments.results import Results
 from bot.reports.mydata import my_data_file
 from bot.reports.summary import summary_lines
-from bot.storage import results
-from bot.storage.connection import Connection, snapshot
-from bot.storage.personal_data import personal_data
-from bot.storage.states import StoredState
+from bot.storage.database.connection import Connection, snapshot
+from bot.storage.turns import results
+from bot.storage.turns.personal_data import personal_data
+from bot.storage.turns.states import StoredState
 from bot.study.model import Study
 
 Drawing = Callable[[], SendNote | File]

@@ -14,10 +14,11 @@ from bot.errors import UserError
 from bot.service.chores import Chores
 from bot.service.desk import Desk
 from bot.service.turns import Turns
-from bot.storage import definitions, meta, outbox
-from bot.storage.database import Database, explained_failures
-from bot.storage.folder import sole_runner
-from bot.storage.key import Key
+from bot.storage.database import meta
+from bot.storage.database.folder import sole_runner
+from bot.storage.database.key import Key
+from bot.storage.database.opening import Database, explained_failures
+from bot.storage.turns import definitions, outbox
 from bot.study.model import Study
 from bot.telegram.api import Api, call_patiently
 from bot.telegram.delivery import REMINDERS_PER_SECOND

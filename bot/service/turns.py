@@ -28,11 +28,11 @@ from bot.conversation.events import (
 )
 from bot.service.card_times import CardTimes
 from bot.service.link_lookup import LinkLookup
-from bot.storage import invitations, outbox, seen_updates
-from bot.storage.connection import Connection, is_storage_failure, savepoint, transaction
-from bot.storage.facts import write_facts
-from bot.storage.states import StoredState, due_participants, postpone
-from bot.storage.times import as_stored
+from bot.storage.database.connection import Connection, is_storage_failure, savepoint, transaction
+from bot.storage.database.times import as_stored
+from bot.storage.turns import invitations, outbox, seen_updates
+from bot.storage.turns.facts import write_facts
+from bot.storage.turns.states import StoredState, due_participants, postpone
 from bot.study.model import Study
 from bot.telegram.updates import Update
 

@@ -6,14 +6,14 @@ from datetime import datetime
 from pathlib import Path
 
 from bot.errors import UserError
-from bot.storage import audit
-from bot.storage.backups import sidecars, verify, write_backup
-from bot.storage.connection import Connection, DatabaseError, connect, transaction
-from bot.storage.database import open_database
-from bot.storage.folder import backup_folder, database_path, sole_runner
-from bot.storage.key import Key
-from bot.storage.migrations import refuse_newer, shipped_migrations
-from bot.storage.records import Row
+from bot.storage.database import audit
+from bot.storage.database.backups import sidecars, verify, write_backup
+from bot.storage.database.connection import Connection, DatabaseError, connect, transaction
+from bot.storage.database.folder import backup_folder, database_path, sole_runner
+from bot.storage.database.key import Key
+from bot.storage.database.migrations import refuse_newer, shipped_migrations
+from bot.storage.database.opening import open_database
+from bot.storage.turns.records import Row
 
 
 def restore(folder: Path, backup: Path, key: Key, now: datetime, *, replace: bool) -> Path | None:

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from bot.clock import system_clock
-from bot.storage.folder import database_path, sole_runner
+from bot.storage.database.folder import database_path, sole_runner
 
 
 def table(result):

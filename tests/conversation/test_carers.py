@@ -3,7 +3,8 @@ import re
 
 import pytest
 
-from bot.storage import audit, invitations
+from bot.storage.database import audit
+from bot.storage.turns import invitations
 from tests.support.invented import short_form
 from tests.support.world import schedule_of, study_text
 

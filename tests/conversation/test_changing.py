@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from bot.storage.aggregates import score_tallies
+from bot.storage.research.aggregates import score_tallies
 from tests.support.invented import EVERY_TYPE, short_form
 from tests.support.world import COMPACT, schedule_of, study_text
 

@@ -3,7 +3,8 @@ from datetime import timedelta
 import pytest
 
 from bot.errors import UserError
-from bot.storage import audit, invitations
+from bot.storage.database import audit
+from bot.storage.turns import invitations
 from tests.support.world import MONTHLY_FUNCAP, study_text
 
 BY_INVITATION = study_text(settings='enrolment = "invite"')

@@ -4,9 +4,9 @@ import re
 import pytest
 
 from bot.service.on_request import erase_carer, erase_participant
-from bot.storage import audit
-from bot.storage.connection import empty_wal
-from bot.storage.folder import database_path
+from bot.storage.database import audit
+from bot.storage.database.connection import empty_wal
+from bot.storage.database.folder import database_path
 from tests.support.invented import EVERY_TYPE, short_form
 from tests.support.pages import decrypted_pages
 from tests.support.world import KEY, schedule_of, study_text

@@ -8,7 +8,7 @@ import pytest
 
 from bot.conversation.buttons import Verb, read_action
 from bot.conversation.events import Tapped
-from bot.storage.connection import DatabaseError
+from bot.storage.database.connection import DatabaseError
 from bot.telegram.updates import Update
 from tests.support.invented import EVERY_TYPE, short_form
 from tests.support.world import schedule_of, study_text

@@ -8,7 +8,7 @@ from datetime import timedelta
 from functools import partial
 from itertools import count, pairwise
 
-from bot.storage.times import from_ms
+from bot.storage.database.times import from_ms
 from bot.study.calendar import local
 from tests.support.invented import short_form
 from tests.support.world import START, schedule_of, study_text

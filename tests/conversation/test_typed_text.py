@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bot.conversation.events import Edited, Wrote
-from bot.storage.folder import database_path
+from bot.storage.database.folder import database_path
 from tests.support.invented import EVERY_TYPE
 from tests.support.pages import decrypted_pages
 from tests.support.world import KEY, MONTHLY_FUNCAP, World, schedule_of, study_text

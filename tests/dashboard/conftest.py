@@ -11,8 +11,9 @@ from click.testing import CliRunner
 from bot.cli.main import main
 from bot.dashboard.app import serving
 from bot.dashboard.site import Site
-from bot.storage import audit, meta, staff
+from bot.storage.database import audit, meta
 from bot.storage.invented.label import is_invented
+from bot.storage.research import staff
 from tests.support.world import KEY
 
 

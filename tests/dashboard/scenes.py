@@ -2,7 +2,7 @@
 
 from itertools import count
 
-from bot.storage import audit
+from bot.storage.database import audit
 
 _chat_ids = count(7_300_000_001)
 

@@ -7,7 +7,7 @@ from aiohttp.test_utils import TestClient, TestServer
 
 from bot.dashboard.app import make_app
 from bot.dashboard.throttle import MOST_MISSES, WINDOW, Throttle
-from bot.storage import staff
+from bot.storage.research import staff
 from tests.dashboard.scenes import join, logged
 
 OPEN_TO_VIEWERS = {

@@ -5,8 +5,8 @@ import pytest
 
 from bot.cli.dashboard import exposure_warning
 from bot.clock import system_clock
-from bot.storage import meta
-from bot.storage.folder import sole_runner
+from bot.storage.database import meta
+from bot.storage.database.folder import sole_runner
 from tests.dashboard.scenes import everyone_fares_differently, join
 from tests.support.world import schedule_of, study_text
 

@@ -4,10 +4,10 @@ import pytest
 
 from bot.errors import UserError
 from bot.instruments.library import Library
+from bot.storage.database.times import to_ms
 from bot.storage.invented.cohort import fill
 from bot.storage.invented.recipe import Recipe, chat_id_of, code_of
-from bot.storage.states import next_due_at
-from bot.storage.times import to_ms
+from bot.storage.turns.states import next_due_at
 from tests.support.world import schedule_of, study_text
 
 TABLES = ("accounts", "participants", "roles", "tracks", "waves", "attempts", "answers", "scores")

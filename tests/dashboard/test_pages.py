@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bot.dashboard.spread import spread_of
-from bot.storage.connection import empty_wal
+from bot.storage.database.connection import empty_wal
 from bot.storage.invented.cohort import fill
 from bot.storage.invented.recipe import Recipe
 from tests.dashboard.scenes import erase, everyone_fares_differently, join, logged

@@ -16,8 +16,8 @@ from bot.cli.main import main
 from bot.errors import UserError
 from bot.exporters.destination import MANIFEST
 from bot.exporters.export import FORMATS, export
-from bot.storage import audit
-from bot.storage.database import open_database
+from bot.storage.database import audit
+from bot.storage.database.opening import open_database
 from tests.exporters.garden import answer_all, join
 from tests.exporters.reading import exported, needs_pspp, read_csv, read_spss, rows
 from tests.support.world import KEY

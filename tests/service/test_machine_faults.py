@@ -10,8 +10,8 @@ import pytest
 
 from bot.service import chores
 from bot.service.on_request import erase_participant
-from bot.storage.database import open_database
-from bot.storage.folder import database_path
+from bot.storage.database.folder import database_path
+from bot.storage.database.opening import open_database
 from bot.study.loader import load_study
 from tests.support.killing import answer_under_kills
 from tests.support.live import PATIENCE, answer, join, shows, until_shown

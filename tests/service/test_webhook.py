@@ -5,7 +5,7 @@ from contextlib import closing
 import aiohttp
 import pytest
 
-from bot.storage.database import open_database
+from bot.storage.database.opening import open_database
 from bot.telegram.webhook import BODY_LIMIT, Webhook
 from tests.support.live import PATIENCE, answer, join, until_shown
 from tests.support.world import KEY

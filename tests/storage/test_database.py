@@ -4,11 +4,11 @@ from contextlib import closing
 import pytest
 
 from bot.errors import UserError
-from bot.storage.connection import DatabaseError, connect
-from bot.storage.database import open_database
-from bot.storage.folder import database_path
-from bot.storage.key import Key
-from bot.storage.migrations import format_of, shipped_migrations
+from bot.storage.database.connection import DatabaseError, connect
+from bot.storage.database.folder import database_path
+from bot.storage.database.key import Key
+from bot.storage.database.migrations import format_of, shipped_migrations
+from bot.storage.database.opening import open_database
 from tests.support.world import KEY
 
 CURRENT = len(shipped_migrations())

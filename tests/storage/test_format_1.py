@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from bot.exporters.export import export
-from bot.storage import staff
-from bot.storage.database import open_database
+from bot.storage.database.opening import open_database
+from bot.storage.research import staff
 from tests.support.world import KEY, World
 
 STORED = Path(__file__).with_name("format_1")

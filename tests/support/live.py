@@ -11,7 +11,7 @@ from bot.clock import ShiftedClock
 from bot.environment import BotAccess
 from bot.service.running import Tuning, running_bot
 from bot.simulator.server import Simulator
-from bot.storage.database import open_database
+from bot.storage.database.opening import open_database
 from bot.study.loader import load_study
 from tests.support.world import KEY, MONTHLY_FUNCAP, START, study_text
 

@@ -24,10 +24,11 @@ from bot.conversation.effects import (
 from bot.conversation.events import ReachChanged, Tapped, Wrote
 from bot.service.reporting import prepare_report
 from bot.service.turns import Turns
-from bot.storage import audit, definitions, invitations, meta, outbox
-from bot.storage.database import open_database
-from bot.storage.key import Key
-from bot.storage.states import next_due_at
+from bot.storage.database import audit, meta
+from bot.storage.database.key import Key
+from bot.storage.database.opening import open_database
+from bot.storage.turns import definitions, invitations, outbox
+from bot.storage.turns.states import next_due_at
 from bot.study.loader import load_study
 from bot.telegram.rendering import message_parts
 from bot.telegram.updates import Update

@@ -8,10 +8,10 @@ from bot.dashboard.pages.questionnaires import questionnaires
 from bot.dashboard.spread import Spread, is_too_few, spread_of
 from bot.dashboard.visit import Visit
 from bot.instruments.model import Instrument, Item
-from bot.storage import aggregates
-from bot.storage.aggregates import Count, Effort, Snags, Tally
-from bot.storage.connection import Connection, snapshot
-from bot.storage.staff import Member
+from bot.storage.database.connection import Connection, snapshot
+from bot.storage.research import aggregates
+from bot.storage.research.aggregates import Count, Effort, Snags, Tally
+from bot.storage.research.staff import Member
 
 # A label, and the most that it covers.
 _SITTINGS = (("1", 1), ("2", 2), ("3", 3), ("4 to 5", 5), ("6 or more", float("inf")))

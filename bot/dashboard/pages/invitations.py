@@ -9,9 +9,11 @@ from bot.conversation.state import RoleKind
 from bot.dashboard.visit import ROWS_PER_PAGE, Visit, redirect, whole_number
 from bot.errors import UserError
 from bot.importers.participant_ids import PARTICIPANT_ID
-from bot.storage import invitations, meta, unused_invitations
-from bot.storage.connection import Connection, snapshot
-from bot.storage.states import participant_id_of
+from bot.storage.database import meta
+from bot.storage.database.connection import Connection, snapshot
+from bot.storage.research import unused_invitations
+from bot.storage.turns import invitations
+from bot.storage.turns.states import participant_id_of
 
 MOST_LINKS = 2000
 _LONGEST_QUOTE = 70

@@ -11,10 +11,10 @@ from bot.dashboard.status import health_in_words
 from bot.dashboard.visit import Visit
 from bot.dashboard.words import figure
 from bot.instruments.model import Instrument, Score
-from bot.storage import adherence, aggregates
-from bot.storage.aggregates import Tally
-from bot.storage.connection import Connection, snapshot
-from bot.storage.staff import Member
+from bot.storage.database.connection import Connection, snapshot
+from bot.storage.research import adherence, aggregates
+from bot.storage.research.aggregates import Tally
+from bot.storage.research.staff import Member
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,11 @@ from bot.dashboard.pages.questionnaires import Questionnaires, headline_scores, 
 from bot.dashboard.visit import RefusalError, Visit
 from bot.dashboard.words import day, figure
 from bot.instruments.model import Instrument, Score
-from bot.storage import audit, case_file, roster
-from bot.storage.case_file import Revision
-from bot.storage.connection import Connection, snapshot, transaction
-from bot.storage.states import participant_id_of
+from bot.storage.database import audit
+from bot.storage.database.connection import Connection, snapshot, transaction
+from bot.storage.research import participant_details, participant_list
+from bot.storage.research.participant_details import Revision
+from bot.storage.turns.states import participant_id_of
 from bot.study.calendar import local
 
 Scored = list[tuple[Attempt, dict[str, float | None]]]
@@ -46,10 +47,10 @@ def show(db: Connection, visit: Visit) -> web.Response:
         seen = "waves, scores and answers" if member.is_manager else "waves"
         audit.record(db, now, member.actor, "view", who, seen)
     with snapshot(db):
-        if (entry := roster.get(db, code.strip(), now)) is None:
+        if (entry := participant_list.get(db, code.strip(), now)) is None:
             raise RefusalError(404, _UNKNOWN)
-        asked, attempts = questionnaires(db, visit), case_file.attempts(db, who)
-        consents = case_file.consents(db, who)
+        asked, attempts = questionnaires(db, visit), participant_details.attempts(db, who)
+        consents = participant_details.consents(db, who)
         trends = _trends(db, visit, asked, attempts) if member.is_manager and attempts else []
         sheet = _sheet(db, visit, asked, attempts) if member.is_manager and attempts else None
     return visit.render(
@@ -67,7 +68,10 @@ def show(db: Connection, visit: Visit) -> web.Response:
 def _trends(
     db: Connection, visit: Visit, asked: Questionnaires, attempts: list[Attempt]
 ) -> list[Trend]:
-    scores, zone = case_file.scores(db, attempts[0].participant_id), visit.site.study.timezone
+    scores, zone = (
+        participant_details.scores(db, attempts[0].participant_id),
+        visit.site.study.timezone,
+    )
     trends = []
     # Each version apart: its scores need not be on the same scale as another's.
     for instrument in (each for name in asked.names for each in asked.versions(name)):
@@ -103,5 +107,5 @@ def _points(score: Score, scored: Scored, zone: str) -> list[Point]:
 def _sheet(db: Connection, visit: Visit, asked: Questionnaires, attempts: list[Attempt]) -> Sheet:
     number = visit.number("attempt")
     attempt = next((each for each in attempts if each.number == number), attempts[-1])
-    revisions = case_file.revisions(db, attempt.participant_id, attempt.number)
+    revisions = participant_details.revisions(db, attempt.participant_id, attempt.number)
     return Sheet(asked.stored[attempt.instrument, attempt.version], attempt, revisions)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from bot.dashboard.visit import Visit
 from bot.dashboard.words import english
 from bot.instruments.model import Instrument, Score
-from bot.storage.connection import Connection
-from bot.storage.definitions import stored_versions
+from bot.storage.database.connection import Connection
+from bot.storage.turns.definitions import stored_versions
 
 
 @dataclass(frozen=True)

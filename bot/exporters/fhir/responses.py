@@ -19,7 +19,7 @@ from bot.exporters.fhir.elements import (
 )
 from bot.exporters.fhir.outline import Outline
 from bot.instruments.model import Instrument, Item, Score, Value, pick
-from bot.storage.export_rows import AnswerRow
+from bot.storage.research.export_rows import AnswerRow
 
 _TERMS = "http://terminology.hl7.org/CodeSystem"
 _STATUSES = {"open": "in-progress", "complete": "completed", "partial": "stopped"}

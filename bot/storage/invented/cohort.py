@@ -5,14 +5,15 @@ from datetime import datetime
 from random import Random
 
 from bot.conversation.effects import Audited, ConsentGiven, Fact
-from bot.storage import definitions
-from bot.storage.connection import Connection, empty_wal, transaction
-from bot.storage.facts import write_facts
+from bot.storage.database.connection import Connection, empty_wal, transaction
+from bot.storage.database.times import as_stored
 from bot.storage.invented.history import Historian
 from bot.storage.invented.label import mark_invented
 from bot.storage.invented.people import Person, invent_person
 from bot.storage.invented.recipe import Recipe
-from bot.storage.records import (
+from bot.storage.turns import definitions
+from bot.storage.turns.facts import write_facts
+from bot.storage.turns.records import (
     ACCOUNTS,
     ATTEMPTS,
     PARTICIPANTS,
@@ -22,7 +23,6 @@ from bot.storage.records import (
     Record,
     Table,
 )
-from bot.storage.times import as_stored
 from bot.study.model import Study
 
 _WAVES_PER_COMMIT = 2000

@@ -1,7 +1,7 @@
 """The mark that keeps invented people and real ones in different databases."""
 
 from bot.errors import UserError
-from bot.storage.connection import Connection, transaction
+from bot.storage.database.connection import Connection, transaction
 
 
 def mark_invented(db: Connection) -> None:

@@ -6,7 +6,7 @@ from random import Random
 
 from bot.conversation.state import Account, Participant, Role, RoleKind
 from bot.storage.invented.recipe import Recipe, carer_chat_id_of, chat_id_of, code_of
-from bot.storage.records import Row
+from bot.storage.turns.records import Row
 from bot.study.calendar import DAY, Span, at_minute, local
 from bot.study.model import Study
 

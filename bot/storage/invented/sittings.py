@@ -7,9 +7,9 @@ from random import Random
 
 from bot.conversation.state import SITTING_GAP, Attempt, Respondent
 from bot.instruments.model import Item, Value
+from bot.storage.database.times import from_ms, to_ms
 from bot.storage.invented.values import Answerer
-from bot.storage.records import Row
-from bot.storage.times import from_ms, to_ms
+from bot.storage.turns.records import Row
 from bot.study.calendar import local
 from bot.study.model import Bursts
 

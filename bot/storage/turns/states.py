@@ -8,8 +8,9 @@ from typing import Any
 from bot.conversation.state import CHANGES_ALLOWED_FOR, Participant, State
 from bot.errors import UserError
 from bot.instruments.model import Value
-from bot.storage.connection import Connection
-from bot.storage.records import (
+from bot.storage.database.connection import Connection
+from bot.storage.database.times import from_ms, to_ms
+from bot.storage.turns.records import (
     ACCOUNTS,
     ATTEMPTS,
     PARTICIPANTS,
@@ -20,7 +21,6 @@ from bot.storage.records import (
     Row,
     Table,
 )
-from bot.storage.times import from_ms, to_ms
 
 
 class StoredState:

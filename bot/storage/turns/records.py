@@ -9,8 +9,8 @@ from types import UnionType
 from typing import Any, Generic, TypeVar, get_args, get_origin
 
 from bot.conversation.state import Account, Attempt, Participant, Role, Track, Wave
-from bot.storage.connection import Connection
-from bot.storage.times import from_ms, to_ms
+from bot.storage.database.connection import Connection
+from bot.storage.database.times import from_ms, to_ms
 
 Record = TypeVar("Record")
 Row = tuple[Any, ...]

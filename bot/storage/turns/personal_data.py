@@ -7,8 +7,8 @@ from typing import Any
 from bot.conversation.access import may_see_scores
 from bot.conversation.state import Seat
 from bot.instruments.model import Instrument, pick
-from bot.storage.connection import Connection
-from bot.storage.times import from_ms, to_ms
+from bot.storage.database.connection import Connection
+from bot.storage.database.times import from_ms, to_ms
 from bot.study.model import Study
 
 Record = dict[str, Any]

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import get_args
 
 from bot.conversation.state import WaveOutcome
-from bot.storage import audit, meta, outbox, unused_invitations
-from bot.storage.connection import Connection
-from bot.storage.folder import is_running
-from bot.storage.times import to_ms
+from bot.storage.database import audit, meta
+from bot.storage.database.connection import Connection
+from bot.storage.database.folder import is_running
+from bot.storage.database.times import to_ms
+from bot.storage.research import unused_invitations
+from bot.storage.turns import outbox
 
 OUTCOMES: tuple[str, ...] = get_args(WaveOutcome)
 STANDINGS = ("active", "resting", "unreachable", "finished", "withdrawn")

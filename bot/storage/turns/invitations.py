@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 
 from bot.conversation.state import Invitation, RoleKind
 from bot.errors import UserError
-from bot.storage import audit
-from bot.storage.connection import Connection, transaction
-from bot.storage.digests import digest_of
-from bot.storage.states import enrolled_id, participant_id_of
-from bot.storage.times import to_ms
+from bot.storage.database import audit
+from bot.storage.database.connection import Connection, transaction
+from bot.storage.database.digests import digest_of
+from bot.storage.database.times import to_ms
+from bot.storage.turns.states import enrolled_id, participant_id_of
 
 MOVE_LINK_LIFE = timedelta(days=14)  # It opens a person's whole history, so it does not last.
 # No vowels, so no words; nothing that is easily misread.

@@ -6,8 +6,8 @@ from datetime import datetime
 
 from bot.instruments.model import Instrument
 from bot.instruments.results import Occasion, ScoreValue
-from bot.storage.connection import Connection
-from bot.storage.times import from_ms
+from bot.storage.database.connection import Connection
+from bot.storage.database.times import from_ms
 from bot.study.calendar import local
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from bot.conversation.state import Attempt
 from bot.instruments.model import Value
-from bot.storage.connection import Connection
-from bot.storage.records import ATTEMPTS
-from bot.storage.times import from_ms
+from bot.storage.database.connection import Connection
+from bot.storage.database.times import from_ms
+from bot.storage.turns.records import ATTEMPTS
 
 
 class Revision(NamedTuple):

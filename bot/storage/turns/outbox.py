@@ -20,8 +20,8 @@ from bot.conversation.effects import (
     SendReport,
 )
 from bot.conversation.state import SAME_BREATH
-from bot.storage.connection import Connection
-from bot.storage.times import from_ms, to_ms
+from bot.storage.database.connection import Connection
+from bot.storage.database.times import from_ms, to_ms
 
 
 def add(db: Connection, envelope: Envelope, now: datetime) -> Parcel | None:

@@ -8,11 +8,11 @@ from typing import Concatenate, ParamSpec, TypeVar
 import aiosqlite
 
 from bot.errors import UserError
-from bot.storage.backups import write_backup
-from bot.storage.connection import Connection, DatabaseError, connect, is_storage_failure
-from bot.storage.folder import backup_folder, database_path
-from bot.storage.key import Key, find_key
-from bot.storage.migrations import migrate, refuse_newer, shipped_migrations
+from bot.storage.database.backups import write_backup
+from bot.storage.database.connection import Connection, DatabaseError, connect, is_storage_failure
+from bot.storage.database.folder import backup_folder, database_path
+from bot.storage.database.key import Key, find_key
+from bot.storage.database.migrations import migrate, refuse_newer, shipped_migrations
 from bot.study.loader import study_path
 
 P = ParamSpec("P")

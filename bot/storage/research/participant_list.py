@@ -5,10 +5,10 @@ from datetime import datetime
 from typing import Any
 
 from bot.conversation.state import Wave
-from bot.storage.adherence import WITH_STANDINGS
-from bot.storage.connection import Connection
-from bot.storage.records import WAVES
-from bot.storage.times import from_ms, to_ms
+from bot.storage.database.connection import Connection
+from bot.storage.database.times import from_ms, to_ms
+from bot.storage.research.adherence import WITH_STANDINGS
+from bot.storage.turns.records import WAVES
 
 ORDERS = {"newest": "joined_at DESC, code", "oldest": "joined_at, code", "id": "code"}
 _MATCHING = """FROM people

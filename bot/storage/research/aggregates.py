@@ -4,7 +4,7 @@ import json
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from bot.storage.connection import Connection
+from bot.storage.database.connection import Connection
 
 Tally = dict[float, int]  # How often each value occurs.
 

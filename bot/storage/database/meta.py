@@ -3,8 +3,8 @@
 import json
 from datetime import datetime
 
-from bot.storage.connection import Connection
-from bot.storage.times import from_ms, to_ms
+from bot.storage.database.connection import Connection
+from bot.storage.database.times import from_ms, to_ms
 
 
 def bot_username(db: Connection) -> str | None:

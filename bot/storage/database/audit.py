@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from bot.storage.connection import Connection
-from bot.storage.times import from_ms, to_ms
+from bot.storage.database.connection import Connection
+from bot.storage.database.times import from_ms, to_ms
 
 COMMAND_LINE = "command line"
 

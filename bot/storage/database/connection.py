@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bot.errors import UserError
-from bot.storage.key import Key
+from bot.storage.database.key import Key
 
 if TYPE_CHECKING:
     import sqlite3 as driver  # The same interface, with type information.

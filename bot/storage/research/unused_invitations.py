@@ -4,10 +4,11 @@ from datetime import datetime
 from typing import NamedTuple
 
 from bot.conversation.state import RoleKind
-from bot.storage import audit, invitations
-from bot.storage.connection import Connection, transaction
-from bot.storage.states import participant_id_of
-from bot.storage.times import from_ms, to_ms
+from bot.storage.database import audit
+from bot.storage.database.connection import Connection, transaction
+from bot.storage.database.times import from_ms, to_ms
+from bot.storage.turns import invitations
+from bot.storage.turns.states import participant_id_of
 
 
 class Unused(NamedTuple):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from bot.errors import UserError
 from bot.resources import shipped
-from bot.storage.connection import Connection, is_complete_statement, transaction
+from bot.storage.database.connection import Connection, is_complete_statement, transaction
 
 
 def shipped_migrations() -> list[Path]:

@@ -7,9 +7,9 @@ from bot.errors import UserError
 from bot.instruments.library import Library
 from bot.instruments.model import Instrument
 from bot.instruments.versions import differences
-from bot.storage import meta
-from bot.storage.connection import Connection, transaction
-from bot.storage.times import from_ms, to_ms
+from bot.storage.database import meta
+from bot.storage.database.connection import Connection, transaction
+from bot.storage.database.times import from_ms, to_ms
 from bot.study.loader import STUDY_FILE
 from bot.study.model import Study
 

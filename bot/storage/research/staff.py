@@ -7,10 +7,10 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from bot.errors import UserError, suggest
-from bot.storage import audit
-from bot.storage.connection import Connection, transaction
-from bot.storage.digests import digest_of
-from bot.storage.times import from_ms, to_ms
+from bot.storage.database import audit
+from bot.storage.database.connection import Connection, transaction
+from bot.storage.database.digests import digest_of
+from bot.storage.database.times import from_ms, to_ms
 
 StaffRole = Literal["viewer", "manager"]
 

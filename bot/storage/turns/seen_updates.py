@@ -2,8 +2,8 @@
 
 from datetime import datetime, timedelta
 
-from bot.storage.connection import Connection
-from bot.storage.times import to_ms
+from bot.storage.database.connection import Connection
+from bot.storage.database.times import to_ms
 
 _MEMORY = timedelta(days=3)  # Telegram gives up on an update after one.
 

@@ -6,10 +6,10 @@ from datetime import date
 from pathlib import Path
 
 from bot.errors import UserError
-from bot.storage.connection import Connection, DatabaseError, connect
-from bot.storage.folder import backup_folder
-from bot.storage.key import Key
-from bot.storage.migrations import format_of
+from bot.storage.database.connection import Connection, DatabaseError, connect
+from bot.storage.database.folder import backup_folder
+from bot.storage.database.key import Key
+from bot.storage.database.migrations import format_of
 
 
 def write_backup(db: Connection, target: Path, key: Key) -> None:

@@ -14,9 +14,10 @@ from bot.conversation.effects import (
     LinksVoided,
     MessagesRecalled,
 )
-from bot.storage import audit, invitations, outbox
-from bot.storage.connection import Connection
-from bot.storage.times import to_ms
+from bot.storage.database import audit
+from bot.storage.database.connection import Connection
+from bot.storage.database.times import to_ms
+from bot.storage.turns import invitations, outbox
 
 
 def write_facts(db: Connection, facts: list[Fact], now: datetime) -> list[int]:

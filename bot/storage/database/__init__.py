@@ -1,0 +1,1 @@
+"""The database file: its key, connections, format, backups and log."""
