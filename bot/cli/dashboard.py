@@ -9,7 +9,7 @@ import click
 from bot.cli.options import parse_listen, study_option
 from bot.cli.stopping import run_until_stopped
 from bot.dashboard.app import serving
-from bot.dashboard.site import Site
+from bot.dashboard.served_study import ServedStudy
 from bot.service.logs import start_logging
 from bot.storage.database.key import find_key
 from bot.storage.database.opening import study_database
@@ -33,7 +33,9 @@ def command(folder: Path, listen: str, behind_https: bool) -> None:
     host, port = parse_listen(listen)
     study = load_study_file(folder)
     with study_database(folder) as db:
-        site = Site(folder.resolve(), find_key(folder), study, is_invented(db), behind_https)
+        served = ServedStudy(
+            folder.resolve(), find_key(folder), study, is_invented(db), behind_https
+        )
         if not staff.members(db):
             mend = "Add someone with `pacebot staff add NAME --role manager`."
             click.echo(f"Nobody can log in yet. {mend}", err=True)
@@ -42,7 +44,7 @@ def command(folder: Path, listen: str, behind_https: bool) -> None:
     start_logging()
 
     async def serve() -> None:
-        async with serving(site, host, port) as url:
+        async with serving(served, host, port) as url:
             click.echo(f"Dashboard: {url}")
             await asyncio.Event().wait()
 

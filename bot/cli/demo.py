@@ -74,14 +74,14 @@ class DemoControls:
         target = datetime.combine(day, today.timetz())
         while (due := await self.bot.db.run(next_due_at)) and due <= target:
             self.clock.offset += max(due - self.clock(), timedelta())
-            await self.bot.chores.sweep()
+            await self.bot.jobs.sweep()
             await self.settle()
         self.clock.offset += max(target - self.clock(), timedelta())
-        await self.bot.chores.beat()  # Or the dashboard would take the bot for stalled.
+        await self.bot.jobs.beat()  # Or the dashboard would take the bot for stalled.
 
     async def settle(self) -> None:
         await self.simulator.until(lambda: not self.simulator.pending_updates, timeout=None)
-        await self.bot.desk.settle()
+        await self.bot.queue.settle()
 
     def pause_between_taps(self) -> None:
         self.clock.offset += timedelta(milliseconds=self._study.file.pacing.slip_guard_ms)
@@ -102,12 +102,12 @@ async def _demo(study: Study, terminal: bool, port: int) -> None:
         if terminal:
             await run_terminal(simulator, controls)
             return
-        site, url, secret = await stack.enter_async_context(
+        served, url, secret = await stack.enter_async_context(
             demo_dashboard(study, key, controls.clock)
         )
         controls.links.append(("Dashboard", url))
         click.echo(f"Chat: {simulator.url}/")
-        await invent_cohort(site, study)
+        await invent_cohort(served, study)
         click.echo(f"Dashboard: {url}\nDashboard secret: {secret}")
         click.echo("The data is thrown away when you stop this with Ctrl-C.", err=True)
         await controls.bot.until_failure()

@@ -8,7 +8,7 @@ import click
 
 from bot.cli.options import study_option
 from bot.clock import system_clock
-from bot.dashboard.status import INVENTED_NOTICE, Status, health_in_words, read_status
+from bot.service.status import INVENTED_NOTICE, Status, health_in_words, read_status
 from bot.storage.database.opening import study_database
 from bot.storage.research.adherence import OUTCOMES, WaveCounts
 from bot.study.loader import load_study_file

@@ -78,8 +78,8 @@ def _typed_at(event: Event, now: datetime) -> datetime | None:
 def _settle(turn: Turn) -> None:
     """Bring what is derived from the state in line with it."""
     for participant in turn.state.participants.values():
-        if keeper := participant.keeper:
-            account = turn.state.accounts[keeper.account_id]
+        if decider := participant.decider:
+            account = turn.state.accounts[decider.account_id]
             participant.language, participant.timezone = account.language, account.timezone
             participant.reminder_minute = account.reminder_minute
         participant.due_at = next_due(turn, participant)

@@ -86,7 +86,7 @@ def unlink_carer(turn: Turn, participant: Participant, actor: str) -> None:
 
 
 def withdraw(turn: Turn, participant: Participant, actor: str) -> None:
-    """Stop asking, and keep the answers. The keeper stays, to see or delete them later."""
+    """Stop asking, and keep the answers. Whoever decides stays, to see or delete them later."""
     if participant.status == "withdrawn":
         return
     for task in all_tasks(turn, participant):

@@ -203,7 +203,7 @@ class Participant:
     attempts: list[Attempt] = field(default_factory=list, metadata=RELATED)
 
     @property
-    def keeper(self) -> Role | None:
+    def decider(self) -> Role | None:
         """The role that speaks for the participant: their own, or else their carer's."""
         return self.roles.get("self") or self.roles.get("carer")
 
@@ -254,8 +254,8 @@ class Seat:
         return "carer" if self.is_carer else "participant"
 
     @property
-    def is_keeper(self) -> bool:
-        return self.participant.keeper is self.role
+    def decides(self) -> bool:
+        return self.participant.decider is self.role
 
 
 @dataclass(slots=True)

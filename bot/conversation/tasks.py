@@ -116,7 +116,7 @@ def responsible(participant: Participant, instrument: Instrument) -> Role | None
     """Find the role that answers for this instrument."""
     if instrument.respondent == "proxy":
         return participant.roles.get("carer")
-    return participant.keeper
+    return participant.decider
 
 
 def is_asked(seat: Seat, instrument: Instrument) -> bool:

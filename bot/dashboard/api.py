@@ -2,7 +2,7 @@
 
 from aiohttp import web
 
-from bot.dashboard.visit import RefusalError, Visit, whole_number
+from bot.dashboard.context import Context, RefusalError, whole_number
 from bot.errors import suggest
 from bot.exporters import tables
 from bot.exporters.columns import Table
@@ -20,50 +20,50 @@ _LIMITS = {
 }
 
 
-def participants(db: Connection, visit: Visit) -> web.Response:
-    return _page(db, visit, tables.PARTICIPANTS)
+def participants(db: Connection, context: Context) -> web.Response:
+    return _page(db, context, tables.PARTICIPANTS)
 
 
-def waves(db: Connection, visit: Visit) -> web.Response:
-    return _page(db, visit, tables.WAVES)
+def waves(db: Connection, context: Context) -> web.Response:
+    return _page(db, context, tables.WAVES)
 
 
-def answers(db: Connection, visit: Visit) -> web.Response:
-    return _page(db, visit, tables.ANSWERS)
+def answers(db: Connection, context: Context) -> web.Response:
+    return _page(db, context, tables.ANSWERS)
 
 
-def scores(db: Connection, visit: Visit) -> web.Response:
-    return _page(db, visit, tables.SCORES)
+def scores(db: Connection, context: Context) -> web.Response:
+    return _page(db, context, tables.SCORES)
 
 
-def _page(db: Connection, visit: Visit, table: Table) -> web.Response:
-    part, now = _slice(visit, table), visit.site.clock()
+def _page(db: Connection, context: Context, table: Table) -> web.Response:
+    part, now = _slice(context, table), context.served.clock()
     with transaction(db):
         who = None if part.only is None else participant_id_of(db, part.only)
         if part.only is not None and who is None:
             raise RefusalError(404, "participant: there is no participant with that id.")
-        audit.record(db, now, visit.member.actor, "view", who, f"api: {table.name}")
+        audit.record(db, now, context.member.actor, "view", who, f"api: {table.name}")
     with snapshot(db):
         rows, after = tables.page(db, table, now, part)
     header = table.header
     return web.json_response(
         {
-            "invented": visit.site.is_invented,
+            "invented": context.served.is_invented,
             "rows": [dict(zip(header, row, strict=True)) for row in rows],
-            "next": str(visit.request.rel_url.update_query(after=after)) if after else None,
+            "next": str(context.request.rel_url.update_query(after=after)) if after else None,
         }
     )
 
 
-def _slice(visit: Visit, table: Table) -> tables.Slice:
-    query = visit.request.query
+def _slice(context: Context, table: Table) -> tables.Slice:
+    query = context.request.query
     for name in query:
         if name not in _PARAMETERS:  # Ignoring a filter would give wrong figures in silence.
             mend = suggest(name, _PARAMETERS) or f" Use {', '.join(_PARAMETERS)}."
             raise RefusalError(400, f'There is no parameter "{name}".{mend}')
     usual, most = _LIMITS[table.name]
-    limit = whole_number(visit.text("limit")) if "limit" in query else usual
+    limit = whole_number(context.text("limit")) if "limit" in query else usual
     if not limit:
         raise RefusalError(400, f"limit: give a number of participants, from 1 to {most}.")
-    only = visit.text("participant") if "participant" in query else None
-    return tables.Slice(visit.text("after"), min(limit, most), only)
+    only = context.text("participant") if "participant" in query else None
+    return tables.Slice(context.text("after"), min(limit, most), only)

@@ -8,19 +8,19 @@ from aiohttp.typedefs import Handler as PlainHandler
 from yarl import URL
 
 from bot.dashboard import api, login
-from bot.dashboard.gate import API, LOGIN, Handler, Rule, pass_gate
+from bot.dashboard.access import API, LOGIN, Handler, Rule, pass_gate
+from bot.dashboard.context import Context
 from bot.dashboard.pages import burden, downloads, invitations, overview, participant, participants
 from bot.dashboard.rendering import HEADERS
-from bot.dashboard.site import Site
-from bot.dashboard.visit import Visit
+from bot.dashboard.served_study import ServedStudy
 from bot.errors import UserError
 from bot.storage.database.connection import Connection
 
 _GRACE_SECONDS = 2
 
 
-def _in_thread(work: Callable[[Connection, Visit], web.Response]) -> Handler:
-    return lambda visit: visit.site.run(work, visit)
+def _in_thread(work: Callable[[Connection, Context], web.Response]) -> Handler:
+    return lambda context: context.served.run(work, context)
 
 
 RULES = (
@@ -47,30 +47,30 @@ RULES = (
 )
 
 
-def make_app(site: Site) -> web.Application:
+def make_app(served: ServedStudy) -> web.Application:
     @web.middleware
-    async def gate(request: web.Request, handler: PlainHandler) -> web.StreamResponse:
+    async def check_access(request: web.Request, handler: PlainHandler) -> web.StreamResponse:
         # The router's handler is never called, so a route added without a Rule serves nothing.
         return await serve(request)
 
     async def serve(request: web.Request) -> web.StreamResponse:
-        return await pass_gate(request, site, rules)
+        return await pass_gate(request, served, rules)
 
     async def add_headers(_request: web.Request, response: web.StreamResponse) -> None:
         response.headers.update(HEADERS)
 
-    app = web.Application(middlewares=[gate])
+    app = web.Application(middlewares=[check_access])
     rules = {app.router.add_route(rule.method, rule.path, serve): rule for rule in RULES}
     app.on_response_prepare.append(add_headers)
-    app.on_cleanup.append(lambda _: site.exports.close())
+    app.on_cleanup.append(lambda _: served.exports.close())
     return app
 
 
 @asynccontextmanager
-async def serving(site: Site, host: str, port: int) -> AsyncIterator[str]:
+async def serving(served: ServedStudy, host: str, port: int) -> AsyncIterator[str]:
     """Serve the dashboard, and give its address. Port 0 takes any free one."""
     # No access log: addresses name participants.
-    runner = web.AppRunner(make_app(site), access_log=None, shutdown_timeout=_GRACE_SECONDS)
+    runner = web.AppRunner(make_app(served), access_log=None, shutdown_timeout=_GRACE_SECONDS)
     await runner.setup()
     try:
         try:

@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 
 from bot.clock import Clock
 from bot.dashboard.app import serving
-from bot.dashboard.site import Site
+from bot.dashboard.served_study import ServedStudy
 from bot.simulator import loopback
 from bot.storage.database import audit
 from bot.storage.database.key import Key
@@ -23,16 +23,16 @@ _MOST_ANSWERS = 60_000  # About a second's work, so long questionnaires get fewe
 @asynccontextmanager
 async def demo_dashboard(
     study: Study, key: Key, clock: Clock
-) -> AsyncIterator[tuple[Site, str, str]]:
+) -> AsyncIterator[tuple[ServedStudy, str, str]]:
     """Serve it on loopback, and give its address and a manager's secret."""
-    site = Site(study.folder, key, study.file, is_invented=True, clock=clock)
-    await site.run(mark_invented)
-    secret = await site.run(staff.add, "coordinator", "manager", audit.COMMAND_LINE, clock())
-    async with serving(site, loopback.ADDRESS, 0) as url:
-        yield site, url, secret
+    served = ServedStudy(study.folder, key, study.file, is_invented=True, clock=clock)
+    await served.run(mark_invented)
+    secret = await served.run(staff.add, "coordinator", "manager", audit.COMMAND_LINE, clock())
+    async with serving(served, loopback.ADDRESS, 0) as url:
+        yield served, url, secret
 
 
-async def invent_cohort(site: Site, study: Study) -> None:
+async def invent_cohort(served: ServedStudy, study: Study) -> None:
     """Add people who stand still, so that a jump in the chat has only its own person to move."""
     days = {plan.instrument: plan.every.most_days for plan in study.file.schedule if plan.every}
     first = next(iter(days.values()), 1)
@@ -43,4 +43,4 @@ async def invent_cohort(site: Site, study: Study) -> None:
         for name, each in study.instruments.items()
     )
     people = min(_MOST_PEOPLE, max(_FEWEST_PEOPLE, _MOST_ANSWERS // max(1, answers_each)))
-    await site.run(fill, study, Recipe(people, waves, frozen=True), site.clock())
+    await served.run(fill, study, Recipe(people, waves, frozen=True), served.clock())

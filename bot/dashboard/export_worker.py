@@ -11,10 +11,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from bot.dashboard.status import INVENTED_NOTICE
 from bot.errors import UserError
 from bot.exporters.export import export
 from bot.service.logs import start_logging
+from bot.service.status import INVENTED_NOTICE
 from bot.storage.database.key import Key
 from bot.storage.database.opening import explained_failures, open_database
 from bot.storage.invented.label import is_invented

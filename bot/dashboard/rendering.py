@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from bot.dashboard import charts, words
 from bot.dashboard.spread import FEWEST_PEOPLE
-from bot.dashboard.status import INVENTED_NOTICE
+from bot.service.status import INVENTED_NOTICE
 from bot.study.calendar import local
 
 _TEMPLATES = Path(__file__).parent / "templates"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal, overload
 
-from bot.exporters.dossiers import Dossier
+from bot.exporters.participant_data import ParticipantData
 from bot.instruments.model import Code, Value
 from bot.storage.database.times import from_ms
 
@@ -29,7 +29,7 @@ class Column:
 class Table:
     name: str
     columns: tuple[Column, ...]
-    rows_of: Callable[[Dossier], Iterable[Row]]
+    rows_of: Callable[[ParticipantData], Iterable[Row]]
 
     @property
     def header(self) -> list[str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from bot.exporters import codebook
 from bot.exporters.columns import Column, Row, Table
 from bot.exporters.destination import Destination
-from bot.exporters.dossiers import Dossier
+from bot.exporters.participant_data import ParticipantData
 from bot.exporters.source import Source
 from bot.files.spreadsheet import as_text
 
@@ -26,17 +26,19 @@ def write_codebook(source: Source, out: Destination) -> None:
         write_rows(source.codebook())
 
 
-def alongside(source: Source, out: Destination, tables: Sequence[Table]) -> Iterator[Dossier]:
+def alongside(
+    source: Source, out: Destination, tables: Sequence[Table]
+) -> Iterator[ParticipantData]:
     """Write tables as CSV, and hand each participant on to a format that has more to write."""
     with ExitStack() as files:
         writers = [
             files.enter_context(csv_file(out.claim(f"{table.name}.csv"), table.columns))
             for table in tables
         ]
-        for dossier in source.dossiers():
+        for data in source.participant_data():
             for table, write_rows in zip(tables, writers, strict=True):
-                write_rows(table.rows_of(dossier))
-            yield dossier
+                write_rows(table.rows_of(data))
+            yield data
 
 
 @contextmanager

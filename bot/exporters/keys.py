@@ -1,7 +1,7 @@
 """The columns that several tables share."""
 
 from bot.exporters.columns import Column, Row
-from bot.exporters.dossiers import Attempt, Dossier
+from bot.exporters.participant_data import Attempt, ParticipantData
 
 PARTICIPANT = Column("participant", "text", "Participant's pseudonym")
 INSTRUMENT = Column("instrument", "text", "Instrument id")
@@ -36,6 +36,6 @@ RESPONDENT = Column(
 OF_ATTEMPT = (PARTICIPANT, INSTRUMENT, VERSION, WAVE, ATTEMPT, ATTEMPT_STATUS)
 
 
-def of_attempt(dossier: Dossier, attempt: Attempt) -> Row:
+def of_attempt(data: ParticipantData, attempt: Attempt) -> Row:
     row = attempt.row
-    return (dossier.person.code, row.instrument, row.version, row.wave, row.number, row.status)
+    return (data.person.code, row.instrument, row.version, row.wave, row.number, row.status)

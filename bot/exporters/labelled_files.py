@@ -62,9 +62,9 @@ def _frames(
     tables = source.tables
     paths = [out.claim(f"{table.name}.{ending}") for table in tables]
     frames = [Frame(table.columns, calendar) for table in tables]
-    for dossier in source.dossiers():
+    for data in source.participant_data():
         for table, frame in zip(tables, frames, strict=True):
-            frame.add(table.rows_of(dossier))
+            frame.add(table.rows_of(data))
     return zip(paths, frames, strict=True)
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from bot.exporters.codebook import codebook_rows
 from bot.exporters.columns import Row, Table
-from bot.exporters.dossiers import Dossier, Versions, dossiers
+from bot.exporters.participant_data import ParticipantData, Versions, participant_data
 from bot.exporters.tables import HISTORY, TABLES
 from bot.exporters.wide import Wide, wide_layouts
 from bot.storage.database.connection import Connection
@@ -53,10 +53,10 @@ class Source:
     def codebook(self) -> Iterator[Row]:
         return codebook_rows(self.fixed_tables, self.layouts)
 
-    def dossiers(self) -> Iterator[Dossier]:
+    def participant_data(self) -> Iterator[ParticipantData]:
         """Go through everyone once. A format feeds all of its files from this one pass."""
         total, report = participant_count(self.db), self.progress or (lambda *_: None)
         report(0, total)
-        for done, dossier in enumerate(dossiers(self.db, self.versions, self.now, Slice()), 1):
-            yield dossier
+        for done, data in enumerate(participant_data(self.db, self.versions, self.now, Slice()), 1):
+            yield data
             report(done, total)

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from bot.exporters import keys
 from bot.exporters.columns import NO_YES, Column, Row, Table, cell, moment
-from bot.exporters.dossiers import Dossier, decoded, dossiers
+from bot.exporters.participant_data import ParticipantData, decoded, participant_data
 from bot.instruments.model import Value
 from bot.storage.database.connection import Connection
 from bot.storage.research.export_rows import AnswerRow, Slice
@@ -19,23 +19,23 @@ __all__ = [
 
 def rows(db: Connection, table: Table, now: datetime, part: Slice | None = None) -> Iterator[Row]:
     """Yield a table's rows for some participants. Call it inside a snapshot."""
-    for dossier in dossiers(db, stored_versions(db), now, part or Slice()):
-        yield from table.rows_of(dossier)
+    for data in participant_data(db, stored_versions(db), now, part or Slice()):
+        yield from table.rows_of(data)
 
 
 def page(db: Connection, table: Table, now: datetime, part: Slice) -> tuple[list[Row], str | None]:
     """Return the rows, and the `after` of the next page if there is one. Call it in a snapshot."""
     with_next = part if part.limit is None else part._replace(limit=part.limit + 1)
-    found = list(dossiers(db, stored_versions(db), now, with_next))
+    found = list(participant_data(db, stored_versions(db), now, with_next))
     shown = found[: part.limit]
     following = shown[-1].person.code if 0 < len(shown) < len(found) else None
-    return [row for dossier in shown for row in table.rows_of(dossier)], following
+    return [row for data in shown for row in table.rows_of(data)], following
 
 
-def _participant(dossier: Dossier) -> Iterator[Row]:
-    person = dossier.person
-    own = [each for each in dossier.consents if each.given_by == "self"]
-    last = next(reversed(own or dossier.consents), None)
+def _participant(data: ParticipantData) -> Iterator[Row]:
+    person = data.person
+    own = [each for each in data.consents if each.given_by == "self"]
+    last = next(reversed(own or data.consents), None)
     consent = (last.version, moment(last.agreed_at), last.given_by) if last else (None,) * 3
     yield (
         *(person.code, person.status, moment(person.joined_at), moment(person.ended_at)),
@@ -44,17 +44,17 @@ def _participant(dossier: Dossier) -> Iterator[Row]:
     )
 
 
-def _consents(dossier: Dossier) -> Iterator[Row]:
-    for each in dossier.consents:
+def _consents(data: ParticipantData) -> Iterator[Row]:
+    for each in data.consents:
         yield (
-            *(dossier.person.code, each.version, moment(each.agreed_at), each.given_by),
+            *(data.person.code, each.version, moment(each.agreed_at), each.given_by),
             *(each.language, each.text, each.details or None),
         )
 
 
-def _waves(dossier: Dossier) -> Iterator[Row]:
-    attempts = {attempt.row.number: attempt.row for attempt in dossier.attempts}
-    for wave in dossier.waves:
+def _waves(data: ParticipantData) -> Iterator[Row]:
+    attempts = {attempt.row.number: attempt.row for attempt in data.attempts}
+    for wave in data.waves:
         made = attempts.get(wave.attempt or 0)
         answering = (
             (moment(made.started_at), moment(made.finished_at), made.sittings, made.days_spanned)
@@ -62,7 +62,7 @@ def _waves(dossier: Dossier) -> Iterator[Row]:
             else (None,) * 4
         )
         yield (
-            *(dossier.person.code, wave.instrument, (made or wave).version, wave.number),
+            *(data.person.code, wave.instrument, (made or wave).version, wave.number),
             *(made.number if made else None, moment(wave.opened_at), moment(wave.start_by)),
             *(wave.reminders, moment(wave.reminded_at), moment(wave.last_reminded_at)),
             *(*answering, moment(wave.closed_at), wave.outcome),
@@ -79,16 +79,16 @@ def _answer(answer: AnswerRow, value: Value | None) -> Row:
     )  # fmt: skip
 
 
-def _answers(dossier: Dossier) -> Iterator[Row]:
-    for attempt in dossier.attempts:
-        key, values = keys.of_attempt(dossier, attempt), attempt.values
+def _answers(data: ParticipantData) -> Iterator[Row]:
+    for attempt in data.attempts:
+        key, values = keys.of_attempt(data, attempt), attempt.values
         for item, answer in attempt.answers.items():
             yield (*key, *_answer(answer, values[item]), answer.card)
 
 
-def _history(dossier: Dossier) -> Iterator[Row]:
-    for attempt in dossier.attempts:
-        key = keys.of_attempt(dossier, attempt)
+def _history(data: ParticipantData) -> Iterator[Row]:
+    for attempt in data.attempts:
+        key = keys.of_attempt(data, attempt)
         for answer in attempt.history:
             current = attempt.answers.get(answer.item) is answer
             abandoned = answer.item in attempt.abandoned
@@ -96,9 +96,9 @@ def _history(dossier: Dossier) -> Iterator[Row]:
             yield (*key, *given, int(current), int(abandoned), answer.card)
 
 
-def _scores(dossier: Dossier) -> Iterator[Row]:
-    for attempt in dossier.attempts:
-        key = keys.of_attempt(dossier, attempt)
+def _scores(data: ParticipantData) -> Iterator[Row]:
+    for attempt in data.attempts:
+        key = keys.of_attempt(data, attempt)
         for name, each in attempt.scores.items():
             value = None if each.value is None else float(each.value)
             yield (*key, name, value, each.se, each.items_answered, int(each.imputed))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from bot.exporters import keys
 from bot.exporters.columns import NO_YES, Cell, Column, Kind, Row, Table, moment
-from bot.exporters.dossiers import Attempt, Dossier, Versions
 from bot.exporters.names import Names, plain
+from bot.exporters.participant_data import Attempt, ParticipantData, Versions
 from bot.instruments.model import Code, Instrument, Item, Option, Score, pick
 
 ABOUT_ATTEMPT = (
@@ -36,10 +36,10 @@ class Variable(NamedTuple):
     option: Code | None = None  # Each option of a "multi" item has a column.
 
 
-def about_attempt(dossier: Dossier, attempt: Attempt) -> Row:
+def about_attempt(data: ParticipantData, attempt: Attempt) -> Row:
     row = attempt.row
     return (
-        *keys.of_attempt(dossier, attempt),
+        *keys.of_attempt(data, attempt),
         attempt.respondent,
         *(moment(row.started_at), moment(row.last_answer_at), moment(row.finished_at)),
         *(row.sittings, row.days_spanned, row.active_ms / 1000, row.stopped_at),
@@ -98,8 +98,8 @@ class Wide:
                     options.setdefault(option.code, option)
         return list(options.values())
 
-    def attempts(self, dossier: Dossier) -> list[Attempt]:
-        return [each for each in dossier.attempts if each.row.instrument == self.newest.id]
+    def attempts(self, data: ParticipantData) -> list[Attempt]:
+        return [each for each in data.attempts if each.row.instrument == self.newest.id]
 
     def value(self, attempt: Attempt, variable: Variable) -> Cell:
         if variable not in self.held[attempt.row.version]:
@@ -145,10 +145,10 @@ class Wide:
             return Column(name, "integer", text, codes)
         return Column(name, "text", text, {str(code): label for code, label in codes.items()})
 
-    def _rows(self, dossier: Dossier) -> Iterator[Row]:
-        for attempt in self.attempts(dossier):
+    def _rows(self, data: ParticipantData) -> Iterator[Row]:
+        for attempt in self.attempts(data):
             values = [self.value(attempt, variable) for variable in self.columns]
-            yield (*about_attempt(dossier, attempt), *values)
+            yield (*about_attempt(data, attempt), *values)
 
 
 def wide_layouts(versions: Versions, language: str) -> list[Wide]:

@@ -38,9 +38,9 @@ def write(source: Source, out: Destination, most_rows: int = MOST_ROWS) -> None:
             for table in tables
         ]
         _Sheet(book, codebook.NAME, codebook.COLUMNS, most_rows).add(source.codebook())
-        for dossier in source.dossiers():
+        for data in source.participant_data():
             for table, sheet in zip(tables, sheets, strict=True):
-                sheet.add(table.rows_of(dossier))
+                sheet.add(table.rows_of(data))
         book.close()
     except FileCreateError as error:
         raise error.args[0] from None  # The OSError behind it, such as a full disk.

@@ -11,9 +11,9 @@ from telegram.error import BadRequest
 from bot.clock import Clock, system_clock
 from bot.environment import BotAccess
 from bot.errors import UserError
-from bot.service.chores import Chores
-from bot.service.desk import Desk
+from bot.service.periodic_jobs import PeriodicJobs
 from bot.service.turns import Turns
+from bot.service.write_queue import WriteQueue
 from bot.storage.database import meta
 from bot.storage.database.folder import sole_runner
 from bot.storage.database.key import Key
@@ -43,8 +43,8 @@ class Tuning:
 class RunningBot:
     username: str
     db: Database
-    desk: Desk
-    chores: Chores
+    queue: WriteQueue
+    jobs: PeriodicJobs
     _vital: list[asyncio.Task[None]]
 
     async def until_failure(self) -> None:
@@ -75,26 +75,26 @@ async def running_bot(
         await stack.enter_async_context(transport)
         api = Api(access, transport)
         username = await ask_username(api)
-        desk = Desk(db, Turns(study, username), api, clock, tuning.reminders_per_second)
-        stack.callback(desk.close)
-        await _remember_bot(desk, username)
-        await desk.insist(meta.set_heartbeat, clock())
-        desk.delivery.resume(await desk.insist(outbox.recover))
-        desk.delivery.start()
-        chores = Chores(desk, study, key, clock)
-        writer = asyncio.create_task(desk.write_forever())
+        queue = WriteQueue(db, Turns(study, username), api, clock, tuning.reminders_per_second)
+        stack.callback(queue.close)
+        await _remember_bot(queue, username)
+        await queue.insist(meta.set_heartbeat, clock())
+        queue.delivery.resume(await queue.insist(outbox.recover))
+        queue.delivery.start()
+        jobs = PeriodicJobs(queue, study, key, clock)
+        writer = asyncio.create_task(queue.write_forever())
         if webhook:
-            intake = asyncio.create_task(serve_webhook(api, webhook, desk.store, desk.is_healthy))
+            intake = asyncio.create_task(serve_webhook(api, webhook, queue.store, queue.is_healthy))
         else:
-            intake = asyncio.create_task(poll(api, desk.store))
-        timers = asyncio.create_task(chores.run_forever())
+            intake = asyncio.create_task(poll(api, queue.store))
+        timers = asyncio.create_task(jobs.run_forever())
         menus = asyncio.create_task(register_menus(api, study))
         log.info("Serving https://t.me/%s by %s.", username, "webhook" if webhook else "polling")
         try:
-            yield RunningBot(username, db, desk, chores, [writer, intake, timers])
+            yield RunningBot(username, db, queue, jobs, [writer, intake, timers])
         finally:
             await _cancel(intake, timers, menus)
-            await _store_the_last(desk, chores, tuning.grace_seconds)
+            await _store_the_last(queue, jobs, tuning.grace_seconds)
             await _cancel(writer)
 
 
@@ -105,23 +105,23 @@ async def ask_username(api: Api) -> str:
         raise UserError("TELEGRAM_API_URL: that server is no Bot API. Check the address.") from None
 
 
-async def _remember_bot(desk: Desk, username: str) -> None:
-    earlier = await desk.insist(meta.bot_username)
+async def _remember_bot(queue: WriteQueue, username: str) -> None:
+    earlier = await queue.insist(meta.bot_username)
     if earlier and earlier != username:
         log.warning("This study last ran as @%s. @%s cannot reach its people.", earlier, username)
-    await desk.insist(meta.set_bot_username, username)
+    await queue.insist(meta.set_bot_username, username)
 
 
-async def _store_the_last(desk: Desk, chores: Chores, grace: float) -> None:
+async def _store_the_last(queue: WriteQueue, jobs: PeriodicJobs, grace: float) -> None:
     """Finish what is under way, within bounds: what is left over is safe in any case."""
     with suppress(TimeoutError):
         async with asyncio.timeout(grace):
-            await desk.store([])
-    await desk.delivery.stop(grace)
+            await queue.store([])
+    await queue.delivery.stop(grace)
     with suppress(TimeoutError):
         async with asyncio.timeout(grace):
-            await desk.store([])
-            await chores.beat()
+            await queue.store([])
+            await jobs.beat()
 
 
 async def _cancel(*tasks: asyncio.Task[None]) -> None:

@@ -12,7 +12,7 @@ from telegram.error import TelegramError
 from bot.clock import Clock
 from bot.conversation.effects import EditCard, Parcel, Receipt, SendCard, SendReminder
 from bot.telegram.api import Api
-from bot.telegram.courier import Courier, Job, Ledger, Retry
+from bot.telegram.retrying import Job, Outbox, Retrier, Retry
 
 log = logging.getLogger(__name__)
 
@@ -20,17 +20,19 @@ REMINDERS_PER_SECOND = 29  # Telegram allows about 30.
 _REMINDERS_AHEAD = 30
 _TOAST_SECONDS = 5
 _HEAD_START = 0.5
-_LONGEST_LANE = 50  # Only a flood gets here. Its oldest replies are dropped, but never its card.
+_LONGEST_CHAT_QUEUE = (
+    50  # Only a flood gets here. Its oldest replies are dropped, but never its card.
+)
 
 
 class Delivery:
     def __init__(
-        self, api: Api, ledger: Ledger, clock: Clock, rate: float = REMINDERS_PER_SECOND
+        self, api: Api, outbox: Outbox, clock: Clock, rate: float = REMINDERS_PER_SECOND
     ) -> None:
-        self._api, self._ledger, self._interval = api, ledger, 1 / rate
-        self._courier = Courier(api, ledger, clock)
+        self._api, self._outbox, self._interval = api, outbox, 1 / rate
+        self._retrier = Retrier(api, outbox, clock)
         self._jobs: dict[int, Job] = {}
-        self._lanes: dict[int, deque[Job]] = {}  # The first of each is being sent.
+        self._by_chat: dict[int, deque[Job]] = {}  # The first of each is being sent.
         self._reminders: asyncio.Queue[Job] = asyncio.Queue()  # Waiting for their slot.
         self._reminders_open = 0
         self._next_slot = 0.0
@@ -47,7 +49,7 @@ class Delivery:
             self._pacer.cancel()
         if self._tasks:
             await asyncio.wait(self._tasks, timeout=grace)
-        self._courier.reach.close()
+        self._retrier.reach.close()
         unfinished = [*self._tasks, *filter(None, [self._pacer])]
         for task in unfinished:
             task.cancel()
@@ -60,7 +62,7 @@ class Delivery:
                 self._reminders_open += 1
                 self._reminders.put_nowait(job)
             else:
-                self._enter_lane(job)
+                self._queue_for_chat(job)
 
     def resume(self, parcels: list[Parcel]) -> None:
         """Take up what a stopped bot left.
@@ -114,43 +116,43 @@ class Delivery:
                 text=toast or None,
             )
 
-    def _enter_lane(self, job: Job) -> None:
+    def _queue_for_chat(self, job: Job) -> None:
         chat_id = job.parcel.envelope.chat_id
-        lane = self._lanes.get(chat_id)
-        if lane is None:
-            self._lanes[chat_id] = deque([job])
-            self._spawn(self._work_lane(chat_id))
+        in_line = self._by_chat.get(chat_id)
+        if in_line is None:
+            self._by_chat[chat_id] = deque([job])
+            self._spawn(self._send_to_chat(chat_id))
             return
-        for waiting in list(lane)[1:]:
-            is_surplus = len(lane) > _LONGEST_LANE and not _is_card(waiting)
+        for waiting in list(in_line)[1:]:
+            is_surplus = len(in_line) > _LONGEST_CHAT_QUEUE and not _is_card(waiting)
             if is_surplus or _outdates(job.parcel, waiting.parcel):
-                lane.remove(waiting)
+                in_line.remove(waiting)
                 self._finish(waiting, Receipt(waiting.parcel, "dropped"))
-        lane.append(job)
+        in_line.append(job)
 
-    async def _work_lane(self, chat_id: int) -> None:
-        lane = self._lanes[chat_id]
+    async def _send_to_chat(self, chat_id: int) -> None:
+        in_line = self._by_chat[chat_id]
         try:
-            while lane:
-                job = lane[0]
+            while in_line:
+                job = in_line[0]
                 if job.delay:
                     await asyncio.sleep(job.delay)
                     job.is_recalled |= any(
-                        _outdates(each.parcel, job.parcel) for each in list(lane)[1:]
+                        _outdates(each.parcel, job.parcel) for each in list(in_line)[1:]
                     )
                 outcome = await self._try(job)
                 if isinstance(outcome, Receipt):
-                    self._finish(lane.popleft(), outcome)
+                    self._finish(in_line.popleft(), outcome)
                 elif _is_reminder(job):
-                    self._requeue(lane.popleft(), outcome)
+                    self._requeue(in_line.popleft(), outcome)
                 else:
                     job.delay = outcome.seconds
         finally:
-            del self._lanes[chat_id]
+            del self._by_chat[chat_id]
 
     async def _try(self, job: Job) -> Receipt | Retry:
         try:
-            return await self._courier.try_once(job)
+            return await self._retrier.try_once(job)
         except Exception:
             log.exception("A message could not be made, and is left out.")
             return Receipt(job.parcel, "failed")
@@ -158,11 +160,11 @@ class Delivery:
     def _finish(self, job: Job, receipt: Receipt) -> None:
         del self._jobs[job.parcel.id]
         self._reminders_open -= _is_reminder(job)
-        self._ledger.file(receipt)
+        self._outbox.file(receipt)
         self._progress.set()
 
     def _requeue(self, job: Job, retry: Retry) -> None:
-        """Let a reminder wait outside its chat's lane, where it would hold up the person's taps."""
+        """Let a reminder wait outside its chat's queue, where it would hold up their taps."""
         loop = asyncio.get_running_loop()
         if retry.is_rate_limit:
             self._next_slot = max(self._next_slot, loop.time() + retry.seconds)
@@ -172,14 +174,14 @@ class Delivery:
         loop = asyncio.get_running_loop()
         while True:
             job = await self._reminders.get()
-            await self._courier.reach.wait_out_known_outage()
+            await self._retrier.reach.wait_out_known_outage()
             while (early := self._next_slot - loop.time()) > 0:  # noqa: ASYNC110 (a 429 moves the slot)
                 await asyncio.sleep(early)
             # Counting from the slot, not from now, keeps a busy loop from lowering the rate.
             self._next_slot = (
                 max(self._next_slot, loop.time() - self._interval / 2) + self._interval
             )
-            self._enter_lane(job)
+            self._queue_for_chat(job)
 
 
 def _is_reminder(job: Job) -> bool:

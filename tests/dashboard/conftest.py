@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 from bot.cli.main import main
 from bot.dashboard.app import serving
-from bot.dashboard.site import Site
+from bot.dashboard.served_study import ServedStudy
 from bot.storage.database import audit, meta
 from bot.storage.invented.label import is_invented
 from bot.storage.research import staff
@@ -96,7 +96,7 @@ class Visitor:
 @dataclass
 class Dashboard:
     world: object
-    site: Site
+    served: ServedStudy
     url: str
     stack: AsyncExitStack
     _numbers = count(1)
@@ -126,9 +126,9 @@ async def serve():
 
             meta.set_bot_username(world.db, "invented_bot")
             options |= {"is_invented": is_invented(world.db), "clock": clock, "access_clock": clock}
-            site = Site(world.folder, KEY, world.study.file, **options)
-            url = await stack.enter_async_context(serving(site, "127.0.0.1", 0))
-            return Dashboard(world, site, url, stack)
+            served = ServedStudy(world.folder, KEY, world.study.file, **options)
+            url = await stack.enter_async_context(serving(served, "127.0.0.1", 0))
+            return Dashboard(world, served, url, stack)
 
         yield start
 

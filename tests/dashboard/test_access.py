@@ -24,7 +24,7 @@ async def dashboard(world, serve):
 
 def routes(dashboard):
     """Read the router itself, so that a new route is walked too."""
-    found = make_app(dashboard.site).router.routes()
+    found = make_app(dashboard.served).router.routes()
     return [(each.method, each.resource.canonical.format(code="someone")) for each in found]
 
 
@@ -59,7 +59,7 @@ async def test_a_route_without_a_rule_serves_nobody(dashboard):
     async def forgotten(_request):
         return web.Response(text="leaked")
 
-    app = make_app(dashboard.site)
+    app = make_app(dashboard.served)
     app.router.add_get("/api/forgotten", forgotten)
     bearer = {"Authorization": f"Bearer {dashboard.add_staff('manager')}"}
     async with TestClient(TestServer(app)) as client:

@@ -8,7 +8,7 @@ from datetime import timedelta
 
 import pytest
 
-from bot.service import chores
+from bot.service import periodic_jobs
 from bot.service.on_request import erase_participant
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import open_database
@@ -61,11 +61,11 @@ async def test_running_out_of_room_in_mid_turn_is_not_taken_for_a_bad_update(liv
     await live.bot.db.run(allow_pages, 1)
     for person in people:
         person.tap("I agree")
-    await eventually(lambda: not live.bot.desk.is_healthy())
+    await eventually(lambda: not live.bot.queue.is_healthy())
     assert live.sim.pending_updates == 40
     await live.bot.db.run(allow_pages, 1_000_000)
     await live.settle()
-    assert live.bot.desk.is_healthy()
+    assert live.bot.queue.is_healthy()
     assert all(shows(person, "How is your energy") for person in people)
 
 
@@ -76,7 +76,7 @@ async def test_a_database_locked_by_another_program_is_waited_for(live):
     with closing(open_database(live.folder, KEY)) as other:
         other.execute("BEGIN IMMEDIATE")
         person.tap("4")
-        await eventually(lambda: not live.bot.desk.is_healthy())
+        await eventually(lambda: not live.bot.queue.is_healthy())
         assert (live.sim.pending_updates, shows(person, "1 of 27")) == (1, True)
     await until_shown(person, "2 of 27")
     assert live.answers() == [4]
@@ -109,10 +109,10 @@ class Skewed(real, metaclass=Anyone):
     @classmethod
     def now(cls, tz=None):
         return real.now(tz) + dt.timedelta(hours=int(pathlib.Path({str(skew)!r}).read_text() or 0))
-import apscheduler.schedulers.base, apscheduler.executors.base, bot.clock, bot.service.chores
+import apscheduler.schedulers.base, apscheduler.executors.base, bot.clock, bot.service.periodic_jobs
 for module in (apscheduler.schedulers.base, apscheduler.executors.base, bot.clock):
     module.datetime = Skewed
-bot.service.chores.SWEEP_SECONDS = 0.2
+bot.service.periodic_jobs.SWEEP_SECONDS = 0.2
 import bot.cli.main
 bot.cli.main.main()
 """
@@ -127,7 +127,7 @@ bot.cli.main.main()
 
 
 async def test_the_running_bot_clears_erased_rows_from_the_wal(stopped, monkeypatch):
-    monkeypatch.setattr(chores, "SWEEP_SECONDS", 0.1)
+    monkeypatch.setattr(periodic_jobs, "SWEEP_SECONDS", 0.1)
     await stopped.start()
     chat = 7_111_222_333
     person = await join(stopped.sim.person(chat))
@@ -170,7 +170,7 @@ async def test_a_backup_is_made_each_day_and_only_the_newest_are_kept(stopped):
     (first,) = backups.glob("daily-*")
     for _ in range(2):
         stopped.clock.offset += timedelta(days=1)
-        await stopped.bot.chores.keep_house()
-        await stopped.bot.chores.keep_house()
+        await stopped.bot.jobs.tidy_and_back_up()
+        await stopped.bot.jobs.tidy_and_back_up()
     assert len(list(backups.iterdir())) == 2
     assert not first.exists()

@@ -95,11 +95,11 @@ class LiveBot(Stage):
 
     async def settle(self):
         await self.sim.until(lambda: not self.sim.pending_updates, PATIENCE)
-        await asyncio.wait_for(self.bot.desk.settle(), PATIENCE)
+        await asyncio.wait_for(self.bot.queue.settle(), PATIENCE)
 
     async def jump(self, **length):
         self.clock.offset += timedelta(**length)
-        await self.bot.chores.sweep()
+        await self.bot.jobs.sweep()
 
 
 class BotProcess(Stage):

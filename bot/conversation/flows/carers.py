@@ -103,13 +103,13 @@ def act(chat: Chat, seat: Seat, stamp: int, action: str) -> None:
         chat.show(Card(paragraphs(_("The carer link has ended."))))
     elif action == "relabel" and seat.is_carer:
         chat.show(screens.label_card(turn, seat), seat, Awaiting.LABEL)
-    elif seat.is_keeper:
-        _act_as_keeper(chat, seat, carer, action)
+    elif seat.decides:
+        _decide(chat, seat, carer, action)
     else:
         present(chat, seat, repeat=True)
 
 
-def _act_as_keeper(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
+def _decide(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
     """Do what only the participant may, or a carer who speaks for someone with no account."""
     turn, _ = chat.turn, chat.words
     if action == "withdraw" and seat.is_carer:

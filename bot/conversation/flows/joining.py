@@ -187,7 +187,7 @@ def _record(chat: Chat, seat: Seat, terms: Terms) -> None:
         )
     )
     turn.record(Audited(seat.actor, "consent", participant.id, f"version {terms.version}"))
-    if participant.status == "withdrawn" and seat.is_keeper:
+    if participant.status == "withdrawn" and seat.decides:
         participant.status, participant.ended_at = "active", None
         skip_to_today(turn, participant)
     catch_up(turn, participant)

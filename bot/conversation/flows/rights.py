@@ -78,7 +78,7 @@ def _stop(chat: Chat) -> None:
     else:
         for seat in chat.seats:
             # For someone with no account of their own, the carer stays able to see or delete.
-            (withdraw if seat.is_keeper else unlink_carer)(chat.turn, seat.participant, "carer")
+            (withdraw if seat.decides else unlink_carer)(chat.turn, seat.participant, "carer")
         later = ""
     stopped = Card(paragraphs(_("Stopped. The answers are kept, and no more are asked."), later))
     chat.show(stopped, awaiting=Awaiting.LEAVING)  # So that a second tap says the same.

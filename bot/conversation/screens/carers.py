@@ -124,7 +124,7 @@ def cared_for_card(turn: Turn, seat: Seat) -> Card:
     _ = turn.words(seat.account)
     carer = seat.role
     actions = [("relabel", _("Change the label"))]
-    if seat.is_keeper:
+    if seat.decides:
         actions += [
             ("scores_off", _("Hide their scores from me"))
             if carer.sees_scores
@@ -140,7 +140,7 @@ def cared_for_card(turn: Turn, seat: Seat) -> Card:
             *(
                 offer(turn, seat, each)
                 for each in on_offer(turn, seat)
-                if not seat.is_keeper and each.respondent == "self"
+                if not seat.decides and each.respondent == "self"
             ),
             *(_action(seat, carer, label, action) for action, label in actions),
             _join_too(turn, seat.account),

@@ -35,7 +35,7 @@ class Terms:
 def audience_of(seat: Seat) -> Audience:
     if not seat.is_carer:
         return "self"
-    return "sole_carer" if seat.is_keeper else "carer"
+    return "sole_carer" if seat.decides else "carer"
 
 
 def terms_for(turn: Turn, language: str, audience: Audience) -> Terms:

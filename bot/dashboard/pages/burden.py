@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from aiohttp import web
 
+from bot.dashboard.context import Context
 from bot.dashboard.pages.questionnaires import questionnaires
 from bot.dashboard.spread import Spread, is_too_few, spread_of
-from bot.dashboard.visit import Visit
 from bot.instruments.model import Instrument, Item
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.research import aggregates
-from bot.storage.research.aggregates import Count, Effort, Snags, Tally
+from bot.storage.research.aggregates import Count, Effort, ItemProblems, Tally
 from bot.storage.research.staff import Member
 
 # A label, and the most that it covers.
@@ -47,23 +47,23 @@ class Burden:
         return max((count or 0 for row in self.rows for count in row.counts), default=0)
 
 
-def show(db: Connection, visit: Visit) -> web.Response:
+def show(db: Connection, context: Context) -> web.Response:
     with snapshot(db):
-        asked = questionnaires(db, visit)
-        burdens = [_burden(db, each, visit.member) for each in asked.versions(asked.chosen)]
-    return visit.render(
+        asked = questionnaires(db, context)
+        burdens = [_burden(db, each, context.member) for each in asked.versions(asked.chosen)]
+    return context.render(
         "burden.html", asked=asked, burdens=[each for each in burdens if each.begun.attempts]
     )
 
 
 def _burden(db: Connection, instrument: Instrument, member: Member) -> Burden:
     effort = aggregates.effort(db, instrument.id, instrument.version)
-    snags = aggregates.snags(db, instrument.id, instrument.version)
+    item_problems = aggregates.item_problems(db, instrument.id, instrument.version)
     withheld = is_too_few(member, effort.people)
     cost = _cost(effort) if effort.people and not withheld else None
-    items = () if is_too_few(member, snags.begun.people) else instrument.questions
-    rows = [_row(item, snags, member) for item in items]
-    return Burden(instrument, snags.begun, cost, withheld, rows)
+    items = () if is_too_few(member, item_problems.begun.people) else instrument.questions
+    rows = [_row(item, item_problems, member) for item in items]
+    return Burden(instrument, item_problems.begun, cost, withheld, rows)
 
 
 def _cost(effort: Effort) -> Cost:
@@ -84,6 +84,9 @@ def _grouped(tally: Tally, groups: tuple[tuple[str, float], ...]) -> dict[str, i
     return counts
 
 
-def _row(item: Item, snags: Snags, member: Member) -> ItemRow:
-    found = (kind.get(item.id, Count()) for kind in (snags.stopped, snags.skipped, snags.corrected))
+def _row(item: Item, item_problems: ItemProblems, member: Member) -> ItemRow:
+    found = (
+        kind.get(item.id, Count())
+        for kind in (item_problems.stopped, item_problems.skipped, item_problems.corrected)
+    )
     return ItemRow(item, [None if is_too_few(member, n.people) else n.attempts for n in found])

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from aiohttp import web
 
+from bot.dashboard.context import Context, RefusalError, redirect
 from bot.dashboard.export_jobs import KEPT_MINUTES
-from bot.dashboard.visit import RefusalError, Visit, redirect
 from bot.exporters.export import FORMATS
 from bot.study.calendar import local
 
@@ -24,9 +24,9 @@ _DESCRIPTIONS = {
 }
 
 
-async def show(visit: Visit, error: str = "") -> web.Response:
-    job = visit.site.exports.of(visit.member)
-    return visit.render(
+async def show(context: Context, error: str = "") -> web.Response:
+    job = context.served.exports.of(context.member)
+    return context.render(
         "downloads.html",
         422 if error else 200,
         formats={name: _DESCRIPTIONS.get(name, (name, "")) for name in FORMATS},
@@ -35,40 +35,40 @@ async def show(visit: Visit, error: str = "") -> web.Response:
     )
 
 
-async def start(visit: Visit) -> web.StreamResponse:
-    site, now = visit.site, visit.site.clock()
-    if visit.form.get("format") not in FORMATS:
-        return await show(visit, "Choose one of the formats below.")
+async def start(context: Context) -> web.StreamResponse:
+    served, now = context.served, context.served.clock()
+    if context.form.get("format") not in FORMATS:
+        return await show(context, "Choose one of the formats below.")
     order = {
-        "folder": str(site.folder),
-        "key": (site.key.digits, site.key.origin),
-        "format": visit.form["format"],
-        "history": "history" in visit.form,
-        "actor": visit.member.actor,
+        "folder": str(served.folder),
+        "key": (served.key.digits, served.key.origin),
+        "format": context.form["format"],
+        "history": "history" in context.form,
+        "actor": context.member.actor,
         "now": now.isoformat(),
     }
-    name = "invented-data" if site.is_invented else "pacebot"
-    stem = f"{name}-{local(now, site.study.timezone):%Y-%m-%d-%H%M}"
-    job = await site.exports.start(visit.member, order, stem)
+    name = "invented-data" if served.is_invented else "pacebot"
+    stem = f"{name}-{local(now, served.study.timezone):%Y-%m-%d-%H%M}"
+    job = await served.exports.start(context.member, order, stem)
     with suppress(TimeoutError):
         await asyncio.wait_for(job.ended.wait(), _PATIENCE_SECONDS)
     if job.file:
-        return await send(visit)
-    return await show_progress(visit) if job.error else redirect(_PROGRESS)
+        return await send(context)
+    return await show_progress(context) if job.error else redirect(_PROGRESS)
 
 
-async def show_progress(visit: Visit) -> web.Response:
-    job = visit.site.exports.of(visit.member)
+async def show_progress(context: Context) -> web.Response:
+    job = context.served.exports.of(context.member)
     if job is None:
         return redirect("/downloads")
     if job.error:
-        await visit.site.exports.discard(visit.member, job)
-        return await show(visit, job.error)
-    return visit.render("progress.html", job=job, kept_minutes=KEPT_MINUTES)
+        await context.served.exports.discard(context.member, job)
+        return await show(context, job.error)
+    return context.render("progress.html", job=job, kept_minutes=KEPT_MINUTES)
 
 
-async def send(visit: Visit) -> web.StreamResponse:
-    job = visit.site.exports.of(visit.member)
+async def send(context: Context) -> web.StreamResponse:
+    job = context.served.exports.of(context.member)
     if job is None or job.file is None:
         raise RefusalError(410, "That file is no longer here. Make a new one under Downloads.")
     path = job.file
@@ -79,14 +79,14 @@ async def send(visit: Visit) -> web.StreamResponse:
     # A download that breaks off can be tried again, so only a whole one ends the job.
     with await asyncio.to_thread(path.open, "rb") as file, suppress(ConnectionError):
         response.content_length = os.fstat(file.fileno()).st_size
-        await response.prepare(visit.request)
+        await response.prepare(context.request)
         while chunk := await asyncio.to_thread(file.read, _CHUNK_BYTES):
             await response.write(chunk)
         file.close()  # Windows deletes no open file.
-        await visit.site.exports.discard(visit.member, job)
+        await context.served.exports.discard(context.member, job)
     return response
 
 
-async def discard(visit: Visit) -> web.Response:
-    await visit.site.exports.discard(visit.member)
+async def discard(context: Context) -> web.Response:
+    await context.served.exports.discard(context.member)
     return redirect("/downloads")

@@ -6,7 +6,7 @@ from urllib.parse import quote
 from aiohttp import web
 
 from bot.conversation.state import RoleKind
-from bot.dashboard.visit import ROWS_PER_PAGE, Visit, redirect, whole_number
+from bot.dashboard.context import ROWS_PER_PAGE, Context, redirect, whole_number
 from bot.errors import UserError
 from bot.importers.participant_ids import PARTICIPANT_ID
 from bot.storage.database import meta
@@ -19,58 +19,58 @@ MOST_LINKS = 2000
 _LONGEST_QUOTE = 70
 
 
-def show(db: Connection, visit: Visit, error: str = "") -> web.Response:
-    now, search = visit.site.clock(), visit.text("search")
+def show(db: Connection, context: Context, error: str = "") -> web.Response:
+    now, search = context.served.clock(), context.text("search")
     with snapshot(db):
-        paging = visit.paging(unused_invitations.count(db, now, search))
+        paging = context.paging(unused_invitations.count(db, now, search))
         unused = unused_invitations.newest(db, now, search, ROWS_PER_PAGE, paging.offset)
         bot = meta.bot_username(db)
-    return visit.render(
+    return context.render(
         "invitations.html",
         400 if error else 200,
         error=error,
-        form=visit.form,
-        moved=visit.form.get("participant") or visit.text("participant"),
+        form=context.form,
+        moved=context.form.get("participant") or context.text("participant"),
         bot=bot,
-        is_open=visit.site.study.enrolment == "open",
+        is_open=context.served.study.enrolment == "open",
         search=search,
         paging=paging,
         unused=unused,
-        was_revoked=bool(visit.text("revoked")),
+        was_revoked=bool(context.text("revoked")),
         most_links=MOST_LINKS,
         move_days=invitations.MOVE_LINK_LIFE.days,
     )
 
 
-def invite(db: Connection, visit: Visit) -> web.Response:
+def invite(db: Connection, context: Context) -> web.Response:
     try:
-        bot, codes = _bot(db), _pasted_codes(db, visit) or _new_codes(visit)
+        bot, codes = _bot(db), _pasted_codes(db, context) or _new_codes(context)
         made = invitations.invite_new(
-            db, codes, _kind(visit), visit.member.actor, visit.site.clock()
+            db, codes, _kind(context), context.member.actor, context.served.clock()
         )
     except UserError as error:
-        return show(db, visit, str(error))
-    return _show_links(visit, bot, made, days=None)
+        return show(db, context, str(error))
+    return _show_links(context, bot, made, days=None)
 
 
-def move(db: Connection, visit: Visit) -> web.Response:
-    code = visit.form.get("participant", "").strip()
+def move(db: Connection, context: Context) -> web.Response:
+    code = context.form.get("participant", "").strip()
     try:
         bot = _bot(db)
         if participant_id_of(db, code) is None:
             raise UserError(f"Nobody with the id {_quoted(code)} has joined. Check the id.")
         secret = invitations.invite_again(
-            db, code, _kind(visit), visit.member.actor, visit.site.clock()
+            db, code, _kind(context), context.member.actor, context.served.clock()
         )
     except UserError as error:
-        return show(db, visit, str(error))
-    return _show_links(visit, bot, [(code, secret)], invitations.MOVE_LINK_LIFE.days)
+        return show(db, context, str(error))
+    return _show_links(context, bot, [(code, secret)], invitations.MOVE_LINK_LIFE.days)
 
 
-def revoke(db: Connection, visit: Visit) -> web.Response:
-    code, actor = visit.form.get("code", ""), visit.member.actor
-    if not unused_invitations.revoke(db, code, _kind(visit), actor, visit.site.clock()):
-        return show(db, visit, "That link was not revoked: it has been used, or is already gone.")
+def revoke(db: Connection, context: Context) -> web.Response:
+    code, actor = context.form.get("code", ""), context.member.actor
+    if not unused_invitations.revoke(db, code, _kind(context), actor, context.served.clock()):
+        return show(db, context, "That link was not revoked: it has been used, or is already gone.")
     return redirect("/invitations?revoked=1#unused")
 
 
@@ -80,19 +80,19 @@ def _bot(db: Connection) -> str:
     raise UserError("A link needs the bot's name, which is known once the bot has run.")
 
 
-def _kind(visit: Visit) -> RoleKind:
-    return "carer" if visit.form.get("kind") == "carer" else "self"
+def _kind(context: Context) -> RoleKind:
+    return "carer" if context.form.get("kind") == "carer" else "self"
 
 
-def _new_codes(visit: Visit) -> list[str]:
-    count = whole_number(visit.form.get("count", "").strip())
+def _new_codes(context: Context) -> list[str]:
+    count = whole_number(context.form.get("count", "").strip())
     if not count or count > MOST_LINKS:
         raise UserError(f"Ask for 1 to {MOST_LINKS:,} links, or paste your own ids.")
     return [invitations.new_code() for _ in range(count)]
 
 
-def _pasted_codes(db: Connection, visit: Visit) -> list[str]:
-    codes = [each.strip() for each in re.split(r"[\r\n]", visit.form.get("ids", ""))]
+def _pasted_codes(db: Connection, context: Context) -> list[str]:
+    codes = [each.strip() for each in re.split(r"[\r\n]", context.form.get("ids", ""))]
     codes = [each for each in codes if each]
     if len(codes) > MOST_LINKS:
         raise UserError(f"Paste at most {MOST_LINKS:,} ids at a time.")
@@ -119,10 +119,10 @@ def _quoted(text: str) -> str:
 
 
 def _show_links(
-    visit: Visit, bot: str, made: list[tuple[str, str]], days: int | None
+    context: Context, bot: str, made: list[tuple[str, str]], days: int | None
 ) -> web.Response:
     links = [(code, invitations.link(bot, secret)) for code, secret in made]
     # The file is part of the page, because the server keeps nothing to make it from later.
     table = "participant,link\n" + "".join(f"{code},{link}\n" for code, link in links)
     file = "data:text/csv;charset=utf-8," + quote(f"\N{BYTE ORDER MARK}{table}")
-    return visit.render("links.html", links=links, file=file, kind=_kind(visit), days=days)
+    return context.render("links.html", links=links, file=file, kind=_kind(context), days=days)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from aiohttp import web
 
 from bot.dashboard.charts import Chart, Point, chart_of
+from bot.dashboard.context import Context
 from bot.dashboard.pages.questionnaires import headline_scores, questionnaires
 from bot.dashboard.spread import Spread, is_too_few, spread_of
-from bot.dashboard.status import health_in_words
-from bot.dashboard.visit import Visit
 from bot.dashboard.words import figure
 from bot.instruments.model import Instrument, Score
+from bot.service.status import health_in_words
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.research import adherence, aggregates
 from bot.storage.research.aggregates import Tally
@@ -30,23 +30,23 @@ class Course:
         return sorted({each.n for each in self.by_wave.values() if each})
 
 
-def show(db: Connection, visit: Visit) -> web.Response:
-    site, now = visit.site, visit.site.clock()
+def show(db: Connection, context: Context) -> web.Response:
+    served, now = context.served, context.served.clock()
     with snapshot(db):
-        asked = questionnaires(db, visit)
-        enrolment, health = adherence.enrolment(db, now), adherence.health(db, site.folder, now)
+        asked = questionnaires(db, context)
+        enrolment, health = adherence.enrolment(db, now), adherence.health(db, served.folder, now)
         waves = adherence.wave_counts(db, asked.chosen)
         scored = [
             (instrument, courses)
             for instrument in asked.versions(asked.chosen)
-            if (courses := _courses(db, instrument, visit.member))
+            if (courses := _courses(db, instrument, context.member))
         ]
-    return visit.render(
+    return context.render(
         "overview.html",
         asked=asked,
         enrolment=enrolment,
         health=health,
-        health_words=health_in_words(health, site.study.timezone),
+        health_words=health_in_words(health, served.study.timezone),
         waves=waves,
         scored=scored,
     )

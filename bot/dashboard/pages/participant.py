@@ -7,8 +7,8 @@ from aiohttp import web
 
 from bot.conversation.state import UNTIL_BACK, Attempt
 from bot.dashboard.charts import Chart, Point, chart_of
+from bot.dashboard.context import Context, RefusalError
 from bot.dashboard.pages.questionnaires import Questionnaires, headline_scores, questionnaires
-from bot.dashboard.visit import RefusalError, Visit
 from bot.dashboard.words import day, figure
 from bot.instruments.model import Instrument, Score
 from bot.storage.database import audit
@@ -39,8 +39,8 @@ class Sheet:
     revisions: dict[str, list[Revision]]
 
 
-def show(db: Connection, visit: Visit) -> web.Response:
-    code, now, member = visit.request.match_info["code"], visit.site.clock(), visit.member
+def show(db: Connection, context: Context) -> web.Response:
+    code, now, member = context.request.match_info["code"], context.served.clock(), context.member
     with transaction(db):
         if (who := participant_id_of(db, code)) is None:
             raise RefusalError(404, _UNKNOWN)
@@ -49,11 +49,11 @@ def show(db: Connection, visit: Visit) -> web.Response:
     with snapshot(db):
         if (entry := participant_list.get(db, code.strip(), now)) is None:
             raise RefusalError(404, _UNKNOWN)
-        asked, attempts = questionnaires(db, visit), participant_details.attempts(db, who)
+        asked, attempts = questionnaires(db, context), participant_details.attempts(db, who)
         consents = participant_details.consents(db, who)
-        trends = _trends(db, visit, asked, attempts) if member.is_manager and attempts else []
-        sheet = _sheet(db, visit, asked, attempts) if member.is_manager and attempts else None
-    return visit.render(
+        trends = _trends(db, context, asked, attempts) if member.is_manager and attempts else []
+        sheet = _sheet(db, context, asked, attempts) if member.is_manager and attempts else None
+    return context.render(
         "participant.html",
         asked=asked,
         entry=entry,
@@ -66,11 +66,11 @@ def show(db: Connection, visit: Visit) -> web.Response:
 
 
 def _trends(
-    db: Connection, visit: Visit, asked: Questionnaires, attempts: list[Attempt]
+    db: Connection, context: Context, asked: Questionnaires, attempts: list[Attempt]
 ) -> list[Trend]:
     scores, zone = (
         participant_details.scores(db, attempts[0].participant_id),
-        visit.site.study.timezone,
+        context.served.study.timezone,
     )
     trends = []
     # Each version apart: its scores need not be on the same scale as another's.
@@ -104,8 +104,10 @@ def _points(score: Score, scored: Scored, zone: str) -> list[Point]:
     return points
 
 
-def _sheet(db: Connection, visit: Visit, asked: Questionnaires, attempts: list[Attempt]) -> Sheet:
-    number = visit.number("attempt")
+def _sheet(
+    db: Connection, context: Context, asked: Questionnaires, attempts: list[Attempt]
+) -> Sheet:
+    number = context.number("attempt")
     attempt = next((each for each in attempts if each.number == number), attempts[-1])
     revisions = participant_details.revisions(db, attempt.participant_id, attempt.number)
     return Sheet(asked.stored[attempt.instrument, attempt.version], attempt, revisions)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bot.dashboard.visit import Visit
+from bot.dashboard.context import Context
 from bot.dashboard.words import english
 from bot.instruments.model import Instrument, Score
 from bot.storage.database.connection import Connection
@@ -20,12 +20,12 @@ class Questionnaires:
         return [each for each in reversed(self.stored.values()) if each.id == name]
 
 
-def questionnaires(db: Connection, visit: Visit) -> Questionnaires:
+def questionnaires(db: Connection, context: Context) -> Questionnaires:
     stored = stored_versions(db)
     found = {each.id: english(each.name) for each in stored.values()}
-    scheduled = [plan.instrument for plan in visit.site.study.schedule]
+    scheduled = [plan.instrument for plan in context.served.study.schedule]
     names = {name: found[name] for name in (*scheduled, *found) if name in found}
-    return Questionnaires(names, visit.choice("instrument", names, next(iter(names), "")), stored)
+    return Questionnaires(names, context.choice("instrument", names, next(iter(names), "")), stored)
 
 
 def headline_scores(instrument: Instrument) -> list[Score]:

@@ -36,8 +36,8 @@ def _entries(source: Source, out: Destination) -> Iterator[Element]:
             outline = outlines[version.id, version.version]
             resource = questionnaire(outline, name, is_newest=version is wide.newest)
             yield _entry(stable_uuid(version.id, version.version), resource)
-    for dossier in alongside(source, out, source.optional_tables):
-        yield from (_entry(each["id"], each) for each in Resources(dossier, outlines))
+    for data in alongside(source, out, source.optional_tables):
+        yield from (_entry(each["id"], each) for each in Resources(data, outlines))
 
 
 def _entry(uuid: str, resource: Element) -> Element:

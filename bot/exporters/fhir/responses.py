@@ -4,7 +4,6 @@ import uuid
 from collections.abc import Iterator, Mapping
 
 from bot.exporters.columns import moment
-from bot.exporters.dossiers import Attempt, Dossier
 from bot.exporters.fhir.elements import (
     HL7,
     OURS,
@@ -18,6 +17,7 @@ from bot.exporters.fhir.elements import (
     version_of,
 )
 from bot.exporters.fhir.outline import Outline
+from bot.exporters.participant_data import Attempt, ParticipantData
 from bot.instruments.model import Instrument, Item, Score, Value, pick
 from bot.storage.research.export_rows import AnswerRow
 
@@ -37,8 +37,8 @@ def stable_uuid(*parts: object) -> str:
 
 
 class Resources:
-    def __init__(self, dossier: Dossier, outlines: Mapping[tuple[str, str], Outline]) -> None:
-        self._dossier, self._outlines = dossier, outlines
+    def __init__(self, data: ParticipantData, outlines: Mapping[tuple[str, str], Outline]) -> None:
+        self._dossier, self._outlines = data, outlines
 
     def __iter__(self) -> Iterator[Element]:
         person, attempts = self._dossier.person, self._dossier.attempts

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from bot.exporters import keys
 from bot.exporters.columns import Column
-from bot.exporters.dossiers import Versions
 from bot.exporters.names import Names, plain
+from bot.exporters.participant_data import Versions
 from bot.exporters.tables import PARTICIPANTS
 from bot.exporters.wide import ABOUT_ATTEMPT, Variable, Wide, entries_of
 from bot.instruments.model import Code, Instrument, Item, Score

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from bot.exporters.columns import Cell, Column
 from bot.exporters.csv_files import alongside, csv_file
 from bot.exporters.destination import Destination
-from bot.exporters.dossiers import Attempt, Dossier
+from bot.exporters.participant_data import Attempt, ParticipantData
 from bot.exporters.redcap.dictionary import write_dictionary
 from bot.exporters.redcap.forms import (
     ABOUT_PARTICIPANT,
@@ -31,8 +31,8 @@ def write(source: Source, out: Destination) -> None:
     write_dictionary(out.claim(DICTIONARY), project)
     header = list(_header(project))
     with csv_file(out.claim(RECORDS), [Column(name, "mixed", "") for name in header]) as write_rows:
-        for dossier in alongside(source, out, source.optional_tables):
-            write_rows([record.get(name) for name in header] for record in _of(dossier, project))
+        for data in alongside(source, out, source.optional_tables):
+            write_rows([record.get(name) for name in header] for record in _of(data, project))
 
 
 def _header(project: Project) -> Iterator[str]:
@@ -47,20 +47,20 @@ def _header(project: Project) -> Iterator[str]:
         yield f"{form.name}_complete"
 
 
-def _of(dossier: Dossier, project: Project) -> Iterator[_Record]:
-    (person,) = PARTICIPANTS.rows_of(dossier)
+def _of(data: ParticipantData, project: Project) -> Iterator[_Record]:
+    (person,) = PARTICIPANTS.rows_of(data)
     record = dict(zip((RECORD_ID, *ABOUT_PARTICIPANT), person, strict=True))
     yield record | {f"{project.first_form}_complete": _COMPLETE}
     for form in project.forms:
         # Attempts are only ever added, so an instance keeps its number from export to export.
-        for instance, attempt in enumerate(form.wide.attempts(dossier), start=1):
+        for instance, attempt in enumerate(form.wide.attempts(data), start=1):
             key = zip((RECORD_ID, *REPEAT_KEYS), (person[0], form.name, instance), strict=True)
-            yield dict(key) | _attempt(dossier, attempt, form)
+            yield dict(key) | _attempt(data, attempt, form)
 
 
-def _attempt(dossier: Dossier, attempt: Attempt, form: Form) -> _Record:
+def _attempt(data: ParticipantData, attempt: Attempt, form: Form) -> _Record:
     names = (column.name for column in ABOUT_ATTEMPT)
-    about = dict(zip(names, about_attempt(dossier, attempt), strict=True))
+    about = dict(zip(names, about_attempt(data, attempt), strict=True))
     record = {name: about[column.name] for name, column in form.about.items()}
     for field in form.fields.values():
         record |= _cells(attempt, field, form)

@@ -32,8 +32,8 @@ class Historian:
         for wave in participant.waves:
             person.level += self._random.gauss(0, 0.035)
             self._go_through(person, wave, until)
-        if person.blocked_at and participant.keeper:
-            person.accounts[participant.keeper.kind].blocked = True
+        if person.blocked_at and participant.decider:
+            person.accounts[participant.decider.kind].blocked = True
         if person.withdrawn_at:
             participant.status, participant.ended_at = "withdrawn", person.withdrawn_at
             if len(participant.roles) > 1:
@@ -92,8 +92,8 @@ class Historian:
         if role is None:
             return "no_carer"
         account, random = person.accounts[role.kind], self._random
-        is_keeper = role is person.participant.keeper
-        if is_keeper and person.blocked_at and person.blocked_at < wave.start_by:
+        decides = role is person.participant.decider
+        if decides and person.blocked_at and person.blocked_at < wave.start_by:
             return "unreachable"
         may_crash = self._mixed and role.kind == "self" and wave.number > 1
         if account.is_resting(wave.opened_at):

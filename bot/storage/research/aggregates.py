@@ -26,7 +26,7 @@ class Count:
 
 
 @dataclass(frozen=True)
-class Snags:
+class ItemProblems:
     """By item id, in attempts that have begun."""
 
     begun: Count
@@ -58,7 +58,7 @@ def effort(db: Connection, instrument: str, version: str) -> Effort:
     return Effort(people, *(Counter(json.loads(column)) for column in columns))
 
 
-def snags(db: Connection, instrument: str, version: str) -> Snags:
+def item_problems(db: Connection, instrument: str, version: str) -> ItemProblems:
     which = (instrument, version)
     stops = db.execute(
         """SELECT stopped_at, count(*), count(DISTINCT participant_id) FROM attempts
@@ -71,7 +71,7 @@ def snags(db: Connection, instrument: str, version: str) -> Snags:
         WHERE instrument = ? AND version = ? AND started_at NOT NULL""",
         which,
     ).fetchone()
-    found = Snags(Count(*begun), stopped)
+    found = ItemProblems(Count(*begun), stopped)
     # An answer after a skip is no correction, so corrections are revisions beyond the skips.
     for item, *counts in db.execute(
         """WITH unusual AS (

@@ -50,7 +50,7 @@ def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
         ),
         "attempts": _attempts(db, study, seat),
     }
-    if seat.is_keeper:
+    if seat.decides:
         data |= {
             "participant": _rows(db, "SELECT * FROM participants WHERE id = ?", who)[0],
             "waves": _rows(db, "SELECT * FROM waves WHERE participant_id = ?", who),
@@ -73,7 +73,7 @@ def _attempts(db: Connection, study: Study, seat: Seat) -> list[Record]:
         if seat.is_carer and not may_see_scores(seat.role, instrument, attempt["started_at"]):
             continue
         theirs = (who, attempt["number"])
-        if seat.is_keeper or instrument.respondent == "proxy":
+        if seat.decides or instrument.respondent == "proxy":
             rows = _rows(db, _ANSWERS, *theirs)
             attempt["answers"] = [_worded(instrument, each) for each in rows]
         else:  # Leave to see someone's scores is no leave to read their answers.

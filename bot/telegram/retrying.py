@@ -21,7 +21,7 @@ _LONGEST_PAUSE = 15
 _PROMPT_SECONDS = 0.5
 
 
-class Ledger(Protocol):
+class Outbox(Protocol):
     """The outbox, as delivery needs it."""
 
     async def note_try(self, parcel: Parcel, at: datetime) -> bool: ...
@@ -48,9 +48,9 @@ class Retry:
     is_rate_limit: bool = False
 
 
-class Courier:
-    def __init__(self, api: Api, ledger: Ledger, clock: Clock) -> None:
-        self._api, self._ledger, self._clock = api, ledger, clock
+class Retrier:
+    def __init__(self, api: Api, outbox: Outbox, clock: Clock) -> None:
+        self._api, self._outbox, self._clock = api, outbox, clock
         self.reach = Reachability(api)
 
     async def try_once(self, job: Job) -> Receipt | Retry:
@@ -83,11 +83,11 @@ class Courier:
         is_late = job.sending or job.delay or time.monotonic() - job.made > _PROMPT_SECONDS
         if is_late or isinstance(message, SendReminder):
             job.noted_at = self._clock()
-            if not await self._ledger.note_try(parcel, job.noted_at):
+            if not await self._outbox.note_try(parcel, job.noted_at):
                 return None
         if job.sending:
             return job.sending
-        content = await self._ledger.draw(parcel) if isinstance(message, SendReport) else message
+        content = await self._outbox.draw(parcel) if isinstance(message, SendReport) else message
         return Sending(self._api, parcel.envelope.chat_id, content) if content else None
 
     async def _judge(self, job: Job, sending: Sending, error: TelegramError) -> Fate | Retry:
@@ -100,12 +100,12 @@ class Courier:
         may_have_arrived = isinstance(error, TimedOut) or type(error) is TelegramError
         is_reminder = isinstance(job.parcel.envelope.message, SendReminder)
         if job.noted_at and not may_have_arrived:
-            await self._ledger.retract_try(job.parcel, job.noted_at)
+            await self._outbox.retract_try(job.parcel, job.noted_at)
         if isinstance(error, RetryAfter):
             return Retry(seconds_to_wait(error), is_rate_limit=True)
         was_down = await self.reach.was_down()
         if job.noted_at and was_down:
-            await self._ledger.retract_try(job.parcel, job.noted_at)
+            await self._outbox.retract_try(job.parcel, job.noted_at)
         job.failures += not was_down
         job.doubts += may_have_arrived and not sending.is_safe_to_repeat
         # A second copy of a reply is a small cost. A second reminder is not, and a nudge follows.

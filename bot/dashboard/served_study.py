@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Site:
+class ServedStudy:
     folder: Path
     key: Key
     study: StudyFile

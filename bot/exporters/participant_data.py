@@ -75,7 +75,7 @@ class Attempt:
 
 
 @dataclass
-class Dossier:
+class ParticipantData:
     db: Connection
     person: ParticipantRow
     versions: Versions
@@ -96,6 +96,8 @@ class Dossier:
         ]
 
 
-def dossiers(db: Connection, versions: Versions, now: datetime, part: Slice) -> Iterator[Dossier]:
+def participant_data(
+    db: Connection, versions: Versions, now: datetime, part: Slice
+) -> Iterator[ParticipantData]:
     for person in export_rows.participants(db, part, now):
-        yield Dossier(db, person, versions)
+        yield ParticipantData(db, person, versions)

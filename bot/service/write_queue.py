@@ -28,7 +28,7 @@ _SWEEP_BATCH = 5  # Few enough that a tap never waits long behind them.
 _RECEIPT_DELAY = 0.05  # Receipts mostly ride along with the next update's commit.
 
 
-class Desk:
+class WriteQueue:
     def __init__(
         self, db: Database, turns: Turns, api: Api, clock: Clock, rate: float = REMINDERS_PER_SECOND
     ) -> None:
@@ -41,7 +41,7 @@ class Desk:
         self._wake = asyncio.Event()
         self._receipt_timer: asyncio.TimerHandle | None = None
         # One thread: each further one would keep its own tens of megabytes for pictures.
-        self._painter = ThreadPoolExecutor(1, "reports")
+        self._drawing_thread = ThreadPoolExecutor(1, "reports")
 
     async def store(self, updates: list[Update]) -> None:
         """Return once these updates, and all that was queued before them, are committed."""
@@ -108,7 +108,7 @@ class Desk:
         return not self._stuck
 
     def close(self) -> None:
-        self._painter.shutdown(cancel_futures=True)
+        self._drawing_thread.shutdown(cancel_futures=True)
 
     async def note_try(self, parcel: Parcel, at: datetime) -> bool:
         return await self.insist(outbox.note_try, parcel.id, at)
@@ -123,7 +123,7 @@ class Desk:
         message = parcel.envelope.message
         if isinstance(message, SendReport) and message.kind == "summary":
             return drawing()  # Plain text, which should not queue behind other people's pictures.
-        return await asyncio.get_running_loop().run_in_executor(self._painter, drawing)
+        return await asyncio.get_running_loop().run_in_executor(self._drawing_thread, drawing)
 
     def file(self, receipt: Receipt) -> None:
         self._receipts.append((receipt, self._clock()))

@@ -10,7 +10,7 @@ from apscheduler.schedulers.asyncio import AsyncIOScheduler
 
 from bot.clock import Clock, system_clock
 from bot.errors import UserError
-from bot.service.desk import Desk
+from bot.service.write_queue import WriteQueue
 from bot.storage.database import backups, meta
 from bot.storage.database.connection import Connection, DatabaseError, empty_wal, transaction
 from bot.storage.database.key import Key
@@ -23,21 +23,21 @@ log = logging.getLogger(__name__)
 
 SWEEP_SECONDS = 5
 HEARTBEAT_SECONDS = 30
-_HOUSEKEEPING_SECONDS = 15 * 60
+_TIDYING_SECONDS = 15 * 60
 # Answers that were typed during downtime get in before the sweep closes their waves.
 _HEAD_START = timedelta(seconds=2)
 
 
-class Chores:
-    def __init__(self, desk: Desk, study: Study, key: Key, clock: Clock) -> None:
-        self._desk, self._study, self._key, self._clock = desk, study, key, clock
+class PeriodicJobs:
+    def __init__(self, queue: WriteQueue, study: Study, key: Key, clock: Clock) -> None:
+        self._queue, self._study, self._key, self._clock = queue, study, key, clock
 
     async def run_forever(self) -> None:
         jobs = [
             (self.sweep, SWEEP_SECONDS),
             (self.clear_wal, SWEEP_SECONDS),
             (self.beat, HEARTBEAT_SECONDS),
-            (self.keep_house, _HOUSEKEEPING_SECONDS),
+            (self.tidy_and_back_up, _TIDYING_SECONDS),
         ]
         scheduler = AsyncIOScheduler(timezone=UTC)
         for job, seconds in jobs:
@@ -60,17 +60,17 @@ class Chores:
             await asyncio.sleep(0)  # It shuts down in a callback.
 
     async def sweep(self) -> None:
-        if swept := await self._desk.sweep():
+        if swept := await self._queue.sweep():
             log.info("Waves and reminders brought up to date for %d participants.", swept)
 
     async def clear_wal(self) -> None:
-        await self._desk.insist(empty_wal, wait=False)
+        await self._queue.insist(empty_wal, wait=False)
 
     async def beat(self) -> None:
-        await self._desk.insist(meta.set_heartbeat, self._clock())
+        await self._queue.insist(meta.set_heartbeat, self._clock())
 
-    async def keep_house(self) -> None:
-        await self._desk.insist(_prune, self._clock())
+    async def tidy_and_back_up(self) -> None:
+        await self._queue.insist(_prune, self._clock())
         if self._study.file.backups.keep:
             await asyncio.to_thread(self._back_up)
 
@@ -94,7 +94,7 @@ async def _logging_failures(job: Callable[[], Awaitable[None]]) -> None:
     try:
         await job()
     except Exception:
-        log.exception("A chore (%s) failed. It will be tried again.", job.__name__)
+        log.exception("A periodic job (%s) failed. It will be tried again.", job.__name__)
 
 
 def _mend_after_clock_change(scheduler: AsyncIOScheduler) -> None:

@@ -8,8 +8,8 @@ from math import ceil
 from aiohttp import web
 
 from bot.dashboard import rendering
-from bot.dashboard.site import Site
-from bot.dashboard.status import title_of
+from bot.dashboard.served_study import ServedStudy
+from bot.service.status import title_of
 from bot.storage.research.staff import Member
 
 ROWS_PER_PAGE = 50
@@ -39,9 +39,9 @@ class Paging:
 
 
 @dataclass
-class Visit:
+class Context:
     request: web.Request
-    site: Site
+    served: ServedStudy
     known_as: Member | None = None
     cookie: str = ""  # Of the session, or else of the login form.
     form: dict[str, str] = field(default_factory=dict)
@@ -61,7 +61,7 @@ class Visit:
     def address(self) -> str:
         # Only the last entry is the proxy's own word, and without a proxy none is.
         forwarded = ",".join(self.request.headers.getall("X-Forwarded-For", ()))
-        if self.site.behind_https and forwarded:
+        if self.served.behind_https and forwarded:
             return forwarded.rpartition(",")[2].strip()
         return self.request.remote or ""
 
@@ -69,12 +69,12 @@ class Visit:
         """Set a cookie, or with an empty value delete it."""
         says_https = self.request.headers.get("X-Forwarded-Proto") == "https"
         response.set_cookie(
-            self.site.cookie_name(purpose),
+            self.served.cookie_name(purpose),
             value,
             max_age=None if value else 0,
             httponly=True,
             samesite="Lax",  # A link from elsewhere keeps the login. No GET changes anything.
-            secure=self.site.behind_https or says_https,
+            secure=self.served.behind_https or says_https,
         )
 
     def text(self, name: str) -> str:
@@ -93,9 +93,9 @@ class Visit:
     def render(self, template: str, status: int = 200, **values: object) -> web.Response:
         page = rendering.render(
             template,
-            study_title=title_of(self.site.study),
-            zone=self.site.study.timezone,
-            is_invented=self.site.is_invented,
+            study_title=title_of(self.served.study),
+            zone=self.served.study.timezone,
+            is_invented=self.served.is_invented,
             member=self.known_as,
             form_token=self.form_token,
             here=self.request.rel_url,
