@@ -14,7 +14,6 @@ from bot.resources import shipped
 
 SOURCE_LANGUAGE = "en"
 _DOMAIN = "pacebot"
-_ALIASES = {"no": "nb", "nn": "nb"}
 # Day before month and a 24-hour clock cannot be misread in any English-speaking country.
 _FORMAT_LOCALES = {"en": "en_GB"}
 
@@ -62,17 +61,6 @@ class Translator:
 def round_half_up(value: float, decimals: int) -> Decimal:
     """Round as people do. Float noise goes first, so 2.2499999999999996 counts as 2.25."""
     return Decimal(f"{value:.10f}").quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP)
-
-
-def base_language(tag: str) -> str:
-    """Reduce an IETF tag such as "nb-NO" to the language that we file it under."""
-    language = tag.strip().lower().replace("_", "-").partition("-")[0]
-    return _ALIASES.get(language, language)
-
-
-def tags_of(language: str) -> list[str]:
-    """List the tags that phones report for a language."""
-    return [language, *(tag for tag, filed_under in _ALIASES.items() if filed_under == language)]
 
 
 def available_languages(study_locales: Path | None = None) -> list[str]:

@@ -29,3 +29,19 @@ BEGIN
         AND wave NOT NULL AND NEW.value NOT NULL
     ON CONFLICT DO UPDATE SET people = people + 1;
 END;
+
+-- An account's one live card.
+CREATE TABLE screens (
+    account_id INTEGER PRIMARY KEY REFERENCES accounts ON DELETE CASCADE,
+    card_id INTEGER,
+    card_queued_at INTEGER,
+    focus INTEGER,
+    awaiting TEXT NOT NULL,
+    buttons TEXT NOT NULL
+) STRICT;
+INSERT INTO screens SELECT id, card_id, card_queued_at, focus, awaiting, buttons FROM accounts;
+ALTER TABLE accounts DROP COLUMN card_id;
+ALTER TABLE accounts DROP COLUMN card_queued_at;
+ALTER TABLE accounts DROP COLUMN focus;
+ALTER TABLE accounts DROP COLUMN awaiting;
+ALTER TABLE accounts DROP COLUMN buttons;

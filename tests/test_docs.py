@@ -11,9 +11,9 @@ from pydantic import BaseModel
 
 from bot.cli.main import main
 from bot.conversation.commands import command_menu
-from bot.conversation.state import WaveOutcome
 from bot.i18n import translator
 from bot.instruments import schema
+from bot.protocol.records import WaveOutcome
 from bot.study.model import StudyFile
 
 ROOT = Path(__file__).parent.parent

@@ -10,10 +10,10 @@ import click
 
 from bot.cli.options import study_option
 from bot.clock import system_clock
-from bot.conversation.state import RoleKind
 from bot.environment import bot_access, setting
 from bot.errors import UserError
 from bot.importers.participant_ids import read_participant_ids
+from bot.protocol.records import RoleKind
 from bot.storage.database import audit, meta
 from bot.storage.database.opening import study_database
 from bot.storage.turns import invitations

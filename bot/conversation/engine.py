@@ -8,7 +8,7 @@ from functools import partial
 from bot.conversation.buttons import Action, Verb, help_button, read_action
 from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.commands import command_menu, read_command, show_help
-from bot.conversation.effects import Effects, MessagesRecalled
+from bot.conversation.effects import Effects
 from bot.conversation.events import (
     ChatEvent,
     Edited,
@@ -33,14 +33,17 @@ from bot.conversation.flows import (
 from bot.conversation.flows.presenting import focused_seat, present
 from bot.conversation.flows.safety import send_help
 from bot.conversation.flows.typing import plea_in, typed
-from bot.conversation.nudging import plan_next_nudge
-from bot.conversation.reminders import send_due_reminders, try_again_at_their_hour
+from bot.conversation.reminders import send_due_reminders
+from bot.conversation.screens.news import news_notes
 from bot.conversation.screens.phrases import unread_notice
-from bot.conversation.state import Account, State
+from bot.conversation.state import ChatState
 from bot.conversation.summaries import report_closed, report_to_those_present
-from bot.conversation.tasks import tasks_of
-from bot.conversation.turn import Chat, Host, Turn
-from bot.conversation.waves import catch_up, next_due
+from bot.conversation.turn import Chat, ChatTurn, Host
+from bot.protocol.facts import MessagesRecalled
+from bot.protocol.records import Account
+from bot.protocol.reminders import plan_next_nudge, try_again_at_their_hour
+from bot.protocol.tasks import tasks_of
+from bot.protocol.waves import catch_up, settle
 from bot.study.model import Study
 from bot.typed.pleas import Plea
 
@@ -49,9 +52,9 @@ _SECRET = re.compile(r"[A-Za-z0-9_-]{1,40}")
 _TELEGRAM_KEEPS_TEXT = timedelta(hours=24)
 
 
-def take_turn(study: Study, state: State, event: Event, now: datetime, host: Host) -> Effects:
+def take_turn(study: Study, state: ChatState, event: Event, now: datetime, host: Host) -> Effects:
     """Apply an event. The state is changed in place; all else is in the effects."""
-    turn = Turn(study, state, now, host, as_of=_typed_at(event, now))
+    turn = ChatTurn(study=study, state=state, now=now, host=host, as_of=_typed_at(event, now))
     for participant in state.participants.values():
         # So a tap meets the same deadlines whether or not the sweep has got there.
         if participant.due_at and participant.due_at <= now:
@@ -64,8 +67,8 @@ def take_turn(study: Study, state: State, event: Event, now: datetime, host: Hos
         language = event.language if isinstance(event, Wrote | Tapped | Edited) else None
         chat = Chat(turn, event.chat_id, study.language(language), state.account_of(event.chat_id))
         _handle(chat, event)
-    _settle(turn)
-    return turn.effects
+    settle(turn)
+    return Effects(turn.facts, [*news_notes(turn), *turn.envelopes], turn.toast)
 
 
 def _typed_at(event: Event, now: datetime) -> datetime | None:
@@ -73,16 +76,6 @@ def _typed_at(event: Event, now: datetime) -> datetime | None:
     if isinstance(event, Wrote) and not read_command(event.text or ""):
         return event.sent_at if timedelta() < now - event.sent_at < _TELEGRAM_KEEPS_TEXT else None
     return None
-
-
-def _settle(turn: Turn) -> None:
-    """Bring what is derived from the state in line with it."""
-    for participant in turn.state.participants.values():
-        if decider := participant.decider:
-            account = turn.state.accounts[decider.account_id]
-            participant.language, participant.timezone = account.language, account.timezone
-            participant.reminder_minute = account.reminder_minute
-        participant.due_at = next_due(turn, participant)
 
 
 def link_secret(event: Event) -> str:
@@ -122,7 +115,7 @@ def _handle(chat: Chat, event: ChatEvent) -> None:
         _edit(chat, event)
 
 
-def _is_slip(turn: Turn, action: Action | None) -> bool:
+def _is_slip(turn: ChatTurn, action: Action | None) -> bool:
     """Spot a tap that came before the card under it could be read. Help is never held back."""
     moved_at = turn.state.card_moved_at
     if moved_at is None or (action and action.verb is Verb.NEED_HELP):
@@ -136,7 +129,7 @@ def _set_reach(chat: Chat, *, blocked: bool) -> None:
         chat.turn.record(MessagesRecalled(chat.chat_id))
     if account is None or account.blocked == blocked:
         return
-    account.blocked, account.card_queued_at = blocked, None
+    account.blocked, chat.screen.card_queued_at = blocked, None
     if not blocked:
         account.unblocked_at = chat.turn.now
         for seat in chat.seats:

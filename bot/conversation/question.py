@@ -5,11 +5,11 @@ from datetime import date
 
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button
-from bot.conversation.state import Attempt, Seat
 from bot.conversation.stems import stem_mark
-from bot.conversation.tasks import Progress
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, Item, Text, Value, pick
+from bot.protocol.progress import Progress
+from bot.protocol.records import Attempt, Seat
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,10 +2,10 @@
 
 from zlib import crc32
 
-from bot.conversation.state import Seat
-from bot.conversation.tasks import Task
-from bot.conversation.turn import Turn
+from bot.conversation.turn import ChatTurn
 from bot.instruments.model import Item
+from bot.protocol.records import Seat
+from bot.protocol.tasks import Task
 
 _FULL_STOPS = (".", "?", "!", "。", "？", "؟")
 _OPEN_ENDS = ("…", "...")
@@ -21,18 +21,18 @@ def stem_mark(instrument_id: str, item: Item) -> str | None:
     return f"{instrument_id}/{crc32(str(item.stem).encode()):x}" if item.stem else None
 
 
-def stem_to_give(turn: Turn, task: Task) -> Item | None:
+def stem_to_give(turn: ChatTurn, task: Task) -> Item | None:
     """Find the item whose stem belongs on the card that leads up to it."""
     item = task.next_item() if turn.is_compact else None
     return item if item and stem_mark(task.instrument.id, item) else None
 
 
-def note_stem_read(turn: Turn, seat: Seat, task: Task) -> None:
+def note_stem_read(turn: ChatTurn, seat: Seat, task: Task) -> None:
     item = stem_to_give(turn, task)
     seat.role.stem_read = stem_mark(task.instrument.id, item) if item else None
 
 
-def lacks_stem(turn: Turn, seat: Seat, task: Task) -> bool:
+def lacks_stem(turn: ChatTurn, seat: Seat, task: Task) -> bool:
     """Say whether a questionnaire would start in mid-sitting with no card to have led up to it."""
     if task.attempt and task.attempt.sitting_at == seat.role.sitting_at:
         return False

@@ -3,22 +3,23 @@
 from datetime import timedelta
 from typing import Literal
 
-from bot.conversation.access import gets_summary, may_change
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.effects import SendNote, SendReport
 from bot.conversation.screens.changes import change_button
 from bot.conversation.screens.phrases import about_line, closing_news
-from bot.conversation.state import SITTING_GAP, Awaiting, Participant, Seat
-from bot.conversation.tasks import has_consented
-from bot.conversation.turn import Turn
+from bot.conversation.state import Awaiting
+from bot.conversation.turn import ChatTurn
+from bot.protocol.access import gets_summary, may_change
+from bot.protocol.records import SITTING_GAP, Participant, Seat
+from bot.protocol.tasks import has_consented
 
 PICTURES: tuple[Literal["chart", "trend", "pdf"], ...] = ("chart", "trend", "pdf")
 # An attempt that was being answered at its deadline closes a whole gap after the last tap.
 _STILL_THERE = SITTING_GAP + timedelta(minutes=1)
 
 
-def send_summary(turn: Turn, seat: Seat, attempt: int) -> None:
+def send_summary(turn: ChatTurn, seat: Seat, attempt: int) -> None:
     _ = turn.words(seat.account)
     labels = (_("Chart"), _("Trend"), _("PDF"))
     row = tuple(
@@ -33,7 +34,7 @@ def send_summary(turn: Turn, seat: Seat, attempt: int) -> None:
     turn.post(seat, SendReport("summary", attempt, (row, *column(*changes))))
 
 
-def report_closed(turn: Turn, seat: Seat, *, with_summaries: bool = True) -> bool:
+def report_closed(turn: ChatTurn, seat: Seat, *, with_summaries: bool = True) -> bool:
     """Tell of what has closed unseen, and say whether there was any. A crash puts this off."""
     role, account = seat.role, seat.account
     if not role.unreported or account.is_silent(turn.now) or not has_consented(turn, seat):
@@ -50,9 +51,9 @@ def report_closed(turn: Turn, seat: Seat, *, with_summaries: bool = True) -> boo
     return True
 
 
-def report_to_those_present(turn: Turn, participant: Participant) -> None:
+def report_to_those_present(turn: ChatTurn, participant: Participant) -> None:
     for seat in map(turn.state.seat, participant.roles.values()):
         moments = filter(None, (seat.role.active_at, seat.account.answered_at))
         is_there = any(abs(turn.now - each) <= _STILL_THERE for each in moments)
-        if is_there and seat.account.awaiting != Awaiting.NO_CARD:
+        if is_there and turn.state.screen_of(seat.account).awaiting != Awaiting.NO_CARD:
             report_closed(turn, seat)

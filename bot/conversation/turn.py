@@ -1,25 +1,24 @@
 """One turn: what every flow reads, and the few ways in which it can answer."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
 from typing import Protocol
 
 from bot.conversation.buttons import help_button, named_buttons
 from bot.conversation.cards import Card, Line, paragraphs
 from bot.conversation.effects import (
     EditCard,
-    Effects,
     Envelope,
-    Fact,
     Message,
-    MessagesRecalled,
     RemoveButtons,
     SendCard,
     SendNote,
 )
-from bot.conversation.state import Account, Awaiting, Seat, State
+from bot.conversation.state import Awaiting, ChatState, Screen
 from bot.i18n import Translator
-from bot.study.model import Study
+from bot.protocol.facts import Fact, MessagesRecalled
+from bot.protocol.records import Account, Seat
+from bot.protocol.turn import Turn
+from bot.study.translators import translator_for
 
 
 class Host(Protocol):
@@ -31,39 +30,45 @@ class Host(Protocol):
     def link(self, secret: str) -> str: ...
 
 
-@dataclass(slots=True, repr=False)
-class Turn:
-    study: Study
-    state: State
-    now: datetime
+@dataclass(slots=True, repr=False, kw_only=True)
+class ChatTurn(Turn):
+    """A turn that can send messages."""
+
+    state: ChatState
     host: Host
-    # Deadlines are judged as of this. For text typed during downtime it is before `now`.
-    as_of: datetime | None = None
-    effects: Effects = field(default_factory=Effects)
+    envelopes: list[Envelope] = field(default_factory=list)
+    toast: str = ""
 
     def record(self, fact: Fact) -> None:
-        self.effects.facts.append(fact)
+        self.facts.append(fact)
+        if isinstance(fact, MessagesRecalled) and fact.about and fact.only is None:
+            self._forget_card(fact.chat_id, fact.about)
 
     def post(self, seat: Seat, message: Message) -> None:
         """Address a message to any account that acts for the participant."""
         if not seat.account.blocked:
-            self.effects.envelopes.append(
-                Envelope(seat.account.chat_id, message, seat.participant.id)
-            )
+            self.envelopes.append(Envelope(seat.account.chat_id, message, seat.participant.id))
 
     @property
     def is_compact(self) -> bool:
         return self.study.file.pacing.cards == "compact"
 
     def words(self, account: Account) -> Translator:
-        return self.study.translator(account.language)
+        return translator_for(self.study, account.language)
+
+    def _forget_card(self, chat_id: int, participant_id: int) -> None:
+        if account := self.state.account_of(chat_id):
+            screen = self.state.screen_of(account)
+            screen.buttons = []  # They may hold the person's label.
+            if screen.focus == participant_id:
+                screen.focus, screen.awaiting, screen.card_queued_at = None, Awaiting.NOTHING, None
 
 
 @dataclass(slots=True, repr=False)
 class Chat:
     """The chat that caused the turn, and where its one live card stands."""
 
-    turn: Turn
+    turn: ChatTurn
     chat_id: int
     language: str
     account: Account | None
@@ -77,7 +82,14 @@ class Chat:
 
     @property
     def words(self) -> Translator:
-        return self.turn.study.translator(self.account.language if self.account else self.language)
+        return translator_for(
+            self.turn.study, self.account.language if self.account else self.language
+        )
+
+    @property
+    def screen(self) -> Screen:
+        """A stranger's is thrown away, as nothing about them is kept."""
+        return self.turn.state.screen_of(self.account) if self.account else Screen(0)
 
     @property
     def seats(self) -> list[Seat]:
@@ -92,7 +104,7 @@ class Chat:
         return next((seat for seat in self.seats if seat.participant.id == participant_id), None)
 
     def toast(self, text: str) -> None:
-        self.turn.effects.toast = text
+        self.turn.toast = text
 
     def hint(self, text: str) -> None:
         """Say a few words: as a toast after a tap, and on the next card otherwise."""
@@ -107,7 +119,7 @@ class Chat:
 
     def send(self, message: Message, about: Seat | None = None) -> None:
         participant_id = about.participant.id if about else None
-        self.turn.effects.envelopes.append(Envelope(self.chat_id, message, participant_id))
+        self.turn.envelopes.append(Envelope(self.chat_id, message, participant_id))
 
     def note(self, card: Card, about: Seat | None = None) -> None:
         self.send(SendNote(card), about)
@@ -115,8 +127,7 @@ class Chat:
 
     def leave_behind(self, card: Card, about: Seat) -> None:
         """Make the card that was tapped into a note. The next card comes below it."""
-        account = self.account
-        if account and self.tapped and self.tapped == account.card_id and not self.buried:
+        if self.tapped and self.tapped == self.screen.card_id and not self.buried:
             self.send(EditCard(card, self.tapped), about)
             self.buried = self.is_left_behind = True
         else:
@@ -138,24 +149,25 @@ class Chat:
             in_place = self.tapped is not None and not self.buried
             self.send(EditCard(card, self.tapped) if in_place and self.tapped else SendCard(card))
             return
-        account.awaiting = awaiting
+        screen = self.screen
+        screen.awaiting = awaiting
         # A question's buttons follow from the attempt, which spares each tap this work.
-        account.buttons = [] if awaiting == Awaiting.ANSWER else named_buttons(card)
-        self._follow_tap(account, about)
+        screen.buttons = [] if awaiting == Awaiting.ANSWER else named_buttons(card)
+        self._follow_tap(about)
         if about:
-            account.focus = about.participant.id
-        if repeat and self.tapped and account.card_queued_at:
+            screen.focus = about.participant.id
+        if repeat and self.tapped and screen.card_queued_at:
             return  # The card that the first of two taps caused is still on its way.
         wants_new = (
-            self.buried or account.card_queued_at or (account.separate_messages and not repeat)
+            self.buried or screen.card_queued_at or (account.separate_messages and not repeat)
         )
-        if self.tapped and account.card_id and not wants_new:
-            self.send(EditCard(card, account.card_id), about)
+        if self.tapped and screen.card_id and not wants_new:
+            self.send(EditCard(card, screen.card_id), about)
         else:
             self.send(
-                SendCard(card, replaces=None if self.is_left_behind else account.card_id), about
+                SendCard(card, replaces=None if self.is_left_behind else screen.card_id), about
             )
-            account.card_queued_at = self.turn.now
+            screen.card_queued_at = self.turn.now
 
     def _with_notice(self, card: Card) -> Card:
         if self.notice:
@@ -165,17 +177,18 @@ class Chat:
         self.notice, self.offers_help = "", False
         return card
 
-    def _follow_tap(self, account: Account, about: Seat | None) -> None:
-        if self.tapped is None or self.tapped == account.card_id:
+    def _follow_tap(self, about: Seat | None) -> None:
+        screen = self.screen
+        if self.tapped is None or self.tapped == screen.card_id:
             return
         # Message ids rise within a chat, so a higher one is a card whose receipt is yet to come.
-        is_newer = account.card_id is None or self.tapped > account.card_id
+        is_newer = screen.card_id is None or self.tapped > screen.card_id
         # A carer's card about one person must not be overwritten with another's.
-        if is_newer or (about and account.focus not in (None, about.participant.id)):
-            if account.card_queued_at:  # This tap overtakes the card that is on its way.
+        if is_newer or (about and screen.focus not in (None, about.participant.id)):
+            if screen.card_queued_at:  # This tap overtakes the card that is on its way.
                 self.turn.record(MessagesRecalled(self.chat_id, only="card"))
-                if account.card_id:
-                    self.send(RemoveButtons(account.card_id))
-            account.card_id, account.card_queued_at = self.tapped, None
+                if screen.card_id:
+                    self.send(RemoveButtons(screen.card_id))
+            screen.card_id, screen.card_queued_at = self.tapped, None
         else:
             self.send(RemoveButtons(self.tapped))

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from bot.errors import UserError, suggest
 from bot.files import limits
-from bot.i18n import base_language
 from bot.importers.cautions import add_cautions
 from bot.importers.draft import WHOLE_FORM, Draft, Form, Note, NothingToAskError
 from bot.importers.logic import settle
@@ -18,6 +17,7 @@ from bot.importers.writing import instrument_text, note_lines
 from bot.instruments import schema
 from bot.instruments.loader import load_instrument
 from bot.instruments.model import Instrument
+from bot.language_tags import base_language
 
 _MOST_REASONS = 10
 

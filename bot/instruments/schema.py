@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from bot.files import limits
-from bot.i18n import base_language
 from bot.instruments.expressions.values import as_code, as_number
 from bot.instruments.model import Code, Direction, ItemType
+from bot.language_tags import base_language
 
 UNSTATED = ""  # The language of a plain string: the instrument's first.
 

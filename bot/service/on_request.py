@@ -2,12 +2,13 @@
 
 from datetime import datetime
 
-from bot.conversation.effects import Audited
-from bot.conversation.links import erase, unlink_carer, withdraw
-from bot.conversation.state import Participant
-from bot.conversation.turn import Turn
+from bot.conversation.effects import Effects
 from bot.errors import UserError
-from bot.service.turns import Dispatch, RandomHost, store_effects
+from bot.protocol.facts import Audited
+from bot.protocol.membership import erase, unlink_carer, withdraw
+from bot.protocol.records import Participant
+from bot.protocol.turn import Turn
+from bot.service.turns import Dispatch, store_effects
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.turns import definitions, invitations, outbox
@@ -55,11 +56,10 @@ def _load(
 ) -> tuple[StoredState, Turn, Participant]:
     stored, participant_id = StoredState(db), enrolled_id(db, code)
     stored.load_participant(participant_id)
-    turn = Turn(definitions.as_adopted(db, study), stored.state, now, RandomHost(""))
+    turn = Turn(study=definitions.as_adopted(db, study), state=stored.state, now=now)
     return stored, turn, stored.state.participants[participant_id]
 
 
 def _finish(db: Connection, stored: StoredState, turn: Turn) -> None:
-    turn.effects.envelopes.clear()  # A farewell would keep the chat's id in the outbox.
-    store_effects(db, stored, turn.effects, turn.now, Dispatch())
+    store_effects(db, stored, Effects(turn.facts), turn.now, Dispatch())
     outbox.drop_unaddressed(db, [account.chat_id for account in turn.state.accounts.values()])

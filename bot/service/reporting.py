@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 
-from bot.conversation.access import may_see_scores, scores_are_shown
 from bot.conversation.cards import Card, File
 from bot.conversation.effects import Envelope, SendNote, SendReport
 from bot.conversation.screens.phrases import label_of
-from bot.conversation.state import Seat
 from bot.i18n import Translator
 from bot.instruments.results import Results
+from bot.protocol.access import may_see_scores, scores_are_shown
+from bot.protocol.records import Seat
 from bot.reports.mydata import my_data_file
 from bot.reports.summary import summary_lines
 from bot.storage.database.connection import Connection, snapshot
@@ -17,6 +17,7 @@ from bot.storage.turns import results
 from bot.storage.turns.personal_data import personal_data
 from bot.storage.turns.states import StoredState
 from bot.study.model import Study
+from bot.study.translators import translator_for
 
 Drawing = Callable[[], SendNote | File]
 
@@ -30,7 +31,7 @@ def prepare_report(db: Connection, study: Study, envelope: Envelope) -> Drawing 
         account = stored.state.account_of(envelope.chat_id)
         if account is None or not isinstance(report, SendReport):
             return None
-        words, seats = study.translator(account.language), stored.state.seats_of(account)
+        words, seats = translator_for(study, account.language), stored.state.seats_of(account)
         if report.kind == "mydata":
             data = personal_data(db, study, seats)
             return partial(my_data_file, data, words, scores_withheld=not study.file.show_scores)
@@ -48,7 +49,7 @@ def _results(db: Connection, study: Study, seat: Seat, attempt: int) -> Results 
     occasions = results.occasions(
         db, seat.participant.id, instrument, attempt, seat.account.timezone, may_see
     )
-    about = label_of(study.translator(seat.account.language), seat) if seat.is_carer else None
+    about = label_of(translator_for(study, seat.account.language), seat) if seat.is_carer else None
     return Results(instrument, occasions, about) if occasions else None
 
 

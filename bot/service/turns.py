@@ -34,6 +34,7 @@ from bot.storage.turns import invitations, outbox, seen_updates
 from bot.storage.turns.facts import write_facts
 from bot.storage.turns.states import StoredState, due_participants, postpone
 from bot.study.model import Study
+from bot.study.translators import translator_for
 from bot.telegram.updates import Update
 
 log = logging.getLogger(__name__)
@@ -193,7 +194,9 @@ class Turns:
     def _apologise(
         self, db: Connection, event: ChatEvent, now: datetime, dispatch: Dispatch
     ) -> str:
-        _ = self.study.translator(event.language if isinstance(event, Wrote | Tapped) else None)
+        _ = translator_for(
+            self.study, event.language if isinstance(event, Wrote | Tapped) else None
+        )
         text = _("Something went wrong, and that was not saved. Please send /start.")
         if isinstance(event, Wrote):
             note = Envelope(event.chat_id, SendNote(Card(paragraphs(text))))

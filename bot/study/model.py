@@ -10,8 +10,8 @@ from zoneinfo import available_timezones
 from pydantic import BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
 from bot.errors import suggest
-from bot.i18n import Translator, available_languages, base_language, translator
 from bot.instruments.model import Frozen, Instrument
+from bot.language_tags import base_language
 from bot.study.calendar import Span
 
 ANY_LANGUAGE = "*"
@@ -180,18 +180,9 @@ class Study:
         language = base_language(wanted or "")
         return language if language in self.file.languages else self.file.languages[0]
 
-    def translator(self, wanted: str | None) -> Translator:
-        return self._translators.get(wanted or "") or self._translators[self.language(wanted)]
-
     @cached_property
-    def _translators(self) -> dict[str, Translator]:
-        return {each: translator(each, self.folder / "locales") for each in self.file.languages}
-
-    @cached_property
-    def known_languages(self) -> list[Translator]:
-        """Those that typed text is read in: the study's, and the shipped ones besides."""
-        shipped = [each for each in available_languages() if each not in self.file.languages]
-        return [*self._translators.values(), *map(translator, shipped)]
+    def locales(self) -> Path:
+        return self.folder / "locales"
 
     def say(self, wording: dict[str, str], language: str) -> str:
         """Pick one of the study's own texts."""

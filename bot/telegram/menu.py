@@ -6,8 +6,9 @@ from telegram.error import BadRequest
 
 from bot.conversation.commands import command_menu
 from bot.errors import UserError
-from bot.i18n import tags_of
+from bot.language_tags import tags_of
 from bot.study.model import Study
+from bot.study.translators import translator_for
 from bot.telegram.api import Api, call_patiently
 
 log = logging.getLogger(__name__)
@@ -17,7 +18,7 @@ async def register_menus(api: Api, study: Study) -> None:
     languages = study.file.languages
     menus = {None: languages[0]} | {tag: each for each in languages for tag in tags_of(each)}
     for tag, language in menus.items():
-        menu = command_menu(study.translator(language))
+        menu = command_menu(translator_for(study, language))
         commands = [{"command": name, "description": text} for name, text in menu.items()]
         try:
             await call_patiently(api, "setMyCommands", commands=commands, language_code=tag)

@@ -3,19 +3,20 @@
 from datetime import timedelta
 
 from bot.conversation.cards import Card, paragraphs
-from bot.conversation.effects import AnswerGiven
 from bot.conversation.flows import changing
 from bot.conversation.flows.finishing import finish
 from bot.conversation.flows.presenting import ask_again, present
 from bot.conversation.flows.sitting import keep_sitting, pause_if_due
 from bot.conversation.question import Question
 from bot.conversation.screens.phrases import about_line
-from bot.conversation.state import SITTING_GAP, Respondent
-from bot.conversation.tasks import Task, current_item
 from bot.conversation.turn import Chat
-from bot.conversation.waves import start_finish_window
 from bot.instruments.model import Value, pick
 from bot.instruments.routing import broken_rule
+from bot.protocol.facts import AnswerGiven
+from bot.protocol.progress import current_item
+from bot.protocol.records import SITTING_GAP, Respondent
+from bot.protocol.tasks import Task
+from bot.protocol.waves import start_finish_window
 from bot.study.calendar import local
 
 _TIMES_KEPT = 20

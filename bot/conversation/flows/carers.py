@@ -3,21 +3,19 @@
 from datetime import timedelta
 
 from bot.conversation.cards import Card, paragraphs
-from bot.conversation.effects import Audited, CarerLinkMade, LinksVoided, MessagesRecalled
 from bot.conversation.flows.presenting import present
-from bot.conversation.links import (
+from bot.conversation.screens import carers as screens
+from bot.conversation.state import Awaiting
+from bot.conversation.turn import Chat
+from bot.protocol.facts import Audited, CarerLinkMade, LinksVoided
+from bot.protocol.membership import (
+    change_leave,
     erase,
-    recall_messages,
-    take_reminders_back,
-    tell_about_leave,
     unlink_carer,
     withdraw,
 )
-from bot.conversation.nudging import plan_next_nudge
-from bot.conversation.screens import carers as screens
-from bot.conversation.state import Account, Awaiting, Role, Seat
-from bot.conversation.tasks import has_consented
-from bot.conversation.turn import Chat, Turn
+from bot.protocol.records import Account, Role, Seat
+from bot.protocol.tasks import has_consented
 
 LINK_LIFE = timedelta(days=7)
 _PERMISSIONS = (
@@ -70,7 +68,7 @@ def cancel_link(chat: Chat, seat: Seat) -> None:
 
 def choose_label(chat: Chat, seat: Seat, index: int) -> None:
     labels = screens.suggested_labels(chat.words)
-    if seat.is_carer and seat.account.awaiting == Awaiting.LABEL and 0 <= index < len(labels):
+    if seat.is_carer and chat.screen.awaiting == Awaiting.LABEL and 0 <= index < len(labels):
         set_label(chat, seat, labels[index])
     else:
         present(chat, seat, repeat=True)
@@ -119,7 +117,7 @@ def _decide(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
         )
     elif action == "ask_erase" and seat.is_carer:
         chat.show(screens.erase_cared_for_card(turn, seat), seat, Awaiting.ERASE_CARED_FOR)
-    elif action == "erase" and _is_confirming_erasure(seat):
+    elif action == "erase" and _is_confirming_erasure(chat, seat):
         erase(turn, seat.participant, "carer")
         chat.show(Card(paragraphs(_("Deleted."), screens.erasure_limits(_))))
     elif action in _PERMISSIONS:
@@ -128,9 +126,9 @@ def _decide(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
         present(chat, seat, repeat=True)
 
 
-def _is_confirming_erasure(seat: Seat) -> bool:
-    account = seat.account
-    return account.awaiting == Awaiting.ERASE_CARED_FOR and account.focus == seat.participant.id
+def _is_confirming_erasure(chat: Chat, seat: Seat) -> bool:
+    screen = chat.screen
+    return screen.awaiting == Awaiting.ERASE_CARED_FOR and screen.focus == seat.participant.id
 
 
 def _permit(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
@@ -139,27 +137,8 @@ def _permit(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
     if permission == "scores":
         carer.sees_scores = switch == "on"
     elif not seat.is_carer:
-        _change_leave(turn, seat, turn.state.seat(carer), action)
+        change_leave(turn, seat, turn.state.seat(carer), action)
     turn.record(
         Audited(seat.actor, "carer_permission", seat.participant.id, f"{permission} {switch}")
     )
     show_menu(chat, seat)
-
-
-def _change_leave(turn: Turn, own: Seat, helper: Seat, action: str) -> None:
-    carer = helper.role
-    before = carer.may_assist, carer.gets_reminders
-    if action.endswith("_off"):
-        take_reminders_back(turn, own.participant)
-    if action == "assist_off":
-        carer.may_assist = False
-        recall_messages(turn, helper)  # A waiting card may show an answer.
-    elif action == "assist_on":
-        carer.may_assist = True
-    elif action == "reminders_on" and carer.may_assist:
-        carer.gets_reminders = True
-        turn.record(MessagesRecalled(own.account.chat_id, "reminder", own.participant.id))
-        if not carer.remind_at:
-            plan_next_nudge(turn, helper)
-    if (carer.may_assist, carer.gets_reminders) != before:
-        tell_about_leave(turn, helper)

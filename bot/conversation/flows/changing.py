@@ -2,17 +2,19 @@
 
 from itertools import groupby
 
-from bot.conversation.access import may_change
-from bot.conversation.attempts import correct
-from bot.conversation.effects import AnswerGiven, RemoveMessage
+from bot.conversation.effects import RemoveMessage
 from bot.conversation.flows.finishing import sum_up
 from bot.conversation.flows.presenting import ask_again, present
 from bot.conversation.question import Question
 from bot.conversation.screens.changes import domains_card, questions_card
-from bot.conversation.state import Attempt, Seat
-from bot.conversation.tasks import Task, answered_last, pinned, progress_of
 from bot.conversation.turn import Chat
 from bot.instruments.model import Item
+from bot.protocol.access import may_change
+from bot.protocol.attempts import correct
+from bot.protocol.facts import AnswerGiven
+from bot.protocol.progress import answered_last, progress_of
+from bot.protocol.records import Attempt, Seat
+from bot.protocol.tasks import Task, pinned
 
 
 def begin(chat: Chat, seat: Seat, number: int, on_note: int) -> None:

@@ -1,13 +1,13 @@
 """Falling silent during a relapse, and coming back."""
 
 from bot.conversation.cards import Button
-from bot.conversation.effects import MessagesRecalled
 from bot.conversation.flows.presenting import present
-from bot.conversation.nudging import plan_next_nudge, their_hour
 from bot.conversation.screens.carers import carer_news_note, leave_note
 from bot.conversation.screens.standing import crash_card
-from bot.conversation.state import UNTIL_BACK, Account
 from bot.conversation.turn import Chat
+from bot.protocol.facts import MessagesRecalled
+from bot.protocol.records import UNTIL_BACK, Account
+from bot.protocol.reminders import plan_next_nudge, their_hour
 from bot.study.calendar import Span, later
 
 _LENGTHS = {"3d": Span(3, "day"), "1w": Span(7, "day"), "1m": Span(1, "month")}

@@ -2,19 +2,19 @@
 
 from itertools import takewhile
 
-from bot.conversation.access import gets_summary
 from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.flows.presenting import closing_card, present
 from bot.conversation.flows.sitting import pause_if_due
-from bot.conversation.nudging import plan_reminder
 from bot.conversation.screens.changes import change_button
 from bot.conversation.screens.phrases import about_line, names
-from bot.conversation.state import Attempt, Seat
 from bot.conversation.summaries import report_closed, send_summary
-from bot.conversation.tasks import Task, tasks_of
 from bot.conversation.turn import Chat
-from bot.conversation.waves import close, note_the_end
 from bot.instruments.model import pick
+from bot.protocol.access import gets_summary
+from bot.protocol.records import Attempt, Seat
+from bot.protocol.reminders import plan_reminder
+from bot.protocol.tasks import Task, tasks_of
+from bot.protocol.waves import close, note_the_end
 
 
 def finish(chat: Chat, seat: Seat, task: Task, attempt: Attempt) -> None:

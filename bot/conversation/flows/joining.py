@@ -1,11 +1,8 @@
 """Consent and enrolment, by an open door or by a link."""
 
 from bot.conversation.cards import Card, paragraphs
-from bot.conversation.effects import Audited, ConsentGiven, LinksVoided
 from bot.conversation.flows.crash import come_back
 from bot.conversation.flows.presenting import present
-from bot.conversation.links import link_carer, move_account
-from bot.conversation.nudging import announce, plan_next_nudge, plan_reminder
 from bot.conversation.screens.consent import (
     Audience,
     Terms,
@@ -15,11 +12,15 @@ from bot.conversation.screens.consent import (
     terms_for,
 )
 from bot.conversation.screens.phrases import contact_line
-from bot.conversation.state import Account, Invitation, Participant, Role, Seat
-from bot.conversation.tasks import declined_mark, has_consented
+from bot.conversation.state import Invitation
 from bot.conversation.turn import Chat
-from bot.conversation.waves import catch_up, skip_to_today
+from bot.protocol.facts import ConsentGiven, LinksVoided
+from bot.protocol.membership import consent, link_carer, move_account
+from bot.protocol.records import Account, Participant, Role, Seat
+from bot.protocol.reminders import announce, plan_next_nudge, plan_reminder
+from bot.protocol.tasks import declined_mark, has_consented
 from bot.study.calendar import local, minute_of_day
+from bot.study.translators import translator_for
 
 
 def show_consent(chat: Chat, language: str, details: int, secret: str) -> None:
@@ -32,7 +33,7 @@ def decline(chat: Chat, language: str) -> None:
     if chat.account:
         present(chat, repeat=True)
         return
-    _ = chat.turn.study.translator(language)
+    _ = translator_for(chat.turn.study, language)
     chat.show(Card(paragraphs(_("That is fine. Nothing about you is kept."))))
 
 
@@ -43,7 +44,7 @@ def agree(chat: Chat, language: str, stamp: str, secret: str) -> None:
         secret
         and chat.account
         and turn.state.invitation is None
-        and chat.tapped == chat.account.card_id
+        and chat.tapped == chat.screen.card_id
     ):
         present(chat, repeat=True)  # A second tap: the first one used the link up.
         return
@@ -178,18 +179,7 @@ def _new_participant(chat: Chat, account: Account, code: str) -> Participant:
 
 
 def _record(chat: Chat, seat: Seat, terms: Terms) -> None:
-    """Put consent on record, and let the study go on."""
-    turn, role, participant = chat.turn, seat.role, seat.participant
-    role.consent_version = terms.version
-    turn.record(
-        ConsentGiven(
-            participant.id, role.kind, terms.version, terms.language, terms.text, terms.details
-        )
-    )
-    turn.record(Audited(seat.actor, "consent", participant.id, f"version {terms.version}"))
-    if participant.status == "withdrawn" and seat.decides:
-        participant.status, participant.ended_at = "active", None
-        skip_to_today(turn, participant)
-    catch_up(turn, participant)
+    turn, words = chat.turn, (terms.version, terms.language, terms.text, terms.details)
+    consent(turn, seat, ConsentGiven(seat.participant.id, seat.role.kind, *words))
     come_back(chat)
     plan_next_nudge(turn, seat)

@@ -1,6 +1,5 @@
 """Working out which card is current. It follows from the stored state alone."""
 
-from bot.conversation.access import gets_summary, may_change
 from bot.conversation.cards import Card
 from bot.conversation.question import Question
 from bot.conversation.screens.carers import label_card
@@ -21,16 +20,19 @@ from bot.conversation.screens.standing import (
     idle_card,
     should_suggest_carer,
 )
-from bot.conversation.state import Awaiting, Seat
+from bot.conversation.state import Awaiting
 from bot.conversation.stems import lacks_stem
 from bot.conversation.summaries import report_closed
-from bot.conversation.tasks import Task, attempt_for, current_item, has_consented, open_to, tasks_of
 from bot.conversation.turn import Chat
+from bot.protocol.access import gets_summary, may_change
+from bot.protocol.progress import current_item
+from bot.protocol.records import Seat
+from bot.protocol.tasks import Task, attempt_for, has_consented, open_to, tasks_of
 
 
 def focused_seat(chat: Chat) -> Seat:
     """Choose whom the next card is about: the same person, unless only another has work."""
-    focus = chat.account.focus if chat.account else None
+    focus = chat.screen.focus
     seats = sorted(chat.seats, key=lambda seat: seat.participant.id != focus)
     if len(seats) == 1:
         return seats[0]

@@ -15,10 +15,12 @@ from bot.conversation.flows.sitting import keep_sitting
 from bot.conversation.question import Question, written
 from bot.conversation.screens.inputs import PAGE_SIZE
 from bot.conversation.screens.question import question_card
-from bot.conversation.state import Attempt, Awaiting, Seat
-from bot.conversation.tasks import Task, answered_last, has_consented, tasks_of
+from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
 from bot.instruments.model import Item, Value
+from bot.protocol.progress import answered_last
+from bot.protocol.records import Attempt, Seat
+from bot.protocol.tasks import Task, has_consented, tasks_of
 from bot.typed.answers import is_within_bounds
 
 _TOAST_ROOM = 150

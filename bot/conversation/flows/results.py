@@ -1,14 +1,14 @@
 """/results, and the buttons under a summary."""
 
-from bot.conversation.access import may_see_scores, scores_are_shown
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, fitted, paragraphs
 from bot.conversation.effects import SendReport
 from bot.conversation.screens.phrases import label_of
-from bot.conversation.state import Account, Seat
 from bot.conversation.summaries import PICTURES, send_summary
-from bot.conversation.turn import Chat, Turn
+from bot.conversation.turn import Chat, ChatTurn
 from bot.instruments.model import Instrument, pick
+from bot.protocol.access import may_see_scores, scores_are_shown
+from bot.protocol.records import Account, Seat
 
 
 def show_results(chat: Chat, account: Account) -> None:
@@ -44,7 +44,7 @@ def send_picture(chat: Chat, seat: Seat, kind: str, attempt: int) -> None:
     chat.toast(_why_none(chat, seat.account))
 
 
-def _results(turn: Turn, seat: Seat) -> list[tuple[int, Instrument]]:
+def _results(turn: ChatTurn, seat: Seat) -> list[tuple[int, Instrument]]:
     """List each instrument's latest attempt with scores, where this role may see it."""
     found = []
     if scores_are_shown(turn.study, seat.account):

@@ -2,14 +2,16 @@
 
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, paragraphs
-from bot.conversation.effects import Audited, MessagesRecalled, SendReport
+from bot.conversation.effects import SendReport
 from bot.conversation.flows.presenting import present
-from bot.conversation.links import erase, unlink_carer, withdraw
 from bot.conversation.screens.carers import erasure_limits
 from bot.conversation.screens.consent import privacy_text, safety_notice
 from bot.conversation.screens.phrases import contact_line
-from bot.conversation.state import Account, Awaiting
+from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
+from bot.protocol.facts import Audited, MessagesRecalled
+from bot.protocol.membership import erase, unlink_carer, withdraw
+from bot.protocol.records import Account
 
 
 def show_privacy(chat: Chat) -> None:
@@ -52,7 +54,7 @@ def show_leave(chat: Chat, account: Account) -> None:
 def leave(chat: Chat, account: Account, choice: str, account_id: int) -> None:
     """Act only on the card that is current, so that a stray tap on an old one ends nothing."""
     _ = chat.words
-    stage = account.awaiting if account_id == account.id else Awaiting.NOTHING
+    stage = chat.screen.awaiting if account_id == account.id else Awaiting.NOTHING
     if choice == "stop" and stage == Awaiting.LEAVING:
         _stop(chat)
     elif choice == "ask" and stage in (Awaiting.LEAVING, Awaiting.ERASE_ACCOUNT):

@@ -2,15 +2,16 @@
 
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, paragraphs
-from bot.conversation.nudging import hold_reminders_today
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
+from bot.protocol.reminders import hold_reminders_today
+from bot.study.translators import translator_for
 
 
 def send_help(chat: Chat, language: str = "", *, first: str = "") -> None:
     """Send it as a message that stays. Nothing records that it was asked for."""
     turn, account = chat.turn, chat.account
-    _ = chat.words if account or not language else turn.study.translator(language)
+    _ = chat.words if account or not language else translator_for(turn.study, language)
     text = turn.study.say(turn.study.file.safety.help, _.language) or _(
         "If you are in danger now, call your local emergency number. "
         "To talk to someone, find a free helpline at findahelpline.com."
@@ -21,6 +22,6 @@ def send_help(chat: Chat, language: str = "", *, first: str = "") -> None:
     way_back = button(_("Continue"), Verb.RESUME) if is_about else None
     chat.note(Card(paragraphs(first, text, alone), column(way_back)))
     if account:
-        account.awaiting, account.buttons = Awaiting.NO_CARD, [way_back] if way_back else []
+        chat.screen.awaiting, chat.screen.buttons = Awaiting.NO_CARD, [way_back] if way_back else []
     for seat in chat.seats:
         hold_reminders_today(turn, seat)

@@ -2,10 +2,11 @@
 
 from zoneinfo import ZoneInfo
 
-from bot.conversation.nudging import their_hour
 from bot.conversation.screens import settings as screens
-from bot.conversation.state import Account, Awaiting
+from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
+from bot.protocol.records import Account
+from bot.protocol.reminders import their_hour
 from bot.study.calendar import at_minute, local, minute_of_day
 from bot.typed.places import find_places
 from bot.typed.times import read_time
@@ -54,7 +55,7 @@ def confirm_zone(chat: Chat, account: Account, zone: str) -> None:
 
 def typed_setting(chat: Chat, account: Account, text: str) -> None:
     turn, _ = chat.turn, chat.words
-    if account.awaiting == Awaiting.TIME:
+    if chat.screen.awaiting == Awaiting.TIME:
         minute = read_time(text)
         if minute is None:
             chat.refuse(_("That could not be read as a time."))

@@ -6,7 +6,6 @@ from statistics import median
 from bot.conversation.cards import Button
 from bot.conversation.flows.crash import come_back
 from bot.conversation.flows.presenting import present
-from bot.conversation.nudging import in_days, plan_next_nudge, plan_reminder
 from bot.conversation.screens.pacing import (
     about_mark,
     bursts_on_offer,
@@ -17,10 +16,11 @@ from bot.conversation.screens.pacing import (
     untold,
 )
 from bot.conversation.screens.standing import on_offer
-from bot.conversation.state import Role, Seat
 from bot.conversation.stems import lacks_stem, note_stem_read
-from bot.conversation.tasks import Task, all_tasks, attempt_for, has_consented, tasks_of
 from bot.conversation.turn import Chat
+from bot.protocol.records import Role, Seat
+from bot.protocol.reminders import in_days, plan_next_nudge, plan_reminder
+from bot.protocol.tasks import Task, all_tasks, attempt_for, has_consented, tasks_of
 from bot.study.calendar import later
 
 _TIMES_FOR_USUAL = 4

@@ -19,10 +19,12 @@ from bot.conversation.screens.question import (
     confirmation_card,
     question_card,
 )
-from bot.conversation.state import SAME_BREATH, Account, Awaiting, Seat
-from bot.conversation.tasks import Task, has_consented, tasks_of
+from bot.conversation.state import SAME_BREATH, Awaiting
 from bot.conversation.turn import Chat
+from bot.protocol.records import Account, Seat
+from bot.protocol.tasks import Task, has_consented, tasks_of
 from bot.study.calendar import local
+from bot.study.translators import known_languages
 from bot.typed.answers import Ambiguous, Reading, Refused, Understood, read_typed
 from bot.typed.pleas import Plea, read_plea
 
@@ -33,24 +35,24 @@ Tap = Callable[[Action], None]
 
 
 def plea_in(chat: Chat, text: str, *, whole: bool = False) -> Plea | None:
-    return read_plea(text, chat.turn.study.known_languages, whole=whole)
+    return read_plea(text, known_languages(chat.turn.study), whole=whole)
 
 
 def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) -> None:
     """Read text as what the card asks for, as one of its labels, or as a plea."""
     _ = chat.words
-    seat = chat.seat_for(account.focus) or focused_seat(chat)
+    seat = chat.seat_for(chat.screen.focus) or focused_seat(chat)
     if asking := _question_on_screen(chat, seat):
         _at_question(chat, *asking, text, sent_at, tap)
-    elif action := _button_named(account.buttons, text):
+    elif action := _button_named(chat.screen.buttons, text):
         tap(action)
     elif plea := plea_in(chat, text):
         _heed(chat, seat, plea)
-    elif account.awaiting in (Awaiting.LABEL, Awaiting.PLACE, Awaiting.TIME):
+    elif chat.screen.awaiting in (Awaiting.LABEL, Awaiting.PLACE, Awaiting.TIME):
         _as_setting(chat, seat, text)
     else:
         chat.refuse(unread_notice(_))
-        if account.awaiting != Awaiting.NO_CARD or account.is_resting(chat.turn.now):
+        if chat.screen.awaiting != Awaiting.NO_CARD or account.is_resting(chat.turn.now):
             present(chat, seat)
         else:  # Whoever goes on writing after the help text must not be met with a question.
             chat.show(Card((), column(button(_("Continue"), Verb.CURRENT))), None, Awaiting.NO_CARD)
@@ -63,7 +65,7 @@ def _is_sentence(text: str) -> bool:
 
 def _as_setting(chat: Chat, seat: Seat, text: str) -> None:
     chat.offers_help = _is_sentence(text)
-    if seat.account.awaiting != Awaiting.LABEL:
+    if chat.screen.awaiting != Awaiting.LABEL:
         settings.typed_setting(chat, seat.account, text)
     elif seat.is_carer:
         carers.set_label(chat, seat, text)
@@ -83,8 +85,7 @@ def _heed(chat: Chat, seat: Seat, plea: Plea, extra: Button | None = None) -> No
 
 
 def _question_on_screen(chat: Chat, seat: Seat) -> tuple[Task, Question] | None:
-    account = seat.account
-    if account.awaiting != Awaiting.ANSWER or account.focus != seat.participant.id:
+    if chat.screen.awaiting != Awaiting.ANSWER or chat.screen.focus != seat.participant.id:
         return None
     tasks = tasks_of(chat.turn, seat)[:1] if has_consented(chat.turn, seat) else []
     for task in tasks + change_under_way(chat, seat):

@@ -6,10 +6,10 @@ from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, Line, column, fitted, grid, paragraphs
 from bot.conversation.screens.phrases import about_line, day_of, label_of, when
 from bot.conversation.screens.standing import offer, on_offer
-from bot.conversation.state import Account, Role, Seat
-from bot.conversation.tasks import open_to
-from bot.conversation.turn import Chat, Turn
+from bot.conversation.turn import Chat, ChatTurn
 from bot.i18n import Translator
+from bot.protocol.records import Account, Role, Seat
+from bot.protocol.tasks import open_to
 
 LONGEST_LABEL = 24
 
@@ -37,7 +37,7 @@ def _own_label(_: Translator, seat: Seat) -> str:
     return _("Take part myself") if seat.participant.status == "withdrawn" else _("My own carer")
 
 
-def link_card(turn: Turn, seat: Seat, link: str, expires_at: datetime) -> Card:
+def link_card(turn: ChatTurn, seat: Seat, link: str, expires_at: datetime) -> Card:
     _ = turn.words(seat.account)
     who = seat.participant.id
     return Card(
@@ -55,7 +55,7 @@ def link_card(turn: Turn, seat: Seat, link: str, expires_at: datetime) -> Card:
     )
 
 
-def carer_news_note(turn: Turn, seat: Seat) -> Card:
+def carer_news_note(turn: ChatTurn, seat: Seat) -> Card:
     _ = turn.words(seat.account)
     if "carer" not in seat.participant.roles:
         return Card(paragraphs(_("Your carer has left the study. /carer invites another.")))
@@ -65,7 +65,7 @@ def carer_news_note(turn: Turn, seat: Seat) -> Card:
     )
 
 
-def leave_note(turn: Turn, seat: Seat) -> Card:
+def leave_note(turn: ChatTurn, seat: Seat) -> Card:
     _ = turn.words(seat.account)
     if not seat.role.may_assist:
         return Card(paragraphs(about_line(_, seat), _("You can no longer enter their answers.")))
@@ -80,7 +80,7 @@ def leave_note(turn: Turn, seat: Seat) -> Card:
     return Card(paragraphs(about_line(_, seat), lines), column(*offers))
 
 
-def my_carer_card(turn: Turn, seat: Seat, carer: Role) -> Card:
+def my_carer_card(turn: ChatTurn, seat: Seat, carer: Role) -> Card:
     _ = turn.words(seat.account)
     lines = [
         _("Your carer joined on {date}.", date=day_of(turn, seat.account, carer.since)),
@@ -120,7 +120,7 @@ def my_carer_card(turn: Turn, seat: Seat, carer: Role) -> Card:
     )
 
 
-def cared_for_card(turn: Turn, seat: Seat) -> Card:
+def cared_for_card(turn: ChatTurn, seat: Seat) -> Card:
     _ = turn.words(seat.account)
     carer = seat.role
     actions = [("relabel", _("Change the label"))]
@@ -149,7 +149,7 @@ def cared_for_card(turn: Turn, seat: Seat) -> Card:
     )
 
 
-def _join_too(turn: Turn, account: Account) -> Button | None:
+def _join_too(turn: ChatTurn, account: Account) -> Button | None:
     """Let a carer take part as well, where the study is open: illness runs in families."""
     _ = turn.words(account)
     only_cares = all(seat.is_carer for seat in turn.state.seats_of(account))
@@ -158,7 +158,7 @@ def _join_too(turn: Turn, account: Account) -> Button | None:
     return None
 
 
-def unlink_card(turn: Turn, seat: Seat, carer: Role) -> Card:
+def unlink_card(turn: ChatTurn, seat: Seat, carer: Role) -> Card:
     _ = turn.words(seat.account)
     text = _("End this carer link? The answers that were given stay in the study.")
     return Card(
@@ -167,7 +167,7 @@ def unlink_card(turn: Turn, seat: Seat, carer: Role) -> Card:
     )
 
 
-def erase_cared_for_card(turn: Turn, seat: Seat) -> Card:
+def erase_cared_for_card(turn: ChatTurn, seat: Seat) -> Card:
     _ = turn.words(seat.account)
     return Card(
         paragraphs(
@@ -192,7 +192,7 @@ def suggested_labels(_: Translator) -> list[str]:
     return [_("Partner"), _("Mother"), _("Father"), _("Daughter"), _("Son"), _("Friend")]
 
 
-def label_card(turn: Turn, seat: Seat) -> Card:
+def label_card(turn: ChatTurn, seat: Seat) -> Card:
     _ = turn.words(seat.account)
     taken = {other.role.label for other in turn.state.seats_of(seat.account)}
     choices = [

@@ -6,9 +6,9 @@ from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, Line, Row, column, fitted, paragraphs
 from bot.conversation.question import Question, written
 from bot.conversation.screens.phrases import about_line
-from bot.conversation.state import Attempt, Seat
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, Item, pick
+from bot.protocol.records import Attempt, Seat
 
 _DOMAINS_A_PAGE = 9
 _QUESTIONS_A_PAGE = 4

@@ -8,9 +8,10 @@ from zlib import crc32
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, Line, column, paragraphs
 from bot.conversation.screens.phrases import about_line, contact_line
-from bot.conversation.state import Seat
-from bot.conversation.turn import Turn
+from bot.conversation.turn import ChatTurn
 from bot.i18n import Translator
+from bot.protocol.records import Seat
+from bot.study.translators import translator_for
 
 # A "sole_carer" takes part for someone who has no account of their own.
 Audience = Literal["self", "carer", "sole_carer"]
@@ -38,9 +39,9 @@ def audience_of(seat: Seat) -> Audience:
     return "sole_carer" if seat.decides else "carer"
 
 
-def terms_for(turn: Turn, language: str, audience: Audience) -> Terms:
+def terms_for(turn: ChatTurn, language: str, audience: Audience) -> Terms:
     study, consent = turn.study, turn.study.file.consent
-    _ = study.translator(language)
+    _ = translator_for(study, language)
     for_participant = study.say(consent.text, _.language) or _(
         "This study asks about your health, a few questions at a time. Your answers go to the "
         "researchers under a code, without your name. You can leave and delete them at any time."
@@ -81,8 +82,8 @@ def privacy_text(_: Translator) -> str:
     )
 
 
-def joining_card(turn: Turn, terms: Terms, secret: str, *, details: bool = False) -> Card:
-    _ = turn.study.translator(terms.language)
+def joining_card(turn: ChatTurn, terms: Terms, secret: str, *, details: bool = False) -> Card:
+    _ = translator_for(turn.study, terms.language)
     return _consent_card(
         turn,
         terms,
@@ -94,7 +95,7 @@ def joining_card(turn: Turn, terms: Terms, secret: str, *, details: bool = False
     )
 
 
-def renewal_card(turn: Turn, seat: Seat, *, details: bool = False) -> Card:
+def renewal_card(turn: ChatTurn, seat: Seat, *, details: bool = False) -> Card:
     """Ask again: after the text changed, or when someone who left comes back."""
     _ = turn.words(seat.account)
     terms = terms_for(turn, _.language, audience_of(seat))
@@ -114,13 +115,13 @@ def renewal_card(turn: Turn, seat: Seat, *, details: bool = False) -> Card:
     )
 
 
-def language_label(turn: Turn, language: str) -> str:
+def language_label(turn: ChatTurn, language: str) -> str:
     """Name a language in that language."""
-    return turn.study.translator(language).language_name(language).capitalize()
+    return translator_for(turn.study, language).language_name(language).capitalize()
 
 
 def _consent_card(
-    turn: Turn,
+    turn: ChatTurn,
     terms: Terms,
     *,
     heading: tuple[Line, ...],
@@ -129,7 +130,7 @@ def _consent_card(
     decline: Button,
     show: Callable[[str, str, int], Button],
 ) -> Card:
-    _ = turn.study.translator(terms.language)
+    _ = translator_for(turn.study, terms.language)
     more = () if details else (show(_("Read more"), terms.language, 1),)
     switches = [
         show(language_label(turn, language), language, int(details))

@@ -7,18 +7,19 @@ from bot.conversation.cards import Button, Card, Line, column, paragraphs
 from bot.conversation.question import Question
 from bot.conversation.screens.phrases import about_line, closing_news, names, when
 from bot.conversation.screens.question import review_card
-from bot.conversation.state import Seat
 from bot.conversation.stems import stem_to_give
-from bot.conversation.tasks import Task, current_item, is_reminded_of
-from bot.conversation.turn import Turn
+from bot.conversation.turn import ChatTurn
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
+from bot.protocol.progress import current_item
+from bot.protocol.records import Seat
+from bot.protocol.tasks import Task, is_reminded_of
 
 FEW = 2
 _DEADLINE_NAMED_FOR = timedelta(days=7)
 
 
-def bursts_on_offer(turn: Turn, left: int) -> dict[str, int]:
+def bursts_on_offer(turn: ChatTurn, left: int) -> dict[str, int]:
     """Map each energy level that makes a difference to its number of questions."""
     sizes = turn.study.file.pacing.bursts
     offered: dict[str, int] = {}
@@ -30,7 +31,7 @@ def bursts_on_offer(turn: Turn, left: int) -> dict[str, int]:
     return offered
 
 
-def opening_card(turn: Turn, seat: Seat, tasks: list[Task]) -> Card:
+def opening_card(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> Card:
     """Open a sitting. Where only the offer of skipped items is left, energy is beside the point."""
     attempt, progress = tasks[0].attempt, tasks[0].progress()
     if attempt and current_item(attempt, progress) is None:
@@ -38,7 +39,7 @@ def opening_card(turn: Turn, seat: Seat, tasks: list[Task]) -> Card:
     return _energy_card(turn, seat, tasks)
 
 
-def _energy_card(turn: Turn, seat: Seat, tasks: list[Task]) -> Card:
+def _energy_card(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> Card:
     _ = turn.words(seat.account)
     progress = [task.progress() for task in tasks]
     total, left = sum(each.total for each in progress), sum(each.left for each in progress)
@@ -99,7 +100,7 @@ def _quiet(_: Translator) -> Button:
     return button(_("Quiet until I'm back"), Verb.CRASH)
 
 
-def rest_card(turn: Turn, seat: Seat, tasks: list[Task], extra: Button | None = None) -> Card:
+def rest_card(turn: ChatTurn, seat: Seat, tasks: list[Task], extra: Button | None = None) -> Card:
     _ = turn.words(seat.account)
     who = seat.participant.id
     lines = [_standing(_, tasks), _next_reminder(turn, seat, tasks), _deadline(turn, seat, tasks)]
@@ -115,7 +116,9 @@ def rest_card(turn: Turn, seat: Seat, tasks: list[Task], extra: Button | None = 
     )
 
 
-def remind_menu(turn: Turn, seat: Seat, tasks: list[Task], choices: dict[str, datetime]) -> Card:
+def remind_menu(
+    turn: ChatTurn, seat: Seat, tasks: list[Task], choices: dict[str, datetime]
+) -> Card:
     _ = turn.words(seat.account)
     labels = {"2h": _("In 2 hours"), "1d": _("Tomorrow"), "3d": _("In 3 days")}
     last = max(task.deadline for task in tasks)
@@ -146,7 +149,7 @@ def untold(_: Translator, seat: Seat, instrument: Instrument) -> dict[str, str]:
     return {key: text for key, text in notices.items() if key not in seat.role.told}
 
 
-def introduction_card(turn: Turn, seat: Seat, task: Task) -> Card:
+def introduction_card(turn: ChatTurn, seat: Seat, task: Task) -> Card:
     _, instrument = turn.words(seat.account), task.instrument
     notices = untold(_, seat, instrument)
     has_instructions = f"instructions/{instrument.id}" in notices
@@ -161,7 +164,7 @@ def introduction_card(turn: Turn, seat: Seat, task: Task) -> Card:
     )
 
 
-def _lead_in(turn: Turn, _: Translator, task: Task, *, recalls: bool = True) -> list[Line]:
+def _lead_in(turn: ChatTurn, _: Translator, task: Task, *, recalls: bool = True) -> list[Line]:
     """Give what the compact cards that follow will leave out. With it, they fit no screen."""
     item, language = stem_to_give(turn, task), task.instrument.language_for(_.language)
     if item is None:
@@ -171,7 +174,7 @@ def _lead_in(turn: Turn, _: Translator, task: Task, *, recalls: bool = True) -> 
     return [Line(_("The questions ask:")), *quoted]
 
 
-def instructions_card(turn: Turn, seat: Seat, task: Task) -> Card:
+def instructions_card(turn: ChatTurn, seat: Seat, task: Task) -> Card:
     _, instrument = turn.words(seat.account), task.instrument
     who = seat.participant.id
     gives_both = seat.is_carer and instrument.respondent == "self"
@@ -190,7 +193,7 @@ def instructions_card(turn: Turn, seat: Seat, task: Task) -> Card:
     )
 
 
-def respondent_card(turn: Turn, seat: Seat) -> Card:
+def respondent_card(turn: ChatTurn, seat: Seat) -> Card:
     _ = turn.words(seat.account)
     who = seat.participant.id
     return Card(
@@ -242,7 +245,7 @@ def _standing(_: Translator, tasks: list[Task]) -> str:
     return f"{saved} {few}" if progress.exact else saved
 
 
-def _next_reminder(turn: Turn, seat: Seat, tasks: list[Task]) -> str:
+def _next_reminder(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> str:
     _ = turn.words(seat.account)
     moment = seat.role.remind_at
     expected = [task for task in tasks if is_reminded_of(turn, seat, task)]
@@ -251,7 +254,7 @@ def _next_reminder(turn: Turn, seat: Seat, tasks: list[Task]) -> str:
     return _("Rest now. A reminder comes {when}.", when=when(turn, seat.account, moment))
 
 
-def _deadline(turn: Turn, seat: Seat, tasks: list[Task]) -> str:
+def _deadline(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> str:
     _ = turn.words(seat.account)
     first = min(tasks, key=lambda task: task.deadline)
     if first.deadline <= turn.now:

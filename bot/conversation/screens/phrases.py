@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from bot.conversation.cards import Line
-from bot.conversation.state import Account, Attempt, Seat
-from bot.conversation.tasks import pinned, progress_of
-from bot.conversation.turn import Turn
+from bot.conversation.turn import ChatTurn
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
+from bot.protocol.progress import progress_of
+from bot.protocol.records import Account, Attempt, Seat
+from bot.protocol.tasks import pinned
 from bot.study.calendar import local
 
 
@@ -27,7 +28,7 @@ def names(_: Translator, instruments: Iterable[Instrument]) -> str:
     return _.series(dict.fromkeys(pick(each.name, _.language) for each in instruments))
 
 
-def when(turn: Turn, account: Account, moment: datetime) -> str:
+def when(turn: ChatTurn, account: Account, moment: datetime) -> str:
     """Write a coming moment in the person's own time: "tomorrow at 15:00"."""
     _ = turn.words(account)
     there = local(moment, account.timezone)
@@ -39,13 +40,13 @@ def when(turn: Turn, account: Account, moment: datetime) -> str:
     return _("on {date} at {time}", date=day_of(turn, account, moment), time=_.time(there))
 
 
-def day_of(turn: Turn, account: Account, moment: datetime) -> str:
+def day_of(turn: ChatTurn, account: Account, moment: datetime) -> str:
     is_near = abs((moment - turn.now).days) < 180
     day = local(moment, account.timezone).date()
     return turn.words(account).date(day, "MMMMd" if is_near else "yMMMMd")
 
 
-def contact_line(turn: Turn, _: Translator) -> str:
+def contact_line(turn: ChatTurn, _: Translator) -> str:
     contact = turn.study.say(turn.study.file.contact, _.language)
     return _("Contact: {contact}", contact=contact) if contact else ""
 
@@ -54,7 +55,7 @@ def unread_notice(_: Translator) -> str:
     return _("Not saved. Nobody reads this chat.")
 
 
-def closing_news(turn: Turn, _: Translator, attempt: Attempt) -> str:
+def closing_news(turn: ChatTurn, _: Translator, attempt: Attempt) -> str:
     instrument = pinned(turn, attempt)
     name, progress = names(_, [instrument]), progress_of(instrument, attempt)
     if attempt.status == "complete":

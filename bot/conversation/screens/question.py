@@ -15,9 +15,9 @@ from bot.conversation.cards import (
 from bot.conversation.question import Question, written
 from bot.conversation.screens.inputs import inputs_for
 from bot.conversation.screens.phrases import about_line
-from bot.conversation.state import Attempt, Seat
 from bot.i18n import Translator
 from bot.instruments.model import Item, Value, pick
+from bot.protocol.records import Attempt, Seat
 
 
 def question_card(question: Question, page: int | None = None, *, recalls: bool = True) -> Card:

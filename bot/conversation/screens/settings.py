@@ -5,14 +5,14 @@ from datetime import time
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, column, fitted, grid, marked, paragraphs
 from bot.conversation.screens.consent import language_label
-from bot.conversation.state import Account
-from bot.conversation.turn import Turn
+from bot.conversation.turn import ChatTurn
 from bot.i18n import Translator
+from bot.protocol.records import Account
 from bot.study.calendar import local
 from bot.typed.places import Place
 
 
-def settings_card(turn: Turn, account: Account, *, is_participant: bool) -> Card:
+def settings_card(turn: ChatTurn, account: Account, *, is_participant: bool) -> Card:
     _ = turn.words(account)
     study = turn.study.file
     hour = _.time(time(*divmod(account.reminder_minute, 60)))
@@ -42,7 +42,7 @@ def settings_card(turn: Turn, account: Account, *, is_participant: bool) -> Card
     )
 
 
-def language_card(turn: Turn, account: Account) -> Card:
+def language_card(turn: ChatTurn, account: Account) -> Card:
     _ = turn.words(account)
     choices = [
         button(marked(language_label(turn, each), each == _.language), Verb.SET, "language", each)
@@ -51,7 +51,7 @@ def language_card(turn: Turn, account: Account) -> Card:
     return Card(paragraphs(_("Language")), column(*choices, _back(_)))
 
 
-def time_card(turn: Turn, account: Account) -> Card:
+def time_card(turn: ChatTurn, account: Account) -> Card:
     _ = turn.words(account)
     hours = [
         button(_.time(time(hour)), Verb.SET, "reminder_minute", hour * 60)
@@ -61,13 +61,13 @@ def time_card(turn: Turn, account: Account) -> Card:
     return Card(paragraphs(text), (*grid(hours, 4), (_back(_),)))
 
 
-def place_card(turn: Turn, account: Account) -> Card:
+def place_card(turn: ChatTurn, account: Account) -> Card:
     _ = turn.words(account)
     text = _("Type your country or a city near you. Only the time zone is kept.")
     return Card(paragraphs(text), column(_back(_)))
 
 
-def local_time_card(turn: Turn, account: Account, places: list[Place]) -> Card:
+def local_time_card(turn: ChatTurn, account: Account, places: list[Place]) -> Card:
     """Confirm a zone by what the person's clock shows, which they know better than its name."""
     _ = turn.words(account)
     clocks = [_.time(local(turn.now, place.zone)) for place in places]

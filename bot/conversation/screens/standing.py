@@ -3,16 +3,16 @@
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, column, fitted, paragraphs
 from bot.conversation.screens.phrases import about_line, contact_line, day_of, label_of, names, when
-from bot.conversation.state import UNTIL_BACK, Account, Seat
-from bot.conversation.tasks import all_tasks, awaits_participant, may_answer, open_to, responsible
-from bot.conversation.turn import Turn
-from bot.conversation.waves import END_TOLD, upcoming
+from bot.conversation.turn import ChatTurn
 from bot.instruments.model import Instrument, pick
+from bot.protocol.records import END_TOLD, UNTIL_BACK, Account, Seat
+from bot.protocol.schedule import upcoming
+from bot.protocol.tasks import all_tasks, awaits_participant, may_answer, open_to, responsible
 
 _ROOM_FOR_NAME = 20
 
 
-def idle_card(turn: Turn, seat: Seat, *, just_finished: bool = False) -> Card:
+def idle_card(turn: ChatTurn, seat: Seat, *, just_finished: bool = False) -> Card:
     _ = turn.words(seat.account)
     to_help_with = [task.instrument for task in open_to(turn, seat)]
     standing = [_("All saved. Thank you.")] if just_finished else []
@@ -34,7 +34,7 @@ def idle_card(turn: Turn, seat: Seat, *, just_finished: bool = False) -> Card:
     )
 
 
-def on_offer(turn: Turn, seat: Seat) -> list[Instrument]:
+def on_offer(turn: ChatTurn, seat: Seat) -> list[Instrument]:
     """List what may be taken up unasked: a wave to help with, or an extra attempt."""
     participant = seat.participant
     if participant.status != "active" or awaits_participant(turn, seat):
@@ -47,7 +47,7 @@ def on_offer(turn: Turn, seat: Seat) -> list[Instrument]:
     return [instrument for instrument in offers.values() if may_answer(seat, instrument)]
 
 
-def end_card(turn: Turn, seat: Seat) -> Card:
+def end_card(turn: ChatTurn, seat: Seat) -> Card:
     _ = turn.words(seat.account)
     seat.role.tell(END_TOLD)
     text = _("The study is over. Thank you. There are no more questions or reminders.")
@@ -55,14 +55,14 @@ def end_card(turn: Turn, seat: Seat) -> Card:
     return Card(paragraphs(about_line(_, seat), text, rights, contact_line(turn, _)))
 
 
-def should_suggest_carer(turn: Turn, seat: Seat) -> bool:
+def should_suggest_carer(turn: ChatTurn, seat: Seat) -> bool:
     participant = seat.participant
     return not (participant.carer_suggested or "carer" in participant.roles) and any(
         task.instrument.respondent == "proxy" for task in all_tasks(turn, participant)
     )
 
 
-def carer_suggestion(turn: Turn, seat: Seat, *, just_finished: bool = False) -> Card:
+def carer_suggestion(turn: ChatTurn, seat: Seat, *, just_finished: bool = False) -> Card:
     _ = turn.words(seat.account)
     seat.participant.carer_suggested = True
     text = _(
@@ -78,7 +78,7 @@ def carer_suggestion(turn: Turn, seat: Seat, *, just_finished: bool = False) -> 
     )
 
 
-def crash_card(turn: Turn, account: Account, extra: Button | None = None) -> Card:
+def crash_card(turn: ChatTurn, account: Account, extra: Button | None = None) -> Card:
     _ = turn.words(account)
     if account.resting_until is None or account.resting_until == UNTIL_BACK:
         text = _("No messages until you are back. Nothing will pile up.")
@@ -98,7 +98,7 @@ def crash_card(turn: Turn, account: Account, extra: Button | None = None) -> Car
     )
 
 
-def _next_time(turn: Turn, seat: Seat) -> str:
+def _next_time(turn: ChatTurn, seat: Seat) -> str:
     _ = turn.words(seat.account)
     coming = [
         (moment, turn.study.instruments[name])
@@ -115,7 +115,7 @@ def _next_time(turn: Turn, seat: Seat) -> str:
     )
 
 
-def offer(turn: Turn, seat: Seat, instrument: Instrument) -> Button:
+def offer(turn: ChatTurn, seat: Seat, instrument: Instrument) -> Button:
     _ = turn.words(seat.account)
     name = fitted(pick(instrument.name, _.language), _ROOM_FOR_NAME)
     if responsible(seat.participant, instrument) is seat.role:
@@ -125,7 +125,7 @@ def offer(turn: Turn, seat: Seat, instrument: Instrument) -> Button:
     return button(label, Verb.TAKE_UP, seat.participant.id, instrument.id)
 
 
-def _other_people(turn: Turn, seat: Seat) -> list[Button]:
+def _other_people(turn: ChatTurn, seat: Seat) -> list[Button]:
     _ = turn.words(seat.account)
     ways = []
     for other in turn.state.seats_of(seat.account):

@@ -5,10 +5,10 @@ from urllib.parse import quote
 
 from aiohttp import web
 
-from bot.conversation.state import RoleKind
 from bot.dashboard.context import ROWS_PER_PAGE, Context, redirect, whole_number
 from bot.errors import UserError
 from bot.importers.participant_ids import PARTICIPANT_ID
+from bot.protocol.records import RoleKind
 from bot.storage.database import meta
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.research import unused_invitations

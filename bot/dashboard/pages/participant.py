@@ -5,12 +5,12 @@ from datetime import timedelta
 
 from aiohttp import web
 
-from bot.conversation.state import UNTIL_BACK, Attempt
 from bot.dashboard.charts import Chart, Point, chart_of
 from bot.dashboard.context import Context, RefusalError
 from bot.dashboard.pages.questionnaires import Questionnaires, headline_scores, questionnaires
 from bot.dashboard.words import day, figure
 from bot.instruments.model import Instrument, Score
+from bot.protocol.records import UNTIL_BACK, Attempt
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, snapshot, transaction
 from bot.storage.research import participant_details, participant_list

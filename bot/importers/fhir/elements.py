@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from bot.i18n import base_language
 from bot.importers.wording import one_line, plain_text
 from bot.instruments.model import Text
+from bot.language_tags import base_language
 
 Element = dict[str, Any]
 

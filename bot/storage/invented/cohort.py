@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from random import Random
 
-from bot.conversation.effects import Audited, ConsentGiven, Fact
+from bot.protocol.facts import Audited, ConsentGiven, Fact
 from bot.storage.database.connection import Connection, empty_wal, transaction
 from bot.storage.database.times import as_stored
 from bot.storage.invented.history import Historian

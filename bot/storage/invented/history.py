@@ -3,12 +3,11 @@
 from datetime import date, datetime, timedelta
 from random import Random
 
-from bot.conversation.nudging import DAYS_BETWEEN_NUDGES, in_days
-from bot.conversation.state import UNTIL_BACK, Attempt, Respondent, Role, Wave, WaveOutcome
-from bot.conversation.tasks import responsible
-from bot.conversation.waves import END_TOLD
 from bot.instruments.model import Instrument
 from bot.instruments.scoring import score
+from bot.protocol.records import END_TOLD, UNTIL_BACK, Attempt, Respondent, Role, Wave, WaveOutcome
+from bot.protocol.reminders import DAYS_BETWEEN_NUDGES, in_days
+from bot.protocol.tasks import responsible
 from bot.storage.invented.people import Person
 from bot.storage.invented.recipe import Recipe
 from bot.storage.invented.sittings import Manner, Sittings

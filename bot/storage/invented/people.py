@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from random import Random
 
-from bot.conversation.state import Account, Participant, Role, RoleKind
+from bot.protocol.records import Account, Participant, Role, RoleKind
 from bot.storage.invented.recipe import Recipe, carer_chat_id_of, chat_id_of, code_of
 from bot.storage.turns.records import Row
 from bot.study.calendar import DAY, Span, at_minute, local
@@ -67,7 +67,6 @@ def _add_role(person: Person, kind: RoleKind, chat_id: int, study: Study, random
         language=participant.language,
         timezone=participant.timezone,
         reminder_minute=participant.reminder_minute,
-        focus=participant.id,
     )
     role = Role(participant.id, kind, account.id, participant.joined_at, study.file.consent.version)
     role.told = [f"instructions/{name}" for name in study.instruments]

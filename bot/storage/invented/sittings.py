@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from random import Random
 
-from bot.conversation.state import SITTING_GAP, Attempt, Respondent
 from bot.instruments.model import Item, Value
+from bot.protocol.records import SITTING_GAP, Attempt, Respondent
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.invented.values import Answerer
 from bot.storage.turns.records import Row

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import get_args
 
-from bot.conversation.state import WaveOutcome
+from bot.protocol.records import WaveOutcome
 from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection
 from bot.storage.database.folder import is_running

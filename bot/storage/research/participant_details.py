@@ -5,8 +5,8 @@ from collections import defaultdict
 from datetime import datetime
 from typing import NamedTuple
 
-from bot.conversation.state import Attempt
 from bot.instruments.model import Value
+from bot.protocol.records import Attempt
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms
 from bot.storage.turns.records import ATTEMPTS

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
 
-from bot.conversation.state import Wave
+from bot.protocol.records import Wave
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.research.adherence import WITH_STANDINGS

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from bot.conversation.state import RoleKind
+from bot.protocol.records import RoleKind
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.times import from_ms, to_ms

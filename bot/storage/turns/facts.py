@@ -4,7 +4,7 @@ import json
 from datetime import datetime
 from typing import assert_never
 
-from bot.conversation.effects import (
+from bot.protocol.facts import (
     AnswerGiven,
     AttemptScored,
     Audited,

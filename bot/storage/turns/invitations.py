@@ -4,8 +4,9 @@ import secrets
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from bot.conversation.state import Invitation, RoleKind
+from bot.conversation.state import Invitation
 from bot.errors import UserError
+from bot.protocol.records import RoleKind
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.digests import digest_of

@@ -9,7 +9,6 @@ from bot.conversation.effects import (
     EditCard,
     Envelope,
     Message,
-    MessagesRecalled,
     Parcel,
     Receipt,
     RemoveButtons,
@@ -20,6 +19,7 @@ from bot.conversation.effects import (
     SendReport,
 )
 from bot.conversation.state import SAME_BREATH
+from bot.protocol.facts import MessagesRecalled
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 
@@ -96,7 +96,7 @@ def is_overtaken(db: Connection, receipt: Receipt) -> bool:
     envelope = receipt.parcel.envelope
     if receipt.card_id is None or not isinstance(envelope.message, SendCard):
         return False
-    query = """SELECT 1 FROM accounts
+    query = """SELECT 1 FROM accounts JOIN screens ON account_id = id
         WHERE chat_id = ? AND card_queued_at IS NULL AND card_id > ? AND card_id < ?"""
     bounds = (envelope.message.replaces or 0, receipt.card_id)
     return db.execute(query, (envelope.chat_id, *bounds)).fetchone() is not None
@@ -109,9 +109,9 @@ def settle(db: Connection, receipt: Receipt, at: datetime) -> bool:
     was_waiting = db.execute("DELETE FROM outbox WHERE id = ?", (receipt.parcel.id,)).rowcount == 1
     if receipt.card_id is not None or (isinstance(message, SendCard) and receipt.fate != "dropped"):
         db.execute(
-            """UPDATE accounts SET card_id = coalesce(?1, card_id), card_queued_at = (
+            """UPDATE screens SET card_id = coalesce(?1, card_id), card_queued_at = (
                 SELECT max(queued_at) FROM outbox WHERE chat_id = ?2 AND message ->> 0 = 'card'
-            ) WHERE chat_id = ?2""",
+            ) WHERE account_id = (SELECT id FROM accounts WHERE chat_id = ?2)""",
             (receipt.card_id, envelope.chat_id),
         )
     if isinstance(message, SendReminder) and receipt.fate == "delivered":

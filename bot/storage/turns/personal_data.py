@@ -4,9 +4,9 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from bot.conversation.access import may_see_scores
-from bot.conversation.state import Seat
 from bot.instruments.model import Instrument, pick
+from bot.protocol.access import may_see_scores
+from bot.protocol.records import Seat
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 from bot.study.model import Study
@@ -23,9 +23,8 @@ _ANSWERS = "SELECT * FROM answers WHERE participant_id = ? AND attempt = ? ORDER
 
 def personal_data(db: Connection, study: Study, seats: list[Seat]) -> Record:
     """Read whole rows, so that a column added later cannot be forgotten here."""
-    data: Record = {
-        "account": _rows(db, "SELECT * FROM accounts WHERE id = ?", seats[0].account.id)[0]
-    }
+    query = "SELECT * FROM accounts JOIN screens ON account_id = id WHERE id = ?"
+    data: Record = {"account": _rows(db, query, seats[0].account.id)[0]}
     for seat in seats:
         if seat.is_carer:
             data.setdefault("as_carer", []).append(_of_seat(db, study, seat))

@@ -8,7 +8,8 @@ from operator import attrgetter
 from types import UnionType
 from typing import Any, Generic, TypeVar, get_args, get_origin
 
-from bot.conversation.state import Account, Attempt, Participant, Role, Track, Wave
+from bot.conversation.state import Screen
+from bot.protocol.records import Account, Attempt, Participant, Role, Track, Wave
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 
@@ -81,6 +82,7 @@ def _converted(values: Sequence[Any], conversions: list[tuple[int, Convert]]) ->
 
 
 ACCOUNTS = Table("accounts", Account, key_length=1)
+SCREENS = Table("screens", Screen, key_length=1)
 PARTICIPANTS = Table("participants", Participant, key_length=1)
 ROLES = Table("roles", Role, key_length=2)
 TRACKS = Table("tracks", Track, key_length=2)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from bot.conversation.state import CHANGES_ALLOWED_FOR, Participant, State
+from bot.conversation.state import ChatState
 from bot.errors import UserError
 from bot.instruments.model import Value
+from bot.protocol.records import CHANGES_ALLOWED_FOR, Account, Participant
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.turns.records import (
@@ -15,6 +16,7 @@ from bot.storage.turns.records import (
     ATTEMPTS,
     PARTICIPANTS,
     ROLES,
+    SCREENS,
     TRACKS,
     WAVES,
     Record,
@@ -28,7 +30,7 @@ class StoredState:
 
     def __init__(self, db: Connection, now: datetime | None = None) -> None:
         """With `now`, attempts that can still be changed are loaded too."""
-        self.state = State()
+        self.state = ChatState()
         self._db = db
         self._closed_since = to_ms(now - CHANGES_ALLOWED_FOR) if now else None
         self._loaded: dict[tuple[Table[Any], Row], Row] = {}
@@ -38,8 +40,7 @@ class StoredState:
     def load_chat(self, chat_id: int) -> None:
         """Load an account with everyone that it acts for."""
         known = self.state.account_of(chat_id)
-        for account in [known] if known else self._read(ACCOUNTS, "chat_id = ?", chat_id):
-            self.state.accounts[account.id] = account
+        for account in [known] if known else self._load_accounts("chat_id = ?", chat_id):
             query = "SELECT participant_id FROM roles WHERE account_id = ?"
             for (participant_id,) in self._db.execute(query, (account.id,)).fetchall():
                 self.load_participant(participant_id)
@@ -81,14 +82,21 @@ class StoredState:
             self._loaded[table, table.key(row)] = row
         return [table.decode(row) for row in rows]
 
+    def _load_accounts(self, where: str, value: int) -> list[Account]:
+        accounts = self._read(ACCOUNTS, where, value)
+        for account in accounts:
+            self.state.accounts[account.id] = account
+            for screen in self._read(SCREENS, "account_id = ?", account.id):
+                self.state.screens[account.id] = screen
+        return accounts
+
     def _load_belongings(self, participant: Participant) -> None:
         theirs, who = "participant_id = ?", participant.id
         for role in self._read(ROLES, theirs, who):
             participant.roles[role.kind] = role
             self._roles_at_load.add((who, role.account_id))
             if role.account_id not in self.state.accounts:
-                (account,) = self._read(ACCOUNTS, "id = ?", role.account_id)
-                self.state.accounts[account.id] = account
+                self._load_accounts("id = ?", role.account_id)
         participant.tracks = {each.instrument: each for each in self._read(TRACKS, theirs, who)}
         unreported = [number for role in participant.roles.values() for number in role.unreported]
         participant.attempts = self._read(
@@ -113,6 +121,7 @@ class StoredState:
     def _records(self) -> Iterator[tuple[Table[Any], object]]:
         for account in self.state.accounts.values():
             yield ACCOUNTS, account
+            yield SCREENS, self.state.screen_of(account)
         for participant in self.state.participants.values():
             yield PARTICIPANTS, participant
             yield from ((ROLES, role) for role in participant.roles.values())

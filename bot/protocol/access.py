@@ -2,11 +2,11 @@
 
 from datetime import datetime
 
-from bot.conversation.attempts import has_summary
-from bot.conversation.state import CHANGES_ALLOWED_FOR, Account, Attempt, Role, Seat
-from bot.conversation.tasks import awaits_participant, has_consented, may_answer, pinned
-from bot.conversation.turn import Turn
 from bot.instruments.model import Instrument
+from bot.protocol.attempts import has_summary
+from bot.protocol.records import CHANGES_ALLOWED_FOR, Account, Attempt, Role, Seat
+from bot.protocol.tasks import awaits_participant, has_consented, may_answer, pinned
+from bot.protocol.turn import Turn
 from bot.study.model import Study
 
 

@@ -1,11 +1,12 @@
 """Scoring an attempt as it closes, and changing one that has closed."""
 
-from bot.conversation.effects import AnswerGiven, AttemptScored
-from bot.conversation.state import Attempt, Participant
-from bot.conversation.tasks import pinned, progress_of
-from bot.conversation.turn import Turn
 from bot.instruments.model import Instrument
 from bot.instruments.scoring import score
+from bot.protocol.facts import AnswerGiven, AttemptScored
+from bot.protocol.progress import progress_of
+from bot.protocol.records import Attempt, Participant
+from bot.protocol.tasks import pinned
+from bot.protocol.turn import Turn
 
 
 def correct(turn: Turn, participant: Participant, attempt: Attempt, answer: AnswerGiven) -> None:

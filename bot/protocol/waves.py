@@ -3,11 +3,21 @@
 from dataclasses import replace
 from datetime import date, datetime
 
-from bot.conversation.access import had_a_part_in
-from bot.conversation.attempts import score_attempt
-from bot.conversation.nudging import announce
-from bot.conversation.state import SITTING_GAP, Attempt, Participant, Role, Wave, WaveOutcome
-from bot.conversation.tasks import (
+from bot.instruments.model import Instrument
+from bot.protocol.access import had_a_part_in
+from bot.protocol.attempts import score_attempt
+from bot.protocol.records import (
+    END_TOLD,
+    SITTING_GAP,
+    Attempt,
+    Participant,
+    Role,
+    Wave,
+    WaveOutcome,
+)
+from bot.protocol.reminders import announce
+from bot.protocol.schedule import next_day, opening, upcoming
+from bot.protocol.tasks import (
     Task,
     all_tasks,
     awaits_participant,
@@ -15,12 +25,9 @@ from bot.conversation.tasks import (
     reminded,
     responsible,
 )
-from bot.conversation.turn import Turn
-from bot.instruments.model import Instrument
-from bot.study.calendar import DAY, Span, at_minute, later, local
+from bot.protocol.turn import Turn
+from bot.study.calendar import Span, later
 from bot.study.model import Plan
-
-END_TOLD = "end"
 
 
 def catch_up(turn: Turn, participant: Participant) -> None:
@@ -29,22 +36,23 @@ def catch_up(turn: Turn, participant: Participant) -> None:
         return
     _close_overdue(turn, participant)
     for plan in turn.study.file.schedule:
-        while (day := _next_day(turn, participant, plan)) and _opening(
-            participant, day
-        ) <= turn.now:
+        while (day := next_day(turn, participant, plan)) and opening(participant, day) <= turn.now:
             _open_wave(turn, participant, plan, day)
     _close_overdue(turn, participant)
     note_the_end(turn, participant)
 
 
-def upcoming(turn: Turn, participant: Participant) -> list[tuple[datetime, str]]:
-    """List when each instrument's next wave opens, soonest first."""
-    days = ((_next_day(turn, participant, plan), plan) for plan in turn.study.file.schedule)
-    openings = [(_opening(participant, day), plan.instrument) for day, plan in days if day]
-    return sorted(openings, key=lambda opening: opening[0])
+def settle(turn: Turn) -> None:
+    """Bring what is derived from the state in line with it."""
+    for participant in turn.state.participants.values():
+        if decider := participant.decider:
+            account = turn.state.accounts[decider.account_id]
+            participant.language, participant.timezone = account.language, account.timezone
+            participant.reminder_minute = account.reminder_minute
+        participant.due_at = _next_due(turn, participant)
 
 
-def next_due(turn: Turn, participant: Participant) -> datetime | None:
+def _next_due(turn: Turn, participant: Participant) -> datetime | None:
     """Find the next moment at which the sweep has something to do for this participant."""
     if participant.status == "withdrawn":
         return None
@@ -67,14 +75,6 @@ def note_the_end(turn: Turn, participant: Participant) -> None:
         participant.status, participant.ended_at = "active", None
         for role in participant.roles.values():
             role.told = [told for told in role.told if told != END_TOLD]
-
-
-def skip_to_today(turn: Turn, participant: Participant) -> None:
-    """Let someone who returns after withdrawing start afresh, with no waves for the time away."""
-    yesterday = local(turn.now, participant.timezone).date() - DAY
-    for plan in turn.study.file.schedule:
-        track = participant.track(plan.instrument)
-        track.last_day = max(track.last_day or yesterday, yesterday)
 
 
 def start_finish_window(turn: Turn, participant: Participant, task: Task, attempt: Attempt) -> None:
@@ -152,34 +152,12 @@ def _closing(turn: Turn, participant: Participant, task: Task) -> datetime:
     return max([task.deadline, *sitting_ends])
 
 
-def _opening(participant: Participant, day: date) -> datetime:
-    moment = at_minute(day, participant.reminder_minute, participant.timezone)
-    return participant.joined_at if day == participant.joined_on else moment
-
-
-def _next_day(turn: Turn, participant: Participant, plan: Plan) -> date | None:
-    track = participant.tracks.get(plan.instrument)
-    limit = 1 if plan.every is None else plan.times
-    if track and limit is not None and track.waves >= limit:
-        return None
-    earliest = track.last_day + DAY if track and track.last_day else participant.joined_on
-    since = turn.study.planned_since.get(plan.instrument, turn.now)
-    if since <= participant.joined_at:
-        return plan.first_day_from(earliest, participant.joined_on)
-    # The plan changed after they joined, and reaches only forward from then.
-    earliest = max(earliest, local(since, participant.timezone).date())
-    day = plan.first_day_from(earliest, participant.joined_on)
-    if _opening(participant, day) < since:
-        return plan.first_day_from(day + DAY, participant.joined_on)
-    return day
-
-
 def _open_wave(turn: Turn, participant: Participant, plan: Plan, day: date) -> None:
     track = participant.track(plan.instrument)
     track.waves, track.last_day = track.waves + 1, day
-    opened_at = _opening(participant, day)
-    following = _next_day(turn, participant, plan)
-    next_at = _opening(participant, following) if following else None
+    opened_at = opening(participant, day)
+    following = next_day(turn, participant, plan)
+    next_at = opening(participant, following) if following else None
     start_by = later(opened_at, plan.start_within, participant.timezone)
     instrument = turn.study.instruments[plan.instrument]
     wave = Wave(

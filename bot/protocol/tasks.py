@@ -1,29 +1,12 @@
-"""What a role has to answer, and how far each attempt has come."""
+"""What is open for a participant, and which role is asked for it."""
 
 from dataclasses import dataclass
 from datetime import datetime
 
-from bot.conversation.state import Attempt, Participant, Role, Seat, Wave
-from bot.conversation.turn import Turn
 from bot.instruments.model import Instrument, Item
-from bot.instruments.routing import route
-
-
-@dataclass(frozen=True, slots=True)
-class Progress:
-    shown: tuple[Item, ...]  # Notes included.
-    questions: tuple[Item, ...]
-    done: int
-    total: int
-    exact: bool  # False while branching can still change the total, which is then an upper bound.
-    unasked: Item | None  # The first question with neither an answer nor a skip.
-    skipped: tuple[Item, ...]
-    to_review: tuple[Item, ...]  # Skipped ones that the person asked to see again.
-    abandoned: frozenset[str]
-
-    @property
-    def left(self) -> int:
-        return self.total - self.done + len(self.to_review)
+from bot.protocol.progress import Progress, current_item, progress_of
+from bot.protocol.records import Attempt, Participant, Role, Seat, Wave
+from bot.protocol.turn import Turn
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,41 +29,6 @@ class Task:
     def next_item(self) -> Item | None:
         progress = self.progress()
         return current_item(self.attempt, progress) if self.attempt else progress.unasked
-
-
-def progress_of(instrument: Instrument, attempt: Attempt | None) -> Progress:
-    answers = attempt.answers if attempt else {}
-    way = route(instrument, answers)
-    questions = tuple(item for item in way.shown if item.type != "note")
-    unasked = [item for item in questions if item.id not in answers]
-    hidden_for_now = way.undecided.difference(item.id for item in unasked)
-    skipped = tuple(item for item in questions if answers.get(item.id, "") is None)
-    seen = attempt.reviewed if attempt else None
-    return Progress(
-        shown=way.shown,
-        questions=questions,
-        done=len(questions) - len(unasked),
-        total=len(questions) + len(hidden_for_now),
-        exact=not way.undecided,
-        unasked=unasked[0] if unasked else None,
-        skipped=skipped,
-        to_review=() if seen is None else tuple(item for item in skipped if item.id not in seen),
-        abandoned=way.abandoned,
-    )
-
-
-def current_item(attempt: Attempt, progress: Progress) -> Item | None:
-    """Find the item to ask. None means that the attempt is at its end."""
-    if attempt.revisiting:
-        return next(item for item in progress.questions if item.id == attempt.revisiting)
-    return progress.unasked or next(iter(progress.to_review), None)
-
-
-def answered_last(attempt: Attempt, progress: Progress) -> Item | None:
-    """Find the question that came last: of those seen again after a skip, or else in order."""
-    reached = {item.id: item for item in progress.questions if item.id in attempt.answers}
-    seen_again = [name for name in attempt.reviewed or () if name in reached]
-    return reached[seen_again[-1]] if seen_again else next(reversed(reached.values()), None)
 
 
 def pinned(turn: Turn, record: Attempt | Wave) -> Instrument:

@@ -1,14 +1,12 @@
 """Making and ending the ties between accounts and participants."""
 
-from bot.conversation.cards import Card, paragraphs
-from bot.conversation.effects import Audited, Envelope, LinksVoided, MessagesRecalled, SendNote
-from bot.conversation.nudging import plan_next_nudge
-from bot.conversation.screens.carers import carer_news_note, leave_note
-from bot.conversation.screens.phrases import about_line
-from bot.conversation.state import Awaiting, Participant, Role, Seat
-from bot.conversation.tasks import all_tasks
-from bot.conversation.turn import Turn
-from bot.conversation.waves import close, note_the_end
+from bot.protocol.facts import Audited, ConsentGiven, LinksVoided, MessagesRecalled
+from bot.protocol.records import Participant, Role, Seat
+from bot.protocol.reminders import plan_next_nudge
+from bot.protocol.schedule import skip_to_today
+from bot.protocol.tasks import all_tasks
+from bot.protocol.turn import News, Turn
+from bot.protocol.waves import catch_up, close, note_the_end
 
 
 def link_carer(turn: Turn, participant: Participant, carer: Role) -> None:
@@ -25,16 +23,12 @@ def link_carer(turn: Turn, participant: Participant, carer: Role) -> None:
 def tell_about_carer(turn: Turn, participant: Participant) -> None:
     """Tell the participant that they have a carer, or have none now. A rest puts that off."""
     seat = turn.state.seat(participant.roles["self"])
-    participant.carer_news = seat.account.is_silent(turn.now)
-    if not participant.carer_news:
-        turn.post(seat, SendNote(carer_news_note(turn, seat)))
+    participant.carer_news = not turn.inform(seat, News.CARER_CHANGED)
 
 
 def tell_about_leave(turn: Turn, seat: Seat) -> None:
     """Tell a carer what they may now do. A rest puts that off."""
-    seat.role.leave_untold = seat.account.is_silent(turn.now)
-    if not seat.role.leave_untold:
-        turn.post(seat, SendNote(leave_note(turn, seat)))
+    seat.role.leave_untold = not turn.inform(seat, News.LEAVE_CHANGED)
 
 
 def take_reminders_back(turn: Turn, participant: Participant) -> None:
@@ -49,7 +43,6 @@ def move_account(turn: Turn, participant: Participant, role: Role) -> None:
     """Make this the participant's own account, in place of any earlier one."""
     if earlier := participant.roles.get("self"):
         seat = turn.state.seat(earlier)
-        _ = turn.words(seat.account)
         role.told, role.unreported = earlier.told, earlier.unreported
         account = turn.state.accounts[role.account_id]
         if len(turn.state.seats_of(account)) == 0:
@@ -57,7 +50,7 @@ def move_account(turn: Turn, participant: Participant, role: Role) -> None:
             account.sound, account.show_scores = seat.account.sound, seat.account.show_scores
             account.separate_messages = seat.account.separate_messages
         _drop(turn, seat)
-        _tell(turn, seat, _("Your place in the study has moved to another Telegram account."))
+        turn.inform(seat, News.ACCOUNT_MOVED)
         turn.record(Audited("participant", "account_moved", participant.id))
     participant.roles["self"] = role
     if not earlier and (carer := participant.roles.get("carer")):
@@ -79,8 +72,7 @@ def unlink_carer(turn: Turn, participant: Participant, actor: str) -> None:
     note_the_end(turn, participant)
     turn.record(Audited(actor, "carer_unlinked", participant.id))
     if actor != "carer":
-        _ = turn.words(seat.account)
-        _tell(turn, seat, _("You are no longer this person's carer in the study. Thank you."))
+        turn.inform(seat, News.NO_LONGER_CARER)
     elif "self" in participant.roles:
         tell_about_carer(turn, participant)
 
@@ -108,10 +100,9 @@ def erase(turn: Turn, participant: Participant, actor: str) -> None:
         seat = turn.state.seat(role)
         _drop(turn, seat)
         if seat.is_carer and actor == "participant":
-            _ = turn.words(seat.account)
             # No label here: it is part of what was erased.
             seat.role.label = None
-            _tell(turn, seat, _("You are no longer this person's carer in the study. Thank you."))
+            turn.inform(seat, News.NO_LONGER_CARER)
     del turn.state.participants[participant.id]
     turn.record(LinksVoided(participant.code))
     turn.record(Audited(actor, "erasure", None, "participant"))
@@ -124,15 +115,35 @@ def _drop(turn: Turn, seat: Seat) -> None:
 
 def recall_messages(turn: Turn, seat: Seat) -> None:
     """Take back all that still waits to be sent to this account about this participant."""
-    account = seat.account
-    account.buttons = []  # They may hold the person's label.
-    if account.focus == seat.participant.id:
-        account.focus, account.awaiting, account.card_queued_at = None, Awaiting.NOTHING, None
-    turn.record(MessagesRecalled(account.chat_id, about=seat.participant.id))
+    turn.record(MessagesRecalled(seat.account.chat_id, about=seat.participant.id))
 
 
-def _tell(turn: Turn, seat: Seat, text: str) -> None:
-    account = seat.account
-    if not account.is_silent(turn.now):
-        card = Card(paragraphs(about_line(turn.words(account), seat), text))
-        turn.effects.envelopes.append(Envelope(account.chat_id, SendNote(card)))
+def consent(turn: Turn, seat: Seat, given: ConsentGiven) -> None:
+    """Put consent on record, and let the study go on."""
+    participant = seat.participant
+    seat.role.consent_version = given.version
+    turn.record(given)
+    turn.record(Audited(seat.actor, "consent", participant.id, f"version {given.version}"))
+    if participant.status == "withdrawn" and seat.decides:
+        participant.status, participant.ended_at = "active", None
+        skip_to_today(turn, participant)
+    catch_up(turn, participant)
+
+
+def change_leave(turn: Turn, own: Seat, helper: Seat, action: str) -> None:
+    carer = helper.role
+    before = carer.may_assist, carer.gets_reminders
+    if action.endswith("_off"):
+        take_reminders_back(turn, own.participant)
+    if action == "assist_off":
+        carer.may_assist = False
+        recall_messages(turn, helper)  # A waiting card may show an answer.
+    elif action == "assist_on":
+        carer.may_assist = True
+    elif action == "reminders_on" and carer.may_assist:
+        carer.gets_reminders = True
+        turn.record(MessagesRecalled(own.account.chat_id, "reminder", own.participant.id))
+        if not carer.remind_at:
+            plan_next_nudge(turn, helper)
+    if (carer.may_assist, carer.gets_reminders) != before:
+        tell_about_leave(turn, helper)

@@ -2,9 +2,10 @@
 
 from datetime import datetime, timedelta
 
-from bot.conversation.effects import MessagesRecalled
-from bot.conversation.state import Account, Seat
-from bot.conversation.turn import Turn
+from bot.protocol.facts import MessagesRecalled
+from bot.protocol.records import END_TOLD, SITTING_GAP, UNTIL_BACK, Account, Seat
+from bot.protocol.tasks import Task, all_tasks, has_consented, is_reminded_of, tasks_of
+from bot.protocol.turn import Turn
 from bot.study.calendar import DAY, at_minute, local, next_at_minute
 
 # Later than this, a reminder may fall in the person's night, so it waits for their hour.
@@ -55,6 +56,52 @@ def plan_reminder(turn: Turn, seat: Seat, moment: datetime | None, reminders: in
     if (role.remind_at, role.reminders_left) != (moment, reminders) or moment is None:
         turn.record(MessagesRecalled(seat.account.chat_id, "reminder", seat.participant.id))
     role.remind_at, role.reminders_left, role.snoozed = moment, reminders, False
+
+
+def reminder_due(turn: Turn, seat: Seat) -> datetime | None:
+    """Give the time of a reminder that is to go now. One that may not go yet is put off."""
+    role = seat.role
+    if role.remind_at and role.remind_at <= turn.now:
+        role.remind_at = _put_off(turn, seat, role.remind_at)
+    return role.remind_at if role.remind_at and role.remind_at <= turn.now else None
+
+
+def count_reminder(turn: Turn, seat: Seat, *, may_nudge: bool) -> None:
+    role = seat.role
+    role.reminders_left -= 1
+    if may_nudge and role.reminders_left:
+        role.remind_at = in_days(seat.account, turn.now, DAYS_BETWEEN_NUDGES)
+
+
+def try_again_at_their_hour(turn: Turn, seat: Seat) -> None:
+    """Give back a reminder that never left, so that it does not count as ignored."""
+    seat.role.reminders_left += 1
+    seat.role.remind_at = their_hour(seat.account, turn.now)
+    if END_TOLD in seat.role.told:
+        seat.role.told.remove(END_TOLD)
+
+
+def _put_off(turn: Turn, seat: Seat, due: datetime) -> datetime | None:
+    """Give the time at which a due reminder may go, or None for never."""
+    account = seat.account
+    if account.blocked or account.resting_until == UNTIL_BACK or seat.role.reminders_left < 1:
+        return None
+    if account.resting_until and account.resting_until > turn.now:
+        return their_hour(account, account.resting_until)
+    if turn.now - due > TIMELY:
+        # If their hour has just come round again, there is no need to wait another day.
+        return their_hour(account, turn.now - TIMELY)
+    for active_at in (seat.role.active_at, account.answered_at):
+        if active_at and abs(turn.now - active_at) < SITTING_GAP:
+            return active_at + SITTING_GAP
+    return due
+
+
+def to_remind_of(turn: Turn, seat: Seat) -> list[Task]:
+    if seat.is_carer or has_consented(turn, seat):
+        return [task for task in tasks_of(turn, seat) if is_reminded_of(turn, seat, task)]
+    # A participant's new consent also holds up what their carer is asked.
+    return [task for task in all_tasks(turn, seat.participant) if task.is_expected]
 
 
 def _tomorrow(account: Account, now: datetime) -> datetime:

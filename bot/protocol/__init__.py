@@ -1,0 +1,1 @@
+"""What a study asks of whom, and when. How it is said belongs to the conversation."""

@@ -1,0 +1,83 @@
+"""What a turn establishes besides its changes to the records. Storage writes each one down."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from bot.instruments.model import Value
+from bot.instruments.results import ScoreValue
+from bot.protocol.records import Respondent, RoleKind
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class AnswerGiven:
+    participant_id: int
+    attempt: int
+    item: str
+    value: Value | None
+    respondent: Respondent
+    language: str
+    sitting: int
+    energy: str | None
+    shown_at: datetime | None
+    card: str | None
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class AttemptScored:
+    participant_id: int
+    attempt: int
+    scores: dict[str, ScoreValue]
+
+
+@dataclass(frozen=True, slots=True)
+class ConsentGiven:
+    participant_id: int
+    given_by: RoleKind
+    version: str
+    language: str
+    text: str
+    details: str
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class CarerLinkMade:
+    participant_id: int
+    secret: str
+    expires_at: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class LinksVoided:
+    """Every unused link that would give this role for this participant."""
+
+    code: str
+    kind: RoleKind | None = None  # None for both.
+
+
+@dataclass(frozen=True, slots=True)
+class Audited:
+    actor: str
+    action: str
+    participant_id: int | None
+    detail: str = ""
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class MessagesRecalled:
+    """Messages that still wait in the outbox and must no longer go."""
+
+    chat_id: int
+    only: Literal["reminder", "card"] | None = None
+    about: int | None = None
+
+
+Fact = (
+    AnswerGiven
+    | AttemptScored
+    | ConsentGiven
+    | CarerLinkMade
+    | LinksVoided
+    | Audited
+    | MessagesRecalled
+)

@@ -1,0 +1,255 @@
+"""What is known of participants. Storage loads these before a turn and saves what changed."""
+
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, timedelta
+from typing import Any, Literal
+
+from bot.instruments.model import Value
+from bot.study.model import CardLayout
+
+SITTING_GAP = timedelta(minutes=30)
+CHANGES_ALLOWED_FOR = timedelta(hours=48)  # A bot can delete its summary for just as long.
+UNTIL_BACK = datetime(9000, 1, 1, tzinfo=UTC)
+END_TOLD = "end"  # Marks a role that has been told that the study is over.
+RELATED = {"related": True}  # Marks a field that holds other records, and so is no column.
+
+RoleKind = Literal["self", "carer"]
+Respondent = Literal["self", "assisted", "proxy"]
+WaveOutcome = Literal[
+    "open", "complete", "partial", "missed", "resting", "unreachable", "no_carer", "withdrawn"
+]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Account:
+    id: int
+    chat_id: int
+    language: str
+    timezone: str
+    reminder_minute: int
+    chose_hour: bool = False
+    sound: bool = False
+    show_scores: bool = True
+    helped: bool = False
+    separate_messages: bool = False
+    blocked: bool = False
+    unblocked_at: datetime | None = None
+    resting_until: datetime | None = None  # Stays set afterwards, to explain a missed wave.
+    answered_at: datetime | None = None
+
+    def is_resting(self, now: datetime) -> bool:
+        return self.resting_until is not None and self.resting_until > now
+
+    def is_silent(self, now: datetime) -> bool:
+        """Say whether nothing may be sent unasked."""
+        return self.blocked or self.is_resting(now)
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Role:
+    """An account acting for a participant."""
+
+    participant_id: int
+    kind: RoleKind
+    account_id: int
+    since: datetime
+    consent_version: str
+    label: str | None = None  # What a carer calls the person.
+    may_assist: bool = False
+    sees_scores: bool = False
+    answers_as: Respondent | None = None  # Whose answers a carer gives to self-report items.
+    chosen: str | None = None  # A self-report instrument that a carer has taken up.
+    told: list[str] = field(default_factory=list)  # Things that are said only once.
+    remind_at: datetime | None = None
+    reminders_left: int = 0
+    snoozed: bool = False  # The person chose `remind_at` themself.
+    sitting_at: datetime | None = None
+    active_at: datetime | None = None
+    energy: str | None = None
+    burst: int = 0
+    burst_left: int = 0
+    paused: bool = False
+    rest_offered: bool = False
+    answer_seconds: list[int] = field(default_factory=list)
+    sitting_answers: int = 0
+    asked: str | None = None  # The attempt and step of the last question shown.
+    stem_read: str | None = None  # The stem that compact cards leave out in this sitting.
+    put_offs: int = 0  # How often in a row they have said "Not today".
+    unreported: list[int] = field(default_factory=list)  # Attempts that closed unseen.
+    summary_id: int | None = None  # The message that the change under way will outdate.
+    gets_reminders: bool = False  # The participant's own go to this carer.
+    leave_untold: bool = False  # What the carer may do changed while they could not be told.
+
+    def tell(self, mark: str) -> None:
+        if mark not in self.told:
+            self.told.append(mark)
+
+    def in_sitting(self, now: datetime) -> bool:
+        # abs: after the clock was set back, a sitting must not last until it catches up.
+        return self.active_at is not None and abs(now - self.active_at) < SITTING_GAP
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Track:
+    participant_id: int
+    instrument: str
+    waves: int = 0
+    last_day: date | None = None  # No wave opens on or before this day.
+    result_attempt: int | None = None  # The latest attempt that has scores.
+    result_version: str | None = None
+    result_started_at: datetime | None = None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Wave:
+    participant_id: int
+    instrument: str
+    number: int
+    version: str
+    opened_at: datetime
+    start_by: datetime
+    finish_within: str
+    next_at: datetime | None
+    attempt: int | None = None
+    adopted_at_step: int | None = None  # Where an extra attempt stood as it became the wave's.
+    reminders: int = 0
+    reminded_at: datetime | None = None
+    last_reminded_at: datetime | None = None
+    outcome: WaveOutcome = "open"
+    closed_at: datetime | None = None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Attempt:
+    participant_id: int
+    number: int
+    instrument: str
+    version: str
+    wave: int | None
+    finish_by: datetime
+    status: Literal["open", "complete", "partial"] = "open"
+    started_at: datetime | None = None
+    last_answer_at: datetime | None = None
+    finished_at: datetime | None = None
+    sittings: int = 0
+    sitting_at: datetime | None = None
+    days_spanned: int = 0
+    active_ms: int = 0
+    respondents: list[str] = field(default_factory=list)
+    abandoned: list[str] = field(default_factory=list)
+    stopped_at: str | None = None
+    step: int = 0  # Rises with every move. A button that names another step is stale.
+    revisiting: str | None = None  # The item that Back led to.
+    reviewed: list[str] | None = None
+    draft: list[Any] | None = None  # Ticked options, or typed text that awaits confirmation.
+    shown_at: datetime | None = None
+    card: CardLayout = "full"  # As last shown, which a change of the setting does not alter.
+    closed_at: datetime | None = None
+    follow_ups: list[str] = field(default_factory=list)  # Brought out by a change after closing.
+    # Current values. None means skipped.
+    answers: dict[str, Value | None] = field(default_factory=dict, metadata=RELATED)
+
+    @property
+    def key(self) -> str:
+        return f"{self.number}/{self.step}"
+
+    def move_to(self, item: str | None) -> None:
+        """Go to an item out of turn, or with None to the next. Buttons on screen become stale."""
+        self.step += 1
+        self.revisiting, self.draft, self.shown_at = item, None, None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Participant:
+    id: int
+    code: str
+    joined_at: datetime
+    joined_on: date
+    # These three follow the account that keeps the participant's calendar.
+    language: str
+    timezone: str
+    reminder_minute: int
+    status: Literal["active", "finished", "withdrawn"] = "active"
+    ended_at: datetime | None = None
+    attempts_made: int = 0
+    carer_suggested: bool = False
+    carer_news: bool = False  # A carer joined or left while the participant was resting.
+    due_at: datetime | None = None
+    roles: dict[str, Role] = field(default_factory=dict, metadata=RELATED)
+    tracks: dict[str, Track] = field(default_factory=dict, metadata=RELATED)
+    # Only those that were open when the turn began or have been since, those that can still be
+    # changed, and the unreported.
+    waves: list[Wave] = field(default_factory=list, metadata=RELATED)
+    attempts: list[Attempt] = field(default_factory=list, metadata=RELATED)
+
+    @property
+    def decider(self) -> Role | None:
+        """The role that speaks for the participant: their own, or else their carer's."""
+        return self.roles.get("self") or self.roles.get("carer")
+
+    def open_waves(self) -> list[Wave]:
+        return [wave for wave in self.waves if wave.outcome == "open"]
+
+    def open_attempts(self) -> list[Attempt]:
+        return [attempt for attempt in self.attempts if attempt.status == "open"]
+
+    def open_attempt(self, number: int | None) -> Attempt | None:
+        return next((each for each in self.open_attempts() if each.number == number), None)
+
+    def attempts_among(self, numbers: list[int]) -> list[Attempt]:
+        return [attempt for attempt in self.attempts if attempt.number in numbers]
+
+    def track(self, instrument: str) -> Track:
+        return self.tracks.setdefault(instrument, Track(self.id, instrument))
+
+    def hold_news(self, role: Role, attempt: Attempt) -> None:
+        """Keep a closed attempt to tell of. Only an instrument's latest waits: nothing piles up."""
+        waiting = self.attempts_among(role.unreported)
+        others = [each.number for each in waiting if each.instrument != attempt.instrument]
+        role.unreported = [*others, attempt.number]
+
+
+@dataclass(frozen=True, slots=True)
+class Seat:
+    """A role with both of its ends."""
+
+    account: Account
+    role: Role
+    participant: Participant
+
+    @property
+    def is_carer(self) -> bool:
+        return self.role.kind == "carer"
+
+    @property
+    def actor(self) -> str:
+        """Their name in the audit log."""
+        return "carer" if self.is_carer else "participant"
+
+    @property
+    def decides(self) -> bool:
+        return self.participant.decider is self.role
+
+
+@dataclass(slots=True)
+class State:
+    """The participants that an event concerns, with every account that acts for them."""
+
+    accounts: dict[int, Account] = field(default_factory=dict)
+    participants: dict[int, Participant] = field(default_factory=dict)
+
+    def account_of(self, chat_id: int) -> Account | None:
+        return next((each for each in self.accounts.values() if each.chat_id == chat_id), None)
+
+    def seat(self, role: Role) -> Seat:
+        return Seat(self.accounts[role.account_id], role, self.participants[role.participant_id])
+
+    def seats_of(self, account: Account) -> list[Seat]:
+        """List an account's roles: its own first, then those it cares for, oldest first."""
+        seats = [
+            Seat(account, role, participant)
+            for participant in self.participants.values()
+            for role in participant.roles.values()
+            if role.account_id == account.id
+        ]
+        return sorted(seats, key=lambda seat: (seat.is_carer, seat.role.since))

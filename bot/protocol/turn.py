@@ -1,0 +1,39 @@
+"""What every rule reads, and where it notes what it has done."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import Enum, auto
+
+from bot.protocol.facts import Fact
+from bot.protocol.records import Seat, State
+from bot.study.model import Study
+
+
+class News(Enum):
+    """What someone should hear of another's doing. The conversation words it."""
+
+    CARER_CHANGED = auto()
+    LEAVE_CHANGED = auto()
+    NO_LONGER_CARER = auto()
+    ACCOUNT_MOVED = auto()
+
+
+@dataclass(slots=True, repr=False, kw_only=True)
+class Turn:
+    study: Study
+    state: State
+    now: datetime
+    # Deadlines are judged as of this. For text typed during downtime it is before `now`.
+    as_of: datetime | None = None
+    facts: list[Fact] = field(default_factory=list)
+    news: list[tuple[Seat, News]] = field(default_factory=list)
+
+    def record(self, fact: Fact) -> None:
+        self.facts.append(fact)
+
+    def inform(self, seat: Seat, news: News) -> bool:
+        """Pass news on, unless the account must be left alone. Say whether it was."""
+        may_hear = not seat.account.is_silent(self.now)
+        if may_hear:
+            self.news.append((seat, news))
+        return may_hear

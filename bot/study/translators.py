@@ -1,0 +1,19 @@
+"""The bot's own text in a study's languages."""
+
+from functools import cache
+
+from bot.i18n import Translator, available_languages, translator
+from bot.study.model import Study
+
+_shipped_languages = cache(available_languages)
+
+
+def translator_for(study: Study, wanted: str | None) -> Translator:
+    return translator(study.language(wanted), study.locales)
+
+
+def known_languages(study: Study) -> list[Translator]:
+    """List those that typed text is read in: the study's, and the shipped ones besides."""
+    own = study.file.languages
+    languages = dict.fromkeys([*own, *_shipped_languages()])
+    return [translator(each, study.locales if each in own else None) for each in languages]
