@@ -217,7 +217,11 @@ def _start(chat: Chat, secret: str) -> None:
         return
     crash.come_back(chat)
     seat = focused_seat(chat)
-    if tasks_of(chat.turn, seat) and seat.role.remind_at and seat.role.remind_at <= chat.turn.now:
+    if (
+        tasks_of(chat.turn, seat)
+        and seat.reminders.next_at
+        and seat.reminders.next_at <= chat.turn.now
+    ):
         plan_next_nudge(chat.turn, seat)  # They got here before the reminder did.
     present(chat, seat)
 

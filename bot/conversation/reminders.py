@@ -11,16 +11,8 @@ from bot.conversation.state import Awaiting
 from bot.conversation.summaries import report_closed
 from bot.conversation.turn import ChatTurn
 from bot.protocol.records import END_TOLD, Participant, Seat
-from bot.protocol.reminders import (
-    TIMELY,
-    count_reminder,
-    reminder_due,
-    to_remind_of,
-)
-from bot.protocol.tasks import (
-    declined_mark,
-    has_consented,
-)
+from bot.protocol.reminders import TIMELY, count_reminder, reminder_due, to_remind_of
+from bot.protocol.tasks import declined_mark, has_consented
 
 
 def send_due_reminders(turn: ChatTurn, participant: Participant) -> None:
@@ -30,14 +22,14 @@ def send_due_reminders(turn: ChatTurn, participant: Participant) -> None:
 
 
 def _remind(turn: ChatTurn, seat: Seat, due: datetime) -> None:
-    account, role, participant = seat.account, seat.role, seat.participant
+    account, reminders, participant = seat.account, seat.reminders, seat.participant
     consented, tasks = has_consented(turn, seat), to_remind_of(turn, seat)
-    role.remind_at, role.snoozed = None, False
-    if not consented and declined_mark(turn) in role.told:
+    reminders.next_at, reminders.snoozed = None, False
+    if not consented and declined_mark(turn) in reminders.told:
         return
     if tasks:
         card = opening_card(turn, seat, tasks) if consented else renewal_card(turn, seat)
-    elif participant.status == "finished" and END_TOLD not in role.told:
+    elif participant.status == "finished" and END_TOLD not in reminders.told:
         report_closed(turn, seat)  # There may never be another contact.
         card = end_card(turn, seat)
     elif should_suggest_carer(turn, seat):
@@ -49,6 +41,6 @@ def _remind(turn: ChatTurn, seat: Seat, due: datetime) -> None:
     screen.focus, screen.awaiting = participant.id, Awaiting.NOTHING
     screen.buttons = named_buttons(card)
     waves = tuple((task.wave.instrument, task.wave.number) for task in tasks if task.wave)
-    key = f"{participant.id}/{role.kind}/{due.isoformat()}"
+    key = f"{participant.id}/{seat.role.kind}/{due.isoformat()}"
     timely_until = min([due + TIMELY, *(max(task.deadline, turn.now) for task in tasks)])
     turn.post(seat, SendReminder(card, key, account.sound, timely_until, waves))

@@ -29,12 +29,12 @@ def stem_to_give(turn: ChatTurn, task: Task) -> Item | None:
 
 def note_stem_read(turn: ChatTurn, seat: Seat, task: Task) -> None:
     item = stem_to_give(turn, task)
-    seat.role.stem_read = stem_mark(task.instrument.id, item) if item else None
+    seat.sitting.stem_read = stem_mark(task.instrument.id, item) if item else None
 
 
 def lacks_stem(turn: ChatTurn, seat: Seat, task: Task) -> bool:
     """Say whether a questionnaire would start in mid-sitting with no card to have led up to it."""
-    if task.attempt and task.attempt.sitting_at == seat.role.sitting_at:
+    if task.attempt and task.attempt.sitting_at == seat.sitting.began_at:
         return False
-    has_one = (seat.role.stem_read or "").startswith(f"{task.instrument.id}/")
+    has_one = (seat.sitting.stem_read or "").startswith(f"{task.instrument.id}/")
     return not has_one and stem_to_give(turn, task) is not None

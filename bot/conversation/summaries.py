@@ -36,24 +36,24 @@ def send_summary(turn: ChatTurn, seat: Seat, attempt: int) -> None:
 
 def report_closed(turn: ChatTurn, seat: Seat, *, with_summaries: bool = True) -> bool:
     """Tell of what has closed unseen, and say whether there was any. A crash puts this off."""
-    role, account = seat.role, seat.account
-    if not role.unreported or account.is_silent(turn.now) or not has_consented(turn, seat):
+    reminders, account = seat.reminders, seat.account
+    if not reminders.unreported or account.is_silent(turn.now) or not has_consented(turn, seat):
         return False
     _ = turn.words(account)
-    for attempt in seat.participant.attempts_among(role.unreported):
+    for attempt in seat.participant.attempts_among(reminders.unreported):
         text = closing_news(turn, _, attempt)
         # The summary goes first: it is a screen long, and would hide the news above it.
         if with_summaries and gets_summary(turn, seat, attempt):
             send_summary(turn, seat, attempt.number)
             text += " " + _("The summary is above.")
         turn.post(seat, SendNote(Card(paragraphs(about_line(_, seat), text))))
-    role.unreported = []
+    reminders.unreported = []
     return True
 
 
 def report_to_those_present(turn: ChatTurn, participant: Participant) -> None:
     for seat in map(turn.state.seat, participant.roles.values()):
-        moments = filter(None, (seat.role.active_at, seat.account.answered_at))
+        moments = filter(None, (seat.sitting.active_at, seat.account.answered_at))
         is_there = any(abs(turn.now - each) <= _STILL_THERE for each in moments)
         if is_there and turn.state.screen_of(seat.account).awaiting != Awaiting.NO_CARD:
             report_closed(turn, seat)

@@ -28,14 +28,14 @@ def tell_about_carer(turn: Turn, participant: Participant) -> None:
 
 def tell_about_leave(turn: Turn, seat: Seat) -> None:
     """Tell a carer what they may now do. A rest puts that off."""
-    seat.role.leave_untold = not turn.inform(seat, News.LEAVE_CHANGED)
+    seat.reminders.leave_untold = not turn.inform(seat, News.LEAVE_CHANGED)
 
 
 def take_reminders_back(turn: Turn, participant: Participant) -> None:
     carer, own = participant.roles["carer"], participant.roles.get("self")
     if carer.gets_reminders and own:
         carer.gets_reminders = False
-        if not own.snoozed:
+        if not own.reminders.snoozed:
             plan_next_nudge(turn, turn.state.seat(own))
 
 
@@ -43,7 +43,10 @@ def move_account(turn: Turn, participant: Participant, role: Role) -> None:
     """Make this the participant's own account, in place of any earlier one."""
     if earlier := participant.roles.get("self"):
         seat = turn.state.seat(earlier)
-        role.told, role.unreported = earlier.told, earlier.unreported
+        role.reminders.told, role.reminders.unreported = (
+            earlier.reminders.told,
+            earlier.reminders.unreported,
+        )
         account = turn.state.accounts[role.account_id]
         if len(turn.state.seats_of(account)) == 0:
             account.reminder_minute = seat.account.reminder_minute
@@ -87,7 +90,7 @@ def withdraw(turn: Turn, participant: Participant, actor: str) -> None:
     if len(participant.roles) > 1:
         unlink_carer(turn, participant, actor)
     for role in participant.roles.values():
-        role.remind_at = None
+        role.reminders.next_at = None
         chat_id = turn.state.accounts[role.account_id].chat_id
         turn.record(MessagesRecalled(chat_id, only="reminder", about=participant.id))
     turn.record(LinksVoided(participant.code))
@@ -143,7 +146,7 @@ def change_leave(turn: Turn, own: Seat, helper: Seat, action: str) -> None:
     elif action == "reminders_on" and carer.may_assist:
         carer.gets_reminders = True
         turn.record(MessagesRecalled(own.account.chat_id, "reminder", own.participant.id))
-        if not carer.remind_at:
+        if not carer.reminders.next_at:
             plan_next_nudge(turn, helper)
     if (carer.may_assist, carer.gets_reminders) != before:
         tell_about_leave(turn, helper)

@@ -12,6 +12,7 @@ CHANGES_ALLOWED_FOR = timedelta(hours=48)  # A bot can delete its summary for ju
 UNTIL_BACK = datetime(9000, 1, 1, tzinfo=UTC)
 END_TOLD = "end"  # Marks a role that has been told that the study is over.
 RELATED = {"related": True}  # Marks a field that holds other records, and so is no column.
+COLUMN = "column"  # Names a field's column, where the two differ.
 
 RoleKind = Literal["self", "carer"]
 Respondent = Literal["self", "assisted", "proxy"]
@@ -46,8 +47,48 @@ class Account:
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class Reminders:
+    """What a role is to be told unasked, and when."""
+
+    next_at: datetime | None = field(default=None, metadata={COLUMN: "remind_at"})
+    left: int = field(default=0, metadata={COLUMN: "reminders_left"})
+    snoozed: bool = False  # The person chose `next_at` themself.
+    put_offs: int = 0  # How often in a row they have said "Not today".
+    told: list[str] = field(default_factory=list)  # Things that are said only once.
+    unreported: list[int] = field(default_factory=list)  # Attempts that closed unseen.
+    leave_untold: bool = False  # What a carer may do changed while they could not be told.
+
+    def tell(self, mark: str) -> None:
+        if mark not in self.told:
+            self.told.append(mark)
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Sitting:
+    """A role's latest stretch of answering."""
+
+    began_at: datetime | None = field(default=None, metadata={COLUMN: "sitting_at"})
+    active_at: datetime | None = None
+    chosen: str | None = None  # An instrument that was taken up unasked.
+    energy: str | None = None
+    burst: int = 0
+    burst_left: int = 0
+    paused: bool = False
+    rest_offered: bool = False
+    answer_seconds: list[int] = field(default_factory=list)  # From earlier sittings too.
+    timed_answers: int = field(default=0, metadata={COLUMN: "sitting_answers"})
+    asked: str | None = None  # The attempt and step of the last question shown.
+    stem_read: str | None = None  # The stem that need not be shown again.
+    summary_id: int | None = None  # The message that the change under way will outdate.
+
+    def is_on(self, now: datetime) -> bool:
+        # abs: after the clock was set back, a sitting must not last until it catches up.
+        return self.active_at is not None and abs(now - self.active_at) < SITTING_GAP
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Role:
-    """An account acting for a participant."""
+    """An account acting for a participant, and what it may do."""
 
     participant_id: int
     kind: RoleKind
@@ -57,36 +98,10 @@ class Role:
     label: str | None = None  # What a carer calls the person.
     may_assist: bool = False
     sees_scores: bool = False
-    answers_as: Respondent | None = None  # Whose answers a carer gives to self-report items.
-    chosen: str | None = None  # A self-report instrument that a carer has taken up.
-    told: list[str] = field(default_factory=list)  # Things that are said only once.
-    remind_at: datetime | None = None
-    reminders_left: int = 0
-    snoozed: bool = False  # The person chose `remind_at` themself.
-    sitting_at: datetime | None = None
-    active_at: datetime | None = None
-    energy: str | None = None
-    burst: int = 0
-    burst_left: int = 0
-    paused: bool = False
-    rest_offered: bool = False
-    answer_seconds: list[int] = field(default_factory=list)
-    sitting_answers: int = 0
-    asked: str | None = None  # The attempt and step of the last question shown.
-    stem_read: str | None = None  # The stem that compact cards leave out in this sitting.
-    put_offs: int = 0  # How often in a row they have said "Not today".
-    unreported: list[int] = field(default_factory=list)  # Attempts that closed unseen.
-    summary_id: int | None = None  # The message that the change under way will outdate.
     gets_reminders: bool = False  # The participant's own go to this carer.
-    leave_untold: bool = False  # What the carer may do changed while they could not be told.
-
-    def tell(self, mark: str) -> None:
-        if mark not in self.told:
-            self.told.append(mark)
-
-    def in_sitting(self, now: datetime) -> bool:
-        # abs: after the clock was set back, a sitting must not last until it catches up.
-        return self.active_at is not None and abs(now - self.active_at) < SITTING_GAP
+    answers_as: Respondent | None = None  # Whose answers a carer gives to self-report items.
+    reminders: Reminders = field(default_factory=Reminders)
+    sitting: Sitting = field(default_factory=Sitting)
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -204,9 +219,9 @@ class Participant:
 
     def hold_news(self, role: Role, attempt: Attempt) -> None:
         """Keep a closed attempt to tell of. Only an instrument's latest waits: nothing piles up."""
-        waiting = self.attempts_among(role.unreported)
+        waiting = self.attempts_among(role.reminders.unreported)
         others = [each.number for each in waiting if each.instrument != attempt.instrument]
-        role.unreported = [*others, attempt.number]
+        role.reminders.unreported = [*others, attempt.number]
 
 
 @dataclass(frozen=True, slots=True)
@@ -216,6 +231,14 @@ class Seat:
     account: Account
     role: Role
     participant: Participant
+
+    @property
+    def reminders(self) -> Reminders:
+        return self.role.reminders
+
+    @property
+    def sitting(self) -> Sitting:
+        return self.role.sitting
 
     @property
     def is_carer(self) -> bool:

@@ -27,71 +27,71 @@ def in_days(account: Account, now: datetime, days: int) -> datetime:
 def announce(seat: Seat, moment: datetime, reminders: int) -> None:
     """Plan a reminder of something new, for the person's own hour."""
     # A minute's grace: the hour is kept in whole minutes, and the moment of joining is not.
-    seat.role.remind_at = their_hour(seat.account, moment - timedelta(minutes=1))
-    seat.role.reminders_left, seat.role.snoozed = reminders, False
+    seat.reminders.next_at = their_hour(seat.account, moment - timedelta(minutes=1))
+    seat.reminders.left, seat.reminders.snoozed = reminders, False
 
 
 def plan_next_nudge(turn: Turn, seat: Seat) -> None:
     """The person is here, so the count of unanswered reminders starts again."""
     nudges, account = turn.study.file.pacing.nudges, seat.account
-    days = _DAYS_AFTER_PUT_OFFS[min(seat.role.put_offs, len(_DAYS_AFTER_PUT_OFFS) - 1)]
+    days = _DAYS_AFTER_PUT_OFFS[min(seat.reminders.put_offs, len(_DAYS_AFTER_PUT_OFFS) - 1)]
     moment = _tomorrow(account, turn.now) if days == 1 else in_days(account, turn.now, days)
     plan_reminder(turn, seat, moment if nudges else None, nudges)
     carer = seat.participant.roles.get("carer")
-    if nudges and carer and carer.gets_reminders and not (seat.is_carer or carer.remind_at):
+    if nudges and carer and carer.gets_reminders and not (seat.is_carer or carer.reminders.next_at):
         announce(turn.state.seat(carer), moment, nudges)
 
 
 def hold_reminders_today(turn: Turn, seat: Seat) -> None:
     """Put off a reminder that would come before tomorrow, and add none."""
-    role, tomorrow = seat.role, _tomorrow(seat.account, turn.now)
-    if role.remind_at and role.remind_at < tomorrow:
-        role.remind_at = tomorrow
+    reminders, tomorrow = seat.reminders, _tomorrow(seat.account, turn.now)
+    if reminders.next_at and reminders.next_at < tomorrow:
+        reminders.next_at = tomorrow
     turn.record(MessagesRecalled(seat.account.chat_id, "reminder", seat.participant.id))
 
 
 def plan_reminder(turn: Turn, seat: Seat, moment: datetime | None, reminders: int) -> None:
     """Set the next reminder, in place of any that is about to go out."""
-    role = seat.role
-    if (role.remind_at, role.reminders_left) != (moment, reminders) or moment is None:
+    planned = seat.reminders
+    if (planned.next_at, planned.left) != (moment, reminders) or moment is None:
         turn.record(MessagesRecalled(seat.account.chat_id, "reminder", seat.participant.id))
-    role.remind_at, role.reminders_left, role.snoozed = moment, reminders, False
+    planned.next_at, planned.left, planned.snoozed = moment, reminders, False
 
 
 def reminder_due(turn: Turn, seat: Seat) -> datetime | None:
     """Give the time of a reminder that is to go now. One that may not go yet is put off."""
-    role = seat.role
-    if role.remind_at and role.remind_at <= turn.now:
-        role.remind_at = _put_off(turn, seat, role.remind_at)
-    return role.remind_at if role.remind_at and role.remind_at <= turn.now else None
+    reminders = seat.reminders
+    if reminders.next_at and reminders.next_at <= turn.now:
+        reminders.next_at = _put_off(turn, seat, reminders.next_at)
+    return reminders.next_at if reminders.next_at and reminders.next_at <= turn.now else None
 
 
 def count_reminder(turn: Turn, seat: Seat, *, may_nudge: bool) -> None:
-    role = seat.role
-    role.reminders_left -= 1
-    if may_nudge and role.reminders_left:
-        role.remind_at = in_days(seat.account, turn.now, DAYS_BETWEEN_NUDGES)
+    reminders = seat.reminders
+    reminders.left -= 1
+    if may_nudge and reminders.left:
+        reminders.next_at = in_days(seat.account, turn.now, DAYS_BETWEEN_NUDGES)
 
 
 def try_again_at_their_hour(turn: Turn, seat: Seat) -> None:
     """Give back a reminder that never left, so that it does not count as ignored."""
-    seat.role.reminders_left += 1
-    seat.role.remind_at = their_hour(seat.account, turn.now)
-    if END_TOLD in seat.role.told:
-        seat.role.told.remove(END_TOLD)
+    seat.reminders.left += 1
+    seat.reminders.next_at = their_hour(seat.account, turn.now)
+    if END_TOLD in seat.reminders.told:
+        seat.reminders.told.remove(END_TOLD)
 
 
 def _put_off(turn: Turn, seat: Seat, due: datetime) -> datetime | None:
     """Give the time at which a due reminder may go, or None for never."""
     account = seat.account
-    if account.blocked or account.resting_until == UNTIL_BACK or seat.role.reminders_left < 1:
+    if account.blocked or account.resting_until == UNTIL_BACK or seat.reminders.left < 1:
         return None
     if account.resting_until and account.resting_until > turn.now:
         return their_hour(account, account.resting_until)
     if turn.now - due > TIMELY:
         # If their hour has just come round again, there is no need to wait another day.
         return their_hour(account, turn.now - TIMELY)
-    for active_at in (seat.role.active_at, account.answered_at):
+    for active_at in (seat.sitting.active_at, account.answered_at):
         if active_at and abs(turn.now - active_at) < SITTING_GAP:
             return active_at + SITTING_GAP
     return due

@@ -116,12 +116,12 @@ def tasks_of(turn: Turn, seat: Seat) -> list[Task]:
     chosen = [
         task
         for task in tasks
-        if task.instrument.id == seat.role.chosen and may_answer(seat, task.instrument)
+        if task.instrument.id == seat.sitting.chosen and may_answer(seat, task.instrument)
     ]
     return chosen + [
         task
         for task in tasks
-        if task.instrument.id != seat.role.chosen and is_asked(seat, task.instrument)
+        if task.instrument.id != seat.sitting.chosen and is_asked(seat, task.instrument)
     ]
 
 
@@ -132,9 +132,11 @@ def open_to(turn: Turn, seat: Seat) -> list[Task]:
 
 
 def is_reminded_of(turn: Turn, seat: Seat, task: Task) -> bool:
-    role = seat.role
-    asked_for_it = role.snoozed or (seat.is_carer and role.chosen == task.instrument.id)
-    goes_here = reminded(turn, seat.participant, task.instrument) is role
+    sitting = seat.sitting
+    asked_for_it = seat.reminders.snoozed or (
+        seat.is_carer and sitting.chosen == task.instrument.id
+    )
+    goes_here = reminded(turn, seat.participant, task.instrument) is seat.role
     return task.is_expected and (asked_for_it or goes_here)
 
 

@@ -58,7 +58,9 @@ def _next_due(turn: Turn, participant: Participant) -> datetime | None:
         return None
     moments = [moment for moment, _ in upcoming(turn, participant)]
     moments += [_closing(turn, participant, task) for task in all_tasks(turn, participant)]
-    moments += [role.remind_at for role in participant.roles.values() if role.remind_at]
+    moments += [
+        role.reminders.next_at for role in participant.roles.values() if role.reminders.next_at
+    ]
     return min(moments, default=None)
 
 
@@ -74,7 +76,7 @@ def note_the_end(turn: Turn, participant: Participant) -> None:
     elif not over and participant.status == "finished":
         participant.status, participant.ended_at = "active", None
         for role in participant.roles.values():
-            role.told = [told for told in role.told if told != END_TOLD]
+            role.reminders.told = [told for told in role.reminders.told if told != END_TOLD]
 
 
 def start_finish_window(turn: Turn, participant: Participant, task: Task, attempt: Attempt) -> None:
@@ -108,8 +110,8 @@ def close(
         else:
             wave.outcome = outcome or reached or _why_unanswered(turn, participant, task, wave)
     for role in participant.roles.values():
-        if role.chosen == task.instrument.id:
-            role.chosen = None
+        if role.sitting.chosen == task.instrument.id:
+            role.sitting.chosen = None
 
 
 def _why_unanswered(turn: Turn, participant: Participant, task: Task, wave: Wave) -> WaveOutcome:
@@ -144,9 +146,11 @@ def _close_overdue(turn: Turn, participant: Participant) -> None:
 def _closing(turn: Turn, participant: Participant, task: Task) -> datetime:
     """Give the deadline, or the end of a sitting that began before it."""
     sitting_ends = [
-        role.active_at + SITTING_GAP
+        role.sitting.active_at + SITTING_GAP
         for role in participant.roles.values()
-        if role.active_at and role.sitting_at and role.sitting_at <= task.deadline
+        if role.sitting.active_at
+        and role.sitting.began_at
+        and role.sitting.began_at <= task.deadline
         if may_answer(turn.state.seat(role), task.instrument)
     ]
     return max([task.deadline, *sitting_ends])

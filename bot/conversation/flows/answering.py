@@ -31,7 +31,7 @@ def submit(chat: Chat, task: Task, question: Question, value: Value | None) -> N
         ask_again(chat, question)
         return
     seat.account.answered_at = chat.turn.now
-    seat.role.stem_read = question.stem_mark or seat.role.stem_read
+    seat.sitting.stem_read = question.stem_mark or seat.sitting.stem_read
     if item.id not in attempt.answers or attempt.answers[item.id] != value:
         if attempt.status == "open":
             _store(chat, task, question, value)
@@ -39,7 +39,7 @@ def submit(chat: Chat, task: Task, question: Question, value: Value | None) -> N
             changing.store_change(chat, question, _as_given(question, value))
         _send_support(chat, question, value)
     if attempt.revisiting is None:
-        seat.role.burst_left = max(0, seat.role.burst_left - 1)
+        seat.sitting.burst_left = max(0, seat.sitting.burst_left - 1)
         if attempt.reviewed is not None and item.id not in attempt.reviewed:
             attempt.reviewed.append(item.id)
     move_on(chat, task, question)
@@ -48,7 +48,7 @@ def submit(chat: Chat, task: Task, question: Question, value: Value | None) -> N
 def keep_working(chat: Chat, question: Question) -> None:
     """Note a tap on a question. Mending a closed attempt starts no sitting, and ends no crash."""
     if question.attempt.status == "open":
-        question.seat.role.put_offs = 0
+        question.seat.reminders.put_offs = 0
         keep_sitting(chat, question.seat)
 
 
@@ -70,7 +70,7 @@ def move_on(chat: Chat, task: Task, question: Question) -> None:
 
 def _store(chat: Chat, task: Task, question: Question, value: Value | None) -> None:
     turn, seat, attempt = chat.turn, question.seat, question.attempt
-    role, zone = seat.role, seat.participant.timezone
+    sitting, zone = seat.sitting, seat.participant.timezone
     if attempt.started_at is None:
         attempt.started_at = turn.now
         start_finish_window(turn, seat.participant, task, attempt)
@@ -78,8 +78,8 @@ def _store(chat: Chat, task: Task, question: Question, value: Value | None) -> N
     is_after_gap = (
         not attempt.last_answer_at or abs(turn.now - attempt.last_answer_at) >= SITTING_GAP
     )
-    if attempt.sitting_at != role.sitting_at:
-        attempt.sittings, attempt.sitting_at = attempt.sittings + is_after_gap, role.sitting_at
+    if attempt.sitting_at != sitting.began_at:
+        attempt.sittings, attempt.sitting_at = attempt.sittings + is_after_gap, sitting.began_at
     respondent = _respondent(question)
     if respondent not in attempt.respondents:
         attempt.respondents.append(respondent)
@@ -89,8 +89,8 @@ def _store(chat: Chat, task: Task, question: Question, value: Value | None) -> N
     if attempt.shown_at and timedelta() <= (took := turn.now - attempt.shown_at) < SITTING_GAP:
         attempt.active_ms += took // timedelta(milliseconds=1)
         if question.item.type == "choice":  # Typing is slow for everyone, and no sign of tiring.
-            role.answer_seconds = [*role.answer_seconds, took.seconds][-_TIMES_KEPT:]
-            role.sitting_answers += 1
+            sitting.answer_seconds = [*sitting.answer_seconds, took.seconds][-_TIMES_KEPT:]
+            sitting.timed_answers += 1
     attempt.answers[question.item.id] = value
     turn.record(_as_given(question, value))
 
@@ -105,7 +105,7 @@ def _as_given(question: Question, value: Value | None) -> AnswerGiven:
         respondent=_respondent(question),
         language=question.language,
         sitting=attempt.sittings,
-        energy=question.seat.role.energy if attempt.status == "open" else None,
+        energy=question.seat.sitting.energy if attempt.status == "open" else None,
         shown_at=attempt.shown_at,
         card=attempt.card,
     )

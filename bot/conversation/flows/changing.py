@@ -18,7 +18,7 @@ from bot.protocol.tasks import Task, pinned
 
 
 def begin(chat: Chat, seat: Seat, number: int, on_note: int) -> None:
-    seat.role.summary_id = chat.tapped if on_note else None
+    seat.sitting.summary_id = chat.tapped if on_note else None
     if on_note:  # It stays as it is until an answer has changed.
         chat.tapped = None
     show_domains(chat, seat, number, 0)
@@ -57,7 +57,7 @@ def change_under_way(chat: Chat, seat: Seat) -> list[Task]:
     return [
         Task(pinned(chat.turn, attempt), None, attempt, attempt.finish_by)
         for attempt in seat.participant.attempts
-        if attempt.revisiting and attempt.key == seat.role.asked
+        if attempt.revisiting and attempt.key == seat.sitting.asked
         if may_change(chat.turn, seat, attempt)
     ]
 
@@ -67,9 +67,9 @@ def store_change(chat: Chat, question: Question, answer: AnswerGiven) -> None:
     correct(chat.turn, seat.participant, attempt, answer)
     # Whoever stops before the questions that this brings out gets the new summary later.
     seat.participant.hold_news(seat.role, attempt)
-    if seat.role.summary_id:
-        chat.send(RemoveMessage(seat.role.summary_id), seat)
-        seat.role.summary_id = None
+    if seat.sitting.summary_id:
+        chat.send(RemoveMessage(seat.sitting.summary_id), seat)
+        seat.sitting.summary_id = None
 
 
 def go_on(chat: Chat, question: Question) -> None:
@@ -79,8 +79,8 @@ def go_on(chat: Chat, question: Question) -> None:
         _ask(chat, _question(chat, seat, attempt, question.instrument.item(attempt.follow_ups[0])))
         return
     attempt.move_to(None)
-    if attempt.number in seat.role.unreported:
-        seat.role.unreported.remove(attempt.number)
+    if attempt.number in seat.reminders.unreported:
+        seat.reminders.unreported.remove(attempt.number)
         sum_up(chat, seat, attempt, _("The answer is changed."))
     else:
         chat.notice = _("Nothing was changed.")
@@ -112,6 +112,6 @@ def _question(chat: Chat, seat: Seat, attempt: Attempt, item: Item) -> Question:
 
 def _ask(chat: Chat, question: Question) -> None:
     question.attempt.move_to(question.item.id)
-    if not question.seat.role.in_sitting(chat.turn.now):
-        question.seat.role.stem_read = None
+    if not question.seat.sitting.is_on(chat.turn.now):
+        question.seat.sitting.stem_read = None
     ask_again(chat, question)

@@ -17,7 +17,7 @@ def crash(chat: Chat, account: Account, extra: Button | None = None) -> None:
     account.resting_until = UNTIL_BACK
     chat.turn.record(MessagesRecalled(chat.chat_id, only="reminder"))
     for seat in chat.seats:
-        seat.role.remind_at = seat.role.active_at = None
+        seat.reminders.next_at = seat.sitting.active_at = None
     chat.show(crash_card(chat.turn, account, extra))
 
 
@@ -26,8 +26,8 @@ def crash_for(chat: Chat, account: Account, length: str) -> None:
     if length in _LENGTHS and account.is_resting(now):
         account.resting_until = until = later(now, _LENGTHS[length], account.timezone)
         for seat in chat.seats:
-            seat.role.remind_at = their_hour(account, until)
-            seat.role.reminders_left = max(1, seat.role.reminders_left)
+            seat.reminders.next_at = their_hour(account, until)
+            seat.reminders.left = max(1, seat.reminders.left)
     elif length == "over":
         come_back(chat)
     present(chat)
@@ -39,11 +39,11 @@ def come_back(chat: Chat) -> None:
     if account and account.is_resting(now):
         account.resting_until = now
         for seat in chat.seats:
-            seat.role.put_offs = 0
+            seat.reminders.put_offs = 0
             plan_next_nudge(chat.turn, seat)
     for seat in chat.seats:
-        if seat.role.leave_untold:
-            seat.role.leave_untold = False
+        if seat.reminders.leave_untold:
+            seat.reminders.leave_untold = False
             chat.note(leave_note(chat.turn, seat), seat)
     if (own := chat.own_seat) and own.participant.carer_news:
         own.participant.carer_news = False

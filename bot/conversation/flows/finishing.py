@@ -27,14 +27,14 @@ def finish(chat: Chat, seat: Seat, task: Task, attempt: Attempt) -> None:
             plan_reminder(turn, each, None, 0)
     note_the_end(turn, seat.participant)
     if not (tasks := tasks_of(turn, seat)):
-        seat.role.energy = None
+        seat.sitting.energy = None
         card = closing_card(chat, seat, just_finished=True)
         chat.show(Card(paragraphs(*closing_words, card.lines), card.rows), seat)
         _send_summaries(chat, seat, attempt)
         return
     pause_if_due(chat, seat)
     if tasks[0].instrument.id == task.instrument.id:
-        seat.role.paused = True  # Its next wave is open already, but not for this sitting.
+        seat.sitting.paused = True  # Its next wave is open already, but not for this sitting.
     saved = _("{name} is saved.", name=names(_, [task.instrument]))
     sum_up(chat, seat, attempt, *closing_words, saved)
 
@@ -42,7 +42,7 @@ def finish(chat: Chat, seat: Seat, task: Task, attempt: Attempt) -> None:
 def sum_up(chat: Chat, seat: Seat, attempt: Attempt, *texts: str) -> None:
     """Say that it is stored and send the summary. Whatever is under way goes on below that."""
     turn, _ = chat.turn, chat.words
-    goes_on = bool(tasks_of(turn, seat)) and seat.role.in_sitting(turn.now)
+    goes_on = bool(tasks_of(turn, seat)) and seat.sitting.is_on(turn.now)
     card = Card(paragraphs(about_line(_, seat), *texts))
     if not gets_summary(turn, seat, attempt):
         card = Card(card.lines, column(change_button(_, attempt, on_note=goes_on)))

@@ -83,7 +83,7 @@ def renew(chat: Chat, seat: Seat, language: str, stamp: str) -> None:
     _record(chat, seat, terms)
     carer = seat.participant.roles.get("carer")
     if carer and not seat.is_carer:  # Their questions were on hold.
-        announce(chat.turn.state.seat(carer), chat.turn.now, max(1, carer.reminders_left))
+        announce(chat.turn.state.seat(carer), chat.turn.now, max(1, carer.reminders.left))
     present(chat, seat)
 
 
@@ -93,7 +93,7 @@ def decline_renewal(chat: Chat, seat: Seat) -> None:
         present(chat, seat, repeat=True)
         return
     plan_reminder(chat.turn, seat, None, 0)
-    seat.role.tell(declined_mark(chat.turn))
+    seat.reminders.tell(declined_mark(chat.turn))
     text = _("Nothing more is collected. /start shows the text again, and /leave ends the study.")
     chat.show(Card(paragraphs(text)), seat)
 

@@ -59,19 +59,19 @@ def ask_again(chat: Chat, question: Question) -> None:
 
 
 def current_card(chat: Chat, seat: Seat) -> tuple[Card, Awaiting]:
-    turn, role = chat.turn, seat.role
+    turn, sitting = chat.turn, seat.sitting
     if seat.account.is_resting(turn.now):
         return crash_card(turn, seat.account), Awaiting.NOTHING
     if not has_consented(turn, seat):
         return renewal_card(turn, seat), Awaiting.NOTHING
-    if seat.is_carer and role.label is None:
+    if seat.is_carer and seat.role.label is None:
         return label_card(turn, seat), Awaiting.LABEL
     tasks = tasks_of(turn, seat)
     if not tasks:
         return closing_card(chat, seat), Awaiting.NOTHING
-    if role.in_sitting(turn.now) and role.paused:
+    if sitting.is_on(turn.now) and sitting.paused:
         return rest_card(turn, seat, tasks), Awaiting.NOTHING
-    if not role.in_sitting(turn.now) or role.energy is None:
+    if not sitting.is_on(turn.now) or sitting.energy is None:
         return opening_card(turn, seat, tasks), Awaiting.NOTHING
     return _card_in_burst(chat, seat, tasks[0])
 
@@ -120,7 +120,7 @@ def _card_in_burst(chat: Chat, seat: Seat, task: Task) -> tuple[Card, Awaiting]:
 def _asking(chat: Chat, question: Question) -> Card:
     turn, attempt = chat.turn, question.attempt
     attempt.shown_at, attempt.card = attempt.shown_at or turn.now, turn.study.file.pacing.cards
-    question.seat.role.asked = attempt.key
+    question.seat.sitting.asked = attempt.key
     # After refused text the card was read a moment ago, and needs its room for the notice.
     was_read = chat.just_introduced or (turn.is_compact and chat.offers_help)
     return question_card(question, recalls=not was_read)

@@ -45,8 +45,8 @@ def review(chat: Chat, seat: Seat, attempt: int, step: int) -> None:
         keep_sitting(chat, seat)
         task.attempt.reviewed = task.attempt.reviewed or []
         task.attempt.step += 1
-        seat.role.paused = False
-        seat.role.burst_left = seat.role.burst_left or seat.role.burst
+        seat.sitting.paused = False
+        seat.sitting.burst_left = seat.sitting.burst_left or seat.sitting.burst
         present(chat, seat)
 
 
@@ -150,7 +150,7 @@ def _save_draft(chat: Chat, task: Task, question: Question) -> None:
     if question.item.type == "multi":
         _submit_tapped(chat, task, question, question.ticked)
     elif question.item.type == "text" and draft:
-        question.seat.role.paused = False
+        question.seat.sitting.paused = False
         _submit_tapped(chat, task, question, draft[0])
     else:
         present(chat, question.seat, repeat=True)
@@ -187,7 +187,7 @@ def _revisit(chat: Chat, seat: Seat, attempt: Attempt, item: Item | None) -> Non
         chat.hint(_("This is the first question."))
     else:
         attempt.move_to(item.id)
-        seat.role.paused = False
+        seat.sitting.paused = False
     present(chat, seat, repeat=item is None)
 
 

@@ -74,9 +74,11 @@ def _move_hour(chat: Chat, account: Account, minute: int, zone: str, chosen: boo
     old_minute, old_zone = account.reminder_minute, account.timezone
     account.reminder_minute, account.timezone, account.chose_hour = minute, zone, chosen
     for seat in chat.seats:
-        planned = seat.role.remind_at
+        planned = seat.reminders.next_at
         if planned is None:
             continue
         day = local(planned, old_zone).date()
         if planned == at_minute(day, old_minute, old_zone):  # "In 2 hours" stays as it was asked.
-            seat.role.remind_at = their_hour(account, max(at_minute(day, 0, zone), chat.turn.now))
+            seat.reminders.next_at = their_hour(
+                account, max(at_minute(day, 0, zone), chat.turn.now)
+            )

@@ -18,7 +18,7 @@ from bot.conversation.screens.pacing import (
 from bot.conversation.screens.standing import on_offer
 from bot.conversation.stems import lacks_stem, note_stem_read
 from bot.conversation.turn import Chat
-from bot.protocol.records import Role, Seat
+from bot.protocol.records import Seat, Sitting
 from bot.protocol.reminders import in_days, plan_next_nudge, plan_reminder
 from bot.protocol.tasks import Task, all_tasks, attempt_for, has_consented, tasks_of
 from bot.study.calendar import later
@@ -29,13 +29,13 @@ _SLOW_RUN = 3
 
 def keep_sitting(chat: Chat, seat: Seat) -> None:
     """Note that the person is at work. After a long gap, that begins a new sitting."""
-    role, now = seat.role, chat.turn.now
+    sitting, now = seat.sitting, chat.turn.now
     come_back(chat)
-    if not role.in_sitting(now):
-        role.sitting_at, role.energy, role.sitting_answers = chat.turn.as_of or now, None, 0
-        role.paused = role.rest_offered = False
-        role.stem_read = None
-    role.active_at = now
+    if not sitting.is_on(now):
+        sitting.began_at, sitting.energy, sitting.timed_answers = chat.turn.as_of or now, None, 0
+        sitting.paused = sitting.rest_offered = False
+        sitting.stem_read = None
+    sitting.active_at = now
     plan_next_nudge(chat.turn, seat)
 
 
@@ -50,20 +50,20 @@ def workable_tasks(chat: Chat, seat: Seat) -> list[Task]:
 def choose_energy(chat: Chat, seat: Seat, level: str) -> None:
     if not (tasks := workable_tasks(chat, seat)):
         return
-    role = seat.role
+    sitting = seat.sitting
     left = sum(task.progress().left for task in tasks)
     # An old card may offer a level that today's would leave out.
     sizes = dict(chat.turn.study.file.pacing.bursts) | {"good": left, "enough": left}
     burst = (sizes | bursts_on_offer(chat.turn, left)).get(level)
-    under_way = role.in_sitting(chat.turn.now) and role.energy is not None and not role.paused
+    under_way = sitting.is_on(chat.turn.now) and sitting.energy is not None and not sitting.paused
     if burst is None or under_way:
         present(chat, seat, repeat=True)
         return
-    role.put_offs = 0
+    seat.reminders.put_offs = 0
     for task in tasks:
-        role.tell(about_mark(task.instrument))
+        seat.reminders.tell(about_mark(task.instrument))
     keep_sitting(chat, seat)
-    role.energy, role.burst, role.burst_left = level, max(burst, 1), burst
+    sitting.energy, sitting.burst, sitting.burst_left = level, max(burst, 1), burst
     note_stem_read(chat.turn, seat, tasks[0])
     _resume(chat, seat, tasks)
 
@@ -76,7 +76,7 @@ def begin(chat: Chat, seat: Seat, instrument_id: str) -> None:
     if tasks[0].instrument.id != instrument_id or not is_needed:
         present(chat, seat, repeat=True)
         return
-    seat.role.told += notices
+    seat.reminders.told += notices
     chat.just_introduced = bool(tasks[0].instrument.instructions)
     keep_sitting(chat, seat)
     note_stem_read(chat.turn, seat, tasks[0])
@@ -94,23 +94,23 @@ def rest(chat: Chat, seat: Seat, extra: Button | None = None) -> None:
     if seat.account.is_resting(chat.turn.now):
         present(chat, seat, repeat=True)
     elif tasks := workable_tasks(chat, seat):
-        role = seat.role
-        is_before_a_burst = role.energy is None and not role.paused
-        role.put_offs += is_before_a_burst or not role.in_sitting(chat.turn.now)
-        if not role.snoozed:  # Asking for rest never undoes a choice of fewer reminders.
+        sitting = seat.sitting
+        is_before_a_burst = sitting.energy is None and not sitting.paused
+        seat.reminders.put_offs += is_before_a_burst or not sitting.is_on(chat.turn.now)
+        if not seat.reminders.snoozed:  # Asking for rest never undoes a choice of fewer reminders.
             keep_sitting(chat, seat)
-        role.paused = True
+        sitting.paused = True
         chat.show(rest_card(chat.turn, seat, tasks, extra), seat)
 
 
 def pause_if_due(chat: Chat, seat: Seat) -> None:
-    role = seat.role
-    if role.energy is None or role.paused:
+    sitting = seat.sitting
+    if sitting.energy is None or sitting.paused:
         return
-    if role.burst_left == 0:
-        role.paused = True
-    elif not role.rest_offered and _is_tiring(role):
-        role.paused = role.rest_offered = True
+    if sitting.burst_left == 0:
+        sitting.paused = True
+    elif not sitting.rest_offered and _is_tiring(sitting):
+        sitting.paused = sitting.rest_offered = True
         _ = chat.words
         chat.notice = _("This may be a good place to stop.")
 
@@ -128,13 +128,13 @@ def snooze(chat: Chat, seat: Seat, choice: str) -> None:
     # A reminder that was asked for comes even in a study without nudges.
     reminders = max(1, chat.turn.study.file.pacing.nudges) if moment else 0
     plan_reminder(chat.turn, seat, moment, reminders)
-    seat.role.paused = seat.role.snoozed = True
+    seat.sitting.paused = seat.reminders.snoozed = True
     chat.show(rest_card(chat.turn, seat, tasks), seat)
 
 
 def show_instructions(chat: Chat, seat: Seat) -> None:
     if tasks := workable_tasks(chat, seat):
-        if seat.role.in_sitting(chat.turn.now):
+        if seat.sitting.is_on(chat.turn.now):
             keep_sitting(chat, seat)
         chat.show(instructions_card(chat.turn, seat, tasks[0]), seat)
 
@@ -152,7 +152,7 @@ def take_up(chat: Chat, seat: Seat, instrument_id: str) -> None:
     """Start on something unasked: an extra attempt, or a wave that a carer helps with."""
     turn, participant = chat.turn, seat.participant
     offered = {each.id: each for each in on_offer(turn, seat)} if has_consented(turn, seat) else {}
-    if instrument_id not in offered or seat.role.chosen == instrument_id:
+    if instrument_id not in offered or seat.sitting.chosen == instrument_id:
         present(chat, seat, repeat=True)
         return
     is_open = any(task.instrument.id == instrument_id for task in all_tasks(turn, participant))
@@ -160,24 +160,24 @@ def take_up(chat: Chat, seat: Seat, instrument_id: str) -> None:
         deadline = later(turn.now, plan.start_within, participant.timezone)
         attempt_for(turn, participant, Task(offered[instrument_id], None, None, deadline))
     keep_sitting(chat, seat)
-    seat.role.chosen, seat.role.energy, seat.role.paused = instrument_id, None, False
+    seat.sitting.chosen, seat.sitting.energy, seat.sitting.paused = instrument_id, None, False
     present(chat, seat)
 
 
-def _is_tiring(role: Role) -> bool:
+def _is_tiring(sitting: Sitting) -> bool:
     """Say whether the last answers of this sitting each took far longer than is usual."""
-    usual, recent = role.answer_seconds[:-_SLOW_RUN], role.answer_seconds[-_SLOW_RUN:]
-    if role.sitting_answers < _SLOW_RUN or len(usual) < _TIMES_FOR_USUAL:
+    usual, recent = sitting.answer_seconds[:-_SLOW_RUN], sitting.answer_seconds[-_SLOW_RUN:]
+    if sitting.timed_answers < _SLOW_RUN or len(usual) < _TIMES_FOR_USUAL:
         return False
     typical = median(usual)
     return min(recent) > max(3 * typical, typical + 15)
 
 
 def _resume(chat: Chat, seat: Seat, tasks: list[Task]) -> None:
-    role = seat.role
-    if role.paused:
-        role.paused = False
-        role.burst_left = role.burst_left or role.burst
+    sitting = seat.sitting
+    if sitting.paused:
+        sitting.paused = False
+        sitting.burst_left = sitting.burst_left or sitting.burst
     if tasks[0].attempt:
         tasks[0].attempt.shown_at = None  # Time spent resting is not time spent on the item.
     present(chat, seat)

@@ -90,7 +90,9 @@ def _question_on_screen(chat: Chat, seat: Seat) -> tuple[Task, Question] | None:
     tasks = tasks_of(chat.turn, seat)[:1] if has_consented(chat.turn, seat) else []
     for task in tasks + change_under_way(chat, seat):
         # Typed text names no item. It counts only for the very question that this chat was shown.
-        if (question := question_of(chat, seat, task)) and seat.role.asked == question.attempt.key:
+        if (
+            question := question_of(chat, seat, task)
+        ) and seat.sitting.asked == question.attempt.key:
             return task, question
     return None
 

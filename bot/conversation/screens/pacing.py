@@ -52,7 +52,7 @@ def _energy_card(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> Card:
         for level, burst in bursts_on_offer(turn, left).items()
     ]
     # A reminder can come before the news that the last one closed, and must not ignore it.
-    closed = seat.participant.attempts_among(seat.role.unreported)
+    closed = seat.participant.attempts_among(seat.reminders.unreported)
     facts = [
         *(closing_news(turn, _, each) for each in closed if each.status == "partial"),
         f"{names(_, (task.instrument for task in tasks))}: {size}.",
@@ -75,7 +75,9 @@ def about_mark(instrument: Instrument) -> str:
 
 
 def _first_words(_: Translator, seat: Seat, tasks: list[Task]) -> list[str]:
-    new = [task.instrument for task in tasks if about_mark(task.instrument) not in seat.role.told]
+    new = [
+        task.instrument for task in tasks if about_mark(task.instrument) not in seat.reminders.told
+    ]
     subjects = dict.fromkeys(pick(each.about or each.title, _.language) for each in new)
     return [*subjects, _safe_to_stop(_)] if new else []
 
@@ -87,7 +89,7 @@ def _safe_to_stop(_: Translator) -> str:
 def _back(_: Translator, seat: Seat, task: Task) -> Button | None:
     """Offer the last answer of a burst again. Before a burst there is none to regret."""
     attempt, item = task.attempt, task.next_item()
-    if not (attempt and attempt.answers and attempt.sitting_at == seat.role.sitting_at):
+    if not (attempt and attempt.answers and attempt.sitting_at == seat.sitting.began_at):
         return None
     if item is None:
         place = (attempt.participant_id, attempt.number, attempt.step)
@@ -146,7 +148,7 @@ def untold(_: Translator, seat: Seat, instrument: Instrument) -> dict[str, str]:
         )
     if instrument.instructions:
         notices[f"instructions/{instrument.id}"] = pick(instrument.instructions, shown)
-    return {key: text for key, text in notices.items() if key not in seat.role.told}
+    return {key: text for key, text in notices.items() if key not in seat.reminders.told}
 
 
 def introduction_card(turn: ChatTurn, seat: Seat, task: Task) -> Card:
@@ -247,7 +249,7 @@ def _standing(_: Translator, tasks: list[Task]) -> str:
 
 def _next_reminder(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> str:
     _ = turn.words(seat.account)
-    moment = seat.role.remind_at
+    moment = seat.reminders.next_at
     expected = [task for task in tasks if is_reminded_of(turn, seat, task)]
     if moment is None or not any(moment < task.deadline for task in expected):
         return _("Rest now, and continue when you can.")

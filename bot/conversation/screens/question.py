@@ -21,10 +21,15 @@ from bot.protocol.records import Attempt, Seat
 
 
 def question_card(question: Question, page: int | None = None, *, recalls: bool = True) -> Card:
-    _, item, attempt, role = question.words, question.item, question.attempt, question.seat.role
+    _, item, attempt, sitting = (
+        question.words,
+        question.item,
+        question.attempt,
+        question.seat.sitting,
+    )
     is_compact = attempt.card == "compact"
-    was_led_up_to = is_compact and role.stem_read and question.stem_mark == role.stem_read
-    opens_sitting = attempt.status == "open" and attempt.sitting_at != role.sitting_at
+    was_led_up_to = is_compact and sitting.stem_read and question.stem_mark == sitting.stem_read
+    opens_sitting = attempt.status == "open" and attempt.sitting_at != sitting.began_at
     recalls = recalls and opens_sitting and not was_led_up_to
     recall = Line(question.wording(question.instrument.recall) if recalls else "", "italic")
     notes = [question.wording(note.text) for note in _notes_before(question)]

@@ -49,7 +49,7 @@ def on_offer(turn: ChatTurn, seat: Seat) -> list[Instrument]:
 
 def end_card(turn: ChatTurn, seat: Seat) -> Card:
     _ = turn.words(seat.account)
-    seat.role.tell(END_TOLD)
+    seat.reminders.tell(END_TOLD)
     text = _("The study is over. Thank you. There are no more questions or reminders.")
     rights = _("/results, /mydata and /leave still work.")
     return Card(paragraphs(about_line(_, seat), text, rights, contact_line(turn, _)))

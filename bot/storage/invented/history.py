@@ -169,16 +169,18 @@ class Historian:
             if role := responsible(participant, self._study.instruments[wave.instrument]):
                 account, nudges = person.accounts[role.kind], self._study.file.pacing.nudges
                 if recipe.remind_at:
-                    role.remind_at, role.reminders_left = recipe.remind_at, 1 + nudges
+                    role.reminders.next_at, role.reminders.left = recipe.remind_at, 1 + nudges
                 elif self._mixed and not (account.blocked or account.is_resting(self._now)):
-                    role.reminders_left = max(0, 1 + nudges - wave.reminders)
-                    role.remind_at = in_days(account, self._now, 1) if role.reminders_left else None
-                moments += [role.remind_at] if role.remind_at else []
+                    role.reminders.left = max(0, 1 + nudges - wave.reminders)
+                    role.reminders.next_at = (
+                        in_days(account, self._now, 1) if role.reminders.left else None
+                    )
+                moments += [role.reminders.next_at] if role.reminders.next_at else []
         if not moments:
             participant.status = "finished"
             participant.ended_at = max(wave.closed_at or self._now for wave in participant.waves)
             for role in participant.roles.values():
-                role.told.append(END_TOLD)
+                role.reminders.told.append(END_TOLD)
         participant.due_at = None if recipe.frozen else min(moments, default=None)
 
 

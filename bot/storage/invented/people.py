@@ -69,7 +69,7 @@ def _add_role(person: Person, kind: RoleKind, chat_id: int, study: Study, random
         reminder_minute=participant.reminder_minute,
     )
     role = Role(participant.id, kind, account.id, participant.joined_at, study.file.consent.version)
-    role.told = [f"instructions/{name}" for name in study.instruments]
+    role.reminders.told = [f"instructions/{name}" for name in study.instruments]
     if kind == "carer":
         role.label, role.may_assist = "Invented label", "self" not in participant.roles
         role.answers_as = "assisted" if role.may_assist else None

@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import fields
+from dataclasses import Field, fields, is_dataclass
 from datetime import date, datetime
 from operator import attrgetter
 from types import UnionType
 from typing import Any, Generic, TypeVar, get_args, get_origin
 
 from bot.conversation.state import Screen
-from bot.protocol.records import Account, Attempt, Participant, Role, Track, Wave
+from bot.protocol.records import COLUMN, Account, Attempt, Participant, Role, Track, Wave
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 
@@ -28,11 +28,21 @@ _CONVERSIONS: dict[Any, tuple[Convert, Convert]] = {
 
 class Table(Generic[Record]):
     def __init__(self, name: str, record: type[Record], key_length: int) -> None:
-        stored = [each for each in fields(record) if not each.metadata.get("related")]  # type: ignore[arg-type]
         self.name, self._record, self._key_length = name, record, key_length
-        self._columns = [each.name for each in stored]
-        self._values = attrgetter(*self._columns)
-        kinds = [(index, _plain_type(each.type)) for index, each in enumerate(stored)]
+        own = _fields(record)
+        stored: list[tuple[str, Field[Any]]] = []
+        self._parts: list[tuple[Any, slice]] = []
+        for each in own:
+            if is_dataclass(each.type):  # A record within it comes last, and shares its row.
+                inner = _fields(each.type)
+                self._parts.append((each.type, slice(len(stored), len(stored) + len(inner))))
+                stored += [(f"{each.name}.{one.name}", one) for one in inner]
+            else:
+                stored.append((each.name, each))
+        self._plain = len(own) - len(self._parts)
+        self._columns = [each.metadata.get(COLUMN, each.name) for _path, each in stored]
+        self._values = attrgetter(*(path for path, _each in stored))
+        kinds = [(index, _plain_type(each.type)) for index, (_path, each) in enumerate(stored)]
         converted = [(index, _CONVERSIONS[kind]) for index, kind in kinds if kind in _CONVERSIONS]
         self._encoders = [(index, pair[0]) for index, pair in converted]
         self._decoders = [(index, pair[1]) for index, pair in converted]
@@ -46,7 +56,10 @@ class Table(Generic[Record]):
         return row[: self._key_length]
 
     def decode(self, row: Row) -> Record:
-        return self._record(*_converted(row, self._decoders))
+        values = _converted(row, self._decoders)
+        if self._parts:
+            values[self._plain :] = [part(*values[columns]) for part, columns in self._parts]
+        return self._record(*values)
 
     def encode(self, record: Record) -> Row:
         return tuple(_converted(self._values(record), self._encoders))
@@ -66,6 +79,10 @@ class Table(Generic[Record]):
 
     def delete(self, db: Connection, key: Row) -> None:
         db.execute(f"DELETE FROM {self.name} WHERE {self._by_key}", key)  # noqa: S608
+
+
+def _fields(record: Any) -> list[Field[Any]]:
+    return [each for each in fields(record) if not each.metadata.get("related")]
 
 
 def _plain_type(annotation: Any) -> Any:

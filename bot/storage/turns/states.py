@@ -98,7 +98,9 @@ class StoredState:
             if role.account_id not in self.state.accounts:
                 self._load_accounts("id = ?", role.account_id)
         participant.tracks = {each.instrument: each for each in self._read(TRACKS, theirs, who)}
-        unreported = [number for role in participant.roles.values() for number in role.unreported]
+        unreported = [
+            number for role in participant.roles.values() for number in role.reminders.unreported
+        ]
         participant.attempts = self._read(
             ATTEMPTS,
             f"{theirs} AND (status = 'open' OR closed_at > ? OR number IN {_marks(unreported)})",
