@@ -38,7 +38,7 @@ def restore(folder: Path, backup: Path, key: Key, now: datetime, *, replace: boo
         incoming.replace(live)
         with closing(open_database(folder, key)) as db, transaction(db):
             db.execute("DELETE FROM outbox")  # Those messages went out after the backup was made.
-            db.execute("UPDATE accounts SET card_queued_at = NULL, awaiting = '', buttons = '[]'")
+            db.execute("UPDATE screens SET card_queued_at = NULL, awaiting = '', buttons = '[]'")
             db.execute("DELETE FROM staff_sessions")
             audit.record(db, now, audit.COMMAND_LINE, "restore", detail=backup.name)
     return kept
