@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.load import KEY, Figures, at_first_question, measure, pacebot_in, serving, verdict
 from bot.clock import system_clock
-from bot.service.turns import Turns
+from bot.service.turns import RandomHost, Turns
 from bot.storage.database.opening import open_database
 from bot.storage.invented.cohort import fill
 from bot.storage.invented.recipe import Recipe, chat_id_of
@@ -37,7 +37,7 @@ def idle_sweep_microseconds(folders: list[Path]) -> list[float]:
     for _round in range(20):
         for folder, taken in zip(folders, times, strict=True):
             with closing(open_database(folder, KEY)) as db:
-                turns = Turns(definitions.as_adopted(db, load_study(folder)), "benchmark")
+                turns = Turns(definitions.as_adopted(db, load_study(folder)), RandomHost(""))
                 now, start = system_clock(), time.perf_counter()
                 assert not any(turns.sweep(db, now, 5).swept for _ in range(2000))
                 taken.append((time.perf_counter() - start) / 2000 * 1e6)

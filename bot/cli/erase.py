@@ -7,10 +7,13 @@ import click
 
 from bot.cli.options import study_option
 from bot.clock import system_clock
-from bot.service.on_request import erase_carer, erase_participant
+from bot.protocol.staff_actions import Erase, EraseCarer
+from bot.service.turns import take_staff_action
+from bot.storage.database.audit import COMMAND_LINE
 from bot.storage.database.connection import empty_wal
 from bot.storage.database.opening import study_database
-from bot.study.loader import load_study
+from bot.storage.research import unused_invitations
+from bot.storage.turns.states import enrolled_id
 
 
 @click.command("erase")
@@ -20,12 +23,14 @@ from bot.study.loader import load_study
 @click.option("--yes", "-y", is_flag=True, help="Do not ask first. Only a terminal is ever asked.")
 def command(participant: str, folder: Path, carer: bool, yes: bool) -> None:
     """Erase a participant's answers, identity, links and waiting messages, for good."""
-    study = load_study(folder)
     whom = f"the carer of {participant}" if carer else participant
     if not yes and sys.stdin.isatty():
         click.confirm(f"Erase {whom}? This cannot be undone.", abort=True, err=True)
     with study_database(folder) as db:
-        (erase_carer if carer else erase_participant)(db, study, participant, system_clock())
+        now = system_clock()
+        if carer or not unused_invitations.erase(db, participant, COMMAND_LINE, now):
+            action = (EraseCarer if carer else Erase)(enrolled_id(db, participant), COMMAND_LINE)
+            take_staff_action(db, folder, action, now)
         is_clean = empty_wal(db, wait=True)
     click.echo(
         f"Erased {whom}. The chat on Telegram, and exports and backups already made, are not.",

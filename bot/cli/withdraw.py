@@ -6,9 +6,11 @@ import click
 
 from bot.cli.options import study_option
 from bot.clock import system_clock
-from bot.service.on_request import withdraw_participant
+from bot.protocol.staff_actions import Withdraw
+from bot.service.turns import take_staff_action
+from bot.storage.database.audit import COMMAND_LINE
 from bot.storage.database.opening import study_database
-from bot.study.loader import load_study
+from bot.storage.turns.states import enrolled_id
 
 
 @click.command("withdraw")
@@ -16,7 +18,7 @@ from bot.study.loader import load_study
 @study_option
 def command(participant: str, folder: Path) -> None:
     """Stop asking a participant and their carer, and keep the answers. No message is sent."""
-    study = load_study(folder)
     with study_database(folder) as db:
-        withdraw_participant(db, study, participant, system_clock())
+        action = Withdraw(enrolled_id(db, participant), COMMAND_LINE)
+        take_staff_action(db, folder, action, system_clock())
     click.echo(f"Withdrew {participant}. They can take part again by sending /start.", err=True)

@@ -42,6 +42,7 @@ from bot.conversation.turn import Chat, ChatTurn, Host
 from bot.protocol.facts import MessagesRecalled
 from bot.protocol.records import Account
 from bot.protocol.reminders import plan_next_nudge, try_again_at_their_hour
+from bot.protocol.staff_actions import StaffAction
 from bot.protocol.tasks import tasks_of
 from bot.protocol.waves import catch_up, settle
 from bot.study.model import Study
@@ -63,6 +64,9 @@ def take_turn(study: Study, state: ChatState, event: Event, now: datetime, host:
         if due := state.participants.get(event.participant_id):
             report_to_those_present(turn, due)
             send_due_reminders(turn, due)
+    elif isinstance(event, StaffAction):
+        event.apply(turn, state.participants[event.participant_id])
+        turn.news.clear()  # A farewell would also keep an erased chat's id in the outbox.
     else:
         language = event.language if isinstance(event, Wrote | Tapped | Edited) else None
         chat = Chat(turn, event.chat_id, study.language(language), state.account_of(event.chat_id))

@@ -1,7 +1,9 @@
-"""What can happen. A timer enters by the same door as a tap."""
+"""What can happen. A timer and a staff action enter the engine as a tap does."""
 
 from dataclasses import dataclass
 from datetime import datetime
+
+from bot.protocol.staff_actions import StaffAction
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -52,4 +54,4 @@ class FellDue:
 
 
 ChatEvent = Wrote | Tapped | Edited | ReachChanged | ReminderLapsed
-Event = ChatEvent | FellDue
+Event = ChatEvent | FellDue | StaffAction

@@ -12,7 +12,7 @@ from bot.clock import Clock, system_clock
 from bot.environment import BotAccess
 from bot.errors import UserError
 from bot.service.periodic_jobs import PeriodicJobs
-from bot.service.turns import Turns
+from bot.service.turns import RandomHost, Turns
 from bot.service.write_queue import WriteQueue
 from bot.storage.database import meta
 from bot.storage.database.folder import sole_runner
@@ -75,7 +75,9 @@ async def running_bot(
         await stack.enter_async_context(transport)
         api = Api(access, transport)
         username = await ask_username(api)
-        queue = WriteQueue(db, Turns(study, username), api, clock, tuning.reminders_per_second)
+        queue = WriteQueue(
+            db, Turns(study, RandomHost(username)), api, clock, tuning.reminders_per_second
+        )
         stack.callback(queue.close)
         await _remember_bot(queue, username)
         await queue.insist(meta.set_heartbeat, clock())

@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from pathlib import Path
 
 from bot.conversation.cards import Card, paragraphs
 from bot.conversation.effects import (
@@ -26,11 +27,14 @@ from bot.conversation.events import (
     Tapped,
     Wrote,
 )
+from bot.conversation.turn import Host
+from bot.protocol.staff_actions import StaffAction
 from bot.service.card_times import CardTimes
 from bot.service.link_lookup import LinkLookup
+from bot.storage.database import meta
 from bot.storage.database.connection import Connection, is_storage_failure, savepoint, transaction
 from bot.storage.database.times import as_stored
-from bot.storage.turns import invitations, outbox, seen_updates
+from bot.storage.turns import definitions, invitations, outbox, seen_updates
 from bot.storage.turns.facts import write_facts
 from bot.storage.turns.states import StoredState, due_participants, postpone
 from bot.study.model import Study
@@ -70,27 +74,12 @@ class RandomHost:
         return invitations.link(self.bot_username, secret)
 
 
-def store_effects(
-    db: Connection, stored: StoredState, effects: Effects, now: datetime, dispatch: Dispatch
-) -> None:
-    stored.save()
-    recalled = write_facts(db, effects.facts, now)
-    parcels = [
-        outbox.add(db, envelope, now)
-        for envelope in effects.envelopes
-        if envelope.about is None or envelope.about in stored.state.participants
-    ]
-    stored.delete_gone()
-    dispatch.recalled += recalled
-    dispatch.parcels += filter(None, parcels)
-
-
 class Turns:
     """Runs on the database's thread. A storage failure escapes, and nothing is then committed."""
 
-    def __init__(self, study: Study, bot_username: str) -> None:
+    def __init__(self, study: Study, host: Host) -> None:
         self.study = study
-        self._host = RandomHost(bot_username)
+        self._host = host
         self._links = LinkLookup()
         self._card_times = CardTimes()
 
@@ -120,6 +109,11 @@ class Turns:
                         postpone(db, participant_id, now + _RETRY_FAILED_SWEEP)
         dispatch.swept = len(due)
         return dispatch
+
+    def act(self, db: Connection, action: StaffAction, now: datetime) -> None:
+        """Take a staff action's turn. A refusal or a fault reaches the caller."""
+        with transaction(db):
+            self._turn(db, action, as_stored(now), Dispatch())
 
     def _receive(self, db: Connection, update: Update, at: datetime, dispatch: Dispatch) -> None:
         toast = ""
@@ -163,6 +157,8 @@ class Turns:
         stored = StoredState(db, now)
         if isinstance(event, FellDue):
             stored.load_participant(event.participant_id)
+        elif isinstance(event, StaffAction):
+            stored.load_household(event.participant_id)
         else:
             stored.load_chat(event.chat_id)
             self._look_up_link(db, stored, event, now)
@@ -173,7 +169,9 @@ class Turns:
             moved_at = dispatch.card_times.get(event.chat_id) or self._card_times.get(event.chat_id)
             stored.state.card_moved_at = moved_at
         effects = take_turn(self.study, stored.state, event, now, self._host)
-        store_effects(db, stored, effects, now, dispatch)
+        _store_effects(db, stored, effects, now, dispatch)
+        if isinstance(event, StaffAction):
+            outbox.drop_unaddressed(db, [each.chat_id for each in stored.state.accounts.values()])
         if isinstance(event, Tapped | Wrote) and effects.envelopes:
             dispatch.card_times[event.chat_id] = now
         return effects
@@ -202,3 +200,24 @@ class Turns:
             note = Envelope(event.chat_id, SendNote(Card(paragraphs(text))))
             dispatch.parcels += filter(None, [outbox.add(db, note, now)])
         return text
+
+
+def take_staff_action(db: Connection, folder: Path, action: StaffAction, now: datetime) -> None:
+    """Act from any process, by the study as the bot runs it: its files may be half edited."""
+    host = RandomHost(meta.bot_username(db) or "")
+    Turns(definitions.adopted_study(db, folder), host).act(db, action, now)
+
+
+def _store_effects(
+    db: Connection, stored: StoredState, effects: Effects, now: datetime, dispatch: Dispatch
+) -> None:
+    stored.save()
+    recalled = write_facts(db, effects.facts, now)
+    parcels = [
+        outbox.add(db, envelope, now)
+        for envelope in effects.envelopes
+        if envelope.about is None or envelope.about in stored.state.participants
+    ]
+    stored.delete_gone()
+    dispatch.recalled += recalled
+    dispatch.parcels += filter(None, parcels)

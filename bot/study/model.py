@@ -7,7 +7,14 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import available_timezones
 
-from pydantic import BeforeValidator, Field, PlainValidator, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    field_validator,
+    model_validator,
+)
 
 from bot.errors import suggest
 from bot.instruments.model import Frozen, Instrument
@@ -53,6 +60,8 @@ def _label(value: object) -> object:
 
 
 Wording = Annotated[dict[str, str], BeforeValidator(_by_language)]
+_AS_TEXT = PlainSerializer(lambda span: str(span or "once"))
+Window = Annotated[Span, PlainValidator(_window), _AS_TEXT]
 Count = Annotated[int, Field(ge=1, le=10_000)]
 
 
@@ -97,10 +106,10 @@ class Plan(Frozen):
     """One [[schedule]] entry."""
 
     instrument: Annotated[str, BeforeValidator(_word)]
-    every: Annotated[Span | None, PlainValidator(_rhythm)] = Span(1, "month")
-    start_after: Annotated[Span, PlainValidator(Span.parse)] = Span(0, "day")
-    start_within: Annotated[Span, PlainValidator(_window)] = Span(14, "day")
-    finish_within: Annotated[Span, PlainValidator(_window)] = Span(14, "day")
+    every: Annotated[Span | None, PlainValidator(_rhythm), _AS_TEXT] = Span(1, "month")
+    start_after: Annotated[Span, PlainValidator(Span.parse), _AS_TEXT] = Span(0, "day")
+    start_within: Window = Span(14, "day")
+    finish_within: Window = Span(14, "day")
     times: Count | None = None
 
     @model_validator(mode="after")

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from bot.service.on_request import erase_carer, erase_participant
+from bot.protocol.staff_actions import Erase, EraseCarer
 from bot.storage.database import audit
 from bot.storage.database.connection import empty_wal
 from bot.storage.database.folder import database_path
@@ -58,7 +58,7 @@ def test_case_20_erasure_leaves_only_an_anonymous_count(world, by):
         world.can_deliver = False
         world.phone(PATIENT).send("/help")
         world.phone(CARER).send("/start")
-        erase_participant(world.db, world.study, "OWN-ID-42", world.now)
+        world.staff(Erase, "OWN-ID-42")
     assert "remark" in traces(world)  # Still in the WAL, which the running bot clears in seconds.
     assert empty_wal(world.db, wait=False)
     assert traces(world) == {"bystander"}
@@ -74,7 +74,7 @@ def test_erasing_a_carer_keeps_the_participants_data(world, by):
         world.phone(CARER).tap("Delete everything", "Yes, delete")
         assert "Your carer has left" in world.phone(PATIENT).last.text
     else:
-        erase_carer(world.db, world.study, "own-id-42", world.now)
+        world.staff(EraseCarer, "own-id-42")
     empty_wal(world.db, wait=False)
     assert traces(world) == {"remark", "id", "patient", "bystander"}
     assert world.rows("SELECT * FROM answers") == answers

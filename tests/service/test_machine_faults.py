@@ -8,11 +8,12 @@ from datetime import timedelta
 
 import pytest
 
+from bot.protocol.staff_actions import Erase
 from bot.service import periodic_jobs
-from bot.service.on_request import erase_participant
+from bot.service.turns import take_staff_action
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import open_database
-from bot.study.loader import load_study
+from bot.storage.turns.states import enrolled_id
 from tests.support.killing import answer_under_kills
 from tests.support.live import PATIENCE, answer, join, shows, until_shown
 from tests.support.pages import decrypted_pages
@@ -156,7 +157,7 @@ async def test_erasure_by_another_process_stops_a_message_that_is_being_retried(
     await live.sim.until(lambda: fault.struck)
     with closing(open_database(live.folder, KEY)) as db:
         (code,) = db.execute("SELECT code FROM participants").fetchone()
-        erase_participant(db, load_study(live.folder), code, live.clock())
+        take_staff_action(db, live.folder, Erase(enrolled_id(db, code), "test"), live.clock())
     await live.settle()
     assert shows(person, "1 of 27")
 

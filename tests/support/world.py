@@ -23,12 +23,12 @@ from bot.conversation.effects import (
 )
 from bot.conversation.events import ReachChanged, Tapped, Wrote
 from bot.service.reporting import prepare_report
-from bot.service.turns import Turns
+from bot.service.turns import RandomHost, Turns, take_staff_action
 from bot.storage.database import audit, meta
 from bot.storage.database.key import Key
 from bot.storage.database.opening import open_database
 from bot.storage.turns import definitions, invitations, outbox
-from bot.storage.turns.states import next_due_at
+from bot.storage.turns.states import enrolled_id, next_due_at
 from bot.study.loader import load_study
 from bot.telegram.rendering import message_parts
 from bot.telegram.updates import Update
@@ -197,7 +197,7 @@ class World:
         self.db = open_database(self.folder, KEY)
         self.db.execute("PRAGMA synchronous = OFF")  # Nothing here pulls the plug.
         self.study = definitions.adopt(self.db, load_study(self.folder), self.now)
-        self.turns = Turns(self.study, "invented_bot")
+        self.turns = Turns(self.study, RandomHost("invented_bot"))
         self.deliver(outbox.recover(self.db))
         self.sweep()
 
@@ -220,6 +220,11 @@ class World:
         assert "went wrong" not in toast, "the engine raised an error: see the captured log"
         self.deliver(dispatch.parcels)
         return toast
+
+    def staff(self, kind, code, *details):
+        """Take a staff action, as another process would."""
+        action = kind(enrolled_id(self.db, code), audit.COMMAND_LINE, *details)
+        take_staff_action(self.db, self.folder, action, self.now)
 
     def sweep(self):
         while (dispatch := self.turns.sweep(self.db, self.now, 100)).swept:

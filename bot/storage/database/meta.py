@@ -37,3 +37,23 @@ def consent_wording(db: Connection, version: str) -> dict[str, list[str]]:
 def set_consent_wording(db: Connection, version: str, wording: dict[str, list[str]]) -> None:
     merged = json.dumps(consent_wording(db, version) | wording)
     db.execute("REPLACE INTO meta VALUES (?, ?)", (f"consent/{version}", merged))
+
+
+def settings(db: Connection) -> str | None:
+    """The study file as the bot last started with it, as JSON."""
+    row = db.execute("SELECT value FROM meta WHERE name = 'settings'").fetchone()
+    return row[0] if row else None
+
+
+def set_settings(db: Connection, as_json: str) -> None:
+    db.execute("REPLACE INTO meta VALUES ('settings', ?)", (as_json,))
+
+
+def versions_in_use(db: Connection) -> dict[str, str]:
+    """Each scheduled instrument's version at that start. It need not be the newest."""
+    row = db.execute("SELECT value FROM meta WHERE name = 'versions'").fetchone()
+    return dict(json.loads(row[0])) if row else {}
+
+
+def set_versions_in_use(db: Connection, versions: dict[str, str]) -> None:
+    db.execute("REPLACE INTO meta VALUES ('versions', ?)", (json.dumps(versions),))

@@ -46,3 +46,12 @@ def revoke(db: Connection, code: str, kind: RoleKind, actor: str, now: datetime)
         who = participant_id_of(db, code)
         audit.record(db, now, actor, "invitation_revoked", who, f"for {kind}")
     return True
+
+
+def erase(db: Connection, code: str, actor: str, now: datetime) -> bool:
+    """Forget someone known only by an unused link, and say whether this was such a person."""
+    with transaction(db):
+        if participant_id_of(db, code) is not None or not invitations.void(db, code.strip()):
+            return False
+        audit.record(db, now, actor, "erasure", detail="unused invitation")
+    return True

@@ -1,7 +1,8 @@
-"""The instrument versions and schedule that a study has run with."""
+"""The instrument versions, settings and schedule that a study has run with."""
 
 from dataclasses import replace
 from datetime import datetime
+from pathlib import Path
 
 from bot.errors import UserError
 from bot.instruments.library import Library
@@ -10,8 +11,8 @@ from bot.instruments.versions import differences
 from bot.storage.database import meta
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.times import from_ms, to_ms
-from bot.study.loader import STUDY_FILE
-from bot.study.model import Study
+from bot.study.loader import STUDY_FILE, load_study_file
+from bot.study.model import Plan, Study, StudyFile
 
 _CHANGES_LISTED = 5
 
@@ -52,6 +53,8 @@ def adopt(db: Connection, study: Study, now: datetime) -> Study:
             ],
         )
         _adopt_schedule(db, study, now)
+        meta.set_settings(db, study.file.model_dump_json())
+        meta.set_versions_in_use(db, {each.id: each.version for each in study.instruments.values()})
         meta.set_consent_wording(db, study.file.consent.version, _consent_wording(study))
         return as_adopted(db, study)
 
@@ -62,6 +65,29 @@ def as_adopted(db: Connection, study: Study) -> Study:
     versions = stored_versions(db)
     versions |= {key: each for key, each in current.items() if versions.get(key) == each}
     return replace(study, versions=versions, planned_since=since)
+
+
+def adopted_study(db: Connection, folder: Path) -> Study:
+    """Give the study as the bot last started with it, whatever has become of its files."""
+    stored = meta.settings(db)
+    file = StudyFile.model_validate_json(stored) if stored else _settings_of_format_1(db, folder)
+    versions = stored_versions(db)
+    latest = {name: each for (name, _version), each in versions.items()}
+    latest |= {name: versions[name, version] for name, version in meta.versions_in_use(db).items()}
+    in_use = {plan.instrument: latest[plan.instrument] for plan in file.schedule}
+    return as_adopted(db, Study(folder, file, in_use))
+
+
+def _settings_of_format_1(db: Connection, folder: Path) -> StudyFile:
+    """Format 1 kept only each instrument's rhythm, so the rest has to come from the file."""
+    file, schedule = load_study_file(folder), []
+    for name, rhythm in db.execute("SELECT instrument, rhythm FROM plans").fetchall():
+        every, start_after, times = rhythm.split("|")
+        entry = next((plan.model_dump() for plan in file.schedule if plan.instrument == name), {})
+        entry |= {"instrument": name, "every": every.replace("None", "once")}
+        entry |= {"start_after": start_after, "times": None if times == "None" else int(times)}
+        schedule.append(Plan.model_validate(entry))
+    return file.model_copy(update={"schedule": tuple(schedule)})
 
 
 def _consent_wording(study: Study) -> dict[str, list[str]]:

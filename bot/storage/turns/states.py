@@ -52,6 +52,13 @@ class StoredState:
                 self._load_belongings(participant)
         return self.state.participants.get(participant_id)
 
+    def load_household(self, participant_id: int) -> None:
+        """Load a participant, with everyone else that their accounts act for."""
+        if self.load_participant(participant_id) is None:
+            raise UserError("That participant has just been erased.")
+        for account in list(self.state.accounts.values()):
+            self.load_chat(account.chat_id)
+
     def save(self) -> None:
         """Write new and changed records. Those that are gone wait for `delete_gone`."""
         unseen = dict(self._loaded)

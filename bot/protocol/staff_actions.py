@@ -1,0 +1,49 @@
+"""What staff can do to a participant. Each is an event for the engine, as a tap is.
+
+An action sends nothing: it may be taken in a process that has no line to Telegram. It changes the
+records, and whatever that makes due is sent by the running bot's next sweep.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from bot.errors import UserError
+from bot.protocol.facts import Audited
+from bot.protocol.membership import erase, unlink_carer, withdraw
+from bot.protocol.records import Participant
+from bot.protocol.turn import Turn
+
+
+@dataclass(frozen=True)
+class StaffAction(ABC):
+    participant_id: int
+    actor: str  # For the audit log.
+
+    @abstractmethod
+    def apply(self, turn: Turn, participant: Participant) -> None:
+        """Change the records, or raise UserError, which undoes the whole turn."""
+
+
+class Withdraw(StaffAction):
+    def apply(self, turn: Turn, participant: Participant) -> None:
+        withdraw(turn, participant, self.actor)
+
+
+class Erase(StaffAction):
+    def apply(self, turn: Turn, participant: Participant) -> None:
+        erase(turn, participant, self.actor)
+
+
+class EraseCarer(StaffAction):
+    """Remove the identity of this participant's carer, wherever it acts as a carer."""
+
+    def apply(self, turn: Turn, participant: Participant) -> None:
+        carer = participant.roles.get("carer")
+        if carer is None:
+            raise UserError(
+                f'"{participant.code}" has no carer. Leave out --carer to erase the participant.'
+            )
+        for seat in turn.state.seats_of(turn.state.accounts[carer.account_id]):
+            if seat.is_carer:
+                unlink_carer(turn, seat.participant, self.actor)
+        turn.record(Audited(self.actor, "erasure", None, "carer"))
