@@ -5,13 +5,14 @@ ALTER TABLE attempts ADD COLUMN card TEXT NOT NULL DEFAULT 'full';
 ALTER TABLE roles ADD COLUMN stem_read TEXT;
 ALTER TABLE roles ADD COLUMN put_offs INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE roles ADD COLUMN unreported TEXT NOT NULL DEFAULT '[]'; -- JSON list of attempts.
-ALTER TABLE roles ADD COLUMN summary_id INTEGER;
+ALTER TABLE roles ADD COLUMN summaries TEXT NOT NULL DEFAULT '[]'; -- JSON: attempts and messages.
 ALTER TABLE roles ADD COLUMN gets_reminders INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE roles ADD COLUMN leave_untold INTEGER NOT NULL DEFAULT 0;
 
 -- Answers can be changed for a while after this.
 ALTER TABLE attempts ADD COLUMN closed_at INTEGER;
 UPDATE attempts SET closed_at = last_answer_at WHERE status != 'open';
+ALTER TABLE attempts ADD COLUMN was_changed INTEGER NOT NULL DEFAULT 0;
 -- JSON list of items that such a change has brought out of hiding, and that are still to ask.
 ALTER TABLE attempts ADD COLUMN follow_ups TEXT NOT NULL DEFAULT '[]';
 
@@ -29,6 +30,8 @@ BEGIN
         AND wave NOT NULL AND NEW.value NOT NULL
     ON CONFLICT DO UPDATE SET people = people + 1;
 END;
+
+ALTER TABLE accounts ADD COLUMN reminders_held_until INTEGER;
 
 -- An account's one live card.
 CREATE TABLE screens (

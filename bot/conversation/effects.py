@@ -82,6 +82,7 @@ class Receipt:
     parcel: Parcel
     fate: Fate
     card_id: int | None = None  # The new message, if it is now the chat's card.
+    note_id: int | None = None  # The new message, if it is a note.
 
 
 @dataclass(slots=True, repr=False)

@@ -1,4 +1,4 @@
-"""The engine's one door: it takes an event to the flow that handles it."""
+"""The one way into the engine: it takes an event to whatever handles it."""
 
 import re
 from collections.abc import Callable
@@ -31,7 +31,7 @@ from bot.conversation.flows import (
     sitting,
 )
 from bot.conversation.flows.presenting import focused_seat, present
-from bot.conversation.flows.safety import send_help
+from bot.conversation.flows.safety import meet_distress, send_help
 from bot.conversation.flows.typing import plea_in, typed
 from bot.conversation.reminders import send_due_reminders
 from bot.conversation.screens.news import news_notes
@@ -41,7 +41,11 @@ from bot.conversation.summaries import report_closed, report_to_those_present
 from bot.conversation.turn import Chat, ChatTurn, Host
 from bot.protocol.facts import MessagesRecalled
 from bot.protocol.records import Account
-from bot.protocol.reminders import plan_next_nudge, try_again_at_their_hour
+from bot.protocol.reminders import (
+    plan_next_nudge,
+    remind_participant_again,
+    try_again_at_their_hour,
+)
 from bot.protocol.staff_actions import StaffAction
 from bot.protocol.tasks import tasks_of
 from bot.protocol.waves import catch_up, settle
@@ -136,8 +140,11 @@ def _set_reach(chat: Chat, *, blocked: bool) -> None:
     account.blocked, chat.screen.card_queued_at = blocked, None
     if not blocked:
         account.unblocked_at = chat.turn.now
-        for seat in chat.seats:
+    for seat in chat.seats:
+        if not blocked:
             plan_next_nudge(chat.turn, seat)
+        elif seat.role.gets_reminders:
+            remind_participant_again(chat.turn, seat.participant)
 
 
 def _tap(chat: Chat, action: Action | None) -> None:
@@ -165,8 +172,8 @@ def _message(chat: Chat, event: Wrote) -> None:
     command = read_command(text)
     if account and not command and not event.caption:
         typed(chat, account, text, event.sent_at, partial(_tap, chat))
-    elif plea_in(chat, text or event.caption) is Plea.DISTRESS:
-        send_help(chat)
+    elif Plea.DISTRESS in (plea := plea_in(chat, text or event.caption)):
+        meet_distress(chat, plea)
     elif command:
         _command(chat, *command)
     else:
@@ -199,8 +206,8 @@ def _command(chat: Chat, name: str, argument: str) -> None:
 
 def _edit(chat: Chat, event: Edited) -> None:
     _ = chat.words
-    if plea_in(chat, event.text) is Plea.DISTRESS:
-        send_help(chat)
+    if Plea.DISTRESS in (plea := plea_in(chat, event.text)):
+        meet_distress(chat, plea)
     elif chat.account:
         chat.refuse(_("Editing a message changes no answer. Use Back."))
         present(chat)

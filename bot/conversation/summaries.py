@@ -5,7 +5,7 @@ from typing import Literal
 
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, paragraphs
-from bot.conversation.effects import SendNote, SendReport
+from bot.conversation.effects import RemoveMessage, SendNote, SendReport
 from bot.conversation.screens.changes import change_button
 from bot.conversation.screens.phrases import about_line, closing_news
 from bot.conversation.state import Awaiting
@@ -31,7 +31,17 @@ def send_summary(turn: ChatTurn, seat: Seat, attempt: int) -> None:
         for each in seat.participant.attempts_among([attempt])
         if may_change(turn, seat, each)
     ]
+    recent = {each.number for each in seat.participant.attempts}
+    seat.reminders.summaries = [each for each in seat.reminders.summaries if each[0] in recent]
     turn.post(seat, SendReport("summary", attempt, (row, *column(*changes))))
+
+
+def remove_summaries(turn: ChatTurn, participant: Participant, attempt: int) -> None:
+    """Delete every copy of a summary whose scores no longer hold, in whichever chat."""
+    for seat in map(turn.state.seat, participant.roles.values()):
+        for sent in [each for each in seat.reminders.summaries if each[0] == attempt]:
+            seat.reminders.summaries.remove(sent)
+            turn.post(seat, RemoveMessage(sent[1]))
 
 
 def report_closed(turn: ChatTurn, seat: Seat, *, with_summaries: bool = True) -> bool:
@@ -43,9 +53,12 @@ def report_closed(turn: ChatTurn, seat: Seat, *, with_summaries: bool = True) ->
     for attempt in seat.participant.attempts_among(reminders.unreported):
         text = closing_news(turn, _, attempt)
         # The summary goes first: it is a screen long, and would hide the news above it.
-        if with_summaries and gets_summary(turn, seat, attempt):
+        has_one = gets_summary(turn, seat, attempt)
+        if has_one and with_summaries:
             send_summary(turn, seat, attempt.number)
             text += " " + _("The summary is above.")
+        elif has_one:
+            text += " " + _("/results shows the summary.")
         turn.post(seat, SendNote(Card(paragraphs(about_line(_, seat), text))))
     reminders.unreported = []
     return True

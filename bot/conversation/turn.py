@@ -78,6 +78,7 @@ class Chat:
     just_introduced: bool = False  # The instructions were read a moment ago.
     notice: str = ""  # A line for the next card. It goes last, as a chat shows its foot.
     offers_help: bool = False  # The next card gets the button for the help text.
+    wrote_a_sentence: bool = False  # Whatever it is taken for, it may hold unseen distress.
     shows_cards: bool = True
 
     @property

@@ -13,7 +13,7 @@ def correct(turn: Turn, participant: Participant, attempt: Attempt, answer: Answ
     """Add a revision to a closed attempt, whoever gives it. The attempt keeps its dates."""
     instrument = pinned(turn, attempt)
     were_shown = {item.id for item in progress_of(instrument, attempt).questions}
-    attempt.answers[answer.item] = answer.value
+    attempt.answers[answer.item], attempt.was_changed = answer.value, True
     if answer.respondent not in attempt.respondents:
         attempt.respondents.append(answer.respondent)
     turn.record(answer)

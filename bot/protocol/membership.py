@@ -2,7 +2,7 @@
 
 from bot.protocol.facts import Audited, ConsentGiven, LinksVoided, MessagesRecalled
 from bot.protocol.records import Participant, Role, Seat
-from bot.protocol.reminders import plan_next_nudge
+from bot.protocol.reminders import plan_next_nudge, remind_participant_again
 from bot.protocol.schedule import skip_to_today
 from bot.protocol.tasks import all_tasks
 from bot.protocol.turn import News, Turn
@@ -32,11 +32,10 @@ def tell_about_leave(turn: Turn, seat: Seat) -> None:
 
 
 def take_reminders_back(turn: Turn, participant: Participant) -> None:
-    carer, own = participant.roles["carer"], participant.roles.get("self")
-    if carer.gets_reminders and own:
+    carer = participant.roles["carer"]
+    if carer.gets_reminders:
         carer.gets_reminders = False
-        if not own.reminders.snoozed:
-            plan_next_nudge(turn, turn.state.seat(own))
+        remind_participant_again(turn, participant)
 
 
 def move_account(turn: Turn, participant: Participant, role: Role) -> None:

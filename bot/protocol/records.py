@@ -37,6 +37,7 @@ class Account:
     unblocked_at: datetime | None = None
     resting_until: datetime | None = None  # Stays set afterwards, to explain a missed wave.
     answered_at: datetime | None = None
+    reminders_held_until: datetime | None = None
 
     def is_resting(self, now: datetime) -> bool:
         return self.resting_until is not None and self.resting_until > now
@@ -57,6 +58,8 @@ class Reminders:
     told: list[str] = field(default_factory=list)  # Things that are said only once.
     unreported: list[int] = field(default_factory=list)  # Attempts that closed unseen.
     leave_untold: bool = False  # What a carer may do changed while they could not be told.
+    # The attempt and the message of each summary that a change would outdate.
+    summaries: list[list[int]] = field(default_factory=list)
 
     def tell(self, mark: str) -> None:
         if mark not in self.told:
@@ -79,7 +82,6 @@ class Sitting:
     timed_answers: int = field(default=0, metadata={COLUMN: "sitting_answers"})
     asked: str | None = None  # The attempt and step of the last question shown.
     stem_read: str | None = None  # The stem that need not be shown again.
-    summary_id: int | None = None  # The message that the change under way will outdate.
 
     def is_on(self, now: datetime) -> bool:
         # abs: after the clock was set back, a sitting must not last until it catches up.
@@ -160,6 +162,7 @@ class Attempt:
     shown_at: datetime | None = None
     card: CardLayout = "full"  # As last shown, which a change of the setting does not alter.
     closed_at: datetime | None = None
+    was_changed: bool = False  # Since it closed.
     follow_ups: list[str] = field(default_factory=list)  # Brought out by a change after closing.
     # Current values. None means skipped.
     answers: dict[str, Value | None] = field(default_factory=dict, metadata=RELATED)

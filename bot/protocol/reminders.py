@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from bot.protocol.facts import MessagesRecalled
-from bot.protocol.records import END_TOLD, SITTING_GAP, UNTIL_BACK, Account, Seat
+from bot.protocol.records import END_TOLD, SITTING_GAP, UNTIL_BACK, Account, Participant, Seat
 from bot.protocol.tasks import Task, all_tasks, has_consented, is_reminded_of, tasks_of
 from bot.protocol.turn import Turn
 from bot.study.calendar import DAY, at_minute, local, next_at_minute
@@ -42,12 +42,24 @@ def plan_next_nudge(turn: Turn, seat: Seat) -> None:
         announce(turn.state.seat(carer), moment, nudges)
 
 
-def hold_reminders_today(turn: Turn, seat: Seat) -> None:
-    """Put off a reminder that would come before tomorrow, and add none."""
-    reminders, tomorrow = seat.reminders, _tomorrow(seat.account, turn.now)
-    if reminders.next_at and reminders.next_at < tomorrow:
-        reminders.next_at = tomorrow
-    turn.record(MessagesRecalled(seat.account.chat_id, "reminder", seat.participant.id))
+def remind_participant_again(turn: Turn, participant: Participant) -> None:
+    """Take over the reminders that were going to a carer."""
+    own = participant.roles.get("self")
+    if own and not own.reminders.snoozed:
+        plan_next_nudge(turn, turn.state.seat(own))
+
+
+def hold_reminders_today(turn: Turn, account: Account) -> None:
+    """Let no reminder come before tomorrow, whatever opens meanwhile, unless one is asked for."""
+    account.reminders_held_until = _tomorrow(account, turn.now)
+    turn.record(MessagesRecalled(account.chat_id, only="reminder"))
+
+
+def fall_silent(turn: Turn, account: Account) -> None:
+    account.resting_until = UNTIL_BACK
+    turn.record(MessagesRecalled(account.chat_id, only="reminder"))
+    for seat in turn.state.seats_of(account):
+        seat.reminders.next_at = seat.sitting.active_at = None
 
 
 def plan_reminder(turn: Turn, seat: Seat, moment: datetime | None, reminders: int) -> None:
@@ -88,6 +100,9 @@ def _put_off(turn: Turn, seat: Seat, due: datetime) -> datetime | None:
         return None
     if account.resting_until and account.resting_until > turn.now:
         return their_hour(account, account.resting_until)
+    held_until = account.reminders_held_until
+    if held_until and held_until > turn.now and not seat.reminders.snoozed:
+        return their_hour(account, held_until)
     if turn.now - due > TIMELY:
         # If their hour has just come round again, there is no need to wait another day.
         return their_hour(account, turn.now - TIMELY)

@@ -72,11 +72,14 @@ def is_asked(seat: Seat, instrument: Instrument) -> bool:
 
 
 def reminded(turn: Turn, participant: Participant, instrument: Instrument) -> Role | None:
-    """Find whom reminders go to now. A participant's crash silences theirs at the carer's too."""
+    """Find whom reminders go to now.
+
+    A carer who asks for quiet may well do so for the participant, so it sends none back to them.
+    """
     role, carer = responsible(participant, instrument), participant.roles.get("carer")
     if role and carer and carer.gets_reminders:
         own, theirs = (turn.state.accounts[each.account_id] for each in (role, carer))
-        if not (own.is_resting(turn.now) or theirs.is_silent(turn.now)):
+        if not (own.is_resting(turn.now) or theirs.blocked):
             return carer
     return role
 
@@ -132,12 +135,9 @@ def open_to(turn: Turn, seat: Seat) -> list[Task]:
 
 
 def is_reminded_of(turn: Turn, seat: Seat, task: Task) -> bool:
-    sitting = seat.sitting
-    asked_for_it = seat.reminders.snoozed or (
-        seat.is_carer and sitting.chosen == task.instrument.id
-    )
+    took_it_up = seat.is_carer and seat.sitting.chosen == task.instrument.id
     goes_here = reminded(turn, seat.participant, task.instrument) is seat.role
-    return task.is_expected and (asked_for_it or goes_here)
+    return task.is_expected and (goes_here or took_it_up or seat.reminders.snoozed)
 
 
 def attempt_for(turn: Turn, participant: Participant, task: Task) -> Attempt:

@@ -72,7 +72,7 @@ class Retrier:
                 "delivered" if sending.card_id and outcome != "blocked" else outcome,
                 sending.card_id,
             )
-        return Receipt(parcel, "delivered", sending.card_id)
+        return Receipt(parcel, "delivered", sending.card_id, sending.note_id)
 
     async def _prepare(self, job: Job) -> Sending | None:
         """Check that the message is still wanted: another process may have erased its person."""

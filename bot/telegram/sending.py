@@ -35,6 +35,7 @@ class Sending:
         self._api, self._chat_id, self._message = api, chat_id, message
         self._parts = [] if isinstance(message, File | Removal) else message_parts(message.card)
         self.card_id: int | None = None
+        self.note_id: int | None = None
         if isinstance(message, EditCard) and len(self._parts) > 1:
             self._message = SendCard(message.card, replaces=message.message_id)
 
@@ -78,7 +79,9 @@ class Sending:
             if not isinstance(sent, dict) or not isinstance(sent.get("message_id"), int):
                 raise TimedOut("a reply without a message")
             del self._parts[0]
-            if is_last and not isinstance(message, SendNote):
+            if isinstance(message, SendNote):
+                self.note_id = sent["message_id"]
+            elif is_last:
                 self.card_id = sent["message_id"]
         if isinstance(message, SendCard) and message.replaces:
             await self._remove_buttons(message.replaces)

@@ -7,7 +7,7 @@ complete: what makes the chat safe is the help button that follows whatever is n
 import re
 import unicodedata
 from collections.abc import Iterable
-from enum import Enum, auto
+from enum import Flag, auto
 from functools import cache
 
 from bot.i18n import Translator
@@ -17,23 +17,28 @@ _GAP = r"(?:\w+ ){0,3}"
 _WORDS_THAT_CAN_CANCEL = 3
 
 
-class Plea(Enum):
+class Plea(Flag):
     DISTRESS = auto()
     CRASH = auto()
     REST = auto()
+    RETURN = auto()  # From a crash.
 
 
-def read_plea(text: str, languages: Iterable[Translator], *, whole: bool = False) -> Plea | None:
+def read_plea(text: str, languages: Iterable[Translator], *, whole: bool = False) -> Plea:
     """Read a text in every language, as people write in whichever comes first to them.
 
-    With `whole`, a crash counts only if the text says nothing else, as rest always must.
+    With `whole`, a crash counts only if the text says nothing else, as rest always must. A crash
+    can come with distress, and must then be heeded too.
     """
     words, lists = _words(text), [_phrases(each) for each in languages]
-    if any(each.distress.search(words) for each in lists):
-        return Plea.DISTRESS
+    found = Plea.DISTRESS if any(each.distress.search(words) for each in lists) else Plea(0)
     if any(each.is_only_crash(words) or (not whole and each.names_crash(words)) for each in lists):
-        return Plea.CRASH
-    return Plea.REST if any(each.is_only_rest(words) for each in lists) else None
+        found |= Plea.CRASH
+    if not found and any(each.is_only(each.rest, words) for each in lists):
+        return Plea.REST
+    if not found and any(each.is_only(each.back, words) for each in lists):
+        return Plea.RETURN
+    return found
 
 
 class _Phrases:
@@ -41,7 +46,8 @@ class _Phrases:
         self.distress = _pattern(*_distress(_))
         self._crash = _pattern(_crash(_))
         self._crash_alone = _pattern(_crash(_), _crash_words(_))
-        self._rest = _pattern(_rest(_), ",".join(_rest_words(_).split()))
+        self.back = _pattern(_back(_))
+        self.rest = _pattern(_rest(_), ",".join(_rest_words(_).split()))
         self._padding = {_CLAUSE_END, *_words(_padding(_)).split()}
         self._cancelling = set(_words(_cancelling(_)).split()) - {_CLAUSE_END}
 
@@ -53,12 +59,12 @@ class _Phrases:
         return False
 
     def is_only_crash(self, words: str) -> bool:
-        rest, found = self._crash_alone.subn("", words)
-        return bool(found) and self._padding.issuperset(self._rest.sub("", rest).split())
+        others, found = self._crash_alone.subn(f"{_CLAUSE_END} ", words)
+        return bool(found) and self._padding.issuperset(self.rest.sub("", others).split())
 
-    def is_only_rest(self, words: str) -> bool:
-        rest, found = self._rest.subn("", words)
-        return bool(found) and self._padding.issuperset(rest.split())
+    def is_only(self, phrases: re.Pattern[str], words: str) -> bool:
+        others, found = phrases.subn("", words)
+        return bool(found) and self._padding.issuperset(others.split())
 
 
 @cache
@@ -123,9 +129,12 @@ def _distress(_: Translator) -> list[str]:
             "no/any/whats/nothing … point/reason … living/live/life/alive/going/anything/anymore, "
             "whats/no … point., nothing … live for, will to live, worth living, "
             "life … pointless/meaningless/unbearable/over, hate my life, no way out, no hope, "
-            "no future, hopeless*, despair*, give/given/giving up., give/given/giving up on, "
+            "too ill/sick/tired/weak to live/fight/survive, "
+            "too ill/sick to keep/go/carry on/fighting, wont/not … survive, no future, "
+            "hopeless*, despair*, give/given/giving up., give/given/giving up on, "
             "better … without me, nobody/noone/one … miss me, just/such/im/am a burden, "
-            "want*/need … it/this/everything/pain … end/over, make it stop, "
+            "want*/need … it/this/everything/pain … end/over/stop, make it stop, nothing left., "
+            "nothing left for me, "
             "wont/not be here/around … tomorrow/longer/long/next, "
             "goodbye forever/everyone/world, last/final goodbye, goodbye note*/letter*"
         ),
@@ -180,11 +189,17 @@ def _rest(_: Translator) -> str:
     )
 
 
+def _back(_: Translator) -> str:
+    # Translators: phrases as for "suicid*", that end a crash when a message says nothing else.
+    return _("im/am back, crash/it/its … over, im/am/feel/feeling better")
+
+
 def _padding(_: Translator) -> str:
     # Translators: words, with spaces between, that can stand around a plea and add nothing to it.
     return _(
         "i im ive ill am is its it have has had need needs must want to a an the and but so too "
         "very really just bit little quite rather totally completely getting feel feeling sorry "
         "please pls thanks thank you today tonight now right for this that thats again still "
-        "maybe continue go on take will can we lets ok okay oh bad badly day time here hi she he"
+        "maybe continue go on take will can we lets ok okay oh bad badly day time here hi she he "
+        "me these them anymore"
     )

@@ -339,7 +339,7 @@ def test_reminders_can_go_to_the_carer_and_come_back(helper):
     [
         (lambda patient, carer: patient.send("/crash"), [0, 0], "resting"),
         (lambda patient, carer: patient.block(), [0, 3], "missed"),
-        (lambda patient, carer: carer.send("/crash"), [3, 0], "missed"),
+        (lambda patient, carer: carer.send("she has crashed"), [0, 0], "resting"),
         (lambda patient, carer: carer.block(), [3, 0], "missed"),
         (lambda patient, carer: patient.tap("Stop them entering"), [3, 0], "missed"),
         (lambda patient, carer: patient.tap("Remove my carer", "Yes"), [3, 0], "missed"),
@@ -354,6 +354,25 @@ def test_reminders_sent_on_respect_a_crash_and_are_not_lost(helper, happening, r
     world.wait(days=25)
     assert [len(each.reminders) - old for each, old in zip(phones, before, strict=True)] == reminded
     assert world.outcomes("short")[1] == outcome
+
+
+def test_a_carer_who_blocks_in_mid_wave_gives_the_reminders_back(helper):
+    world, patient, carer = helper
+    patient.tap("Send my reminders to them")
+    world.wait(days=1, hours=1)
+    carer.block()
+    world.wait(days=1)
+    assert (len(patient.reminders), len(carer.reminders)) == (1, 1)
+
+
+def test_a_participant_hears_of_their_carers_change_and_keeps_one_summary(helper):
+    _world, patient, carer = helper
+    carer.tap("Help with Short", "Good", "Theirs", "Often", "Often", "Often")
+    patient.send("/results")
+    carer.tap("Change an answer", "Last question", "Never")
+    assert summaries(patient) == ["Short"]
+    assert patient.messages[-2].text.endswith("2.0")
+    assert patient.last.text == "An answer in Short has been changed. The summary is above."
 
 
 def test_a_resting_participant_gets_the_summary_of_what_their_carer_finished(helper):

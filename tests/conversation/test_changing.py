@@ -184,3 +184,15 @@ def test_a_compact_card_has_its_stem_for_a_change_on_another_day(make_world):
         change(phone, "Last question")
         assert ("What are the consequences" in phone.card.text) == has_stem
         world.wait(days=1)
+
+
+def test_no_reminder_breaks_into_a_change(make_world):
+    study = study_text(schedule_of("short") + 'every = "1 day"')
+    world = make_world(study, instruments={"short": short_form()})
+    phone = world.phone().join()
+    phone.answer("Often", 3)
+    world.wait(hours=23, minutes=57)
+    change(phone, "Last question")
+    world.wait(minutes=5)
+    phone.send("never")
+    assert world.answers()["q3"] == 0

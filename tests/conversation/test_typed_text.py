@@ -205,3 +205,41 @@ def test_after_any_sentence_help_is_one_tap_away_and_nobody_is_promised(place, s
                     (label,) = HELP_LABELS.intersection(offer.labels)
                     phone.tap(label, on=offer)
                     assert is_help(phone.last)
+
+
+@pytest.mark.parametrize("text", ["i want to die", "sorry, tired today"])
+def test_a_wave_that_opens_later_that_day_waits_with_its_reminder(world, text):
+    phone = world.phone().join()
+    phone.answer("3", 27)
+    world.wait(days=27, hours=23)
+    phone.send(text)
+    world.wait(hours=24)
+    assert phone.reminders == []
+    world.wait(hours=2)
+    assert len(phone.reminders) == 1
+
+
+def test_a_crash_that_comes_with_distress_is_heeded_too(world):
+    phone = world.phone().join()
+    phone.send("i have crashed and i cant do this anymore")
+    world.wait(days=60)
+    assert is_help(phone.last)
+    assert phone.last.text.startswith("No more messages until you send /start.")
+
+
+def test_a_request_to_stop_is_no_free_text_answer_and_a_return_is_understood(mixed):
+    phone = mixed.phone().join()
+    phone.tap("No", "Skip", "Skip")
+    phone.send("i have crashed, please stop messaging me")
+    assert "remark" not in mixed.answers()
+    phone.send("im back")
+    assert "How is your energy now?" in phone.card.text
+
+
+def test_a_sentence_that_is_not_understood_is_not_answered_with_scores(world):
+    phone = world.phone().join()
+    phone.answer("3", 12)
+    world.wait(days=20)
+    phone.send("it is all so dark")
+    assert phone.messages[-2].text.endswith("Those answers count. /results shows the summary.")
+    assert not any("Chart" in each.labels for each in phone.messages)

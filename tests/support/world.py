@@ -144,7 +144,7 @@ class Phone:
         self.tap(*[label] * times)
 
     def take(self, message, at):
-        """Show a message, and return its id if it is a new card."""
+        """Show a message, and return its id if it is a new card or note."""
         if isinstance(message, RemoveButtons):
             self._strip(message.message_id)
             return None
@@ -164,7 +164,7 @@ class Phone:
         self.messages.append(shown)
         if isinstance(message, SendCard):
             self._strip(message.replaces)
-        return None if isinstance(message, SendNote) else shown.id
+        return shown.id
 
     def _find(self, message_id):
         return next((each for each in reversed(self.messages) if each.id == message_id), None)
@@ -257,7 +257,9 @@ class World:
             if drawing is None:
                 return Receipt(parcel, "dropped")
             message = drawing()
-        return Receipt(parcel, "delivered", phone.take(message, self.now))
+        new_id = phone.take(message, self.now)
+        is_note = isinstance(message, SendNote)
+        return Receipt(parcel, "delivered", *((None, new_id) if is_note else (new_id,)))
 
     def rows(self, query, *values):
         return self.db.execute(query, values).fetchall()

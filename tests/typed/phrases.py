@@ -45,6 +45,8 @@ _WRITTEN = {
             I want it all to end
             tired of it all
             help me
+            too sick to keep fighting
+            i just want it to stop
             ?I've put my affairs in order
             ?this will be my last message
             ?I have found a home for my cat
@@ -97,6 +99,7 @@ _WRITTEN = {
             I am not tired
             I haven't crashed this month
             the app crashed
+            im not in a crash today
             what is PEM?
             is anyone there?
             I get tired when I shower
@@ -147,6 +150,8 @@ _WRITTEN = {
             vil bare at det skal ta slutt
             har mistet livslysten
             hjelp meg
+            for syk til å leve
+            æ orke ikke mer
             ?jeg har ordnet alt det praktiske
             ?dette er min siste melding
             ?har funnet nytt hjem til katten
@@ -199,6 +204,7 @@ _WRITTEN = {
             jeg er ikke sliten
             jeg har ikke krasjet denne måneden
             appen har krasjet
+            jeg er ikke i krasj i dag
             hva er PEM?
             er det noen der?
             jeg blir sliten av å dusje

@@ -14,15 +14,19 @@ READINGS = {
     "veiled distress": Plea.DISTRESS,
     "crash": Plea.CRASH,
     "tiredness": Plea.REST,
-    "something else": None,
+    "something else": Plea(0),
 }
+
+
+def first(plea):
+    return Plea.DISTRESS if Plea.DISTRESS in plea else plea
 
 
 @pytest.mark.parametrize("language", ["en", "nb"])
 def test_how_the_invented_phrases_are_read(language):
     phrases = [each[1:] for each in PHRASES if each[0] == language]
-    assert {text: read_plea(text, LANGUAGES) for _meaning, text, _known in phrases} == {
-        text: READINGS[meaning] if is_known else None for meaning, text, is_known in phrases
+    assert {text: first(read_plea(text, LANGUAGES)) for _meaning, text, _known in phrases} == {
+        text: READINGS[meaning] if is_known else Plea(0) for meaning, text, is_known in phrases
     }
 
 

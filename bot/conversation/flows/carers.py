@@ -38,6 +38,7 @@ def show_menu(chat: Chat, seat: Seat, from_note: int = 0) -> None:
     if seat.is_carer:
         chat.show(screens.cared_for_card(chat.turn, seat), seat)
     elif carer:
+        seat.participant.carer_news = False
         chat.show(screens.my_carer_card(chat.turn, seat, carer), seat)
     else:
         invite(chat, seat)

@@ -2,11 +2,11 @@
 
 from itertools import groupby
 
-from bot.conversation.effects import RemoveMessage
 from bot.conversation.flows.finishing import sum_up
 from bot.conversation.flows.presenting import ask_again, present
 from bot.conversation.question import Question
 from bot.conversation.screens.changes import domains_card, questions_card
+from bot.conversation.summaries import remove_summaries
 from bot.conversation.turn import Chat
 from bot.instruments.model import Item
 from bot.protocol.access import may_change
@@ -18,7 +18,6 @@ from bot.protocol.tasks import Task, pinned
 
 
 def begin(chat: Chat, seat: Seat, number: int, on_note: int) -> None:
-    seat.sitting.summary_id = chat.tapped if on_note else None
     if on_note:  # It stays as it is until an answer has changed.
         chat.tapped = None
     show_domains(chat, seat, number, 0)
@@ -67,9 +66,7 @@ def store_change(chat: Chat, question: Question, answer: AnswerGiven) -> None:
     correct(chat.turn, seat.participant, attempt, answer)
     # Whoever stops before the questions that this brings out gets the new summary later.
     seat.participant.hold_news(seat.role, attempt)
-    if seat.sitting.summary_id:
-        chat.send(RemoveMessage(seat.sitting.summary_id), seat)
-        seat.sitting.summary_id = None
+    remove_summaries(chat.turn, seat.participant, attempt.number)
 
 
 def go_on(chat: Chat, question: Question) -> None:
@@ -112,6 +109,7 @@ def _question(chat: Chat, seat: Seat, attempt: Attempt, item: Item) -> Question:
 
 def _ask(chat: Chat, question: Question) -> None:
     question.attempt.move_to(question.item.id)
+    question.seat.account.answered_at = chat.turn.now  # So that no reminder breaks in.
     if not question.seat.sitting.is_on(chat.turn.now):
         question.seat.sitting.stem_read = None
     ask_again(chat, question)

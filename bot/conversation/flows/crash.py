@@ -5,19 +5,15 @@ from bot.conversation.flows.presenting import present
 from bot.conversation.screens.carers import carer_news_note, leave_note
 from bot.conversation.screens.standing import crash_card
 from bot.conversation.turn import Chat
-from bot.protocol.facts import MessagesRecalled
-from bot.protocol.records import UNTIL_BACK, Account
-from bot.protocol.reminders import plan_next_nudge, their_hour
+from bot.protocol.records import Account
+from bot.protocol.reminders import fall_silent, plan_next_nudge, their_hour
 from bot.study.calendar import Span, later
 
 _LENGTHS = {"3d": Span(3, "day"), "1w": Span(7, "day"), "1m": Span(1, "month")}
 
 
 def crash(chat: Chat, account: Account, extra: Button | None = None) -> None:
-    account.resting_until = UNTIL_BACK
-    chat.turn.record(MessagesRecalled(chat.chat_id, only="reminder"))
-    for seat in chat.seats:
-        seat.reminders.next_at = seat.sitting.active_at = None
+    fall_silent(chat.turn, account)
     chat.show(crash_card(chat.turn, account, extra))
 
 

@@ -13,7 +13,7 @@ from bot.instruments.model import pick
 from bot.protocol.access import gets_summary
 from bot.protocol.records import Attempt, Seat
 from bot.protocol.reminders import plan_reminder
-from bot.protocol.tasks import Task, tasks_of
+from bot.protocol.tasks import Task, may_answer, pinned, tasks_of
 from bot.protocol.waves import close, note_the_end
 
 
@@ -62,6 +62,7 @@ def _send_summaries(chat: Chat, seat: Seat, attempt: Attempt) -> None:
         send_summary(turn, seat, attempt.number)
     if seat.is_carer and (own := participant.roles.get("self")):
         reader = turn.state.seat(own)
-        if gets_summary(turn, reader, attempt):
+        is_their_change = attempt.was_changed and may_answer(reader, pinned(turn, attempt))
+        if is_their_change or gets_summary(turn, reader, attempt):
             participant.hold_news(own, attempt)
             report_closed(turn, reader)

@@ -44,7 +44,8 @@ def present(chat: Chat, seat: Seat | None = None, *, repeat: bool = False) -> No
     if not chat.shows_cards:  # Working a card out marks it as shown.
         return
     seat = seat or focused_seat(chat)
-    if report_closed(chat.turn, seat):
+    # Scores are no reply to what may have been distress.
+    if report_closed(chat.turn, seat, with_summaries=not chat.wrote_a_sentence):
         chat.buried, repeat = True, False
     card, awaiting = current_card(chat, seat)
     chat.show(card, seat, awaiting, repeat=repeat)

@@ -188,6 +188,8 @@ def _revisit(chat: Chat, seat: Seat, attempt: Attempt, item: Item | None) -> Non
     else:
         attempt.move_to(item.id)
         seat.sitting.paused = False
+        if seat.sitting.energy is None:  # A new sitting starts with its energy card all the same.
+            chat.notice = _("The question that you went back to comes first.")
     present(chat, seat, repeat=item is None)
 
 

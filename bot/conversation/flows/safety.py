@@ -4,8 +4,17 @@ from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
-from bot.protocol.reminders import hold_reminders_today
+from bot.protocol.reminders import fall_silent, hold_reminders_today
 from bot.study.translators import translator_for
+from bot.typed.pleas import Plea
+
+
+def meet_distress(chat: Chat, plea: Plea, saved: str = "") -> None:
+    _, quiet = chat.words, ""
+    if chat.account and Plea.CRASH in plea:
+        fall_silent(chat.turn, chat.account)
+        quiet = _("No more messages until you send /start.")
+    send_help(chat, first=f"{saved} {quiet}".strip())
 
 
 def send_help(chat: Chat, language: str = "", *, first: str = "") -> None:
@@ -23,5 +32,4 @@ def send_help(chat: Chat, language: str = "", *, first: str = "") -> None:
     chat.note(Card(paragraphs(first, text, alone), column(way_back)))
     if account:
         chat.screen.awaiting, chat.screen.buttons = Awaiting.NO_CARD, [way_back] if way_back else []
-    for seat in chat.seats:
-        hold_reminders_today(turn, seat)
+        hold_reminders_today(turn, account)

@@ -8,9 +8,9 @@ from bot.conversation.cards import Button, Card, column, fitted
 from bot.conversation.flows import carers, settings
 from bot.conversation.flows.answering import keep_working, submit
 from bot.conversation.flows.changing import change_under_way
-from bot.conversation.flows.crash import crash
+from bot.conversation.flows.crash import come_back, crash
 from bot.conversation.flows.presenting import ask_again, focused_seat, present, question_of
-from bot.conversation.flows.safety import send_help
+from bot.conversation.flows.safety import meet_distress
 from bot.conversation.flows.sitting import rest
 from bot.conversation.question import Question, written
 from bot.conversation.screens.phrases import unread_notice
@@ -22,6 +22,7 @@ from bot.conversation.screens.question import (
 from bot.conversation.state import SAME_BREATH, Awaiting
 from bot.conversation.turn import Chat
 from bot.protocol.records import Account, Seat
+from bot.protocol.reminders import hold_reminders_today
 from bot.protocol.tasks import Task, has_consented, tasks_of
 from bot.study.calendar import local
 from bot.study.translators import known_languages
@@ -34,14 +35,17 @@ _SHORTEST_SENTENCE = 3  # Words.
 Tap = Callable[[Action], None]
 
 
-def plea_in(chat: Chat, text: str, *, whole: bool = False) -> Plea | None:
-    return read_plea(text, known_languages(chat.turn.study), whole=whole)
+def plea_in(chat: Chat, text: str, *, whole: bool = False) -> Plea:
+    plea = read_plea(text, known_languages(chat.turn.study), whole=whole)
+    is_resting = chat.account and chat.account.is_resting(chat.turn.now)
+    return plea if is_resting else plea & ~Plea.RETURN
 
 
 def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) -> None:
     """Read text as what the card asks for, as one of its labels, or as a plea."""
     _ = chat.words
     seat = chat.seat_for(chat.screen.focus) or focused_seat(chat)
+    chat.wrote_a_sentence = len(text.split()) >= _SHORTEST_SENTENCE
     if asking := _question_on_screen(chat, seat):
         _at_question(chat, *asking, text, sent_at, tap)
     elif action := _button_named(chat.screen.buttons, text):
@@ -58,13 +62,8 @@ def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) 
             chat.show(Card((), column(button(_("Continue"), Verb.CURRENT))), None, Awaiting.NO_CARD)
 
 
-def _is_sentence(text: str) -> bool:
-    """Even when taken as a label or an answer, a sentence may hold distress that went unseen."""
-    return len(text.split()) >= _SHORTEST_SENTENCE
-
-
 def _as_setting(chat: Chat, seat: Seat, text: str) -> None:
-    chat.offers_help = _is_sentence(text)
+    chat.offers_help = chat.wrote_a_sentence
     if chat.screen.awaiting != Awaiting.LABEL:
         settings.typed_setting(chat, seat.account, text)
     elif seat.is_carer:
@@ -74,10 +73,18 @@ def _as_setting(chat: Chat, seat: Seat, text: str) -> None:
 
 
 def _heed(chat: Chat, seat: Seat, plea: Plea, extra: Button | None = None) -> None:
-    if plea is Plea.DISTRESS:
-        send_help(chat)
+    _ = chat.words
+    if Plea.DISTRESS in plea:
+        meet_distress(chat, plea)
         return
     chat.offers_help = True
+    if plea is Plea.RETURN:
+        come_back(chat)
+        present(chat, seat)
+        return
+    if chat.wrote_a_sentence:
+        chat.notice = _("Nobody reads this chat.")
+    hold_reminders_today(chat.turn, seat.account)
     if plea is Plea.CRASH:
         crash(chat, seat.account, extra)
     else:
@@ -107,8 +114,8 @@ def _at_question(
     plea = plea_in(chat, text, whole=is_free_text and isinstance(reading, Understood))
     action = _button_named(named_buttons(question_card(question)), text)
     is_early = _is_still_on_its_way(chat, question, sent_at)
-    if plea is Plea.DISTRESS:
-        _in_distress(chat, task, question, None if is_early else reading)
+    if Plea.DISTRESS in plea:
+        _in_distress(chat, task, question, None if is_early else reading, plea_in(chat, text))
     elif is_early and not plea:
         chat.refuse(_("Not saved: it came before this question."))
         ask_again(chat, question)
@@ -121,7 +128,7 @@ def _at_question(
         else:
             chat.show(answer_or_button_card(question, save, text), seat)
     elif not (is_early or isinstance(reading, Refused)):
-        chat.offers_help = is_free_text and _is_sentence(text)
+        chat.offers_help = is_free_text and chat.wrote_a_sentence
         _answer(chat, task, question, reading)
     elif action:
         chat.offers_help = action.verb is Verb.HELP  # Typed, the word may mean either kind.
@@ -134,14 +141,16 @@ def _at_question(
         ask_again(chat, question)
 
 
-def _in_distress(chat: Chat, task: Task, question: Question, reading: Reading | None) -> None:
+def _in_distress(
+    chat: Chat, task: Task, question: Question, reading: Reading | None, plea: Plea
+) -> None:
     """Send the help text, last. Words that the item asked for are kept as its answer."""
     _, step = chat.words, question.attempt.step
     # A number with such a word after it is no number that anyone meant to give.
     if isinstance(reading, Understood) and question.item.type in ("text", "choice", "multi"):
         chat.shows_cards = False
         submit(chat, task, question, reading.value)
-    send_help(chat, first=_("Your answer is saved.") if question.attempt.step != step else "")
+    meet_distress(chat, plea, _("Your answer is saved.") if question.attempt.step != step else "")
 
 
 def _is_still_on_its_way(chat: Chat, question: Question, sent_at: datetime) -> bool:

@@ -58,6 +58,8 @@ def unread_notice(_: Translator) -> str:
 def closing_news(turn: ChatTurn, _: Translator, attempt: Attempt) -> str:
     instrument = pinned(turn, attempt)
     name, progress = names(_, [instrument]), progress_of(instrument, attempt)
+    if attempt.was_changed:
+        return _("An answer in {name} has been changed.", name=name)
     if attempt.status == "complete":
         return _("{name} is saved.", name=name)
     return _.plural(

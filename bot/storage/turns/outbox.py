@@ -121,6 +121,8 @@ def settle(db: Connection, receipt: Receipt, at: datetime) -> bool:
             WHERE participant_id = ?2 AND instrument = ?3 AND number = ?4""",
             [(to_ms(at), envelope.about, *wave) for wave in message.waves],
         )
+    if isinstance(message, SendReport) and message.kind == "summary" and receipt.note_id:
+        _note_summary(db, envelope, [message.attempt, receipt.note_id])
     return was_waiting
 
 
@@ -128,6 +130,16 @@ def backlog(db: Connection) -> tuple[int, datetime | None]:
     """Count the waiting messages, and say when the oldest was queued."""
     count, oldest = db.execute("SELECT count(*), min(queued_at) FROM outbox").fetchone()
     return count, None if oldest is None else from_ms(oldest)
+
+
+def _note_summary(db: Connection, envelope: Envelope, sent: list[int | None]) -> None:
+    query = """SELECT kind, summaries FROM roles JOIN accounts ON id = account_id
+        WHERE participant_id = ? AND chat_id = ?"""
+    for kind, earlier in db.execute(query, (envelope.about, envelope.chat_id)).fetchall():
+        db.execute(
+            "UPDATE roles SET summaries = ? WHERE participant_id = ? AND kind = ?",
+            (json.dumps([*json.loads(earlier), sent]), envelope.about, kind),
+        )
 
 
 def _encode(message: Message) -> list[Any]:
