@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import asynccontextmanager, closing, suppress
+from datetime import timedelta
 from itertools import count
 from pathlib import Path
 
@@ -21,12 +22,13 @@ import aiohttp
 import psutil
 
 from bot.clock import system_clock
+from bot.invented.cohort import Recipe, fill
+from bot.invented.household import code_of
+from bot.invented.ways_of_life import STEADY, WAYS_OF_LIFE
 from bot.simulator.person import Person
 from bot.simulator.server import Simulator
 from bot.storage.database.key import Key
 from bot.storage.database.opening import open_database
-from bot.storage.invented.cohort import fill
-from bot.storage.invented.recipe import Recipe, code_of
 from bot.storage.research import staff
 from bot.study.loader import load_study
 
@@ -45,6 +47,7 @@ PATHS = (
     "/api/scores?limit=99999",
 )  # fmt: skip
 REPEATS = 3
+INVENTED = 100  # The other participants are copies of these.
 TAPPERS, SECONDS_BETWEEN_TAPS, QUIET_SECONDS = 5, 0.25, 15
 
 
@@ -77,16 +80,16 @@ def measure(command: list[str]) -> tuple[float, float, float]:
     return time.perf_counter() - start, busy, peak / 1e6
 
 
-def prepare(folder: Path, key: Key, recipe: Recipe) -> tuple[str, float]:
+def prepare(folder: Path, key: Key, recipe: Recipe, times: int) -> tuple[str, float]:
     """Fill the study. Give a manager's secret, and the seconds of a plain scan of the answers."""
     (folder / "study.toml").write_text(STUDY)
     with closing(open_database(folder, key)) as db:
         start = time.perf_counter()
-        fill(db, load_study(folder), recipe, system_clock())
+        fill(db, load_study(folder), recipe, times=times)
         filled = time.perf_counter()
         answers = sum(1 for _ in db.execute("SELECT * FROM answers"))
         scan = time.perf_counter() - filled
-        print(f"{recipe.participants:,} participants, {answers:,} answers")
+        print(f"{recipe.people * times:,} participants, {answers:,} answers")
         print(f"Invented in {filled - start:.0f} s. A plain scan of the answers: {scan:.1f} s")
         return staff.add(db, "benchmark", "manager", "benchmark", system_clock()), scan
 
@@ -171,12 +174,15 @@ def main() -> None:
     parser.add_argument("--waves", type=int, default=12)
     parser.add_argument("--mixed", action="store_true", help="With gaps, skips and corrections.")
     options = parser.parse_args()
-    recipe = Recipe(options.participants, options.waves, "mixed" if options.mixed else "complete")
+    # Three weeks after the last wave opened for the first to join, and before the next one does.
+    now, ways = system_clock(), WAYS_OF_LIFE if options.mixed else (STEADY,)
+    start = now - timedelta(days=30.44 * (options.waves - 1) + 21)
+    recipe = Recipe(min(INVENTED, options.participants), start, now, ways=ways)
     key = Key.random("the benchmark")
     os.environ |= {"PACEBOT_KEY": key.digits, "PACEBOT_LOG_LEVEL": "warning"}
     with tempfile.TemporaryDirectory(prefix="pacebot-cohort-") as scratch:
         folder = Path(scratch)
-        secret, scan = prepare(folder, key, recipe)
+        secret, scan = prepare(folder, key, recipe, options.participants // recipe.people)
         export = pacebot(folder, "export", "--out", str(folder / "export"))
         seconds, busy, peak = measure(export)
         print(

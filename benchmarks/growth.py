@@ -6,29 +6,39 @@ import statistics
 import tempfile
 import time
 from contextlib import AsyncExitStack, closing
-from datetime import timedelta
+from dataclasses import replace
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from benchmarks.load import KEY, Figures, at_first_question, measure, pacebot_in, serving, verdict
 from bot.clock import system_clock
+from bot.invented.cohort import Recipe, fill
+from bot.invented.household import chat_id_of
+from bot.invented.ways_of_life import STEADY
 from bot.service.turns import RandomHost, Turns
 from bot.storage.database.opening import open_database
-from bot.storage.invented.cohort import fill
-from bot.storage.invented.recipe import Recipe, chat_id_of
+from bot.storage.database.times import to_ms
 from bot.storage.turns import definitions
 from bot.study.loader import load_study
 from bot.telegram.delivery import REMINDERS_PER_SECOND
 
 TAPPERS = 200
+INVENTED = 100
 THINK_SECONDS = 2  # 100 taps a second in all.
 ROUNDS, ROUND_SECONDS = 4, 8
 
 
-def invent(folder: Path, recipe: Recipe) -> list[str]:
+def invent(folder: Path, people: int, remind_at: datetime | None = None) -> list[str]:
+    """Fill a study with copies of people who joined an hour ago, and have answered nothing."""
     folder.mkdir()
-    arguments = pacebot_in(folder)
+    arguments, now = pacebot_in(folder), system_clock()
+    idle = replace(STEADY, days_between_sittings=())
+    recipe = Recipe(INVENTED, now - timedelta(hours=1), now, timedelta(minutes=20), ways=(idle,))
     with closing(open_database(folder, KEY)) as db:
-        fill(db, load_study(folder), recipe, system_clock())
+        fill(db, load_study(folder), recipe, times=people // INVENTED)
+        if remind_at:
+            db.execute("UPDATE roles SET remind_at = ?", (to_ms(remind_at),))
+            db.execute("UPDATE participants SET due_at = ?", (to_ms(remind_at),))
     return arguments
 
 
@@ -46,10 +56,7 @@ def idle_sweep_microseconds(folders: list[Path]) -> list[float]:
 
 async def growth(scratch: Path, sizes: list[int]) -> None:
     folders = [scratch / str(size) for size in sizes]
-    commands = [
-        invent(folder, Recipe(size, 1, "last_open"))
-        for folder, size in zip(folders, sizes, strict=True)
-    ]
+    commands = [invent(folder, size) for folder, size in zip(folders, sizes, strict=True)]
     sweeps = idle_sweep_microseconds(folders)
     costs: list[list[Figures]] = [[] for _ in sizes]
     async with AsyncExitStack() as stack:
@@ -72,7 +79,7 @@ async def growth(scratch: Path, sizes: list[int]) -> None:
 async def broadcast(scratch: Path, reminders: int, quiet_seconds: int) -> None:
     folder = scratch / "broadcast"
     due = system_clock() + timedelta(seconds=quiet_seconds + 30)
-    command = invent(folder, Recipe(reminders, 1, "last_open", remind_at=due))
+    command = invent(folder, reminders, remind_at=due)
     async with serving(command) as (sim, bot):
         sleepers = [sim.person(chat_id_of(index)) for index in range(reminders)]
         for each in sleepers:

@@ -1,3 +1,4 @@
 from bot.cli.main import main
 
-main(prog_name="pacebot")
+if __name__ == "__main__":  # The processes of a rehearsal import this too.
+    main(prog_name="pacebot")

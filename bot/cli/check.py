@@ -1,7 +1,6 @@
 """pacebot check"""
 
 from math import ceil
-from operator import attrgetter
 from pathlib import Path
 
 import click
@@ -9,10 +8,12 @@ import click
 from bot.cli.options import study_option
 from bot.environment import saved_settings
 from bot.instruments.library import Library
+from bot.protocol.burden import example_waves, first_year
+from bot.protocol.waves import finish_deadline
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import study_database
 from bot.storage.turns.definitions import refuse_silent_changes
-from bot.study.burden import first_year
+from bot.study.calendar import Span
 from bot.study.loader import STUDY_FILE, load_study
 from bot.study.model import Plan, Study
 from bot.study.scaffold import new_study_file
@@ -100,13 +101,15 @@ def _remarks(study: Study) -> list[str]:
 def _time_to_finish(study: Study, plan: Plan) -> list[str]:
     questions = len(study.instruments[plan.instrument].questions)
     days = 2 * ceil(questions / study.file.pacing.bursts.very_low) - 1
-    window = min(filter(None, (plan.finish_within, plan.every)), key=attrgetter("most_days"))
-    if days <= window.most_days:
+    first = next(each for each in example_waves(study) if each.instrument == plan.instrument)
+    deadline = finish_deadline(first, first.opened_at, "UTC")
+    window = (deadline - first.opened_at).days
+    if days <= window:
         return []
     advised = new_study_file().schedule[0].finish_within
-    is_short = window != plan.every and window.most_days < advised.most_days
+    would_help = deadline != first.next_at and plan.finish_within.most_days < advised.most_days
     return [
         f"{plan.instrument} takes up to {days} days at one very low burst every other day, but "
-        f"closes after {window}. The most ill may not finish."
-        + (f' Set finish_within = "{advised}" in its [[schedule]].' if is_short else "")
+        f"closes after {Span(window, 'day')}. The most ill may not finish."
+        + (f' Set finish_within = "{advised}" in its [[schedule]].' if would_help else "")
     ]

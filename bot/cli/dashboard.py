@@ -12,8 +12,8 @@ from bot.dashboard.app import serving
 from bot.dashboard.served_study import ServedStudy
 from bot.service.logs import start_logging
 from bot.storage.database.key import find_key
+from bot.storage.database.meta import is_invented
 from bot.storage.database.opening import study_database
-from bot.storage.invented.label import is_invented
 from bot.storage.research import staff
 from bot.study.loader import load_study_file
 

@@ -6,18 +6,19 @@ from contextlib import asynccontextmanager
 from bot.clock import Clock
 from bot.dashboard.app import serving
 from bot.dashboard.served_study import ServedStudy
+from bot.invented.cohort import Recipe, fill
+from bot.protocol.burden import first_year
 from bot.simulator import loopback
 from bot.storage.database import audit
 from bot.storage.database.key import Key
-from bot.storage.invented.cohort import fill
-from bot.storage.invented.label import mark_invented
-from bot.storage.invented.recipe import Recipe
+from bot.storage.database.meta import mark_invented
 from bot.storage.research import staff
+from bot.study.calendar import DAY
 from bot.study.model import Study
 
-_WAVES = 8
-_FEWEST_PEOPLE, _MOST_PEOPLE = 12, 120
-_MOST_ANSWERS = 60_000  # About a second's work, so long questionnaires get fewer people.
+_MONTHS = 7
+_FEWEST_PEOPLE, _MOST_PEOPLE = 8, 40
+_MOST_ANSWERS = 8000  # A few seconds' work, so long questionnaires get fewer people.
 
 
 @asynccontextmanager
@@ -34,13 +35,15 @@ async def demo_dashboard(
 
 async def invent_cohort(served: ServedStudy, study: Study) -> None:
     """Add people who stand still, so that a jump in the chat has only its own person to move."""
-    days = {plan.instrument: plan.every.most_days for plan in study.file.schedule if plan.every}
-    first = next(iter(days.values()), 1)
-    # A daily questionnaire beside a yearly one must not bring eight years of days.
-    waves = max(1, _WAVES * min(days.values(), default=0) // first)
-    answers_each = sum(
-        len(each.questions) * (waves * first // days[name] if name in days else 1)
-        for name, each in study.instruments.items()
-    )
-    people = min(_MOST_PEOPLE, max(_FEWEST_PEOPLE, _MOST_ANSWERS // max(1, answers_each)))
-    await served.run(fill, study, Recipe(people, waves, frozen=True), served.clock())
+    now, months = served.clock(), _MONTHS
+    while months > 1 and _answers_each(study, months) * _FEWEST_PEOPLE > _MOST_ANSWERS:
+        months -= 1
+    people = max(_FEWEST_PEOPLE, _MOST_ANSWERS // max(1, _answers_each(study, months)))
+    span = months * 30 * DAY
+    recipe = Recipe(min(people, _MOST_PEOPLE), now - span, now, joins_within=span * 0.6)
+    await served.run(fill, study, recipe, frozen=True)
+
+
+def _answers_each(study: Study, months: int) -> int:
+    occasions = (each for each in first_year(study) if each.days_after_joining < 30 * months)
+    return sum(each.own_questions + each.carer_questions for each in occasions)

@@ -14,10 +14,10 @@ from typing import Any
 from bot.errors import UserError
 from bot.exporters.export import export
 from bot.service.logs import start_logging
-from bot.service.status import INVENTED_NOTICE
+from bot.service.status import INVENTED_FILE, INVENTED_NOTICE
 from bot.storage.database.key import Key
+from bot.storage.database.meta import is_invented
 from bot.storage.database.opening import explained_failures, open_database
-from bot.storage.invented.label import is_invented
 
 log = logging.getLogger("bot.dashboard.export_worker")
 
@@ -56,7 +56,7 @@ def _make(order: dict[str, Any]) -> Path:
     packed = scratch / f"{order['stem']}-{order['format']}.zip"
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         if invented:
-            archive.writestr("INVENTED.txt", f"{INVENTED_NOTICE}\n")
+            archive.writestr(INVENTED_FILE, f"{INVENTED_NOTICE}\n")
         for file in files:
             archive.write(file, file.name)
             file.unlink()

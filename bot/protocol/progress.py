@@ -27,10 +27,18 @@ class Progress:
 def progress_of(instrument: Instrument, attempt: Attempt | None) -> Progress:
     answers = attempt.answers if attempt else {}
     way = route(instrument, answers)
-    questions = tuple(item for item in way.shown if item.type != "note")
+    is_all_shown = way.shown is instrument.items
+    questions = (
+        instrument.questions
+        if is_all_shown
+        else tuple(each for each in way.shown if each.is_question)
+    )
     unasked = [item for item in questions if item.id not in answers]
-    hidden_for_now = way.undecided.difference(item.id for item in unasked)
-    skipped = tuple(item for item in questions if answers.get(item.id, "") is None)
+    hidden_for_now = way.undecided and way.undecided.difference(item.id for item in unasked)
+    has_skips = None in answers.values()
+    skipped = (
+        tuple(item for item in questions if answers.get(item.id, "") is None) if has_skips else ()
+    )
     seen = attempt.reviewed if attempt else None
     return Progress(
         shown=way.shown,

@@ -86,8 +86,12 @@ def start_finish_window(turn: Turn, participant: Participant, task: Task, attemp
         if plan:
             attempt.finish_by = later(turn.now, plan.finish_within, participant.timezone)
         return
-    limit = later(turn.now, Span.parse(task.wave.finish_within), participant.timezone)
-    attempt.finish_by = min(limit, task.wave.next_at or limit)
+    attempt.finish_by = finish_deadline(task.wave, turn.now, participant.timezone)
+
+
+def finish_deadline(wave: Wave, started_at: datetime, zone: str) -> datetime:
+    limit = later(started_at, Span.parse(wave.finish_within), zone)
+    return min(limit, wave.next_at or limit)
 
 
 def close(

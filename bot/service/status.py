@@ -7,13 +7,14 @@ from typing import Any
 
 from bot.instruments.model import pick
 from bot.storage.database.connection import Connection, snapshot
-from bot.storage.invented.label import is_invented
+from bot.storage.database.meta import is_invented
 from bot.storage.research import adherence
 from bot.storage.research.adherence import Enrolment, Health, WaveCounts
 from bot.storage.turns import definitions
 from bot.study.calendar import local
 from bot.study.model import StudyFile
 
+INVENTED_FILE = "INVENTED.txt"  # Holds the notice, beside an export.
 INVENTED_NOTICE = "Invented data. These participants are made up and describe no real person."
 
 

@@ -169,7 +169,8 @@ class Turns:
             moved_at = dispatch.card_times.get(event.chat_id) or self._card_times.get(event.chat_id)
             stored.state.card_moved_at = moved_at
         effects = take_turn(self.study, stored.state, event, now, self._host)
-        _store_effects(db, stored, effects, now, dispatch)
+        stored.save()
+        store_effects(db, stored, effects, now, dispatch)
         if isinstance(event, StaffAction):
             outbox.drop_unaddressed(db, [each.chat_id for each in stored.state.accounts.values()])
         if isinstance(event, Tapped | Wrote) and effects.envelopes:
@@ -208,10 +209,10 @@ def take_staff_action(db: Connection, folder: Path, action: StaffAction, now: da
     Turns(definitions.adopted_study(db, folder), host).act(db, action, now)
 
 
-def _store_effects(
+def store_effects(
     db: Connection, stored: StoredState, effects: Effects, now: datetime, dispatch: Dispatch
 ) -> None:
-    stored.save()
+    """Write what a turn caused, once its state is saved."""
     recalled = write_facts(db, effects.facts, now)
     parcels = [
         outbox.add(db, envelope, now)

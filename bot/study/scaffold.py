@@ -13,6 +13,7 @@ _NEVER_COMMITTED = """\
 data/
 backups/
 export*/
+rehearsal*/
 *.db
 *.csv
 *.xlsx

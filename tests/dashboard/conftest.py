@@ -12,7 +12,7 @@ from bot.cli.main import main
 from bot.dashboard.app import serving
 from bot.dashboard.served_study import ServedStudy
 from bot.storage.database import audit, meta
-from bot.storage.invented.label import is_invented
+from bot.storage.database.meta import is_invented
 from bot.storage.research import staff
 from tests.support.world import KEY
 

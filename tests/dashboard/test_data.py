@@ -12,8 +12,6 @@ import pytest
 from bot.dashboard import export_jobs
 from bot.dashboard.pages import downloads
 from bot.exporters.export import FORMATS
-from bot.storage.invented.cohort import fill
-from bot.storage.invented.recipe import Recipe
 from tests.dashboard.scenes import join, logged
 
 
@@ -40,7 +38,7 @@ async def all_rows(visitor, path):
 
 
 async def test_the_api_pages_through_the_rows_of_the_download(world, serve, scratch):
-    fill(world.db, world.study, Recipe(7, waves=2), world.now)
+    world.invent(7)
     manager = await (await serve(world)).member("manager", "coordinator")
     archive = zipfile.ZipFile(io.BytesIO((await fetch(manager, format="csv", history="on")).body))
 
@@ -89,7 +87,7 @@ async def until_ready(manager):
 
 @pytest.mark.parametrize("name", FORMATS)
 async def test_every_format_downloads(world, serve, scratch, name):
-    fill(world.db, world.study, Recipe(2), world.now)
+    world.invent(2, days=20)
     reply = await fetch(await (await serve(world)).member(), format=name)
 
     assert reply.headers["Content-Disposition"].startswith('attachment; filename="invented-data-')

@@ -6,8 +6,6 @@ from hypothesis import strategies as st
 
 from bot.dashboard.spread import spread_of
 from bot.storage.database.connection import empty_wal
-from bot.storage.invented.cohort import fill
-from bot.storage.invented.recipe import Recipe
 from tests.dashboard.scenes import erase, everyone_fares_differently, join, logged
 from tests.support.world import schedule_of, study_text
 
@@ -68,7 +66,7 @@ async def test_scores_of_few_people_are_hidden_from_viewers_and_follow_erasure(w
 
 def test_the_tallies_stay_equal_to_the_scores(make_world):
     world = make_world(study_text(schedule_of("funcap27", "whodas12_proxy")))
-    fill(world.db, world.study, Recipe(30, waves=3), world.now)
+    world.invent(12, days=70)
     world.wait(days=20)
     world.db.execute("DELETE FROM participants WHERE id % 3 = 0")
     assert world.rows("SELECT * FROM score_tallies") == world.rows(
@@ -164,7 +162,7 @@ async def test_markup_stays_text(make_world, serve):
 
 
 async def test_the_list_pages_through_everyone_once(world, serve):
-    fill(world.db, world.study, Recipe(60), world.now)
+    world.invent(60, days=8)
     viewer = await (await serve(world)).member("viewer")
     first, second, beyond = [
         await viewer.get(f"/participants?order=id&page={n}") for n in (1, 2, 9)

@@ -22,6 +22,7 @@ from bot.conversation.effects import (
     SendReport,
 )
 from bot.conversation.events import ReachChanged, Tapped, Wrote
+from bot.invented.cohort import Recipe, fill
 from bot.service.reporting import prepare_report
 from bot.service.turns import RandomHost, Turns, take_staff_action
 from bot.storage.database import audit, meta
@@ -225,6 +226,10 @@ class World:
         """Take a staff action, as another process would."""
         action = kind(enrolled_id(self.db, code), audit.COMMAND_LINE, *details)
         take_staff_action(self.db, self.folder, action, self.now)
+
+    def invent(self, people, days=40, **options):
+        """Add invented people who have taken part until now."""
+        fill(self.db, self.study, Recipe(people, self.now - timedelta(days), self.now, **options))
 
     def sweep(self):
         while (dispatch := self.turns.sweep(self.db, self.now, 100)).swept:

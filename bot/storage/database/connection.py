@@ -53,6 +53,12 @@ def connect(path: Path, key: Key) -> Connection:
     return db
 
 
+def connect_in_memory() -> Connection:
+    db = driver.connect(":memory:", isolation_level=None, cached_statements=256)
+    db.execute("PRAGMA foreign_keys = ON")
+    return db
+
+
 @contextmanager
 def transaction(db: Connection) -> Iterator[None]:
     db.execute("BEGIN IMMEDIATE")

@@ -3,7 +3,8 @@
 import json
 from datetime import datetime
 
-from bot.storage.database.connection import Connection
+from bot.errors import UserError
+from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.times import from_ms, to_ms
 
 
@@ -57,3 +58,15 @@ def versions_in_use(db: Connection) -> dict[str, str]:
 
 def set_versions_in_use(db: Connection, versions: dict[str, str]) -> None:
     db.execute("REPLACE INTO meta VALUES ('versions', ?)", (json.dumps(versions),))
+
+
+def mark_invented(db: Connection) -> None:
+    """Label a database that has no participants yet. Only one so labelled takes invented people."""
+    with transaction(db):
+        if not is_invented(db) and db.execute("SELECT 1 FROM participants").fetchone():
+            raise UserError("This study has real participants. Invent a cohort in a new study.")
+        db.execute("REPLACE INTO meta VALUES ('invented', 1)")
+
+
+def is_invented(db: Connection) -> bool:
+    return db.execute("SELECT 1 FROM meta WHERE name = 'invented'").fetchone() is not None

@@ -9,7 +9,13 @@ import aiosqlite
 
 from bot.errors import UserError
 from bot.storage.database.backups import write_backup
-from bot.storage.database.connection import Connection, DatabaseError, connect, is_storage_failure
+from bot.storage.database.connection import (
+    Connection,
+    DatabaseError,
+    connect,
+    connect_in_memory,
+    is_storage_failure,
+)
 from bot.storage.database.folder import backup_folder, database_path
 from bot.storage.database.key import Key, find_key
 from bot.storage.database.migrations import migrate, refuse_newer, shipped_migrations
@@ -38,6 +44,13 @@ def open_database(folder: Path, key: Key, scripts: list[Path] | None = None) -> 
     except BaseException:
         db.close()
         raise
+    return db
+
+
+def open_in_memory() -> Connection:
+    """Make a database for invented people, which needs no key and leaves no file."""
+    db = connect_in_memory()
+    migrate(db, shipped_migrations(), back_up=lambda _format: None)
     return db
 
 

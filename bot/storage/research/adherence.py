@@ -1,11 +1,14 @@
 """Who is where: enrolment, the outcomes of waves, and the bot's own health."""
 
+import json
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
+from statistics import median
 from typing import get_args
 
+from bot.instruments.model import Instrument
 from bot.protocol.records import WaveOutcome
 from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection
@@ -69,6 +72,36 @@ class Health:
     @property
     def is_well(self) -> bool:
         return self.alive and self.draining
+
+
+@dataclass(frozen=True)
+class Turnout:
+    people: int
+    waves: int
+    complete: int
+    partial: int
+    reached: float  # The share of its items that each wave got to, summed.
+    median_days: float | None  # That a complete attempt spanned.
+
+
+def turnout(db: Connection, instrument: Instrument, codes: list[str], now: datetime) -> Turnout:
+    """Count the waves of some people. One that can still be started is left out, done or not."""
+    rows = db.execute(
+        """SELECT attempts.status, days_spanned, (
+            SELECT count(DISTINCT item) FROM answers
+            WHERE participant_id = id AND attempt = attempts.number
+        )
+        FROM participants JOIN waves ON waves.participant_id = id
+        LEFT JOIN attempts ON attempts.participant_id = id AND attempts.number = waves.attempt
+        WHERE code IN (SELECT value FROM json_each(?))
+            AND waves.instrument = ? AND start_by <= ?""",
+        (json.dumps(codes), instrument.id, to_ms(now)),
+    ).fetchall()
+    days = [spanned for status, spanned, _items in rows if status == "complete"]
+    partial = [items for status, _spanned, items in rows if items and status != "complete"]
+    reached = len(days) + sum(partial) / max(1, len(instrument.questions))
+    middle = median(days) if days else None
+    return Turnout(len(codes), len(rows), len(days), len(partial), reached, middle)
 
 
 def enrolment(db: Connection, now: datetime) -> Enrolment:

@@ -92,14 +92,15 @@ def _write_scores(db: Connection, scored: AttemptScored) -> None:
     )
 
 
+def consent_text_id(db: Connection, text: str, details: str) -> int:
+    """Find a consent text, or store it. Each is kept once, however many have agreed to it."""
+    query = "SELECT id FROM consent_texts WHERE text = ? AND details = ?"
+    insert = "INSERT INTO consent_texts (text, details) VALUES (?, ?) RETURNING id"
+    rows = db.execute(query, (text, details)).fetchall()
+    return int((rows or db.execute(insert, (text, details)).fetchall())[0][0])
+
+
 def _write_consent(db: Connection, consent: ConsentGiven, now: datetime) -> None:
-    words = (consent.text, consent.details)
-    known = db.execute(
-        "SELECT id FROM consent_texts WHERE text = ? AND details = ?", words
-    ).fetchone()
-    if known is None:
-        insert = "INSERT INTO consent_texts (text, details) VALUES (?, ?) RETURNING id"
-        (known,) = db.execute(insert, words).fetchall()
     db.execute(
         """INSERT INTO consents (participant_id, given_by, version, language, text_id, agreed_at)
         VALUES (?, ?, ?, ?, ?, ?)""",
@@ -108,7 +109,7 @@ def _write_consent(db: Connection, consent: ConsentGiven, now: datetime) -> None
             consent.given_by,
             consent.version,
             consent.language,
-            known[0],
+            consent_text_id(db, consent.text, consent.details),
             to_ms(now),
         ),
     )

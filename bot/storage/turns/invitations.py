@@ -54,10 +54,7 @@ def invite_new(
                     f"give them a new Telegram account with `pacebot invite --move {code}`."
                 )
             void(db, code)
-            db.execute(
-                "INSERT INTO invitations (digest, kind, code, created_at) VALUES (?, ?, ?, ?)",
-                (digest_of(secret), kind, code, to_ms(now)),
-            )
+            add_new(db, secret, kind, code, now)
         audit.record(db, now, actor, "invitation", detail=f"{len(made)} new, for {kind}")
     return made
 
@@ -71,6 +68,13 @@ def invite_again(db: Connection, code: str, kind: RoleKind, actor: str, now: dat
         add_for(db, secret, kind, participant_id, now, now + MOVE_LINK_LIFE)
         audit.record(db, now, actor, "invitation", participant_id, f"new account, for {kind}")
     return secret
+
+
+def add_new(db: Connection, secret: str, kind: RoleKind, code: str, now: datetime) -> None:
+    db.execute(
+        "INSERT INTO invitations (digest, kind, code, created_at) VALUES (?, ?, ?, ?)",
+        (digest_of(secret), kind, code, to_ms(now)),
+    )
 
 
 def add_for(

@@ -12,10 +12,9 @@ from bot.study.calendar import local
 
 
 def version_of(db: Connection, participant_id: int, attempt: int) -> tuple[str, str] | None:
-    """Find the instrument and version of an attempt that has closed."""
+    """Find an attempt's instrument and version."""
     row: tuple[str, str] | None = db.execute(
-        """SELECT instrument, version FROM attempts
-        WHERE participant_id = ? AND number = ? AND status != 'open'""",
+        "SELECT instrument, version FROM attempts WHERE participant_id = ? AND number = ?",
         (participant_id, attempt),
     ).fetchone()
     return row
@@ -36,6 +35,8 @@ def occasions(
         ORDER BY number""",
         (participant_id, instrument.id, last_attempt),
     ).fetchall()
+    if not rows or rows[-1][0] != last_attempt:
+        return ()
     return tuple(
         Occasion(
             first_day=local(from_ms(started), zone).date(),

@@ -5,7 +5,7 @@ from random import Random
 
 from bot.instruments.model import Instrument, Item, Option, Value
 from bot.instruments.program import program
-from bot.instruments.routing import Answers, broken_rule, route
+from bot.instruments.routing import Answers, broken_rule
 
 _TRIES = 8
 _USUAL_RANGE = 30
@@ -15,7 +15,6 @@ _USUAL_DATE = date(2020, 1, 1)
 class Answerer:
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
-        self.branches = bool(program(instrument).conditions)
         self._higher_is_worse = any(
             each.direction == "higher_is_worse" for each in instrument.scores
         )
@@ -24,13 +23,6 @@ class Answerer:
             item.id: [option.code for option in sorted(item.options, key=_rank)]
             for item in instrument.questions
         }
-
-    def next_item(self, answers: Answers) -> Item | None:
-        if not self.branches:
-            questions = self.instrument.questions
-            return questions[len(answers)] if len(answers) < len(questions) else None
-        shown = route(self.instrument, answers).shown
-        return next((item for item in shown if item.is_question and item.id not in answers), None)
 
     def value(self, item: Item, answers: Answers, level: float, random: Random) -> Value | None:
         """Answer for someone whose `level` is above 0 if they are better than most."""

@@ -1,0 +1,1 @@
+"""Invented people who answer on the real engine. No real person is behind any of it."""

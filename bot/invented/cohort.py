@@ -1,0 +1,94 @@
+"""Filling a database with what a study leaves when invented people take part."""
+
+import os
+import signal
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import partial
+from multiprocessing import get_context
+
+from bot.invented.household import Household, chat_id_of, code_of
+from bot.invented.simulation import Simulation
+from bot.invented.ways_of_life import WAYS_OF_LIFE, WayOfLife
+from bot.storage.database import meta
+from bot.storage.database.connection import Connection, empty_wal
+from bot.storage.database.opening import open_in_memory
+from bot.storage.research.copying import Copy, Rows, read_participant, write_participant
+from bot.storage.turns import definitions
+from bot.study.model import Study
+
+_PEOPLE_A_BATCH = 4
+_DAYS_WORTH_A_PROCESS = 2000  # Of people's lives. Fewer take less time than it takes to start.
+
+Progress = Callable[[int, int], None]  # People done, and how many there are.
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The same recipe and study give the same rows."""
+
+    people: int
+    start: datetime
+    end: datetime
+    joins_within: timedelta = timedelta(days=7)
+    ways: tuple[WayOfLife, ...] = WAYS_OF_LIFE  # Taken in turn.
+    seed: int = 0
+
+    def way_of(self, index: int) -> WayOfLife:
+        return self.ways[index % len(self.ways)]
+
+
+def fill(
+    db: Connection,
+    study: Study,
+    recipe: Recipe,
+    *,
+    times: int = 1,
+    frozen: bool = False,
+    progress: Progress | None = None,
+) -> None:
+    """Add the cohort, `times` over, to a study with no real people. Frozen, it is never due."""
+    meta.mark_invented(db)
+    definitions.adopt(db, study, recipe.start)
+    for index, rows in enumerate(_lives(study, recipe)):
+        numbers = range(index, recipe.people * times, recipe.people)
+        copies = (Copy(code_of(each), chat_id_of(each) - chat_id_of(index)) for each in numbers)
+        write_participant(db, rows, copies, frozen=frozen)
+        if progress:
+            progress(index + 1, recipe.people)
+    empty_wal(db, wait=False)
+
+
+def _lives(study: Study, recipe: Recipe) -> Iterator[Rows]:
+    """No household has any bearing on the next, so they can be lived side by side."""
+    everyone, live = range(recipe.people), partial(_live, study, recipe)
+    days = recipe.people * (recipe.end - recipe.start).days
+    workers = min(os.cpu_count() or 1, days // _DAYS_WORTH_A_PROCESS)
+    if workers < 2:
+        yield from live(everyone)
+        return
+    batches = [everyone[start : start + _PEOPLE_A_BATCH] for start in everyone[::_PEOPLE_A_BATCH]]
+    # Not forked, as the demo has threads. Ctrl-C is left to the parent.
+    pool = ProcessPoolExecutor(
+        workers, get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    )
+    try:
+        for batch in pool.map(live, batches):
+            yield from batch
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _live(study: Study, recipe: Recipe, indexes: range) -> list[Rows]:
+    with closing(open_in_memory()) as db:
+        study, lives = definitions.adopt(db, study, recipe.start), []
+        for index in indexes:
+            simulation = Simulation(db, study, recipe.start, f"{recipe.seed}/{index}")
+            household = Household(simulation, index, recipe.way_of(index), recipe.seed)
+            simulation.begin(household.live(recipe.joins_within))
+            simulation.run_until(recipe.end)
+            lives.append(read_participant(simulation.db, household.code))
+        return lives

@@ -1,0 +1,123 @@
+"""The real engine on a database, with a clock that jumps from one happening to the next."""
+
+import heapq
+from collections import deque
+from collections.abc import Callable, Iterator
+from datetime import datetime, timedelta
+from itertools import count
+from random import Random
+
+from bot.conversation.effects import Effects, Parcel, Receipt, SendReminder
+from bot.conversation.events import ChatEvent, Tapped
+from bot.invented.phone import Phone
+from bot.invented.quick_taps import QuickTaps
+from bot.service.turns import Turns
+from bot.storage.database.connection import Connection
+from bot.storage.turns import invitations
+from bot.storage.turns.states import next_due_at
+from bot.study.model import Study
+from bot.telegram.updates import Update
+
+Life = Iterator[timedelta]  # It acts, and then says how long until it acts again.
+# Called after each turn, with what caused it (None for the sweep) and what reached the phones.
+Watcher = Callable[[ChatEvent | None, list[Parcel]], None]
+_SWEEP_BATCH = 100
+
+
+class SeededHost:
+    def __init__(self, random: Random) -> None:
+        self._random = random
+
+    def new_id(self) -> int:
+        return self._random.randrange(1, 2**48)
+
+    def new_code(self) -> str:
+        return f"invented-{self._random.getrandbits(40):x}"
+
+    def new_secret(self) -> str:
+        return f"{self._random.getrandbits(128):032x}"
+
+    def link(self, secret: str) -> str:
+        return invitations.link("invented_bot", secret)
+
+
+class Simulation:
+    def __init__(self, db: Connection, study: Study, now: datetime, seed: str) -> None:
+        self._db, self.study, self.now = db, study, now
+        self.host = SeededHost(Random(f"host/{seed}"))  # noqa: S311
+        self.watcher: Watcher | None = None  # With one, every turn is stored at once.
+        self._turns = Turns(study, self.host)
+        self._phones: dict[int, Phone] = {}
+        self._agenda: list[tuple[datetime, int, Life]] = []
+        self._numbers = count(1)
+        self._quick: QuickTaps | None = None
+
+    @property
+    def db(self) -> Connection:
+        """The database, brought up to date."""
+        if quick := self._quick:
+            self._quick = None
+            quick.store(Effects(), self.now)
+        return self._db
+
+    def phone(self, chat_id: int) -> Phone:
+        return self._phones.setdefault(chat_id, Phone(chat_id))
+
+    def begin(self, life: Life) -> None:
+        heapq.heappush(self._agenda, (self.now, next(self._numbers), life))
+
+    def restart(self, study: Study, down_for: timedelta) -> None:
+        self.study, self._turns = study, Turns(study, self.host)
+        self.now += down_for
+
+    def run_until(self, end: datetime) -> None:
+        while self._agenda and self._agenda[0][0] <= end:
+            moment, _number, life = heapq.heappop(self._agenda)
+            self._pass_time(moment)
+            if (pause := next(life, None)) is not None:
+                heapq.heappush(self._agenda, (self.now + pause, next(self._numbers), life))
+        self._pass_time(end)
+
+    def receive(self, event: ChatEvent, *, quickly: bool = False) -> None:
+        """Take a turn. A tap may go `quickly` if it needs nothing looked up, as a link does."""
+        if quickly and isinstance(event, Tapped) and self.watcher is None:
+            self._tap_quickly(event)
+            return
+        update = Update(next(self._numbers), event.chat_id, event)
+        self._deliver(event, self._turns.process(self.db, updates=[(update, self.now)]).parcels)
+
+    def _tap_quickly(self, tap: Tapped) -> None:
+        if self._quick is None or self._quick.chat_id != tap.chat_id:
+            self._quick = QuickTaps(self.db, tap.chat_id, self.now)
+        quick, phone = self._quick, self.phone(tap.chat_id)
+        effects = quick.take(self.study, self.host, tap, self.now, phone.moved_at)
+        if quick.hold(effects, self.now):
+            for envelope in effects.envelopes:
+                phone.take(Parcel(0, envelope), self.now)
+        else:
+            self._quick = None
+            self._deliver(tap, quick.store(effects, self.now))
+
+    def _pass_time(self, until: datetime) -> None:
+        until = max(until, self.now)
+        # A run of taps is broken off only for what falls due in its own household.
+        if self._quick is None or (self._quick.due_at or until) <= until:
+            while (due := next_due_at(self.db)) and due <= until:
+                self.now = max(self.now, due)
+                self._deliver(None, self._turns.sweep(self.db, self.now, _SWEEP_BATCH).parcels)
+        self.now = until
+
+    def _deliver(self, cause: ChatEvent | None, parcels: list[Parcel]) -> None:
+        waiting, arrived = deque(parcels), []
+        while waiting:
+            receipts = [self._hand_over(waiting.popleft()) for _ in range(len(waiting))]
+            arrived += [each.parcel for each in receipts if each.fate == "delivered"]
+            waiting += self._turns.process(self.db, [(each, self.now) for each in receipts]).parcels
+        if self.watcher:
+            self.watcher(cause, arrived)
+
+    def _hand_over(self, parcel: Parcel) -> Receipt:
+        phone, message = self.phone(parcel.envelope.chat_id), parcel.envelope.message
+        if isinstance(message, SendReminder) and self.now > message.timely_until:
+            return Receipt(parcel, "lapsed")
+        return Receipt(parcel, "blocked") if phone.is_blocking else phone.take(parcel, self.now)

@@ -1,0 +1,77 @@
+from datetime import timedelta
+
+import pytest
+
+from bot.errors import UserError
+from bot.instruments.library import Library
+from bot.invented.cohort import Recipe, fill
+from bot.invented.household import chat_id_of, code_of
+from bot.invented.simulation import Simulation
+from bot.invented.ways_of_life import STEADY
+from bot.storage.database.times import to_ms
+from bot.storage.turns.states import next_due_at
+from tests.support.invented import EVERY_TYPE
+from tests.support.world import COMPACT, schedule_of, study_text
+
+TABLES = ("accounts", "participants", "roles", "tracks", "waves", "attempts", "answers", "scores")
+
+
+def dump(world):
+    return {table: world.rows(f"SELECT * FROM {table}") for table in TABLES}
+
+
+def test_quick_taps_leave_the_rows_that_single_turns_do(make_world, monkeypatch):
+    study = study_text(schedule_of("funcap27", "whodas12_proxy", "mixed"), COMPACT)
+    quick, single = (make_world(study, instruments={"mixed": EVERY_TYPE}) for _ in range(2))
+    quick.invent(8, days=50)
+    watched = property(lambda _self: lambda *_turn: None, lambda *_value: None)
+    monkeypatch.setattr(Simulation, "watcher", watched, raising=False)
+    single.invent(8, days=50)
+    assert len(dump(quick)["answers"]) > 400
+    assert dump(quick) == dump(single)
+
+
+def test_the_engine_finds_nothing_to_mend_in_a_cohort(make_world):
+    world = make_world(study_text(schedule_of("coop", "whodas12_proxy")))
+    world.invent(8)
+    before = dump(world)
+    assert next_due_at(world.db) > world.now
+    world.db.execute("UPDATE participants SET due_at = ? WHERE due_at NOT NULL", [to_ms(world.now)])
+    world.sweep()
+    assert dump(world) == before
+
+
+def test_steady_people_finish_every_shipped_instrument_and_every_type_of_item(make_world):
+    names = [*Library().ids(), "mixed"]
+    world = make_world(study_text(schedule_of(*names)), instruments={"mixed": EVERY_TYPE})
+    world.invent(2, days=10, ways=(STEADY,))
+    assert world.rows("SELECT outcome, count(*) FROM waves GROUP BY 1") == [
+        ("complete", 2 * len(names))
+    ]
+    assert world.rows("SELECT count(*) FROM answers WHERE value IS NULL") == [(0,)]
+
+
+def test_copies_are_people_of_their_own_who_can_go_on(world):
+    recipe = Recipe(2, world.now - timedelta(days=20), world.now, ways=(STEADY,))
+    fill(world.db, world.study, recipe, times=3)
+    world.wait(days=19)
+    phone = world.phone(chat_id_of(4))
+    phone.tap("Good")
+    phone.answer("4", 27)
+    assert world.rows(
+        """SELECT code FROM participants JOIN waves ON id = participant_id
+        WHERE number = 2 AND outcome = 'complete'"""
+    ) == [(code_of(4),)]
+    assert world.rows("SELECT sum(people) FROM score_tallies WHERE wave = 1") == [(6 * 9,)]
+    assert world.rows("PRAGMA foreign_key_check") == []
+
+
+def test_a_frozen_cohort_is_never_due(world):
+    fill(world.db, world.study, Recipe(2, world.now - timedelta(days=9), world.now), frozen=True)
+    assert next_due_at(world.db) is None
+
+
+def test_a_study_with_real_participants_is_refused(world):
+    world.phone().join()
+    with pytest.raises(UserError, match="has real participants"):
+        world.invent(1)
