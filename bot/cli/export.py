@@ -1,18 +1,14 @@
 """pacebot export"""
 
-import sys
 from pathlib import Path
 
 import click
-from rich.console import Console
-from rich.progress import Progress
 
-from bot.cli.options import study_option
+from bot.cli.options import refuse_encrypted_folder, study_option
+from bot.cli.output import progress_shown
 from bot.clock import system_clock
-from bot.errors import UserError
 from bot.exporters.export import FORMATS, export
 from bot.storage.database.audit import COMMAND_LINE
-from bot.storage.database.folder import backup_folder, database_path
 from bot.storage.database.opening import study_database
 
 
@@ -36,11 +32,8 @@ from bot.storage.database.opening import study_database
 @study_option
 def command(out: Path, file_format: str, history: bool, folder: Path) -> None:
     """Write the study's data to files, and print their names. Safe while the bot runs."""
-    if out.resolve() in (database_path(folder).parent.resolve(), backup_folder(folder).resolve()):
-        raise UserError(f"{out}: that folder is for encrypted files only. Choose another.")
-    bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
-    with study_database(folder) as db, bar:
-        task = bar.add_task("Exporting", total=None)
+    refuse_encrypted_folder(out, folder)
+    with study_database(folder) as db, progress_shown("Exporting") as progress:
         paths = export(
             db,
             folder,
@@ -49,7 +42,7 @@ def command(out: Path, file_format: str, history: bool, folder: Path) -> None:
             history=history,
             actor=COMMAND_LINE,
             now=system_clock(),
-            progress=lambda done, total: bar.update(task, completed=done, total=total),
+            progress=progress,
         )
     for path in paths:
         click.echo(path)

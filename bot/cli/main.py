@@ -9,8 +9,8 @@ from bot.errors import UserError
 
 # Each lives in the module of its name, imported on use: the running bot stays small.
 COMMANDS = (
-    "demo", "init", "check", "run", "instruments", "score", "import", "invite", "status",
-    "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
+    "demo", "init", "check", "rehearse", "run", "instruments", "score", "import", "invite",
+    "status", "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
 )  # fmt: skip
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from bot.errors import UserError
+from bot.storage.database.folder import backup_folder, database_path
 
 _study = partial(
     click.option,
@@ -26,3 +27,8 @@ def parse_listen(address: str) -> tuple[str, int]:
     if not host or not port.isdecimal() or int(port) > 65535:
         raise UserError(f'--listen: "{address}" is not HOST:PORT. Write it like 127.0.0.1:8080.')
     return host.strip("[]"), int(port)
+
+
+def refuse_encrypted_folder(out: Path, folder: Path) -> None:
+    if out.resolve() in (database_path(folder).parent.resolve(), backup_folder(folder).resolve()):
+        raise UserError(f"{out}: that folder is for encrypted files only. Choose another.")

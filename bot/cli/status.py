@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from bot.cli.options import study_option
+from bot.cli.output import table_text
 from bot.clock import system_clock
 from bot.service.status import INVENTED_NOTICE, Status, health_in_words, read_status
 from bot.storage.database.opening import study_database
@@ -45,10 +46,8 @@ def _text(status: Status, zone: str) -> str:
 
 
 def _table(waves: list[WaveCounts]) -> str:
-    """Pad by hand: a table that fits itself to the terminal cuts figures off."""
     rows = [["wave", "opened", *_COLUMNS]] + [
         [f"{count:,}" for count in (each.wave, each.opened, *map(each.outcomes.get, _COLUMNS))]
         for each in waves
     ]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(" ".join(map(str.rjust, row, widths)) for row in rows)
+    return table_text(rows)

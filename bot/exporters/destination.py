@@ -24,7 +24,7 @@ class Destination:
         self.scratch = scratch  # Also for a library's temporary files, which hold answers too.
         self._out = out
         self._names: list[str] = []
-        self._earlier_files()
+        self.earlier = self._earlier_files()  # Those that will be replaced.
 
     def claim(self, name: str) -> Path:
         """Return where to write a file. Claim early, so that a refusal comes before the work."""

@@ -1,0 +1,32 @@
+"""What several commands print alike."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import click
+from rich.console import Console
+from rich.progress import Progress
+
+_LINES_OF_PROGRESS = 10
+
+
+def table_text(rows: list[list[str]]) -> str:
+    """Pad by hand: a table that fits itself to the terminal cuts figures off."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(" ".join(map(str.rjust, row, widths)) for row in rows)
+
+
+@contextmanager
+def progress_shown(label: str, *, always: bool = False) -> Iterator[Callable[[int, int], None]]:
+    """Show a bar on a terminal. Elsewhere show nothing, or with `always` a line for each tenth."""
+    is_terminal = sys.stderr.isatty()
+
+    def report(done: int, total: int) -> None:
+        bar.update(task, completed=done, total=total)
+        if always and not is_terminal and done * _LINES_OF_PROGRESS % total < _LINES_OF_PROGRESS:
+            click.echo(f"{label}: {done:,} of {total:,}", err=True)
+
+    with Progress(console=Console(stderr=True), transient=True, disable=not is_terminal) as bar:
+        task = bar.add_task(label, total=None)
+        yield report
