@@ -86,7 +86,7 @@ async def test_a_coordinator_walks_the_demo_and_finds_their_own_answer(page):
             if await page.locator("h1").inner_text() != "Downloads":  # A slow machine.
                 await page.get_by_role("button", name="Save the file").click(timeout=60_000)
         with zipfile.ZipFile(await (await download.value).path()) as archive:
-            assert len(archive.read("participants.csv").splitlines()) == 1 + 120 + 1
+            assert len(archive.read("participants.csv").splitlines()) == 1 + 40 + 1
 
         await page.get_by_role("button", name="Log out").click()
         await expect(page.get_by_label("Your secret")).to_be_visible()

@@ -131,7 +131,8 @@ def test_a_text_that_does_not_fit_is_refused(make_world, file_format, holder):
 def test_without_the_extra_only_spss_and_stata_are_refused(garden, tmp_path):
     def run(file_format):
         # None in sys.modules is how Python marks a package as absent.
-        script = "import sys; sys.modules.update(pandas=None, pyreadstat=None); import bot.__main__"
+        script = "import sys; sys.modules.update(pandas=None, pyreadstat=None)"
+        script += "; from bot.cli.main import main; main()"
         options = ["--study", garden.folder, "--out", tmp_path / "out", "--format", file_format]
         command = [sys.executable, "-c", script, "export", *options]
         env = os.environ | {"PACEBOT_KEY": KEY.digits}
