@@ -1,7 +1,6 @@
 """The docs name every command, option and setting, and their links and examples hold."""
 
 import re
-import tomllib
 from pathlib import Path
 from typing import get_args
 
@@ -13,7 +12,9 @@ from bot.cli.main import main
 from bot.conversation.commands import command_menu
 from bot.i18n import translator
 from bot.instruments import schema
+from bot.protocol.planned import VISIT_OUTCOMES
 from bot.protocol.records import WaveOutcome
+from bot.study.loader import load_study
 from bot.study.model import StudyFile
 
 ROOT = Path(__file__).parent.parent
@@ -37,7 +38,9 @@ def keys(model, prefix=""):
     for name, field in model.model_fields.items():
         kinds = (field.annotation, *get_args(field.annotation))
         inner = [each for each in kinds if isinstance(each, type) and issubclass(each, BaseModel)]
-        yield from keys(inner[0], f"{name}.") if inner and not prefix else [prefix + name]
+        yield from (
+            keys(inner[0], f"{name}.") if inner and not prefix else [prefix + (field.alias or name)]
+        )
 
 
 def test_every_command_and_option():
@@ -57,9 +60,10 @@ def test_every_environment_variable():
 
 def test_every_study_setting_and_outcome():
     expected = [*keys(StudyFile), *get_args(WaveOutcome)]
-    assert sorted(
-        re.findall(r"(?m)^\| `([a-z_.]+)` \|", page("study").partition("## Reminders")[0])
-    ) == sorted(expected)
+    firsts = re.findall(r"(?m)^\| (`[a-z_.`, ]+`) \|", page("study").partition("## Reminders")[0])
+    assert sorted(re.findall(r"[a-z_.]+", " ".join(firsts))) == sorted(expected)
+    further = re.findall(r"(?m)^\| `(\w+)`", page("protocols").partition("## Outcomes")[2])
+    assert {*further, *get_args(WaveOutcome)} == set(VISIT_OUTCOMES)
 
 
 def test_every_key_of_an_instrument_file():
@@ -76,14 +80,18 @@ def test_every_key_of_an_instrument_file():
 
 
 def test_every_chat_command():
+    on_request = {"instrument": "coop", "every": "on request"}
+    file = StudyFile.model_validate({"title": "Invented", "schedule": [on_request]})
     assert set(re.findall(r"(?m)^\| `/(\w+)`", page("participants"))) == set(
-        command_menu(translator("en"))
+        command_menu(translator("en"), file)
     )
 
 
-def test_the_example_study_is_valid():
-    example = re.search(r"```toml\n(.*?)```", page("study"), re.DOTALL)[1]
-    assert len(StudyFile.model_validate(tomllib.loads(example)).schedule) == 2
+@pytest.mark.parametrize("name", ["study", "protocols"])
+def test_the_example_study_is_valid(name, tmp_path):
+    example = re.search(r"```toml\n(.*?)```", page(name), re.DOTALL)[1]
+    (tmp_path / "study.toml").write_text(example, encoding="utf-8")
+    assert len(load_study(tmp_path).file.schedule) == 2
 
 
 def test_the_readme_lists_every_page():

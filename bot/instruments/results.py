@@ -1,5 +1,6 @@
 """A person's scores on one instrument over time."""
 
+from collections.abc import Set
 from dataclasses import dataclass
 from datetime import date
 
@@ -31,3 +32,9 @@ class Results:
     instrument: Instrument  # The version of the latest occasion.
     occasions: tuple[Occasion, ...]  # Oldest first; the last is the one reported on.
     about: str | None = None  # A carer's label for the person. None in their own chat.
+
+
+def is_scorable(instrument: Instrument, status: str, missing: Set[str]) -> bool:
+    """Say whether every score of the summary has a value. With none, being complete is enough."""
+    shown = {each.id for each in instrument.scores if each.kind != "detail"}
+    return shown.isdisjoint(missing) if shown else status == "complete"

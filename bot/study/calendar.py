@@ -7,30 +7,36 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-_SPAN = re.compile(r"(\d+)\s*(day|week|month)s?")
-_LONGEST_DAYS = 50 * 366
+_SPAN = re.compile(r"([+-]?\d{1,9})\s*(day|week|month|year)s?")
+LONGEST_DAYS = 50 * 12 * 31
 DAY = timedelta(days=1)
 
 
 @dataclass(frozen=True, slots=True)
 class Span:
-    """A number of calendar days or months."""
+    """A number of calendar days or months. A negative one counts back."""
 
     count: int
     unit: Literal["day", "month"]
 
     @classmethod
     def parse(cls, text: object) -> "Span":
-        match = _SPAN.fullmatch(str(text).strip().lower())
+        match = _SPAN.fullmatch(str(text).strip().lower().replace("−", "-"))
         if not match:
             raise ValueError(
-                f'"{text}" is no length of time. Write "3 days", "2 weeks" or "1 month"'
+                f'"{text}" is no length of time. Write "3 days", "2 weeks", "1 month" or "1 year"'
             )
-        count, unit = int(match[1]), match[2]
-        span = cls(count * (7 if unit == "week" else 1), "month" if unit == "month" else "day")
-        if span.most_days > _LONGEST_DAYS:
+        count = int(match[1]) * {"week": 7, "year": 12}.get(match[2], 1)
+        span = cls(count, "day" if match[2] in ("day", "week") else "month")
+        if abs(span.most_days) > LONGEST_DAYS:
             raise ValueError(f'"{text}" is too long. Use at most 50 years')
         return span
+
+    @property
+    def in_words(self) -> str:
+        weeks, days = divmod(self.count, 7)
+        is_weeks = self.unit == "day" and weeks and not days
+        return f"{weeks} week{'' if abs(weeks) == 1 else 's'}" if is_weeks else str(self)
 
     @property
     def most_days(self) -> int:
@@ -40,7 +46,7 @@ class Span:
         return Span(self.count * times, self.unit)
 
     def __str__(self) -> str:
-        return f"{self.count} {self.unit}{'' if self.count == 1 else 's'}"
+        return f"{self.count} {self.unit}{'' if abs(self.count) == 1 else 's'}"
 
     def after(self, day: date) -> date:
         """Count on from `day`. A month that is too short gives its last day."""
@@ -74,3 +80,15 @@ def next_at_minute(earliest: datetime, minute: int, zone: str) -> datetime:
 def later(moment: datetime, span: Span, zone: str) -> datetime:
     """Move on by `span` to the same local time, in whole minutes as people are shown it."""
     return at_minute(span.after(local(moment, zone).date()), minute_of_day(moment, zone), zone)
+
+
+def read_day(value: object) -> date:
+    """Read year-month-day. In any other order, the day and the month could be mixed up."""
+    match = re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)([ T]00:00(:00)?)?", str(value).strip())
+    try:
+        day = date(*map(int, match.group(1, 2, 3))) if match else None
+    except ValueError:
+        day = None
+    if day is None or not 1900 <= day.year <= 2200:
+        raise ValueError(f'"{value}" is no date. Write year-month-day, such as 2027-06-30')
+    return day

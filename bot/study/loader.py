@@ -10,6 +10,7 @@ from bot.files.validation import validate
 from bot.i18n import available_languages, translator
 from bot.instruments.library import Library
 from bot.instruments.model import Instrument
+from bot.study.contradictions import contradictions
 from bot.study.model import Study, StudyFile
 
 STUDY_FILE = "study.toml"
@@ -35,7 +36,11 @@ def load_study_file(folder: Path) -> StudyFile:
 def load_study(folder: Path) -> Study:
     file = load_study_file(folder)
     _check_languages(file, folder)
-    return Study(folder, file, _scheduled_instruments(file, folder))
+    study = Study(folder, file, _scheduled_instruments(file, folder))
+    if problems := dict(contradictions(study)):
+        lines = (f"{folder / STUDY_FILE}: {key}: {mend}" for key, mend in problems.items())
+        raise UserError("\n".join(lines))
+    return study
 
 
 def _check_languages(file: StudyFile, folder: Path) -> None:
@@ -56,16 +61,13 @@ def _check_languages(file: StudyFile, folder: Path) -> None:
 def _scheduled_instruments(file: StudyFile, folder: Path) -> dict[str, Instrument]:
     library = Library(folder)
     instruments: dict[str, Instrument] = {}
-    for number, plan in enumerate(file.schedule, 1):
-        place = f"{folder / STUDY_FILE}: schedule[{number}].instrument"
-        if plan.instrument in instruments:
-            raise UserError(
-                f'{place}: "{plan.instrument}" is scheduled twice. Keep one entry for it.'
-            )
+    keys = {"screening": file.screening.instrument} if file.screening else {}
+    keys |= {f"schedule[{at}]": plan.instrument for at, plan in enumerate(file.schedule, 1)}
+    for key, name in keys.items():
         try:
-            instruments[plan.instrument] = library.get(plan.instrument)
+            instruments[name] = library.get(name)
         except UserError as error:
-            if plan.instrument in library.ids():
+            if name in library.ids():
                 raise
-            raise UserError(f"{place}: {error}") from None
+            raise UserError(f"{folder / STUDY_FILE}: {key}.instrument: {error}") from None
     return instruments

@@ -1,7 +1,7 @@
 """The study file, and the study that it describes."""
 
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -10,8 +10,6 @@ from zoneinfo import available_timezones
 from pydantic import (
     BeforeValidator,
     Field,
-    PlainSerializer,
-    PlainValidator,
     field_validator,
     model_validator,
 )
@@ -19,54 +17,18 @@ from pydantic import (
 from bot.errors import suggest
 from bot.instruments.model import Frozen, Instrument
 from bot.language_tags import base_language
-from bot.study.calendar import Span
+from bot.study.conditions import Condition
+from bot.study.fields import FieldKind
+from bot.study.plans import NO_TIME, SCREENING_VISIT, Plan, Screening
+from bot.study.series import Series, series_of
+from bot.study.settings import Count, Day, Name, Word, Wording, label
 
-ANY_LANGUAGE = "*"
 LONGEST_SLIP_GUARD_MS = 10_000
 CardLayout = Literal["full", "compact"]
 
 
-def _by_language(value: object) -> dict[str, str]:
-    table = {ANY_LANGUAGE: value} if isinstance(value, str) else value
-    if not isinstance(table, dict) or not all(isinstance(text, str) for text in table.values()):
-        raise ValueError('write a text in quotes, or a table such as { en = "…", nb = "…" }')
-    return {base_language(key): text.strip() for key, text in table.items() if text.strip()}
-
-
-def _rhythm(value: object) -> Span | None:
-    if str(value).strip().lower() == "once":
-        return None
-    try:
-        return _window(value)
-    except ValueError as error:
-        raise ValueError(f'{error}, or "once"') from None
-
-
-def _window(value: object) -> Span:
-    span = Span.parse(value)
-    if span.count == 0:
-        raise ValueError(f'"{value}" leaves no time. Write at least "1 day"')
-    return span
-
-
-def _word(value: object) -> object:
-    return value.strip().lower() if isinstance(value, str) else value
-
-
-def _label(value: object) -> object:
-    if isinstance(value, float):
-        raise ValueError("put this in quotes. Without them, 1.10 is read as 1.1")
-    return str(value).strip() if isinstance(value, str | int | date) else value
-
-
-Wording = Annotated[dict[str, str], BeforeValidator(_by_language)]
-_AS_TEXT = PlainSerializer(lambda span: str(span or "once"))
-Window = Annotated[Span, PlainValidator(_window), _AS_TEXT]
-Count = Annotated[int, Field(ge=1, le=10_000)]
-
-
 class Consent(Frozen):
-    version: Annotated[str, BeforeValidator(_label), Field(min_length=1)] = "1"
+    version: Annotated[str, BeforeValidator(label), Field(min_length=1)] = "1"
     text: Wording = {}
     details: Wording = {}
     carer_text: Wording = {}
@@ -88,7 +50,7 @@ class Bursts(Frozen):
 
 
 class Pacing(Frozen):
-    cards: Annotated[CardLayout, BeforeValidator(_word)] = "full"
+    cards: Annotated[CardLayout, Word] = "full"
     bursts: Bursts = Bursts()
     nudges: Annotated[int, Field(ge=0, le=10)] = 2
     slip_guard_ms: Annotated[int, Field(ge=0, le=LONGEST_SLIP_GUARD_MS)] = 500
@@ -102,58 +64,65 @@ class Backups(Frozen):
     keep: Annotated[int, Field(ge=0, le=3660)] = 14
 
 
-class Plan(Frozen):
-    """One [[schedule]] entry."""
-
-    instrument: Annotated[str, BeforeValidator(_word)]
-    every: Annotated[Span | None, PlainValidator(_rhythm), _AS_TEXT] = Span(1, "month")
-    start_after: Annotated[Span, PlainValidator(Span.parse), _AS_TEXT] = Span(0, "day")
-    start_within: Window = Span(14, "day")
-    finish_within: Window = Span(14, "day")
-    times: Count | None = None
-
-    @model_validator(mode="after")
-    def _once_is_once(self) -> Self:
-        if self.every is None and self.times not in (None, 1):
-            raise ValueError(f'every = "once" cannot have times = {self.times}. Remove one of them')
-        return self
-
-    @property
-    def rhythm(self) -> str:
-        """All that decides when waves open."""
-        return f"{self.every}|{self.start_after}|{self.times}"
-
-    def day_of(self, index: int, joined: date) -> date:
-        """Date an occurrence, from 0. Each counts from joining, so 31 January keeps its 31st."""
-        since_first = (self.every or Span(0, "day")) * index
-        if since_first.unit == self.start_after.unit:
-            return Span(since_first.count + self.start_after.count, since_first.unit).after(joined)
-        return since_first.after(self.start_after.after(joined))
-
-    def first_day_from(self, earliest: date, joined: date) -> date:
-        """Date the first occurrence that is not before `earliest`."""
-        first = self.day_of(0, joined)
-        if self.every is None:
-            return max(first, earliest)
-        index = max(0, (earliest - first).days // self.every.most_days - 1)
-        while (day := self.day_of(index, joined)) < earliest:
-            index += 1
-        return day
-
-
 class StudyFile(Frozen):
     title: Annotated[Wording, Field(min_length=1)]
     contact: Wording = {}
     languages: Annotated[tuple[str, ...], Field(min_length=1)] = ("en", "nb")
     timezone: str = "UTC"
-    enrolment: Annotated[Literal["open", "invite"], BeforeValidator(_word)] = "open"
+    enrolment: Annotated[Literal["open", "invite"], Word] = "open"
     show_scores: bool = True
     extra_attempts: bool = True
+    enrol_until: Day | None = None
+    ends: Day | None = None
     consent: Consent = Consent()
     safety: Safety = Safety()
     pacing: Pacing = Pacing()
     backups: Backups = Backups()
+    fields: dict[Name, FieldKind] = {}
+    screening: Screening | None = None
     schedule: Annotated[tuple[Plan, ...], Field(min_length=1)]
+
+    @cached_property
+    def series(self) -> list[Series]:
+        """List all planned visits, the screening first."""
+        first = [self.screening.plan] if self.screening else []
+        return [
+            *(Series(plan, NO_TIME, SCREENING_VISIT, is_screening=True) for plan in first),
+            *series_of(self.schedule),
+        ]
+
+    @cached_property
+    def _series_by_visit(self) -> dict[str, list[Series]]:
+        return {}
+
+    def series_with(self, visit: str) -> list[Series]:
+        if visit not in self._series_by_visit:
+            self._series_by_visit[visit] = [
+                each for each in self.series if any(name == visit for _, name in each.visits())
+            ]
+        return self._series_by_visit[visit]
+
+    @property
+    def instrument_ids(self) -> list[str]:
+        entries = [*([self.screening.plan] if self.screening else []), *self.schedule]
+        return list(dict.fromkeys(each.instrument for each in entries))
+
+    @property
+    def conditions(self) -> dict[str, str]:
+        """Give each condition by its key."""
+        texts = {"screening.eligible_if": self.screening and self.screening.eligible_if}
+        for number, plan in enumerate(self.schedule, 1):
+            texts[f"schedule[{number}].only_if"] = plan.only_if
+        return {key: text for key, text in texts.items() if isinstance(text, str) and text}
+
+    def plan_key(self, series: Series) -> tuple[str, str]:
+        """Name a series for the database. A later end plans visits anew, so it is a part."""
+        return series.instrument, series.key + (f"|{self.ends}" if self.ends else "")
+
+    def with_changes(self, **changes: object) -> "StudyFile":
+        """Copy it. pydantic's own copy would take along what was worked out from the original."""
+        stated = {key: getattr(self, key) for key in self.model_fields_set}
+        return StudyFile.model_construct(**(stated | changes))  # type: ignore[arg-type]
 
     @field_validator("languages")
     @classmethod
@@ -179,10 +148,26 @@ class Study:
     instruments: dict[str, Instrument]  # The scheduled ones, as their files stand today.
     # From the database, once the bot runs: each version ever used, and when each plan began.
     versions: dict[tuple[str, str], Instrument] = field(default_factory=dict)
-    planned_since: dict[str, datetime] = field(default_factory=dict)
+    planned_since: dict[tuple[str, str], datetime] = field(default_factory=dict)
 
     def plan(self, instrument: str) -> Plan | None:
-        return next((plan for plan in self.file.schedule if plan.instrument == instrument), None)
+        """Find the entry whose windows hold for an attempt outside a wave."""
+        plans = [*self.file.schedule, *(each.plan for each in self.file.series)]
+        theirs = [plan for plan in plans if plan.instrument == instrument]
+        return max(theirs, key=lambda plan: plan.is_on_request, default=None)
+
+    def condition(self, text: str) -> Condition:
+        if text not in self._conditions:
+            self._conditions[text] = Condition(text, self.instruments)
+        return self._conditions[text]
+
+    @cached_property
+    def _conditions(self) -> dict[str, Condition]:
+        return {}
+
+    def __getstate__(self) -> dict[str, object]:
+        """Compiled conditions cannot be pickled for a rehearsal's processes."""
+        return {key: value for key, value in vars(self).items() if key != "_conditions"}
 
     def language(self, wanted: str | None) -> str:
         """Choose the study's language for an IETF tag or an earlier choice."""

@@ -23,10 +23,10 @@ def preview_of(folder: Path | None, instrument_ids: Sequence[str], scratch: Path
             if (study.folder / name).is_dir():
                 shutil.copytree(study.folder / name, scratch / name)
     # Nobody should need an invitation to look at their own study.
-    file = study.file.model_copy(update={"enrolment": "open", "backups": Backups(keep=0)})
+    file = study.file.with_changes(enrolment="open", backups=Backups(keep=0), enrol_until=None)
     if instrument_ids:
         chosen = {each.id: each for each in map(Library(study.folder).get, instrument_ids)}
         monthly = new_study_file().schedule[0]
         schedule = tuple(monthly.model_copy(update={"instrument": name}) for name in chosen)
-        return Study(scratch, file.model_copy(update={"schedule": schedule}), chosen)
+        return Study(scratch, file.with_changes(schedule=schedule, screening=None), chosen)
     return replace(study, folder=scratch, file=file)

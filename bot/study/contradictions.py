@@ -1,0 +1,101 @@
+"""What makes a protocol impossible although each of its keys is valid."""
+
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+
+from bot.errors import UserError, suggest
+from bot.study.model import Study, StudyFile
+from bot.study.plans import AFTER_VISIT, JOINING
+from bot.study.series import Series
+
+Problem = tuple[str, str]  # The key, and what to mend.
+# The columns that stand beside the fields in an export.
+TAKEN_NAMES = frozenset(
+    """participant status joined_at ended_at language timezone consent_version consented_at
+    consent_given_by resting reachable has_carer end_reason screening instrument visit wave attempt
+    planned_on planned_day answered_on study_day outcome in_window scorable source score value
+    baseline change instrument_version joining true false and or not""".split()  # noqa: SIM905
+)
+
+
+def contradictions(study: Study) -> Iterator[Problem]:
+    file = study.file
+    for name in sorted(TAKEN_NAMES & file.fields.keys()):
+        yield f"fields.{name}", "pacebot uses that name itself. Choose another."
+    if file.enrol_until and file.ends and file.ends < file.enrol_until:
+        yield "ends", "this is before enrol_until. Move one of them."
+    yield from _anchors(file)
+    yield from _names(file)
+    for key, text in file.conditions.items():
+        try:
+            study.condition(text).check(file.fields, study.instruments)
+        except UserError as error:
+            yield key, str(error)
+    if file.screening and file.screening.eligible_if:
+        yield from _too_late_for_screening(study, file.screening.eligible_if)
+
+
+def _key(file: StudyFile, series: Series) -> str:
+    numbers = [number for number, plan in enumerate(file.schedule, 1) if plan is series.plan]
+    return f"schedule[{numbers[0]}]" if numbers else "screening"
+
+
+def _anchors(file: StudyFile) -> Iterator[Problem]:
+    dates = [name for name, kind in file.fields.items() if kind.type == "date"]
+    follows: dict[Series, list[Series]] = {}
+    for series in file.series:
+        key, anchor = f"{_key(file, series)}.from", series.plan.anchor
+        if anchor.startswith(AFTER_VISIT):
+            name = anchor.removeprefix(AFTER_VISIT)
+            follows[series] = file.series_with(name)
+            if not follows[series]:
+                known = [next(each.visits())[1] for each in file.series]
+                mend = suggest(name, known) or " `pacebot check --calendar` lists the visits."
+                yield key, f'there is no visit "{name}".{mend}'
+        elif anchor in file.fields and anchor not in dates:
+            yield key, f'the field "{anchor}" is no date. Give it type = "date".'
+        elif anchor not in (JOINING, *dates) and not anchor[:1].isdigit():
+            mend = suggest(anchor, [JOINING, *dates]) or (
+                f' Declare it under [fields] as {{ type = "date" }}, or write "{JOINING}", '
+                f'"{AFTER_VISIT}NAME" or a date.'
+            )
+            yield key, f'there is no date field "{anchor}".{mend}'
+    try:
+        TopologicalSorter(follows).prepare()
+    except CycleError as error:
+        mend = "this visit waits for itself to close. Count it from another, or rename it."
+        yield f"{_key(file, error.args[1][0])}.from", mend
+
+
+def _names(file: StudyFile) -> Iterator[Problem]:
+    """Two entries may share a visit, as where one rhythm hands over to the next."""
+    seen: dict[tuple[str, str], tuple[Series, int]] = {}
+    for series in file.series:
+        if series.is_plain and not file.screening:
+            continue
+        for index, name in series.visits():
+            other, its_index = seen.setdefault((series.instrument, name), (series, index))
+            if other is series:
+                continue
+            when = (series.plan.anchor, series.offsets(index), series.is_screening)
+            if when != (other.plan.anchor, other.offsets(its_index), other.is_screening):
+                mend = f"another time in {_key(file, other)}. Give one of them another name."
+                yield _key(file, series), f'the visit "{name}" of {series.instrument} means {mend}'
+                break
+            if series.key == other.key and series.plan.only_if == other.plan.only_if:
+                twice = (
+                    f'"{series.instrument}" is scheduled twice for "{name}". Remove one of them.'
+                )
+                yield f"{_key(file, series)}.instrument", twice
+                break
+
+
+def _too_late_for_screening(study: Study, text: str) -> Iterator[Problem]:
+    try:
+        asked = {instrument for instrument, _name in study.condition(text).results}
+    except UserError:
+        return  # It has been reported.
+    screening = study.file.screening
+    for name in sorted(asked & study.instruments.keys() - {screening and screening.instrument}):
+        mend = "Use only fields and the screening's own instrument."
+        yield "screening.eligible_if", f"{name} is not asked until screening is passed. {mend}"

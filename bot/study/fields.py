@@ -1,0 +1,83 @@
+"""Facts about a participant that staff set, such as an arm, a site or the day of a first dose."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from bot.errors import UserError, suggest
+from bot.instruments.model import Frozen
+from bot.study.calendar import read_day
+from bot.study.settings import Word, label
+
+FieldValue = str | int | float  # A date is year-month-day.
+Changes = dict[str, FieldValue | None]  # None clears a field.
+_LONGEST_TEXT = 200
+_WHOLE = re.compile(r"[+-]?[0-9]{1,15}(\.0)?")
+# 1,200 and 1.200 mean different things in different countries.
+_DECIMAL = re.compile(r"[+-]?(?![1-9][0-9]{0,2},[0-9]{3}$)[0-9]{1,15}([.,][0-9]+)?")
+
+
+class FieldKind(Frozen):
+    type: Annotated[Literal["text", "date", "integer", "decimal"], Word] = "text"
+    options: tuple[Annotated[str, BeforeValidator(label)], ...] = ()
+    blinded: bool = False
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if self.options and self.type != "text":
+            raise ValueError(f'options cannot go with type = "{self.type}". Remove one of them')
+        if "" in self.options or len({each.casefold() for each in self.options}) < len(
+            self.options
+        ):
+            raise ValueError("options: one is empty, or is there twice. Remove it")
+        return self
+
+    def read(self, text: str) -> FieldValue:
+        if self.options:
+            known = {each.casefold(): each for each in self.options}
+            if text.casefold() not in known:
+                raise ValueError(f'"{text}" is no option. Use one of {", ".join(self.options)}')
+            return known[text.casefold()]
+        if self.type == "date":
+            return read_day(text).isoformat()
+        if self.type == "integer":
+            if not _WHOLE.fullmatch(text):
+                raise ValueError(f'"{text}" is no whole number. Write digits only, such as 42')
+            return int(text.removesuffix(".0"))
+        if self.type == "decimal":
+            if not _DECIMAL.fullmatch(text):
+                raise ValueError(f'"{text}" is no number, or could be two. Write it like 1200.5')
+            return float(text.replace(",", "."))
+        if len(text) > _LONGEST_TEXT or not text.isprintable():
+            raise ValueError(f"write one line of at most {_LONGEST_TEXT} characters")
+        return text
+
+
+def read_field(kinds: Mapping[str, FieldKind], name: str, text: str) -> FieldValue | None:
+    if name not in kinds:
+        known = f" The study has {', '.join(kinds)}." if kinds else ""
+        mend = suggest(name, kinds) or f"{known} Declare it under [fields] in study.toml."
+        raise UserError(f'There is no field "{name}".{mend}')
+    try:
+        return kinds[name].read(" ".join(text.split())) if text.strip() else None
+    except ValueError as error:
+        raise UserError(f"{name}: {error}.") from None
+
+
+def read_assignments(kinds: Mapping[str, FieldKind], words: Iterable[str]) -> Changes:
+    """Read FIELD=VALUE from a command line."""
+    changes: Changes = {}
+    for word in words:
+        name, sign, text = word.partition("=")
+        if not sign:
+            raise UserError(f'"{word}" is not FIELD=VALUE. Write it like site=north.')
+        if (name := name.strip().lower()) in changes:
+            raise UserError(f"{name}: it is given twice. Keep one.")
+        changes[name] = read_field(kinds, name, text)
+    return changes
+
+
+def changed(fields: Mapping[str, FieldValue], changes: Changes) -> dict[str, FieldValue]:
+    return {name: value for name, value in {**fields, **changes}.items() if value is not None}
