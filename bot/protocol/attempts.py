@@ -1,10 +1,12 @@
 """Scoring an attempt as it closes, and changing one that has closed."""
 
 from bot.instruments.model import Instrument
+from bot.instruments.results import is_scorable
 from bot.instruments.scoring import score
 from bot.protocol.facts import AnswerGiven, AttemptScored
 from bot.protocol.progress import progress_of
 from bot.protocol.records import Attempt, Participant
+from bot.protocol.screening import judge_afresh
 from bot.protocol.tasks import pinned
 from bot.protocol.turn import Turn
 
@@ -27,6 +29,8 @@ def correct(turn: Turn, participant: Participant, attempt: Attempt, answer: Answ
     for wave in participant.waves:
         if wave.attempt == attempt.number and wave.outcome in ("complete", "partial"):
             wave.outcome = attempt.status
+    judge_afresh(participant)
+    participant.schedule_due_at = turn.now
 
 
 def score_attempt(turn: Turn, participant: Participant, attempt: Attempt) -> None:
@@ -40,7 +44,12 @@ def score_attempt(turn: Turn, participant: Participant, attempt: Attempt) -> Non
     else:
         attempt.status, attempt.finished_at = "complete", attempt.last_answer_at
         attempt.stopped_at = None
-    turn.record(AttemptScored(participant.id, attempt.number, score(instrument, attempt.answers)))
+    scores = score(instrument, attempt.answers)
+    turn.record(AttemptScored(participant.id, attempt.number, scores))
+    for wave in participant.waves:
+        if wave.attempt == attempt.number:
+            missing = {name for name, each in scores.items() if each.value is None}
+            wave.scorable = is_scorable(instrument, attempt.status, missing)
     track = participant.track(attempt.instrument)
     if has_summary(instrument, attempt) and attempt.number >= (track.result_attempt or 0):
         track.result_attempt, track.result_version = attempt.number, attempt.version

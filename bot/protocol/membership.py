@@ -1,12 +1,12 @@
 """Making and ending the ties between accounts and participants."""
 
 from bot.protocol.facts import Audited, ConsentGiven, LinksVoided, MessagesRecalled
-from bot.protocol.records import Participant, Role, Seat
+from bot.protocol.records import EndReason, Participant, Role, Seat
 from bot.protocol.reminders import plan_next_nudge, remind_participant_again
-from bot.protocol.schedule import skip_to_today
 from bot.protocol.tasks import all_tasks
+from bot.protocol.timeline import catch_up
 from bot.protocol.turn import News, Turn
-from bot.protocol.waves import catch_up, close, note_the_end
+from bot.protocol.waves import close
 
 
 def link_carer(turn: Turn, participant: Participant, carer: Role) -> None:
@@ -71,7 +71,6 @@ def unlink_carer(turn: Turn, participant: Participant, actor: str) -> None:
             close(turn, participant, task)
     take_reminders_back(turn, participant)
     _drop(turn, seat)
-    note_the_end(turn, participant)
     turn.record(Audited(actor, "carer_unlinked", participant.id))
     if actor != "carer":
         turn.inform(seat, News.NO_LONGER_CARER)
@@ -79,13 +78,16 @@ def unlink_carer(turn: Turn, participant: Participant, actor: str) -> None:
         tell_about_carer(turn, participant)
 
 
-def withdraw(turn: Turn, participant: Participant, actor: str) -> None:
+def withdraw(
+    turn: Turn, participant: Participant, actor: str, reason: EndReason = "request"
+) -> None:
     """Stop asking, and keep the answers. Whoever decides stays, to see or delete them later."""
     if participant.status == "withdrawn":
         return
     for task in all_tasks(turn, participant):
         close(turn, participant, task, "withdrawn")
     participant.status, participant.ended_at = "withdrawn", turn.now
+    participant.end_reason = reason
     if len(participant.roles) > 1:
         unlink_carer(turn, participant, actor)
     for role in participant.roles.values():
@@ -127,9 +129,10 @@ def consent(turn: Turn, seat: Seat, given: ConsentGiven) -> None:
     turn.record(given)
     turn.record(Audited(seat.actor, "consent", participant.id, f"version {given.version}"))
     if participant.status == "withdrawn" and seat.decides:
-        participant.status, participant.ended_at = "active", None
-        skip_to_today(turn, participant)
-    catch_up(turn, participant)
+        participant.status, participant.ended_at, participant.end_reason = "active", None, None
+        catch_up(turn, participant, late="after_withdrawal")
+    else:
+        catch_up(turn, participant)
 
 
 def change_leave(turn: Turn, own: Seat, helper: Seat, action: str) -> None:

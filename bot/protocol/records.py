@@ -5,6 +5,8 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Any, Literal
 
 from bot.instruments.model import Value
+from bot.protocol.history import History
+from bot.study.fields import FieldValue
 from bot.study.model import CardLayout
 
 SITTING_GAP = timedelta(minutes=30)
@@ -19,6 +21,8 @@ Respondent = Literal["self", "assisted", "proxy"]
 WaveOutcome = Literal[
     "open", "complete", "partial", "missed", "resting", "unreachable", "no_carer", "withdrawn"
 ]
+Screened = Literal["open", "waiting", "passed", "ineligible", "unfinished"]
+EndReason = Literal["completed", "ineligible", "not_screened", "request", "other"]
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -111,7 +115,6 @@ class Track:
     participant_id: int
     instrument: str
     waves: int = 0
-    last_day: date | None = None  # No wave opens on or before this day.
     result_attempt: int | None = None  # The latest attempt that has scores.
     result_version: str | None = None
     result_started_at: datetime | None = None
@@ -134,6 +137,12 @@ class Wave:
     last_reminded_at: datetime | None = None
     outcome: WaveOutcome = "open"
     closed_at: datetime | None = None
+    visit: str | None = None  # None only for a wave of format 1 whose dates imply none.
+    planned_on: date | None = None
+    closes_at: datetime | None = None  # The hard end.
+    in_window: bool = True
+    scorable: bool = False
+    lacked_consent: bool = False  # It went unanswered while a new text waited to be agreed to.
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -164,12 +173,16 @@ class Attempt:
     closed_at: datetime | None = None
     was_changed: bool = False  # Since it closed.
     follow_ups: list[str] = field(default_factory=list)  # Brought out by a change after closing.
+    visit: str | None = None  # Its wave's.
     # Current values. None means skipped.
     answers: dict[str, Value | None] = field(default_factory=dict, metadata=RELATED)
 
     @property
     def key(self) -> str:
         return f"{self.number}/{self.step}"
+
+    def join_wave(self, wave: Wave) -> None:
+        self.wave, self.visit, wave.attempt = wave.number, wave.visit, self.number
 
     def move_to(self, item: str | None) -> None:
         """Go to an item out of turn, or with None to the next. Buttons on screen become stale."""
@@ -193,6 +206,13 @@ class Participant:
     carer_suggested: bool = False
     carer_news: bool = False  # A carer joined or left while the participant was resting.
     due_at: datetime | None = None
+    schedule_due_at: datetime | None = None  # When a visit next has to be looked at.
+    screening: Screened | None = None  # None if they met none.
+    # Their schedule counts from this: joining, or passing screening.
+    started_at: datetime | None = None
+    started_on: date | None = None
+    end_reason: EndReason | None = None
+    fields: dict[str, FieldValue] = field(default_factory=dict)
     roles: dict[str, Role] = field(default_factory=dict, metadata=RELATED)
     tracks: dict[str, Track] = field(default_factory=dict, metadata=RELATED)
     # Only those that were open when the turn began or have been since, those that can still be
@@ -263,6 +283,7 @@ class State:
 
     accounts: dict[int, Account] = field(default_factory=dict)
     participants: dict[int, Participant] = field(default_factory=dict)
+    history: History = field(default_factory=History)
 
     def account_of(self, chat_id: int) -> Account | None:
         return next((each for each in self.accounts.values() if each.chat_id == chat_id), None)

@@ -17,11 +17,13 @@ class Task:
     wave: Wave | None
     attempt: Attempt | None
     deadline: datetime
+    is_on_request: bool = False
 
     @property
     def is_expected(self) -> bool:
-        """Nobody is reminded of an extra attempt that they only looked at."""
-        return bool(self.wave or (self.attempt and self.attempt.started_at))
+        """Nobody is reminded of a form on request, or of an extra attempt that they only saw."""
+        has_begun = bool(self.attempt and self.attempt.started_at)
+        return self.wave is not None or (has_begun and not self.is_on_request)
 
     def progress(self) -> Progress:
         return progress_of(self.instrument, self.attempt)
@@ -45,7 +47,7 @@ def all_tasks(turn: Turn, participant: Participant) -> list[Task]:
             instrument = turn.study.instruments.get(wave.instrument) or pinned(turn, wave)
             tasks.append(Task(instrument, wave, None, wave.start_by))
     tasks += [
-        Task(pinned(turn, attempt), None, attempt, attempt.finish_by)
+        Task(pinned(turn, attempt), None, attempt, attempt.finish_by, _is_on_request(turn, attempt))
         for attempt in participant.open_attempts()
         if attempt.wave is None
     ]
@@ -53,11 +55,17 @@ def all_tasks(turn: Turn, participant: Participant) -> list[Task]:
     return sorted(
         tasks,
         key=lambda task: (
+            not task.is_expected,
             task.attempt is None,
             task.wave.opened_at if task.wave else turn.now,
             order.get(task.instrument.id, -1),
         ),
     )
+
+
+def _is_on_request(turn: Turn, attempt: Attempt) -> bool:
+    plan = turn.study.plan(attempt.instrument)
+    return plan is not None and plan.is_on_request
 
 
 def responsible(participant: Participant, instrument: Instrument) -> Role | None:
@@ -125,6 +133,7 @@ def tasks_of(turn: Turn, seat: Seat) -> list[Task]:
         task
         for task in tasks
         if task.instrument.id != seat.sitting.chosen and is_asked(seat, task.instrument)
+        if not task.is_on_request  # It waits under /report.
     ]
 
 
@@ -150,10 +159,10 @@ def attempt_for(turn: Turn, participant: Participant, task: Task) -> Attempt:
         number=participant.attempts_made,
         instrument=task.instrument.id,
         version=task.instrument.version,
-        wave=task.wave.number if task.wave else None,
+        wave=None,
         finish_by=task.deadline,
     )
     participant.attempts.append(attempt)
     if task.wave:
-        task.wave.attempt = attempt.number
+        attempt.join_wave(task.wave)
     return attempt

@@ -5,7 +5,8 @@ from datetime import datetime
 from enum import Enum, auto
 
 from bot.protocol.facts import Fact
-from bot.protocol.records import Seat, State
+from bot.protocol.records import Participant, Seat, State
+from bot.study.calendar import local
 from bot.study.model import Study
 
 
@@ -30,6 +31,10 @@ class Turn:
 
     def record(self, fact: Fact) -> None:
         self.facts.append(fact)
+
+    def has_ended(self, participant: Participant) -> bool:
+        ends = self.study.file.ends
+        return ends is not None and local(self.now, participant.timezone).date() > ends
 
     def inform(self, seat: Seat, news: News) -> bool:
         """Pass news on, unless the account must be left alone. Say whether it was."""

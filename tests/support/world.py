@@ -129,7 +129,7 @@ class Phone:
         """Go from the link to the first question, in English."""
         self.send(f"/start {link.rpartition('=')[2]}".strip())
         self.tap("I agree")
-        if "Partner" in self.card.labels or "Friend" in self.card.labels:
+        if self.last.buttons and {"Partner", "Friend"} & {*self.card.labels}:
             self.tap(self.card.labels[0])
         if energy:
             self.start_sitting(energy)
@@ -201,6 +201,9 @@ class World:
         self.turns = Turns(self.study, RandomHost("invented_bot"))
         self.deliver(outbox.recover(self.db))
         self.sweep()
+
+    def forget_having_run(self):
+        self.db.executescript("DELETE FROM definitions; DELETE FROM plans; DELETE FROM meta")
 
     def close(self):
         self.db.close()

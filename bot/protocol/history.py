@@ -1,0 +1,40 @@
+"""A participant's past, which is read only when a rule needs it. Most taps need none of it."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, datetime
+from typing import NamedTuple
+
+from bot.instruments.model import Value
+
+VisitKey = tuple[str, str]  # The instrument, and the visit's name.
+
+
+class Settled(NamedTuple):
+    """A visit that has had its wave, or has been passed over."""
+
+    outcome: str
+    planned_on: date | None
+    closed_at: datetime | None = None
+
+
+class PastAttempt(NamedTuple):
+    number: int
+    version: str
+    status: str
+    answers: dict[str, Value | None]
+
+
+class History:
+    """That of someone with no past. Storage gives the real one."""
+
+    def __init__(self) -> None:
+        self._settled: dict[int, dict[VisitKey, Settled]] = defaultdict(dict)
+
+    def settled(self, participant_id: int) -> dict[VisitKey, Settled]:
+        """The turn adds to this as it settles more."""
+        return self._settled[participant_id]
+
+    def attempts(self, participant_id: int, instrument: str) -> Iterable[PastAttempt]:
+        """List those with an answer, newest first, as they stood before the turn."""
+        return ()
