@@ -5,14 +5,16 @@ from bot.conversation.cards import Card, Line, column, paragraphs
 from bot.conversation.screens.phrases import contact_line
 from bot.conversation.turn import Chat
 from bot.i18n import Translator
+from bot.study.model import StudyFile
 
 
-def command_menu(_: Translator) -> dict[str, str]:
-    return {
+def command_menu(_: Translator, file: StudyFile) -> dict[str, str]:
+    menu = {
         "start": _("Show the current card"),
         "continue": _("Go on with the questions"),
         "rest": _("Pause for now"),
         "crash": _("Silence until you are back"),
+        "report": _("Report something, at any time"),
         "results": _("Your latest scores"),
         "settings": _("Language, reminders and more"),
         "carer": _("Invite or manage a carer"),
@@ -21,6 +23,9 @@ def command_menu(_: Translator) -> dict[str, str]:
         "leave": _("Stop, or delete your data"),
         "help": _("How this works"),
     }
+    if not any(plan.is_on_request for plan in file.schedule):
+        del menu["report"]
+    return menu
 
 
 def read_command(text: str) -> tuple[str, str] | None:
@@ -33,7 +38,8 @@ def read_command(text: str) -> tuple[str, str] | None:
 
 def show_help(chat: Chat) -> None:
     _ = chat.words
-    menu = [Line(f"/{name} – {text}") for name, text in command_menu(_).items() if name != "help"]
+    commands = command_menu(_, chat.turn.study.file)
+    menu = [Line(f"/{name} – {text}") for name, text in commands.items() if name != "help"]
     lines = paragraphs(
         _("Every answer is saved as you give it. To stop, put the phone down."),
         menu,

@@ -48,7 +48,7 @@ from bot.protocol.reminders import (
 )
 from bot.protocol.staff_actions import StaffAction
 from bot.protocol.tasks import tasks_of
-from bot.protocol.waves import catch_up, settle
+from bot.protocol.timeline import catch_up, settle
 from bot.study.model import Study
 from bot.typed.pleas import Plea
 
@@ -193,7 +193,7 @@ def _command(chat: Chat, name: str, argument: str) -> None:
         _OPEN_COMMANDS[name](chat)
     elif account is None and name in ("mydata", "leave"):
         chat.note(Card(paragraphs(_("Nothing about you is kept."))))
-    elif name not in command_menu(_):
+    elif name not in command_menu(_, chat.turn.study.file):
         chat.refuse(_("That is no command. See /help."))
         _show_current(chat)
     elif account is None:
@@ -246,6 +246,7 @@ _OPEN_COMMANDS: dict[str, Callable[[Chat], None]] = {
 _ACCOUNT_COMMANDS: dict[str, Callable[[Chat, Account], None]] = {
     "continue": lambda chat, _: sitting.go_on(chat, focused_seat(chat)),
     "rest": lambda chat, _: sitting.rest(chat, focused_seat(chat)),
+    "report": lambda chat, _: sitting.report(chat, focused_seat(chat)),
     "crash": crash.crash,
     "results": results.show_results,
     "settings": settings.show_settings,

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from bot.protocol.records import Account, RoleKind, State
+from bot.study.fields import FieldValue
 
 SAME_BREATH = timedelta(seconds=2)  # Telegram dates a message to the second, by its own clock.
 
@@ -29,6 +30,7 @@ class Invitation:
     kind: RoleKind
     code: str
     participant_id: int | None
+    fields: dict[str, FieldValue] = field(default_factory=dict)  # Set before they joined.
 
 
 @dataclass(slots=True, eq=False, repr=False)

@@ -10,8 +10,12 @@ from dataclasses import dataclass
 from bot.errors import UserError
 from bot.protocol.facts import Audited
 from bot.protocol.membership import erase, unlink_carer, withdraw
+from bot.protocol.opening import reconsider_visits
 from bot.protocol.records import Participant
+from bot.protocol.screening import judge_afresh, start_schedule, why_not_approvable
+from bot.protocol.timeline import catch_up
 from bot.protocol.turn import Turn
+from bot.study.fields import Changes, changed
 
 
 @dataclass(frozen=True)
@@ -24,9 +28,35 @@ class StaffAction(ABC):
         """Change the records, or raise UserError, which undoes the whole turn."""
 
 
+@dataclass(frozen=True)
+class SetFields(StaffAction):
+    changes: Changes
+
+    def apply(self, turn: Turn, participant: Participant) -> None:
+        before, participant.fields = participant.fields, changed(participant.fields, self.changes)
+        names = [name for name in self.changes if before.get(name) != participant.fields.get(name)]
+        if not names:
+            return
+        # Never the values: the log outlives an erasure, and a field may be blinded.
+        turn.record(Audited(self.actor, "fields_set", participant.id, ", ".join(names)))
+        reconsider_visits(turn, participant, names)
+        judge_afresh(participant)
+        catch_up(turn, participant, late="not_asked")
+
+
+class Approve(StaffAction):
+    def apply(self, turn: Turn, participant: Participant) -> None:
+        if reason := why_not_approvable(turn, participant):
+            raise UserError(f'"{participant.code}" cannot be approved: {reason}')
+        participant.screening = "passed"
+        start_schedule(turn, participant)
+        turn.record(Audited(self.actor, "approval", participant.id))
+        catch_up(turn, participant)
+
+
 class Withdraw(StaffAction):
     def apply(self, turn: Turn, participant: Participant) -> None:
-        withdraw(turn, participant, self.actor)
+        withdraw(turn, participant, self.actor, "other")
 
 
 class Erase(StaffAction):

@@ -18,7 +18,7 @@ async def register_menus(api: Api, study: Study) -> None:
     languages = study.file.languages
     menus = {None: languages[0]} | {tag: each for each in languages for tag in tags_of(each)}
     for tag, language in menus.items():
-        menu = command_menu(translator_for(study, language))
+        menu = command_menu(translator_for(study, language), study.file)
         commands = [{"command": name, "description": text} for name, text in menu.items()]
         try:
             await call_patiently(api, "setMyCommands", commands=commands, language_code=tag)

@@ -60,8 +60,9 @@ def test_a_change_keeps_the_history_scores_again_and_replaces_the_summary(world,
         world.rows("SELECT number, status, finished_at, sittings, days_spanned FROM attempts")
         == before
     )
-    tallies = score_tallies(world.db, "funcap27", "1")
-    assert (tallies["h"], tallies["total"]) == ({1: {2.5: 1, 3: 1}}, {1: {2.9375: 1, 3: 1}})
+    tallies = score_tallies(world.db, "funcap27", "1")[None]
+    assert tallies["h"] == {"baseline": {2.5: 1, 3: 1}}
+    assert tallies["total"] == {"baseline": {2.9375: 1, 3: 1}}
     for phone in (done, other):
         phone.send("/leave")
         phone.tap("Delete everything", "Yes, delete")
@@ -113,7 +114,7 @@ def test_a_skipped_answer_can_be_given_and_then_has_its_score(world):
     phone = world.phone().join()
     phone.tap("Skip", *["3"] * 26, "Finish")
     change(phone, "Personal hygiene", "1", "6")
-    assert score_tallies(world.db, "funcap27", "1")["a"] == {1: {4: 1}}
+    assert score_tallies(world.db, "funcap27", "1")[None]["a"] == {"baseline": {4: 1}}
     assert "cannot be computed" not in phone.last.text
 
 

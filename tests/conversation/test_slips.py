@@ -44,6 +44,7 @@ class Trembling:
 
     def slip(self, *first):
         phone, world = self.phone, self.phone.world
+        world.sweep()  # Or else a tap would do what has fallen due.
         appeared, before = world.now, everything(world)
         on_screen = [(one.data, each.id) for each in phone.messages[-3:] for one in each.buttons]
         for data, message_id in [*first, *on_screen]:

@@ -84,6 +84,8 @@ def _store(chat: Chat, task: Task, question: Question, value: Value | None) -> N
     if respondent not in attempt.respondents:
         attempt.respondents.append(respondent)
     attempt.last_answer_at = turn.now
+    if task.wave and task.wave.closes_at and (turn.as_of or turn.now) > task.wave.closes_at:
+        task.wave.in_window = False  # A sitting is never cut off, even by a hard end.
     days = local(turn.now, zone).date() - local(attempt.started_at, zone).date()
     attempt.days_spanned = max(attempt.days_spanned, days.days + 1)
     if attempt.shown_at and timedelta() <= (took := turn.now - attempt.shown_at) < SITTING_GAP:

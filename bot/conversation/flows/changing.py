@@ -15,6 +15,7 @@ from bot.protocol.facts import AnswerGiven
 from bot.protocol.progress import answered_last, progress_of
 from bot.protocol.records import Attempt, Seat
 from bot.protocol.tasks import Task, pinned
+from bot.protocol.timeline import catch_up
 
 
 def begin(chat: Chat, seat: Seat, number: int, on_note: int) -> None:
@@ -78,6 +79,7 @@ def go_on(chat: Chat, question: Question) -> None:
     attempt.move_to(None)
     if attempt.number in seat.reminders.unreported:
         seat.reminders.unreported.remove(attempt.number)
+        catch_up(chat.turn, seat.participant)
         sum_up(chat, seat, attempt, _("The answer is changed."))
     else:
         chat.notice = _("Nothing was changed.")

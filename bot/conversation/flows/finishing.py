@@ -12,9 +12,10 @@ from bot.conversation.turn import Chat
 from bot.instruments.model import pick
 from bot.protocol.access import gets_summary
 from bot.protocol.records import Attempt, Seat
-from bot.protocol.reminders import plan_reminder
+from bot.protocol.reminders import plan_next_nudge, plan_reminder
 from bot.protocol.tasks import Task, may_answer, pinned, tasks_of
-from bot.protocol.waves import close, note_the_end
+from bot.protocol.timeline import catch_up
+from bot.protocol.waves import close
 
 
 def finish(chat: Chat, seat: Seat, task: Task, attempt: Attempt) -> None:
@@ -25,13 +26,14 @@ def finish(chat: Chat, seat: Seat, task: Task, attempt: Attempt) -> None:
     for role in seat.participant.roles.values():  # A carer may have finished for the participant.
         if not tasks_of(turn, each := turn.state.seat(role)):
             plan_reminder(turn, each, None, 0)
-    note_the_end(turn, seat.participant)
+    catch_up(turn, seat.participant)  # What waited for this one opens in the same sitting.
     if not (tasks := tasks_of(turn, seat)):
         seat.sitting.energy = None
         card = closing_card(chat, seat, just_finished=True)
         chat.show(Card(paragraphs(*closing_words, card.lines), card.rows), seat)
         _send_summaries(chat, seat, attempt)
         return
+    plan_next_nudge(turn, seat)
     pause_if_due(chat, seat)
     if tasks[0].instrument.id == task.instrument.id:
         seat.sitting.paused = True  # Its next wave is open already, but not for this sitting.

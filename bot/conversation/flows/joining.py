@@ -18,13 +18,14 @@ from bot.protocol.facts import ConsentGiven, LinksVoided
 from bot.protocol.membership import consent, link_carer, move_account
 from bot.protocol.records import Account, Participant, Role, Seat
 from bot.protocol.reminders import announce, plan_next_nudge, plan_reminder
+from bot.protocol.screening import is_enrolling
 from bot.protocol.tasks import declined_mark, has_consented
 from bot.study.calendar import local, minute_of_day
 from bot.study.translators import translator_for
 
 
 def show_consent(chat: Chat, language: str, details: int, secret: str) -> None:
-    if audience := _admit(chat, secret):
+    if audience := _admit_in_time(chat, secret):
         terms = terms_for(chat.turn, language, audience)
         chat.show(joining_card(chat.turn, terms, secret, details=bool(details)))
 
@@ -48,7 +49,7 @@ def agree(chat: Chat, language: str, stamp: str, secret: str) -> None:
     ):
         present(chat, repeat=True)  # A second tap: the first one used the link up.
         return
-    audience = _admit(chat, secret)
+    audience = _admit_in_time(chat, secret)
     if audience is None:
         return
     terms = terms_for(turn, language, audience)
@@ -98,6 +99,16 @@ def decline_renewal(chat: Chat, seat: Seat) -> None:
     chat.show(Card(paragraphs(text)), seat)
 
 
+def _admit_in_time(chat: Chat, secret: str) -> Audience | None:
+    """A carer or a new account for someone who has joined is no enrolment."""
+    _, invitation = chat.words, chat.turn.state.invitation
+    is_new = not (invitation and invitation.participant_id) if secret else not chat.own_seat
+    if is_new and not is_enrolling(chat.turn):
+        _refuse(chat, _("This study is no longer taking new participants."))
+        return None
+    return _admit(chat, secret)
+
+
 def _admit(chat: Chat, secret: str) -> Audience | None:
     """Say as whom this chat may join, or else show why it may not."""
     turn, _ = chat.turn, chat.words
@@ -143,7 +154,7 @@ def _take_seat(chat: Chat, invitation: Invitation, terms: Terms) -> Seat:
     turn = chat.turn
     known = turn.state.participants.get(invitation.participant_id or 0)
     account = chat.account or _new_account(chat, terms.language, known)
-    participant = known or _new_participant(chat, account, invitation.code)
+    participant = known or _new_participant(chat, account, invitation)
     role = Role(participant.id, invitation.kind, account.id, turn.now, terms.version)
     if role.kind == "carer":
         link_carer(turn, participant, role)
@@ -163,16 +174,17 @@ def _new_account(chat: Chat, language: str, near: Participant | None) -> Account
     return account
 
 
-def _new_participant(chat: Chat, account: Account, code: str) -> Participant:
+def _new_participant(chat: Chat, account: Account, invitation: Invitation) -> Participant:
     turn = chat.turn
     participant = Participant(
         id=turn.host.new_id(),
-        code=code,
+        code=invitation.code,
         joined_at=turn.now,
         joined_on=local(turn.now, account.timezone).date(),
         language=account.language,
         timezone=account.timezone,
         reminder_minute=account.reminder_minute,
+        fields=dict(invitation.fields),
     )
     turn.state.participants[participant.id] = participant
     return participant

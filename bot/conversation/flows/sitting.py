@@ -15,9 +15,10 @@ from bot.conversation.screens.pacing import (
     rest_card,
     untold,
 )
-from bot.conversation.screens.standing import on_offer
+from bot.conversation.screens.standing import report_card
 from bot.conversation.stems import lacks_stem, note_stem_read
 from bot.conversation.turn import Chat
+from bot.protocol.offers import on_offer, on_request
 from bot.protocol.records import Seat, Sitting
 from bot.protocol.reminders import in_days, plan_next_nudge, plan_reminder
 from bot.protocol.tasks import Task, all_tasks, attempt_for, has_consented, tasks_of
@@ -152,16 +153,26 @@ def take_up(chat: Chat, seat: Seat, instrument_id: str) -> None:
     """Start on something unasked: an extra attempt, or a wave that a carer helps with."""
     turn, participant = chat.turn, seat.participant
     offered = {each.id: each for each in on_offer(turn, seat)} if has_consented(turn, seat) else {}
-    if instrument_id not in offered or seat.sitting.chosen == instrument_id:
+    is_begun = seat.sitting.chosen == instrument_id and seat.sitting.is_on(turn.now)
+    if instrument_id not in offered or is_begun:
         present(chat, seat, repeat=True)
         return
     is_open = any(task.instrument.id == instrument_id for task in all_tasks(turn, participant))
     if not is_open and (plan := turn.study.plan(instrument_id)):
         deadline = later(turn.now, plan.start_within, participant.timezone)
+        participant.schedule_due_at = turn.now  # Someone who had finished is now under way again.
         attempt_for(turn, participant, Task(offered[instrument_id], None, None, deadline))
     keep_sitting(chat, seat)
     seat.sitting.chosen, seat.sitting.energy, seat.sitting.paused = instrument_id, None, False
     present(chat, seat)
+
+
+def report(chat: Chat, seat: Seat) -> None:
+    forms = on_request(chat.turn, seat)
+    if len(forms) == 1 and len(chat.seats) == 1:
+        take_up(chat, seat, forms[0].id)
+    else:
+        chat.show(report_card(chat.turn, seat), seat)
 
 
 def _is_tiring(sitting: Sitting) -> bool:

@@ -5,9 +5,10 @@ from datetime import datetime
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, Line, column, fitted, grid, paragraphs
 from bot.conversation.screens.phrases import about_line, day_of, label_of, when
-from bot.conversation.screens.standing import offer, on_offer
+from bot.conversation.screens.standing import offer
 from bot.conversation.turn import Chat, ChatTurn
 from bot.i18n import Translator
+from bot.protocol.offers import on_offer
 from bot.protocol.records import Account, Role, Seat
 from bot.protocol.tasks import open_to
 

@@ -5,8 +5,10 @@ from bot.conversation.cards import Button, Card, column, fitted, paragraphs
 from bot.conversation.screens.phrases import about_line, contact_line, day_of, label_of, names, when
 from bot.conversation.turn import ChatTurn
 from bot.instruments.model import Instrument, pick
+from bot.protocol.offers import on_offer, on_request
 from bot.protocol.records import END_TOLD, UNTIL_BACK, Account, Seat
-from bot.protocol.schedule import upcoming
+from bot.protocol.schedule import next_visits, upcoming
+from bot.protocol.screening import may_screen_again
 from bot.protocol.tasks import all_tasks, awaits_participant, may_answer, open_to, responsible
 
 _ROOM_FOR_NAME = 20
@@ -34,25 +36,36 @@ def idle_card(turn: ChatTurn, seat: Seat, *, just_finished: bool = False) -> Car
     )
 
 
-def on_offer(turn: ChatTurn, seat: Seat) -> list[Instrument]:
-    """List what may be taken up unasked: a wave to help with, or an extra attempt."""
-    participant = seat.participant
-    if participant.status != "active" or awaits_participant(turn, seat):
-        return []
-    offers = {task.instrument.id: task.instrument for task in all_tasks(turn, participant)}
-    if turn.study.file.extra_attempts:
-        for name, instrument in turn.study.instruments.items():
-            if name in participant.tracks and participant.tracks[name].waves:
-                offers.setdefault(name, instrument)
-    return [instrument for instrument in offers.values() if may_answer(seat, instrument)]
-
-
 def end_card(turn: ChatTurn, seat: Seat) -> Card:
     _ = turn.words(seat.account)
     seat.reminders.tell(END_TOLD)
-    text = _("The study is over. Thank you. There are no more questions or reminders.")
+    screening, offers = turn.study.file.screening, []
+    if seat.participant.screening == "ineligible":
+        text = turn.study.say(screening.not_eligible if screening else {}, _.language) or _(
+            "Thank you. This study cannot include you, so there are no more questions or reminders."
+        )
+    elif may_screen_again(turn, seat.participant):
+        text = _("The first questions closed before they were finished. You can answer them again.")
+        offers = [offer(turn, seat, each) for each in on_offer(turn, seat)]
+    elif seat.participant.screening == "unfinished":
+        text = _("The first questions closed before they were finished, so there are no more.")
+    else:
+        text = _("The study is over. Thank you. There are no more questions or reminders.")
     rights = _("/results, /mydata and /leave still work.")
-    return Card(paragraphs(about_line(_, seat), text, rights, contact_line(turn, _)))
+    reports = _("So does /report.") if on_request(turn, seat) else ""
+    lines = paragraphs(
+        about_line(_, seat), text, f"{rights} {reports}".strip(), contact_line(turn, _)
+    )
+    return Card(lines, column(*offers))
+
+
+def report_card(turn: ChatTurn, seat: Seat) -> Card:
+    _, forms = turn.words(seat.account), on_request(turn, seat)
+    text = _("What do you want to report?") if forms else _("There is no form to report on now.")
+    return Card(
+        paragraphs(about_line(_, seat), text),
+        column(*(offer(turn, seat, each) for each in forms), button(_("Cancel"), Verb.CURRENT)),
+    )
 
 
 def should_suggest_carer(turn: ChatTurn, seat: Seat) -> bool:
@@ -100,13 +113,17 @@ def crash_card(turn: ChatTurn, account: Account, extra: Button | None = None) ->
 
 def _next_time(turn: ChatTurn, seat: Seat) -> str:
     _ = turn.words(seat.account)
+    # A visit with a condition may never come, and naming it could give an arm away.
     coming = [
-        (moment, turn.study.instruments[name])
-        for moment, name in upcoming(turn, seat.participant)
-        if may_answer(seat, turn.study.instruments[name])
+        (window.opens_at, instrument)
+        for window in upcoming(turn, seat.participant)
+        if may_answer(seat, instrument := turn.study.instruments[window.visit.series.instrument])
+        if not window.visit.series.plan.only_if
     ]
     if not coming:
-        return ""
+        visits = next_visits(turn, seat.participant)
+        unsure = any(each.origin is None or each.series.plan.only_if for each in visits)
+        return _("If more questions come, so does a reminder.") if unsure else ""
     first = coming[0][0]
     return _(
         "Next: {names} on {date}.",
