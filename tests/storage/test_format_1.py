@@ -12,6 +12,7 @@ import pytest
 from bot.exporters.export import export
 from bot.storage.database.opening import open_database
 from bot.storage.research import staff
+from tests.support.protocols import by_visit
 from tests.support.world import KEY, World
 
 STORED = Path(__file__).with_name("format_1")
@@ -55,3 +56,23 @@ def test_the_study_goes_on_with_what_was_handed_out(folder):
         world.phone(107).join(link=HANDED_OUT["unused_link"])
         assert world.rows("SELECT count(*) FROM participants WHERE code = 'invented-6'") == [(1,)]
         assert staff.with_secret(world.db, HANDED_OUT["staff_secret"]).role == "manager"
+
+
+def test_stored_waves_get_the_visits_that_their_dates_imply(tmp_path):
+    folder = shutil.copytree(STORED.with_name("format_1_amended"), tmp_path / "study")
+    stopped_at = datetime.fromisoformat("2027-08-03T14:05Z")
+    with closing(World(folder, (folder / "study.toml").read_text(), stopped_at)) as world:
+        world.wait(days=60)
+        returned, steady = (
+            by_visit(world, "wave", participant=code, instrument="promis_pf4a")
+            for code in ("invented-1", "invented-2")
+        )
+        assert steady == {"baseline": 1, **{f"month_{n}": n + 1 for n in (1, 2, 3, 4)},
+                          "month_6": 6, "month_8": 7}  # fmt: skip
+        assert returned == {"baseline": 1, "month_2": None, "month_3": 2, "month_4": 3,
+                            "month_6": 4, "month_8": 5}  # fmt: skip
+        scorable = by_visit(world, "scorable", participant="invented-1", outcome="complete")
+        assert scorable == {"baseline": 1, "month_3": 0}
+        assert by_visit(world, instrument="coop")["month_3"] == "not_asked"
+        assert world.rows("SELECT DISTINCT visit FROM score_tallies") == [("baseline",)]
+        assert world.rows("SELECT 1 FROM audit WHERE action = 'amendment'") == []

@@ -70,3 +70,14 @@ def mark_invented(db: Connection) -> None:
 
 def is_invented(db: Connection) -> bool:
     return db.execute("SELECT 1 FROM meta WHERE name = 'invented'").fetchone() is not None
+
+
+def visit_meanings(db: Connection) -> dict[str, str]:
+    """The time that each named visit last stood for, also of those that have been removed."""
+    row = db.execute("SELECT value FROM meta WHERE name = 'visits'").fetchone()
+    return dict(json.loads(row[0])) if row else {}
+
+
+def add_visit_meanings(db: Connection, meanings: dict[str, str]) -> None:
+    merged = json.dumps(visit_meanings(db) | meanings)
+    db.execute("REPLACE INTO meta VALUES ('visits', ?)", (merged,))

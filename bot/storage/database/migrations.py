@@ -6,6 +6,9 @@ from pathlib import Path
 from bot.errors import UserError
 from bot.resources import shipped
 from bot.storage.database.connection import Connection, is_complete_statement, transaction
+from bot.storage.database.format_2 import give_waves_their_visits
+
+_AFTER_THE_SCRIPT = {2: give_waves_their_visits}
 
 
 def shipped_migrations() -> list[Path]:
@@ -32,9 +35,12 @@ def migrate(db: Connection, scripts: list[Path], back_up: Callable[[int], object
     if found:
         back_up(found)
     with transaction(db):
-        for script in scripts[format_of(db) :]:  # Read again: another process may have been first.
+        found = format_of(db)  # Read again: another process may have been first.
+        for number, script in enumerate(scripts[found:], found + 1):
             for statement in _statements(script.read_text(encoding="utf-8")):
                 db.execute(statement)
+            if number in _AFTER_THE_SCRIPT:
+                _AFTER_THE_SCRIPT[number](db)
         db.execute(f"PRAGMA user_version = {len(scripts)}")
 
 

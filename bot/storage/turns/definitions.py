@@ -8,13 +8,18 @@ from bot.errors import UserError
 from bot.instruments.library import Library
 from bot.instruments.model import Instrument
 from bot.instruments.versions import differences
-from bot.storage.database import meta
+from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection, transaction
+from bot.storage.database.format_2 import rhythm_as_keys
 from bot.storage.database.times import from_ms, to_ms
+from bot.storage.turns.planned import store_before_they_go
+from bot.study.amendments import amendments
 from bot.study.loader import STUDY_FILE, load_study_file
-from bot.study.model import Plan, Study, StudyFile
+from bot.study.model import Study, StudyFile
+from bot.study.plans import Plan
 
 _CHANGES_LISTED = 5
+_OLD_WINDOWS = {"start_within", "finish_within"}
 
 
 def stored_versions(db: Connection) -> dict[tuple[str, str], Instrument]:
@@ -24,8 +29,9 @@ def stored_versions(db: Connection) -> dict[tuple[str, str], Instrument]:
 
 
 def refuse_silent_changes(db: Connection, study: Study) -> None:
-    """Refuse a consent text or an instrument that changed under a version in use."""
+    """Refuse a consent text, an instrument or a visit that changed under a name in use."""
     _refuse_reworded_consent(db, study)
+    _refuse_moved_visits(db, study)
     stored = stored_versions(db)
     for current in study.instruments.values():
         earlier = stored.get((current.id, current.version))
@@ -45,6 +51,7 @@ def adopt(db: Connection, study: Study, now: datetime) -> Study:
     """Make the study's files, as they stand, the plan from here on."""
     with transaction(db):
         refuse_silent_changes(db, study)
+        _adopt_settings(db, study, now)
         db.executemany(
             "INSERT INTO definitions VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET body = ?3",
             [
@@ -52,42 +59,54 @@ def adopt(db: Connection, study: Study, now: datetime) -> Study:
                 for each in study.instruments.values()
             ],
         )
-        _adopt_schedule(db, study, now)
-        meta.set_settings(db, study.file.model_dump_json())
         meta.set_versions_in_use(db, {each.id: each.version for each in study.instruments.values()})
         meta.set_consent_wording(db, study.file.consent.version, _consent_wording(study))
         return as_adopted(db, study)
 
 
 def as_adopted(db: Connection, study: Study) -> Study:
-    since = {name: from_ms(at) for name, at in db.execute("SELECT instrument, since FROM plans")}
+    since = {(name, key): from_ms(at) for name, key, at in db.execute("SELECT * FROM plans")}
     current = {(each.id, each.version): each for each in study.instruments.values()}
     versions = stored_versions(db)
     versions |= {key: each for key, each in current.items() if versions.get(key) == each}
     return replace(study, versions=versions, planned_since=since)
 
 
-def adopted_study(db: Connection, folder: Path) -> Study:
+def has_run(db: Connection) -> bool:
+    return db.execute("SELECT 1 FROM definitions").fetchone() is not None
+
+
+def adopted_study(db: Connection, folder: Path, written: StudyFile | None = None) -> Study:
     """Give the study as the bot last started with it, whatever has become of its files."""
-    stored = meta.settings(db)
-    file = StudyFile.model_validate_json(stored) if stored else _settings_of_format_1(db, folder)
+    if stored := meta.settings(db):
+        file = StudyFile.model_validate_json(stored)
+    else:
+        file = _settings_of_format_1(db, written or load_study_file(folder))
     versions = stored_versions(db)
     latest = {name: each for (name, _version), each in versions.items()}
     latest |= {name: versions[name, version] for name, version in meta.versions_in_use(db).items()}
-    in_use = {plan.instrument: latest[plan.instrument] for plan in file.schedule}
+    in_use = {name: latest[name] for name in file.instrument_ids}
     return as_adopted(db, Study(folder, file, in_use))
 
 
-def _settings_of_format_1(db: Connection, folder: Path) -> StudyFile:
+def _settings_of_format_1(db: Connection, file: StudyFile) -> StudyFile:
     """Format 1 kept only each instrument's rhythm, so the rest has to come from the file."""
-    file, schedule = load_study_file(folder), []
+    schedule = []
     for name, rhythm in db.execute("SELECT instrument, rhythm FROM plans").fetchall():
-        every, start_after, times = rhythm.split("|")
-        entry = next((plan.model_dump() for plan in file.schedule if plan.instrument == name), {})
-        entry |= {"instrument": name, "every": every.replace("None", "once")}
-        entry |= {"start_after": start_after, "times": None if times == "None" else int(times)}
-        schedule.append(Plan.model_validate(entry))
-    return file.model_copy(update={"schedule": tuple(schedule)})
+        theirs = (plan for plan in file.schedule if plan.instrument == name)
+        windows = next((each.model_dump(include=_OLD_WINDOWS) for each in theirs), {})
+        schedule.append(
+            Plan.model_validate(windows | rhythm_as_keys(rhythm) | {"instrument": name})
+        )
+    return file.with_changes(schedule=tuple(schedule), screening=None, ends=None)
+
+
+def would_be_adopted(db: Connection, study: Study, now: datetime) -> Study:
+    """Give the study as a start now would leave it, and change nothing."""
+    current = {(each.id, each.version): each for each in study.instruments.values()}
+    return replace(
+        study, versions=stored_versions(db) | current, planned_since=_planned_since(db, study, now)
+    )
 
 
 def _consent_wording(study: Study) -> dict[str, list[str]]:
@@ -115,20 +134,51 @@ def _is_in_use(db: Connection, instrument: Instrument) -> bool:
     return db.execute(query, (instrument.id, instrument.version)).fetchone() is not None
 
 
-def _adopt_schedule(db: Connection, study: Study, now: datetime) -> None:
-    before = dict(db.execute("SELECT instrument, rhythm FROM plans").fetchall())
-    wanted = {plan.instrument: plan.rhythm for plan in study.file.schedule}
-    if before == wanted:
-        return
+def _refuse_moved_visits(db: Connection, study: Study) -> None:
+    """A visit's name must mean the same time for everyone, however early they had it."""
+    for series in study.file.series:
+        meaning = meta.visit_meanings(db).get(f"{series.instrument}/{series.fixed_name}")
+        if series.fixed_name and meaning not in (None, series.meaning):
+            query = "SELECT 1 FROM waves WHERE instrument = ? AND visit = ? LIMIT 1"
+            if db.execute(query, (series.instrument, series.fixed_name)).fetchone():
+                raise UserError(
+                    f"{study.folder / STUDY_FILE}: at.{series.fixed_name}: people have had this "
+                    f"visit of {series.instrument} at {meaning}, and it is now {series.meaning}. "
+                    "Give the new time a new name, or undo the change."
+                )
+
+
+def _planned_since(db: Connection, study: Study, now: datetime) -> dict[tuple[str, str], datetime]:
+    before = as_adopted(db, study).planned_since
     anyone = db.execute("SELECT 1 FROM participants").fetchone() is not None
-    for name in before.keys() - wanted.keys():
-        db.execute("DELETE FROM plans WHERE instrument = ?", (name,))
-    for name, rhythm in wanted.items():
-        if before.get(name) != rhythm:
-            # A changed plan takes over where the old one stopped, so no wave falls between them.
-            since = (meta.heartbeat(db) if name in before else None) or now
-            db.execute(
-                "REPLACE INTO plans VALUES (?, ?, ?)", (name, rhythm, to_ms(since) if anyone else 0)
-            )
+    # A changed plan takes over where the old one stopped, so no wave falls between them.
+    stopped_at = dict.fromkeys((name for name, _key in before), meta.heartbeat(db))
+    return {
+        key: before.get(key) or ((stopped_at.get(key[0]) or now) if anyone else from_ms(0))
+        for key in map(study.file.plan_key, study.file.series)
+    }
+
+
+def _adopt_settings(db: Connection, study: Study, now: datetime) -> None:
+    settings, stored = (
+        study.file.model_dump_json(exclude_unset=True, by_alias=True),
+        meta.settings(db),
+    )
+    earlier = adopted_study(db, study.folder, study.file) if has_run(db) else study
+    if changes := amendments(earlier, study):
+        audit.record(db, now, audit.COMMAND_LINE, "amendment", detail="; ".join(changes))
+    if settings == stored:
+        return
+    store_before_they_go(db, earlier, study, now)
+    since = _planned_since(db, study, now)
+    db.execute("DELETE FROM plans")
+    db.executemany(
+        "INSERT INTO plans VALUES (?, ?, ?)", [(*key, to_ms(at)) for key, at in since.items()]
+    )
+    meta.set_settings(db, settings)
+    named = (each for each in study.file.series if each.fixed_name)
+    meta.add_visit_meanings(
+        db, {f"{each.instrument}/{each.fixed_name}": each.meaning for each in named}
+    )
     # The sweep then works out everyone's next wave afresh.
     db.execute("UPDATE participants SET due_at = ? WHERE status != 'withdrawn'", (to_ms(now),))

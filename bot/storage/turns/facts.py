@@ -13,6 +13,8 @@ from bot.protocol.facts import (
     Fact,
     LinksVoided,
     MessagesRecalled,
+    VisitPassedOver,
+    VisitReconsidered,
 )
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection
@@ -31,6 +33,15 @@ def write_facts(db: Connection, facts: list[Fact], now: datetime) -> list[int]:
                 recalled += outbox.recall(db, fact)
             case AttemptScored():
                 _write_scores(db, fact)
+            case VisitPassedOver(who, instrument, visit, planned_on, outcome):
+                row = (who, instrument, visit, planned_on.isoformat(), outcome)
+                db.execute("INSERT INTO visits_passed_over VALUES (?, ?, ?, ?, ?)", row)
+            case VisitReconsidered(who, instrument, visit):
+                db.execute(
+                    """DELETE FROM visits_passed_over
+                    WHERE participant_id = ? AND instrument = ? AND visit = ?""",
+                    (who, instrument, visit),
+                )
             case ConsentGiven():
                 _write_consent(db, fact, now)
             case CarerLinkMade():

@@ -1,7 +1,8 @@
 """Single-use links. Only a hash of each secret is kept, and a used one is deleted."""
 
+import json
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 
 from bot.conversation.state import Invitation
@@ -12,6 +13,7 @@ from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.digests import digest_of
 from bot.storage.database.times import to_ms
 from bot.storage.turns.states import enrolled_id, participant_id_of
+from bot.study.fields import Changes, FieldValue, changed
 
 MOVE_LINK_LIFE = timedelta(days=14)  # It opens a person's whole history, so it does not last.
 # No vowels, so no words; nothing that is easily misread.
@@ -34,15 +36,20 @@ def link(bot_username: str, secret: str) -> str:
 
 def find(db: Connection, secret: str, now: datetime) -> Invitation | None:
     row = db.execute(
-        """SELECT kind, code, participant_id FROM invitations
+        """SELECT kind, code, participant_id, fields FROM invitations
         WHERE digest = ? AND (expires_at IS NULL OR expires_at > ?)""",
         (digest_of(secret), to_ms(now)),
     ).fetchone()
-    return Invitation(*row) if row else None
+    return Invitation(row[0], row[1], row[2], json.loads(row[3])) if row else None
 
 
 def invite_new(
-    db: Connection, codes: Sequence[str], kind: RoleKind, actor: str, now: datetime
+    db: Connection,
+    codes: Sequence[str],
+    kind: RoleKind,
+    actor: str,
+    now: datetime,
+    fields: Mapping[str, Changes] | None = None,
 ) -> list[tuple[str, str]]:
     """Make a link that enrols each code, in place of any unused one. Return codes and secrets."""
     made = [(code, new_secret()) for code in codes]
@@ -53,8 +60,10 @@ def invite_new(
                     f'"{code}" has already joined, so no links were made. Leave that id out, or '
                     f"give them a new Telegram account with `pacebot invite --move {code}`."
                 )
+            theirs = changed(fields_of(db, code) or {}, (fields or {}).get(code, {}))
             void(db, code)
             add_new(db, secret, kind, code, now)
+            set_fields(db, code, theirs)
         audit.record(db, now, actor, "invitation", detail=f"{len(made)} new, for {kind}")
     return made
 
@@ -75,6 +84,18 @@ def add_new(db: Connection, secret: str, kind: RoleKind, code: str, now: datetim
         "INSERT INTO invitations (digest, kind, code, created_at) VALUES (?, ?, ?, ?)",
         (digest_of(secret), kind, code, to_ms(now)),
     )
+
+
+def fields_of(db: Connection, code: str) -> dict[str, FieldValue] | None:
+    """Give the fields of someone who is invited and has not joined, or None for anyone else."""
+    query = "SELECT fields FROM invitations WHERE code = ? AND participant_id IS NULL"
+    row = db.execute(query, (code.strip(),)).fetchone()
+    return dict(json.loads(row[0])) if row else None
+
+
+def set_fields(db: Connection, code: str, fields: Mapping[str, FieldValue]) -> None:
+    query = "UPDATE invitations SET fields = ? WHERE code = ? AND participant_id IS NULL"
+    db.execute(query, (json.dumps(fields), code.strip()))
 
 
 def add_for(

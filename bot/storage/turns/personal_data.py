@@ -36,7 +36,7 @@ def personal_data(db: Connection, study: Study, seats: list[Seat]) -> Record:
 def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
     who, role = seat.participant.id, seat.role
     since = to_ms(role.since) if seat.is_carer else 0
-    data = {
+    data: Record = {
         "role": _rows(
             db, "SELECT * FROM roles WHERE participant_id = ? AND kind = ?", who, role.kind
         )[0],
@@ -56,6 +56,12 @@ def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
             "unused_links": _rows(db, "SELECT * FROM invitations WHERE participant_id = ?", who),
             "log": _rows(db, "SELECT * FROM audit WHERE participant_id = ? ORDER BY id", who),
         }
+        # A field that the study no longer declares may have been a blinded one.
+        shown = {name for name, kind in study.file.fields.items() if not kind.blinded}
+        fields = seat.participant.fields
+        data["participant"]["fields"] = {name: fields[name] for name in fields if name in shown}
+        query = "SELECT * FROM visits_passed_over WHERE participant_id = ? AND outcome != ?"
+        data["visits_not_asked"] = _rows(db, query, who, "not_applicable")
     if not seat.is_carer:
         query = """SELECT since, may_assist, sees_scores, gets_reminders FROM roles
             WHERE participant_id = ? AND kind = 'carer'"""

@@ -22,6 +22,7 @@ _CONVERSIONS: dict[Any, tuple[Convert, Convert]] = {
     datetime: (to_ms, from_ms),
     date: (date.isoformat, date.fromisoformat),
     bool: (int, bool),
+    dict: (json.dumps, json.loads),
     # Most lists are empty, and the JSON codec is slow to start.
     list: (
         lambda values: json.dumps(values) if values else "[]",

@@ -1,16 +1,15 @@
 """Loading the state for a turn, and saving what the turn changed."""
 
-import json
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
 from bot.conversation.state import ChatState
 from bot.errors import UserError
-from bot.instruments.model import Value
 from bot.protocol.records import CHANGES_ALLOWED_FOR, Account, Participant
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
+from bot.storage.turns.history import StoredHistory, current_answers
 from bot.storage.turns.records import (
     ACCOUNTS,
     ATTEMPTS,
@@ -30,7 +29,7 @@ class StoredState:
 
     def __init__(self, db: Connection, now: datetime | None = None) -> None:
         """With `now`, attempts that can still be changed are loaded too."""
-        self.state = ChatState()
+        self.state = ChatState(history=StoredHistory(db))
         self._db = db
         self._closed_since = to_ms(now - CHANGES_ALLOWED_FOR) if now else None
         self._loaded: dict[tuple[Table[Any], Row], Row] = {}
@@ -118,7 +117,7 @@ class StoredState:
             WAVES, f"{theirs} AND (outcome = 'open' OR attempt IN {_marks(numbers)})", who, *numbers
         )
         for attempt in participant.attempts:
-            attempt.answers = _current_answers(self._db, who, attempt.number)
+            attempt.answers = current_answers(self._db, who, attempt.number)
 
     def _role_ends(self) -> set[tuple[int, int]]:
         return {
@@ -164,19 +163,6 @@ def enrolled_id(db: Connection, code: str) -> int:
     if participant_id is None:
         raise UserError(f'There is no participant "{code}". Check the id in an export.')
     return participant_id
-
-
-def _current_answers(db: Connection, participant_id: int, attempt: int) -> dict[str, Value | None]:
-    # One JSON text is far quicker to fetch and parse than a row for each answer.
-    (answers,) = db.execute(
-        """SELECT json_group_object(item, json(value)) FROM (
-            SELECT item, value, max(revision) FROM answers
-            WHERE participant_id = ? AND attempt = ? GROUP BY item
-        )""",
-        (participant_id, attempt),
-    ).fetchone()
-    current: dict[str, Value | None] = json.loads(answers)
-    return current
 
 
 def _marks(values: list[int]) -> str:

@@ -1,0 +1,50 @@
+"""A participant's past, read from the database when a rule asks for it."""
+
+import json
+from collections.abc import Iterator
+from datetime import date
+
+from bot.instruments.model import Value
+from bot.protocol.history import History, PastAttempt, Settled, VisitKey
+from bot.storage.database.connection import Connection
+from bot.storage.database.times import from_ms
+
+
+class StoredHistory(History):
+    def __init__(self, db: Connection) -> None:
+        self._db, self._settled = db, {}
+
+    def settled(self, participant_id: int) -> dict[VisitKey, Settled]:
+        if participant_id not in self._settled:
+            rows = self._db.execute(
+                """SELECT instrument, visit, outcome, planned_on, closed_at FROM settled_visits
+                WHERE participant_id = ? AND visit NOT NULL""",
+                (participant_id,),
+            )
+            self._settled[participant_id] = {
+                (instrument, visit): Settled(outcome, date.fromisoformat(day), at and from_ms(at))
+                for instrument, visit, outcome, day, at in rows
+            }
+        return self._settled[participant_id]
+
+    def attempts(self, participant_id: int, instrument: str) -> Iterator[PastAttempt]:
+        for number, version, status in self._db.execute(
+            """SELECT number, version, status FROM attempts WHERE participant_id = ?
+                AND instrument = ? AND started_at NOT NULL ORDER BY number DESC""",
+            (participant_id, instrument),
+        ).fetchall():
+            answers = current_answers(self._db, participant_id, number)
+            yield PastAttempt(number, version, status, answers)
+
+
+def current_answers(db: Connection, participant_id: int, attempt: int) -> dict[str, Value | None]:
+    # One JSON text is far quicker to fetch and parse than a row for each answer.
+    (answers,) = db.execute(
+        """SELECT json_group_object(item, json(value)) FROM (
+            SELECT item, value, max(revision) FROM answers
+            WHERE participant_id = ? AND attempt = ? GROUP BY item
+        )""",
+        (participant_id, attempt),
+    ).fetchone()
+    current: dict[str, Value | None] = json.loads(answers)
+    return current

@@ -1,0 +1,73 @@
+"""The visits that lie ahead of stored participants, outside any turn."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+
+from bot.protocol.history import Settled
+from bot.protocol.planned import Unsettled, unsettled_visits
+from bot.protocol.records import Participant, State
+from bot.protocol.schedule import Visit
+from bot.protocol.turn import Turn
+from bot.storage.database.connection import Connection
+from bot.storage.turns.history import StoredHistory
+from bot.storage.turns.records import PARTICIPANTS, TRACKS
+from bot.study.calendar import local
+from bot.study.model import Study
+
+
+def people(db: Connection, where: str, *values: object) -> Iterator[Participant]:
+    """Load as much of each as their calendar rests on."""
+    for person in map(PARTICIPANTS.decode, PARTICIPANTS.rows(db, where, *values)):
+        tracks = map(TRACKS.decode, TRACKS.rows(db, "participant_id = ?", person.id))
+        person.tracks = {each.instrument: each for each in tracks}
+        yield person
+
+
+def still_planned(
+    db: Connection, study: Study, person: Participant, now: datetime, until: date | None = None
+) -> list[tuple[Visit, Unsettled]]:
+    turn = Turn(study=study, state=State(history=StoredHistory(db)), now=now)
+    found = {visit.key: (visit, how) for visit, how in unsettled_visits(turn, person, until)}
+    # For someone who has left, a visit that follows another counts from the other's planned day.
+    while person.status == "withdrawn" and not all(each.origin for each, _ in found.values()):
+        dated = {key: Settled(how, each.day) for key, (each, how) in found.items() if each.origin}
+        turn.state.history.settled(person.id).update(dated)
+        more = {
+            visit.key: (visit, how)
+            for visit, how in unsettled_visits(turn, person, until)
+            if visit.origin and not visit.series.is_plain
+        }
+        if not more:
+            break
+        found |= more
+    return list(found.values())
+
+
+def lost_to_withdrawal(
+    db: Connection, study: Study, now: datetime
+) -> Iterator[tuple[Participant, Visit]]:
+    """List the visits that have fallen due for people who are away. No turn has stored these."""
+    for person in people(db, "status = 'withdrawn'"):
+        today = local(now, person.timezone).date()
+        for visit, outcome in still_planned(db, study, person, now):
+            if outcome == "after_withdrawal" and (day := visit.day) and day <= today:
+                yield person, visit
+
+
+def never_asked(db: Connection, participant_id: int) -> set[tuple[str, str]]:
+    query = """SELECT visit, planned_on FROM visits_passed_over
+        WHERE participant_id = ? AND outcome = 'not_asked'"""
+    return set(db.execute(query, (participant_id,)))
+
+
+def store_before_they_go(db: Connection, before: Study, after: Study, now: datetime) -> None:
+    """Keep those who are away in the count of a past visit that an amendment replaces."""
+    staying = set(map(after.file.plan_key, after.file.series))
+    db.executemany(
+        "INSERT INTO visits_passed_over VALUES (?, ?, ?, ?, 'after_withdrawal')",
+        [
+            (person.id, *visit.key, str(visit.day))
+            for person, visit in lost_to_withdrawal(db, before, now)
+            if before.file.plan_key(visit.series) not in staying
+        ],
+    )

@@ -1,0 +1,80 @@
+"""What an edit of a running study's file changes, in words for `check` and the audit log."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from bot.study.calendar import Span
+from bot.study.model import Study, StudyFile
+from bot.study.plans import Plan
+
+_TEXTS = {"title", "contact", "text", "details", "carer_text", "help", "not_eligible"}
+_OF_AN_ENTRY = {"start_within", "finish_within", "opens_early", "closes_after", "only_if"}
+
+
+def amendments(before: Study, after: Study) -> list[str]:
+    versions = [
+        f"{name}: version {before.instruments[name].version} becomes {each.version}"
+        for name, each in after.instruments.items()
+        if before.instruments.get(name, each).version != each.version
+    ]
+    return [*_of_the_file(before.file, after.file), *versions]
+
+
+def _of_the_file(before: StudyFile, after: StudyFile) -> list[str]:
+    settings = (each.model_dump(mode="json", exclude={"schedule"}) for each in (before, after))
+    changes = list(_differences("", *settings))
+    old, new = _entries(before), _entries(after)
+    for name in old | new:
+        if name not in old or name not in new:
+            changes.append(f"{name}: {'added' if name in new else 'removed'}")
+        else:
+            both = (old[name], new[name])
+            keys = (each.model_dump(mode="json", include=_OF_AN_ENTRY) for each in both)
+            changes += _differences(f"{name}: ", *keys)
+    return changes
+
+
+def describe(plan: Plan, first: Span, name: str = "") -> str:
+    """Say when some visits fall, such as "every 1 month, 12 times, from dosed"."""
+    if plan.is_on_request:
+        return "on request"
+    start = f"{first.in_words} from {plan.anchor}" if first.count or name else f"from {plan.anchor}"
+    if name:
+        return f"{name} at {start}"
+    ending = f"{plan.times} times" if plan.times else "with no end"
+    rhythm = f"every {plan.rhythm.in_words}, {ending}" if plan.rhythm else "once"
+    return rhythm if start == "from joining" else f"{rhythm}, {start}"
+
+
+def _entries(file: StudyFile) -> dict[str, Plan]:
+    series = (each for each in file.series if not each.is_screening)
+    found = [(each.plan, each.first, each.fixed_name) for each in series]
+    found += [(plan, plan.start_after, "") for plan in file.schedule if plan.is_on_request]
+    entries: dict[str, Plan] = {}
+    for plan, first, visit in found:
+        name = f"{plan.instrument}, {describe(plan, first, visit)}"
+        entries[f"{name}, if {plan.only_if}" if name in entries else name] = plan
+    return entries
+
+
+def _differences(prefix: str, before: dict[str, Any], after: dict[str, Any]) -> Iterator[str]:
+    for key in before | after:
+        old, new = before.get(key), after.get(key)
+        if old == new:
+            continue
+        if key in _TEXTS and not prefix.startswith("fields."):
+            yield f"{prefix}{key}: reworded"
+        elif isinstance(old, dict) and isinstance(new, dict):
+            yield from _differences(f"{prefix}{key}.", old, new)
+        elif isinstance(old or new, dict):
+            yield f"{prefix}{key}: {'added' if new else 'removed'}"
+        else:
+            yield f"{prefix}{key}: {_shown(old)} becomes {_shown(new)}"
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(str, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "not set" if value is None else str(value)

@@ -1,0 +1,149 @@
+-- The layout of the card that an answer was given on. Format 1 had only full cards.
+ALTER TABLE answers ADD COLUMN card TEXT DEFAULT 'full';
+ALTER TABLE attempts ADD COLUMN card TEXT NOT NULL DEFAULT 'full';
+
+ALTER TABLE roles ADD COLUMN stem_read TEXT;
+ALTER TABLE roles ADD COLUMN put_offs INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE roles ADD COLUMN unreported TEXT NOT NULL DEFAULT '[]'; -- JSON list of attempts.
+ALTER TABLE roles ADD COLUMN summaries TEXT NOT NULL DEFAULT '[]'; -- JSON: attempts and messages.
+ALTER TABLE roles ADD COLUMN gets_reminders INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE roles ADD COLUMN leave_untold INTEGER NOT NULL DEFAULT 0;
+
+-- Answers can be changed for a while after this.
+ALTER TABLE attempts ADD COLUMN closed_at INTEGER;
+UPDATE attempts SET closed_at = last_answer_at WHERE status != 'open';
+ALTER TABLE attempts ADD COLUMN was_changed INTEGER NOT NULL DEFAULT 0;
+-- JSON list of items that such a change has brought out of hiding, and that are still to ask.
+ALTER TABLE attempts ADD COLUMN follow_ups TEXT NOT NULL DEFAULT '[]';
+
+ALTER TABLE accounts ADD COLUMN reminders_held_until INTEGER;
+
+-- An account's one live card.
+CREATE TABLE screens (
+    account_id INTEGER PRIMARY KEY REFERENCES accounts ON DELETE CASCADE,
+    card_id INTEGER,
+    card_queued_at INTEGER,
+    focus INTEGER,
+    awaiting TEXT NOT NULL,
+    buttons TEXT NOT NULL
+) STRICT;
+INSERT INTO screens SELECT id, card_id, card_queued_at, focus, awaiting, buttons FROM accounts;
+ALTER TABLE accounts DROP COLUMN card_id;
+ALTER TABLE accounts DROP COLUMN card_queued_at;
+ALTER TABLE accounts DROP COLUMN focus;
+ALTER TABLE accounts DROP COLUMN awaiting;
+ALTER TABLE accounts DROP COLUMN buttons;
+
+-- Visits. bot/storage/database/format_2.py gives them to the waves that format 1 stored.
+ALTER TABLE waves ADD COLUMN visit TEXT;
+ALTER TABLE waves ADD COLUMN planned_on TEXT;
+ALTER TABLE waves ADD COLUMN closes_at INTEGER;
+ALTER TABLE waves ADD COLUMN in_window INTEGER NOT NULL DEFAULT 1;
+ALTER TABLE waves ADD COLUMN scorable INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE waves ADD COLUMN lacked_consent INTEGER NOT NULL DEFAULT 0;
+UPDATE waves SET in_window = 0 WHERE adopted_at_step NOT NULL;
+CREATE UNIQUE INDEX waves_visit ON waves (participant_id, instrument, visit);
+ALTER TABLE attempts ADD COLUMN visit TEXT;
+
+-- Planned visits whose time came, and that got no wave.
+CREATE TABLE visits_passed_over (
+    participant_id INTEGER NOT NULL REFERENCES participants ON DELETE CASCADE,
+    instrument TEXT NOT NULL,
+    visit TEXT NOT NULL,
+    planned_on TEXT NOT NULL,
+    outcome TEXT NOT NULL,
+    PRIMARY KEY (participant_id, instrument, visit)
+) STRICT, WITHOUT ROWID;
+
+-- Every visit whose time has come, with its outcome as a visit.
+CREATE VIEW settled_visits AS
+SELECT participant_id, instrument, visit, planned_on,
+    iif(lacked_consent, 'no_consent', outcome) AS outcome,
+    number AS wave, attempt, closed_at, in_window, scorable
+FROM waves
+UNION ALL
+SELECT participant_id, instrument, visit, planned_on, outcome, NULL, NULL, NULL, 1, 0
+FROM visits_passed_over;
+
+ALTER TABLE participants ADD COLUMN schedule_due_at INTEGER;
+ALTER TABLE participants ADD COLUMN screening TEXT;
+ALTER TABLE participants ADD COLUMN started_at INTEGER;
+ALTER TABLE participants ADD COLUMN started_on TEXT;
+ALTER TABLE participants ADD COLUMN end_reason TEXT;
+ALTER TABLE participants ADD COLUMN fields TEXT NOT NULL DEFAULT '{}'; -- JSON.
+UPDATE participants SET schedule_due_at = due_at, started_at = joined_at, started_on = joined_on,
+    end_reason = CASE status
+        WHEN 'finished' THEN 'completed'
+        WHEN 'withdrawn' THEN iif((
+            SELECT actor FROM audit WHERE participant_id = participants.id AND action = 'withdrawal'
+            ORDER BY audit.id DESC LIMIT 1
+        ) IN ('participant', 'carer'), 'request', 'other')
+    END;
+-- For someone who has not joined yet.
+ALTER TABLE invitations ADD COLUMN fields TEXT NOT NULL DEFAULT '{}';
+
+-- When each series of visits was planned. An instrument can now have several.
+ALTER TABLE plans RENAME TO plans_of_format_1;
+CREATE TABLE plans (
+    instrument TEXT NOT NULL,
+    rhythm TEXT NOT NULL,
+    since INTEGER NOT NULL,
+    PRIMARY KEY (instrument, rhythm)
+) STRICT, WITHOUT ROWID;
+INSERT INTO plans SELECT * FROM plans_of_format_1;
+DROP TABLE plans_of_format_1;
+
+-- The tallies go by visit, and follow a change of a score.
+DROP TRIGGER scores_are_tallied;
+DROP TRIGGER erased_scores_leave_the_tally;
+DROP TABLE score_tallies;
+CREATE TABLE score_tallies (
+    instrument TEXT NOT NULL,
+    version TEXT NOT NULL,
+    visit TEXT NOT NULL,
+    score TEXT NOT NULL,
+    value REAL NOT NULL,
+    people INTEGER NOT NULL,
+    PRIMARY KEY (instrument, version, visit, score, value)
+) STRICT, WITHOUT ROWID;
+
+CREATE TRIGGER scores_are_tallied AFTER INSERT ON scores WHEN NEW.value NOT NULL
+BEGIN
+    INSERT INTO score_tallies
+    SELECT instrument, version, visit, NEW.score, NEW.value, 1 FROM attempts
+    WHERE participant_id = NEW.participant_id AND number = NEW.attempt AND visit NOT NULL
+    ON CONFLICT DO UPDATE SET people = people + 1;
+END;
+
+CREATE TRIGGER changed_scores_are_tallied AFTER UPDATE OF value ON scores
+WHEN NEW.value IS NOT OLD.value
+BEGIN
+    UPDATE score_tallies SET people = people - 1
+    WHERE score = OLD.score AND value = OLD.value AND (instrument, version, visit) = (
+        SELECT instrument, version, visit FROM attempts
+        WHERE participant_id = OLD.participant_id AND number = OLD.attempt
+    );
+    INSERT INTO score_tallies
+    SELECT instrument, version, visit, NEW.score, NEW.value, 1 FROM attempts
+    WHERE participant_id = NEW.participant_id AND number = NEW.attempt
+        AND visit NOT NULL AND NEW.value NOT NULL
+    ON CONFLICT DO UPDATE SET people = people + 1;
+END;
+
+-- On attempts, because by the time that a cascade reaches a score its visit is unknown.
+CREATE TRIGGER erased_scores_leave_the_tally BEFORE DELETE ON attempts WHEN OLD.visit NOT NULL
+BEGIN
+    UPDATE score_tallies SET people = people - 1
+    WHERE instrument = OLD.instrument AND version = OLD.version AND visit = OLD.visit
+        AND (score, value) IN (
+            SELECT score, value FROM scores
+            WHERE participant_id = OLD.participant_id AND attempt = OLD.number
+        );
+END;
+
+CREATE TRIGGER empty_tallies_go AFTER UPDATE ON score_tallies WHEN NEW.people = 0
+BEGIN
+    DELETE FROM score_tallies
+    WHERE instrument = NEW.instrument AND version = NEW.version AND visit = NEW.visit
+        AND score = NEW.score AND value = NEW.value;
+END;
