@@ -29,8 +29,9 @@ from bot.storage.database.opening import study_database
     help="spss and stata need the extra `stats`.",
 )
 @click.option("--history", is_flag=True, help="Add every answer ever given, corrected ones too.")
+@click.option("--unblind", is_flag=True, help="Add the blinded fields. The audit log notes it.")
 @study_option
-def command(out: Path, file_format: str, history: bool, folder: Path) -> None:
+def command(out: Path, file_format: str, history: bool, unblind: bool, folder: Path) -> None:
     """Write the study's data to files, and print their names. Safe while the bot runs."""
     refuse_encrypted_folder(out, folder)
     with study_database(folder) as db, progress_shown("Exporting") as progress:
@@ -40,6 +41,7 @@ def command(out: Path, file_format: str, history: bool, folder: Path) -> None:
             out,
             file_format,
             history=history,
+            unblind=unblind,
             actor=COMMAND_LINE,
             now=system_clock(),
             progress=progress,

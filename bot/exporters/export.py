@@ -23,6 +23,7 @@ _WRITERS: dict[str, Callable[[Source, Destination], None]] = {
     "fhir": bundle.write,
 }
 FORMATS = tuple(_WRITERS)
+_WITHOUT_FIELDS = ("redcap", "fhir")
 
 
 def export(
@@ -32,6 +33,7 @@ def export(
     format: str,  # noqa: A002
     *,
     history: bool = False,
+    unblind: bool = False,
     actor: str,
     now: datetime,
     progress: Progress | None = None,
@@ -43,12 +45,14 @@ def export(
     if format not in _WRITERS:
         mend = suggest(format, FORMATS) or f" Choose from {', '.join(FORMATS)}."
         raise UserError(f'There is no export format "{format}".{mend}')
-    source = Source(db, load_study_file(folder), now, history, progress)
+    if unblind and format in _WITHOUT_FIELDS:
+        raise UserError(f"--unblind: the format {format} holds no fields. Use --format csv.")
+    source = Source(db, load_study_file(folder), now, history, progress, unblind)
     with destination(out) as files:
         with snapshot(db):
             _WRITERS[format](source, files)
         # First, so that no data leaves without an entry.
         with transaction(db):
-            detail = f"{format}, with history" if history else format
+            detail = format + ", with history" * history + ", unblinded" * unblind
             audit.record(db, now, actor, "export", detail=detail)
         return files.publish({"format": format, "exported_at": now.isoformat(timespec="seconds")})

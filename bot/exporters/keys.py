@@ -7,6 +7,7 @@ PARTICIPANT = Column("participant", "text", "Participant's pseudonym")
 INSTRUMENT = Column("instrument", "text", "Instrument id")
 VERSION = Column("instrument_version", "text", "Version of the instrument")
 WAVE = Column("wave", "integer", "Wave, from 1; empty for an attempt outside a wave")
+VISIT = Column("visit", "text", "Planned time point, named the same for everyone")
 ATTEMPT = Column("attempt", "integer", "Attempt, counted per participant across instruments")
 ATTEMPT_STATUS = Column(
     "attempt_status",

@@ -8,7 +8,8 @@ from functools import cached_property
 from bot.exporters.codebook import codebook_rows
 from bot.exporters.columns import Row, Table
 from bot.exporters.participant_data import ParticipantData, Versions, participant_data
-from bot.exporters.tables import HISTORY, TABLES
+from bot.exporters.protocol_tables import ProtocolTables
+from bot.exporters.tables import ANSWERS, CONSENTS, HISTORY, SCORES, WAVES
 from bot.exporters.wide import Wide, wide_layouts
 from bot.storage.database.connection import Connection
 from bot.storage.research.export_rows import Slice, participant_count
@@ -25,6 +26,7 @@ class Source:
     now: datetime
     history: bool = False
     progress: Progress | None = None
+    unblind: bool = False
 
     @property
     def language(self) -> str:
@@ -42,16 +44,25 @@ class Source:
     def optional_tables(self) -> list[Table]:
         return [HISTORY] if self.history else []
 
+    @cached_property
+    def protocol(self) -> ProtocolTables:
+        return ProtocolTables(self.db, self.study, self.now, unblind=self.unblind)
+
     @property
     def fixed_tables(self) -> list[Table]:
-        return [*TABLES.values(), *self.optional_tables]
+        usual = (self.protocol.participants, CONSENTS, WAVES, ANSWERS, SCORES)
+        return [*usual, *self.optional_tables]
+
+    @property
+    def visit_tables(self) -> list[Table]:
+        return [self.protocol.visits, self.protocol.analysis]
 
     @property
     def tables(self) -> list[Table]:
-        return [*self.fixed_tables, *(wide.table for wide in self.layouts)]
+        return [*self.fixed_tables, *(wide.table for wide in self.layouts), *self.visit_tables]
 
     def codebook(self) -> Iterator[Row]:
-        return codebook_rows(self.fixed_tables, self.layouts)
+        return codebook_rows([*self.fixed_tables, *self.visit_tables], self.layouts)
 
     def participant_data(self) -> Iterator[ParticipantData]:
         """Go through everyone once. A format feeds all of its files from this one pass."""

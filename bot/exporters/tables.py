@@ -11,11 +11,6 @@ from bot.storage.database.connection import Connection
 from bot.storage.research.export_rows import AnswerRow, Slice
 from bot.storage.turns.definitions import stored_versions
 
-__all__ = [
-    "ANSWERS", "CONSENTS", "HISTORY", "PARTICIPANTS", "SCORES", "TABLES", "WAVES",
-    "Slice", "page", "rows",
-]  # fmt: skip
-
 
 def rows(db: Connection, table: Table, now: datetime, part: Slice | None = None) -> Iterator[Row]:
     """Yield a table's rows for some participants. Call it inside a snapshot."""
@@ -65,7 +60,7 @@ def _waves(data: ParticipantData) -> Iterator[Row]:
             *(data.person.code, wave.instrument, (made or wave).version, wave.number),
             *(made.number if made else None, moment(wave.opened_at), moment(wave.start_by)),
             *(wave.reminders, moment(wave.reminded_at), moment(wave.last_reminded_at)),
-            *(*answering, moment(wave.closed_at), wave.outcome),
+            *(*answering, moment(wave.closed_at), wave.outcome, wave.visit),
         )
 
 
@@ -83,7 +78,7 @@ def _answers(data: ParticipantData) -> Iterator[Row]:
     for attempt in data.attempts:
         key, values = keys.of_attempt(data, attempt), attempt.values
         for item, answer in attempt.answers.items():
-            yield (*key, *_answer(answer, values[item]), answer.card)
+            yield (*key, *_answer(answer, values[item]), answer.card, attempt.row.visit)
 
 
 def _history(data: ParticipantData) -> Iterator[Row]:
@@ -93,7 +88,7 @@ def _history(data: ParticipantData) -> Iterator[Row]:
             current = attempt.answers.get(answer.item) is answer
             abandoned = answer.item in attempt.abandoned
             given = _answer(answer, decoded(answer.value))
-            yield (*key, *given, int(current), int(abandoned), answer.card)
+            yield (*key, *given, int(current), int(abandoned), answer.card, attempt.row.visit)
 
 
 def _scores(data: ParticipantData) -> Iterator[Row]:
@@ -101,7 +96,8 @@ def _scores(data: ParticipantData) -> Iterator[Row]:
         key = keys.of_attempt(data, attempt)
         for name, each in attempt.scores.items():
             value = None if each.value is None else float(each.value)
-            yield (*key, name, value, each.se, each.items_answered, int(each.imputed))
+            about = (each.se, each.items_answered, int(each.imputed))
+            yield (*key, name, value, *about, attempt.row.visit)
 
 
 _CONSENT = (
@@ -115,7 +111,7 @@ _STATUSES = Column(
     "Standing in the study",
     {"active": "Taking part", "finished": "No waves are left", "withdrawn": "Left; answers kept"},
 )
-_OUTCOMES = Column(
+OUTCOME = Column(
     "outcome",
     "text",
     "What became of the wave",
@@ -200,12 +196,15 @@ WAVES = Table(
         Column("last_reminded_at", "time", "Time of the last of them"),
         *(keys.STARTED_AT, keys.FINISHED_AT, keys.SITTINGS, keys.DAYS_SPANNED),
         Column("closed_at", "time", "Time the wave closed"),
-        _OUTCOMES,
+        OUTCOME,
+        keys.VISIT,
     ),
     _waves,
 )
 ANSWERS = Table(
-    "answers", (*_ANSWER, Column("revisions", "integer", "Corrections; 0 if none"), _CARD), _answers
+    "answers",
+    (*_ANSWER, Column("revisions", "integer", "Corrections; 0 if none"), _CARD, keys.VISIT),
+    _answers,
 )
 HISTORY = Table(
     "history",
@@ -215,6 +214,7 @@ HISTORY = Table(
         Column("current", "integer", "This is the answer that counts", NO_YES),
         Column("abandoned", "integer", "A later correction hid this item", NO_YES),
         _CARD,
+        keys.VISIT,
     ),
     _history,
 )
@@ -227,7 +227,7 @@ SCORES = Table(
         Column("se", "decimal", "Standard error, where the score's table gives one"),
         Column("items_answered", "integer", "Answered items among those that the score uses"),
         Column("imputed", "integer", "Missing items were filled in by the scoring rule", NO_YES),
+        keys.VISIT,
     ),
     _scores,
 )
-TABLES = {table.name: table for table in (PARTICIPANTS, CONSENTS, WAVES, ANSWERS, SCORES)}

@@ -86,7 +86,8 @@ class Wide:
         for variable, source in sorted(newest_first, key=lambda pair: isinstance(pair[1], Score)):
             self.sources.setdefault(variable, source)
         self.columns = {each: self._column(each, source) for each, source in self.sources.items()}
-        columns = (*ABOUT_ATTEMPT, *self.columns.values())
+        self.visit = replace(keys.VISIT, name=Names(self.names.values()).take("visit", "planned"))
+        columns = (*ABOUT_ATTEMPT, *self.columns.values(), self.visit)
         self.table = Table(f"wide_{self.newest.id}", columns, self._rows)
 
     def options(self, item: Item) -> list[Option]:
@@ -148,7 +149,7 @@ class Wide:
     def _rows(self, data: ParticipantData) -> Iterator[Row]:
         for attempt in self.attempts(data):
             values = [self.value(attempt, variable) for variable in self.columns]
-            yield (*about_attempt(data, attempt), *values)
+            yield (*about_attempt(data, attempt), *values, attempt.row.visit)
 
 
 def wide_layouts(versions: Versions, language: str) -> list[Wide]:

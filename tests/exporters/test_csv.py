@@ -3,6 +3,7 @@
 import pandas as pd
 
 from bot.exporters import tables
+from bot.exporters.source import Source
 from bot.exporters.tables import Slice
 from tests.exporters.garden import STORY, answer_all, join
 from tests.exporters.reading import exported, read_csv, rows
@@ -36,7 +37,7 @@ def test_answers_come_back_as_they_were_tapped(garden):
 def test_the_wide_table_has_a_column_per_option_and_keeps_scores_apart_from_items(garden):
     wide = read_csv(exported(garden) / "wide_garden.csv").set_index("participant")
     assert list(wide.attempt_status) == ["complete", "complete", "open"]
-    assert wide.loc[:, "mood":].to_dict("list") == {
+    assert wide.loc[:, "mood":].drop(columns="visit").to_dict("list") == {
         "mood": ["1", "-1", "0"],
         "soil": ["007", "3", "clay"],
         "crops____9": ["1", "0", ""],
@@ -150,7 +151,7 @@ def test_a_standard_error_stands_beside_its_score(make_world):
 
 
 def test_pages_add_up_to_the_whole_table(garden):
-    for table in tables.TABLES.values():
+    for table in Source(garden.db, garden.study.file, garden.now).tables:
         paged, after, pages = [], "", 0
         while after is not None:
             found, after = tables.page(garden.db, table, garden.now, Slice(after, limit=2))

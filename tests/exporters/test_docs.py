@@ -10,14 +10,16 @@ import pytest
 
 from bot.exporters import codebook, tables
 from bot.exporters.export import FORMATS, export
+from bot.exporters.source import Source
 from bot.exporters.wide import ABOUT_ATTEMPT
 from tests.exporters.garden import ITEMS
 from tests.exporters.reading import exported, read_csv
 
 DOCS = Path(__file__).parents[2] / "docs"
 REFERENCE = (DOCS / "exports.md").read_text(encoding="utf-8")
-COLUMNS = {table.name: table.columns for table in (*tables.TABLES.values(), tables.HISTORY)}
-COLUMNS |= {"wide": ABOUT_ATTEMPT, "codebook": codebook.COLUMNS}
+TABLES = ("participants", "consents", "waves", "answers", "scores", "history", "visits", "analysis")
+OTHERS = {"wide": ABOUT_ATTEMPT, "codebook": codebook.COLUMNS}
+BUILDS_ON = {"history": "answers", "analysis": "visits"}
 
 
 def section(heading):
@@ -33,19 +35,24 @@ def explained(text):
     return quoted(" ".join(re.findall(r"^\| ([^|]*)\|", text, re.MULTILINE)))
 
 
-@pytest.mark.parametrize("table", COLUMNS)
-def test_every_column_and_code_is_documented(table):
-    text = section("Keys") + section(table) + (section("answers") if table == "history" else "")
-    assert {column.name for column in COLUMNS[table]} <= explained(text)
-    codes = {code for column in COLUMNS[table] for code in column.codes if isinstance(code, str)}
-    assert codes <= quoted(text)
+def test_every_column_and_code_is_documented(world):
+    ours = Source(world.db, world.study.file, world.now, history=True).tables
+    found = {each.name: each.columns for each in ours if not each.name.startswith("wide")}
+    assert tuple(found) == TABLES
+    for table, columns in (found | OTHERS).items():
+        text = section("Keys") + section(table) + section(BUILDS_ON.get(table, table))
+        assert {column.name for column in columns} <= explained(text), table
+        codes = {code for column in columns for code in column.codes if isinstance(code, str)}
+        assert codes <= quoted(text + section("waves") * (table in TABLES[-2:])), table
 
 
 @pytest.mark.parametrize("file_format", FORMATS)
 def test_every_file_is_documented(empty_garden, file_format):
     assert f"`{file_format}`" in REFERENCE
     for path in exported(empty_garden, file_format, history=True).iterdir():
-        assert path.stem.removesuffix("_garden") in COLUMNS or f"`{path.name}`" in REFERENCE
+        assert (
+            path.stem.removesuffix("_garden") in (*TABLES, *OTHERS) or f"`{path.name}`" in REFERENCE
+        )
 
 
 def test_the_columns_of_other_formats_are_documented(garden):
@@ -72,12 +79,12 @@ def test_the_guides_analysis_runs(world):
     world.phone(2).join().answer("5", 27)
     world.phone(3).join().answer("0", 3)
     export(world.db, world.folder, world.folder / "export", "csv", actor="a", now=world.now)
-    guide = (DOCS / "researchers.md").read_text(encoding="utf-8")
+    guide = (DOCS / "researchers.md").read_text(encoding="utf-8").partition("## A trial")[0]
     found = {}
     with chdir(world.folder):
         for code in re.findall(r"```python\n(.*?)```", guide, re.DOTALL):
             if ".plot(" not in code:  # matplotlib is no dependency of ours.
                 exec(code, found)
-    assert list(found["by_wave"].loc[1]) == [3.5, 1.5, 2]
-    assert found["outcomes"].loc["funcap27", 1].to_dict() == {"complete": 2, "open": 1}
-    assert list(found["by_pace"].loc[1, True]) == [3.5, 2]
+    assert list(found["by_visit"].loc["baseline"]) == [3.5, 1.5, 2]
+    assert found["outcomes"].loc["baseline"].to_dict() == {"complete": 2, "open": 1}
+    assert list(found["by_pace"].loc["baseline", True]) == [3.5, 2]

@@ -96,7 +96,7 @@ def is_readable(path):
 @pytest.mark.parametrize("has_run", [True, False])
 def test_an_empty_study_exports(world, tmp_path, file_format, has_run):
     if not has_run:
-        world.db.execute("DELETE FROM definitions")
+        world.forget_having_run()
     paths = export(
         world.db,
         world.folder,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
+from bot.study.fields import FieldValue
 
 # Times stay as stored, in milliseconds: an export formats millions of them.
 
@@ -29,6 +30,10 @@ class ParticipantRow(NamedTuple):
     resting: int
     reachable: int
     has_carer: int
+    joined_on: str
+    end_reason: str | None
+    screening: str | None
+    fields: str  # JSON.
 
 
 class ConsentRow(NamedTuple):
@@ -52,6 +57,7 @@ class WaveRow(NamedTuple):
     last_reminded_at: int | None
     closed_at: int | None
     outcome: str
+    visit: str | None
 
 
 class AttemptRow(NamedTuple):
@@ -68,6 +74,7 @@ class AttemptRow(NamedTuple):
     active_ms: int
     stopped_at: str | None
     abandoned: str  # A JSON list.
+    visit: str | None
 
 
 class AnswerRow(NamedTuple):
@@ -96,7 +103,8 @@ def participants(db: Connection, part: Slice, now: datetime) -> Iterator[Partici
     just_one = "" if part.only is None else "AND code = :only"
     rows = db.execute(
         f"""SELECT person.id, code, status, joined_at, ended_at, person.language, person.timezone,
-            coalesce(resting_until > :now, 0), coalesce(NOT blocked, 0), carer.kind NOT NULL
+            coalesce(resting_until > :now, 0), coalesce(NOT blocked, 0), carer.kind NOT NULL,
+            joined_on, end_reason, screening, fields
         FROM participants person
         LEFT JOIN roles own ON own.participant_id = person.id AND own.kind = 'self'
         LEFT JOIN roles carer ON carer.participant_id = person.id AND carer.kind = 'carer'
@@ -105,6 +113,11 @@ def participants(db: Connection, part: Slice, now: datetime) -> Iterator[Partici
         part._asdict() | {"now": to_ms(now)},
     )
     return map(ParticipantRow._make, rows)
+
+
+def field_values(db: Connection, name: str) -> list[FieldValue]:
+    query = "SELECT DISTINCT fields ->> ?1 FROM participants WHERE fields ->> ?1 NOT NULL"
+    return [value for (value,) in db.execute(query, (name,))]
 
 
 def participant_count(db: Connection) -> int:
@@ -130,7 +143,7 @@ def consents(db: Connection, participant_id: int) -> list[ConsentRow]:
 def waves(db: Connection, participant_id: int) -> list[WaveRow]:
     rows = db.execute(
         """SELECT instrument, version, number, attempt, opened_at, start_by,
-            reminders, reminded_at, last_reminded_at, closed_at, outcome
+            reminders, reminded_at, last_reminded_at, closed_at, outcome, visit
         FROM waves WHERE participant_id = ? ORDER BY instrument, number""",
         (participant_id,),
     )
@@ -140,7 +153,7 @@ def waves(db: Connection, participant_id: int) -> list[WaveRow]:
 def started_attempts(db: Connection, participant_id: int) -> list[AttemptRow]:
     rows = db.execute(
         """SELECT number, instrument, version, wave, status, started_at, last_answer_at,
-            finished_at, sittings, days_spanned, active_ms, stopped_at, abandoned
+            finished_at, sittings, days_spanned, active_ms, stopped_at, abandoned, visit
         FROM attempts WHERE participant_id = ? AND started_at NOT NULL ORDER BY number""",
         (participant_id,),
     )

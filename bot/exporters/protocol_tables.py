@@ -1,0 +1,176 @@
+"""The tables that rest on the study's protocol: its planned visits, and its fields."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, datetime
+from itertools import groupby
+
+from bot.exporters import keys, tables
+from bot.exporters.columns import NO_YES, Column, Kind, Row, Table
+from bot.exporters.names import Names
+from bot.exporters.participant_data import Attempt, ParticipantData
+from bot.storage.database.connection import Connection
+from bot.storage.database.times import from_ms
+from bot.storage.research.export_rows import field_values
+from bot.storage.research.visits import VisitRow, Visits
+from bot.study.calendar import local
+from bot.study.contradictions import TAKEN_NAMES
+from bot.study.fields import FieldKind
+from bot.study.model import StudyFile
+from bot.study.plans import SCREENING_VISIT
+from bot.study.series import BASELINE
+
+_STANDING = (
+    Column(
+        "end_reason",
+        "text",
+        "Why they are no longer asked",
+        {
+            "completed": "No visits are left",
+            "ineligible": "Did not pass screening",
+            "not_screened": "Did not finish screening in time",
+            "request": "Left of their own accord",
+            "other": "Withdrawn by staff",
+        },
+    ),
+    Column(
+        "screening",
+        "text",
+        "How far screening has come; empty if they met none",
+        {
+            "open": "Under way",
+            "waiting": "Answered, and waits for staff",
+            "passed": "Passed",
+            "ineligible": "Not passed",
+            "unfinished": "Not finished in time",
+        },
+    ),
+)
+_OUTCOME = replace(
+    tables.OUTCOME,
+    label="What became of the visit",
+    codes={
+        **tables.OUTCOME.codes,
+        "no_consent": "Not started: a new consent text had not been agreed to",
+        "after_withdrawal": "Planned for a time when the participant had left",
+        "upcoming": "Has not opened yet",
+        "waiting": "Has no date yet",
+        "not_applicable": "Ruled out by only_if, or by screening",
+        "not_asked": "Its time was over before it could be planned, or falls after the study's end",
+    },
+)
+_VISIT = (
+    *(keys.PARTICIPANT, keys.INSTRUMENT, keys.VISIT),
+    replace(keys.WAVE, label="Wave, from 1; empty if none opened"),
+    keys.ATTEMPT,
+    Column("planned_on", "date", "Planned date, on the participant's calendar"),
+    Column("planned_day", "integer", "Days from joining to planned_on"),
+    Column("answered_on", "date", "Date of the latest answer, on the participant's calendar"),
+    Column("study_day", "integer", "Days from joining to answered_on"),
+    _OUTCOME,
+    Column("in_window", "integer", "Every answer came within the window as first planned", NO_YES),
+    Column("scorable", "integer", "Closed with every score of the summary", NO_YES),
+    Column("source", "text", "How the answers came in", {"chat": "In the chat"}),
+)
+_SCORE = (
+    Column("score", "text", "Score id"),
+    Column("value", "decimal", "Unrounded score; empty until the visit has closed with one"),
+    Column("baseline", "decimal", "The value at the instrument's first planned visit"),
+    Column("change", "decimal", "value minus baseline"),
+    keys.VERSION,
+)
+_Visit = tuple[VisitRow, Attempt | None]
+
+
+class ProtocolTables:
+    def __init__(
+        self, db: Connection, file: StudyFile, now: datetime, *, unblind: bool = False
+    ) -> None:
+        self._visits = Visits(db, file, now)
+        self._fields, names = self._visits.fields(unblind=unblind), Names(TAKEN_NAMES)
+        fields = [
+            Column(names.take(name, "field"), _kind(db, name, kind), "Field, set by staff")
+            for name, kind in self._fields.items()
+        ]
+        self._scores: dict[str, dict[str, None]] = {}  # Those of any version, by instrument.
+        for version in reversed(self._visits.study.versions.values()):
+            ids = dict.fromkeys(each.id for each in version.scores)
+            self._scores.setdefault(version.id, {}).update(ids)
+        self._latest: tuple[ParticipantData | None, list[_Visit]] = None, []
+        about = (*tables.PARTICIPANTS.columns, *_STANDING, *fields)
+        self.participants = Table(tables.PARTICIPANTS.name, about, self._participant_rows)
+        self.visits = Table("visits", (*_VISIT, *fields), self._visit_rows)
+        self.analysis = Table("analysis", (*_VISIT, *_SCORE, *fields), self._analysis_rows)
+
+    def _participant_rows(self, data: ParticipantData) -> Iterator[Row]:
+        for row in tables.PARTICIPANTS.rows_of(data):
+            yield (*row, data.person.end_reason, data.person.screening, *self._values(data))
+
+    def _visit_rows(self, data: ParticipantData) -> Iterator[Row]:
+        fields = self._values(data)
+        for visit, attempt in self._of(data):
+            yield (*_about_visit(data, visit, attempt), *fields)
+
+    def _analysis_rows(self, data: ParticipantData) -> Iterator[Row]:
+        fields = self._values(data)
+        for instrument, together in groupby(self._of(data), lambda each: each[0].instrument):
+            visits = list(together)
+            first = _first_planned(visits)
+            for visit, attempt in visits:
+                about = _about_visit(data, visit, attempt)
+                version = attempt.row.version if attempt else None
+                for score in self._scores[instrument]:
+                    value, baseline = _value(attempt, score), _value(first, score)
+                    change = None if value is None or baseline is None else value - baseline
+                    yield (*about, score, value, baseline, change, version, *fields)
+
+    def _values(self, data: ParticipantData) -> Row:
+        theirs = json.loads(data.person.fields)
+        return [theirs.get(name) for name in self._fields]
+
+    def _of(self, data: ParticipantData) -> list[_Visit]:
+        if self._latest[0] is not data:  # Two tables ask for each participant in turn.
+            attempts = {each.row.number: each for each in data.attempts}
+            rows = self._visits.of(data.person.id)
+            self._latest = data, [(row, attempts.get(row.attempt or 0)) for row in rows]
+        return self._latest[1]
+
+
+def _kind(db: Connection, name: str, kind: FieldKind) -> Kind:
+    """A value that was set before the field's type was changed must still come out."""
+    try:
+        values = field_values(db, name) if kind.type != "text" else []
+        return kind.type if all(kind.read(str(each)) == each for each in values) else "text"
+    except ValueError:
+        return "text"
+
+
+def _about_visit(data: ParticipantData, visit: VisitRow, attempt: Attempt | None) -> Row:
+    person, joined_on = data.person, date.fromisoformat(data.person.joined_on)
+    planned = date.fromisoformat(visit.planned_on) if visit.planned_on else None
+    answered = attempt and local(from_ms(attempt.row.last_answer_at), person.timezone).date()
+    number, in_window, source = (visit.attempt, visit.in_window, "chat") if attempt else (None,) * 3
+    return (
+        *(person.code, visit.instrument, visit.visit, visit.wave, number),
+        *(visit.planned_on, (planned - joined_on).days if planned else None),
+        *((answered.isoformat(), (answered - joined_on).days) if answered else (None, None)),
+        *(visit.outcome, in_window, visit.scorable, source),
+    )
+
+
+def _first_planned(visits: list[_Visit]) -> Attempt | None:
+    """Screening is no baseline where the protocol has named one."""
+    named = [each for each in visits if each[0].visit]
+    if any(row.visit == BASELINE for row, _attempt in named):
+        named = [each for each in named if each[0].visit != SCREENING_VISIT]
+    if not named or named[0][0].planned_on is None:
+        return None
+    return min(named, key=lambda each: each[0].planned_on or str(date.max))[1]
+
+
+def _value(attempt: Attempt | None, score: str) -> float | None:
+    if attempt is None or attempt.row.status == "open" or score not in attempt.scores:
+        return None
+    value = attempt.scores[score].value
+    return None if value is None else float(value)
