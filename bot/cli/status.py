@@ -9,45 +9,56 @@ import click
 from bot.cli.options import study_option
 from bot.cli.output import table_text
 from bot.clock import system_clock
+from bot.protocol.planned import SETTLED_OUTCOMES
 from bot.service.status import INVENTED_NOTICE, Status, health_in_words, read_status
 from bot.storage.database.opening import study_database
-from bot.storage.research.adherence import OUTCOMES, WaveCounts
+from bot.storage.research.visits import VisitCounts
 from bot.study.loader import load_study_file
 
-_COLUMNS = (*OUTCOMES[1:], OUTCOMES[0])  # What is still open goes last.
+_ALWAYS_SHOWN = ("partial", "missed", "open")
 
 
 @click.command("status")
 @study_option
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
-def command(folder: Path, as_json: bool) -> None:
-    """Show who is where, wave by wave, and whether the bot is at work."""
+@click.option("--by", metavar="FIELD", help="Split the visits by a field that is not blinded.")
+def command(folder: Path, as_json: bool, by: str | None) -> None:
+    """Show who is where, visit by visit, and whether the bot is at work."""
     file = load_study_file(folder)
     with study_database(folder) as db:
-        status = read_status(db, folder, file, system_clock())
+        status = read_status(db, folder, file, system_clock(), by and by.strip().lower())
     click.echo(json.dumps(status.as_json(), indent=2) if as_json else _text(status, file.timezone))
 
 
 def _text(status: Status, zone: str) -> str:
     enrolment = status.enrolment
     standings = ", ".join(f"{count:,} {name}" for name, count in enrolment.standings.items())
+    waiting = ", ".join(enrolment.waiting_for_staff)
     parts = [
         status.title + (f"\n{INVENTED_NOTICE}" if status.is_invented else ""),
         f"Enrolled: {enrolment.enrolled:,} ({standings})\n"
         f"Erased: {enrolment.erased:,}\nUnused invitations: {enrolment.unused_invitations:,}",
+        waiting and f"Screened, and waiting for `pacebot approve` or `pacebot set`: {waiting}",
         *(
-            f"{status.names[name]}\n{_table(list(waves))}"
-            for name, waves in groupby(status.waves, lambda each: each.instrument)
+            f"{status.names[name]}\n{_table(list(visits), status.by)}"
+            for name, visits in groupby(status.visits, lambda each: each.instrument)
         ),
-        "" if status.waves else "No wave has opened yet.",
+        "" if status.visits else "No visit has fallen due yet.",
         "\n".join(health_in_words(status.health, zone)),
     ]
     return "\n\n".join(filter(None, parts))
 
 
-def _table(waves: list[WaveCounts]) -> str:
-    rows = [["wave", "opened", *_COLUMNS]] + [
-        [f"{count:,}" for count in (each.wave, each.opened, *map(each.outcomes.get, _COLUMNS))]
-        for each in waves
+def _table(visits: list[VisitCounts], by: str | None) -> str:
+    others = [
+        outcome
+        for outcome in (*SETTLED_OUTCOMES[2:], "open")  # What is still open goes last.
+        if outcome in _ALWAYS_SHOWN or any(each.outcomes[outcome] for each in visits)
     ]
+    rows = [["visit", *([by] if by else []), "due", "complete", "scorable", *others]]
+    for each in visits:
+        group = ["(not set)" if each.group is None else str(each.group)] if by else []
+        counts = (each.due, each.outcomes["complete"], each.scorable)
+        figures = (f"{count:,}" for count in (*counts, *(each.outcomes[name] for name in others)))
+        rows.append([each.visit or "(unknown)", *group, *figures])
     return table_text(rows)

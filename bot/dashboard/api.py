@@ -6,8 +6,10 @@ from bot.dashboard.context import Context, RefusalError, whole_number
 from bot.errors import suggest
 from bot.exporters import tables
 from bot.exporters.columns import Table
+from bot.exporters.protocol_tables import ProtocolTables
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, snapshot, transaction
+from bot.storage.research.export_rows import Slice
 from bot.storage.turns.states import participant_id_of
 
 _PARAMETERS = ("after", "limit", "participant")
@@ -15,13 +17,15 @@ _PARAMETERS = ("after", "limit", "participant")
 _LIMITS = {
     "participants": (1000, 5000),
     "waves": (200, 1000),
+    "visits": (200, 1000),
+    "analysis": (50, 200),
     "scores": (50, 200),
     "answers": (25, 100),
 }
 
 
 def participants(db: Connection, context: Context) -> web.Response:
-    return _page(db, context, tables.PARTICIPANTS)
+    return _page(db, context, _protocol(db, context).participants)
 
 
 def waves(db: Connection, context: Context) -> web.Response:
@@ -34,6 +38,19 @@ def answers(db: Connection, context: Context) -> web.Response:
 
 def scores(db: Connection, context: Context) -> web.Response:
     return _page(db, context, tables.SCORES)
+
+
+def visits(db: Connection, context: Context) -> web.Response:
+    return _page(db, context, _protocol(db, context).visits)
+
+
+def analysis(db: Connection, context: Context) -> web.Response:
+    return _page(db, context, _protocol(db, context).analysis)
+
+
+def _protocol(db: Connection, context: Context) -> ProtocolTables:
+    with snapshot(db):
+        return ProtocolTables(db, context.served.study, context.served.clock())
 
 
 def _page(db: Connection, context: Context, table: Table) -> web.Response:
@@ -55,7 +72,7 @@ def _page(db: Connection, context: Context, table: Table) -> web.Response:
     )
 
 
-def _slice(context: Context, table: Table) -> tables.Slice:
+def _slice(context: Context, table: Table) -> Slice:
     query = context.request.query
     for name in query:
         if name not in _PARAMETERS:  # Ignoring a filter would give wrong figures in silence.
@@ -66,4 +83,4 @@ def _slice(context: Context, table: Table) -> tables.Slice:
     if not limit:
         raise RefusalError(400, f"limit: give a number of participants, from 1 to {most}.")
     only = context.text("participant") if "participant" in query else None
-    return tables.Slice(context.text("after"), min(limit, most), only)
+    return Slice(context.text("after"), min(limit, most), only)

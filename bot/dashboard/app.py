@@ -42,6 +42,8 @@ RULES = (
     Rule("POST", "/downloads/discard", "manager", downloads.discard),
     Rule("GET", f"{API}participants", "viewer", _in_thread(api.participants)),
     Rule("GET", f"{API}waves", "viewer", _in_thread(api.waves)),
+    Rule("GET", f"{API}visits", "viewer", _in_thread(api.visits)),
+    Rule("GET", f"{API}analysis", "manager", _in_thread(api.analysis)),
     Rule("GET", f"{API}answers", "manager", _in_thread(api.answers)),
     Rule("GET", f"{API}scores", "manager", _in_thread(api.scores)),
 )

@@ -10,6 +10,7 @@ WIDTH, HEIGHT = 300, 168
 LEFT, RIGHT, TOP, BOTTOM = 34, 292, 10, 142
 _INSET = 14
 _DIGIT_WIDTH = 7.5
+_LABEL_GAP = 4.0
 
 
 @dataclass(frozen=True)
@@ -70,9 +71,13 @@ def chart_of(score: Score, points: Sequence[Point]) -> Chart:
 
 
 def _spaced(labels: list[tuple[float, str]]) -> list[tuple[float, str]]:
-    room = max(len(text) for _, text in labels) * _DIGIT_WIDTH + 4
-    kept = labels[:1]
-    for x, text in labels[1:]:
-        if x - kept[-1][0] >= room:
+    """Keep those that fit, and move one at the edge inwards until it is whole."""
+    kept: list[tuple[float, str]] = []
+    taken = -_LABEL_GAP
+    for x, text in labels:
+        half = len(text) * _DIGIT_WIDTH / 2
+        x = round(max(half, min(x, WIDTH - half)), 1)
+        if x - half >= taken + _LABEL_GAP:
             kept.append((x, text))
+            taken = x + half
     return kept

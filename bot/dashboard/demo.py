@@ -7,7 +7,7 @@ from bot.clock import Clock
 from bot.dashboard.app import serving
 from bot.dashboard.served_study import ServedStudy
 from bot.invented.cohort import Recipe, fill
-from bot.protocol.burden import first_year
+from bot.protocol.example import first_year
 from bot.simulator import loopback
 from bot.storage.database import audit
 from bot.storage.database.key import Key

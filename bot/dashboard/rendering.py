@@ -58,6 +58,7 @@ _environment = Environment(
 )
 _environment.filters.update(
     day=_day,
+    calendar_day=words.calendar_day,
     moment=_moment,
     english=words.english,
     figure=words.figure,
@@ -70,6 +71,8 @@ _environment.filters.update(
 _environment.globals.update(
     STYLE=Markup(_STYLE),  # noqa: S704
     OUTCOMES=words.OUTCOMES,
+    TO_COME=words.TO_COME,
+    SCREENINGS=words.SCREENINGS,
     STANDINGS=words.STANDINGS,
     RESPONDENTS=words.RESPONDENTS,
     FEWEST_PEOPLE=FEWEST_PEOPLE,

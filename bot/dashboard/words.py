@@ -1,6 +1,6 @@
 """How the pages word what is stored."""
 
-from datetime import datetime
+from datetime import date
 
 from bot.i18n import round_half_up
 from bot.instruments.model import Item, Score, Text, Value, pick
@@ -18,12 +18,27 @@ OUTCOMES = {
     "unreachable": ("Unreachable", "Never started: the bot was blocked, or the account is gone."),
     "no_carer": ("No carer", "A questionnaire for a carer, and no carer was linked."),
     "withdrawn": ("Withdrawn", "The person left the study while it was open."),
+    "no_consent": ("No consent", "Never started: a new consent text had not been agreed to."),
+    "after_withdrawal": ("After withdrawal", "It fell after the person had left the study."),
+    "not_applicable": ("Not applicable", "Ruled out by only_if or by screening. Not due."),
+    "not_asked": ("Not asked", "Its time was over before it could be planned. Not due."),
+}
+TO_COME = {
+    "upcoming": ("Upcoming", "It has not opened yet."),
+    "waiting": ("Waiting", "It has no date yet."),
+}
+SCREENINGS = {
+    "open": "Under way",
+    "waiting": "Waiting for staff",
+    "passed": "Passed",
+    "ineligible": "Not eligible",
+    "unfinished": "Not finished in time",
 }
 STANDINGS = {
     "active": ("Active", "Taking part"),
     "resting": ("Resting", "Asked for quiet"),
     "unreachable": ("Unreachable", "Blocked the bot or left Telegram"),
-    "finished": ("Finished", "No waves left"),
+    "finished": ("Finished", "No visits left"),
     "withdrawn": ("Withdrawn", "Left; answers kept"),
 }
 RESPONDENTS = {
@@ -62,7 +77,7 @@ def counted(count: int, one: str, many: str = "") -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
-def day(moment: datetime) -> str:
+def day(moment: date) -> str:
     return f"{moment.day}\N{NO-BREAK SPACE}{moment:%b}\N{NO-BREAK SPACE}{moment.year}"
 
 
@@ -81,3 +96,8 @@ def answer(value: Value, item: Item) -> str:
     labels = {option.code: english(option.label) for option in item.options}
     codes = value if isinstance(value, list) else [value]
     return "; ".join(f"{code} · {labels[code]}" for code in labels if code in codes) or "None"
+
+
+def calendar_day(text: str | None) -> str:
+    """Word a date that is on the participant's own calendar, and so in no time zone."""
+    return day(date.fromisoformat(text)) if text else NOTHING

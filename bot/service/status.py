@@ -5,12 +5,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from bot.errors import UserError, suggest
 from bot.instruments.model import pick
+from bot.protocol.planned import SETTLED_OUTCOMES
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.database.meta import is_invented
 from bot.storage.research import adherence
 from bot.storage.research.adherence import Enrolment, Health, WaveCounts
-from bot.storage.turns import definitions
+from bot.storage.research.visits import VisitCounts, Visits
 from bot.study.calendar import local
 from bot.study.model import StudyFile
 
@@ -25,6 +27,8 @@ class Status:
     at: datetime
     enrolment: Enrolment
     waves: list[WaveCounts]
+    visits: list[VisitCounts]
+    by: str | None  # The field that the visits are split by.
     health: Health
     names: dict[str, str]  # Of instruments, by id.
 
@@ -39,11 +43,19 @@ class Status:
                 **enrolment.standings,
                 "erased": enrolment.erased,
                 "unused_invitations": enrolment.unused_invitations,
+                "waiting_for_staff": enrolment.waiting_for_staff,
             },
             "waves": [
                 {"instrument": each.instrument, "wave": each.wave, "opened": each.opened}
                 | each.outcomes
                 for each in self.waves
+            ],
+            "visits": [
+                {"instrument": each.instrument, "visit": each.visit}
+                | ({"group": each.group} if self.by else {})
+                | {"due": each.due, "scorable": each.scorable}
+                | {outcome: each.outcomes[outcome] for outcome in SETTLED_OUTCOMES}
+                for each in self.visits
             ],
             "bot": {
                 "running": health.running,
@@ -58,18 +70,32 @@ class Status:
         }
 
 
-def read_status(db: Connection, folder: Path, file: StudyFile, now: datetime) -> Status:
+def read_status(
+    db: Connection, folder: Path, file: StudyFile, now: datetime, by: str | None = None
+) -> Status:
     with snapshot(db):
-        versions = definitions.stored_versions(db).values()
+        visits = Visits(db, file, now)
+        versions = visits.study.versions.values()
+        if by and by not in visits.fields():
+            raise UserError(f"--by: {_why_no_split(visits, by)}")
         return Status(
             title=title_of(file),
             is_invented=is_invented(db),
             at=now,
             enrolment=adherence.enrolment(db, now),
             waves=adherence.wave_counts(db),
+            visits=visits.counts(by=by),
+            by=by,
             health=adherence.health(db, folder, now),
             names={each.id: pick(each.name, "en") for each in versions},
         )
+
+
+def _why_no_split(visits: Visits, name: str) -> str:
+    if name in visits.fields(unblind=True):
+        return f'"{name}" is blinded. Only `pacebot export --unblind` shows it.'
+    mend = suggest(name, visits.fields()) or " Name one that is declared under [fields]."
+    return f'there is no field "{name}".{mend}'
 
 
 def title_of(file: StudyFile) -> str:

@@ -12,7 +12,7 @@ from tests.dashboard.scenes import join, logged
 
 OPEN_TO_VIEWERS = {
     "/", "/login", "/logout", "/participants", "/participants/someone", "/burden",
-    "/api/participants", "/api/waves",
+    "/api/participants", "/api/waves", "/api/visits",
 }  # fmt: skip
 
 

@@ -96,7 +96,7 @@ async def test_a_coordinator_walks_the_demo_and_finds_their_own_answer(page):
 
 
 async def test_every_page_of_a_study_that_never_ran(page, world, pacebot):
-    world.db.executescript("DELETE FROM definitions; DELETE FROM plans")
+    world.forget_having_run()
     secret = pacebot(world, "staff", "add", "coordinator", "--role", "manager").stdout
     options = ("--study", str(world.folder), "--listen", "127.0.0.1:0")
     async with command("dashboard", *options, lines=1) as printed:

@@ -19,14 +19,15 @@ def status_of(world, pacebot):
     return json.loads(pacebot(world, "status", "--json").stdout)
 
 
-def test_status_counts_people_and_outcomes(make_world, pacebot):
+def test_status_counts_people_and_outcomes(make_world, pacebot, monkeypatch):
     world = make_world(study_text(schedule_of("funcap27", "whodas12_proxy")))
     everyone_fares_differently(world)
+    monkeypatch.setattr("bot.cli.status.system_clock", lambda: world.now)
     status = status_of(world, pacebot)
 
     assert status["enrolment"] == {
         "enrolled": 6, "active": 3, "resting": 1, "unreachable": 1, "finished": 0, "withdrawn": 1,
-        "erased": 1, "unused_invitations": 1,
+        "erased": 1, "unused_invitations": 1, "waiting_for_staff": [],
     }  # fmt: skip
     each = dict.fromkeys(
         ("complete", "partial", "missed", "resting", "unreachable", "withdrawn"), 1
@@ -42,8 +43,12 @@ def test_status_counts_people_and_outcomes(make_world, pacebot):
     ]
     assert (
         "FUNCAP27\n"
-        "wave opened complete partial missed resting unreachable no_carer withdrawn open\n"
-        "   1      6        1       1      1       1           1        0         1    0\n"
+        "   visit due complete scorable partial missed resting unreachable withdrawn"
+        " after_withdrawal open\n"
+        "baseline   6        1        1       1      1       1           1         1"
+        "                0    0\n"
+        " month_1   6        0        0       0      0       0           0         0"
+        "                1    5\n"
     ) in pacebot(world, "status").stdout
 
 

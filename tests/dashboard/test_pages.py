@@ -1,3 +1,4 @@
+import json
 import statistics
 
 import pytest
@@ -7,10 +8,11 @@ from hypothesis import strategies as st
 from bot.dashboard.spread import spread_of
 from bot.storage.database.connection import empty_wal
 from tests.dashboard.scenes import erase, everyone_fares_differently, join, logged
+from tests.support.protocols import FORMS, entry, protocol, set_fields, table
 from tests.support.world import schedule_of, study_text
 
 MARKUP = "=1+1<script>alert(1)</script><i>"
-MEDIANS = "Scores by wave: medians and quartiles"
+MEDIANS = "Scores by visit: medians and quartiles"
 PAGES = ("/", "/participants", "/burden", "/invitations", "/downloads")
 
 
@@ -19,9 +21,9 @@ async def test_the_overview_counts_each_outcome_and_leads_to_its_people(world, s
     viewer = await (await serve(world)).member("viewer")
     overview = await viewer.get("/")
 
-    assert overview.table("Completion by wave") == [
-        ["1", "17%", "6", "1", "1", "0", "1", "1", "1", "0", "1"],
-        ["2", "0%", "5", "0", "0", "5", "0", "0", "0", "0", "0"],
+    assert overview.table("Completion by visit") == [
+        ["baseline", "17%", "6", "1", "1", "1", "0", "1", "1", "1", "1", "0"],
+        ["month_1", "0%", "6", "0", "0", "0", "5", "0", "0", "0", "0", "1"],
     ]
     for words in ("Enrolled 6", "Active 3", "Resting 1", "Unreachable 1", "1 person whose data"):
         assert words in overview.text
@@ -30,6 +32,8 @@ async def test_the_overview_counts_each_outcome_and_leads_to_its_people(world, s
         "standing=unreachable": ["blocker"],
         "instrument=funcap27&wave=1&outcome=missed": ["silent"],
         "wave=2&order=id&standing=active": ["done", "halfway", "silent"],
+        "visit=month_1&outcome=after_withdrawal": ["leaver"],
+        "visit=baseline&outcome=missed": ["silent"],
         "search=ER": ["leaver", "blocker"],
     }.items():
         listed = await viewer.get(f"/participants?{query}")
@@ -45,15 +49,15 @@ async def test_scores_of_few_people_are_hidden_from_viewers_and_follow_erasure(w
     dashboard = await serve(world)
     viewer, manager = await dashboard.member("viewer"), await dashboard.member()
     overview = await viewer.get("/")
-    assert overview.table(MEDIANS) == [["1", *["2.0 (1.0–3.0) n = 5"] * 9]]
-    assert overview.table("Scores by wave: means and standard deviations")[0][1] == (
+    assert overview.table(MEDIANS) == [["baseline", *["2.0 (1.0–3.0) n = 5"] * 9]]
+    assert overview.table("Scores by visit: means and standard deviations")[0][1] == (
         "2.6 (SD 2.1) n = 5"
     )
     assert "2 min 15 s" in (await viewer.get("/burden")).text
 
     erase(phones[0])
     overview = await viewer.get("/")
-    assert overview.table(MEDIANS) == [["1", *["Hidden n < 5"] * 9]]
+    assert overview.table(MEDIANS) == [["baseline", *["Hidden n < 5"] * 9]]
     assert "figure" not in overview.tags
     assert "2 min" not in (await viewer.get("/burden")).text
     assert (await manager.get("/")).table(MEDIANS)[0][1] == "2.5 (1.8–3.8) n = 4"
@@ -64,13 +68,44 @@ async def test_scores_of_few_people_are_hidden_from_viewers_and_follow_erasure(w
     assert empty_wal(world.db, wait=False), "the dashboard holds a read open"
 
 
+async def test_pages_split_by_a_field_but_never_by_a_blinded_one(make_world, serve):
+    world = make_world(protocol(entry("times = 2")), instruments=FORMS)
+    for code, site, label in (("p1", MARKUP, "Often"), ("p2", "south", "Never")):
+        join(world, code).answer(label, 2)
+        set_fields(world, code, site=site, arm="placebo")
+    dashboard = await serve(world)
+    viewer, manager = await dashboard.member("viewer"), await dashboard.member()
+
+    split = await manager.get("/?by=site")
+    assert [row[:4] for row in split.table("Completion by visit")] == [
+        ["baseline", MARKUP, "100%", "1"],
+        ["baseline", "south", "100%", "1"],
+    ]
+    assert "script" not in split.tags
+    assert split.table("Scores by visit, site south: medians and quartiles")[0][1][:3] == "0.0"
+    assert "site south" not in (await viewer.get("/?by=site")).text
+    listed = await viewer.get("/participants?field=site&value=south")
+    assert [row[0] for row in listed.table("Participants")] == ["p2"]
+    assert [row[:3] for row in (await viewer.get("/participants/p2")).table("Short: visits")] == [
+        ["baseline", "Complete", "31 Jan 2027"],
+        ["month_1", "Upcoming", "28 Feb 2027"],
+    ]
+
+    for path in ("/?by=arm", "/participants/p1"):
+        assert "placebo" not in (await manager.get(path)).html
+    assert len((await manager.get("/participants?field=arm&value=drug")).table("Participants")) == 2
+    for name in ("participants", "visits", "analysis"):
+        assert json.loads((await manager.api(f"/api/{name}")).html)["rows"] == table(world, name)
+        assert "arm" not in table(world, name)[0]
+
+
 def test_the_tallies_stay_equal_to_the_scores(make_world):
     world = make_world(study_text(schedule_of("funcap27", "whodas12_proxy")))
     world.invent(12, days=70)
     world.wait(days=20)
     world.db.execute("DELETE FROM participants WHERE id % 3 = 0")
     assert world.rows("SELECT * FROM score_tallies") == world.rows(
-        """SELECT instrument, version, wave, score, value, count(*)
+        """SELECT instrument, version, visit, score, value, count(*)
         FROM scores JOIN attempts USING (participant_id)
         WHERE number = attempt AND value NOT NULL GROUP BY 1, 2, 3, 4, 5"""
     )
@@ -122,8 +157,10 @@ async def test_only_managers_see_answers_and_nobody_sees_identities(world, serve
     assert question.startswith("Using the toilet")
     assert answer.startswith("0 · I cannot do this Earlier: 6 · Unproblematic")
     assert given_by == "Participant, with help"
-    assert full.table("FUNCAP27: scores") == [["1", "31 Jan 2027", "2.9", "2.0", *["3.0"] * 7]]
-    assert plain.table("FUNCAP27: waves")[0][:2] == ["1", "Complete"]
+    assert full.table("FUNCAP27: scores") == [
+        ["baseline", "31 Jan 2027", "2.9", "2.0", *["3.0"] * 7]
+    ]
+    assert plain.table("FUNCAP27: visits")[0][:2] == ["baseline", "Complete"]
     assert not any(words in plain.html for words in ("cannot do this", "<figure", ">2.9<"))
     assert logged(world, "view") == [
         ("staff:coordinator", "view", "someone", "waves, scores and answers"),

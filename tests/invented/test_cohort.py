@@ -62,7 +62,9 @@ def test_copies_are_people_of_their_own_who_can_go_on(world):
         """SELECT code FROM participants JOIN waves ON id = participant_id
         WHERE number = 2 AND outcome = 'complete'"""
     ) == [(code_of(4),)]
-    assert world.rows("SELECT sum(people) FROM score_tallies WHERE wave = 1") == [(6 * 9,)]
+    assert world.rows("SELECT sum(people) FROM score_tallies WHERE visit = 'baseline'") == [
+        (6 * 9,)
+    ]
     assert world.rows("PRAGMA foreign_key_check") == []
 
 

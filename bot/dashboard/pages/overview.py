@@ -1,5 +1,6 @@
-"""Enrolment, completion by wave, and the cohort's scores over time."""
+"""Enrolment, completion by visit, and the cohort's scores over time."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from aiohttp import web
@@ -15,31 +16,46 @@ from bot.storage.database.connection import Connection, snapshot
 from bot.storage.research import adherence, aggregates
 from bot.storage.research.aggregates import Tally
 from bot.storage.research.staff import Member
+from bot.storage.research.visits import Visits, group_order
+from bot.study.fields import FieldValue
 
 
 @dataclass(frozen=True)
 class Course:
-    """One score through the waves."""
+    """One score through the visits."""
 
     score: Score
-    by_wave: dict[int, Spread | None]  # None is withheld.
+    by_visit: dict[str, Spread | None]  # None is withheld.
     chart: Chart
 
     @property
     def sizes(self) -> list[int]:
-        return sorted({each.n for each in self.by_wave.values() if each})
+        return sorted({each.n for each in self.by_visit.values() if each})
+
+
+@dataclass(frozen=True)
+class Scored:
+    instrument: Instrument
+    group: FieldValue | None
+    visits: list[str]
+    courses: list[Course]
 
 
 def show(db: Connection, context: Context) -> web.Response:
-    served, now = context.served, context.served.clock()
+    served, now, member = context.served, context.served.clock(), context.member
     with snapshot(db):
-        asked = questionnaires(db, context)
+        asked, visits = questionnaires(db, context), Visits(db, served.study, now)
         enrolment, health = adherence.enrolment(db, now), adherence.health(db, served.folder, now)
-        waves = adherence.wave_counts(db, asked.chosen)
+        fields = visits.fields()
+        by = context.choice("by", fields) or None
+        counts = visits.counts(asked.chosen, by)
+        in_order = list(dict.fromkeys(each.visit for each in counts if each.visit))
+        # From the whole and the larger groups, a viewer could work out a hidden small one.
+        scores_by = by if member.is_manager else None
         scored = [
-            (instrument, courses)
+            each
             for instrument in asked.versions(asked.chosen)
-            if (courses := _courses(db, instrument, context.member))
+            for each in _scored(db, instrument, scores_by, in_order, member)
         ]
     return context.render(
         "overview.html",
@@ -47,33 +63,46 @@ def show(db: Connection, context: Context) -> web.Response:
         enrolment=enrolment,
         health=health,
         health_words=health_in_words(health, served.study.timezone),
-        waves=waves,
+        splits=[name for name, kind in fields.items() if kind.type in ("text", "integer")],
+        by=by,
+        scores_by=scores_by,
+        counts=counts,
         scored=scored,
     )
 
 
-def _courses(db: Connection, instrument: Instrument, member: Member) -> list[Course]:
-    tallies = aggregates.score_tallies(db, instrument.id, instrument.version)
-    waves = {wave for by_wave in tallies.values() for wave in by_wave}
-    return [
-        _course(score, tallies[score.id], range(min(waves), max(waves) + 1), member)
-        for score in headline_scores(instrument)
-        if score.id in tallies
-    ]
+def _scored(
+    db: Connection, instrument: Instrument, by: str | None, in_order: list[str], member: Member
+) -> Iterator[Scored]:
+    groups = aggregates.score_tallies(db, instrument.id, instrument.version, by)
+    for group in sorted(groups, key=group_order):
+        tallies = groups[group]
+        places = [in_order.index(visit) for by_visit in tallies.values() for visit in by_visit]
+        visits = in_order[min(places) : max(places) + 1]
+        courses = [
+            _course(score, tallies[score.id], visits, member)
+            for score in headline_scores(instrument)
+            if score.id in tallies
+        ]
+        if courses:
+            yield Scored(instrument, group, visits, courses)
 
 
-def _course(score: Score, tallies: dict[int, Tally], waves: range, member: Member) -> Course:
-    by_wave = {
-        wave: None if is_too_few(member, sum(tally.values())) else spread_of(tally)
-        for wave, tally in tallies.items()
+def _course(score: Score, tallies: dict[str, Tally], visits: list[str], member: Member) -> Course:
+    by_visit = {
+        visit: None if is_too_few(member, sum(tally.values())) else spread_of(tally)
+        for visit, tally in tallies.items()
     }
-    points = [_point(wave, by_wave.get(wave), score.decimals) for wave in waves]
-    return Course(score, by_wave, chart_of(score, points))
+    points = [
+        _point(place, visit, by_visit.get(visit), score.decimals)
+        for place, visit in enumerate(visits)
+    ]
+    return Course(score, by_visit, chart_of(score, points))
 
 
-def _point(wave: int, spread: Spread | None, decimals: int) -> Point:
+def _point(place: int, visit: str, spread: Spread | None, decimals: int) -> Point:
     if spread is None:
-        return Point(wave, str(wave), None)
+        return Point(place, visit, None)
     q1, median, q3 = (figure(each, decimals) for each in (spread.q1, spread.median, spread.q3))
-    note = f"Wave {wave}: median {median}, middle half {q1} to {q3}, n = {spread.n:,}"
-    return Point(wave, str(wave), spread.median, spread.q1, spread.q3, note)
+    note = f"{visit}: median {median}, middle half {q1} to {q3}, n = {spread.n:,}"
+    return Point(place, visit, spread.median, spread.q1, spread.q3, note)

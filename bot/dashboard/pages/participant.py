@@ -1,4 +1,4 @@
-"""One participant: their waves, and for managers their scores and answers."""
+"""One participant: their visits, and for managers their scores and answers."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -15,6 +15,7 @@ from bot.storage.database import audit
 from bot.storage.database.connection import Connection, snapshot, transaction
 from bot.storage.research import participant_details, participant_list
 from bot.storage.research.participant_details import Revision
+from bot.storage.research.visits import Visits
 from bot.storage.turns.states import participant_id_of
 from bot.study.calendar import local
 
@@ -51,6 +52,8 @@ def show(db: Connection, context: Context) -> web.Response:
             raise RefusalError(404, _UNKNOWN)
         asked, attempts = questionnaires(db, context), participant_details.attempts(db, who)
         consents = participant_details.consents(db, who)
+        visits = Visits(db, context.served.study, now)
+        planned, waves = visits.of(who), participant_details.waves(db, who)
         trends = _trends(db, context, asked, attempts) if member.is_manager and attempts else []
         sheet = _sheet(db, context, asked, attempts) if member.is_manager and attempts else None
     return context.render(
@@ -59,6 +62,9 @@ def show(db: Connection, context: Context) -> web.Response:
         entry=entry,
         rests_until=None if entry.resting_until == UNTIL_BACK else entry.resting_until,
         consents=consents,
+        fields={name: entry.fields.get(name) for name in visits.fields()},
+        visits=planned,
+        waves={(each.instrument, each.number): each for each in waves},
         attempts={each.number: each for each in attempts},
         trends=trends,
         sheet=sheet,

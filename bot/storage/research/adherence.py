@@ -43,6 +43,7 @@ class Enrolment:
     standings: dict[str, int]
     erased: int
     unused_invitations: int
+    waiting_for_staff: list[str]  # Their screening needs an approval or a field. Longest first.
 
     @property
     def enrolled(self) -> int:
@@ -107,15 +108,16 @@ def turnout(db: Connection, instrument: Instrument, codes: list[str], now: datet
 def enrolment(db: Connection, now: datetime) -> Enrolment:
     query = f"{WITH_STANDINGS} SELECT standing, count(*) FROM people GROUP BY 1"  # noqa: S608
     counts = dict.fromkeys(STANDINGS, 0) | dict(db.execute(query, {"now": to_ms(now)}).fetchall())
-    return Enrolment(counts, audit.erased_count(db), unused_invitations.count(db, now))
+    query = """SELECT code FROM participants
+        WHERE screening = 'waiting' AND status = 'active' ORDER BY joined_at"""
+    waiting = [code for (code,) in db.execute(query)]
+    return Enrolment(counts, audit.erased_count(db), unused_invitations.count(db, now), waiting)
 
 
-def wave_counts(db: Connection, instrument: str | None = None) -> list[WaveCounts]:
+def wave_counts(db: Connection) -> list[WaveCounts]:
     waves: dict[tuple[str, int], dict[str, int]] = defaultdict(lambda: dict.fromkeys(OUTCOMES, 0))
     for name, number, outcome, count in db.execute(
-        """SELECT instrument, number, outcome, count(*) FROM waves
-        WHERE ?1 IS NULL OR instrument = ?1 GROUP BY 1, 2, 3 ORDER BY 1, 2, 3""",
-        (instrument,),
+        "SELECT instrument, number, outcome, count(*) FROM waves GROUP BY 1, 2, 3 ORDER BY 1, 2, 3"
     ):
         waves[name, number][outcome] = count
     return [WaveCounts(*key, outcomes) for key, outcomes in waves.items()]

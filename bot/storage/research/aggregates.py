@@ -1,12 +1,14 @@
-"""Figures about the whole cohort: scores by wave, and what answering costs."""
+"""Figures about the whole cohort: scores by visit, and what answering costs."""
 
 import json
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from bot.storage.database.connection import Connection
+from bot.study.fields import FieldValue
 
 Tally = dict[float, int]  # How often each value occurs.
+Tallies = dict[str, dict[str, Tally]]  # By score, and then by visit.
 
 
 @dataclass(frozen=True)
@@ -35,16 +37,23 @@ class ItemProblems:
     corrected: dict[str, Count] = field(default_factory=dict)
 
 
-def score_tallies(db: Connection, instrument: str, version: str) -> dict[str, dict[int, Tally]]:
-    """Tally each score's values by wave. Attempts outside a wave are left out."""
-    tallies: dict[str, dict[int, Tally]] = defaultdict(lambda: defaultdict(dict))
-    for wave, score, value, people in db.execute(
-        """SELECT wave, score, value, people FROM score_tallies
-        WHERE instrument = ? AND version = ?""",
-        (instrument, version),
-    ).fetchall():
-        tallies[score][wave][value] = people
-    return {score: dict(waves) for score, waves in tallies.items()}
+def score_tallies(
+    db: Connection, instrument: str, version: str, by: str | None = None
+) -> dict[FieldValue | None, Tallies]:
+    """Tally the scores of visits, for each value of a field. With no field, all are under None."""
+    query = """SELECT NULL, score, visit, value, people FROM score_tallies
+        WHERE instrument = :instrument AND version = :version"""
+    if by:
+        query = """SELECT fields ->> :by, score, visit, value, count(*)
+            FROM participants JOIN attempts ON attempts.participant_id = id
+            JOIN scores ON scores.participant_id = id AND attempt = number
+            WHERE instrument = :instrument AND version = :version
+                AND visit NOT NULL AND value NOT NULL GROUP BY 1, 2, 3, 4"""
+    found: dict[FieldValue | None, Tallies] = defaultdict(dict)
+    which = {"instrument": instrument, "version": version, "by": by}
+    for group, score, visit, value, people in db.execute(query, which).fetchall():
+        found[group].setdefault(score, {}).setdefault(visit, {})[value] = people
+    return dict(found)
 
 
 def effort(db: Connection, instrument: str, version: str) -> Effort:

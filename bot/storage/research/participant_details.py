@@ -6,10 +6,10 @@ from datetime import datetime
 from typing import NamedTuple
 
 from bot.instruments.model import Value
-from bot.protocol.records import Attempt
+from bot.protocol.records import Attempt, Wave
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms
-from bot.storage.turns.records import ATTEMPTS
+from bot.storage.turns.records import ATTEMPTS, WAVES
 
 
 class Revision(NamedTuple):
@@ -31,6 +31,10 @@ def attempts(db: Connection, participant_id: int) -> list[Attempt]:
     """List those that hold an answer, oldest first."""
     where = "participant_id = ? AND started_at NOT NULL ORDER BY started_at, number"
     return [ATTEMPTS.decode(row) for row in ATTEMPTS.rows(db, where, participant_id)]
+
+
+def waves(db: Connection, participant_id: int) -> list[Wave]:
+    return [WAVES.decode(row) for row in WAVES.rows(db, "participant_id = ?", participant_id)]
 
 
 def scores(db: Connection, participant_id: int) -> dict[int, dict[str, float | None]]:

@@ -1,36 +1,58 @@
 """Finding participants for the dashboard. Nothing here reads a chat id or a carer's label."""
 
-from dataclasses import asdict, dataclass
+import json
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from typing import Any
 
-from bot.protocol.records import Wave
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.research.adherence import WITH_STANDINGS
-from bot.storage.turns.records import WAVES
+from bot.storage.research.visits import VisitRow, Visits, settled_of
+from bot.study.fields import FieldValue
 
+_AWAY = "after_withdrawal"
 ORDERS = {"newest": "joined_at DESC, code", "oldest": "joined_at, code", "id": "code"}
 _MATCHING = """FROM people
-WHERE instr(lower(code), lower(:search)) AND :standing IN ('', standing) AND (
-    (:instrument = '' AND :wave = 0 AND :outcome = '') OR EXISTS (
-        SELECT 1 FROM waves WHERE participant_id = people.id
-            AND :instrument IN ('', instrument) AND :wave IN (0, number)
+WHERE instr(lower(code), lower(:search)) AND :standing IN ('', standing)
+AND (:field = '' OR coalesce(CAST(fields ->> :field AS TEXT), '') = :value) AND (
+    (:instrument = '' AND :visit = '' AND :wave = 0 AND :outcome = '')
+    OR id IN (SELECT value FROM json_each(:away)) OR id IN (
+        SELECT participant_id FROM settled_visits
+        WHERE :instrument IN ('', instrument) AND :visit IN ('', visit) AND :wave IN (0, wave)
             AND :outcome IN ('', outcome)
     )
 )"""
-_COLUMNS = "id, code, standing, joined_at, ended_at, resting_until, language, timezone"
+_COLUMNS = (
+    "id, code, standing, joined_at, ended_at, resting_until, language, timezone, screening, fields"
+)
 
 
 @dataclass(frozen=True)
 class Filter:
-    """What is empty or 0 lets everyone through. The last three describe one and the same wave."""
+    """What is empty or 0 lets everyone through."""
 
     search: str = ""
     standing: str = ""
+    field: str = ""
+    value: str = ""  # Empty for those whose `field` is not set.
+    # These four describe one and the same visit.
     instrument: str = ""
+    visit: str = ""
     wave: int = 0
     outcome: str = ""
+    away: str = "[]"  # JSON: the ids of those for whom such a visit came after they had left.
+
+
+def with_those_away(wanted: Filter, visits: Visits) -> Filter:
+    if wanted.wave or (wanted.outcome or (wanted.visit and _AWAY)) != _AWAY:
+        return wanted
+    ids = {
+        person.id
+        for person, visit in visits.lost_to_withdrawal()
+        if wanted.instrument in ("", visit.series.instrument) and wanted.visit in ("", visit.name)
+    }
+    return replace(wanted, away=json.dumps(sorted(ids)))
 
 
 @dataclass(frozen=True)
@@ -45,7 +67,9 @@ class Entry:
     timezone: str
     roles: frozenset[str]
     last_answer_at: datetime | None
-    waves: list[Wave]
+    screening: str | None
+    fields: dict[str, FieldValue]  # The blinded too.
+    settled: list[VisitRow]  # Oldest first.
 
 
 def count(db: Connection, wanted: Filter, now: datetime) -> int:
@@ -71,11 +95,11 @@ def get(db: Connection, code: str, now: datetime) -> Entry | None:
 
 
 def _entry(db: Connection, row: tuple[Any, ...]) -> Entry:
-    who, code, standing, joined_at, ended_at, resting_until, language, timezone = row
+    who, code, standing, joined_at, ended_at, resting_until, language, timezone = row[:-2]
+    screening, fields = row[-2:]
     roles = db.execute("SELECT kind FROM roles WHERE participant_id = ?", (who,)).fetchall()
     query = "SELECT max(last_answer_at) FROM attempts WHERE participant_id = ?"
     (last_answer_at,) = db.execute(query, (who,)).fetchone()
-    waves = WAVES.rows(db, "participant_id = ? ORDER BY instrument, number", who)
     return Entry(
         id=who,
         code=code,
@@ -87,5 +111,7 @@ def _entry(db: Connection, row: tuple[Any, ...]) -> Entry:
         timezone=timezone,
         roles=frozenset(kind for (kind,) in roles),
         last_answer_at=from_ms(last_answer_at) if last_answer_at else None,
-        waves=[WAVES.decode(each) for each in waves],
+        screening=screening,
+        fields=json.loads(fields),
+        settled=settled_of(db, who),
     )
