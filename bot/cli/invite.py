@@ -9,14 +9,16 @@ from pathlib import Path
 import click
 
 from bot.cli.options import study_option
+from bot.cli.output import name_ignored_columns
 from bot.clock import system_clock
 from bot.environment import bot_access, setting
 from bot.errors import UserError
-from bot.importers.participant_ids import read_participant_ids
+from bot.importers.participant_ids import read_roster
 from bot.protocol.records import RoleKind
 from bot.storage.database import audit, meta
 from bot.storage.database.opening import study_database
 from bot.storage.turns import invitations
+from bot.study.loader import load_study_file
 
 _ASK_SECONDS = 15
 _USERNAME = re.compile(r"(?:@|(?:https?://)?t\.me/)?([A-Za-z]\w{0,31})/?", re.ASCII)
@@ -32,7 +34,7 @@ _USERNAME = re.compile(r"(?:@|(?:https?://)?t\.me/)?([A-Za-z]\w{0,31})/?", re.AS
     "table",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="A table of your own participant ids.",
+    help="A table of your own participant ids, and of any fields.",
 )
 @click.option("--column", metavar="NAME", help="With --from: the column that holds the ids.")
 @click.option("--encoding", help="With --from: the file's encoding, if it is not detected.")
@@ -63,14 +65,16 @@ def command(
     now = system_clock()
     with study_database(folder) as db:
         if table:
-            codes = read_participant_ids(table, column, encoding)
+            roster = read_roster(table, column, encoding, load_study_file(folder).fields)
+            name_ignored_columns(roster.ignored)
+            fields = roster.fields
         else:
-            codes = [invitations.new_code() for _ in range(count or 1)]
+            fields = {invitations.new_code(): {} for _ in range(count or 1)}
         bot = _plain_username(username) or meta.bot_username(db) or _ask_telegram(folder)
         if moved is not None:
             made = [(moved, invitations.invite_again(db, moved, kind, audit.COMMAND_LINE, now))]
         else:
-            made = invitations.invite_new(db, codes, kind, audit.COMMAND_LINE, now)
+            made = invitations.invite_new(db, [*fields], kind, audit.COMMAND_LINE, now, fields)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(("participant", "link"))
     writer.writerows((code, invitations.link(bot, secret)) for code, secret in made)

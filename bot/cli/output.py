@@ -30,3 +30,9 @@ def progress_shown(label: str, *, always: bool = False) -> Iterator[Callable[[in
     with Progress(console=Console(stderr=True), transient=True, disable=not is_terminal) as bar:
         task = bar.add_task(label, total=None)
         yield report
+
+
+def name_ignored_columns(headings: list[str]) -> None:
+    if headings:
+        named = ", ".join(f'"{each}"' for each in headings)
+        click.echo(f"Ignored, as [fields] does not declare them: {named}.", err=True)

@@ -1,10 +1,13 @@
-"""A researcher's own participant ids, read from a table."""
+"""A researcher's own participant ids, with any fields beside them, read from a table."""
 
 import re
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 from bot.errors import UserError
 from bot.files.tables import Table, open_table
+from bot.study.fields import Changes, FieldKind, read_field
 
 _HEADINGS = (
     "participant",
@@ -20,14 +23,24 @@ _HEADINGS = (
 PARTICIPANT_ID = re.compile(r"[^\W_][\w.-]{0,63}")
 
 
-def read_participant_ids(path: Path, column: str | None, encoding: str | None) -> list[str]:
-    headings = (
-        [column] if column else [each.replace("_", gap) for each in _HEADINGS for gap in "_ "]
-    )
+@dataclass(frozen=True)
+class Roster:
+    fields: dict[str, Changes]  # By participant id. An empty cell changes nothing.
+    field_names: list[str]
+    ignored: list[str]  # The headings of the other columns.
+
+
+def read_roster(
+    path: Path, column: str | None, encoding: str | None, kinds: Mapping[str, FieldKind]
+) -> Roster:
+    usual = [each.replace("_", gap) for each in _HEADINGS if each not in kinds for gap in "_ "]
+    headings = [column] if column else usual
     with open_table(path, headings, encoding) as table:
         index = _id_column(table, headings)
+        found = {name: table.column(name, name.replace("_", " ")) for name in kinds}
+        columns = {name: at for name, at in found.items() if at is not None}
         rows: dict[str, int] = {}
-        ids = []
+        fields: dict[str, Changes] = {}
         for number, cells in table:
             value, place = cells[index], f'{path}: row {number}, column "{table.header[index]}"'
             if not PARTICIPANT_ID.fullmatch(value):
@@ -37,10 +50,16 @@ def read_participant_ids(path: Path, column: str | None, encoding: str | None) -
                 )
             if (earlier := rows.setdefault(value.casefold(), number)) != number:
                 raise UserError(f'{place}: "{value}" also stands in row {earlier}. Remove one.')
-            ids.append(value)
-    if not ids:
+            given = {name: cells[at] for name, at in columns.items() if cells[at]}
+            try:
+                fields[value] = {name: read_field(kinds, name, given[name]) for name in given}
+            except UserError as error:
+                raise UserError(f"{path}: row {number}, {error}") from None
+    if not fields:
         raise UserError(f"{path}: there are no ids under the heading. Add one per row.")
-    return ids
+    used = {index, *columns.values()}
+    ignored = [heading for at, heading in enumerate(table.header) if at not in used and heading]
+    return Roster(fields, list(columns), ignored)
 
 
 def _id_column(table: Table, headings: list[str]) -> int:

@@ -112,7 +112,7 @@ class Turns:
 
     def act(self, db: Connection, action: StaffAction, now: datetime) -> None:
         """Take a staff action's turn. A refusal or a fault reaches the caller."""
-        with transaction(db):
+        with savepoint(db) if db.in_transaction else transaction(db):
             self._turn(db, action, as_stored(now), Dispatch())
 
     def _receive(self, db: Connection, update: Update, at: datetime, dispatch: Dispatch) -> None:
@@ -204,9 +204,12 @@ class Turns:
 
 
 def take_staff_action(db: Connection, folder: Path, action: StaffAction, now: datetime) -> None:
+    staff_turns(db, folder).act(db, action, now)
+
+
+def staff_turns(db: Connection, folder: Path) -> Turns:
     """Act from any process, by the study as the bot runs it: its files may be half edited."""
-    host = RandomHost(meta.bot_username(db) or "")
-    Turns(definitions.adopted_study(db, folder), host).act(db, action, now)
+    return Turns(definitions.adopted_study(db, folder), RandomHost(meta.bot_username(db) or ""))
 
 
 def store_effects(

@@ -1,0 +1,63 @@
+"""pacebot set"""
+
+from pathlib import Path
+
+import click
+
+from bot.cli.options import study_option
+from bot.cli.output import name_ignored_columns
+from bot.clock import system_clock
+from bot.errors import UserError
+from bot.importers.participant_ids import read_roster
+from bot.service.fields import set_fields
+from bot.storage.database.audit import COMMAND_LINE
+from bot.storage.database.opening import study_database
+from bot.study.fields import read_assignments
+from bot.study.loader import load_study_file
+
+
+@click.command("set")
+@click.argument("participant", required=False)
+@click.argument("assignments", nargs=-1, metavar="[FIELD=VALUE]...")
+@click.option(
+    "--from",
+    "table",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="A table of participant ids, with a column for each field. Empty cells change nothing.",
+)
+@click.option("--column", metavar="NAME", help="With --from: the column that holds the ids.")
+@click.option("--encoding", help="With --from: the file's encoding, if it is not detected.")
+@study_option
+def command(
+    participant: str | None,
+    assignments: tuple[str, ...],
+    table: Path | None,
+    column: str | None,
+    encoding: str | None,
+    folder: Path,
+) -> None:
+    """Set fields of people who have joined or are invited. FIELD= clears one."""
+    kinds = load_study_file(folder).fields
+    if table and participant is None:
+        roster = read_roster(table, column, encoding, kinds)
+        name_ignored_columns(roster.ignored)
+        if not roster.field_names:
+            mend = f"Head one with {' or '.join(kinds)}" if kinds else "Declare one under [fields]"
+            raise UserError(f"{table}: no column is a field. {mend}.")
+        changes = {code: theirs for code, theirs in roster.fields.items() if theirs}
+    elif participant and assignments and not table:
+        changes = {participant.strip(): read_assignments(kinds, assignments)}
+    else:
+        raise click.UsageError("Give either PARTICIPANT FIELD=VALUE, or --from FILE.")
+    with study_database(folder) as db:
+        too_late = set_fields(db, folder, changes, COMMAND_LINE, system_clock())
+    names = ", ".join(dict.fromkeys(name for theirs in changes.values() for name in theirs))
+    whom = next(iter(changes)) if len(changes) == 1 else f"{len(changes):,} people"
+    click.echo(f"Set {names} for {whom}." if names else "Every cell is empty.", err=True)
+    for code, count in too_late.items():
+        click.echo(
+            f"{code}: {count} of their visits had already closed, and will not be asked. "
+            "If a date is wrong, set it again.",
+            err=True,
+        )
