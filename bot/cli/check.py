@@ -5,71 +5,103 @@ from pathlib import Path
 
 import click
 
+from bot.cli.check_calendar import calendar_lines
 from bot.cli.options import study_option
+from bot.clock import system_clock
 from bot.environment import saved_settings
 from bot.instruments.library import Library
-from bot.protocol.burden import example_waves, first_year
-from bot.protocol.waves import finish_deadline
+from bot.protocol.example import first_year, usual_calendar
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import study_database
+from bot.storage.research.amendment_preview import Preview, preview
 from bot.storage.turns.definitions import refuse_silent_changes
-from bot.study.calendar import Span
+from bot.study.advice import advice
+from bot.study.amendments import describe
+from bot.study.calendar import DAY, Span
 from bot.study.loader import STUDY_FILE, load_study
-from bot.study.model import Plan, Study
+from bot.study.model import Study
 from bot.study.scaffold import new_study_file
 
 _OCCASIONS_SHOWN = 24
 
 
 @click.command("check")
+@click.option(
+    "--calendar",
+    is_flag=True,
+    help="Show one example person's dated visits. Add their fields, or joining=DATE.",
+)
+@click.argument("fields", nargs=-1, metavar="[FIELD=VALUE]...")
 @study_option
-def command(folder: Path) -> None:
-    """Validate the study, and show what each wave asks of people."""
-    study = load_study(folder)
+def command(calendar: bool, fields: tuple[str, ...], folder: Path) -> None:
+    """Validate the study, and show what each visit asks of people and what an edit changes."""
+    if fields and not calendar:
+        raise click.UsageError(f'"{fields[0]}" needs --calendar. A folder goes after --study.')
+    study, now = load_study(folder), system_clock()
     library = Library(folder)
     for name in library.ids():  # Also those that are not scheduled yet.
         library.get(name)
     saved_settings(folder)
+    edit = None
     if database_path(folder).exists():
         with study_database(folder) as db:
             refuse_silent_changes(db, study)
+            edit = preview(db, study, now)
     title = study.say(study.file.title, study.file.languages[0])
-    click.echo(f"{folder / STUDY_FILE} is valid: {title}\n")
-    click.echo("\n".join([*_schedule(study), "", *_burden(study)]))
-    if remarks := _remarks(study):
-        click.echo("\n" + "\n".join(remarks))
+    parts = [
+        [f"{folder / STUDY_FILE} is valid: {title}"],
+        _schedule(study),
+        calendar_lines(study, fields, now) if calendar else _burden(study),
+        _amendment(edit) if edit else [],
+        [*advice(study), *_remarks(study)],
+    ]
+    click.echo("\n\n".join("\n".join(lines) for lines in parts if lines))
 
 
 def _schedule(study: Study) -> list[str]:
     lines = []
-    for plan in study.file.schedule:
+    screening = [study.file.screening.plan] if study.file.screening else []
+    for plan in (*screening, *study.file.schedule):
         instrument = study.instruments[plan.instrument]
-        ending = f"{plan.times} times" if plan.times else "with no end"
-        rhythm = f"every {plan.every}, {ending}" if plan.every else "once"
-        count = len(instrument.questions)
-        lines.append(f"{instrument.id} (version {instrument.version}): {count} questions, {rhythm}")
+        named = ", ".join(f"{name} at {span.in_words}" for name, span in (plan.at or {}).items())
+        when = f"{named} from {plan.anchor}" if named else describe(plan, plan.start_after)
+        lines.append(
+            f"{instrument.id} (version {instrument.version}): {len(instrument.questions)} "
+            f"questions, {when}" + (f", only if {plan.only_if}" if plan.only_if else "")
+        )
     return lines
+
+
+def _amendment(edit: Preview) -> list[str]:
+    return [
+        "A restart amends the running study:",
+        *(f"  {change}" for change in edit.changes),
+        f"Coming visits change for {edit.replanned:,} of {edit.enrolled:,} people. "
+        "What has opened stays as it is.",
+        *(["Everyone is asked to consent again."] if edit.asks_consent_again else []),
+    ]
 
 
 def _burden(study: Study) -> list[str]:
     occasions, bursts = first_year(study), study.file.pacing.bursts
-    lines = [f"{'Day':>5}  Questions  Sittings at very low / low / okay energy  For a carer  Waves"]
+    lines = [
+        f"{'Day':>5}  Questions  Sittings at very low / low / okay energy  For a carer  Visits"
+    ]
     for each in occasions[:_OCCASIONS_SHOWN]:
         sittings = " / ".join(str(-(-each.own_questions // size)) for _level, size in bursts)
-        waves = ", ".join(f"{name} #{number}" for name, number in each.waves)
+        visits = ", ".join(f"{name} {visit}" for name, visit in each.waves)
         lines.append(
             f"{each.days_after_joining:>5}  {each.own_questions:>9}  {sittings:>40}  "
-            f"{each.carer_questions:>11}  {waves}"
+            f"{each.carer_questions:>11}  {visits}"
         )
     if more := occasions[_OCCASIONS_SHOWN:]:
-        lines.append(f"… and {len(more)} more in the first year.")
+        lines.append(f"… and {len(more)} more.")
     return lines
 
 
 def _remarks(study: Study) -> list[str]:
     remarks = []
-    for plan in study.file.schedule:
-        instrument = study.instruments[plan.instrument]
+    for instrument in study.instruments.values():
         if instrument.needs_permission:
             remarks.append(f"{instrument.id} needs permission: {instrument.rights}")
         if lacking := [each for each in study.file.languages if each not in instrument.languages]:
@@ -77,7 +109,7 @@ def _remarks(study: Study) -> list[str]:
             remarks.append(
                 f"{instrument.id} has no wording in {', '.join(lacking)}: shown in {shown}."
             )
-        remarks += _time_to_finish(study, plan)
+    remarks += _time_to_finish(study)
     if "cards" not in study.file.pacing.model_fields_set:
         remarks.append(
             'Cards repeat the stem, with the question at the top. cards = "compact" under [pacing] '
@@ -98,18 +130,23 @@ def _remarks(study: Study) -> list[str]:
     return remarks
 
 
-def _time_to_finish(study: Study, plan: Plan) -> list[str]:
-    questions = len(study.instruments[plan.instrument].questions)
-    days = 2 * ceil(questions / study.file.pacing.bursts.very_low) - 1
-    first = next(each for each in example_waves(study) if each.instrument == plan.instrument)
-    deadline = finish_deadline(first, first.opened_at, "UTC")
-    window = (deadline - first.opened_at).days
-    if days <= window:
-        return []
+def _time_to_finish(study: Study) -> list[str]:
+    remarks: dict[str, str] = {}
     advised = new_study_file().schedule[0].finish_within
-    would_help = deadline != first.next_at and plan.finish_within.most_days < advised.most_days
-    return [
-        f"{plan.instrument} takes up to {days} days at one very low burst every other day, but "
-        f"closes after {Span(window, 'day')}. The most ill may not finish."
-        + (f' Set finish_within = "{advised}" in its [[schedule]].' if would_help else "")
-    ]
+    for each in usual_calendar(study):
+        plan = each.visit.series.plan
+        if each.opens_at is None or each.finish_by is None or plan.instrument in remarks:
+            continue
+        questions = len(study.instruments[plan.instrument].questions)
+        days = 2 * ceil(questions / study.file.pacing.bursts.very_low) - 1
+        window = max(1, round((each.finish_by - each.opens_at) / DAY))
+        would_help = each.finish_by != each.next_at and plan.closes_after is None
+        would_help &= plan.finish_within.most_days < advised.most_days
+        if days > window:
+            table = "[screening]" if each.visit.series.is_screening else "its [[schedule]]"
+            remarks[plan.instrument] = (
+                f"{plan.instrument} takes up to {days} days at one very low burst every other day, "
+                f"but closes after {Span(window, 'day')}. The most ill may not finish."
+                + (f' Set finish_within = "{advised}" in {table}.' if would_help else "")
+            )
+    return list(remarks.values())

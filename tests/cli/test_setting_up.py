@@ -119,9 +119,9 @@ def test_check_shows_the_burden_and_what_needs_permission(pacebot, tmp_path):
     lines = [line.split() for line in pacebot("check", "--study", tmp_path).stdout.splitlines()]
     occasions = [" ".join(line) for line in lines if line and line[0].isdigit()]
     assert occasions[:3] == [
-        "0 36 12 / 6 / 3 17 funcap27 #1, whodas12_proxy #1, coop #1",
-        "31 27 9 / 5 / 3 17 funcap27 #2, whodas12_proxy #2",
-        "59 0 0 / 0 / 0 17 whodas12_proxy #3",
+        "0 36 12 / 6 / 3 17 funcap27 baseline, whodas12_proxy baseline, coop baseline",
+        "31 27 9 / 5 / 3 17 funcap27 month_1, whodas12_proxy month_1",
+        "59 0 0 / 0 / 0 17 whodas12_proxy month_2",
     ]
     assert [line[0] for line in lines if line[1:3] == ["needs", "permission:"]] == [
         "whodas12_proxy",

@@ -1,0 +1,79 @@
+"""What is allowed in a protocol, but seldom meant."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from bot.study.model import Study, StudyFile
+from bot.study.plans import Plan
+
+
+def advice(study: Study) -> Iterator[str]:
+    yield from _unblinding(study)
+    yield from _too_early_to_judge(study)
+    yield from _names_with_two_meanings(study.file)
+    for number, plan in enumerate(study.file.schedule, 1):
+        if plan.closes_after and plan.closes_after.most_days > plan.start_within.most_days:
+            yield (
+                f"schedule[{number}] closes after {plan.closes_after}, but must be started within "
+                f"{plan.start_within}. Raise start_within to use the whole window."
+            )
+    if _is_a_trial(study.file) and (defaults := list(_unfit_for_a_trial(study.file))):
+        yield "These rarely suit a trial:" + "".join(f"\n  {each}" for each in defaults)
+
+
+def _unblinding(study: Study) -> Iterator[str]:
+    file = study.file
+    used = {key: study.condition(text).fields for key, text in file.conditions.items()}
+    used |= {f"schedule[{at}].from": [plan.anchor] for at, plan in enumerate(file.schedule, 1)}
+    for key, names in used.items():
+        for name in (each for each in names if each in file.fields and file.fields[each].blinded):
+            yield (
+                f'Warning: {key} gives the blinded field "{name}" away. The participant and staff '
+                "can tell it from what is asked, and when. Ask everyone the same."
+            )
+
+
+def _too_early_to_judge(study: Study) -> Iterator[str]:
+    def starts(plan: Plan) -> set[str]:
+        return {each.meaning for each in study.file.series if each.plan is plan}
+
+    for number, plan in enumerate(study.file.schedule, 1):
+        needed = {name for name, _ in study.condition(plan.only_if).results} if plan.only_if else ()
+        for other in study.file.schedule:
+            if other is not plan and other.instrument in needed and starts(other) & starts(plan):
+                yield (
+                    f"schedule[{number}].only_if is judged as {other.instrument} opens, before it "
+                    'is answered. To wait for the answer, count this entry from = "visit:NAME".'
+                )
+                break
+
+
+def _names_with_two_meanings(file: StudyFile) -> Iterator[str]:
+    meanings: dict[str, dict[str, str]] = defaultdict(dict)
+    for series in (each for each in file.series if each.fixed_name):
+        meanings[series.fixed_name].setdefault(series.meaning, series.instrument)
+    for name, found in meanings.items():
+        if len(found) > 1:
+            both = ", and ".join(f"{when} for {instrument}" for when, instrument in found.items())
+            yield f'The visit "{name}" is {both}. Give different times different names.'
+
+
+def _is_a_trial(file: StudyFile) -> bool:
+    is_blinded = any(kind.blinded for kind in file.fields.values())
+    return is_blinded or "arm" in file.fields or file.screening is not None
+
+
+def _unfit_for_a_trial(file: StudyFile) -> Iterator[str]:
+    if file.enrolment == "open":
+        yield 'enrolment = "open": anyone who finds the bot can join. Set "invite".'
+    if file.show_scores:
+        yield "show_scores = true: seeing a trend can sway later answers. Set false."
+    if file.extra_attempts:
+        yield "extra_attempts = true: people can answer between visits. Set false."
+    if file.timezone == "UTC":
+        yield 'timezone = "UTC": days may turn at the wrong hour. Name where people live.'
+    plans = [(at, plan) for at, plan in enumerate(file.schedule, 1) if not plan.is_on_request]
+    if loose := [f"schedule[{at}]" for at, plan in plans if plan.closes_after is None]:
+        yield f"No closes_after in {', '.join(loose)}: answers can come weeks after the visit."
+    if file.ends is None and any(each.times is None for each in file.series):
+        yield "A rhythm has no end. Set times, or ends."
