@@ -8,13 +8,20 @@ from bot.errors import UserError
 from bot.storage.database.folder import database_path
 from bot.storage.database.key import find_key, has_key, make_key
 from bot.study.loader import STUDY_FILE
-from bot.study.scaffold import write_study
+from bot.study.scaffold import TEMPLATES, write_study
 
 
 @click.command("init")
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
-def command(folder: Path) -> None:
-    """Make a study that gives FUNCAP27 monthly, and a database key unless one is set."""
+@click.option(
+    "--template",
+    type=click.Choice(TEMPLATES, case_sensitive=False),
+    default=TEMPLATES[0],
+    show_default=True,
+    help="simple gives FUNCAP27 monthly. cohort adds sites, and trial screening, arms and visits.",
+)
+def command(folder: Path, template: str) -> None:
+    """Make a study, and a database key unless one is set."""
     path, needs_key = folder / STUDY_FILE, not has_key(folder)
     if needs_key and database_path(folder).exists():
         find_key(folder)  # Raises: a new key would not open that database.
@@ -24,7 +31,7 @@ def command(folder: Path) -> None:
         )
     key = make_key(folder) if needs_key else find_key(folder)
     study_note = f"Kept {path}." if path.exists() else f"Made {path}."
-    write_study(folder)
+    write_study(folder, template)
     key_note = (
         f"Made the database key {key.origin}."
         if needs_key

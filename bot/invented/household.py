@@ -9,6 +9,7 @@ from bot.conversation.events import ReachChanged
 from bot.invented import ways_of_life as rates
 from bot.invented.person import Person, Subject
 from bot.invented.simulation import Life, Simulation
+from bot.invented.study_team import look_after, recruit
 from bot.invented.ways_of_life import WayOfLife
 from bot.protocol.records import RoleKind
 from bot.storage.turns import invitations
@@ -33,6 +34,7 @@ class Household:
     def __init__(self, simulation: Simulation, index: int, way: WayOfLife, seed: int) -> None:
         # Their own dice, so that who they are does not depend on how many others there are.
         self._random = random = Random(f"{seed}/{index}")  # noqa: S311
+        self._staffs_random = Random(f"{seed}/{index}/staff")  # noqa: S311
         self._simulation, self._index = simulation, index
         self.code, self.subject = code_of(index), Subject(way, way.level + random.gauss(0, 0.06))
         first, *others = simulation.study.file.languages
@@ -47,6 +49,7 @@ class Household:
         kind: RoleKind = "carer" if has_no_phone else "self"
         first = self._person(kind, way)
         yield from first.join(self._invitation(kind))
+        self._simulation.begin(look_after(self._simulation, self.code, self._staffs_random))
         if first.befalls(rates.LIVES_ABROAD):
             yield from self._move_abroad(first)
         if not has_no_phone and (carer_enters or self._has_a_proxy(first)):
@@ -62,6 +65,10 @@ class Household:
         simulation = self._simulation
         secret = simulation.host.new_secret()
         invitations.add_new(simulation.db, secret, kind, self.code, simulation.now)
+        fields, self.subject.screening = recruit(
+            simulation.study, self.subject.level, simulation.now.date(), self._staffs_random
+        )
+        invitations.set_fields(simulation.db, self.code, fields)
         return secret
 
     def _has_a_proxy(self, person: Person) -> bool:
@@ -95,6 +102,7 @@ class Household:
     def _days(self, person: Person) -> Life:
         random, way, simulation = self._random, person.way, self._simulation
         morning, days_to_wait = simulation.now, 0
+        can_report = any(plan.is_on_request for plan in simulation.study.file.schedule)
         while True:
             if person.befalls(1 / rates.DAYS_UNTIL_LEAVING):
                 yield from person.send("/leave")
@@ -106,6 +114,10 @@ class Household:
                 yield from self._crash(person)
             elif days_to_wait <= 0 and way.days_between_sittings:
                 yield from person.sit()
+                if can_report and person.befalls(rates.REPORTS_UNASKED):
+                    yield from person.send("/report")
+                    yield from person.tap(Verb.TAKE_UP)
+                    yield from person.sit()
                 days_to_wait = random.choice(way.days_between_sittings)
             elif person.phone.card.is_reminder and person.befalls(rates.SAYS_NOT_TODAY):
                 yield from person.tap(Verb.REST)

@@ -30,6 +30,7 @@ class Subject:
     level: float
     chosen: dict[int, dict[str, Value | None]] = field(default_factory=dict)  # By attempt.
     answerers: dict[int, Answerer] = field(default_factory=dict)
+    screening: dict[str, Value | None] = field(default_factory=dict)  # What they mean to answer.
 
 
 class Person:
@@ -107,6 +108,8 @@ class Person:
         self._regrets = item.type == "choice" and self.befalls(rates.SLIPS)
         level = self.subject.level + (self.random.choice((-0.4, 0.4)) if self._regrets else 0)
         value = answerer.value(item, chosen, level, self.random)
+        if attempt == 1 and not self._regrets:
+            value = self.subject.screening.get(item.id, value)
         if item.id not in chosen and self.befalls(rates.SKIPS):
             value = None
         key = self._button_for(item, value)

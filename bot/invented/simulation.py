@@ -11,6 +11,7 @@ from bot.conversation.effects import Effects, Parcel, Receipt, SendReminder
 from bot.conversation.events import ChatEvent, Tapped
 from bot.invented.phone import Phone
 from bot.invented.quick_taps import QuickTaps
+from bot.protocol.staff_actions import StaffAction
 from bot.service.turns import Turns
 from bot.storage.database.connection import Connection
 from bot.storage.turns import invitations
@@ -85,6 +86,9 @@ class Simulation:
             return
         update = Update(next(self._numbers), event.chat_id, event)
         self._deliver(event, self._turns.process(self.db, updates=[(update, self.now)]).parcels)
+
+    def act(self, action: StaffAction) -> None:
+        self._turns.act(self.db, action, self.now)
 
     def _tap_quickly(self, tap: Tapped) -> None:
         if self._quick is None or self._quick.chat_id != tap.chat_id:

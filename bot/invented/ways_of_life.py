@@ -21,6 +21,7 @@ class WayOfLife:
 SKIPS = 0.01  # Of answers.
 SLIPS = 0.015  # Of answers: a wrong one, which they then take back.
 DOUBLE_TAPS = 0.02  # Of taps.
+REPORTS_UNASKED = 0.03  # After a sitting, where the study has a form on request.
 REPORTS_A_CRASH = 0.6  # The others just fall silent.
 SAYS_NOT_TODAY = 0.15  # Of reminders on a day without a sitting.
 HAS_A_PROXY = 0.7  # Where an instrument needs one.

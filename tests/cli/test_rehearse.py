@@ -5,7 +5,8 @@ import pytest
 
 from bot.invented import cohort
 from bot.study.calendar import Span
-from bot.study.model import Plan, StudyFile
+from bot.study.model import StudyFile
+from bot.study.plans import Plan
 from tests.support.world import MONTHLY_FUNCAP, study_text
 
 
