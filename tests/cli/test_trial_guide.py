@@ -1,0 +1,52 @@
+"""The guide's trial, run as it is written: the commands, and then both models."""
+
+import csv
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+GUIDE = (Path(__file__).parents[2] / "docs" / "researchers.md").read_text(encoding="utf-8")
+BLOCKS = dict(re.findall(r"```(\w+)\n(.*?)```", GUIDE.partition("## A trial")[2], re.DOTALL))
+PLANTED = 0.8
+
+
+def plant_an_effect(path):
+    with path.open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    for row in rows:
+        if row["change"] and (row["arm"], row["visit"]) == ("drug", "week13"):
+            row["change"] = float(row["change"]) + PLANTED
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, rows[0])
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+def in_python():
+    found = {}
+    exec(BLOCKS["python"], found)
+    terms = found["model"].fe_params.items()
+    return {re.search(r"week\d+", name)[0]: value for name, value in terms if "placebo" in name}
+
+
+def in_r():
+    Path("model.R").write_text(BLOCKS["r"])
+    printed = subprocess.run(["Rscript", "model.R"], capture_output=True, text=True, check=True)
+    terms = re.findall(r"visit(week\d+):armplacebo +(\S+)", printed.stdout)
+    return {visit: float(value) for visit, value in reversed(terms)}  # A wide table is wrapped.
+
+
+def test_both_models_find_a_planted_effect_and_no_other(pacebot, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for program, *words in map(shlex.split, BLOCKS["sh"].splitlines()):
+        monkeypatch.chdir(*words) if program == "cd" else pacebot(*words)
+    plant_an_effect(Path("rehearsal/analysis.csv"))
+    effects = in_python()
+    assert effects == pytest.approx({"week4": 0, "week13": -PLANTED, "week26": 0}, abs=0.3)
+    if not shutil.which("Rscript"):
+        pytest.skip("needs R with nlme")
+    assert in_r() == pytest.approx(effects, abs=0.005)
