@@ -44,7 +44,8 @@ PATHS = (
     f"/participants/{code_of(0)}", "/burden", "/invitations", "/downloads",
     "/api/participants", "/api/waves", "/api/answers", "/api/scores",
     "/api/participants?limit=99999", "/api/waves?limit=99999", "/api/answers?limit=99999",
-    "/api/scores?limit=99999",
+    "/api/scores?limit=99999", "/api/visits?limit=99999", "/api/analysis?limit=99999",
+    "/participants?visit=month_2&outcome=after_withdrawal",
 )  # fmt: skip
 REPEATS = 3
 INVENTED = 100  # The other participants are copies of these.

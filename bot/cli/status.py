@@ -12,6 +12,7 @@ from bot.clock import system_clock
 from bot.protocol.planned import SETTLED_OUTCOMES
 from bot.service.status import INVENTED_NOTICE, Status, health_in_words, read_status
 from bot.storage.database.opening import study_database
+from bot.storage.research.adherence import wave_counts
 from bot.storage.research.visits import VisitCounts
 from bot.study.loader import load_study_file
 
@@ -27,7 +28,10 @@ def command(folder: Path, as_json: bool, by: str | None) -> None:
     file = load_study_file(folder)
     with study_database(folder) as db:
         status = read_status(db, folder, file, system_clock(), by and by.strip().lower())
-    click.echo(json.dumps(status.as_json(), indent=2) if as_json else _text(status, file.timezone))
+        if as_json:
+            click.echo(json.dumps(status.as_json(wave_counts(db)), indent=2))
+        else:
+            click.echo(_text(status, file.timezone))
 
 
 def _text(status: Status, zone: str) -> str:

@@ -26,13 +26,12 @@ class Status:
     is_invented: bool
     at: datetime
     enrolment: Enrolment
-    waves: list[WaveCounts]
     visits: list[VisitCounts]
     by: str | None  # The field that the visits are split by.
     health: Health
     names: dict[str, str]  # Of instruments, by id.
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self, waves: list[WaveCounts]) -> dict[str, Any]:
         enrolment, health = self.enrolment, self.health
         return {
             "title": self.title,
@@ -48,7 +47,7 @@ class Status:
             "waves": [
                 {"instrument": each.instrument, "wave": each.wave, "opened": each.opened}
                 | each.outcomes
-                for each in self.waves
+                for each in waves
             ],
             "visits": [
                 {"instrument": each.instrument, "visit": each.visit}
@@ -83,7 +82,6 @@ def read_status(
             is_invented=is_invented(db),
             at=now,
             enrolment=adherence.enrolment(db, now),
-            waves=adherence.wave_counts(db),
             visits=visits.counts(by=by),
             by=by,
             health=adherence.health(db, folder, now),

@@ -1,6 +1,7 @@
 """Facts about a participant that staff set, such as an arm, a site or the day of a first dose."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Literal, Self
 
@@ -16,7 +17,9 @@ Changes = dict[str, FieldValue | None]  # None clears a field.
 _LONGEST_TEXT = 200
 _WHOLE = re.compile(r"[+-]?[0-9]{1,15}(\.0)?")
 # 1,200 and 1.200 mean different things in different countries.
-_DECIMAL = re.compile(r"[+-]?(?![1-9][0-9]{0,2},[0-9]{3}$)[0-9]{1,15}([.,][0-9]+)?")
+_DECIMAL = re.compile(
+    r"[+-]?(?![1-9][0-9]{0,2},[0-9]{3}$)[0-9]{1,15}([.,][0-9]+)?([eE][+-]?[0-9]{1,2})?"
+)
 
 
 class FieldKind(Frozen):
@@ -36,7 +39,7 @@ class FieldKind(Frozen):
 
     def read(self, text: str) -> FieldValue:
         if self.options:
-            known = {each.casefold(): each for each in self.options}
+            known = {_tidy(each).casefold(): each for each in self.options}
             if text.casefold() not in known:
                 raise ValueError(f'"{text}" is no option. Use one of {", ".join(self.options)}')
             return known[text.casefold()]
@@ -50,8 +53,10 @@ class FieldKind(Frozen):
             if not _DECIMAL.fullmatch(text):
                 raise ValueError(f'"{text}" is no number, or could be two. Write it like 1200.5')
             return float(text.replace(",", "."))
-        if len(text) > _LONGEST_TEXT or not text.isprintable():
-            raise ValueError(f"write one line of at most {_LONGEST_TEXT} characters")
+        if len(text) > _LONGEST_TEXT:
+            raise ValueError(f"it is too long. Write at most {_LONGEST_TEXT} characters")
+        if hidden := [each for each in text if unicodedata.category(each) in ("Cc", "Cs")]:
+            raise ValueError(f"it holds the control character {hidden[0]!a}. Remove that")
         return text
 
 
@@ -61,7 +66,7 @@ def read_field(kinds: Mapping[str, FieldKind], name: str, text: str) -> FieldVal
         mend = suggest(name, kinds) or f"{known} Declare it under [fields] in study.toml."
         raise UserError(f'There is no field "{name}".{mend}')
     try:
-        return kinds[name].read(" ".join(text.split())) if text.strip() else None
+        return kinds[name].read(_tidy(text)) if text.strip() else None
     except ValueError as error:
         raise UserError(f"{name}: {error}.") from None
 
@@ -81,3 +86,8 @@ def read_assignments(kinds: Mapping[str, FieldKind], words: Iterable[str]) -> Ch
 
 def changed(fields: Mapping[str, FieldValue], changes: Changes) -> dict[str, FieldValue]:
     return {name: value for name, value in {**fields, **changes}.items() if value is not None}
+
+
+def _tidy(text: str) -> str:
+    """Two spellings that look the same must not become two sites."""
+    return unicodedata.normalize("NFC", " ".join(text.split()))

@@ -5,6 +5,7 @@ import json
 
 import pytest
 
+from bot.study.fields import FieldKind, read_field
 from tests.support.protocols import FORMS, answer, by_visit, entry, protocol, table
 
 SCHEDULE = (entry("times = 3"), entry('from = "dosed"', 'at = { later = "1 week" }'))
@@ -126,3 +127,17 @@ def test_status_names_those_who_wait_for_approval(pacebot, study, world):
     pacebot("approve", "P2")
     assert by_visit(world, participant="P2")["baseline"] == "open"
     assert "approval,P2" in pacebot("audit").stdout
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "value"),
+    [
+        ({}, " Va\N{COMBINING RING ABOVE}ler  nord", "Våler nord"),
+        ({"type": "decimal"}, "6.15E+01", 61.5),
+        ({"type": "decimal"}, "61,5", 61.5),
+        ({"type": "integer"}, "34.0", 34),
+        ({"type": "date"}, "2027-3-4 00:00:00", "2027-03-04"),
+    ],
+)
+def test_values_as_spreadsheets_save_them(kind, text, value):
+    assert read_field({"x": FieldKind(**kind)}, "x", text) == value

@@ -23,7 +23,7 @@ class Questionnaires:
 def questionnaires(db: Connection, context: Context) -> Questionnaires:
     stored = stored_versions(db)
     found = {each.id: english(each.name) for each in stored.values()}
-    scheduled = context.served.study.instrument_ids
+    scheduled = [plan.instrument for plan in context.served.study.schedule]
     names = {name: found[name] for name in (*scheduled, *found) if name in found}
     return Questionnaires(names, context.choice("instrument", names, next(iter(names), "")), stored)
 
