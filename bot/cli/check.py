@@ -7,6 +7,7 @@ import click
 
 from bot.cli.check_calendar import calendar_lines
 from bot.cli.options import study_option
+from bot.cli.output import warn_of_closed_enrolment
 from bot.clock import system_clock
 from bot.environment import saved_settings
 from bot.instruments.library import Library
@@ -56,6 +57,7 @@ def command(calendar: bool, fields: tuple[str, ...], folder: Path) -> None:
         [*advice(study), *_remarks(study)],
     ]
     click.echo("\n\n".join("\n".join(lines) for lines in parts if lines))
+    warn_of_closed_enrolment(study.file, now)
 
 
 def _schedule(study: Study) -> list[str]:
@@ -79,6 +81,7 @@ def _amendment(edit: Preview) -> list[str]:
         f"Coming visits change for {edit.replanned:,} of {edit.enrolled:,} people. "
         "What has opened stays as it is.",
         *(["Everyone is asked to consent again."] if edit.asks_consent_again else []),
+        *(f'Warning: this unblinds "{name}" for all staff.' for name in edit.unblinds),
     ]
 
 

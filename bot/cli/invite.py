@@ -9,15 +9,16 @@ from pathlib import Path
 import click
 
 from bot.cli.options import study_option
-from bot.cli.output import name_ignored_columns
+from bot.cli.output import name_ignored_columns, warn_of_closed_enrolment
 from bot.clock import system_clock
 from bot.environment import bot_access, setting
 from bot.errors import UserError
 from bot.importers.participant_ids import read_roster
 from bot.protocol.records import RoleKind
+from bot.service.fields import replacements
 from bot.storage.database import audit, meta
 from bot.storage.database.opening import study_database
-from bot.storage.turns import invitations
+from bot.storage.turns import definitions, invitations
 from bot.study.loader import load_study_file
 
 _ASK_SECONDS = 15
@@ -74,7 +75,12 @@ def command(
         if moved is not None:
             made = [(moved, invitations.invite_again(db, moved, kind, audit.COMMAND_LINE, now))]
         else:
+            earlier = {code: invitations.fields_of(db, code) or {} for code in fields if table}
             made = invitations.invite_new(db, [*fields], kind, audit.COMMAND_LINE, now, fields)
+            for code in earlier:
+                for remark in replacements(code, earlier[code], fields[code]):
+                    click.echo(remark, err=True)
+            warn_of_closed_enrolment(definitions.adopted_study(db, folder).file, now)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(("participant", "link"))
     writer.writerows((code, invitations.link(bot, secret)) for code, secret in made)

@@ -3,10 +3,13 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 
 import click
 from rich.console import Console
 from rich.progress import Progress
+
+from bot.study.model import StudyFile
 
 _LINES_OF_PROGRESS = 10
 
@@ -36,3 +39,8 @@ def name_ignored_columns(headings: list[str]) -> None:
     if headings:
         named = ", ".join(f'"{each}"' for each in headings)
         click.echo(f"Ignored, as [fields] does not declare them: {named}.", err=True)
+
+
+def warn_of_closed_enrolment(file: StudyFile, now: datetime) -> None:
+    if file.has_closed_enrolment(now):
+        click.echo("Warning: enrol_until or ends has passed, so nobody new can join.", err=True)

@@ -51,13 +51,9 @@ def command(
     else:
         raise click.UsageError("Give either PARTICIPANT FIELD=VALUE, or --from FILE.")
     with study_database(folder) as db:
-        too_late = set_fields(db, folder, changes, COMMAND_LINE, system_clock())
+        remarks = set_fields(db, folder, changes, COMMAND_LINE, system_clock())
     names = ", ".join(dict.fromkeys(name for theirs in changes.values() for name in theirs))
     whom = next(iter(changes)) if len(changes) == 1 else f"{len(changes):,} people"
     click.echo(f"Set {names} for {whom}." if names else "Every cell is empty.", err=True)
-    for code, count in too_late.items():
-        click.echo(
-            f"{code}: {count} of their visits had already closed, and will not be asked. "
-            "If a date is wrong, set it again.",
-            err=True,
-        )
+    for remark in remarks:
+        click.echo(remark, err=True)

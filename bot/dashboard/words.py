@@ -32,7 +32,7 @@ SCREENINGS = {
     "waiting": "Waiting for staff",
     "passed": "Passed",
     "ineligible": "Not eligible",
-    "unfinished": "Not finished in time",
+    "unfinished": "Not finished",
 }
 STANDINGS = {
     "active": ("Active", "Taking part"),

@@ -29,7 +29,7 @@ _STANDING = (
         {
             "completed": "No visits are left",
             "ineligible": "Did not pass screening",
-            "not_screened": "Did not finish screening in time",
+            "not_screened": "Left screening unfinished",
             "request": "Left of their own accord",
             "other": "Withdrawn by staff",
         },
@@ -43,7 +43,7 @@ _STANDING = (
             "waiting": "Answered, and waits for staff",
             "passed": "Passed",
             "ineligible": "Not passed",
-            "unfinished": "Not finished in time",
+            "unfinished": "Time ran out, or an answer that it rests on was skipped",
         },
     ),
 )
@@ -116,7 +116,7 @@ class ProtocolTables:
         fields = self._values(data)
         for instrument, together in groupby(self._of(data), lambda each: each[0].instrument):
             visits = list(together)
-            first = _first_planned(visits)
+            first = _first_planned(visits, data.person.joined_on)
             for visit, attempt in visits:
                 about = _about_visit(data, visit, attempt)
                 version = attempt.row.version if attempt else None
@@ -159,9 +159,13 @@ def _about_visit(data: ParticipantData, visit: VisitRow, attempt: Attempt | None
     )
 
 
-def _first_planned(visits: list[_Visit]) -> Attempt | None:
-    """Screening is no baseline where the protocol has named one."""
-    named = [each for each in visits if each[0].visit]
+def _first_planned(visits: list[_Visit], joined_on: str) -> Attempt | None:
+    """What was over before joining is no baseline, and nor is screening where one is named."""
+    named = [
+        (row, attempt)
+        for row, attempt in visits
+        if row.visit and (row.wave or (row.planned_on or joined_on) >= joined_on)
+    ]
     if any(row.visit == BASELINE for row, _attempt in named):
         named = [each for each in named if each[0].visit != SCREENING_VISIT]
     if not named or named[0][0].planned_on is None:

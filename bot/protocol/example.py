@@ -130,12 +130,12 @@ def _may_apply(turn: Turn, person: Participant, window: Window) -> bool:
 
 def _dated(turn: Turn, person: Participant, window: Window) -> Dated:
     zone, plan = person.timezone, window.visit.series.plan
-    if not _may_apply(turn, person, window):
-        return Dated(window.visit, "not_applicable")
     next_at = following_at(turn, person, window)
     start_by = min(filter(None, (window.start_by(zone), next_at)))
     if start_by <= person.joined_at:
         return Dated(window.visit, "not_asked")
+    if not _may_apply(turn, person, window):
+        return Dated(window.visit, "not_applicable")
     opens_at = max(window.opens_at, person.joined_at)
     finish_by, closes_at = (
         finish_deadline(started_at, plan.finish_within, zone, next_at, window.closes_at(zone))

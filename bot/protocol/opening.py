@@ -31,27 +31,35 @@ def settle_visit(
 
     With `late`, nothing could have opened before now, and that is the reason.
     """
-    window = next(
-        (each for each in windows if holds(turn, participant, each.visit.series.plan.only_if)), None
+    applying = (
+        each for each in windows if holds(turn, participant, each.visit.series.plan.only_if)
     )
-    if window is None:
-        _pass_over(turn, participant, windows[0], "not_applicable")
-        return
+    window = next(applying, None)
+    found = _as_it_can_open(turn, participant, window or windows[0], late)
+    if window is None and found != "not_asked":
+        found = "not_applicable"
+    if isinstance(found, Window):
+        _open(turn, participant, found)
+    else:
+        _pass_over(turn, participant, window or windows[0], found)
+
+
+def _as_it_can_open(
+    turn: Turn, participant: Participant, window: Window, late: Reason | None
+) -> Window | Reason:
     if was_planned_too_late(turn, participant, window):
-        _pass_over(turn, participant, window, "not_asked")
-        return
+        return "not_asked"
     series = window.visit.series
-    amended = amended_at(turn, participant, series)
     earliest = participant.started_at or participant.joined_at
+    amended = amended_at(turn, participant, series)
     possible_from = turn.now if late else max(earliest, amended or earliest)
     if window.opens_at >= possible_from:
-        _open(turn, participant, replace(window, opens_at=min(window.opens_at, turn.now)))
-    elif is_never_too_late(series):
-        _open(turn, participant, replace(window, opens_at=possible_from, counts_from=possible_from))
-    elif _can_open_late(turn, participant, window, possible_from):
-        _open(turn, participant, replace(window, opens_at=possible_from))
-    else:
-        _pass_over(turn, participant, window, late or "not_asked")
+        return replace(window, opens_at=min(window.opens_at, turn.now))
+    if is_never_too_late(series):
+        return replace(window, opens_at=possible_from, counts_from=possible_from)
+    if _can_open_late(turn, participant, window, possible_from):
+        return replace(window, opens_at=possible_from)
+    return late or "not_asked"
 
 
 def reconsider_visits(turn: Turn, participant: Participant, fields: list[str]) -> None:

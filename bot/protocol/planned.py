@@ -45,12 +45,11 @@ def _outcome(turn: Turn, participant: Participant, visit: Visit, is_past: bool) 
         return "not_asked"
     if participant.status != "withdrawn":
         return "upcoming" if visit.origin else "waiting"
-    if not holds(turn, participant, visit.series.plan.only_if):
-        return "not_applicable"
     window, left_at = window_of(turn, participant, visit), participant.ended_at or turn.now
     if window and (
         was_planned_too_late(turn, participant, window)
         or window.start_by(participant.timezone) <= left_at  # Its date was entered afterwards.
     ):
         return "not_asked"
-    return "after_withdrawal"
+    applies = holds(turn, participant, visit.series.plan.only_if)
+    return "after_withdrawal" if applies else "not_applicable"

@@ -1,6 +1,9 @@
 """Who goes on from screening to the schedule."""
 
+from bot.instruments.model import Instrument
+from bot.instruments.scoring import score
 from bot.protocol.conditions import attempts_at, holds
+from bot.protocol.history import PastAttempt
 from bot.protocol.records import Participant, Screened
 from bot.protocol.schedule import settled_visits
 from bot.protocol.turn import Turn
@@ -37,9 +40,7 @@ def may_screen_again(turn: Turn, participant: Participant) -> bool:
 
 
 def is_enrolling(turn: Turn) -> bool:
-    file = turn.study.file
-    today = local(turn.now, file.timezone).date()
-    return all(today <= last for last in (file.enrol_until, file.ends) if last)
+    return not turn.study.file.has_closed_enrolment(turn.now)
 
 
 def why_not_approvable(turn: Turn, participant: Participant) -> str:
@@ -66,5 +67,17 @@ def _verdict(turn: Turn, participant: Participant, screening: Screening) -> Scre
         return "unfinished"
     if holds(turn, participant, screening.eligible_if):
         return "passed" if screening.approve == "auto" else "waiting"
-    fields = turn.study.condition(screening.eligible_if or "").fields
-    return "ineligible" if all(name in participant.fields for name in fields) else "waiting"
+    condition = turn.study.condition(screening.eligible_if or "")
+    instrument = turn.study.versions[screening.instrument, latest.version]
+    if any(_is_blank_by_a_skip(instrument, latest, name) for _of, name in condition.results):
+        return "unfinished"
+    has_fields = all(name in participant.fields for name in condition.fields)
+    return "ineligible" if has_fields else "waiting"
+
+
+def _is_blank_by_a_skip(instrument: Instrument, attempt: PastAttempt, name: str) -> bool:
+    skipped = [item for item, value in attempt.answers.items() if value is None]
+    if name in instrument.positions or not skipped:
+        return name in skipped
+    found = score(instrument, attempt.answers).get(name)
+    return found is not None and found.value is None

@@ -15,7 +15,7 @@ from bot.protocol.records import Participant
 from bot.protocol.screening import judge_afresh, start_schedule, why_not_approvable
 from bot.protocol.timeline import catch_up
 from bot.protocol.turn import Turn
-from bot.study.fields import Changes, changed
+from bot.study.fields import Changes, changed, replaced
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,9 @@ class SetFields(StaffAction):
         if not names:
             return
         # Never the values: the log outlives an erasure, and a field may be blinded.
-        turn.record(Audited(self.actor, "fields_set", participant.id, ", ".join(names)))
+        again = replaced(before, self.changes)
+        detail = ", ".join(f"{name} (replaced)" if name in again else name for name in names)
+        turn.record(Audited(self.actor, "fields_set", participant.id, detail))
         reconsider_visits(turn, participant, names)
         judge_afresh(participant)
         catch_up(turn, participant, late="not_asked")

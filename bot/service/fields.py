@@ -1,34 +1,37 @@
 """Setting fields, for people who have joined and people who are invited."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
 
 from bot.errors import UserError
 from bot.protocol.staff_actions import SetFields
-from bot.service.turns import staff_turns
+from bot.service.turns import Turns, staff_turns
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, transaction
+from bot.storage.research.visits import settled_of
 from bot.storage.turns import invitations
-from bot.storage.turns.planned import never_asked
+from bot.storage.turns.planned import people
 from bot.storage.turns.states import participant_id_of
-from bot.study.fields import Changes, changed
+from bot.study.fields import Changes, FieldValue, changed, replaced
 
 
 def set_fields(
     db: Connection, folder: Path, changes: Mapping[str, Changes], actor: str, now: datetime
-) -> dict[str, int]:
-    """Set them for all or for none. Count each person's visits that a date has put in the past."""
-    too_late = {}
+) -> list[str]:
+    """Set them for everyone named, or for nobody. Return what may have been a slip."""
+    remarks: list[str] = []
+    invited = []
     with transaction(db):
-        turns, invited = staff_turns(db, folder), []
+        turns = staff_turns(db, folder)
         for code, theirs in changes.items():
             if (participant_id := participant_id_of(db, code)) is not None:
-                before = never_asked(db, participant_id)
-                turns.act(db, SetFields(participant_id, actor, theirs), now)
-                too_late[code] = len(never_asked(db, participant_id) - before)
+                remarks += _set_of_enrolled(
+                    db, turns, SetFields(participant_id, actor, theirs), now
+                )
             elif (earlier := invitations.fields_of(db, code)) is not None:
                 invitations.set_fields(db, code, changed(earlier, theirs))
+                remarks += replacements(code, earlier, theirs)
                 invited.append(theirs)
             else:
                 raise UserError(
@@ -36,7 +39,34 @@ def set_fields(
                     "id, or invite them with `pacebot invite --from FILE`."
                 )
         if names := ", ".join(dict.fromkeys(name for each in invited for name in each)):
-            audit.record(
-                db, now, actor, "fields_set", detail=f"{names}, for {len(invited)} invited"
-            )
-    return {code: count for code, count in too_late.items() if count}
+            detail = f"{names}, for {len(invited)} invited"
+            audit.record(db, now, actor, "fields_set", detail=detail)
+    return remarks
+
+
+def replacements(code: str, earlier: Mapping[str, FieldValue], changes: Changes) -> list[str]:
+    names = ", ".join(replaced(earlier, changes))
+    return [f"{code}: this replaced an earlier value of {names}."] if names else []
+
+
+def _set_of_enrolled(
+    db: Connection, turns: Turns, action: SetFields, now: datetime
+) -> Iterator[str]:
+    (person,) = people(db, "id = ?", action.participant_id)
+    before, file = settled_of(db, person.id), turns.study.file
+    turns.act(db, action, now)
+    yield from replacements(person.code, person.fields, action.changes)
+    moved = {
+        (series.instrument, name)
+        for series in file.series
+        if series.plan.anchor in replaced(person.fields, action.changes)
+        for _place, name in series.visits()
+    }
+    if stay := {row.visit for row in before if row.wave and (row.instrument, row.visit) in moved}:
+        yield f"{person.code}: {len(stay)} of their visits had already opened, and did not move."
+    after = (row for row in settled_of(db, person.id) if row not in before)
+    if over := {row.visit for row in after if row.outcome == "not_asked"}:
+        yield (
+            f"{person.code}: {len(over)} of their visits had already closed, and will not be "
+            "asked. If a date is wrong, set it again."
+        )

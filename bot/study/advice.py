@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import combinations
 
 from bot.study.model import Study, StudyFile
 from bot.study.plans import Plan
@@ -11,12 +12,14 @@ def advice(study: Study) -> Iterator[str]:
     yield from _unblinding(study)
     yield from _too_early_to_judge(study)
     yield from _names_with_two_meanings(study.file)
-    for number, plan in enumerate(study.file.schedule, 1):
-        if plan.closes_after and plan.closes_after.most_days > plan.start_within.most_days:
+    windows = {f"schedule[{at}]": plan for at, plan in enumerate(study.file.schedule, 1)}
+    for key, each in ({"screening": study.file.screening} | windows).items():
+        if each and each.closes_after and each.closes_after.most_days > each.start_within.most_days:
             yield (
-                f"schedule[{number}] closes after {plan.closes_after}, but must be started within "
-                f"{plan.start_within}. Raise start_within to use the whole window."
+                f"Warning: {key} closes after {each.closes_after}, but must be started within "
+                f"{each.start_within}. Raise start_within to use the whole window."
             )
+    yield from _asked_twice_at_once(study.file)
     if _is_a_trial(study.file) and (defaults := list(_unfit_for_a_trial(study.file))):
         yield "These rarely suit a trial:" + "".join(f"\n  {each}" for each in defaults)
 
@@ -43,9 +46,26 @@ def _too_early_to_judge(study: Study) -> Iterator[str]:
             if other is not plan and other.instrument in needed and starts(other) & starts(plan):
                 yield (
                     f"schedule[{number}].only_if is judged as {other.instrument} opens, before it "
-                    'is answered. To wait for the answer, count this entry from = "visit:NAME".'
+                    'is answered. To wait for the answer, use from = "visit:NAME" or start_after.'
                 )
                 break
+
+
+def _asked_twice_at_once(file: StudyFile) -> Iterator[str]:
+    named = [each for each in file.series if each.fixed_name and not each.plan.only_if]
+    for one, other in combinations((each for each in named if not each.is_screening), 2):
+        first, second = sorted((one, other), key=lambda each: each.first.most_days)
+        is_alike = (one.instrument, one.plan.anchor) == (other.instrument, other.plan.anchor)
+        gap = second.first.most_days - first.first.most_days
+        if (
+            is_alike
+            and one.fixed_name != other.fixed_name
+            and gap <= second.plan.opens_early.most_days
+        ):
+            yield (
+                f'Warning: "{second.fixed_name}" of {one.instrument} is open by the day of '
+                f'"{first.fixed_name}". Move one of them, or shorten opens_early.'
+            )
 
 
 def _names_with_two_meanings(file: StudyFile) -> Iterator[str]:

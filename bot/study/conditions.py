@@ -1,10 +1,12 @@
 """`only_if` and `eligible_if`: the instruments' expressions, over fields and earlier answers."""
 
+import re
 from collections.abc import Mapping
 
 from bot.errors import UserError, suggest
 from bot.instruments.expressions import Name, Number, Operation, String, names, parse, walk
 from bot.instruments.expressions.evaluation import Values, evaluator
+from bot.instruments.expressions.tree import COMPARISONS, Call, Node
 from bot.instruments.expressions.values import equal, is_true
 from bot.instruments.model import Instrument, Item
 from bot.study.fields import FieldKind
@@ -48,6 +50,20 @@ class Condition:
                 mend = suggest(name, known) or f" `pacebot instruments {of}` lists them."
                 raise UserError(f'{of} has no item or score "{name}".{mend}')
         self._check_options(fields)
+        self._check_dates(fields)
+
+    def _check_dates(self, fields: Mapping[str, FieldKind]) -> None:
+        """With no quotes, 2027-01-01 would be a subtraction."""
+        dates = [name for name in self.fields if fields[name].type == "date"]
+        dates += [name for name, item in self._items.items() if item.type == "date"]
+        for node in walk(self._tree):
+            match node:
+                case Operation(sign, (Name(name), other) | (other, Name(name))) if (
+                    sign in COMPARISONS and name in dates and not _may_be_a_date(other)
+                ):
+                    raise UserError(
+                        f"{name} is a date. Compare it with one in quotes: '2027-06-30'."
+                    )
 
     def _check_options(self, fields: Mapping[str, FieldKind]) -> None:
         options: dict[str, list[int | str]] = {
@@ -66,6 +82,12 @@ class Condition:
                     if not any(equal(value, each) for each in options[name]):
                         listed = ", ".join(map(str, options[name]))
                         raise UserError(f'{name} is never "{value}". Use one of {listed}.')
+
+
+def _may_be_a_date(node: Node) -> bool:
+    if isinstance(node, String):
+        return re.fullmatch(r"(\d{4}-\d\d-\d\d)?", node.value) is not None
+    return isinstance(node, Name | Call)
 
 
 def _names_in(instrument: Instrument) -> list[str]:

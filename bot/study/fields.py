@@ -88,6 +88,10 @@ def changed(fields: Mapping[str, FieldValue], changes: Changes) -> dict[str, Fie
     return {name: value for name, value in {**fields, **changes}.items() if value is not None}
 
 
+def replaced(fields: Mapping[str, FieldValue], changes: Changes) -> list[str]:
+    return [name for name, value in changes.items() if fields.get(name, value) != value]
+
+
 def _tidy(text: str) -> str:
     """Two spellings that look the same must not become two sites."""
     return unicodedata.normalize("NFC", " ".join(text.split()))

@@ -17,6 +17,7 @@ from pydantic import (
 from bot.errors import suggest
 from bot.instruments.model import Frozen, Instrument
 from bot.language_tags import base_language
+from bot.study.calendar import local
 from bot.study.conditions import Condition
 from bot.study.fields import FieldKind
 from bot.study.plans import NO_TIME, SCREENING_VISIT, Plan, Screening
@@ -114,6 +115,10 @@ class StudyFile(Frozen):
         for number, plan in enumerate(self.schedule, 1):
             texts[f"schedule[{number}].only_if"] = plan.only_if
         return {key: text for key, text in texts.items() if isinstance(text, str) and text}
+
+    def has_closed_enrolment(self, now: datetime) -> bool:
+        today = local(now, self.timezone).date()
+        return any(today > last for last in (self.enrol_until, self.ends) if last)
 
     def plan_key(self, series: Series) -> tuple[str, str]:
         """Name a series for the database. A later end plans visits anew, so it is a part."""

@@ -141,3 +141,25 @@ def test_status_names_those_who_wait_for_approval(pacebot, study, world):
 )
 def test_values_as_spreadsheets_save_them(kind, text, value):
     assert read_field({"x": FieldKind(**kind)}, "x", text) == value
+
+
+def test_replacing_a_value_is_pointed_out(pacebot, study, world):
+    assert "replaced" not in pacebot("set", "P1", "arm=drug", "dosed=2027-01-24").stderr
+    said = pacebot("set", "P1", "arm=placebo", "dosed=2027-02-24").stderr
+    assert "replaced an earlier value of arm, dosed" in said
+    assert "1 of their visits had already opened" in said
+    assert "arm (replaced)" in pacebot("audit").stdout
+    for arm, is_told in (("drug", False), ("placebo", True)):
+        (study / "people.csv").write_text(f"participant,arm\nP2,{arm}\n")
+        said = pacebot("invite", "--from", "people.csv", "--bot", "invented_bot").stderr
+        assert ("P2: this replaced" in said) == is_told
+
+
+def test_unblinding_and_closed_enrolment_get_a_warning(pacebot, study, world):
+    text = protocol(*SCHEDULE, settings="enrol_until = 2027-01-30").replace(", blinded = true", "")
+    (study / "study.toml").write_text(text)
+    said = pacebot("check").output
+    assert 'this unblinds "arm"' in said
+    assert "nobody new can join" in said
+    world.restart()
+    assert "nobody new can join" in pacebot("invite", "--bot", "invented_bot").stderr

@@ -39,6 +39,8 @@ def check(pacebot, tmp_path):
         ([entry('every = "on request"', "times = 2")], "on request", "remove times"),
         ([entry("only_if = \"arm = 'drugs'\"")], "schedule[1].only_if", "one of drug, placebo"),
         ([entry('only_if = "arm = drug"')], "schedule[1].only_if", "'quotes'"),
+        ([entry('only_if = "dosed > 2027-01-01"')], "schedule[1].only_if", "in quotes"),
+        ([entry("only_if = \"'1/2/2027' < dosed\"")], "schedule[1].only_if", "2027-06-30"),
         ([entry('only_if = "total > 1"')], "schedule[1].only_if", '"short.total"'),
         ([entry('only_if = "short.totl > 1"')], "schedule[1].only_if", '"total"'),
         ([entry('only_if = "other.total > 1"')], "schedule[1].only_if", "Add it to the schedule"),
@@ -75,6 +77,12 @@ def test_a_contradiction_elsewhere(check, text, key, mend):
     [
         ([entry("only_if = \"arm = 'drug'\"")], 'only_if gives the blinded field "arm" away'),
         ([entry('closes_after = "1 month"')], "Raise start_within"),
+        (
+            ['[screening]\ninstrument = "intake"\ncloses_after = "4 weeks"\n', entry()],
+            "Raise start",
+        ),
+        ([entry('at = { a = "4 weeks", b = "28 days" }')], "is open by the day of"),
+        ([entry('at = { a = "0 days", b = "1 week" }', 'opens_early = "10 days"')], "shorten"),
         ([entry(), entry('only_if = "short.q1 = 1"', instrument="other")], "before it is answered"),
         ([entry(AT), entry(AT, 'from = "dosed"', instrument="other")], "different names"),
     ],

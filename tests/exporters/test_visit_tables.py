@@ -84,3 +84,18 @@ def test_a_value_outlives_a_change_of_its_fields_type(world, tmp_path, file_form
     world.restart(protocol(entry()).replace('site = { type = "text"', 'site = { type = "date"'))
     assert export(world.db, world.folder, tmp_path / "out", file_format, actor="a", now=world.now)
     assert table(world)[0]["site"] == "north"
+
+
+def test_visits_that_were_over_before_joining_are_not_asked_and_no_baseline(make_world):
+    quarters = ('from = "2026-07-31"', 'every = "3 months"')
+    further = entry(*quarters, 'only_if = "short.q1 = 1"', instrument="other")
+    world = make_world(protocol(entry(*quarters), further), instruments=FORMS)
+    answer(world.phone().join(energy=None), "Often", "Often")
+    assert [row["outcome"] for row in table(world)] == [
+        "not_asked", "not_asked", "complete", "not_asked", "not_asked", "not_applicable",
+    ]  # fmt: skip
+    assert [row["change"] for row in table(world, "analysis", instrument="short")] == [
+        None,
+        None,
+        0,
+    ]

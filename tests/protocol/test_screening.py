@@ -54,11 +54,23 @@ def test_a_slip_that_shuts_someone_out_can_be_changed(start):
     assert standing(world) == ("active", "passed", None)
 
 
+@pytest.mark.parametrize("condition", ["intake.total >= 2", "intake.q2 = 1"])
+def test_a_skip_makes_nobody_ineligible(start, condition):
+    world, phone = start(condition=condition)
+    answer(phone, "Often", "Skip", "Finish")
+    assert standing(world) == ("finished", "unfinished", "not_screened")
+    assert "needs more of the first questions" in phone.card.text
+    phone.tap("Answer Intake now")
+    answer(phone, "Often", "Often")
+    assert standing(world) == ("active", "passed", None)
+
+
 def test_staff_approve_only_those_who_have_passed(start):
     world, phone = start('approve = "staff"')
     with pytest.raises(UserError, match="have not finished the screening"):
         world.staff(Approve, world.code())
     answer(phone, "Often", "Often")
+    assert any("The study team decides" in each.text for each in phone.messages)
     world.wait(days=10)
     assert standing(world) == ("active", "waiting", None)
     world.staff(Approve, world.code())

@@ -45,10 +45,10 @@ def end_card(turn: ChatTurn, seat: Seat) -> Card:
             "Thank you. This study cannot include you, so there are no more questions or reminders."
         )
     elif may_screen_again(turn, seat.participant):
-        text = _("The first questions closed before they were finished. You can answer them again.")
+        text = _("The study needs more of the first questions answered. You can answer them again.")
         offers = [offer(turn, seat, each) for each in on_offer(turn, seat)]
     elif seat.participant.screening == "unfinished":
-        text = _("The first questions closed before they were finished, so there are no more.")
+        text = _("The study needed more of the first questions answered, so no others will follow.")
     else:
         text = _("The study is over. Thank you. There are no more questions or reminders.")
     rights = _("/results, /mydata and /leave still work.")
@@ -113,6 +113,8 @@ def crash_card(turn: ChatTurn, account: Account, extra: Button | None = None) ->
 
 def _next_time(turn: ChatTurn, seat: Seat) -> str:
     _ = turn.words(seat.account)
+    if seat.participant.screening == "waiting":
+        return _("The study team decides who goes on. If you do, you will get a reminder.")
     # A visit with a condition may never come, and naming it could give an arm away.
     coming = [
         (window.opens_at, instrument)

@@ -9,6 +9,7 @@ from bot.storage.turns import definitions
 from bot.storage.turns.planned import people, still_planned
 from bot.study.amendments import amendments
 from bot.study.calendar import Span
+from bot.study.fields import FieldKind
 from bot.study.model import Study
 
 
@@ -18,6 +19,7 @@ class Preview:
     enrolled: int  # Those who have not withdrawn.
     replanned: int  # Those among them whose coming visits change.
     asks_consent_again: bool
+    unblinds: list[str]
 
 
 def preview(db: Connection, study: Study, now: datetime) -> Preview | None:
@@ -36,7 +38,9 @@ def preview(db: Connection, study: Study, now: datetime) -> Preview | None:
             for person in everyone
         )
     is_new = before.file.consent.version != study.file.consent.version
-    return Preview(changes, len(everyone), replanned, is_new)
+    shown = (name for name, kind in study.file.fields.items() if not kind.blinded)
+    unblinds = [name for name in shown if before.file.fields.get(name, FieldKind()).blinded]
+    return Preview(changes, len(everyone), replanned, is_new, unblinds)
 
 
 def _to_come(db: Connection, study: Study, person: Participant, now: datetime) -> set[object]:

@@ -54,12 +54,6 @@ def lost_to_withdrawal(
                 yield person, visit
 
 
-def never_asked(db: Connection, participant_id: int) -> set[tuple[str, str]]:
-    query = """SELECT visit, planned_on FROM visits_passed_over
-        WHERE participant_id = ? AND outcome = 'not_asked'"""
-    return set(db.execute(query, (participant_id,)))
-
-
 def store_before_they_go(db: Connection, before: Study, after: Study, now: datetime) -> None:
     """Keep those who are away in the count of a past visit that an amendment replaces."""
     staying = set(map(after.file.plan_key, after.file.series))

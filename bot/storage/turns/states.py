@@ -161,7 +161,9 @@ def enrolled_id(db: Connection, code: str) -> int:
     """Find the participant that a researcher named, or say that there is none."""
     participant_id = participant_id_of(db, code)
     if participant_id is None:
-        raise UserError(f'There is no participant "{code}". Check the id in an export.')
+        raise UserError(
+            f'There is no participant "{code}". Check the id, and that they have joined.'
+        )
     return participant_id
 
 
