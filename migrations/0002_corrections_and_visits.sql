@@ -40,7 +40,8 @@ ALTER TABLE waves ADD COLUMN planned_on TEXT;
 ALTER TABLE waves ADD COLUMN closes_at INTEGER;
 ALTER TABLE waves ADD COLUMN in_window INTEGER NOT NULL DEFAULT 1;
 ALTER TABLE waves ADD COLUMN scorable INTEGER NOT NULL DEFAULT 0;
-ALTER TABLE waves ADD COLUMN lacked_consent INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE waves ADD COLUMN why_missed TEXT; -- The visit's outcome, where it says more.
+ALTER TABLE waves ADD COLUMN extended_to INTEGER;
 UPDATE waves SET in_window = 0 WHERE adopted_at_step NOT NULL;
 CREATE UNIQUE INDEX waves_visit ON waves (participant_id, instrument, visit);
 ALTER TABLE attempts ADD COLUMN visit TEXT;
@@ -58,11 +59,11 @@ CREATE TABLE visits_passed_over (
 -- Every visit whose time has come, with its outcome as a visit.
 CREATE VIEW settled_visits AS
 SELECT participant_id, instrument, visit, planned_on,
-    iif(lacked_consent, 'no_consent', outcome) AS outcome,
-    number AS wave, attempt, closed_at, in_window, scorable
+    coalesce(why_missed, outcome) AS outcome,
+    number AS wave, attempt, opened_at, closed_at, in_window, scorable
 FROM waves
 UNION ALL
-SELECT participant_id, instrument, visit, planned_on, outcome, NULL, NULL, NULL, 1, 0
+SELECT participant_id, instrument, visit, planned_on, outcome, NULL, NULL, NULL, NULL, 1, 0
 FROM visits_passed_over;
 
 ALTER TABLE participants ADD COLUMN schedule_due_at INTEGER;
@@ -147,3 +148,34 @@ BEGIN
     WHERE instrument = NEW.instrument AND version = NEW.version AND visit = NEW.visit
         AND score = NEW.score AND value = NEW.value;
 END;
+
+ALTER TABLE participants ADD COLUMN paused_until INTEGER;
+ALTER TABLE participants ADD COLUMN is_final INTEGER NOT NULL DEFAULT 0;
+
+-- What staff wrote: why they acted, or a note. It can name the person, so it goes with them.
+ALTER TABLE audit ADD COLUMN reason TEXT;
+CREATE TRIGGER reasons_go_with_erasure AFTER UPDATE OF participant_id ON audit
+WHEN NEW.reason NOT NULL
+BEGIN UPDATE audit SET reason = NULL WHERE id = NEW.id; END;
+
+CREATE TABLE alerts (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    participant_id INTEGER REFERENCES participants ON DELETE CASCADE,
+    alert TEXT NOT NULL,
+    attempt INTEGER, -- NULL unless an answer raised it.
+    raised_at INTEGER NOT NULL,
+    announced INTEGER NOT NULL DEFAULT 0, -- To the managers who have linked their Telegram.
+    acknowledged_at INTEGER,
+    acknowledged_by TEXT,
+    note TEXT,
+    -- In place of a participant who is erased. Acknowledging deletes such a row.
+    erased_code TEXT,
+    erased_site ANY
+) STRICT;
+CREATE INDEX alerts_participant ON alerts (participant_id);
+CREATE INDEX alerts_unannounced ON alerts (id) WHERE NOT announced;
+
+ALTER TABLE staff ADD COLUMN site ANY; -- They see only those whose field `site` has this value.
+ALTER TABLE staff ADD COLUMN chat_id INTEGER;
+ALTER TABLE staff ADD COLUMN link_digest BLOB;
+ALTER TABLE staff ADD COLUMN link_expires_at INTEGER;

@@ -1,13 +1,11 @@
 """pacebot audit"""
 
-import csv
-import sys
 from pathlib import Path
 
 import click
 
 from bot.cli.options import study_option
-from bot.files.spreadsheet import as_text
+from bot.cli.output import print_csv
 from bot.storage.database import audit
 from bot.storage.database.opening import study_database
 from bot.storage.turns.states import enrolled_id
@@ -20,7 +18,4 @@ def command(folder: Path, participant: str | None) -> None:
     """Print who did what, oldest first, as CSV."""
     with study_database(folder) as db:
         participant_id = enrolled_id(db, participant) if participant else None
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(audit.Entry._fields)
-        for at, *rest in audit.entries(db, participant_id):
-            writer.writerow([at.isoformat(timespec="seconds"), *map(as_text, rest)])
+        print_csv(audit.Entry._fields, audit.entries(db, participant_id))

@@ -1,17 +1,27 @@
 """What several commands print alike."""
 
+import csv
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from itertools import chain
 
 import click
 from rich.console import Console
 from rich.progress import Progress
 
+from bot.files.spreadsheet import as_text
+from bot.storage.database.times import iso
 from bot.study.model import StudyFile
 
 _LINES_OF_PROGRESS = 10
+
+
+def print_csv(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    for row in chain([header], rows):
+        writer.writerow(iso(each) if isinstance(each, datetime) else as_text(each) for each in row)
 
 
 def table_text(rows: list[list[str]]) -> str:

@@ -1,18 +1,16 @@
 """pacebot staff"""
 
-import csv
-import sys
 from pathlib import Path
 from typing import get_args
 
 import click
 
 from bot.cli.options import study_option
+from bot.cli.output import print_csv
 from bot.clock import system_clock
-from bot.files.spreadsheet import as_text
 from bot.storage.database import audit
 from bot.storage.database.opening import study_database
-from bot.storage.research import staff
+from bot.storage.research import staff, staff_chats
 from bot.storage.research.staff import StaffRole
 
 
@@ -42,12 +40,32 @@ def add(name: str, role: StaffRole, folder: Path) -> None:
 def list_(folder: Path) -> None:
     """Print everyone, as CSV."""
     with study_database(folder) as db:
-        members = staff.members(db)
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(("name", "role", "added_at", "last_login_at"))
-    for member, *moments in members:
-        times = (each.isoformat(timespec="seconds") if each else "" for each in moments)
-        writer.writerow((as_text(member.name), member.role, *times))
+        rows = [
+            (member.name, member.role, *moments, int(staff_chats.is_linked(db, member)))
+            for member, *moments in staff.members(db)
+        ]
+    print_csv(("name", "role", "added_at", "last_login_at", "telegram"), rows)
+
+
+@command.command("link")
+@click.argument("name")
+@study_option
+def link(name: str, folder: Path) -> None:
+    """Print a link by which a manager's own Telegram is told when an alert waits."""
+    with study_database(folder) as db:
+        member = staff.called(db, name)
+        click.echo(staff_chats.new_link(db, member, audit.COMMAND_LINE, system_clock()))
+    click.echo("They open it in Telegram and tap Start. It works once, within a day.", err=True)
+
+
+@command.command("unlink")
+@click.argument("name")
+@study_option
+def unlink(name: str, folder: Path) -> None:
+    """Forget a manager's Telegram."""
+    with study_database(folder) as db:
+        staff_chats.unlink(db, staff.called(db, name), audit.COMMAND_LINE, system_clock())
+    click.echo("Their Telegram is told of no more alerts.", err=True)
 
 
 @command.command("remove")

@@ -36,10 +36,14 @@ def command(folder: Path, as_json: bool, by: str | None) -> None:
 
 def _text(status: Status, zone: str) -> str:
     enrolment = status.enrolment
-    standings = ", ".join(f"{count:,} {name}" for name, count in enrolment.standings.items())
+    shown = {
+        name: count for name, count in enrolment.standings.items() if count or name != "paused"
+    }
+    standings = ", ".join(f"{count:,} {name}" for name, count in shown.items())
     waiting = ", ".join(enrolment.waiting_for_staff)
     parts = [
         status.title + (f"\n{INVENTED_NOTICE}" if status.is_invented else ""),
+        f"Alerts waiting: {len(status.alerts):,}. See `pacebot alerts list`." * bool(status.alerts),
         f"Enrolled: {enrolment.enrolled:,} ({standings})\n"
         f"Erased: {enrolment.erased:,}\nUnused invitations: {enrolment.unused_invitations:,}",
         waiting and f"Screened, and waiting for `pacebot approve` or `pacebot set`: {waiting}",

@@ -1,24 +1,31 @@
 """pacebot withdraw"""
 
 from pathlib import Path
+from typing import get_args
 
 import click
 
+from bot.cli.acting import act
 from bot.cli.options import study_option
-from bot.clock import system_clock
+from bot.protocol.records import LeavingReason
 from bot.protocol.staff_actions import Withdraw
-from bot.service.turns import take_staff_action
-from bot.storage.database.audit import COMMAND_LINE
-from bot.storage.database.opening import study_database
-from bot.storage.turns.states import enrolled_id
 
 
 @click.command("withdraw")
 @click.argument("participant")
+@click.option(
+    "--reason",
+    type=click.Choice(get_args(LeavingReason), case_sensitive=False),
+    help="Default: other. With died, nothing more is sent to anyone about them.",
+)
+@click.option(
+    "--final/--no-final",
+    default=None,
+    help="Whether /start is barred from enrolling them again. Always so for died.",
+)
 @study_option
-def command(participant: str, folder: Path) -> None:
+def command(
+    participant: str, reason: LeavingReason | None, final: bool | None, folder: Path
+) -> None:
     """Stop asking a participant and their carer, and keep the answers. No message is sent."""
-    with study_database(folder) as db:
-        action = Withdraw(enrolled_id(db, participant), COMMAND_LINE)
-        take_staff_action(db, folder, action, system_clock())
-    click.echo(f"Withdrew {participant}. They can take part again by sending /start.", err=True)
+    act(folder, participant, Withdraw, reason, final)

@@ -25,6 +25,7 @@ class SendNote:
     """A message that stays in the chat and is never edited."""
 
     card: Card
+    sound: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,3 +91,4 @@ class Effects:
     facts: list[Fact] = field(default_factory=list)
     envelopes: list[Envelope] = field(default_factory=list)
     toast: str = ""
+    remarks: list[str] = field(default_factory=list)

@@ -39,6 +39,7 @@ from bot.conversation.screens.phrases import unread_notice
 from bot.conversation.state import ChatState
 from bot.conversation.summaries import report_closed, report_to_those_present
 from bot.conversation.turn import Chat, ChatTurn, Host
+from bot.protocol.answers import judge_answers
 from bot.protocol.facts import MessagesRecalled
 from bot.protocol.records import Account
 from bot.protocol.reminders import (
@@ -75,8 +76,9 @@ def take_turn(study: Study, state: ChatState, event: Event, now: datetime, host:
         language = event.language if isinstance(event, Wrote | Tapped | Edited) else None
         chat = Chat(turn, event.chat_id, study.language(language), state.account_of(event.chat_id))
         _handle(chat, event)
+    judge_answers(turn)
     settle(turn)
-    return Effects(turn.facts, [*news_notes(turn), *turn.envelopes], turn.toast)
+    return Effects(turn.facts, [*news_notes(turn), *turn.envelopes], turn.toast, turn.remarks)
 
 
 def _typed_at(event: Event, now: datetime) -> datetime | None:

@@ -18,6 +18,7 @@ _LIMITS = {
     "participants": (1000, 5000),
     "waves": (200, 1000),
     "visits": (200, 1000),
+    "alerts": (1000, 5000),
     "analysis": (50, 200),
     "scores": (50, 200),
     "answers": (25, 100),
@@ -38,6 +39,10 @@ def answers(db: Connection, context: Context) -> web.Response:
 
 def scores(db: Connection, context: Context) -> web.Response:
     return _page(db, context, tables.SCORES)
+
+
+def alerts(db: Connection, context: Context) -> web.Response:
+    return _page(db, context, tables.ALERTS)
 
 
 def visits(db: Connection, context: Context) -> web.Response:

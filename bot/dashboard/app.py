@@ -45,6 +45,7 @@ RULES = (
     Rule("GET", f"{API}visits", "viewer", _in_thread(api.visits)),
     Rule("GET", f"{API}analysis", "manager", _in_thread(api.analysis)),
     Rule("GET", f"{API}answers", "manager", _in_thread(api.answers)),
+    Rule("GET", f"{API}alerts", "manager", _in_thread(api.alerts)),
     Rule("GET", f"{API}scores", "manager", _in_thread(api.scores)),
 )
 

@@ -19,6 +19,7 @@ OUTCOMES = {
     "no_carer": ("No carer", "A questionnaire for a carer, and no carer was linked."),
     "withdrawn": ("Withdrawn", "The person left the study while it was open."),
     "no_consent": ("No consent", "Never started: a new consent text had not been agreed to."),
+    "paused": ("Paused", "Never started: staff had paused the reminders."),
     "after_withdrawal": ("After withdrawal", "It fell after the person had left the study."),
     "not_applicable": ("Not applicable", "Ruled out by only_if or by screening. Not due."),
     "not_asked": ("Not asked", "Its time was over before it could be planned. Not due."),
@@ -38,6 +39,7 @@ STANDINGS = {
     "active": ("Active", "Taking part"),
     "resting": ("Resting", "Asked for quiet"),
     "unreachable": ("Unreachable", "Blocked the bot or left Telegram"),
+    "paused": ("Paused", "Staff paused reminders"),
     "finished": ("Finished", "No visits left"),
     "withdrawn": ("Withdrawn", "Left; answers kept"),
 }

@@ -28,10 +28,12 @@ _STANDING = (
         "Why they are no longer asked",
         {
             "completed": "No visits are left",
-            "ineligible": "Did not pass screening",
+            "ineligible": "Did not pass screening, or was found ineligible later",
             "not_screened": "Left screening unfinished",
             "request": "Left of their own accord",
-            "other": "Withdrawn by staff",
+            "lost": "Lost to follow-up",
+            "died": "Died",
+            "other": "Withdrawn by staff, for another reason",
         },
     ),
     Column(
@@ -53,6 +55,7 @@ _OUTCOME = replace(
     codes={
         **tables.OUTCOME.codes,
         "no_consent": "Not started: a new consent text had not been agreed to",
+        "paused": "Not started: staff had paused the reminders",
         "after_withdrawal": "Planned for a time when the participant had left",
         "upcoming": "Has not opened yet",
         "waiting": "Has no date yet",

@@ -9,10 +9,10 @@ from bot.exporters.codebook import codebook_rows
 from bot.exporters.columns import Row, Table
 from bot.exporters.participant_data import ParticipantData, Versions, participant_data
 from bot.exporters.protocol_tables import ProtocolTables
-from bot.exporters.tables import ANSWERS, CONSENTS, HISTORY, SCORES, WAVES
+from bot.exporters.tables import ALERTS, ANSWERS, CONSENTS, HISTORY, SCORES, WAVES
 from bot.exporters.wide import Wide, wide_layouts
 from bot.storage.database.connection import Connection
-from bot.storage.research.export_rows import Slice, participant_count
+from bot.storage.research.export_rows import Slice, has_any_alert, participant_count
 from bot.storage.turns.definitions import stored_versions
 from bot.study.model import StudyFile
 
@@ -54,15 +54,16 @@ class Source:
         return [*usual, *self.optional_tables]
 
     @property
-    def visit_tables(self) -> list[Table]:
-        return [self.protocol.visits, self.protocol.analysis]
+    def protocol_tables(self) -> list[Table]:
+        has_alerts = self.study.alerts or self.study.safety.alert_staff or has_any_alert(self.db)
+        return [self.protocol.visits, self.protocol.analysis, *([ALERTS] if has_alerts else [])]
 
     @property
     def tables(self) -> list[Table]:
-        return [*self.fixed_tables, *(wide.table for wide in self.layouts), *self.visit_tables]
+        return [*self.fixed_tables, *(wide.table for wide in self.layouts), *self.protocol_tables]
 
     def codebook(self) -> Iterator[Row]:
-        return codebook_rows([*self.fixed_tables, *self.visit_tables], self.layouts)
+        return codebook_rows([*self.fixed_tables, *self.protocol_tables], self.layouts)
 
     def participant_data(self) -> Iterator[ParticipantData]:
         """Go through everyone once. A format feeds all of its files from this one pass."""

@@ -8,7 +8,9 @@ from bot.exporters.columns import NO_YES, Column, Row, Table, cell, moment
 from bot.exporters.participant_data import ParticipantData, decoded, participant_data
 from bot.instruments.model import Value
 from bot.storage.database.connection import Connection
+from bot.storage.database.times import to_ms
 from bot.storage.research.export_rows import AnswerRow, Slice
+from bot.storage.turns import alerts
 from bot.storage.turns.definitions import stored_versions
 
 
@@ -61,6 +63,7 @@ def _waves(data: ParticipantData) -> Iterator[Row]:
             *(made.number if made else None, moment(wave.opened_at), moment(wave.start_by)),
             *(wave.reminders, moment(wave.reminded_at), moment(wave.last_reminded_at)),
             *(*answering, moment(wave.closed_at), wave.outcome, wave.visit),
+            moment(wave.extended_to),
         )
 
 
@@ -98,6 +101,15 @@ def _scores(data: ParticipantData) -> Iterator[Row]:
             value = None if each.value is None else float(each.value)
             about = (each.se, each.items_answered, int(each.imputed))
             yield (*key, name, value, *about, attempt.row.visit)
+
+
+def _alerts(data: ParticipantData) -> Iterator[Row]:
+    for each in alerts.of_participant(data.db, data.person.id):
+        done_at = moment(to_ms(each.acknowledged_at)) if each.acknowledged_at else None
+        yield (
+            *(each.id, each.participant, each.alert, moment(to_ms(each.raised_at)), done_at),
+            *(each.acknowledged_by, each.attempt),
+        )
 
 
 _CONSENT = (
@@ -198,6 +210,7 @@ WAVES = Table(
         Column("closed_at", "time", "Time the wave closed"),
         OUTCOME,
         keys.VISIT,
+        Column("extended_to", "time", "Deadline that staff gave it"),
     ),
     _waves,
 )
@@ -230,4 +243,17 @@ SCORES = Table(
         keys.VISIT,
     ),
     _scores,
+)
+ALERTS = Table(
+    "alerts",
+    (
+        Column("id", "integer", "The alert's number"),
+        keys.PARTICIPANT,
+        Column("alert", "text", "Its id in the study file, or distress or carer_distress"),
+        Column("raised_at", "time", "Time it was raised"),
+        Column("acknowledged_at", "time", "Time it was acknowledged"),
+        Column("acknowledged_by", "text", "Who acknowledged it"),
+        keys.ATTEMPT,
+    ),
+    _alerts,
 )

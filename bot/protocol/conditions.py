@@ -1,8 +1,9 @@
-"""Judging `only_if` and `eligible_if` for one participant."""
+"""Judging a study's conditions for one participant."""
 
 from collections.abc import Iterator
 from heapq import merge
 
+from bot.instruments.expressions.evaluation import Values
 from bot.instruments.expressions.values import Result
 from bot.instruments.routing import route
 from bot.instruments.scoring import score
@@ -11,15 +12,17 @@ from bot.protocol.records import Participant
 from bot.protocol.turn import Turn
 
 
-def holds(turn: Turn, participant: Participant, text: str | None) -> bool:
+def holds(
+    turn: Turn, participant: Participant, text: str | None, given: Values | None = None
+) -> bool:
+    """Judge it on the fields, on what is given, and for the rest on the latest results."""
     if not text:
         return True
-    condition = turn.study.condition(text)
-    results = {
-        f"{instrument}.{name}": _latest(turn, participant, instrument, name)
-        for instrument, name in condition.results
-    }
-    return condition.holds({**participant.fields, **results})
+    condition, values = turn.study.condition(text), {**participant.fields, **(given or {})}
+    for instrument, name in condition.results:
+        if f"{instrument}.{name}" not in values:
+            values[f"{instrument}.{name}"] = _latest(turn, participant, instrument, name)
+    return condition.holds(values)
 
 
 def attempts_at(turn: Turn, participant: Participant, instrument: str) -> Iterator[PastAttempt]:

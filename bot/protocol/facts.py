@@ -7,6 +7,7 @@ from typing import Literal
 from bot.instruments.model import Value
 from bot.instruments.results import ScoreValue
 from bot.protocol.records import Respondent, RoleKind
+from bot.study.fields import FieldValue
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -51,6 +52,19 @@ class VisitReconsidered:
 
 
 @dataclass(frozen=True, slots=True)
+class AlertRaised:
+    participant_id: int
+    alert: str
+    attempt: int | None = None
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class ErasureReported:
+    code: str
+    site: FieldValue | None
+
+
+@dataclass(frozen=True, slots=True)
 class ConsentGiven:
     participant_id: int
     given_by: RoleKind
@@ -75,12 +89,13 @@ class LinksVoided:
     kind: RoleKind | None = None  # None for both.
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Audited:
     actor: str
     action: str
     participant_id: int | None
     detail: str = ""
+    reason: str | None = None  # In the words of staff. Erasure removes it.
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -97,6 +112,8 @@ Fact = (
     | AttemptScored
     | VisitPassedOver
     | VisitReconsidered
+    | AlertRaised
+    | ErasureReported
     | ConsentGiven
     | CarerLinkMade
     | LinksVoided

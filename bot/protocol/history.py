@@ -25,6 +25,12 @@ class PastAttempt(NamedTuple):
     answers: dict[str, Value | None]
 
 
+class PastAlert(NamedTuple):
+    alert: str
+    attempt: int | None
+    is_waiting: bool
+
+
 class History:
     """That of someone with no past. Storage gives the real one."""
 
@@ -38,3 +44,11 @@ class History:
     def attempts(self, participant_id: int, instrument: str) -> Iterable[PastAttempt]:
         """List those with an answer, newest first, as they stood before the turn."""
         return ()
+
+    def has_logged(
+        self, participant_id: int, action: str, detail: str, reason: str, since: datetime
+    ) -> bool:
+        return False
+
+    def alerts(self, participant_id: int) -> list[PastAlert]:
+        return []

@@ -1,12 +1,13 @@
 """Making and ending the ties between accounts and participants."""
 
-from bot.protocol.facts import Audited, ConsentGiven, LinksVoided, MessagesRecalled
-from bot.protocol.records import EndReason, Participant, Role, Seat
-from bot.protocol.reminders import plan_next_nudge, remind_participant_again
+from bot.protocol.facts import Audited, ConsentGiven, ErasureReported, LinksVoided, MessagesRecalled
+from bot.protocol.records import Participant, Role, Seat
+from bot.protocol.reminders import plan_next_nudge, recall_reminders, remind_participant_again
 from bot.protocol.tasks import all_tasks
 from bot.protocol.timeline import catch_up
 from bot.protocol.turn import News, Turn
 from bot.protocol.waves import close
+from bot.study.fields import SITE
 
 
 def link_carer(turn: Turn, participant: Participant, carer: Role) -> None:
@@ -78,24 +79,24 @@ def unlink_carer(turn: Turn, participant: Participant, actor: str) -> None:
         tell_about_carer(turn, participant)
 
 
-def withdraw(
-    turn: Turn, participant: Participant, actor: str, reason: EndReason = "request"
-) -> None:
+def withdraw(turn: Turn, participant: Participant, actor: str) -> None:
+    if participant.status != "withdrawn":
+        stop_asking(turn, participant, actor)
+        participant.end_reason = "request"
+        turn.record(Audited(actor, "withdrawal", participant.id))
+
+
+def stop_asking(turn: Turn, participant: Participant, actor: str) -> None:
     """Stop asking, and keep the answers. Whoever decides stays, to see or delete them later."""
-    if participant.status == "withdrawn":
-        return
     for task in all_tasks(turn, participant):
         close(turn, participant, task, "withdrawn")
     participant.status, participant.ended_at = "withdrawn", turn.now
-    participant.end_reason = reason
     if len(participant.roles) > 1:
         unlink_carer(turn, participant, actor)
     for role in participant.roles.values():
         role.reminders.next_at = None
-        chat_id = turn.state.accounts[role.account_id].chat_id
-        turn.record(MessagesRecalled(chat_id, only="reminder", about=participant.id))
+    recall_reminders(turn, participant)
     turn.record(LinksVoided(participant.code))
-    turn.record(Audited(actor, "withdrawal", participant.id))
 
 
 def erase(turn: Turn, participant: Participant, actor: str) -> None:
@@ -110,6 +111,8 @@ def erase(turn: Turn, participant: Participant, actor: str) -> None:
     del turn.state.participants[participant.id]
     turn.record(LinksVoided(participant.code))
     turn.record(Audited(actor, "erasure", None, "participant"))
+    if turn.study.file.erasure.tell_staff:
+        turn.record(ErasureReported(participant.code, participant.fields.get(SITE)))
 
 
 def _drop(turn: Turn, seat: Seat) -> None:
@@ -128,7 +131,7 @@ def consent(turn: Turn, seat: Seat, given: ConsentGiven) -> None:
     seat.role.consent_version = given.version
     turn.record(given)
     turn.record(Audited(seat.actor, "consent", participant.id, f"version {given.version}"))
-    if participant.status == "withdrawn" and seat.decides:
+    if participant.status == "withdrawn" and seat.decides and not participant.is_final:
         participant.status, participant.ended_at, participant.end_reason = "active", None, None
         catch_up(turn, participant, late="after_withdrawal")
     else:

@@ -116,9 +116,15 @@ def _open(turn: Turn, participant: Participant, window: Window) -> None:
     )
     _end_untouched_waves(participant, wave)
     participant.waves.append(wave)
-    _adopt_extra_attempt(participant, wave)
+    adopt_extra_attempt(participant, wave)
+    announce_wave(turn, participant, instrument, wave.opened_at)
+
+
+def announce_wave(
+    turn: Turn, participant: Participant, instrument: Instrument, moment: datetime
+) -> None:
     for role in _to_remind(turn, participant, instrument):
-        announce(turn.state.seat(role), wave.opened_at, 1 + turn.study.file.pacing.nudges)
+        announce(turn.state.seat(role), moment, 1 + turn.study.file.pacing.nudges)
 
 
 def _to_remind(turn: Turn, participant: Participant, instrument: Instrument) -> list[Role]:
@@ -140,11 +146,12 @@ def _end_untouched_waves(participant: Participant, following: Wave) -> None:
         )
         if is_earlier and not (attempt and attempt.started_at):
             wave.start_by = min(wave.start_by, following.opened_at)
+            wave.extended_to = wave.extended_to and min(wave.extended_to, following.opened_at)
             if attempt:
                 attempt.finish_by = wave.start_by
 
 
-def _adopt_extra_attempt(participant: Participant, wave: Wave) -> None:
+def adopt_extra_attempt(participant: Participant, wave: Wave) -> None:
     """Count an attempt under way as the wave's, so that nobody is asked the same things twice."""
     for attempt in participant.open_attempts():
         if attempt.wave is None and attempt.instrument == wave.instrument:

@@ -6,13 +6,17 @@ from typing import Literal, get_args
 
 from bot.protocol.conditions import holds
 from bot.protocol.history import VisitKey
-from bot.protocol.records import Participant, WaveOutcome
+from bot.protocol.records import Participant, WaveOutcome, WhyMissed
 from bot.protocol.schedule import Visit, is_past_the_end, remaining, was_planned_too_late, window_of
 from bot.protocol.turn import Turn
 from bot.study.calendar import local
 
 Unsettled = Literal["upcoming", "waiting", "not_applicable", "not_asked", "after_withdrawal"]
-VISIT_OUTCOMES: tuple[str, ...] = (*get_args(WaveOutcome), "no_consent", *get_args(Unsettled))
+VISIT_OUTCOMES: tuple[str, ...] = (
+    *get_args(WaveOutcome),
+    *get_args(WhyMissed),
+    *get_args(Unsettled),
+)
 NOT_DUE = ("upcoming", "waiting", "not_applicable", "not_asked")
 SETTLED_OUTCOMES = tuple(each for each in VISIT_OUTCOMES if each not in ("upcoming", "waiting"))
 

@@ -22,7 +22,9 @@ WaveOutcome = Literal[
     "open", "complete", "partial", "missed", "resting", "unreachable", "no_carer", "withdrawn"
 ]
 Screened = Literal["open", "waiting", "passed", "ineligible", "unfinished"]
-EndReason = Literal["completed", "ineligible", "not_screened", "request", "other"]
+LeavingReason = Literal["request", "ineligible", "lost", "died", "other"]
+EndReason = Literal["completed", "not_screened", LeavingReason]
+WhyMissed = Literal["no_consent", "paused"]
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -142,7 +144,8 @@ class Wave:
     closes_at: datetime | None = None  # The hard end.
     in_window: bool = True
     scorable: bool = False
-    lacked_consent: bool = False  # It went unanswered while a new text waited to be agreed to.
+    why_missed: WhyMissed | None = None
+    extended_to: datetime | None = None  # By staff. The other deadlines stay as first planned.
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -213,6 +216,8 @@ class Participant:
     started_on: date | None = None
     end_reason: EndReason | None = None
     fields: dict[str, FieldValue] = field(default_factory=dict)
+    paused_until: datetime | None = None  # By staff. Stays set afterwards, as a rest does.
+    is_final: bool = False  # They have left, and cannot come back.
     roles: dict[str, Role] = field(default_factory=dict, metadata=RELATED)
     tracks: dict[str, Track] = field(default_factory=dict, metadata=RELATED)
     # Only those that were open when the turn began or have been since, those that can still be
@@ -224,6 +229,9 @@ class Participant:
     def decider(self) -> Role | None:
         """The role that speaks for the participant: their own, or else their carer's."""
         return self.roles.get("self") or self.roles.get("carer")
+
+    def is_paused(self, now: datetime) -> bool:
+        return self.paused_until is not None and self.paused_until > now
 
     def open_waves(self) -> list[Wave]:
         return [wave for wave in self.waves if wave.outcome == "open"]

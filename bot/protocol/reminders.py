@@ -64,7 +64,7 @@ def fall_silent(turn: Turn, account: Account) -> None:
 
 def plan_reminder(turn: Turn, seat: Seat, moment: datetime | None, reminders: int) -> None:
     """Set the next reminder, in place of any that is about to go out."""
-    planned = seat.reminders
+    planned, moment = seat.reminders, moment and _after_any_pause(seat, moment)
     if (planned.next_at, planned.left) != (moment, reminders) or moment is None:
         turn.record(MessagesRecalled(seat.account.chat_id, "reminder", seat.participant.id))
     planned.next_at, planned.left, planned.snoozed = moment, reminders, False
@@ -98,6 +98,8 @@ def _put_off(turn: Turn, seat: Seat, due: datetime) -> datetime | None:
     account = seat.account
     if account.blocked or account.resting_until == UNTIL_BACK or seat.reminders.left < 1:
         return None
+    if seat.participant.is_paused(turn.now):
+        return _after_any_pause(seat, turn.now)
     if account.resting_until and account.resting_until > turn.now:
         return their_hour(account, account.resting_until)
     held_until = account.reminders_held_until
@@ -110,6 +112,18 @@ def _put_off(turn: Turn, seat: Seat, due: datetime) -> datetime | None:
         if active_at and abs(turn.now - active_at) < SITTING_GAP:
             return active_at + SITTING_GAP
     return due
+
+
+def _after_any_pause(seat: Seat, moment: datetime) -> datetime | None:
+    until = seat.participant.paused_until
+    if until is None or until <= moment:
+        return moment
+    return None if until == UNTIL_BACK else their_hour(seat.account, until)
+
+
+def recall_reminders(turn: Turn, participant: Participant) -> None:
+    for seat in map(turn.state.seat, participant.roles.values()):
+        turn.record(MessagesRecalled(seat.account.chat_id, "reminder", participant.id))
 
 
 def to_remind_of(turn: Turn, seat: Seat) -> list[Task]:

@@ -4,28 +4,62 @@ An action sends nothing: it may be taken in a process that has no line to Telegr
 records, and whatever that makes due is sent by the running bot's next sweep.
 """
 
+import unicodedata
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from datetime import timedelta
+from typing import ClassVar
 
 from bot.errors import UserError
 from bot.protocol.facts import Audited
-from bot.protocol.membership import erase, unlink_carer, withdraw
+from bot.protocol.membership import erase, recall_messages, stop_asking, unlink_carer
 from bot.protocol.opening import reconsider_visits
-from bot.protocol.records import Participant
+from bot.protocol.records import LeavingReason, Participant
 from bot.protocol.screening import judge_afresh, start_schedule, why_not_approvable
 from bot.protocol.timeline import catch_up
 from bot.protocol.turn import Turn
 from bot.study.fields import Changes, changed, replaced
+
+REPEAT_WITHIN = timedelta(hours=1)
+LONGEST_TEXT = 2000
+_MAY_RETURN = "can take part again by sending /start"
+
+
+def plain_text(text: str, what: str) -> str:
+    """Check what staff wrote, and give it with one kind of line end."""
+    text = unicodedata.normalize("NFC", "\n".join(text.splitlines()).strip())
+    if not any(each.isprintable() and not each.isspace() for each in text):
+        raise UserError(f"The {what} is empty. Write one.")
+    if len(text) > LONGEST_TEXT:
+        raise UserError(f"The {what} has {len(text):,} characters. Use at most {LONGEST_TEXT:,}.")
+    for each in text:
+        if unicodedata.category(each) in ("Cc", "Cs") and each not in "\n\t":
+            raise UserError(f"The {what} holds the control character {each!a}. Remove that.")
+    return text
+
+
+def refuse_if_withdrawn(participant: Participant) -> None:
+    if participant.status == "withdrawn":
+        raise UserError(f'"{participant.code}" has left the study, so nothing was done.')
 
 
 @dataclass(frozen=True)
 class StaffAction(ABC):
     participant_id: int
     actor: str  # For the audit log.
+    needs_past: ClassVar[bool] = False  # It may reach any of their closed waves and attempts.
 
     @abstractmethod
     def apply(self, turn: Turn, participant: Participant) -> None:
         """Change the records, or raise UserError, which undoes the whole turn."""
+
+    def log(self, turn: Turn, action: str, detail: str = "", reason: str | None = None) -> None:
+        turn.record(Audited(self.actor, action, self.participant_id, detail, reason))
+
+    def is_repeat(self, turn: Turn, action: str, detail: str, reason: str) -> bool:
+        """Spot a form or a command that was sent twice, where doing it twice would add up."""
+        since = turn.now - REPEAT_WITHIN
+        return turn.state.history.has_logged(self.participant_id, action, detail, reason, since)
 
 
 @dataclass(frozen=True)
@@ -40,7 +74,7 @@ class SetFields(StaffAction):
         # Never the values: the log outlives an erasure, and a field may be blinded.
         again = replaced(before, self.changes)
         detail = ", ".join(f"{name} (replaced)" if name in again else name for name in names)
-        turn.record(Audited(self.actor, "fields_set", participant.id, detail))
+        self.log(turn, "fields_set", detail)
         reconsider_visits(turn, participant, names)
         judge_afresh(participant)
         catch_up(turn, participant, late="not_asked")
@@ -52,13 +86,50 @@ class Approve(StaffAction):
             raise UserError(f'"{participant.code}" cannot be approved: {reason}')
         participant.screening = "passed"
         start_schedule(turn, participant)
-        turn.record(Audited(self.actor, "approval", participant.id))
+        self.log(turn, "approval")
+        turn.remarks.append(f"Approved {participant.code}. Their schedule counts from today.")
         catch_up(turn, participant)
 
 
-class Withdraw(StaffAction):
+@dataclass(frozen=True)
+class Note(StaffAction):
+    text: str
+
     def apply(self, turn: Turn, participant: Participant) -> None:
-        withdraw(turn, participant, self.actor, "other")
+        text = plain_text(self.text, "note")
+        if not self.is_repeat(turn, "note", "", text):
+            self.log(turn, "note", reason=text)
+        turn.remarks.append(f"Noted. {participant.code} can read it with /mydata.")
+
+
+@dataclass(frozen=True)
+class Withdraw(StaffAction):
+    """For someone who has left already, it changes only what is given."""
+
+    reason: LeavingReason | None = None
+    final: bool | None = None
+
+    def apply(self, turn: Turn, participant: Participant) -> None:
+        has_left, before = participant.status == "withdrawn", self._ending(participant)
+        reason = self.reason or (participant.end_reason if has_left else "other")
+        if reason == "died" and self.final is False:
+            raise UserError('The reason "died" is always final. To undo a slip, give another.')
+        if not has_left:
+            stop_asking(turn, participant, self.actor)
+        participant.end_reason = reason
+        if reason == "died" or self.final is not None:
+            participant.is_final = reason == "died" or bool(self.final)
+        if reason == "died":
+            for seat in map(turn.state.seat, participant.roles.values()):
+                recall_messages(turn, seat)
+        if not has_left or self._ending(participant) != before:
+            self.log(turn, "withdrawal", reason=self._ending(participant))
+        again = "cannot take part again" if participant.is_final else _MAY_RETURN
+        turn.remarks.append(f"Withdrew {participant.code}. They {again}.")
+
+    @staticmethod
+    def _ending(participant: Participant) -> str:
+        return f"{participant.end_reason}{', final' * participant.is_final}"
 
 
 class Erase(StaffAction):

@@ -37,15 +37,20 @@ def pinned(turn: Turn, record: Attempt | Wave) -> Instrument:
     return turn.study.versions[record.instrument, record.version]
 
 
+def deadline_of(wave: Wave, attempt: Attempt | None) -> datetime:
+    planned = attempt.finish_by if attempt else wave.start_by
+    return max(planned, wave.extended_to or planned)
+
+
 def all_tasks(turn: Turn, participant: Participant) -> list[Task]:
     """List all that is open: what is under way first, then by age and in the schedule's order."""
     tasks = []
     for wave in participant.open_waves():
         if attempt := participant.open_attempt(wave.attempt):
-            tasks.append(Task(pinned(turn, attempt), wave, attempt, attempt.finish_by))
+            tasks.append(Task(pinned(turn, attempt), wave, attempt, deadline_of(wave, attempt)))
         else:
             instrument = turn.study.instruments.get(wave.instrument) or pinned(turn, wave)
-            tasks.append(Task(instrument, wave, None, wave.start_by))
+            tasks.append(Task(instrument, wave, None, deadline_of(wave, None)))
     tasks += [
         Task(pinned(turn, attempt), None, attempt, attempt.finish_by, _is_on_request(turn, attempt))
         for attempt in participant.open_attempts()

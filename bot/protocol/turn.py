@@ -28,6 +28,7 @@ class Turn:
     as_of: datetime | None = None
     facts: list[Fact] = field(default_factory=list)
     news: list[tuple[Seat, News]] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # For the member of staff who acted.
 
     def record(self, fact: Fact) -> None:
         self.facts.append(fact)

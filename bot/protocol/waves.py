@@ -11,6 +11,7 @@ from bot.protocol.records import (
     Participant,
     Wave,
     WaveOutcome,
+    WhyMissed,
 )
 from bot.protocol.tasks import (
     Task,
@@ -62,19 +63,20 @@ def close(
             wave.outcome = reached
         else:
             wave.outcome = outcome or reached or _why_unanswered(turn, participant, task, wave)
-            wave.lacked_consent = wave.outcome == "missed" and _lacks_consent(
-                turn, participant, task
-            )
+        if wave.outcome == "missed":
+            wave.why_missed = _why_missed(turn, participant, task, wave)
     participant.schedule_due_at = turn.now  # Screening, or a later visit, may rest on this.
     for role in participant.roles.values():
         if role.sitting.chosen == task.instrument.id:
             role.sitting.chosen = None
 
 
-def _lacks_consent(turn: Turn, participant: Participant, task: Task) -> bool:
+def _why_missed(turn: Turn, participant: Participant, task: Task, wave: Wave) -> WhyMissed | None:
     role = responsible(participant, task.instrument)
     seat = turn.state.seat(role) if role else None
-    return seat is not None and (not has_consented(turn, seat) or awaits_participant(turn, seat))
+    if seat and (not has_consented(turn, seat) or awaits_participant(turn, seat)):
+        return "no_consent"
+    return "paused" if _explains(participant.paused_until, wave) else None
 
 
 def _why_unanswered(turn: Turn, participant: Participant, task: Task, wave: Wave) -> WaveOutcome:
@@ -85,10 +87,12 @@ def _why_unanswered(turn: Turn, participant: Participant, task: Task, wave: Wave
     came_back_late = account.unblocked_at and account.unblocked_at > wave.opened_at
     if account.blocked or (came_back_late and not wave.reminders):
         return "unreachable"
-    # A rest explains the wave unless a reminder reached the person after it.
-    if account.resting_until and account.resting_until > (wave.last_reminded_at or wave.opened_at):
-        return "resting"
-    return "missed"
+    return "resting" if _explains(account.resting_until, wave) else "missed"
+
+
+def _explains(quiet_until: datetime | None, wave: Wave) -> bool:
+    """A rest or a pause explains a wave, unless a reminder reached the person after it."""
+    return quiet_until is not None and quiet_until > (wave.last_reminded_at or wave.opened_at)
 
 
 def close_overdue(turn: Turn, participant: Participant) -> None:

@@ -10,9 +10,12 @@ from bot.instruments.model import pick
 from bot.protocol.planned import SETTLED_OUTCOMES
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.database.meta import is_invented
+from bot.storage.database.times import iso
 from bot.storage.research import adherence
 from bot.storage.research.adherence import Enrolment, Health, WaveCounts
 from bot.storage.research.visits import VisitCounts, Visits
+from bot.storage.turns import alerts
+from bot.storage.turns.alerts import Raised
 from bot.study.calendar import local
 from bot.study.model import StudyFile
 
@@ -29,6 +32,7 @@ class Status:
     visits: list[VisitCounts]
     by: str | None  # The field that the visits are split by.
     health: Health
+    alerts: list[Raised]  # Those that wait.
     names: dict[str, str]  # Of instruments, by id.
 
     def as_json(self, waves: list[WaveCounts]) -> dict[str, Any]:
@@ -36,7 +40,7 @@ class Status:
         return {
             "title": self.title,
             "invented": self.is_invented,
-            "at": _iso(self.at),
+            "at": iso(self.at),
             "enrolment": {
                 "enrolled": enrolment.enrolled,
                 **enrolment.standings,
@@ -56,14 +60,18 @@ class Status:
                 | {outcome: each.outcomes[outcome] for outcome in SETTLED_OUTCOMES}
                 for each in self.visits
             ],
+            "alerts": {
+                "waiting": len(self.alerts),
+                "oldest": iso(min((each.raised_at for each in self.alerts), default=None)),
+            },
             "bot": {
                 "running": health.running,
                 "alive": health.alive,
-                "heartbeat": _iso(health.heartbeat),
+                "heartbeat": iso(health.heartbeat),
             },
             "outbox": {
                 "waiting": health.waiting,
-                "oldest": _iso(health.waiting_since),
+                "oldest": iso(health.waiting_since),
                 "draining": health.draining,
             },
         }
@@ -85,6 +93,7 @@ def read_status(
             visits=visits.counts(by=by),
             by=by,
             health=adherence.health(db, folder, now),
+            alerts=alerts.waiting(db),
             names={each.id: pick(each.name, "en") for each in versions},
         )
 
@@ -123,7 +132,3 @@ def health_in_words(health: Health, zone: str) -> tuple[str, str]:
     if health.draining:
         return bot, f"{messages} on the way."
     return bot, f"{messages} stuck, the oldest since {when(health.waiting_since)}."
-
-
-def _iso(moment: datetime | None) -> str | None:
-    return moment.isoformat(timespec="seconds") if moment else None

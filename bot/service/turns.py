@@ -31,9 +31,11 @@ from bot.conversation.turn import Host
 from bot.protocol.staff_actions import StaffAction
 from bot.service.card_times import CardTimes
 from bot.service.link_lookup import LinkLookup
+from bot.service.staff_notices import announce_alerts, link_staff
 from bot.storage.database import meta
 from bot.storage.database.connection import Connection, is_storage_failure, savepoint, transaction
 from bot.storage.database.times import as_stored
+from bot.storage.research import staff_chats
 from bot.storage.turns import definitions, invitations, outbox, seen_updates
 from bot.storage.turns.facts import write_facts
 from bot.storage.turns.states import StoredState, due_participants, postpone
@@ -100,26 +102,31 @@ class Turns:
         return dispatch
 
     def sweep(self, db: Connection, now: datetime, limit: int) -> Dispatch:
-        """Take a turn for some of those who are due."""
-        dispatch = Dispatch()
-        if due := due_participants(db, now, limit):
+        """Take a turn for some of those who are due, and tell staff of new alerts."""
+        dispatch, due = Dispatch(), due_participants(db, now, limit)
+        if due or staff_chats.has_news(db):
             with transaction(db):
+                dispatch.parcels += announce_alerts(db, now)
                 for participant_id in due:
                     if self._guarded(db, FellDue(participant_id), now, dispatch) is None:
                         postpone(db, participant_id, now + _RETRY_FAILED_SWEEP)
         dispatch.swept = len(due)
         return dispatch
 
-    def act(self, db: Connection, action: StaffAction, now: datetime) -> None:
-        """Take a staff action's turn. A refusal or a fault reaches the caller."""
+    def act(self, db: Connection, action: StaffAction, now: datetime) -> list[str]:
+        """Take a staff action's turn, and say what it did. A refusal or a fault is raised."""
         with savepoint(db) if db.in_transaction else transaction(db):
-            self._turn(db, action, as_stored(now), Dispatch())
+            return self._turn(db, action, as_stored(now), Dispatch()).remarks
 
     def _receive(self, db: Connection, update: Update, at: datetime, dispatch: Dispatch) -> None:
         toast = ""
         if seen_updates.is_new(db, update.id, update.stamp, at) and update.event:
-            effects = self._guarded(db, update.event, at, dispatch)
-            toast = effects.toast if effects else self._apologise(db, update.event, at, dispatch)
+            if replies := link_staff(db, update.event, at):
+                dispatch.parcels += replies
+            elif effects := self._guarded(db, update.event, at, dispatch):
+                toast = effects.toast
+            else:
+                toast = self._apologise(db, update.event, at, dispatch)
         if update.query_id:
             dispatch.toasts.append((update.query_id, toast))
 
@@ -159,6 +166,8 @@ class Turns:
             stored.load_participant(event.participant_id)
         elif isinstance(event, StaffAction):
             stored.load_household(event.participant_id)
+            if event.needs_past:
+                stored.load_past(event.participant_id)
         else:
             stored.load_chat(event.chat_id)
             self._look_up_link(db, stored, event, now)
@@ -203,8 +212,10 @@ class Turns:
         return text
 
 
-def take_staff_action(db: Connection, folder: Path, action: StaffAction, now: datetime) -> None:
-    staff_turns(db, folder).act(db, action, now)
+def take_staff_action(
+    db: Connection, folder: Path, action: StaffAction, now: datetime
+) -> list[str]:
+    return staff_turns(db, folder).act(db, action, now)
 
 
 def staff_turns(db: Connection, folder: Path) -> Turns:

@@ -29,10 +29,13 @@ def _unblinding(study: Study) -> Iterator[str]:
     used = {key: study.condition(text).fields for key, text in file.conditions.items()}
     used |= {f"schedule[{at}].from": [plan.anchor] for at, plan in enumerate(file.schedule, 1)}
     for key, names in used.items():
+        sign = "what is asked, and when. Ask everyone the same"
+        if key.startswith("alerts"):
+            sign = "the alerts. Use one rule for everyone"
         for name in (each for each in names if each in file.fields and file.fields[each].blinded):
             yield (
                 f'Warning: {key} gives the blinded field "{name}" away. The participant and staff '
-                "can tell it from what is asked, and when. Ask everyone the same."
+                f"can tell it from {sign}."
             )
 
 

@@ -21,7 +21,11 @@ def amendments(before: Study, after: Study) -> list[str]:
 
 
 def _of_the_file(before: StudyFile, after: StudyFile) -> list[str]:
-    settings = (each.model_dump(mode="json", exclude={"schedule"}) for each in (before, after))
+    settings = (
+        each.model_dump(mode="json", exclude={"schedule"})
+        | {"alerts": {alert.id: {"when": alert.when} for alert in each.alerts}}
+        for each in (before, after)
+    )
     changes = list(_differences("", *settings))
     old, new = _entries(before), _entries(after)
     for name in old | new:
@@ -62,7 +66,7 @@ def _differences(prefix: str, before: dict[str, Any], after: dict[str, Any]) -> 
         old, new = before.get(key), after.get(key)
         if old == new:
             continue
-        if key in _TEXTS and not prefix.startswith("fields."):
+        if key in _TEXTS and not prefix.startswith(("fields.", "alerts.")):
             yield f"{prefix}{key}: reworded"
         elif isinstance(old, dict) and isinstance(new, dict):
             yield from _differences(f"{prefix}{key}.", old, new)

@@ -1,10 +1,11 @@
 """What makes a protocol impossible although each of its keys is valid."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 
 from bot.errors import UserError, suggest
-from bot.study.model import Study, StudyFile
+from bot.study.model import OWN_ALERTS, Study, StudyFile
 from bot.study.plans import AFTER_VISIT, JOINING
 from bot.study.series import Series
 
@@ -26,6 +27,7 @@ def contradictions(study: Study) -> Iterator[Problem]:
         yield "ends", "this is before enrol_until. Move one of them."
     yield from _anchors(file)
     yield from _names(file)
+    yield from _alerts(study)
     for key, text in file.conditions.items():
         try:
             study.condition(text).check(file.fields, study.instruments)
@@ -88,6 +90,18 @@ def _names(file: StudyFile) -> Iterator[Problem]:
                 )
                 yield f"{_key(file, series)}.instrument", twice
                 break
+
+
+def _alerts(study: Study) -> Iterator[Problem]:
+    taken = set(OWN_ALERTS)
+    for number, alert in enumerate(study.file.alerts, 1):
+        if alert.id in taken:
+            yield f"alerts[{number}].id", f'another alert is called "{alert.id}". Rename this one.'
+        taken.add(alert.id)
+        with suppress(UserError):  # The check of all conditions reports it.
+            if not study.condition(alert.when).results:
+                mend = "Name an item or a score, as in mood.q9 > 0."
+                yield f"alerts[{number}].when", f"an alert is raised by an answer. {mend}"
 
 
 def _too_late_for_screening(study: Study, text: str) -> Iterator[Problem]:

@@ -14,6 +14,7 @@ from bot.study.settings import Word, label
 
 FieldValue = str | int | float  # A date is year-month-day.
 Changes = dict[str, FieldValue | None]  # None clears a field.
+SITE = "site"  # The field that staff can be limited by.
 _LONGEST_TEXT = 200
 _WHOLE = re.compile(r"[+-]?[0-9]{1,15}(\.0)?")
 # 1,200 and 1.200 mean different things in different countries.

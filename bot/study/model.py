@@ -25,6 +25,8 @@ from bot.study.series import Series, series_of
 from bot.study.settings import Count, Day, Name, Word, Wording, label
 
 LONGEST_SLIP_GUARD_MS = 10_000
+# The alerts that pacebot raises itself.
+DISTRESS, CARER_DISTRESS, ERASED = OWN_ALERTS = "distress", "carer_distress", "erased"
 CardLayout = Literal["full", "compact"]
 
 
@@ -59,6 +61,16 @@ class Pacing(Frozen):
 
 class Safety(Frozen):
     help: Wording = {}
+    alert_staff: bool = False
+
+
+class Alert(Frozen):
+    id: Name
+    when: Annotated[str, Field(min_length=1)]
+
+
+class Erasure(Frozen):
+    tell_staff: bool = False
 
 
 class Backups(Frozen):
@@ -77,11 +89,13 @@ class StudyFile(Frozen):
     ends: Day | None = None
     consent: Consent = Consent()
     safety: Safety = Safety()
+    erasure: Erasure = Erasure()
     pacing: Pacing = Pacing()
     backups: Backups = Backups()
     fields: dict[Name, FieldKind] = {}
     screening: Screening | None = None
     schedule: Annotated[tuple[Plan, ...], Field(min_length=1)]
+    alerts: tuple[Alert, ...] = ()
 
     @cached_property
     def series(self) -> list[Series]:
@@ -114,6 +128,7 @@ class StudyFile(Frozen):
         texts = {"screening.eligible_if": self.screening and self.screening.eligible_if}
         for number, plan in enumerate(self.schedule, 1):
             texts[f"schedule[{number}].only_if"] = plan.only_if
+        texts |= {f"alerts[{at}].when": each.when for at, each in enumerate(self.alerts, 1)}
         return {key: text for key, text in texts.items() if isinstance(text, str) and text}
 
     def has_closed_enrolment(self, now: datetime) -> bool:

@@ -73,7 +73,7 @@ class Sending:
     async def _send(self, message: SendCard | SendNote | SendReminder) -> None:
         while self._parts:
             is_last = len(self._parts) == 1
-            rings = isinstance(message, SendReminder) and message.sound and is_last
+            rings = not isinstance(message, SendCard) and message.sound and is_last
             fields = self._parts[0] | ({} if message.card.rows else {"reply_markup": None})
             sent = await self._call("sendMessage", disable_notification=not rings, **fields)
             if not isinstance(sent, dict) or not isinstance(sent.get("message_id"), int):

@@ -33,4 +33,4 @@ def erase(phone):
 
 
 def logged(world, *actions):
-    return [tuple(each[1:]) for each in audit.entries(world.db) if each.action in actions]
+    return [tuple(each[1:5]) for each in audit.entries(world.db) if each.action in actions]

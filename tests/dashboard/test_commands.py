@@ -26,7 +26,8 @@ def test_status_counts_people_and_outcomes(make_world, pacebot, monkeypatch):
     status = status_of(world, pacebot)
 
     assert status["enrolment"] == {
-        "enrolled": 6, "active": 3, "resting": 1, "unreachable": 1, "finished": 0, "withdrawn": 1,
+        "enrolled": 6, "active": 3, "resting": 1, "unreachable": 1,
+        "paused": 0, "finished": 0, "withdrawn": 1,
         "erased": 1, "unused_invitations": 1, "waiting_for_staff": [],
     }  # fmt: skip
     each = dict.fromkeys(

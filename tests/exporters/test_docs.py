@@ -14,10 +14,21 @@ from bot.exporters.source import Source
 from bot.exporters.wide import ABOUT_ATTEMPT
 from tests.exporters.garden import ITEMS
 from tests.exporters.reading import exported, read_csv
+from tests.support.world import study_text
 
 DOCS = Path(__file__).parents[2] / "docs"
 REFERENCE = (DOCS / "exports.md").read_text(encoding="utf-8")
-TABLES = ("participants", "consents", "waves", "answers", "scores", "history", "visits", "analysis")
+TABLES = (
+    "participants",
+    "consents",
+    "waves",
+    "answers",
+    "scores",
+    "history",
+    "visits",
+    "analysis",
+    "alerts",
+)
 OTHERS = {"wide": ABOUT_ATTEMPT, "codebook": codebook.COLUMNS}
 BUILDS_ON = {"history": "answers", "analysis": "visits"}
 
@@ -36,6 +47,7 @@ def explained(text):
 
 
 def test_every_column_and_code_is_documented(world):
+    world.restart(study_text(settings="safety.alert_staff = true"))
     ours = Source(world.db, world.study.file, world.now, history=True).tables
     found = {each.name: each.columns for each in ours if not each.name.startswith("wide")}
     assert tuple(found) == TABLES
@@ -43,7 +55,7 @@ def test_every_column_and_code_is_documented(world):
         text = section("Keys") + section(table) + section(BUILDS_ON.get(table, table))
         assert {column.name for column in columns} <= explained(text), table
         codes = {code for column in columns for code in column.codes if isinstance(code, str)}
-        assert codes <= quoted(text + section("waves") * (table in TABLES[-2:])), table
+        assert codes <= quoted(text + section("waves") * (table in ("visits", "analysis"))), table
 
 
 @pytest.mark.parametrize("file_format", FORMATS)

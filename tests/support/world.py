@@ -161,7 +161,8 @@ class Phone:
             old.card = message.card
             return None
         is_reminder = isinstance(message, SendReminder)
-        shown = Shown(next(self._ids), message.card, at, is_reminder, is_reminder and message.sound)
+        sound = getattr(message, "sound", False)
+        shown = Shown(next(self._ids), message.card, at, is_reminder, sound)
         self.messages.append(shown)
         if isinstance(message, SendCard):
             self._strip(message.replaces)
@@ -228,14 +229,14 @@ class World:
     def staff(self, kind, code, *details):
         """Take a staff action, as another process would."""
         action = kind(enrolled_id(self.db, code), audit.COMMAND_LINE, *details)
-        take_staff_action(self.db, self.folder, action, self.now)
+        return take_staff_action(self.db, self.folder, action, self.now)
 
     def invent(self, people, days=40, **options):
         """Add invented people who have taken part until now."""
         fill(self.db, self.study, Recipe(people, self.now - timedelta(days), self.now, **options))
 
     def sweep(self):
-        while (dispatch := self.turns.sweep(self.db, self.now, 100)).swept:
+        while (dispatch := self.turns.sweep(self.db, self.now, 100)).swept or dispatch.parcels:
             self.deliver(dispatch.parcels)
 
     def wait(self, **length):

@@ -78,7 +78,7 @@ def show_renewal(chat: Chat, seat: Seat, language: str, details: int) -> None:
 
 def renew(chat: Chat, seat: Seat, language: str, stamp: str) -> None:
     terms = terms_for(chat.turn, language, audience_of(seat))
-    if has_consented(chat.turn, seat) or stamp != terms.stamp:
+    if has_consented(chat.turn, seat) or stamp != terms.stamp or seat.participant.is_final:
         present(chat, seat, repeat=True)
         return
     _record(chat, seat, terms)
@@ -90,7 +90,7 @@ def renew(chat: Chat, seat: Seat, language: str, stamp: str) -> None:
 
 def decline_renewal(chat: Chat, seat: Seat) -> None:
     _ = chat.words
-    if has_consented(chat.turn, seat):
+    if has_consented(chat.turn, seat) or seat.participant.is_final:
         present(chat, seat, repeat=True)
         return
     plan_reminder(chat.turn, seat, None, 0)

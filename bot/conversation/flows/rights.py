@@ -4,7 +4,7 @@ from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.effects import SendReport
 from bot.conversation.flows.presenting import present
-from bot.conversation.screens.carers import erasure_limits
+from bot.conversation.screens.carers import erasure_limits, erasure_report
 from bot.conversation.screens.consent import privacy_text, safety_notice
 from bot.conversation.screens.phrases import contact_line
 from bot.conversation.state import Awaiting
@@ -19,7 +19,9 @@ def show_privacy(chat: Chat) -> None:
     own = chat.own_seat
     code = _("Your code in the study: {code}", code=own.participant.code) if own else ""
     details = study.say(study.file.consent.details, _.language)
-    lines = paragraphs(privacy_text(_), safety_notice(_), details, code, contact_line(chat.turn, _))
+    lines = paragraphs(
+        privacy_text(_), safety_notice(chat.turn, _), details, code, contact_line(chat.turn, _)
+    )
     chat.note(Card(lines, column(button(_("Continue"), Verb.RESUME))), own)
 
 
@@ -38,9 +40,10 @@ def show_leave(chat: Chat, account: Account) -> None:
         scope = _("Stopping ends your own part. Deleting also ends your links as a carer.")
     else:
         scope = _("Answers that you gave about others stay with their data. See /carer for those.")
+    told = erasure_report(chat.turn, _) if chat.own_seat else ""
     chat.show(
         Card(
-            paragraphs(_("You can leave at any time, and need give no reason."), scope),
+            paragraphs(_("You can leave at any time, and need give no reason."), scope, told),
             column(
                 button(_("Stop, keep my answers"), Verb.LEAVE, "stop", account.id),
                 button(_("Delete everything"), Verb.LEAVE, "ask", account.id),
@@ -64,8 +67,11 @@ def leave(chat: Chat, account: Account, choice: str, account_id: int) -> None:
             button(_("Cancel"), Verb.CURRENT),
             button(_("Yes, delete"), Verb.LEAVE, "erase", account.id),
         )
+        told = erasure_report(chat.turn, _) if chat.own_seat else ""
         question = _("Delete all that is held about you? This cannot be undone.")
-        chat.show(Card(paragraphs(question, erasure_limits(_)), rows), None, Awaiting.ERASE_ACCOUNT)
+        chat.show(
+            Card(paragraphs(question, erasure_limits(_), told), rows), None, Awaiting.ERASE_ACCOUNT
+        )
     elif choice == "erase" and stage == Awaiting.ERASE_ACCOUNT:
         _erase_account(chat)
     else:
@@ -76,7 +82,8 @@ def _stop(chat: Chat) -> None:
     _ = chat.words
     if own := chat.own_seat:
         withdraw(chat.turn, own.participant, "participant")
-        later = _("/leave can still delete them, and /start lets you take part again.")
+        may_return = _("/leave can still delete them, and /start lets you take part again.")
+        later = "" if own.participant.is_final else may_return
     else:
         for seat in chat.seats:
             # For someone with no account of their own, the carer stays able to see or delete.

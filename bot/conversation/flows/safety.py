@@ -4,6 +4,7 @@ from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
+from bot.protocol.alerts import alert_of_distress
 from bot.protocol.reminders import fall_silent, hold_reminders_today
 from bot.study.translators import translator_for
 from bot.typed.pleas import Plea
@@ -14,10 +15,11 @@ def meet_distress(chat: Chat, plea: Plea, saved: str = "") -> None:
     if chat.account and Plea.CRASH in plea:
         fall_silent(chat.turn, chat.account)
         quiet = _("No more messages until you send /start.")
-    send_help(chat, first=f"{saved} {quiet}".strip())
+    is_alerted = chat.account is not None and alert_of_distress(chat.turn, chat.account)
+    send_help(chat, first=f"{saved} {quiet}".strip(), is_alerted=is_alerted)
 
 
-def send_help(chat: Chat, language: str = "", *, first: str = "") -> None:
+def send_help(chat: Chat, language: str = "", *, first: str = "", is_alerted: bool = False) -> None:
     """Send it as a message that stays. Nothing records that it was asked for."""
     turn, account = chat.turn, chat.account
     _ = chat.words if account or not language else translator_for(turn.study, language)
@@ -26,6 +28,13 @@ def send_help(chat: Chat, language: str = "", *, first: str = "") -> None:
         "To talk to someone, find a free helpline at findahelpline.com."
     )
     alone = _("This is an automatic message. Nobody reads this chat, and nobody has been told.")
+    if is_alerted:
+        alone = _(
+            "This is an automatic message. The study team gets an alert, without your words. "
+            "Do not wait for them: they may not see it soon, and may not reply."
+        )
+    elif turn.study.file.alerts or turn.study.file.safety.alert_staff:  # One may be waiting.
+        alone = _("This is an automatic message. Nobody reads this chat.")
     # The button would end a crash, which asking for help must not.
     is_about = account is not None and not account.is_resting(turn.now)
     way_back = button(_("Continue"), Verb.RESUME) if is_about else None

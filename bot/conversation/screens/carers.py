@@ -175,6 +175,7 @@ def erase_cared_for_card(turn: ChatTurn, seat: Seat) -> Card:
             about_line(_, seat),
             _("Delete all answers about this person? This cannot be undone."),
             erasure_limits(_),
+            erasure_report(turn, _),
         ),
         column(
             button(_("Cancel"), Verb.CURRENT), _action(seat, seat.role, _("Yes, delete"), "erase")
@@ -186,6 +187,14 @@ def erasure_limits(_: Translator) -> str:
     return _(
         "I cannot erase this chat on Telegram, or exports and backups that were already made. "
         "You can delete the chat yourself."
+    )
+
+
+def erasure_report(turn: ChatTurn, _: Translator) -> str:
+    if not turn.study.file.erasure.tell_staff:
+        return ""
+    return _(
+        "On deletion, the study team is shown the code, so that they can clear their own lists."
     )
 
 

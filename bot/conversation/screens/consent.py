@@ -54,7 +54,7 @@ def terms_for(turn: ChatTurn, language: str, audience: Audience) -> Terms:
     parts = [for_participant] if audience == "self" else [for_carer]
     if audience == "sole_carer":
         parts += [_("Agree only if that person has agreed to this:"), for_participant]
-    parts.append(safety_notice(_))
+    parts.append(safety_notice(turn, _))
     details = study.say(consent.details, _.language) or privacy_text(_)
     return Terms(
         version=consent.version,
@@ -65,11 +65,27 @@ def terms_for(turn: ChatTurn, language: str, audience: Audience) -> Terms:
     )
 
 
-def safety_notice(_: Translator) -> str:
-    return _(
+def safety_notice(turn: ChatTurn, _: Translator) -> str:
+    file = turn.study.file
+    always = _(
         "Telegram bot chats are not end-to-end encrypted. "
         "Nobody reads this chat or answers emergencies."
     )
+    alerts = []
+    if file.alerts:
+        alerts.append(
+            _("Some answers alert the study team, who then see the code and the answers.")
+        )
+    if file.safety.alert_staff:
+        alerts.append(
+            _(
+                "Words that sound like danger may alert the study team, "
+                "who see the code but not the words."
+            )
+        )
+    if alerts:
+        alerts.append(_("An alert may be seen late, and no response is promised."))
+    return " ".join([always, *alerts])
 
 
 def privacy_text(_: Translator) -> str:
@@ -98,6 +114,11 @@ def joining_card(turn: ChatTurn, terms: Terms, secret: str, *, details: bool = F
 def renewal_card(turn: ChatTurn, seat: Seat, *, details: bool = False) -> Card:
     """Ask again: after the text changed, or when someone who left comes back."""
     _ = turn.words(seat.account)
+    if seat.participant.is_final:
+        ended = _(
+            "Taking part has ended, and nothing more is asked. /mydata and /leave still work."
+        )
+        return Card(paragraphs(about_line(_, seat), ended, contact_line(turn, _)))
     terms = terms_for(turn, _.language, audience_of(seat))
     who = seat.participant.id
     if seat.participant.status == "withdrawn":

@@ -153,6 +153,8 @@ def _other_people(turn: ChatTurn, seat: Seat) -> list[Button]:
         if open_to(turn, other):
             label = fitted(_("Due: {label}", label=label_of(_, other)))
             ways.append(button(label, Verb.SHOW, other.participant.id))
-        elif not other.is_carer and other.participant.status == "withdrawn":
+        elif not (other.is_carer or other.participant.is_final) and (
+            other.participant.status == "withdrawn"
+        ):
             ways.append(button(_("Take part myself"), Verb.SHOW, other.participant.id))
     return ways

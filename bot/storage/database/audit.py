@@ -16,6 +16,7 @@ class Entry(NamedTuple):
     action: str
     participant: str | None  # None also once they are erased.
     detail: str
+    reason: str | None
 
 
 def record(
@@ -25,19 +26,22 @@ def record(
     action: str,
     participant_id: int | None = None,
     detail: str = "",
+    reason: str | None = None,
 ) -> None:
     """Add an entry. `detail` must not name a participant: erasure cannot reach it."""
     db.execute(
-        "INSERT INTO audit (at, actor, action, participant_id, detail) VALUES (?, ?, ?, ?, ?)",
-        (to_ms(now), actor, action, participant_id, detail),
+        """INSERT INTO audit (at, actor, action, participant_id, detail, reason)
+        VALUES (?, ?, ?, ?, ?, ?)""",
+        (to_ms(now), actor, action, participant_id, detail, reason),
     )
 
 
 def entries(db: Connection, participant_id: int | None = None) -> Iterator[Entry]:
+    theirs = "?1 IS NULL" if participant_id is None else "participant_id = ?1"
     rows = db.execute(
-        """SELECT at, actor, action, code, detail
+        f"""SELECT at, actor, action, code, detail, reason
         FROM audit LEFT JOIN participants ON participants.id = participant_id
-        WHERE ?1 IS NULL OR participant_id = ?1 ORDER BY audit.id""",
+        WHERE {theirs} ORDER BY audit.id""",  # noqa: S608
         (participant_id,),
     )
     for at, *rest in rows:

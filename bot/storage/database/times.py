@@ -17,3 +17,7 @@ def from_ms(stored: int) -> datetime:
 def as_stored(moment: datetime) -> datetime:
     """Round a moment as storing would, so that it compares equal after a reload."""
     return from_ms(to_ms(moment))
+
+
+def iso(moment: datetime | None) -> str | None:
+    return moment.isoformat(timespec="seconds") if moment else None

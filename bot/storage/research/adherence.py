@@ -18,7 +18,7 @@ from bot.storage.research import unused_invitations
 from bot.storage.turns import outbox
 
 OUTCOMES: tuple[str, ...] = get_args(WaveOutcome)
-STANDINGS = ("active", "resting", "unreachable", "finished", "withdrawn")
+STANDINGS = ("active", "resting", "unreachable", "paused", "finished", "withdrawn")
 _LONGEST_SILENCE = timedelta(minutes=2)  # Four heartbeats.
 _LONGEST_WAIT = timedelta(minutes=5)
 
@@ -32,8 +32,9 @@ WITH_STANDINGS = """WITH silent AS MATERIALIZED (
         WHERE own.participant_id = roles.participant_id AND own.kind = 'self'
     ))
 ), people AS (
-    SELECT participants.*, resting_until,
-        iif(status = 'active', coalesce(reason, status), status) AS standing
+    SELECT participants.*, resting_until, iif(
+        status = 'active', coalesce(reason, iif(paused_until > :now, 'paused', status)), status
+    ) AS standing
     FROM participants LEFT JOIN silent ON participant_id = id
 )"""
 

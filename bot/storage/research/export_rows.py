@@ -58,6 +58,7 @@ class WaveRow(NamedTuple):
     closed_at: int | None
     outcome: str
     visit: str | None
+    extended_to: int | None
 
 
 class AttemptRow(NamedTuple):
@@ -124,6 +125,10 @@ def participant_count(db: Connection) -> int:
     return int(db.execute("SELECT count(*) FROM participants").fetchone()[0])
 
 
+def has_any_alert(db: Connection) -> bool:
+    return db.execute("SELECT 1 FROM alerts WHERE participant_id NOT NULL").fetchone() is not None
+
+
 def current_answer_count(db: Connection) -> int:
     query = """SELECT (SELECT count(*) FROM answers WHERE revision = 0)
         - (SELECT total(json_array_length(abandoned)) FROM attempts)"""
@@ -143,7 +148,7 @@ def consents(db: Connection, participant_id: int) -> list[ConsentRow]:
 def waves(db: Connection, participant_id: int) -> list[WaveRow]:
     rows = db.execute(
         """SELECT instrument, version, number, attempt, opened_at, start_by,
-            reminders, reminded_at, last_reminded_at, closed_at, outcome, visit
+            reminders, reminded_at, last_reminded_at, closed_at, outcome, visit, extended_to
         FROM waves WHERE participant_id = ? ORDER BY instrument, number""",
         (participant_id,),
     )

@@ -57,12 +57,17 @@ def add(db: Connection, name: str, role: StaffRole, actor: str, now: datetime) -
 
 def remove(db: Connection, name: str, actor: str, now: datetime) -> None:
     with transaction(db):
-        member = _named(db, _tidy(name))
-        if member is None:
-            hint = suggest(name, [each.name for each, _, _ in members(db)])
-            raise UserError(f'"{name}" is not on the staff.{hint} See `pacebot staff list`.')
+        member = called(db, name)
         db.execute("DELETE FROM staff WHERE id = ?", (member.id,))
         audit.record(db, now, actor, "staff_removed", detail=f"{member.name}, {member.role}")
+
+
+def called(db: Connection, name: str) -> Member:
+    member = _named(db, _tidy(name))
+    if member is None:
+        hint = suggest(name, [each.name for each, _, _ in members(db)])
+        raise UserError(f'"{name}" is not on the staff.{hint} See `pacebot staff list`.')
+    return member
 
 
 def members(db: Connection) -> list[tuple[Member, datetime, datetime | None]]:

@@ -5,11 +5,13 @@ from datetime import datetime
 from typing import assert_never
 
 from bot.protocol.facts import (
+    AlertRaised,
     AnswerGiven,
     AttemptScored,
     Audited,
     CarerLinkMade,
     ConsentGiven,
+    ErasureReported,
     Fact,
     LinksVoided,
     MessagesRecalled,
@@ -19,7 +21,7 @@ from bot.protocol.facts import (
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
-from bot.storage.turns import invitations, outbox
+from bot.storage.turns import alerts, invitations, outbox
 
 
 def write_facts(db: Connection, facts: list[Fact], now: datetime) -> list[int]:
@@ -42,6 +44,8 @@ def write_facts(db: Connection, facts: list[Fact], now: datetime) -> list[int]:
                     WHERE participant_id = ? AND instrument = ? AND visit = ?""",
                     (who, instrument, visit),
                 )
+            case AlertRaised() | ErasureReported():
+                alerts.add(db, fact, now)
             case ConsentGiven():
                 _write_consent(db, fact, now)
             case CarerLinkMade():
@@ -50,8 +54,8 @@ def write_facts(db: Connection, facts: list[Fact], now: datetime) -> list[int]:
                 )
             case LinksVoided():
                 invitations.void(db, fact.code, fact.kind)
-            case Audited():
-                audit.record(db, now, fact.actor, fact.action, fact.participant_id, fact.detail)
+            case Audited(actor, action, who, detail, reason):
+                audit.record(db, now, actor, action, who, detail, reason)
             case _:
                 assert_never(fact)
     return recalled

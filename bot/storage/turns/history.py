@@ -2,12 +2,12 @@
 
 import json
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 
 from bot.instruments.model import Value
-from bot.protocol.history import History, PastAttempt, Settled, VisitKey
+from bot.protocol.history import History, PastAlert, PastAttempt, Settled, VisitKey
 from bot.storage.database.connection import Connection
-from bot.storage.database.times import from_ms
+from bot.storage.database.times import from_ms, to_ms
 
 
 class StoredHistory(History):
@@ -35,6 +35,20 @@ class StoredHistory(History):
         ).fetchall():
             answers = current_answers(self._db, participant_id, number)
             yield PastAttempt(number, version, status, answers)
+
+    def has_logged(
+        self, participant_id: int, action: str, detail: str, reason: str, since: datetime
+    ) -> bool:
+        query = """SELECT 1 FROM audit
+            WHERE participant_id = ? AND action = ? AND detail = ? AND reason = ? AND at > ?"""
+        entry = (participant_id, action, detail, reason, to_ms(since))
+        return self._db.execute(query, entry).fetchone() is not None
+
+    def alerts(self, participant_id: int) -> list[PastAlert]:
+        query = (
+            "SELECT alert, attempt, acknowledged_at IS NULL FROM alerts WHERE participant_id = ?"
+        )
+        return list(map(PastAlert._make, self._db.execute(query, (participant_id,))))
 
 
 def current_answers(db: Connection, participant_id: int, attempt: int) -> dict[str, Value | None]:

@@ -148,8 +148,8 @@ def _encode(message: Message) -> list[Any]:
             return ["edit", _encode_card(card), message_id]
         case SendCard(card, replaces):
             return ["card", _encode_card(card), replaces]
-        case SendNote(card):
-            return ["note", _encode_card(card)]
+        case SendNote(card, sound):
+            return ["note", _encode_card(card), sound]
         case RemoveButtons(message_id):
             return ["strip", message_id]
         case RemoveMessage(message_id):
@@ -168,8 +168,8 @@ def _decode(stored: list[Any]) -> Message:
             return EditCard(_decode_card(card), message_id)
         case ["card", card, replaces]:
             return SendCard(_decode_card(card), replaces)
-        case ["note", card]:
-            return SendNote(_decode_card(card))
+        case ["note", card, *sound]:
+            return SendNote(_decode_card(card), *sound)
         case ["strip", message_id]:
             return RemoveButtons(message_id)
         case ["delete", message_id]:

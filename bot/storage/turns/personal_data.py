@@ -9,11 +9,11 @@ from bot.protocol.access import may_see_scores
 from bot.protocol.records import Seat
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
-from bot.study.model import Study
+from bot.study.model import CARER_DISTRESS, Study
 
 Record = dict[str, Any]
 _INTERNAL = {"id", "participant_id", "account_id", "text_id", "focus", "buttons", "digest"}
-_MOMENTS = ("_at", "_by", "_until", "since")
+_MOMENTS = ("_at", "_by", "_until", "_to", "since")
 _JSON = {
     "value", "told", "answer_seconds", "unreported", "respondents", "abandoned", "reviewed",
     "draft", "follow_ups", "summaries",
@@ -48,6 +48,12 @@ def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
             *(who, role.kind, since),
         ),
         "attempts": _attempts(db, study, seat),
+        "alerts": _rows(  # A carer's distress is the carer's own.
+            db,
+            """SELECT alert, attempt, raised_at, acknowledged_at, acknowledged_by, note FROM alerts
+            WHERE participant_id = ? AND iif(alert = ?, ? AND raised_at >= ?, ?)""",
+            *(who, CARER_DISTRESS, seat.is_carer, since, seat.decides),
+        ),
     }
     if seat.decides:
         data |= {

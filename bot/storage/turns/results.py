@@ -28,15 +28,16 @@ def occasions(
     zone: str,
     may_see: Callable[[datetime], bool],
 ) -> tuple[Occasion, ...]:
-    """List the closed attempts up to one, leaving out those whose start `may_see` refuses."""
+    """List the scored attempts up to one, leaving out those whose start `may_see` refuses."""
     rows = db.execute(
         """SELECT number, started_at, last_answer_at, wave, status, respondents FROM attempts
-        WHERE participant_id = ? AND instrument = ? AND number <= ? AND status != 'open'
-        ORDER BY number""",
-        (participant_id, instrument.id, last_attempt),
+        WHERE participant_id = ? AND instrument = ? AND EXISTS (
+            SELECT 1 FROM scores WHERE participant_id = attempts.participant_id AND attempt = number
+        ) ORDER BY started_at, number""",
+        (participant_id, instrument.id),
     ).fetchall()
-    if not rows or rows[-1][0] != last_attempt:
-        return ()
+    while rows and rows[-1][0] != last_attempt:
+        rows.pop()
     return tuple(
         Occasion(
             first_day=local(from_ms(started), zone).date(),

@@ -58,6 +58,13 @@ class StoredState:
         for account in list(self.state.accounts.values()):
             self.load_chat(account.chat_id)
 
+    def load_past(self, participant_id: int) -> None:
+        """Add all of a loaded participant's closed waves and attempts."""
+        participant = self.state.participants[participant_id]
+        participant.waves = self._read(WAVES, "participant_id = ?", participant_id)
+        participant.attempts = self._read(ATTEMPTS, "participant_id = ?", participant_id)
+        self._load_answers(participant)
+
     def save(self) -> None:
         """Write new and changed records. Those that are gone wait for `delete_gone`."""
         unseen = dict(self._loaded)
@@ -116,8 +123,11 @@ class StoredState:
         participant.waves = self._read(
             WAVES, f"{theirs} AND (outcome = 'open' OR attempt IN {_marks(numbers)})", who, *numbers
         )
+        self._load_answers(participant)
+
+    def _load_answers(self, participant: Participant) -> None:
         for attempt in participant.attempts:
-            attempt.answers = current_answers(self._db, who, attempt.number)
+            attempt.answers = current_answers(self._db, participant.id, attempt.number)
 
     def _role_ends(self) -> set[tuple[int, int]]:
         return {

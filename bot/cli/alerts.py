@@ -1,0 +1,41 @@
+"""pacebot alerts"""
+
+from pathlib import Path
+
+import click
+
+from bot.cli.options import study_option
+from bot.cli.output import print_csv
+from bot.clock import system_clock
+from bot.storage.database.audit import COMMAND_LINE
+from bot.storage.database.connection import empty_wal
+from bot.storage.database.opening import study_database
+from bot.storage.turns import alerts
+
+_COLUMNS = ("id", "participant", "alert", "raised_at", "acknowledged_at")
+
+
+@click.group("alerts")
+def command() -> None:
+    """See and acknowledge alerts."""
+
+
+@command.command("list")
+@study_option
+@click.option("--waiting", is_flag=True, help="Only those that nobody has acknowledged.")
+def list_(folder: Path, waiting: bool) -> None:
+    """Print them as CSV, oldest first."""
+    with study_database(folder) as db:
+        found = alerts.waiting(db) if waiting else alerts.every(db)
+    print_csv(_COLUMNS, ([getattr(each, name) for name in _COLUMNS] for each in found))
+
+
+@command.command("ack")
+@click.argument("alert_id", metavar="ID", type=click.IntRange(1, 2**53))
+@click.option("--note", required=True, metavar="TEXT", help="What was done about it.")
+@study_option
+def acknowledge(alert_id: int, note: str, folder: Path) -> None:
+    """Acknowledge one. The participant can read the note in /mydata."""
+    with study_database(folder) as db:
+        click.echo(alerts.acknowledge(db, alert_id, note, COMMAND_LINE, system_clock()), err=True)
+        empty_wal(db, wait=False)  # An erased person's id may have gone.

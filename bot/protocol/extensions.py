@@ -1,0 +1,130 @@
+"""More time for a visit: a later deadline, or a wave that is opened again."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from bot.errors import UserError, suggest
+from bot.protocol.opening import adopt_extra_attempt, announce_wave
+from bot.protocol.records import Attempt, Participant, Wave
+from bot.protocol.schedule import upcoming
+from bot.protocol.staff_actions import StaffAction, plain_text, refuse_if_withdrawn
+from bot.protocol.tasks import deadline_of, pinned
+from bot.protocol.timeline import catch_up
+from bot.protocol.turn import Turn
+from bot.study.calendar import Span, later, local
+
+MOST_DAYS = 365
+
+
+@dataclass(frozen=True)
+class Extend(StaffAction):
+    days: int
+    reason: str
+    visit: str | None = None
+    needs_past = True
+
+    def apply(self, turn: Turn, participant: Participant) -> None:
+        refuse_if_withdrawn(participant)
+        if not 0 < self.days <= MOST_DAYS:
+            raise UserError(f"Extend by 1 to {MOST_DAYS} days.")
+        reason, span = plain_text(self.reason, "reason"), Span(self.days, "day")
+        detail = ", ".join(filter(None, (str(span), self.visit)))
+        if self.is_repeat(turn, "extension", detail, reason):
+            turn.remarks.append("That was done a moment ago. To do it twice, give another reason.")
+            return
+        obstacles = {wave: _obstacle(turn, participant, wave) for wave in self._waves(participant)}
+        if all(obstacles.values()):
+            raise UserError(f"Nothing was extended. {' '.join(obstacles.values())}")
+        for wave, obstacle in obstacles.items():
+            turn.remarks.append(obstacle or _extend(turn, participant, wave, span))
+        self.log(turn, "extension", detail, reason)
+        catch_up(turn, participant)
+
+    def _waves(self, participant: Participant) -> list[Wave]:
+        waves = participant.waves
+        if self.visit:
+            names = list(dict.fromkeys(each.visit for each in waves if each.visit))
+            if self.visit not in names:
+                mend = suggest(self.visit, names) or f" They have had {', '.join(names) or 'none'}."
+                raise UserError(f'No visit "{self.visit}" has opened for {participant.code}.{mend}')
+            return [each for each in waves if each.visit == self.visit]
+        if not waves:
+            raise UserError(f"No visit has opened for {participant.code} yet.")
+        last = max(waves, key=lambda each: (each.closed_at or each.opened_at, each.opened_at))
+        return participant.open_waves() or [
+            each for each in waves if each is last or (each.visit and each.visit == last.visit)
+        ]
+
+
+def note_late_answer(participant: Participant, attempt: Attempt) -> None:
+    """Mark a wave whose answers came in time only through an extension."""
+    for wave in participant.waves:
+        if wave.extended_to and wave.attempt == attempt.number:
+            first, last = attempt.started_at, attempt.last_answer_at
+            if (first and first > wave.start_by) or (last and last > attempt.finish_by):
+                wave.in_window = False
+
+
+def _attempt_of(participant: Participant, wave: Wave) -> Attempt | None:
+    return next(iter(participant.attempts_among([wave.attempt or 0])), None)
+
+
+def _name(wave: Wave) -> str:
+    return f"{wave.instrument} {wave.visit or f'wave {wave.number}'}"
+
+
+def _next_opening(turn: Turn, participant: Participant, wave: Wave) -> datetime | None:
+    for window in upcoming(turn, participant):
+        plan = window.visit.series.plan
+        if plan.instrument == wave.instrument and not plan.only_if:
+            return window.opens_at
+    return None
+
+
+def _latest_end(turn: Turn, participant: Participant, wave: Wave) -> datetime | None:
+    """A wave with no answer gives way to the next, so that nobody is asked the same twice."""
+    attempt = _attempt_of(participant, wave)
+    return None if attempt and attempt.started_at else _next_opening(turn, participant, wave)
+
+
+def _obstacle(turn: Turn, participant: Participant, wave: Wave) -> str:
+    if wave.outcome == "complete":
+        return f"{_name(wave)} is complete."
+    is_open, end = wave.outcome == "open", _latest_end(turn, participant, wave)
+    theirs = (each for each in participant.waves if each.instrument == wave.instrument)
+    if not is_open and any(each.opened_at > wave.opened_at for each in theirs):
+        return f"{_name(wave)} cannot be reopened, as the next has opened."
+    if is_open and end and end <= deadline_of(wave, _attempt_of(participant, wave)):
+        return f"{_name(wave)} has no answer yet, and lasts until the next opens."
+    return ""
+
+
+def _extend(turn: Turn, participant: Participant, wave: Wave, span: Span) -> str:
+    attempt, zone = _attempt_of(participant, wave), participant.timezone
+    was_open = wave.outcome == "open"
+    wanted = later(deadline_of(wave, attempt) if was_open else turn.now, span, zone)
+    wave.extended_to = min(wanted, _latest_end(turn, participant, wave) or wanted)
+    if not was_open:
+        _reopen(participant, wave, attempt)
+    reminders = [role.reminders for role in participant.roles.values()]
+    if not was_open or not any(each.next_at or each.snoozed for each in reminders):
+        announce_wave(turn, participant, pinned(turn, wave), turn.now)
+    until = f"{local(deadline_of(wave, attempt), zone):%Y-%m-%d %H:%M %Z}"
+    said = f"{_name(wave)} is open{'' if was_open else ' again,'} until {until}"
+    if wave.extended_to != wanted:
+        return f"{said}, when the next opens."
+    overlaps = (_next_opening(turn, participant, wave) or wanted) < wanted
+    return f"{said}." + " The next opens before then, and is asked after it." * overlaps
+
+
+def _reopen(participant: Participant, wave: Wave, attempt: Attempt | None) -> None:
+    wave.outcome, wave.closed_at, wave.why_missed, wave.scorable = "open", None, None, False
+    if attempt is None:
+        adopt_extra_attempt(participant, wave)
+        return
+    attempt.status, attempt.closed_at, attempt.stopped_at = "open", None, None
+    attempt.follow_ups, attempt.was_changed = [], False
+    attempt.move_to(None)
+    for role in participant.roles.values():
+        if attempt.number in role.reminders.unreported:
+            role.reminders.unreported.remove(attempt.number)

@@ -1,0 +1,66 @@
+import csv
+import io
+import json
+
+import pytest
+
+from bot.clock import system_clock
+from tests.support.protocols import FORMS, entry, protocol
+
+
+@pytest.fixture
+def world(make_world):
+    """P1 has just joined, by the machine's own clock."""
+    world = make_world(protocol(entry()), now=system_clock(), instruments=FORMS)
+    world.phone().join(link=world.invite("P1"))
+    return world
+
+
+def rows(result):
+    return list(csv.DictReader(io.StringIO(result.stdout)))
+
+
+def test_each_action_is_logged_with_its_reason(study, pacebot):
+    assert "is open until" in pacebot("extend", "p1", "--days", 3, "--reason", "=away").stderr
+    pacebot("pause", "P1", "--reason", "flu", "--until", "2199-01-01")
+    assert "1 paused" in pacebot("status").stdout
+    pacebot("resume", "P1")
+    pacebot("note", "P1", "Rang them")
+    pacebot("withdraw", "P1", "--reason", "lost", "--final")
+    logged = [(each["action"], each["reason"]) for each in rows(pacebot("audit"))]
+    assert logged[-5:] == [
+        ("extension", "'=away"),
+        ("pause", "flu"),
+        ("resumption", ""),
+        ("note", "Rang them"),
+        ("withdrawal", "lost, final"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("pause P1 --reason x --until 1/2/2199", "Write year-month-day"),
+        ("pause P1", "--reason"),
+        ("extend P2 --days 1 --reason x", 'no participant "P2"'),
+        ("withdraw P1 --reason dead", "'died'"),
+    ],
+)
+def test_a_slip_says_what_to_mend(study, pacebot, words, message):
+    assert message in pacebot(*words.split(), fails=True).stderr
+
+
+def test_an_alert_shows_until_it_is_acknowledged(world, study, pacebot, tmp_path):
+    world.restart(protocol(entry(), '[[alerts]]\nid = "low"\nwhen = "short.q1 > 0"'))
+    assert "alerts.low: added" in pacebot("audit").stdout
+    world.phone().tap("Often")
+    assert json.loads(pacebot("status", "--json").stdout)["alerts"]["waiting"] == 1
+    assert "Alerts waiting: 1" in pacebot("status").stdout
+    pacebot("alerts", "ack", 1, "--note", "Rang them")
+    assert "no alert 2" in pacebot("alerts", "ack", 2, "--note", "x", fails=True).stderr
+    (listed,) = rows(pacebot("alerts", "list"))
+    assert list(listed) == ["id", "participant", "alert", "raised_at", "acknowledged_at"]
+    assert all(listed.values())
+    assert rows(pacebot("alerts", "list", "--waiting")) == []
+    pacebot("export", "--out", tmp_path / "out")
+    assert "1,P1,low," in (tmp_path / "out" / "alerts.csv").read_text()
