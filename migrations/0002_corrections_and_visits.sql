@@ -179,3 +179,17 @@ ALTER TABLE staff ADD COLUMN site ANY; -- They see only those whose field `site`
 ALTER TABLE staff ADD COLUMN chat_id INTEGER;
 ALTER TABLE staff ADD COLUMN link_digest BLOB;
 ALTER TABLE staff ADD COLUMN link_expires_at INTEGER;
+
+CREATE TABLE team_messages (
+    participant_id INTEGER NOT NULL REFERENCES participants ON DELETE CASCADE,
+    number INTEGER NOT NULL,
+    text TEXT NOT NULL,
+    written_by TEXT NOT NULL,
+    written_at INTEGER NOT NULL,
+    outcome TEXT NOT NULL,
+    sent_at INTEGER,
+    PRIMARY KEY (participant_id, number)
+) STRICT;
+ALTER TABLE participants ADD COLUMN message_at INTEGER;
+ALTER TABLE participants ADD COLUMN message_is_urgent INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE accounts ADD COLUMN team_wrote_at INTEGER;

@@ -28,6 +28,13 @@ class SendNote:
     sound: bool = False
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SendTeamNote(SendNote):
+    key: str
+    timely_until: datetime
+    numbers: tuple[int, ...]  # Of the team's messages that it holds.
+
+
 @dataclass(frozen=True, slots=True)
 class RemoveButtons:
     message_id: int
@@ -57,6 +64,8 @@ class SendReport:
 
 
 Message = EditCard | SendCard | SendNote | RemoveButtons | RemoveMessage | SendReminder | SendReport
+# These go at the pace of a broadcast, at most once, and never late.
+Unasked = SendReminder | SendTeamNote
 # An "unsure" message may have arrived. A "dropped" one was not needed any more.
 Fate = Literal["delivered", "unsure", "failed", "blocked", "lapsed", "dropped"]
 

@@ -38,6 +38,7 @@ from bot.conversation.screens.news import news_notes
 from bot.conversation.screens.phrases import unread_notice
 from bot.conversation.state import ChatState
 from bot.conversation.summaries import report_closed, report_to_those_present
+from bot.conversation.team_messages import expect_a_reply, send_team_messages
 from bot.conversation.turn import Chat, ChatTurn, Host
 from bot.protocol.answers import judge_answers
 from bot.protocol.facts import MessagesRecalled
@@ -68,6 +69,7 @@ def take_turn(study: Study, state: ChatState, event: Event, now: datetime, host:
     if isinstance(event, FellDue):
         if due := state.participants.get(event.participant_id):
             report_to_those_present(turn, due)
+            send_team_messages(turn, due)
             send_due_reminders(turn, due)
     elif isinstance(event, StaffAction):
         event.apply(turn, state.participants[event.participant_id])
@@ -120,6 +122,7 @@ def _handle(chat: Chat, event: ChatEvent) -> None:
         else:
             _tap(chat, action)
     elif isinstance(event, Wrote):
+        expect_a_reply(chat)
         _message(chat, event)
     elif isinstance(event, Edited):
         _edit(chat, event)

@@ -78,6 +78,7 @@ class Chat:
     just_introduced: bool = False  # The instructions were read a moment ago.
     notice: str = ""  # A line for the next card. It goes last, as a chat shows its foot.
     offers_help: bool = False  # The next card gets the button for the help text.
+    contact: str = ""  # It follows the notice, where that refuses what may be a reply to the team.
     wrote_a_sentence: bool = False  # Whatever it is taken for, it may hold unseen distress.
     shows_cards: bool = True
 
@@ -172,7 +173,8 @@ class Chat:
 
     def _with_notice(self, card: Card) -> Card:
         if self.notice:
-            card = Card(paragraphs(card.lines, Line(self.notice, "italic")), card.rows)
+            foot = [Line(self.notice, "italic"), Line(self.contact if self.offers_help else "")]
+            card = Card(paragraphs(card.lines, foot), card.rows)
         if self.offers_help:  # On top, so that the other buttons stay where the thumb knows them.
             card = Card(card.lines, ((help_button(self.words),), *card.rows))
         self.notice, self.offers_help = "", False

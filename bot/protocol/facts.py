@@ -6,6 +6,7 @@ from typing import Literal
 
 from bot.instruments.model import Value
 from bot.instruments.results import ScoreValue
+from bot.protocol.history import TeamMessage
 from bot.protocol.records import Respondent, RoleKind
 from bot.study.fields import FieldValue
 
@@ -64,6 +65,14 @@ class ErasureReported:
     site: FieldValue | None
 
 
+@dataclass(frozen=True, slots=True, repr=False)
+class TeamMessageStands:
+    """It is new, or has a new outcome."""
+
+    participant_id: int
+    message: TeamMessage
+
+
 @dataclass(frozen=True, slots=True)
 class ConsentGiven:
     participant_id: int
@@ -103,7 +112,7 @@ class MessagesRecalled:
     """Messages that still wait in the outbox and must no longer go."""
 
     chat_id: int
-    only: Literal["reminder", "card"] | None = None
+    only: Literal["reminder", "card", "team"] | None = None
     about: int | None = None
 
 
@@ -114,6 +123,7 @@ Fact = (
     | VisitReconsidered
     | AlertRaised
     | ErasureReported
+    | TeamMessageStands
     | ConsentGiven
     | CarerLinkMade
     | LinksVoided

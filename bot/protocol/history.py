@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from bot.instruments.model import Value
 
@@ -31,6 +31,19 @@ class PastAlert(NamedTuple):
     is_waiting: bool
 
 
+# It is "unconfirmed" from when it leaves until Telegram accepts it.
+MessageOutcome = Literal["waiting", "unconfirmed", "sent", "replaced", "too_old", "had_left"]
+
+
+class TeamMessage(NamedTuple):
+    number: int
+    text: str
+    written_by: str
+    written_at: datetime
+    outcome: MessageOutcome = "waiting"
+    sent_at: datetime | None = None
+
+
 class History:
     """That of someone with no past. Storage gives the real one."""
 
@@ -51,4 +64,8 @@ class History:
         return False
 
     def alerts(self, participant_id: int) -> list[PastAlert]:
+        return []
+
+    def team_messages(self, participant_id: int) -> list[TeamMessage]:
+        """List them oldest first."""
         return []

@@ -4,6 +4,7 @@ from bot.protocol.facts import Audited, ConsentGiven, ErasureReported, LinksVoid
 from bot.protocol.records import Participant, Role, Seat
 from bot.protocol.reminders import plan_next_nudge, recall_reminders, remind_participant_again
 from bot.protocol.tasks import all_tasks
+from bot.protocol.team_messages import drop_messages
 from bot.protocol.timeline import catch_up
 from bot.protocol.turn import News, Turn
 from bot.protocol.waves import close
@@ -96,6 +97,7 @@ def stop_asking(turn: Turn, participant: Participant, actor: str) -> None:
     for role in participant.roles.values():
         role.reminders.next_at = None
     recall_reminders(turn, participant)
+    drop_messages(turn, participant)
     turn.record(LinksVoided(participant.code))
 
 

@@ -44,6 +44,7 @@ class Account:
     resting_until: datetime | None = None  # Stays set afterwards, to explain a missed wave.
     answered_at: datetime | None = None
     reminders_held_until: datetime | None = None
+    team_wrote_at: datetime | None = None
 
     def is_resting(self, now: datetime) -> bool:
         return self.resting_until is not None and self.resting_until > now
@@ -218,6 +219,8 @@ class Participant:
     fields: dict[str, FieldValue] = field(default_factory=dict)
     paused_until: datetime | None = None  # By staff. Stays set afterwards, as a rest does.
     is_final: bool = False  # They have left, and cannot come back.
+    message_at: datetime | None = None  # When to send what the team has written.
+    message_is_urgent: bool = False  # It waits for no hour, and for no sitting to end.
     roles: dict[str, Role] = field(default_factory=dict, metadata=RELATED)
     tracks: dict[str, Track] = field(default_factory=dict, metadata=RELATED)
     # Only those that were open when the turn began or have been since, those that can still be

@@ -57,6 +57,7 @@ def hold_reminders_today(turn: Turn, account: Account) -> None:
 
 def fall_silent(turn: Turn, account: Account) -> None:
     account.resting_until = UNTIL_BACK
+    turn.record(MessagesRecalled(account.chat_id, only="team"))
     turn.record(MessagesRecalled(account.chat_id, only="reminder"))
     for seat in turn.state.seats_of(account):
         seat.reminders.next_at = seat.sitting.active_at = None

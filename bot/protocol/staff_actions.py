@@ -11,13 +11,17 @@ from datetime import timedelta
 from typing import ClassVar
 
 from bot.errors import UserError
-from bot.protocol.facts import Audited
+from bot.protocol.facts import Audited, TeamMessageStands
+from bot.protocol.history import TeamMessage
 from bot.protocol.membership import erase, recall_messages, stop_asking, unlink_carer
 from bot.protocol.opening import reconsider_visits
 from bot.protocol.records import LeavingReason, Participant
+from bot.protocol.reminders import their_hour
 from bot.protocol.screening import judge_afresh, start_schedule, why_not_approvable
+from bot.protocol.team_messages import KEPT_FOR, reader_of
 from bot.protocol.timeline import catch_up
 from bot.protocol.turn import Turn
+from bot.study.calendar import local
 from bot.study.fields import Changes, changed, replaced
 
 REPEAT_WITHIN = timedelta(hours=1)
@@ -100,6 +104,37 @@ class Note(StaffAction):
         if not self.is_repeat(turn, "note", "", text):
             self.log(turn, "note", reason=text)
         turn.remarks.append(f"Noted. {participant.code} can read it with /mydata.")
+
+
+@dataclass(frozen=True)
+class WriteTo(StaffAction):
+    text: str
+    is_urgent: bool = False
+
+    def apply(self, turn: Turn, participant: Participant) -> None:
+        refuse_if_withdrawn(participant)
+        text, seat = plain_text(self.text, "message"), reader_of(turn, participant)
+        if seat is None:
+            raise UserError(f'No Telegram account acts for "{participant.code}".')
+        earlier = turn.state.history.team_messages(participant.id)
+        same = [each for each in earlier if each.text == text]
+        if not any(each.outcome == "waiting" for each in same):
+            if same and turn.now - (same[-1].sent_at or same[-1].written_at) < REPEAT_WITHIN:
+                turn.remarks.append(f"{participant.code} has just been sent that text.")
+                return
+            message = TeamMessage(len(earlier) + 1, text, self.actor, turn.now)
+            turn.record(TeamMessageStands(participant.id, message))
+            self.log(turn, "message", str(message.number))
+        participant.message_is_urgent |= self.is_urgent
+        moment = turn.now if self.is_urgent else their_hour(seat.account, turn.now)
+        participant.message_at = min(moment, participant.message_at or moment)
+        when = f"at {local(moment, participant.timezone):%Y-%m-%d %H:%M %Z}"
+        if seat.account.is_silent(turn.now):
+            state = "unreachable" if seat.account.blocked else "resting"
+            when = f"if they are back within {KEPT_FOR.days} days: they are {state}"
+        elif self.is_urgent:
+            when = "within seconds, if the bot is running"
+        turn.remarks.append(f"The message goes to {participant.code} {when}.")
 
 
 @dataclass(frozen=True)

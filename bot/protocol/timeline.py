@@ -61,7 +61,7 @@ def settle(turn: Turn) -> None:
 def _next_due(turn: Turn, participant: Participant) -> datetime | None:
     if participant.status == "withdrawn":
         return None
-    moments = [participant.schedule_due_at]
+    moments = [participant.schedule_due_at, participant.message_at]
     moments += [closing_at(turn, participant, task) for task in all_tasks(turn, participant)]
     moments += [role.reminders.next_at for role in participant.roles.values()]
     return min(filter(None, moments), default=None)

@@ -16,6 +16,7 @@ from bot.conversation.effects import (
     RemoveButtons,
     RemoveMessage,
     SendNote,
+    SendReminder,
 )
 from bot.conversation.engine import declines, link_secret, take_turn
 from bot.conversation.events import (
@@ -140,9 +141,10 @@ class Turns:
             dispatch.parcels += filter(None, [outbox.add(db, removal, at)])
             receipt = Receipt(receipt.parcel, "dropped")
         was_waiting = outbox.settle(db, receipt, at)
+        is_reminder = isinstance(envelope.message, SendReminder)
         if receipt.fate == "blocked":
             self._guarded(db, ReachChanged(envelope.chat_id, blocked=True), at, dispatch)
-        elif receipt.fate == "lapsed" and was_waiting and envelope.about:
+        elif receipt.fate == "lapsed" and was_waiting and is_reminder and envelope.about:
             self._guarded(db, ReminderLapsed(envelope.chat_id, envelope.about), at, dispatch)
 
     def _guarded(

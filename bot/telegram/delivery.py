@@ -10,7 +10,7 @@ from typing import Any
 from telegram.error import TelegramError
 
 from bot.clock import Clock
-from bot.conversation.effects import EditCard, Parcel, Receipt, SendCard, SendReminder
+from bot.conversation.effects import EditCard, Parcel, Receipt, SendCard, Unasked
 from bot.telegram.api import Api
 from bot.telegram.retrying import Job, Outbox, Retrier, Retry
 
@@ -185,7 +185,7 @@ class Delivery:
 
 
 def _is_reminder(job: Job) -> bool:
-    return isinstance(job.parcel.envelope.message, SendReminder)
+    return isinstance(job.parcel.envelope.message, Unasked)
 
 
 def _is_card(job: Job) -> bool:

@@ -10,7 +10,7 @@ from telegram.error import BadRequest, Forbidden, RetryAfter, TelegramError, Tim
 
 from bot.clock import Clock
 from bot.conversation.cards import File
-from bot.conversation.effects import Fate, Parcel, Receipt, SendNote, SendReminder, SendReport
+from bot.conversation.effects import Fate, Parcel, Receipt, SendNote, SendReport, Unasked
 from bot.telegram.api import Api, Reachability, seconds_to_wait
 from bot.telegram.sending import Sending
 
@@ -56,7 +56,7 @@ class Retrier:
     async def try_once(self, job: Job) -> Receipt | Retry:
         parcel, message = job.parcel, job.parcel.envelope.message
         await self.reach.wait_out_known_outage()
-        if isinstance(message, SendReminder) and self._clock() > message.timely_until:
+        if isinstance(message, Unasked) and self._clock() > message.timely_until:
             return Receipt(parcel, "lapsed")
         sending = job.sending = await self._prepare(job)
         if sending is None:
@@ -81,7 +81,7 @@ class Retrier:
             return None
         # Only a reply's prompt first try goes unrecorded, which spares each tap a commit.
         is_late = job.sending or job.delay or time.monotonic() - job.made > _PROMPT_SECONDS
-        if is_late or isinstance(message, SendReminder):
+        if is_late or isinstance(message, Unasked):
             job.noted_at = self._clock()
             if not await self._outbox.note_try(parcel, job.noted_at):
                 return None
@@ -98,7 +98,7 @@ class Retrier:
             log.error("Telegram refused a message as malformed. It is not sent again.")
             return "failed"
         may_have_arrived = isinstance(error, TimedOut) or type(error) is TelegramError
-        is_reminder = isinstance(job.parcel.envelope.message, SendReminder)
+        is_reminder = isinstance(job.parcel.envelope.message, Unasked)
         if job.noted_at and not may_have_arrived:
             await self._outbox.retract_try(job.parcel, job.noted_at)
         if isinstance(error, RetryAfter):

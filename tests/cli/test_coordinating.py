@@ -64,3 +64,15 @@ def test_an_alert_shows_until_it_is_acknowledged(world, study, pacebot, tmp_path
     assert rows(pacebot("alerts", "list", "--waiting")) == []
     pacebot("export", "--out", tmp_path / "out")
     assert "1,P1,low," in (tmp_path / "out" / "alerts.csv").read_text()
+
+
+def test_a_message_to_many_is_previewed_and_counted(world, study, pacebot):
+    shown = pacebot("message", "--all", "--text", "Hello", "--preview").stderr
+    assert "no `contact`" in shown
+    assert "From the study team\n\nHello\n\nIt goes to 1 person" in shown
+    assert world.rows("SELECT * FROM team_messages") == []
+    assert "Give one of" in pacebot("message", "P1", "--all", "--text", "x", fails=True).stderr
+    for _twice in range(2):
+        pacebot("message", "--all", "--text", "Hello", "--now")
+    world.wait(minutes=1)
+    assert world.phone().last.text.count("Hello") == 1

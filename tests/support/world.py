@@ -20,6 +20,7 @@ from bot.conversation.effects import (
     SendNote,
     SendReminder,
     SendReport,
+    Unasked,
 )
 from bot.conversation.events import ReachChanged, Tapped, Wrote
 from bot.invented.cohort import Recipe, fill
@@ -259,7 +260,7 @@ class World:
         phone, message = self.phone(parcel.envelope.chat_id), parcel.envelope.message
         if phone.is_blocking:
             return Receipt(parcel, "blocked")
-        if isinstance(message, SendReminder) and self.now > message.timely_until:
+        if isinstance(message, Unasked) and self.now > message.timely_until:
             return Receipt(parcel, "lapsed")
         if isinstance(message, SendReport):
             drawing = prepare_report(self.db, self.study, parcel.envelope)

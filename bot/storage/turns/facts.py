@@ -15,16 +15,17 @@ from bot.protocol.facts import (
     Fact,
     LinksVoided,
     MessagesRecalled,
+    TeamMessageStands,
     VisitPassedOver,
     VisitReconsidered,
 )
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
-from bot.storage.turns import alerts, invitations, outbox
+from bot.storage.turns import alerts, invitations, outbox, team_messages
 
 
-def write_facts(db: Connection, facts: list[Fact], now: datetime) -> list[int]:
+def write_facts(db: Connection, facts: list[Fact], now: datetime) -> list[int]:  # noqa: C901
     """Store facts in order, and return the ids of the outbox rows that they took back."""
     recalled = []
     for fact in facts:
@@ -46,6 +47,8 @@ def write_facts(db: Connection, facts: list[Fact], now: datetime) -> list[int]:
                 )
             case AlertRaised() | ErasureReported():
                 alerts.add(db, fact, now)
+            case TeamMessageStands():
+                team_messages.write(db, fact)
             case ConsentGiven():
                 _write_consent(db, fact, now)
             case CarerLinkMade():

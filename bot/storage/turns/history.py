@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from datetime import date, datetime
 
 from bot.instruments.model import Value
-from bot.protocol.history import History, PastAlert, PastAttempt, Settled, VisitKey
+from bot.protocol.history import History, PastAlert, PastAttempt, Settled, TeamMessage, VisitKey
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
+from bot.storage.turns import team_messages
 
 
 class StoredHistory(History):
@@ -49,6 +50,9 @@ class StoredHistory(History):
             "SELECT alert, attempt, acknowledged_at IS NULL FROM alerts WHERE participant_id = ?"
         )
         return list(map(PastAlert._make, self._db.execute(query, (participant_id,))))
+
+    def team_messages(self, participant_id: int) -> list[TeamMessage]:
+        return team_messages.of_participant(self._db, participant_id)
 
 
 def current_answers(db: Connection, participant_id: int, attempt: int) -> dict[str, Value | None]:

@@ -17,17 +17,20 @@ from bot.conversation.effects import (
     SendNote,
     SendReminder,
     SendReport,
+    SendTeamNote,
+    Unasked,
 )
 from bot.conversation.state import SAME_BREATH
 from bot.protocol.facts import MessagesRecalled
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
+from bot.storage.turns import team_messages
 
 
 def add(db: Connection, envelope: Envelope, now: datetime) -> Parcel | None:
     """Queue a message. A reminder whose key is already there is left out."""
     message = envelope.message
-    key = message.key if isinstance(message, SendReminder) else None
+    key = message.key if isinstance(message, Unasked) else None
     cursor = db.execute(
         """INSERT INTO outbox (chat_id, participant_id, reminder_key, message, queued_at)
         VALUES (?, ?, ?, ?, ?) ON CONFLICT (reminder_key) DO NOTHING""",
@@ -121,6 +124,9 @@ def settle(db: Connection, receipt: Receipt, at: datetime) -> bool:
             WHERE participant_id = ?2 AND instrument = ?3 AND number = ?4""",
             [(to_ms(at), envelope.about, *wave) for wave in message.waves],
         )
+    if isinstance(message, SendTeamNote) and receipt.fate not in ("unsure", "failed"):
+        sent_at = at if receipt.fate == "delivered" else None
+        team_messages.settle(db, envelope.about, message.numbers, sent_at)
     if isinstance(message, SendReport) and message.kind == "summary" and receipt.note_id:
         _note_summary(db, envelope, [message.attempt, receipt.note_id])
     return was_waiting
@@ -148,6 +154,8 @@ def _encode(message: Message) -> list[Any]:
             return ["edit", _encode_card(card), message_id]
         case SendCard(card, replaces):
             return ["card", _encode_card(card), replaces]
+        case SendTeamNote(card, key=key, timely_until=until, numbers=numbers):
+            return ["team", _encode_card(card), key, to_ms(until), numbers]
         case SendNote(card, sound):
             return ["note", _encode_card(card), sound]
         case RemoveButtons(message_id):
@@ -170,6 +178,10 @@ def _decode(stored: list[Any]) -> Message:
             return SendCard(_decode_card(card), replaces)
         case ["note", card, *sound]:
             return SendNote(_decode_card(card), *sound)
+        case ["team", card, key, until, numbers]:
+            return SendTeamNote(
+                _decode_card(card), key=key, timely_until=from_ms(until), numbers=tuple(numbers)
+            )
         case ["strip", message_id]:
             return RemoveButtons(message_id)
         case ["delete", message_id]:

@@ -60,6 +60,7 @@ def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
             "participant": _rows(db, "SELECT * FROM participants WHERE id = ?", who)[0],
             "waves": _rows(db, "SELECT * FROM waves WHERE participant_id = ?", who),
             "unused_links": _rows(db, "SELECT * FROM invitations WHERE participant_id = ?", who),
+            "messages": _rows(db, "SELECT * FROM team_messages WHERE participant_id = ?", who),
             "log": _rows(db, "SELECT * FROM audit WHERE participant_id = ? ORDER BY id", who),
         }
         # A field that the study no longer declares may have been a blinded one.

@@ -1,0 +1,63 @@
+"""pacebot message"""
+
+import sys
+from pathlib import Path
+
+import click
+
+from bot.cli.acting import say
+from bot.cli.options import study_option
+from bot.clock import system_clock
+from bot.protocol.staff_actions import WriteTo, plain_text
+from bot.service.broadcasts import find_readers, write_to_many
+from bot.service.turns import staff_turns
+from bot.storage.database.audit import COMMAND_LINE
+from bot.storage.database.opening import study_database
+from bot.storage.turns.states import enrolled_id
+
+
+@click.command("message")
+@click.argument("participant", required=False)
+@click.option("--text", required=True, help="Plain text. It is marked as from the study team.")
+@click.option("--all", "everyone", is_flag=True, help="To all who have not left.")
+@click.option("--where", metavar="EXPR", help="To those for whom a condition holds.")
+@click.option("--language", metavar="CODE", help="With --all or --where: only this chat language.")
+@click.option(
+    "--now", "urgent", is_flag=True, help="Skip the wait for their hour, but not a crash."
+)
+@click.option("--preview", is_flag=True, help="With --all or --where: show the count, and stop.")
+@click.option("--yes", "-y", is_flag=True, help="Do not ask first. Only a terminal is ever asked.")
+@study_option
+def command(
+    participant: str | None,
+    text: str,
+    everyone: bool,
+    where: str | None,
+    language: str | None,
+    urgent: bool,
+    preview: bool,
+    yes: bool,
+    folder: Path,
+) -> None:
+    """Send a silent, one-way message, at the person's own hour."""
+    if (participant is not None) + everyone + (where is not None) != 1:
+        raise click.UsageError("Give one of PARTICIPANT, --all and --where EXPR.")
+    if participant is not None and (language or preview):
+        raise click.UsageError("--language and --preview go with --all or --where.")
+    text = plain_text(text, "message")
+    with study_database(folder) as db:
+        turns = staff_turns(db, folder)
+        if not turns.study.file.contact:
+            say(["Warning: the study has no `contact`, so people are told of no way to reply."])
+        if participant is not None:
+            action = WriteTo(enrolled_id(db, participant), COMMAND_LINE, text, urgent)
+            say(turns.act(db, action, system_clock()))
+            return
+        readers = find_readers(db, turns.study, system_clock(), where, language)
+        say([f"From the study team\n\n{text}\n", readers.in_words])
+        if preview:
+            return
+        if not yes and sys.stdin.isatty():
+            click.confirm("Send it? It cannot be taken back.", abort=True, err=True)
+        write_to_many(db, turns, readers.ids, COMMAND_LINE, text, urgent=urgent, now=system_clock())
+    say([f"Queued. Each gets it {'within minutes' if urgent else 'at their own hour'}."])
