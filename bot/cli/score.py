@@ -10,10 +10,16 @@ from rich.console import Console
 from rich.progress import Progress
 
 from bot.cli.options import optional_study_option
+from bot.cli.table_options import table_options
 from bot.clock import system_clock
-from bot.files.tables import open_table
+from bot.errors import UserError
+from bot.importers.answer_tables.names import Target
+from bot.importers.answer_tables.options import TableOptions
+from bot.importers.answer_tables.reading import open_answers
 from bot.importers.answer_tables.scoring import scored_rows
 from bot.instruments.library import Library
+from bot.instruments.model import Instrument
+from bot.instruments.program import program
 
 _ROWS_PER_UPDATE = 500
 
@@ -21,25 +27,50 @@ _ROWS_PER_UPDATE = 500
 @click.command("score")
 @click.argument("name", metavar="INSTRUMENT")
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option("--encoding", metavar="NAME", help="For text that is not UTF-8, UTF-16 or cp1252.")
+@table_options
 @optional_study_option
-def command(name: str, file: Path, encoding: str | None, folder: Path) -> None:
+def command(name: str, file: Path, options: TableOptions, folder: Path) -> None:
     """Score a table of answers collected elsewhere.
 
     INSTRUMENT is an id or an instrument file. FILE is CSV, TSV or xlsx, with a row per person and
-    a column per item id. Prints CSV: the other columns, then the scores.
+    a column per item, headed by its id or its wording. Prints CSV: the other columns, then the
+    scores.
     """
     instrument = Library(folder).find(name)
+    if not instrument.scores:
+        raise UserError(f"{instrument.id} has no scores. Add [[scores]] to its file.")
+    opened = open_answers(
+        file,
+        instrument,
+        options,
+        system_clock().date(),
+        only=program(instrument).items_scored(),
+        export_names=_export_names,
+    )
     bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
     # Held back on disk until the last row has passed, so that an error leaves no half a table.
     with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as held:
-        with bar, open_table(file, [item.id for item in instrument.questions], encoding) as table:
+        with bar, opened as answers:
             task = bar.add_task("Scoring", total=1)
             writer = csv.writer(held, lineterminator="\n")
-            for count, cells in enumerate(scored_rows(instrument, table, system_clock().date())):
+            for count, cells in enumerate(scored_rows(instrument, answers)):
                 writer.writerow(cells)
                 if count % _ROWS_PER_UPDATE == 0:
-                    bar.update(task, completed=table.progress())
+                    bar.update(task, completed=answers.table.progress())
         held.seek(0)
         while text := held.read(1 << 16):
             click.echo(text.encode(), nl=False)  # As bytes, so that it is UTF-8 in every locale.
+
+
+def _export_names(instrument: Instrument) -> dict[str, Target]:
+    """List the names that win over an item's id, since in an export that may be another column."""
+    from bot.exporters.wide import Wide
+
+    names: dict[str, Target] = {}
+    for variable, name in Wide([instrument], "en").names.items():
+        if variable.type not in ("score", "se"):
+            names[name] = target = Target(variable.id, variable.option)
+            # An item that changed type, and one whose name another REDCap form had taken.
+            for other in (f"{name}_item", f"{instrument.id}_{name}"):
+                names.setdefault(other, target)
+    return {name: target for name, target in names.items() if name != target.item}

@@ -3,14 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Set
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from typing import IO
 
 from bot.errors import UserError
 from bot.files import limits
-from bot.files.headers import Header, find_header
+from bot.files.headers import Header, Weigh, find_header
 from bot.files.text import find_encoding
 
 _SEPARATORS = ",;\t|"
@@ -18,18 +18,18 @@ _STATED_SEPARATOR = re.compile(r'"?sep=([^"\n])"?[,;\s]*', re.IGNORECASE)
 
 
 def read_delimited(
-    file: IO[bytes], name: str, known: Set[str], encoding: str | None
-) -> tuple[Header, Iterator[list[str]]]:
-    """Return where the header is, and every row from the top of the file."""
+    file: IO[bytes], name: str, weigh: Weigh, encoding: str | None
+) -> tuple[Header, Iterator[list[str]], str]:
+    """Return where the header is, every row from the top of the file, and the separator."""
     csv.field_size_limit(limits.CELL_CHARACTERS)
     text = io.TextIOWrapper(file, find_encoding(file, name, encoding))
     stated = _STATED_SEPARATOR.fullmatch(text.readline(1000).lstrip("\ufeff"))
     headers = {
-        separator: find_header(_first_rows(text, name, separator), known)
+        separator: find_header(_first_rows(text, name, separator), weigh)
         for separator in (stated[1] if stated else _SEPARATORS)
     }
     separator = max(headers, key=lambda separator: headers[separator][:2])
-    return headers[separator], _rows(text, name, separator)
+    return headers[separator], _rows(text, name, separator), separator
 
 
 def _first_rows(text: IO[str], name: str, separator: str) -> Iterator[list[str]]:

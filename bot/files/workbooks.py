@@ -1,47 +1,91 @@
-"""The rows of an xlsx workbook, as text."""
+"""The rows of an xlsx workbook."""
 
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Set
-from datetime import datetime, time
 from itertools import islice
 from typing import IO, Any
 
 from bot.errors import UserError
 from bot.files import archives, limits
-from bot.files.headers import Header, find_header
+from bot.files.headers import Header, Weigh, column_key, find_header
+from bot.files.notes import listed, quoted
+from bot.files.shown_values import as_shown, as_typed, pads_with_zeros
 from bot.files.text import log
 
 _LAST_ROW = 1_048_576  # The format's own limit.
-_UNCALCULATED = re.compile(
-    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+# What openpyxl does not tell: a sign that is quick to look for, the full pattern, and the note.
+_UNSEEN = (
+    (
+        b"</f>",
+        rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>',
+        "%s: formulas, such as in cell %s, have no saved result and count as empty. "
+        "Open the file in a spreadsheet and save it.",
+    ),
+    (
+        b' hidden="',
+        rb'<row r="(\d+)"[^<>]* hidden="(?:1|true)"[^<>]*(?<!/)>\s*<c ',
+        "%s: rows that are hidden or filtered out, such as row %s, were read too. "
+        "Delete them if they should not count.",
+    ),
 )
 
 
 def read_workbook(
-    file: IO[bytes], name: str, known: Set[str]
+    file: IO[bytes], name: str, weigh: Weigh, wanted: str | None, likely: str | None
 ) -> tuple[Header, Iterator[list[str]], int | None]:
-    """Return the header, the rows and the stated row count of the sheet that fits best."""
-    sheets = _open(file, name).worksheets
+    """Return a sheet's header, rows and stated row count.
+
+    The sheet is `wanted`, or else `likely` if it is there, or else the one that fits best.
+    """
+    archive = archives.open_zip(file, name)
+    book = _open(file, archive, name)
+    padding = {each for each in book._number_formats if pads_with_zeros(each)}
+    sheets = _candidates(book.worksheets, name, wanted, likely)
     heights = [sheet.max_row for sheet in sheets]
     headers = [
-        find_header(islice(_rows(sheet, name), limits.ROWS_BEFORE_HEADER + 1), known)
+        find_header(islice(_rows(sheet, name, padding), limits.ROWS_BEFORE_HEADER + 1), weigh)
         for sheet in sheets
     ]
-    if not headers:
+    best = _best(sheets, headers, name) if sheets[1:] else 0
+    _note_unseen(archive, sheets[best], name)
+    return headers[best], _rows(sheets[best], name, padding), heights[best]
+
+
+def _candidates(sheets: list[Any], name: str, wanted: str | None, likely: str | None) -> list[Any]:
+    if not sheets:
         raise archives.damaged(name)
-    fits = [(header.known_names, header.filled_cells > 0) for header in headers]
+    key = column_key(wanted or likely or "")
+    named = [sheet for sheet in sheets if column_key(sheet.title) == key]
+    if wanted and not named:
+        titles = listed([quoted(sheet.title) for sheet in sheets])
+        raise UserError(f"{name}: there is no sheet {quoted(wanted)}. It has {titles}.")
+    return named or sheets
+
+
+def _best(sheets: list[Any], headers: list[Header], name: str) -> int:
+    fits = [
+        (sheet.sheet_state == "visible", header.known_names, header.filled_cells > 0)
+        for sheet, header in zip(sheets, headers, strict=True)
+    ]
     best = fits.index(max(fits))
-    if headers[best].known_names and fits.count(fits[best]) > 1:
-        log.warning('%s: only the sheet "%s" was read.', name, sheets[best].title)
-    return headers[best], _rows(sheets[best], name), heights[best]
+    rivals = [
+        quoted(sheet.title) + ("" if is_visible else " (hidden)")
+        for sheet, (is_visible, known, _) in zip(sheets, fits, strict=True)
+        if sheet is not sheets[best] and known and 2 * known > headers[best].known_names
+    ]
+    if rivals:
+        log.warning(
+            "%s: only the sheet %s was read, not %s. Choose another with --sheet.",
+            *(name, quoted(sheets[best].title), listed(rivals)),
+        )
+    return best
 
 
-def _open(file: IO[bytes], name: str) -> Any:
+def _open(file: IO[bytes], archive: zipfile.ZipFile, name: str) -> Any:
     from openpyxl import load_workbook
 
-    archive = archives.open_zip(file, name)
     sizes = {part.filename: part.file_size for part in archive.infolist()}
     if "xl/workbook.xml" not in sizes:
         raise UserError(f"{name}: this is not an xlsx workbook. Save the table as xlsx or CSV.")
@@ -51,45 +95,30 @@ def _open(file: IO[bytes], name: str) -> Any:
     # Its warnings are about styles and drawings, which we do not read.
     warnings.filterwarnings("ignore", module="openpyxl")
     try:
-        _note_uncalculated(archive, name)
         return load_workbook(file, read_only=True, data_only=True, keep_links=False)
     except Exception as error:  # openpyxl has no error type of its own for a broken file.
         raise archives.damaged(name) from error
 
 
-def _note_uncalculated(archive: zipfile.ZipFile, name: str) -> None:
-    # Scripts write formulas without results, and openpyxl shows those as empty cells.
-    for part in archive.namelist():
-        if not part.startswith("xl/worksheets/"):
-            continue
-        with archive.open(part) as xml:
-            while chunk := xml.read(limits.MEGABYTE):
-                if b"</f>" in chunk and (cell := _UNCALCULATED.search(chunk)):
-                    log.warning(
-                        "%s: formulas, such as in cell %s, have no saved result and count as "
-                        "empty. Open the file in a spreadsheet and save it.",
-                        name,
-                        cell[1].decode(),
-                    )
-                    return
-
-
-def _rows(sheet: Any, name: str) -> Iterator[list[str]]:
-    sheet.reset_dimensions()  # Some programs state a size that would cut the table short.
+def _note_unseen(archive: zipfile.ZipFile, sheet: Any, name: str) -> None:
+    places: dict[str, bytes] = {}
     try:
-        for values in islice(sheet.iter_rows(values_only=True), _LAST_ROW):
-            yield [_as_typed(value) for value in values]
+        with archive.open(sheet._worksheet_path) as xml:
+            while chunk := xml.read(limits.MEGABYTE):
+                for sign, pattern, note in _UNSEEN:
+                    if note not in places and sign in chunk and (hit := re.search(pattern, chunk)):
+                        places[note] = hit[1]
     except Exception as error:
         raise archives.damaged(name) from error
+    for note, place in places.items():
+        log.warning(note, name, place.decode())
 
 
-def _as_typed(value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, float):
-        return f"{value:.15g}"  # What a spreadsheet shows at most.
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, datetime) and value.time() == time():
-        return value.date().isoformat()
-    return str(value)
+def _rows(sheet: Any, name: str, padding: Set[str]) -> Iterator[list[str]]:
+    sheet.reset_dimensions()  # Some programs state a size that would cut the table short.
+    try:
+        # Cells with their formats are slower to read than bare values.
+        for row in islice(sheet.iter_rows(values_only=not padding), _LAST_ROW):
+            yield [as_shown(cell, padding) for cell in row] if padding else [*map(as_typed, row)]
+    except Exception as error:
+        raise archives.damaged(name) from error

@@ -83,8 +83,6 @@ def test_output_is_utf8_in_any_locale(tmp_path):
         ("promis_pf4a", CLEAN.replace("pfa23", "other"), "no column for pfa23"),
         ("promis_pf4a", CLEAN.replace("who", "PFA23"), "columns 1 and 4 are both"),
         ("whodas12_proxy", f"{WHODAS}\n5{ONES[1:]}\n", "1 to 5, but they are scored 0 to 4"),
-        ("whodas12_proxy", f"{WHODAS},h2,h3\n{ONES},20,11\n", "row 2, columns h2, h3: The days"),
-        ("whodas12_proxy", f"{WHODAS},h1\n{ONES},31\n", "a whole number from 0 up to 30"),
         ("funcap72", CLEAN, 'Did you mean "funcap27"?'),
     ],
     ids=lambda value: value[-20:],
@@ -93,6 +91,16 @@ def test_a_fault_is_named_and_nothing_is_printed(score, instrument, content, cau
     result = score(content, instrument=instrument)
     assert (result.exit_code, result.stdout) == (1, "")
     assert cause in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "note"),
+    [("h2,h3", "20,11", "row 2: columns h2, h3: The days"), ("h1", "31", "from 0 up to 30")],
+)
+def test_a_fault_that_changes_no_score_is_only_noted(score, caplog, columns, cells, note):
+    result = score(f"{WHODAS},{columns}\n{ONES},{cells}\n", instrument="whodas12_proxy")
+    assert result.stdout.splitlines()[1].startswith("2,2,2,2,2,2,12,25,")
+    assert note in caplog.text
 
 
 def test_imputed_and_hidden_answers_get_a_note(score, caplog):

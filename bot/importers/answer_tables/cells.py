@@ -1,37 +1,69 @@
 """What a cell in a table of answers means."""
 
 import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
 from bot.errors import UserError
+from bot.files.notes import quoted
+from bot.files.spreadsheet import as_text
 from bot.files.text import log
+from bot.importers.answer_tables.dates import DateColumn
 from bot.instruments.description import expected
 from bot.instruments.expressions.values import as_code
-from bot.instruments.model import Code, Item, Value
+from bot.instruments.model import Code, Item, Option, Value
 from bot.typed.answers import Ambiguous, Understood, label_key, read_typed
 
 _MISSING = {"", "na", "n/a", "nan", "null", ".", "#n/a", "#null!", "<na>"}
+_TICKED = {"1", "checked", "y", "yes", "ja", "true", "x"}
+_UNTICKED = {"0", "unchecked", "n", "no", "nei", "false", "not selected"}
+_LIMESURVEY_LETTERS = {"y": "yes", "n": "no"}
 _NUMBER = re.compile(r"[+-]?[0-9]{1,15}([.,][0-9]+)?([eE][+-]?[0-9]{1,2})?")
 _CODE_AND_LABEL = re.compile(r"(-?\w+) ?[-,=:.) ] ?(.+)")
+_BETWEEN_CHOICES = re.compile(r"([,;|]|(?<=[0-9]) +(?=[0-9]))")
 _REMEMBERED_CELLS = 256  # A column of choices holds few different cells, so each is read once.
+
+
+@dataclass(frozen=True)
+class Habits:
+    """What is known of the way that a column was written."""
+
+    missing: frozenset[str] = frozenset()  # As `missing_keys` gives them.
+    is_export: bool = False  # pacebot wrote it, so "NA" is what someone typed.
+    is_labelled: bool = False  # Its heading is wording, so its cells are likely to be, too.
+
+
+def missing_keys(codes: Iterable[str]) -> frozenset[str]:
+    return frozenset(map(_key, codes))
 
 
 class CellReader:
     """Reads one item's column. Its errors say what is wrong; the caller adds the place."""
 
-    def __init__(self, item: Item, today: date) -> None:
-        self.item = item
-        self._today = today
-        self._codes = {label_key(str(option.code)): option.code for option in item.options}
+    def __init__(
+        self, item: Item, today: date, habits: Habits | None = None, dates: DateColumn | None = None
+    ) -> None:
+        self.item, self._today = item, today
+        self._habits, self._dates = habits or Habits(), dates or DateColumn()
+        self._exact = {str(option.code): option.code for option in item.options}
+        self._codes = {label_key(text): code for text, code in self._exact.items()}
         self._labels: dict[str, set[Code]] = {}
         for option in item.options:
             for label in option.label.values():
                 self._labels.setdefault(label_key(label), set()).add(option.code)
+        self.has_read_codes = False  # Some cell was a code, and not an option's text.
         self.read = lru_cache(_REMEMBERED_CELLS)(self._read)
 
     def _read(self, cell: str) -> Value | None:
+        if not cell or (self._habits.missing and _key(cell) in self._habits.missing):
+            return None
+        if self._habits.is_export and as_text(cell[1:]) == cell:
+            cell = cell[1:]
+        if self._habits.is_export and self.item.type == "text":
+            return cell
         found = self._options(cell) if self.item.options else set()
         if not found and cell.lower() in _MISSING:
             return None
@@ -41,40 +73,55 @@ class CellReader:
             case "choice":
                 return self._only(cell, found)
             case "multi":
-                parts = [cell] if found else re.split(r"[,;|]|(?<=[0-9]) +(?=[0-9])", cell)
+                # "2,0" is the number 2, unless 0 is an option.
+                is_one = found and not ("0" in self._codes and re.fullmatch(r"[0-9]+,0", cell))
+                parts = [cell] if is_one else self._choices(cell)
                 chosen = {self._only(part, self._options(part)) for part in parts}
                 return [option.code for option in self.item.options if option.code in chosen]
             case _:
                 return self._number_or_date(cell)
 
+    def _choices(self, cell: str) -> Iterator[str]:
+        """Split a list, but not inside an option whose own text has a comma."""
+        pieces, start = _BETWEEN_CHOICES.split(cell), 0
+        longest = max(len(_BETWEEN_CHOICES.split(label)) for label in (*self._labels, ""))
+        while start < len(pieces):
+            ends = range(min(start + longest, len(pieces)), start, -2)
+            fits = (end for end in ends if label_key("".join(pieces[start:end])) in self._labels)
+            end = next(fits, start + 1)
+            yield "".join(pieces[start:end])
+            start = end + 1
+
     def _options(self, cell: str) -> set[Code]:
         key = label_key(cell)
-        code = self._codes.get(key, self._codes.get(_whole(key)))
+        code = self._exact.get(cell, self._codes.get(key, self._codes.get(_whole(key))))
         labelled = self._labels.get(key, set())
-        if code is not None:
-            if labelled - {code}:
-                log.warning(
-                    "Column %s: \"%s\" is one option's code and another's text. "
-                    "It was read as the code.",
-                    self.item.id,
-                    cell,
-                )
-            return {code}
-        if not labelled and (both := _CODE_AND_LABEL.fullmatch(key)):
-            return self._labels.get(both[2], set()) & {self._codes.get(both[1], as_code(both[1]))}
-        return labelled
+        if code is None:
+            if not labelled and (both := _CODE_AND_LABEL.fullmatch(key)):
+                stated = self._codes.get(both[1], as_code(both[1]))
+                return self._labels.get(both[2], set()) & {stated}
+            return labelled or self._labels.get(_LIMESURVEY_LETTERS.get(key, key), set())
+        if labelled - {code} and not self._habits.is_export:
+            log.warning(
+                "Column %s: \"%s\" is one option's code and another's text. It was read as the %s.",
+                *(self.item.id, cell, "text" if self._habits.is_labelled else "code"),
+            )
+        if labelled and self._habits.is_labelled:
+            return labelled
+        self.has_read_codes |= code not in labelled
+        return {code}
 
     def _only(self, cell: str, codes: set[Code]) -> Code:
         if len(codes) > 1:
-            raise UserError(f"{_quoted(cell)} is the text of several options. Write the code.")
+            raise UserError(f"{quoted(cell)} is the text of several options. Write the code.")
         if codes:
             return min(codes)
         known = [str(option.code) for option in self.item.options]
         listed = ", ".join(known[:12]) + (", …" if known[12:] else "")
-        mend = self.item.miscoded.get(_whole(label_key(cell))) or (
+        mend = self.item.miscoded.get(_key(cell)) or (
             f"Write one of {listed} or an option's text, or leave the cell empty."
         )
-        raise UserError(f"{_quoted(cell)} is not a possible answer. {mend}")
+        raise _impossible(cell, mend)
 
     def _number_or_date(self, cell: str) -> Value:
         reading = read_typed(self.item, self._spelt_out(cell), "en", self._today)
@@ -82,15 +129,49 @@ class CellReader:
             return reading.value
         if isinstance(reading, Ambiguous):
             meanings = " or ".join(map(str, reading.values))
-            raise UserError(f"{_quoted(cell)} can mean {meanings}. Write it as one of those.")
-        raise UserError(f"{_quoted(cell)} is not a possible answer. Write {expected(self.item)}.")
+            raise UserError(f"{quoted(cell)} can mean {meanings}. Write it as one of those.")
+        raise _impossible(cell, f"Write {expected(self.item)}.")
 
     def _spelt_out(self, cell: str) -> str:
         """Rewrite what programs mean plainly: "4E+00", and "1.250" in a column of decimals."""
+        if self.item.type == "date":
+            return self._dates.spelt_out(cell)
         is_decimal = self.item.type == "decimal" and "." in cell
         if _NUMBER.fullmatch(cell) and (is_decimal or "e" in cell.lower()):
             return f"{Decimal(cell.replace(',', '.')):.20f}"
         return cell
+
+
+class BoxReader:
+    """Reads the column of one option of a "multi" item, as whether it is ticked."""
+
+    def __init__(self, option: Option, habits: Habits) -> None:
+        self._labels = set(map(label_key, option.label.values()))
+        self._code, self._missing = _key(str(option.code)), habits.missing
+        self.read = lru_cache(_REMEMBERED_CELLS)(self._read)
+
+    def _read(self, cell: str) -> bool | None:
+        key = _key(cell)
+        is_own_text = key in self._labels and key != "0"
+        if not cell or key in self._missing or (not is_own_text and cell.lower() in _MISSING):
+            return None
+        if key in _UNTICKED and not is_own_text:
+            return False
+        if key not in _UNTICKED and (is_own_text or key in _TICKED or key == self._code):
+            return True
+        raise _impossible(cell, "Write 1 for a ticked box, and 0 for one that is not.")
+
+
+def _impossible(cell: str, mend: str) -> UserError:
+    if re.fullmatch(r"-[0-9]+|([789])\1+", _key(cell)):
+        mend += f" If it means no answer, add --missing {_key(cell)}."
+    elif re.fullmatch(r"AO?[0-9]+", cell):
+        mend += " From LimeSurvey, export the full answers in place of their codes."
+    return UserError(f"{quoted(cell)} is not a possible answer. {mend}")
+
+
+def _key(cell: str) -> str:
+    return _whole(label_key(cell))
 
 
 def _whole(key: str) -> str:
@@ -98,7 +179,3 @@ def _whole(key: str) -> str:
     if _NUMBER.fullmatch(key) and (number := float(key.replace(",", "."))).is_integer():
         return str(int(number))
     return key
-
-
-def _quoted(cell: str) -> str:
-    return f'"{" ".join(cell.split())[:80]}"'

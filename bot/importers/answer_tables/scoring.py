@@ -1,96 +1,69 @@
 """Score a table of answers that were collected elsewhere, a row at a time."""
 
 from collections.abc import Iterator
-from datetime import date
 
-from bot.errors import UserError
 from bot.files.spreadsheet import as_text
-from bot.files.tables import Row, Table
+from bot.files.tables import Table
 from bot.files.text import log
-from bot.importers.answer_tables.cells import CellReader
-from bot.instruments.model import Instrument, Value, pick
+from bot.importers.answer_tables.reading import AnswerTable
+from bot.instruments.model import Instrument
 from bot.instruments.program import program
-from bot.instruments.routing import broken_rules, route
+from bot.instruments.routing import route
 from bot.instruments.scoring import score
 
-_MOST_PROBLEMS = 10
 
-
-def scored_rows(instrument: Instrument, table: Table, today: date) -> Iterator[list[str]]:
-    """Yield a header, then each row's other columns and its scores.
-
-    Impossible values are raised together, so discard what was yielded before an error.
-    """
-    if not instrument.scores:
-        raise UserError(f"{instrument.id} has no scores. Add [[scores]] to its file.")
-    columns = _item_columns(instrument, table)
-    readers = [(index, CellReader(instrument.item(name), today)) for name, index in columns.items()]
-    others = [index for index in range(len(table.header)) if index not in columns.values()]
+def scored_rows(instrument: Instrument, answers: AnswerTable) -> Iterator[list[str]]:
+    """Yield a header, then each row's other columns, its scores and their flags."""
+    table = answers.table
+    taken = {match.column for match in answers.layout.items.values()}
+    others = [index for index in range(len(table.header)) if index not in taken]
     with_error = {each.id for each in instrument.scores if each.has_standard_error}
-    yield _header(instrument, table, others)
-    problems: list[str] = []
-    empty = _Tally("there are no answers")
-    imputed = _Tally("a missing answer was imputed")
-    hidden = _Tally("an answer was left out, since other answers hide its question")
-    for row in table:
-        answers, faults = _read_answers(instrument, table, row, readers)
-        problems += faults
-        if len(problems) > _MOST_PROBLEMS:
-            problems[_MOST_PROBLEMS:] = ["There are more. Mend these, then run it again."]
-            break
-        if problems:
-            continue
-        scores = score(instrument, answers)
-        empty.note(row, not answers)
-        imputed.note(row, any(result.imputed for result in scores.values()))
-        hidden.note(row, bool(route(instrument, answers).abandoned))
+    flagged = _imputable(instrument)
+    conditional = program(instrument).conditions.keys()
+    version = table.column("instrument_version")
+    yield _header(instrument, table, others, flagged)
+    empty = answers.tally("there are no answers.")
+    imputed = answers.tally("a missing answer was imputed.")
+    hidden = answers.tally("an answer was left out, since other answers hide its question.")
+    amended = answers.tally(
+        f"instrument_version is not {instrument.version}, by which it was scored. "
+        "Give that version's file to get the scores that were stored."
+    )
+    for row in answers:
+        scores = score(instrument, row.answers)
+        if not row.answers:
+            empty.add(row.number)
+        if not conditional.isdisjoint(row.answers) and route(instrument, row.answers).abandoned:
+            hidden.add(row.number)
+        if version is not None and row.cells[version] != instrument.version:
+            amended.add(row.number)
         cells = [as_text(row.cells[index]) for index in others]
         for name, result in scores.items():
             cells.append(_number(result.value))
             if name in with_error:
                 cells.append(_number(result.se))
-        yield cells
-    if problems:
-        raise UserError("\n".join(problems))
-    for tally in (empty, imputed, hidden):
-        tally.report(table)
+        flags = [
+            "" if scores[name].value is None else "1" if scores[name].imputed else "0"
+            for name in flagged
+        ]
+        if "1" in flags:
+            imputed.add(row.number)
+        yield cells + flags
 
 
-class _Tally:
-    """Counts rows, so that 100,000 alike give one note."""
-
-    def __init__(self, what: str) -> None:
-        self._what = what
-        self._count = self._first = 0
-
-    def note(self, row: Row, happened: bool) -> None:
-        if happened:
-            self._count += 1
-            self._first = self._first or row.number
-
-    def report(self, table: Table) -> None:
-        if self._count:
-            more = f" and {self._count - 1:,} more" if self._count > 1 else ""
-            log.warning("%s: row %d%s: %s.", table.name, self._first, more, self._what)
+def _imputable(instrument: Instrument) -> list[str]:
+    """List the scores that impute, and those that are worked out from one."""
+    compiled = program(instrument)
+    found = {each.id for each in instrument.scores if each.impute and each.max_missing != 0}
+    for name in compiled.order:
+        if name in compiled.formulas and not found.isdisjoint(compiled.formulas[name].names):
+            found.add(name)
+    return [each.id for each in instrument.scores if each.id in found]
 
 
-def _item_columns(instrument: Instrument, table: Table) -> dict[str, int]:
-    found = {item.id: table.column(item.id) for item in instrument.questions}
-    needed = program(instrument).items_scored()
-    missing = [name for name, index in found.items() if index is None and name in needed]
-    if missing:
-        listed = ", ".join(missing[:10]) + (
-            f" and {len(missing) - 10} more" if missing[10:] else ""
-        )
-        raise UserError(
-            f"{table.name}: row {table.header_row}: there is no column for {listed}. Name the "
-            f"columns by the item ids that `pacebot instruments {instrument.id}` lists. "
-            "Add an empty column for an item that was not asked."
-        )
-    return {name: index for name, index in found.items() if index is not None}
-
-
-def _header(instrument: Instrument, table: Table, others: list[int]) -> list[str]:
+def _header(
+    instrument: Instrument, table: Table, others: list[int], flagged: list[str]
+) -> list[str]:
     scores = []
     for each in instrument.scores:
         scores += [each.id, f"{each.id}_se"] if each.has_standard_error else [each.id]
@@ -107,23 +80,13 @@ def _header(instrument: Instrument, table: Table, others: list[int]) -> list[str
                 heading,
             )
         kept.append(as_text(heading))
-    return kept + scores
-
-
-def _read_answers(
-    instrument: Instrument, table: Table, row: Row, readers: list[tuple[int, CellReader]]
-) -> tuple[dict[str, Value], list[str]]:
-    answers, faults = {}, []
-    for index, reader in readers:
-        try:
-            if (value := reader.read(row.cells[index])) is not None:
-                answers[reader.item.id] = value
-        except UserError as error:
-            faults.append(f"{table.name}: row {row.number}, column {table.header[index]}: {error}")
-    for rule, ids in broken_rules(instrument, answers):
-        place = f"row {row.number}, columns {', '.join(sorted(ids))}"
-        faults.append(f"{table.name}: {place}: {pick(rule.message, 'en')} ({rule.check})")
-    return answers, faults
+    header = kept + scores
+    for name in flagged:
+        flag = f"{name}_imputed"
+        while flag in map(str.lower, header):
+            flag += "_flag"
+        header.append(flag)
+    return header
 
 
 def _number(value: float | None) -> str:

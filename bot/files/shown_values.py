@@ -1,0 +1,38 @@
+"""A workbook's cell as the text that its owner sees."""
+
+import re
+from collections.abc import Set
+from datetime import datetime, time
+from typing import Any
+
+# A number format's parts: a digit, or text that is shown as it stands.
+_PART = re.compile(r'(0)|"([^"]*)"|\\(.)|([- ])')
+
+
+def as_typed(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return f"{value:.15g}"  # What a spreadsheet shows at most.
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime) and value.time() == time():
+        return value.date().isoformat()
+    return str(value)
+
+
+def pads_with_zeros(number_format: str) -> bool:
+    """Recognise the formats that ids are given, such as 0000, "ME-"000 and 00-000."""
+    return number_format.endswith("00") and not _PART.sub("", number_format)
+
+
+def as_shown(cell: Any, padding: Set[str]) -> str:
+    text = as_typed(cell.value)
+    if cell.data_type != "n" or not text.isdecimal() or cell.number_format not in padding:
+        return text
+    parts = _PART.findall(cell.number_format)
+    places = sum(bool(zero) for zero, *_ in parts)
+    padded = text.zfill(places)
+    first = len(padded) - places + 1  # The first place takes the digits that have none.
+    digits = iter([padded[:first], *padded[first:]])
+    return "".join(next(digits) if zero else "".join(shown) for zero, *shown in parts)

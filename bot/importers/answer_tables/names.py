@@ -1,0 +1,123 @@
+"""Every heading by which an item's column is known."""
+
+import html
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
+from enum import IntEnum
+from typing import NamedTuple
+
+from bot.instruments.model import Code, Instrument, Item, pick
+
+# What survey tools add to the wording: tags, REDCap's "(choice=" and Qualtrics' own part.
+_ADDED = re.compile(r"</?[a-z][^<>]*>|\(choice ?=| - selected choice")
+_LEADING_CODE = re.compile(r"(\S{1,40}?)[.:)] (.+)")  # "1. Wording", LimeSurvey's "q1. Wording".
+
+
+class Target(NamedTuple):
+    """What a column holds: an item's answer, or whether one of its options is ticked."""
+
+    item: str
+    option: Code | None = None
+
+    def __str__(self) -> str:
+        return self.item if self.option is None else f"{self.item}___{self.option}"
+
+
+# Gives the names that pacebot's own exports have for an instrument's columns.
+ExportNames = Callable[[Instrument], Mapping[str, Target]]
+
+
+class Basis(IntEnum):
+    """Why a column is taken for an item. The lower counts for more."""
+
+    RENAMED = 0
+    # Qualtrics numbers its questions by itself, so its Q2 may well be our q1.
+    CAPTION = 1
+    PART_OF_CAPTION = 2
+    EXPORTED = 3
+    ID = 4
+    NAME = 5
+    WORDING = 6
+    PART = 7
+
+
+class Claim(NamedTuple):
+    basis: Basis
+    targets: tuple[Target, ...]  # Several where items are worded alike.
+
+
+class Names:
+    def __init__(self, instrument: Instrument) -> None:
+        self._ids = {item.id: Target(item.id) for item in instrument.questions}
+        self._names: dict[str, list[Target]] = {}
+        self._wordings: dict[str, list[Target]] = {}
+        for item in instrument.questions:
+            self._add_item(item, instrument.languages)
+
+    def _add_item(self, item: Item, languages: tuple[str, ...]) -> None:
+        for name in (item.id, f"{item.id}_item"):
+            _add(self._names, _name_key(name), Target(item.id))
+        boxes = item.options if item.type == "multi" else ()
+        for box in boxes:
+            for name in (f"{item.id}___{box.code}", f"{item.id}[{box.code}]"):
+                _add(self._names, _name_key(name), Target(item.id, box.code))
+        for language in languages:
+            text = pick(item.text, language)
+            for lead_in in ({}, item.stem, item.section):
+                wording = f"{pick(lead_in, language)} {text}"
+                _add(self._wordings, _words(wording), Target(item.id))
+                for box in boxes:
+                    label = pick(box.label, language)
+                    _add(self._wordings, _words(f"{wording} {label}"), Target(item.id, box.code))
+
+    def named(self, key: str) -> Target | None:
+        """Find what one of our own names means, such as pfa11 or sym___1."""
+        claim = self.claim(key)
+        return claim.targets[0] if claim and claim.basis <= Basis.NAME else None
+
+    def claim(self, key: str, caption: str = "") -> Claim | None:
+        """Say what a column seems to hold. `key` and `caption` are as `column_key` gives them."""
+        own = self._ids.get(key)
+        if (worded := self._by_wording(caption)) and own not in worded.targets:
+            is_whole = worded.basis == Basis.WORDING
+            return Claim(Basis.CAPTION if is_whole else Basis.PART_OF_CAPTION, worded.targets)
+        if own:
+            return Claim(Basis.ID, (own,))
+        if targets := self._names.get(_name_key(key)):
+            return Claim(Basis.NAME, tuple(targets))
+        return self._by_wording(key)
+
+    def _by_wording(self, key: str) -> Claim | None:
+        if targets := self._wordings.get(_words(key)):
+            return Claim(Basis.WORDING, tuple(targets))
+        for part in _parts(key):
+            if targets := self._wordings.get(_words(part)) or self._names.get(_name_key(part)):
+                return Claim(Basis.PART, tuple(targets))
+        return None
+
+
+def _parts(key: str) -> Iterator[str]:
+    """Find a question inside a longer heading, such as the row in "Stem [Row]" or "Stem - Row"."""
+    coded = _LEADING_CODE.fullmatch(key)
+    if coded:
+        yield coded[2]
+    for opening in list(re.finditer(r"\[" if key.endswith("]") else " - ", key))[:5]:
+        yield key[opening.end() :].removesuffix("]")
+    if coded:
+        yield coded[1]
+
+
+def _add(index: dict[str, list[Target]], key: str, target: Target) -> None:
+    if key and target not in index.setdefault(key, []):
+        index[key].append(target)
+
+
+def _name_key(name: str) -> str:
+    return re.sub(r"\W", "_", name.casefold())
+
+
+def _words(text: str) -> str:
+    """Reduce wording to its words, and the signs that change their meaning."""
+    plain = unicodedata.normalize("NFC", html.unescape(text)).casefold()
+    return " ".join(re.findall(r"\w+|[<>≤≥+%]", _ADDED.sub(" ", plain)))
