@@ -44,6 +44,8 @@ ALTER TABLE waves ADD COLUMN why_missed TEXT; -- The visit's outcome, where it s
 ALTER TABLE waves ADD COLUMN extended_to INTEGER;
 UPDATE waves SET in_window = 0 WHERE adopted_at_step NOT NULL;
 CREATE UNIQUE INDEX waves_visit ON waves (participant_id, instrument, visit);
+CREATE INDEX audit_erasures ON audit (detail, at) WHERE action = 'erasure';
+CREATE INDEX waves_open ON waves (participant_id) WHERE outcome = 'open';
 ALTER TABLE attempts ADD COLUMN visit TEXT;
 
 -- Planned visits whose time came, and that got no wave.
@@ -149,6 +151,7 @@ BEGIN
         AND score = NEW.score AND value = NEW.value;
 END;
 
+ALTER TABLE participants ADD COLUMN invited_at INTEGER; -- Format 1 did not keep it.
 ALTER TABLE participants ADD COLUMN paused_until INTEGER;
 ALTER TABLE participants ADD COLUMN is_final INTEGER NOT NULL DEFAULT 0;
 
@@ -193,3 +196,11 @@ CREATE TABLE team_messages (
 ALTER TABLE participants ADD COLUMN message_at INTEGER;
 ALTER TABLE participants ADD COLUMN message_is_urgent INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE accounts ADD COLUMN team_wrote_at INTEGER;
+
+-- 'chat', or from staff: 'paper', 'phone' or 'correction'.
+ALTER TABLE answers ADD COLUMN source TEXT NOT NULL DEFAULT 'chat';
+ALTER TABLE answers ADD COLUMN entered_by TEXT;
+ALTER TABLE answers ADD COLUMN entered_at INTEGER;
+ALTER TABLE answers ADD COLUMN reason TEXT;
+ALTER TABLE answers ADD COLUMN utc_offset INTEGER; -- Minutes. Format 1 did not keep it.
+ALTER TABLE attempts ADD COLUMN sources TEXT NOT NULL DEFAULT '["chat"]'; -- JSON: of its answers.

@@ -10,7 +10,8 @@ from bot.errors import UserError
 # Each lives in the module of its name, imported on use: the running bot stays small.
 COMMANDS = (
     "demo", "init", "check", "rehearse", "run", "instruments", "score", "import", "invite",
-    "set", "approve", "status", "alerts", "extend", "pause", "resume", "note", "message",
+    "set", "approve", "status", "due", "alerts", "extend", "pause", "resume", "note",
+    "message", "correct", "enter", "flow",
     "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
 )  # fmt: skip
 

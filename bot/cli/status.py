@@ -16,6 +16,7 @@ from bot.storage.research.adherence import wave_counts
 from bot.storage.research.visits import VisitCounts
 from bot.study.loader import load_study_file
 
+_MOST_NAMED = 20
 _ALWAYS_SHOWN = ("partial", "missed", "open")
 
 
@@ -40,13 +41,14 @@ def _text(status: Status, zone: str) -> str:
         name: count for name, count in enrolment.standings.items() if count or name != "paused"
     }
     standings = ", ".join(f"{count:,} {name}" for name, count in shown.items())
-    waiting = ", ".join(enrolment.waiting_for_staff)
+    waiting, undated = map(_some, (enrolment.waiting_for_staff, status.waiting_for_a_date))
     parts = [
         status.title + (f"\n{INVENTED_NOTICE}" if status.is_invented else ""),
         f"Alerts waiting: {len(status.alerts):,}. See `pacebot alerts list`." * bool(status.alerts),
         f"Enrolled: {enrolment.enrolled:,} ({standings})\n"
         f"Erased: {enrolment.erased:,}\nUnused invitations: {enrolment.unused_invitations:,}",
         waiting and f"Screened, and waiting for `pacebot approve` or `pacebot set`: {waiting}",
+        undated and f"Waiting for a date from `pacebot set`: {undated}",
         *(
             f"{status.names[name]}\n{_table(list(visits), status.by)}"
             for name, visits in groupby(status.visits, lambda each: each.instrument)
@@ -55,6 +57,11 @@ def _text(status: Status, zone: str) -> str:
         "\n".join(health_in_words(status.health, zone)),
     ]
     return "\n\n".join(filter(None, parts))
+
+
+def _some(codes: list[str]) -> str:
+    more = f" and {len(codes) - _MOST_NAMED:,} more" if codes[_MOST_NAMED:] else ""
+    return ", ".join(codes[:_MOST_NAMED]) + more
 
 
 def _table(visits: list[VisitCounts], by: str | None) -> str:

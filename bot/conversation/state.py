@@ -31,6 +31,7 @@ class Invitation:
     code: str
     participant_id: int | None
     fields: dict[str, FieldValue] = field(default_factory=dict)  # Set before they joined.
+    made_at: datetime | None = None
 
 
 @dataclass(slots=True, eq=False, repr=False)

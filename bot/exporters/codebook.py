@@ -42,7 +42,7 @@ def _entries(fixed: Sequence[Table], layouts: Sequence[Wide]) -> Iterator[_Entry
     for table in fixed:
         yield from _our_columns(table.name, table.columns)
     for wide in layouts:
-        yield from _our_columns(wide.table.name, (*ABOUT_ATTEMPT, wide.visit))
+        yield from _our_columns(wide.table.name, (*ABOUT_ATTEMPT, *wide.last_columns))
         for instrument in wide.versions:
             for language in instrument.languages:
                 yield from _instrument(wide, instrument, language)

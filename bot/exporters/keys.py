@@ -1,7 +1,8 @@
 """The columns that several tables share."""
 
-from bot.exporters.columns import Column, Row
+from bot.exporters.columns import NO_YES, Column, Row
 from bot.exporters.participant_data import Attempt, ParticipantData
+from bot.instruments.model import Code
 
 PARTICIPANT = Column("participant", "text", "Participant's pseudonym")
 INSTRUMENT = Column("instrument", "text", "Instrument id")
@@ -32,6 +33,15 @@ RESPONDENT = Column(
         "assisted": "The participant's answer, entered by someone else",
         "proxy": "The carer's own judgement",
     },
+)
+SOURCES: dict[Code, str] = {
+    "chat": "In the chat",
+    "paper": "On paper, entered by staff",
+    "phone": "By phone, entered by staff",
+}
+ORIGIN = (
+    Column("source", "text", "How the answers came in", {**SOURCES, "mixed": "In several ways"}),
+    Column("corrected", "integer", "Staff have corrected an answer", NO_YES),
 )
 
 OF_ATTEMPT = (PARTICIPANT, INSTRUMENT, VERSION, WAVE, ATTEMPT, ATTEMPT_STATUS)

@@ -64,6 +64,13 @@ class Attempt:
         return "mixed" if len(respondents) > 1 else next(iter(respondents), None)
 
     @cached_property
+    def origin(self) -> tuple[str, int]:
+        """How the answers came in, and whether staff have corrected any."""
+        sources = json.loads(self.row.sources)
+        ways = [each for each in sources if each != "correction"]
+        return "mixed" if ways[1:] else ways[0], int("correction" in sources)
+
+    @cached_property
     def scores(self) -> dict[str, ScoreValue]:
         if self.row.status == "open":  # Scores are stored only when an attempt closes.
             return score(self.instrument, self.values)

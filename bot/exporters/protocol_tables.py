@@ -74,7 +74,7 @@ _VISIT = (
     _OUTCOME,
     Column("in_window", "integer", "Every answer came within the window as first planned", NO_YES),
     Column("scorable", "integer", "Closed with every score of the summary", NO_YES),
-    Column("source", "text", "How the answers came in", {"chat": "In the chat"}),
+    *keys.ORIGIN,
 )
 _SCORE = (
     Column("score", "text", "Score id"),
@@ -153,12 +153,13 @@ def _about_visit(data: ParticipantData, visit: VisitRow, attempt: Attempt | None
     person, joined_on = data.person, date.fromisoformat(data.person.joined_on)
     planned = date.fromisoformat(visit.planned_on) if visit.planned_on else None
     answered = attempt and local(from_ms(attempt.row.last_answer_at), person.timezone).date()
-    number, in_window, source = (visit.attempt, visit.in_window, "chat") if attempt else (None,) * 3
+    number, in_window = (visit.attempt, visit.in_window) if attempt else (None, None)
     return (
         *(person.code, visit.instrument, visit.visit, visit.wave, number),
         *(visit.planned_on, (planned - joined_on).days if planned else None),
         *((answered.isoformat(), (answered - joined_on).days) if answered else (None, None)),
-        *(visit.outcome, in_window, visit.scorable, source),
+        *(visit.outcome, in_window, visit.scorable),
+        *(attempt.origin if attempt else (None, None)),
     )
 
 

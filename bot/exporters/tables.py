@@ -68,7 +68,7 @@ def _waves(data: ParticipantData) -> Iterator[Row]:
 
 
 def _answer(answer: AnswerRow, value: Value | None) -> Row:
-    item, revision, _, respondent, language, sitting, energy, shown_at, answered_at, _card = answer
+    item, revision, _, respondent, language, sitting, energy, shown_at, answered_at = answer[:9]
     status = "skipped" if value is None else "answered"
     seconds = None if shown_at is None or shown_at > answered_at else (answered_at - shown_at) / 1e3
     return (
@@ -77,11 +77,16 @@ def _answer(answer: AnswerRow, value: Value | None) -> Row:
     )  # fmt: skip
 
 
+def _origin(answer: AnswerRow, visit: str | None) -> Row:
+    card, offset, source, entered_by, entered_at, reason = answer[9:]
+    return card, visit, offset, source, entered_by, moment(entered_at), reason
+
+
 def _answers(data: ParticipantData) -> Iterator[Row]:
     for attempt in data.attempts:
         key, values = keys.of_attempt(data, attempt), attempt.values
         for item, answer in attempt.answers.items():
-            yield (*key, *_answer(answer, values[item]), answer.card, attempt.row.visit)
+            yield (*key, *_answer(answer, values[item]), *_origin(answer, attempt.row.visit))
 
 
 def _history(data: ParticipantData) -> Iterator[Row]:
@@ -91,7 +96,7 @@ def _history(data: ParticipantData) -> Iterator[Row]:
             current = attempt.answers.get(answer.item) is answer
             abandoned = answer.item in attempt.abandoned
             given = _answer(answer, decoded(answer.value))
-            yield (*key, *given, int(current), int(abandoned), answer.card, attempt.row.visit)
+            yield (*key, *given, int(current), int(abandoned), *_origin(answer, attempt.row.visit))
 
 
 def _scores(data: ParticipantData) -> Iterator[Row]:
@@ -156,6 +161,17 @@ _CARD = Column(
     "Layout of the card that the answer was given on",
     {"full": "Stem, question, then the key", "compact": "Key, then question; stem once a sitting"},
 )
+_ORIGIN = (
+    _CARD,
+    keys.VISIT,
+    Column("utc_offset", "integer", "Minutes that the participant's clock was ahead of UTC"),
+    Column(
+        "source", "text", "How it came in", {**keys.SOURCES, "correction": "Corrected by staff"}
+    ),
+    Column("entered_by", "text", "Member of staff who entered it"),
+    Column("entered_at", "time", "Time that they entered it"),
+    Column("reason", "text", "Their reason"),
+)
 _ANSWER = (
     *keys.OF_ATTEMPT,
     Column("item", "text", "Item id"),
@@ -216,7 +232,7 @@ WAVES = Table(
 )
 ANSWERS = Table(
     "answers",
-    (*_ANSWER, Column("revisions", "integer", "Corrections; 0 if none"), _CARD, keys.VISIT),
+    (*_ANSWER, Column("revisions", "integer", "Corrections; 0 if none"), *_ORIGIN),
     _answers,
 )
 HISTORY = Table(
@@ -226,8 +242,7 @@ HISTORY = Table(
         Column("revision", "integer", "0 for the first answer, 1 for its correction, and so on"),
         Column("current", "integer", "This is the answer that counts", NO_YES),
         Column("abandoned", "integer", "A later correction hid this item", NO_YES),
-        _CARD,
-        keys.VISIT,
+        *_ORIGIN,
     ),
     _history,
 )

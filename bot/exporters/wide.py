@@ -86,8 +86,12 @@ class Wide:
         for variable, source in sorted(newest_first, key=lambda pair: isinstance(pair[1], Score)):
             self.sources.setdefault(variable, source)
         self.columns = {each: self._column(each, source) for each, source in self.sources.items()}
-        self.visit = replace(keys.VISIT, name=Names(self.names.values()).take("visit", "planned"))
-        columns = (*ABOUT_ATTEMPT, *self.columns.values(), self.visit)
+        free = Names(self.names.values())
+        self.last_columns = [
+            replace(keys.VISIT, name=free.take("visit", "planned")),
+            *(replace(each, name=free.take(each.name, "form")) for each in keys.ORIGIN),
+        ]
+        columns = (*ABOUT_ATTEMPT, *self.columns.values(), *self.last_columns)
         self.table = Table(f"wide_{self.newest.id}", columns, self._rows)
 
     def options(self, item: Item) -> list[Option]:
@@ -149,7 +153,7 @@ class Wide:
     def _rows(self, data: ParticipantData) -> Iterator[Row]:
         for attempt in self.attempts(data):
             values = [self.value(attempt, variable) for variable in self.columns]
-            yield (*about_attempt(data, attempt), *values, attempt.row.visit)
+            yield (*about_attempt(data, attempt), *values, attempt.row.visit, *attempt.origin)
 
 
 def wide_layouts(versions: Versions, language: str) -> list[Wide]:

@@ -51,6 +51,6 @@ class QuickTaps:
         with transaction(self._db):
             self._stored.save()
             for facts, at in self._answers:
-                write_facts(self._db, facts, at)
+                write_facts(self._db, self._stored.state, facts, at)
             store_effects(self._db, self._stored, last, as_stored(now), dispatch)
         return dispatch.parcels

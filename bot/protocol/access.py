@@ -43,6 +43,7 @@ def had_a_part_in(seat: Seat, instrument: Instrument, attempt: Attempt) -> bool:
 def may_change(turn: Turn, seat: Seat, attempt: Attempt) -> bool:
     return (
         attempt.closed_at is not None
+        and "chat" in attempt.sources
         and abs(turn.now - attempt.closed_at) < CHANGES_ALLOWED_FOR
         and had_a_part_in(seat, pinned(turn, attempt), attempt)
         and has_consented(turn, seat)

@@ -7,9 +7,12 @@ from bot.protocol.turn import Turn
 
 
 def judge_answers(turn: Turn) -> None:
-    given = [each for each in turn.facts if isinstance(each, AnswerGiven)]
-    for who, number in dict.fromkeys((each.participant_id, each.attempt) for each in given):
+    given = (each for each in turn.facts if isinstance(each, AnswerGiven))
+    entries = {(each.participant_id, each.attempt): each.entry for each in given}
+    for (who, number), entry in entries.items():
         participant = turn.state.participants[who]
         (attempt,) = participant.attempts_among([number])
-        note_late_answer(participant, attempt)
+        attempt.note_source(entry.source if entry else "chat")
+        if entry is None:
+            note_late_answer(participant, attempt)
         judge_alerts(turn, participant, attempt)

@@ -51,7 +51,9 @@ def score_attempt(turn: Turn, participant: Participant, attempt: Attempt) -> Non
             missing = {name for name, each in scores.items() if each.value is None}
             wave.scorable = is_scorable(instrument, attempt.status, missing)
     track = participant.track(attempt.instrument)
-    if has_summary(instrument, attempt) and attempt.number >= (track.result_attempt or 0):
+    began, latest = attempt.started_at, track.result_started_at
+    is_older = began and latest and began < latest and attempt.number != track.result_attempt
+    if has_summary(instrument, attempt) and not is_older:
         track.result_attempt, track.result_version = attempt.number, attempt.version
         track.result_started_at = attempt.started_at
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from heapq import merge
+from operator import attrgetter
 
 from bot.instruments.expressions.evaluation import Values
 from bot.instruments.expressions.values import Result
@@ -28,14 +29,17 @@ def holds(
 def attempts_at(turn: Turn, participant: Participant, instrument: str) -> Iterator[PastAttempt]:
     """Go through a participant's attempts as they stand now, newest first."""
     loaded = {
-        each.number: PastAttempt(each.number, each.version, each.status, each.answers)
+        each.number: PastAttempt(
+            each.started_at, each.number, each.version, each.status, each.answers
+        )
         for each in participant.attempts
         if each.instrument == instrument and each.started_at
     }
     stored = turn.state.history.attempts(participant.id, instrument)
     others = (each for each in stored if each.number not in loaded)
-    newest_first = [loaded[number] for number in sorted(loaded, reverse=True)]
-    return merge(newest_first, others, key=lambda each: -each.number)
+    by_age = attrgetter("started_at", "number")
+    newest_first = sorted(loaded.values(), key=by_age, reverse=True)
+    return merge(newest_first, others, key=by_age, reverse=True)
 
 
 def _latest(turn: Turn, participant: Participant, instrument_id: str, name: str) -> Result:

@@ -7,8 +7,16 @@ from typing import Literal
 from bot.instruments.model import Value
 from bot.instruments.results import ScoreValue
 from bot.protocol.history import TeamMessage
-from bot.protocol.records import Respondent, RoleKind
+from bot.protocol.records import Respondent, RoleKind, Source
 from bot.study.fields import FieldValue
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class StaffEntry:
+    source: Source
+    actor: str
+    reason: str
+    answered_at: datetime
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -23,6 +31,7 @@ class AnswerGiven:
     energy: str | None
     shown_at: datetime | None
     card: str | None
+    entry: StaffEntry | None = None
 
 
 @dataclass(frozen=True, slots=True, repr=False)

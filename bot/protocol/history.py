@@ -19,6 +19,7 @@ class Settled(NamedTuple):
 
 
 class PastAttempt(NamedTuple):
+    started_at: datetime  # A form that staff enter can be older than its number says.
     number: int
     version: str
     status: str

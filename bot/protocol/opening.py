@@ -92,6 +92,13 @@ def _pass_over(turn: Turn, participant: Participant, window: Window, reason: Rea
 
 
 def _open(turn: Turn, participant: Participant, window: Window) -> None:
+    wave = new_wave(turn, participant, window)
+    _end_untouched_waves(participant, wave)
+    adopt_extra_attempt(participant, wave)
+    announce_wave(turn, participant, turn.study.instruments[wave.instrument], wave.opened_at)
+
+
+def new_wave(turn: Turn, participant: Participant, window: Window) -> Wave:
     series, zone = window.visit.series, participant.timezone
     instrument, track = (
         turn.study.instruments[series.instrument],
@@ -114,10 +121,8 @@ def _open(turn: Turn, participant: Participant, window: Window) -> None:
         in_window=not is_never_too_late(series)
         or local(window.opens_at, zone).date() <= window.planned_on,
     )
-    _end_untouched_waves(participant, wave)
     participant.waves.append(wave)
-    adopt_extra_attempt(participant, wave)
-    announce_wave(turn, participant, instrument, wave.opened_at)
+    return wave
 
 
 def announce_wave(

@@ -17,6 +17,8 @@ RELATED = {"related": True}  # Marks a field that holds other records, and so is
 COLUMN = "column"  # Names a field's column, where the two differ.
 
 RoleKind = Literal["self", "carer"]
+FormSource = Literal["paper", "phone"]
+Source = Literal["chat", FormSource, "correction"]
 Respondent = Literal["self", "assisted", "proxy"]
 WaveOutcome = Literal[
     "open", "complete", "partial", "missed", "resting", "unreachable", "no_carer", "withdrawn"
@@ -178,6 +180,7 @@ class Attempt:
     was_changed: bool = False  # Since it closed.
     follow_ups: list[str] = field(default_factory=list)  # Brought out by a change after closing.
     visit: str | None = None  # Its wave's.
+    sources: list[Source] = field(default_factory=lambda: ["chat"])  # The latest last.
     # Current values. None means skipped.
     answers: dict[str, Value | None] = field(default_factory=dict, metadata=RELATED)
 
@@ -187,6 +190,9 @@ class Attempt:
 
     def join_wave(self, wave: Wave) -> None:
         self.wave, self.visit, wave.attempt = wave.number, wave.visit, self.number
+
+    def note_source(self, source: Source) -> None:
+        self.sources = [*(each for each in self.sources if each != source), source]
 
     def move_to(self, item: str | None) -> None:
         """Go to an item out of turn, or with None to the next. Buttons on screen become stale."""
@@ -217,6 +223,7 @@ class Participant:
     started_on: date | None = None
     end_reason: EndReason | None = None
     fields: dict[str, FieldValue] = field(default_factory=dict)
+    invited_at: datetime | None = None  # If they came by a link.
     paused_until: datetime | None = None  # By staff. Stays set afterwards, as a rest does.
     is_final: bool = False  # They have left, and cannot come back.
     message_at: datetime | None = None  # When to send what the team has written.

@@ -5,7 +5,6 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from bot.errors import UserError, suggest
 from bot.instruments.model import pick
 from bot.protocol.planned import SETTLED_OUTCOMES
 from bot.storage.database.connection import Connection, snapshot
@@ -14,6 +13,7 @@ from bot.storage.database.times import iso
 from bot.storage.research import adherence
 from bot.storage.research.adherence import Enrolment, Health, WaveCounts
 from bot.storage.research.visits import VisitCounts, Visits
+from bot.storage.research.worklist import waiting_for_a_date
 from bot.storage.turns import alerts
 from bot.storage.turns.alerts import Raised
 from bot.study.calendar import local
@@ -32,6 +32,7 @@ class Status:
     visits: list[VisitCounts]
     by: str | None  # The field that the visits are split by.
     health: Health
+    waiting_for_a_date: list[str]
     alerts: list[Raised]  # Those that wait.
     names: dict[str, str]  # Of instruments, by id.
 
@@ -47,6 +48,7 @@ class Status:
                 "erased": enrolment.erased,
                 "unused_invitations": enrolment.unused_invitations,
                 "waiting_for_staff": enrolment.waiting_for_staff,
+                "waiting_for_a_date": self.waiting_for_a_date,
             },
             "waves": [
                 {"instrument": each.instrument, "wave": each.wave, "opened": each.opened}
@@ -83,8 +85,7 @@ def read_status(
     with snapshot(db):
         visits = Visits(db, file, now)
         versions = visits.study.versions.values()
-        if by and by not in visits.fields():
-            raise UserError(f"--by: {_why_no_split(visits, by)}")
+        visits.check_split(by)
         return Status(
             title=title_of(file),
             is_invented=is_invented(db),
@@ -93,16 +94,10 @@ def read_status(
             visits=visits.counts(by=by),
             by=by,
             health=adherence.health(db, folder, now),
+            waiting_for_a_date=list(waiting_for_a_date(db, visits)),
             alerts=alerts.waiting(db),
             names={each.id: pick(each.name, "en") for each in versions},
         )
-
-
-def _why_no_split(visits: Visits, name: str) -> str:
-    if name in visits.fields(unblind=True):
-        return f'"{name}" is blinded. Only `pacebot export --unblind` shows it.'
-    mend = suggest(name, visits.fields()) or " Name one that is declared under [fields]."
-    return f'there is no field "{name}".{mend}'
 
 
 def title_of(file: StudyFile) -> str:

@@ -229,7 +229,7 @@ def store_effects(
     db: Connection, stored: StoredState, effects: Effects, now: datetime, dispatch: Dispatch
 ) -> None:
     """Write what a turn caused, once its state is saved."""
-    recalled = write_facts(db, effects.facts, now)
+    recalled = write_facts(db, stored.state, effects.facts, now)
     parcels = [
         outbox.add(db, envelope, now)
         for envelope in effects.envelopes

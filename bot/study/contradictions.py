@@ -14,8 +14,8 @@ Problem = tuple[str, str]  # The key, and what to mend.
 TAKEN_NAMES = frozenset(
     """participant status joined_at ended_at language timezone consent_version consented_at
     consent_given_by resting reachable has_carer end_reason screening instrument visit wave attempt
-    planned_on planned_day answered_on study_day outcome in_window scorable source score value
-    baseline change instrument_version joining true false and or not""".split()  # noqa: SIM905
+    planned_on planned_day answered_on study_day outcome in_window scorable source corrected
+    score value baseline change instrument_version joining true false and or not""".split()  # noqa: SIM905
 )
 
 

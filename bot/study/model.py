@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from bot.errors import suggest
+from bot.errors import UserError, suggest
 from bot.instruments.model import Frozen, Instrument
 from bot.language_tags import base_language
 from bot.study.calendar import local
@@ -169,6 +169,13 @@ class Study:
     # From the database, once the bot runs: each version ever used, and when each plan began.
     versions: dict[tuple[str, str], Instrument] = field(default_factory=dict)
     planned_since: dict[tuple[str, str], datetime] = field(default_factory=dict)
+
+    def asked(self, name: str) -> Instrument:
+        """Find an instrument that staff named."""
+        if (found := self.instruments.get(name.strip().lower())) is None:
+            mend = suggest(name, self.instruments) or f" It asks {', '.join(self.instruments)}."
+            raise UserError(f'The study does not ask "{name}".{mend}')
+        return found
 
     def plan(self, instrument: str) -> Plan | None:
         """Find the entry whose windows hold for an attempt outside a wave."""

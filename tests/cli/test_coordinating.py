@@ -76,3 +76,28 @@ def test_a_message_to_many_is_previewed_and_counted(world, study, pacebot):
         pacebot("message", "--all", "--text", "Hello", "--now")
     world.wait(minutes=1)
     assert world.phone().last.text.count("Hello") == 1
+
+
+def test_a_file_of_forms_is_entered_whole_or_not_at_all(world, study, pacebot, tmp_path):
+    world.phone(2).join(link=world.invite("P2"))
+    file, day = tmp_path / "forms.csv", f"{world.now:%d.%m.%Y}"
+    words = ("enter", "short", file, "--source", "paper", "--reason", "Posted", "--dates", "dmy")
+    good = f"Participant;Visit;Date;Q1;Q2\np1;Baseline;{day};Often;0\n"
+    for row, message in [
+        (f"P2;baseline;{day};7;0", "row 3, column Q1"),
+        (f"P3;baseline;{day};1;0", 'row 3: There is no participant "P3"'),
+        ("P2;baseline;;1;0", "row 3: Fill in"),
+        (f"P1;baseline;{day};1;0", "row 3: An earlier row"),
+    ]:
+        file.write_text(good + row)
+        assert message in pacebot(*words, fails=True).stderr
+        assert world.answers() == {}
+    file.write_text(good)
+    assert "P1: complete" in pacebot(*words).stderr
+    assert "already has answers" in pacebot(*words, fails=True).stderr
+
+    correct = ("correct", "P1", "short", "baseline", "--reason", "Misread")
+    for word, message in [("q1=7", "not a possible"), ("q3=1", "no item"), ("q1", "ITEM=VALUE")]:
+        assert message in pacebot(*correct, word, fails=True).stderr
+    pacebot(*correct, "q1=never", "Q2=")
+    assert world.answers() == {"q1": 0, "q2": None}

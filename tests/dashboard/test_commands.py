@@ -27,7 +27,7 @@ def test_status_counts_people_and_outcomes(make_world, pacebot, monkeypatch):
 
     assert status["enrolment"] == {
         "enrolled": 6, "active": 3, "resting": 1, "unreachable": 1,
-        "paused": 0, "finished": 0, "withdrawn": 1,
+        "paused": 0, "waiting_for_a_date": [], "finished": 0, "withdrawn": 1,
         "erased": 1, "unused_invitations": 1, "waiting_for_staff": [],
     }  # fmt: skip
     each = dict.fromkeys(

@@ -183,6 +183,6 @@ def test_the_command_prints_the_files_and_is_audited(garden, tmp_path):
     assert result.stdout.splitlines() == [str(out / name) for name in names]
     assert ("007", "0") in rows(out / "history.csv", "participant", "revision")
     *_, last = audit.entries(garden.db)
-    assert last[1:] == ("command line", "export", None, "redcap, with history")
+    assert last[1:5] == ("command line", "export", None, "redcap, with history")
     refused = run(out / "history.csv")
     assert (refused.exit_code, "this is a file" in refused.stderr) == (1, True)

@@ -28,6 +28,7 @@ def test_a_row_of_visits(world):
         "participant": "P1", "instrument": "short", "visit": "month_1", "wave": 2, "attempt": 1,
         "planned_on": "2027-02-28", "planned_day": 28, "answered_on": "2027-03-03", "study_day": 31,
         "outcome": "complete", "in_window": 1, "scorable": 1, "source": "chat",
+        "corrected": 0,
         "site": "north", "dosed": None,
     }  # fmt: skip
     assert scores(world)["month_1"] == (1, None, None)  # A later visit never stands in.
@@ -73,8 +74,8 @@ def test_an_item_named_visit_keeps_its_column(make_world, tmp_path):
     answer(world.phone().join(energy=None), "Often")
     export(world.db, world.folder, tmp_path / "out", "csv", actor="a", now=world.now)
     header, row = (tmp_path / "out" / "wide_short.csv").read_text().splitlines()
-    assert header.endswith(",visit,total,visit_planned")
-    assert row.endswith(",1,1.0,baseline")
+    assert header.endswith(",visit,total,visit_planned,source,corrected")
+    assert row.endswith(",1,1.0,baseline,chat,0")
 
 
 @pytest.mark.parametrize("file_format", ["csv", "xlsx", "spss", "stata"])

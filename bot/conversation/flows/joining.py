@@ -185,6 +185,7 @@ def _new_participant(chat: Chat, account: Account, invitation: Invitation) -> Pa
         timezone=account.timezone,
         reminder_minute=account.reminder_minute,
         fields=dict(invitation.fields),
+        invited_at=invitation.made_at,
     )
     turn.state.participants[participant.id] = participant
     return participant

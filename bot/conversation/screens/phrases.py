@@ -58,6 +58,10 @@ def unread_notice(_: Translator) -> str:
 def closing_news(turn: ChatTurn, _: Translator, attempt: Attempt) -> str:
     instrument = pinned(turn, attempt)
     name, progress = names(_, [instrument]), progress_of(instrument, attempt)
+    if attempt.sources[-1] == "correction":
+        return _("The study team has corrected an answer in {name}. /mydata shows it.", name=name)
+    if attempt.sources[-1] != "chat":
+        return _("The study team has entered the answers to {name}.", name=name)
     if attempt.was_changed:
         return _("An answer in {name} has been changed.", name=name)
     if attempt.status == "complete":

@@ -48,6 +48,7 @@ def entries(db: Connection, participant_id: int | None = None) -> Iterator[Entry
         yield Entry(from_ms(at), *rest)
 
 
-def erased_count(db: Connection) -> int:
-    query = "SELECT count(*) FROM audit WHERE action = 'erasure' AND detail = 'participant'"
-    return int(db.execute(query).fetchone()[0])
+def erased_count(db: Connection, before: datetime | None = None) -> int:
+    query = """SELECT count(*) FROM audit
+        WHERE action = 'erasure' AND detail = 'participant' AND (?1 IS NULL OR at < ?1)"""
+    return int(db.execute(query, (before and to_ms(before),)).fetchone()[0])

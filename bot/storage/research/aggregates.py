@@ -13,7 +13,7 @@ Tallies = dict[str, dict[str, Tally]]  # By score, and then by visit.
 
 @dataclass(frozen=True)
 class Effort:
-    """Of complete attempts."""
+    """Of attempts that were completed in the chat."""
 
     people: int
     seconds: Tally
@@ -61,7 +61,8 @@ def effort(db: Connection, instrument: str, version: str) -> Effort:
     people, *columns = db.execute(
         """SELECT count(DISTINCT participant_id), json_group_array((active_ms + 500) / 1000),
             json_group_array(sittings), json_group_array(days_spanned)
-        FROM attempts WHERE instrument = ? AND version = ? AND status = 'complete'""",
+        FROM attempts WHERE instrument = ? AND version = ? AND status = 'complete'
+            AND NOT (instr(sources, 'paper') OR instr(sources, 'phone'))""",
         (instrument, version),
     ).fetchone()
     return Effort(people, *(Counter(json.loads(column)) for column in columns))

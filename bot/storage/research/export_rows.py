@@ -76,6 +76,7 @@ class AttemptRow(NamedTuple):
     stopped_at: str | None
     abandoned: str  # A JSON list.
     visit: str | None
+    sources: str  # A JSON list.
 
 
 class AnswerRow(NamedTuple):
@@ -89,6 +90,11 @@ class AnswerRow(NamedTuple):
     shown_at: int | None
     answered_at: int
     card: str | None
+    utc_offset: int | None
+    source: str
+    entered_by: str | None
+    entered_at: int | None
+    reason: str | None
 
 
 class ScoreRow(NamedTuple):
@@ -158,7 +164,7 @@ def waves(db: Connection, participant_id: int) -> list[WaveRow]:
 def started_attempts(db: Connection, participant_id: int) -> list[AttemptRow]:
     rows = db.execute(
         """SELECT number, instrument, version, wave, status, started_at, last_answer_at,
-            finished_at, sittings, days_spanned, active_ms, stopped_at, abandoned, visit
+            finished_at, sittings, days_spanned, active_ms, stopped_at, abandoned, visit, sources
         FROM attempts WHERE participant_id = ? AND started_at NOT NULL ORDER BY number""",
         (participant_id,),
     )
@@ -169,7 +175,7 @@ def revisions(db: Connection, participant_id: int, attempt: int) -> list[AnswerR
     """List every answer ever given in an attempt. Of one item's, the current one is last."""
     rows = db.execute(
         """SELECT item, revision, value, respondent, language, sitting, energy,
-            shown_at, answered_at, card
+            shown_at, answered_at, card, utc_offset, source, entered_by, entered_at, reason
         FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY item, revision""",
         (participant_id, attempt),
     )

@@ -5,6 +5,7 @@ from collections import defaultdict
 from datetime import datetime
 from typing import NamedTuple
 
+from bot.errors import UserError, suggest
 from bot.instruments.model import Value
 from bot.protocol.records import Attempt, Wave
 from bot.storage.database.connection import Connection
@@ -19,6 +20,9 @@ class Revision(NamedTuple):
     sitting: int
     energy: str | None
     answered_at: datetime
+    source: str
+    entered_by: str | None
+    reason: str | None
 
 
 class Consent(NamedTuple):
@@ -31,6 +35,19 @@ def attempts(db: Connection, participant_id: int) -> list[Attempt]:
     """List those that hold an answer, oldest first."""
     where = "participant_id = ? AND started_at NOT NULL ORDER BY started_at, number"
     return [ATTEMPTS.decode(row) for row in ATTEMPTS.rows(db, where, participant_id)]
+
+
+def attempt_at(db: Connection, participant_id: int, instrument: str, visit: str) -> Attempt:
+    """Find what staff name by its visit, or outside a visit as "attempt:NUMBER"."""
+    theirs = [each for each in attempts(db, participant_id) if each.instrument == instrument]
+    named = {each.visit or f"attempt:{each.number}": each for each in theirs}
+    if visit not in named:
+        mend = suggest(visit, named) or f" They have answered {', '.join(named) or 'none'}."
+        raise UserError(
+            f'They have no answers to {instrument} at "{visit}".{mend} '
+            "`pacebot enter` takes a whole form."
+        )
+    return named[visit]
 
 
 def waves(db: Connection, participant_id: int) -> list[Wave]:
@@ -49,13 +66,16 @@ def scores(db: Connection, participant_id: int) -> dict[int, dict[str, float | N
 def revisions(db: Connection, participant_id: int, attempt: int) -> dict[str, list[Revision]]:
     """Give all that was stored for each item, oldest first."""
     found = defaultdict(list)
-    for item, stored, respondent, language, sitting, energy, at in db.execute(
-        """SELECT item, value, respondent, language, sitting, energy, answered_at FROM answers
-        WHERE participant_id = ? AND attempt = ? ORDER BY item, revision""",
+    for item, stored, respondent, language, sitting, energy, at, *entry in db.execute(
+        """SELECT item, value, respondent, language, sitting, energy, answered_at,
+            source, entered_by, reason
+        FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY item, revision""",
         (participant_id, attempt),
     ):
         value = None if stored is None else json.loads(stored)
-        found[item].append(Revision(value, respondent, language, sitting, energy, from_ms(at)))
+        found[item].append(
+            Revision(value, respondent, language, sitting, energy, from_ms(at), *entry)
+        )
     return dict(found)
 
 

@@ -3,20 +3,25 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
+from bot.errors import UserError, suggest
 from bot.protocol.planned import NOT_DUE
 from bot.protocol.records import Participant
 from bot.protocol.schedule import Visit
 from bot.storage.database.connection import Connection
+from bot.storage.database.times import to_ms
 from bot.storage.turns.definitions import adopted_study
 from bot.storage.turns.planned import lost_to_withdrawal, people, still_planned
+from bot.study.calendar import local
 from bot.study.fields import FieldKind, FieldValue
 from bot.study.model import StudyFile
 from bot.study.series import visit_order
+
+_TICK = timedelta(milliseconds=1)
 
 
 class VisitRow(NamedTuple):
@@ -62,11 +67,20 @@ class Visits:
         rows = [*settled_of(self._db, participant_id), *self._unsettled(person)]
         return sorted(rows, key=lambda row: self.order(row.instrument, row.visit))
 
-    def counts(self, instrument: str | None = None, by: str | None = None) -> list[VisitCounts]:
-        """Count the visits that anyone has been due for."""
+    def check_split(self, name: str | None) -> None:
+        if name in self.fields(unblind=True).keys() - self.fields().keys():
+            raise UserError(f'--by: "{name}" is blinded. Only `pacebot export --unblind` shows it.')
+        if name and name not in self.fields():
+            mend = suggest(name, self.fields()) or " Name one that is declared under [fields]."
+            raise UserError(f'--by: there is no field "{name}".{mend}')
+
+    def counts(
+        self, instrument: str | None = None, by: str | None = None, before: datetime | None = None
+    ) -> list[VisitCounts]:
+        """Count the visits that anyone has been due for, now or as they stood earlier."""
         found: dict[tuple[str, str | None], dict[FieldValue | None, VisitCounts]]
         found = defaultdict(dict)
-        for name, visit, group, outcome, count, scorable in self._tallied(instrument, by):
+        for name, visit, group, outcome, count, scorable in self._tallied(instrument, by, before):
             counts = found[name, visit].setdefault(group, VisitCounts(name, visit, group))
             counts.outcomes[outcome] += count
             counts.scorable += scorable
@@ -86,18 +100,27 @@ class Visits:
         return lost_to_withdrawal(self._db, self.study, self._now)
 
     def _tallied(
-        self, instrument: str | None, by: str | None
+        self, instrument: str | None, by: str | None, before: datetime | None
     ) -> Iterator[tuple[str, str | None, FieldValue | None, str, int, int]]:
         group = "(SELECT fields ->> :by FROM participants WHERE id = participant_id)"
+        last_day = before and str(local(before - _TICK, self.study.file.timezone).date())
         yield from self._db.execute(
-            f"""SELECT instrument, visit, {group if by else "NULL"}, outcome,
-                count(*), sum(scorable)
-            FROM settled_visits WHERE :instrument IS NULL OR instrument = :instrument
+            f"""SELECT instrument, visit, {group if by else "NULL"},
+                iif(closed_at >= :before, 'open', outcome),
+                count(*), sum(iif(closed_at >= :before, 0, scorable))
+            FROM settled_visits WHERE (:instrument IS NULL OR instrument = :instrument)
+                AND (:before IS NULL OR coalesce(opened_at < :before, planned_on <= :last_day))
             GROUP BY 1, 2, 3, 4""",  # noqa: S608
-            {"instrument": instrument, "by": by},
+            {
+                "instrument": instrument,
+                "by": by,
+                "before": before and to_ms(before),
+                "last_day": last_day,
+            },
         ).fetchall()
         for person, visit in self.lost_to_withdrawal():
-            if instrument in (None, visit.series.instrument):
+            is_in_time = not last_day or str(visit.day) <= last_day
+            if is_in_time and instrument in (None, visit.series.instrument):
                 yield *visit.key, person.fields.get(by or ""), "after_withdrawal", 1, 0
 
     def _unsettled(self, person: Participant) -> list[VisitRow]:

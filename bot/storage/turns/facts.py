@@ -1,7 +1,7 @@
 """Writing down what a turn established."""
 
 import json
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import assert_never
 
 from bot.protocol.facts import (
@@ -19,19 +19,23 @@ from bot.protocol.facts import (
     VisitPassedOver,
     VisitReconsidered,
 )
+from bot.protocol.records import State
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
 from bot.storage.turns import alerts, invitations, outbox, team_messages
+from bot.study.calendar import local
+
+_FROM_THE_CHAT = ("chat", None, None, None)
 
 
-def write_facts(db: Connection, facts: list[Fact], now: datetime) -> list[int]:  # noqa: C901
+def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) -> list[int]:  # noqa: C901
     """Store facts in order, and return the ids of the outbox rows that they took back."""
     recalled = []
     for fact in facts:
         match fact:
             case AnswerGiven():
-                _write_answer(db, fact, now)
+                _write_answer(db, fact, now, state.participants[fact.participant_id].timezone)
             case MessagesRecalled():
                 recalled += outbox.recall(db, fact)
             case AttemptScored():
@@ -64,15 +68,18 @@ def write_facts(db: Connection, facts: list[Fact], now: datetime) -> list[int]: 
     return recalled
 
 
-def _write_answer(db: Connection, answer: AnswerGiven, now: datetime) -> None:
+def _write_answer(db: Connection, answer: AnswerGiven, now: datetime, zone: str) -> None:
+    entry = answer.entry
+    at = entry.answered_at if entry else now
     db.execute(
         """INSERT INTO answers (
             participant_id, attempt, item, revision,
-            value, respondent, language, sitting, energy, shown_at, answered_at, card
+            value, respondent, language, sitting, energy, shown_at, answered_at, card,
+            utc_offset, source, entered_by, entered_at, reason
         ) VALUES (
             ?1, ?2, ?3,
             (SELECT count(*) FROM answers WHERE participant_id = ?1 AND attempt = ?2 AND item = ?3),
-            ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11
+            ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16
         )""",
         (
             answer.participant_id,
@@ -84,8 +91,10 @@ def _write_answer(db: Connection, answer: AnswerGiven, now: datetime) -> None:
             answer.sitting,
             answer.energy,
             to_ms(answer.shown_at) if answer.shown_at else None,
-            to_ms(now),
+            to_ms(at),
             answer.card,
+            (local(at, zone).utcoffset() or timedelta()) // timedelta(minutes=1),
+            *((entry.source, entry.actor, to_ms(now), entry.reason) if entry else _FROM_THE_CHAT),
         ),
     )
 

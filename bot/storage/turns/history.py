@@ -29,13 +29,13 @@ class StoredHistory(History):
         return self._settled[participant_id]
 
     def attempts(self, participant_id: int, instrument: str) -> Iterator[PastAttempt]:
-        for number, version, status in self._db.execute(
-            """SELECT number, version, status FROM attempts WHERE participant_id = ?
-                AND instrument = ? AND started_at NOT NULL ORDER BY number DESC""",
+        for started_at, number, version, status in self._db.execute(
+            """SELECT started_at, number, version, status FROM attempts WHERE participant_id = ?
+                AND instrument = ? AND started_at NOT NULL ORDER BY 1 DESC, 2 DESC""",
             (participant_id, instrument),
         ).fetchall():
             answers = current_answers(self._db, participant_id, number)
-            yield PastAttempt(number, version, status, answers)
+            yield PastAttempt(from_ms(started_at), number, version, status, answers)
 
     def has_logged(
         self, participant_id: int, action: str, detail: str, reason: str, since: datetime

@@ -11,7 +11,7 @@ from bot.protocol.records import RoleKind
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.digests import digest_of
-from bot.storage.database.times import to_ms
+from bot.storage.database.times import from_ms, to_ms
 from bot.storage.turns.states import enrolled_id, participant_id_of
 from bot.study.fields import Changes, FieldValue, changed
 
@@ -36,11 +36,11 @@ def link(bot_username: str, secret: str) -> str:
 
 def find(db: Connection, secret: str, now: datetime) -> Invitation | None:
     row = db.execute(
-        """SELECT kind, code, participant_id, fields FROM invitations
+        """SELECT kind, code, participant_id, fields, created_at FROM invitations
         WHERE digest = ? AND (expires_at IS NULL OR expires_at > ?)""",
         (digest_of(secret), to_ms(now)),
     ).fetchone()
-    return Invitation(row[0], row[1], row[2], json.loads(row[3])) if row else None
+    return Invitation(row[0], row[1], row[2], json.loads(row[3]), from_ms(row[4])) if row else None
 
 
 def invite_new(

@@ -16,7 +16,7 @@ _INTERNAL = {"id", "participant_id", "account_id", "text_id", "focus", "buttons"
 _MOMENTS = ("_at", "_by", "_until", "_to", "since")
 _JSON = {
     "value", "told", "answer_seconds", "unreported", "respondents", "abandoned", "reviewed",
-    "draft", "follow_ups", "summaries",
+    "draft", "follow_ups", "summaries", "sources",
 }  # fmt: skip
 _ANSWERS = "SELECT * FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY answered_at"
 
