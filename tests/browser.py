@@ -5,6 +5,7 @@ import os
 import shutil
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from pathlib import Path
 
 import pytest
 from playwright.async_api import Page, async_playwright
@@ -14,6 +15,7 @@ PHONE = {"width": 390, "height": 844}
 SMALL_PHONE = {"width": 360, "height": 740}
 DESKTOP = {"width": 1280, "height": 860}
 _PAST_THE_SLIP_GUARD = 0.8  # Seconds.
+_AXE = Path(__file__).parent / "peers/node_modules/axe-core/axe.min.js"
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 _LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"
 
@@ -58,3 +60,16 @@ async def tap_in_the_demo(page: Page, label: str) -> None:
     await button.wait_for()
     await asyncio.sleep(_PAST_THE_SLIP_GUARD)
     await button.click()
+
+
+async def serious_violations(page: Page) -> list[str]:
+    """Ask axe-core about the page as it stands."""
+    if not _AXE.exists():
+        pytest.skip("No axe-core. Run `npm install --no-package-lock --prefix tests/peers`.")
+    await page.evaluate(_AXE.read_text(encoding="utf-8"))
+    found = await page.evaluate("axe.run({resultTypes: ['violations']}).then(r => r.violations)")
+    return [
+        f"{each['id']}: {each['nodes'][0]['html']}"
+        for each in found
+        if each["impact"] in ("serious", "critical")
+    ]

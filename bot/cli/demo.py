@@ -46,7 +46,7 @@ from bot.study.preview import preview_of
 def command(folder: Path | None, instruments: tuple[str, ...], terminal: bool, port: int) -> None:
     """Try the real bot on a local simulator, with throwaway data and no token."""
     with tempfile.TemporaryDirectory(prefix="pacebot-demo-") as scratch:
-        study = preview_of(folder, instruments, Path(scratch))
+        study = preview_of(folder, instruments, Path(scratch), has_dashboard=not terminal)
         start_logging("warning")
         run_until_stopped(_demo(study, terminal, port))
 
@@ -107,7 +107,8 @@ async def _demo(study: Study, terminal: bool, port: int) -> None:
         )
         controls.links.append(("Dashboard", url))
         click.echo(f"Chat: {simulator.url}/")
-        await invent_cohort(served, study)
+        for chat_id in await invent_cohort(served, study):
+            simulator.let_bot_write_to(chat_id)  # Or a manager's message would find them gone.
         click.echo(f"Dashboard: {url}\nDashboard secret: {secret}")
         click.echo("The data is thrown away when you stop this with Ctrl-C.", err=True)
         await controls.bot.until_failure()

@@ -78,7 +78,9 @@ def command(
             earlier = {code: invitations.fields_of(db, code) or {} for code in fields if table}
             made = invitations.invite_new(db, [*fields], kind, audit.COMMAND_LINE, now, fields)
             for code in earlier:
-                for remark in replacements(code, earlier[code], fields[code]):
+                for remark in replacements(
+                    code, earlier[code], fields[code], load_study_file(folder).fields
+                ):
                     click.echo(remark, err=True)
             warn_of_closed_enrolment(definitions.adopted_study(db, folder).file, now)
     writer = csv.writer(sys.stdout, lineterminator="\n")

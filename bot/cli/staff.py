@@ -8,10 +8,14 @@ import click
 from bot.cli.options import study_option
 from bot.cli.output import print_csv
 from bot.clock import system_clock
+from bot.errors import UserError
 from bot.storage.database import audit
 from bot.storage.database.opening import study_database
 from bot.storage.research import staff, staff_chats
+from bot.storage.research.export_rows import field_values
 from bot.storage.research.staff import StaffRole
+from bot.study.fields import SITE, FieldValue, read_field
+from bot.study.loader import load_study_file
 
 
 @click.group("staff")
@@ -25,13 +29,18 @@ def command() -> None:
     "--role",
     type=click.Choice(get_args(StaffRole), case_sensitive=False),
     required=True,
-    help="Viewers see adherence and aggregates. Managers also see answers, export and invite.",
+    help="Viewers see adherence and aggregates. Managers also see answers, export, invite and act.",
 )
+@click.option("--site", metavar="SITE", help="They see only those whose field `site` is SITE.")
 @study_option
-def add(name: str, role: StaffRole, folder: Path) -> None:
+def add(name: str, role: StaffRole, site: str | None, folder: Path) -> None:
     """Add someone, and print their secret. It is shown only this once."""
+    limit = None if site is None else _read_site(folder, site)
     with study_database(folder) as db:
-        click.echo(staff.add(db, name, role, audit.COMMAND_LINE, system_clock()))
+        click.echo(staff.add(db, name, role, audit.COMMAND_LINE, system_clock(), limit))
+        if limit is not None and limit not in (known := field_values(db, SITE)):
+            others = f" Those in use are {', '.join(map(str, known))}." * bool(known)
+            click.echo(f'Warning: nobody at the site "{limit}" has joined yet.{others}', err=True)
     click.echo("This secret is their login. It cannot be shown again.", err=True)
 
 
@@ -41,10 +50,16 @@ def list_(folder: Path) -> None:
     """Print everyone, as CSV."""
     with study_database(folder) as db:
         rows = [
-            (member.name, member.role, *moments, int(staff_chats.is_linked(db, member)))
+            (
+                member.name,
+                member.role,
+                *moments,
+                int(staff_chats.is_linked(db, member)),
+                member.site,
+            )
             for member, *moments in staff.members(db)
         ]
-    print_csv(("name", "role", "added_at", "last_login_at", "telegram"), rows)
+    print_csv(("name", "role", "added_at", "last_login_at", "telegram", "site"), rows)
 
 
 @command.command("link")
@@ -76,3 +91,11 @@ def remove(name: str, folder: Path) -> None:
     with study_database(folder) as db:
         staff.remove(db, name, audit.COMMAND_LINE, system_clock())
     click.echo("Removed. Their access has ended.", err=True)
+
+
+def _read_site(folder: Path, text: str) -> FieldValue:
+    kinds = load_study_file(folder).fields
+    site = read_field(kinds, SITE, text)
+    if site is None or kinds[SITE].blinded:
+        raise UserError("--site: name a site, of a field `site` that is not blinded.")
+    return site

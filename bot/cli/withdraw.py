@@ -1,13 +1,12 @@
 """pacebot withdraw"""
 
 from pathlib import Path
-from typing import get_args
 
 import click
 
 from bot.cli.acting import act
 from bot.cli.options import study_option
-from bot.protocol.records import LeavingReason
+from bot.protocol.records import LEAVING_REASONS, LeavingReason
 from bot.protocol.staff_actions import Withdraw
 
 
@@ -15,7 +14,7 @@ from bot.protocol.staff_actions import Withdraw
 @click.argument("participant")
 @click.option(
     "--reason",
-    type=click.Choice(get_args(LeavingReason), case_sensitive=False),
+    type=click.Choice(LEAVING_REASONS, case_sensitive=False),
     help="Default: other. With died, nothing more is sent to anyone about them.",
 )
 @click.option(

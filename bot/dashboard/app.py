@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from typing import Literal
 
 from aiohttp import web
 from aiohttp.typedefs import Handler as PlainHandler
@@ -10,17 +11,35 @@ from yarl import URL
 from bot.dashboard import api, login
 from bot.dashboard.access import API, LOGIN, Handler, Rule, pass_gate
 from bot.dashboard.context import Context
-from bot.dashboard.pages import burden, downloads, invitations, overview, participant, participants
+from bot.dashboard.pages import (
+    actions,
+    burden,
+    downloads,
+    flow,
+    forms,
+    invitations,
+    messages,
+    overview,
+    participant,
+    participants,
+    today,
+)
 from bot.dashboard.rendering import HEADERS
 from bot.dashboard.served_study import ServedStudy
 from bot.errors import UserError
 from bot.storage.database.connection import Connection
+from bot.storage.research import sites
 
 _GRACE_SECONDS = 2
+_BOTH: tuple[Literal["GET", "POST"], ...] = ("GET", "POST")
 
 
 def _in_thread(work: Callable[[Connection, Context], web.Response]) -> Handler:
-    return lambda context: context.served.run(work, context)
+    def limited(db: Connection, context: Context) -> web.Response:
+        sites.limit_to(db, context.member.site)
+        return work(db, context)
+
+    return lambda context: context.served.run(limited, context)
 
 
 RULES = (
@@ -30,6 +49,17 @@ RULES = (
     Rule("GET", "/", "viewer", _in_thread(overview.show)),
     Rule("GET", "/participants", "viewer", _in_thread(participants.show)),
     Rule("GET", "/participants/{code}", "viewer", _in_thread(participant.show)),
+    *(
+        Rule(method, f"/participants/{{code}}/{name}", "manager", _in_thread(handler))
+        for name, handler in (actions.HANDLERS | forms.HANDLERS).items()
+        for method in _BOTH
+    ),
+    Rule("GET", "/today", "viewer", _in_thread(today.show)),
+    Rule("POST", "/alerts/acknowledge", "manager", _in_thread(today.acknowledge)),
+    Rule("POST", "/telegram/link", "manager", _in_thread(today.link_telegram)),
+    Rule("POST", "/telegram/unlink", "manager", _in_thread(today.unlink_telegram)),
+    *(Rule(method, "/messages", "manager", _in_thread(messages.write)) for method in _BOTH),
+    Rule("GET", "/flow", "viewer", _in_thread(flow.show)),
     Rule("GET", "/burden", "viewer", _in_thread(burden.show)),
     Rule("GET", "/invitations", "manager", _in_thread(invitations.show)),
     Rule("POST", "/invitations/new", "manager", _in_thread(invitations.invite)),

@@ -1,10 +1,8 @@
-"""The geometry of a small chart of one score over time. A template draws it as SVG."""
+"""The geometry of a small chart of one figure over time. A template draws it as SVG."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil, floor
-
-from bot.instruments.model import Score
 
 WIDTH, HEIGHT = 300, 168
 LEFT, RIGHT, TOP, BOTTOM = 34, 292, 10, 142
@@ -39,10 +37,10 @@ class Chart:
     y_labels: list[tuple[float, str]]
 
 
-def chart_of(score: Score, points: Sequence[Point]) -> Chart:
-    """Lay out points that are in order. The axis is the score's whole range, where it has one."""
+def chart_of(points: Sequence[Point], lowest: float | None, highest: float | None) -> Chart:
+    """Lay out points that are in order. The axis is the whole range, where there is one."""
     seen = [v for each in points for v in (each.value, each.low, each.high) if v is not None]
-    bounds = seen + [each for each in (score.minimum, score.maximum) if each is not None]
+    bounds = seen + [each for each in (lowest, highest) if each is not None]
     bottom = floor(min(bounds, default=0))
     top = max(ceil(max(bounds, default=1)), bottom + 1)
     first, last = points[0].at, points[-1].at
@@ -66,7 +64,7 @@ def chart_of(score: Score, points: Sequence[Point]) -> Chart:
     return Chart(
         runs=[run for run in runs if run],
         x_labels=_spaced([(x_of(each.at), each.label) for each in points]),
-        y_labels=[(y_of(tick), str(tick) if abs(tick) < 1e4 else f"{tick:.0g}") for tick in ticks],
+        y_labels=[(y_of(tick), str(tick) if abs(tick) < 1e5 else f"{tick:.0g}") for tick in ticks],
     )
 
 

@@ -90,6 +90,11 @@ class Context:
     def paging(self, total: int) -> Paging:
         return Paging(min(max(1, self.number("page")), Paging(1, total).last), total)
 
+    def done(self, remarks: list[str], path: str) -> web.Response:
+        """Go on to a page that says what was done, where a reload does nothing again."""
+        self.served.remarks[self.member.id] = remarks
+        return redirect(path)
+
     def render(self, template: str, status: int = 200, **values: object) -> web.Response:
         page = rendering.render(
             template,
@@ -98,6 +103,7 @@ class Context:
             is_invented=self.served.is_invented,
             member=self.known_as,
             form_token=self.form_token,
+            remarks=self.served.remarks.pop(self.known_as.id, []) if self.known_as else [],
             here=self.request.rel_url,
             **values,
         )

@@ -2,12 +2,15 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from typing import get_args
 
 from bot.clock import Clock
 from bot.dashboard.app import serving
 from bot.dashboard.served_study import ServedStudy
 from bot.invented.cohort import Recipe, fill
+from bot.invented.household import chat_id_of
 from bot.protocol.example import first_year
+from bot.protocol.records import RoleKind
 from bot.simulator import loopback
 from bot.storage.database import audit
 from bot.storage.database.key import Key
@@ -33,8 +36,8 @@ async def demo_dashboard(
         yield served, url, secret
 
 
-async def invent_cohort(served: ServedStudy, study: Study) -> None:
-    """Add people who stand still, so that a jump in the chat has only its own person to move."""
+async def invent_cohort(served: ServedStudy, study: Study) -> list[int]:
+    """Add people, and list their chats. They stand still, so a jump has only one person to move."""
     now, months = served.clock(), _MONTHS
     while months > 1 and _answers_each(study, months) * _FEWEST_PEOPLE > _MOST_ANSWERS:
         months -= 1
@@ -42,6 +45,9 @@ async def invent_cohort(served: ServedStudy, study: Study) -> None:
     span = months * 30 * DAY
     recipe = Recipe(min(people, _MOST_PEOPLE), now - span, now, joins_within=span * 0.6)
     await served.run(fill, study, recipe, frozen=True)
+    return [
+        chat_id_of(index, kind) for index in range(recipe.people) for kind in get_args(RoleKind)
+    ]
 
 
 def _answers_each(study: Study, months: int) -> int:

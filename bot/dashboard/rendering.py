@@ -48,6 +48,14 @@ def _moment(context: Context, moment: datetime) -> str:
     return f"{words.day(there)}, {there:%H:%M}"
 
 
+def _with_code(text: str) -> Markup:
+    """Set what stands in backquotes as a command."""
+    pieces = enumerate(text.split("`"))
+    return Markup().join(
+        Markup("<code>{}</code>").format(each) if at % 2 else each for at, each in pieces
+    )
+
+
 _environment = Environment(
     loader=FileSystemLoader(_TEMPLATES),
     autoescape=True,
@@ -67,12 +75,19 @@ _environment.filters.update(
     counted=words.counted,
     scale=words.scale,
     answer=words.answer,
+    with_code=_with_code,
+    actor=words.actor,
+    source=words.SOURCES.get,
 )
 _environment.globals.update(
     STYLE=Markup(_STYLE),  # noqa: S704
     OUTCOMES=words.OUTCOMES,
     TO_COME=words.TO_COME,
     SCREENINGS=words.SCREENINGS,
+    ENDINGS=words.ENDINGS,
+    ALERTS=words.ALERTS,
+    MESSAGES=words.MESSAGES,
+    SOURCES=words.SOURCES,
     STANDINGS=words.STANDINGS,
     RESPONDENTS=words.RESPONDENTS,
     FEWEST_PEOPLE=FEWEST_PEOPLE,

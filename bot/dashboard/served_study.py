@@ -32,6 +32,7 @@ class ServedStudy:
     logins: Throttle = field(default_factory=Throttle)
     bearers: Throttle = field(default_factory=Throttle)
     exports: ExportJobs = field(default_factory=ExportJobs)
+    remarks: dict[int, list[str]] = field(default_factory=dict)  # For each member's next page.
 
     def cookie_name(self, purpose: str) -> str:
         """Browsers share cookies between ports, so each study on a host needs its own names."""

@@ -43,6 +43,29 @@ STANDINGS = {
     "finished": ("Finished", "No visits left"),
     "withdrawn": ("Withdrawn", "Left; answers kept"),
 }
+ENDINGS = {
+    "completed": "Completed the study",
+    "not_screened": "Did not finish screening",
+    "request": "At their own request",
+    "ineligible": "Not eligible",
+    "lost": "Lost to follow-up",
+    "died": "Died",
+    "other": "Another reason",
+}
+ALERTS = {
+    "distress": "Wrote words of distress",
+    "carer_distress": "Their carer wrote words of distress",
+    "erased": "Erased: clear them from your own lists",
+}
+MESSAGES = {
+    "waiting": "Waiting",
+    "unconfirmed": "On its way, or not confirmed by Telegram",
+    "sent": "Sent",
+    "replaced": "Not sent: a newer one took its place",
+    "too_old": "Not sent: it waited too long",
+    "had_left": "Not sent: they left",
+}
+SOURCES = {"paper": "On paper", "phone": "By phone", "correction": "Corrected"}
 RESPONDENTS = {
     "self": "Participant",
     "assisted": "Participant, with help",
@@ -52,6 +75,10 @@ RESPONDENTS = {
 
 def english(text: Text) -> str:
     return pick(text, "en")
+
+
+def actor(name: str) -> str:
+    return name.removeprefix("staff:")
 
 
 def figure(value: float | None, decimals: int = 0) -> str:

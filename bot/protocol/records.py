@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from bot.instruments.model import Value
 from bot.protocol.history import History
@@ -25,6 +25,7 @@ WaveOutcome = Literal[
 ]
 Screened = Literal["open", "waiting", "passed", "ineligible", "unfinished"]
 LeavingReason = Literal["request", "ineligible", "lost", "died", "other"]
+LEAVING_REASONS: tuple[LeavingReason, ...] = get_args(LeavingReason)
 EndReason = Literal["completed", "not_screened", LeavingReason]
 WhyMissed = Literal["no_consent", "paused"]
 

@@ -72,11 +72,12 @@ class SetFields(StaffAction):
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         before, participant.fields = participant.fields, changed(participant.fields, self.changes)
-        names = [name for name in self.changes if before.get(name) != participant.fields.get(name)]
+        again = replaced(before, self.changes, turn.study.file.fields)
+        new = participant.fields.keys() - before.keys()
+        names = [name for name in self.changes if name in again or name in new]
         if not names:
             return
         # Never the values: the log outlives an erasure, and a field may be blinded.
-        again = replaced(before, self.changes)
         detail = ", ".join(f"{name} (replaced)" if name in again else name for name in names)
         self.log(turn, "fields_set", detail)
         reconsider_visits(turn, participant, names)

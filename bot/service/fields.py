@@ -13,7 +13,7 @@ from bot.storage.research.visits import settled_of
 from bot.storage.turns import invitations
 from bot.storage.turns.planned import people
 from bot.storage.turns.states import participant_id_of
-from bot.study.fields import Changes, FieldValue, changed, replaced
+from bot.study.fields import Changes, FieldKind, FieldValue, changed, replaced
 
 
 def set_fields(
@@ -31,7 +31,7 @@ def set_fields(
                 )
             elif (earlier := invitations.fields_of(db, code)) is not None:
                 invitations.set_fields(db, code, changed(earlier, theirs))
-                remarks += replacements(code, earlier, theirs)
+                remarks += replacements(code, earlier, theirs, turns.study.file.fields)
                 invited.append(theirs)
             else:
                 raise UserError(
@@ -44,8 +44,10 @@ def set_fields(
     return remarks
 
 
-def replacements(code: str, earlier: Mapping[str, FieldValue], changes: Changes) -> list[str]:
-    names = ", ".join(replaced(earlier, changes))
+def replacements(
+    code: str, earlier: Mapping[str, FieldValue], changes: Changes, kinds: Mapping[str, FieldKind]
+) -> list[str]:
+    names = ", ".join(replaced(earlier, changes, kinds))
     return [f"{code}: this replaced an earlier value of {names}."] if names else []
 
 
@@ -55,11 +57,11 @@ def _set_of_enrolled(
     (person,) = people(db, "id = ?", action.participant_id)
     before, file = settled_of(db, person.id), turns.study.file
     turns.act(db, action, now)
-    yield from replacements(person.code, person.fields, action.changes)
+    yield from replacements(person.code, person.fields, action.changes, file.fields)
     moved = {
         (series.instrument, name)
         for series in file.series
-        if series.plan.anchor in replaced(person.fields, action.changes)
+        if series.plan.anchor in replaced(person.fields, action.changes, file.fields)
         for _place, name in series.visits()
     }
     if stay := {row.visit for row in before if row.wave and (row.instrument, row.visit) in moved}:

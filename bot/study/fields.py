@@ -89,8 +89,15 @@ def changed(fields: Mapping[str, FieldValue], changes: Changes) -> dict[str, Fie
     return {name: value for name, value in {**fields, **changes}.items() if value is not None}
 
 
-def replaced(fields: Mapping[str, FieldValue], changes: Changes) -> list[str]:
-    return [name for name, value in changes.items() if fields.get(name, value) != value]
+def replaced(
+    fields: Mapping[str, FieldValue], changes: Changes, kinds: Mapping[str, FieldKind]
+) -> list[str]:
+    """A blinded field counts even if it stays the same, or a guess would tell what it holds."""
+    return [
+        name
+        for name, value in changes.items()
+        if name in fields and (fields[name] != value or (name in kinds and kinds[name].blinded))
+    ]
 
 
 def _tidy(text: str) -> str:

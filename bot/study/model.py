@@ -131,6 +131,10 @@ class StudyFile(Frozen):
         texts |= {f"alerts[{at}].when": each.when for at, each in enumerate(self.alerts, 1)}
         return {key: text for key, text in texts.items() if isinstance(text, str) and text}
 
+    @property
+    def needs_approval(self) -> bool:
+        return self.screening is not None and self.screening.approve == "staff"
+
     def has_closed_enrolment(self, now: datetime) -> bool:
         today = local(now, self.timezone).date()
         return any(today > last for last in (self.enrol_until, self.ends) if last)

@@ -10,11 +10,36 @@ from bot.study.loader import STUDY_FILE, load_study
 from bot.study.model import Backups, Study
 from bot.study.scaffold import new_study_file, write_study
 
+# So that the default demo's dashboard has something of each kind to show and to do.
+_FOR_THE_DASHBOARD = """
+[fields]
+site = { options = ["north", "south"] }
 
-def preview_of(folder: Path | None, instrument_ids: Sequence[str], scratch: Path) -> Study:
+[safety]
+alert_staff = true
+
+[erasure]
+tell_staff = true
+
+[[alerts]]
+id = "cannot_use_the_toilet"
+when = "funcap27.a1 = 0"
+"""
+
+
+def preview_of(
+    folder: Path | None,
+    instrument_ids: Sequence[str],
+    scratch: Path,
+    *,
+    has_dashboard: bool = False,
+) -> Study:
     """Copy the named study, or else the one in the current folder, or else the default one."""
     if folder is None and not Path(STUDY_FILE).is_file():
         write_study(scratch)
+        if has_dashboard:
+            with (scratch / STUDY_FILE).open("a", encoding="utf-8") as file_of_the_demo:
+                file_of_the_demo.write(_FOR_THE_DASHBOARD)
         folder = scratch
     study = load_study(folder or Path())
     if study.folder != scratch:
@@ -28,5 +53,7 @@ def preview_of(folder: Path | None, instrument_ids: Sequence[str], scratch: Path
         chosen = {each.id: each for each in map(Library(study.folder).get, instrument_ids)}
         monthly = new_study_file().schedule[0]
         schedule = tuple(monthly.model_copy(update={"instrument": name}) for name in chosen)
-        return Study(scratch, file.with_changes(schedule=schedule, screening=None), chosen)
+        return Study(
+            scratch, file.with_changes(schedule=schedule, screening=None, alerts=()), chosen
+        )
     return replace(study, folder=scratch, file=file)

@@ -101,16 +101,16 @@ class Dashboard:
     stack: AsyncExitStack
     _numbers = count(1)
 
-    def add_staff(self, role, name=None):
+    def add_staff(self, role, name=None, site=None):
         name = name or f"{role} {next(self._numbers)}"
-        return staff.add(self.world.db, name, role, audit.COMMAND_LINE, self.world.now)
+        return staff.add(self.world.db, name, role, audit.COMMAND_LINE, self.world.now, site)
 
     async def stranger(self, secret=""):
         session = ClientSession(self.url, cookie_jar=CookieJar(unsafe=True))
         return Visitor(await self.stack.enter_async_context(session), secret)
 
-    async def member(self, role="manager", name=None):
-        visitor = await self.stranger(self.add_staff(role, name))
+    async def member(self, role="manager", name=None, site=None):
+        visitor = await self.stranger(self.add_staff(role, name, site))
         assert (await visitor.log_in()).status == 303
         return visitor
 

@@ -11,8 +11,8 @@ from bot.storage.research import staff
 from tests.dashboard.scenes import join, logged
 
 OPEN_TO_VIEWERS = {
-    "/", "/login", "/logout", "/participants", "/participants/someone", "/burden",
-    "/api/participants", "/api/waves", "/api/visits",
+    "/", "/login", "/logout", "/participants", "/participants/someone", "/burden", "/today",
+    "/flow", "/api/participants", "/api/waves", "/api/visits",
 }  # fmt: skip
 
 
@@ -199,7 +199,16 @@ async def test_removal_ends_access_at_once(dashboard, world, pacebot):
 
 async def test_odd_input_is_no_fault(dashboard):
     manager = await dashboard.member()
-    for path in ("/", "/participants", "/participants/someone", "/burden", "/invitations"):
+    for path in (
+        "/",
+        "/participants",
+        "/participants/someone",
+        "/burden",
+        "/invitations",
+        "/today",
+        "/participants/someone/correct",
+        "/participants/someone/enter",
+    ):
         for value in ("-1", "9" * 5000, "²", "%00", "%ff", "'%22"):
             names = ("page", "wave", "attempt", "order", "instrument", "standing")
             query = "&".join(f"{name}={value[:1000]}" for name in names)

@@ -8,7 +8,16 @@ from playwright.async_api import expect
 
 from tests.browser import PHONE, tap_in_the_demo
 
-SECTIONS = ("Participants", "Burden", "Invitations", "Downloads", "Overview")
+SECTIONS = (
+    "Today",
+    "Participants",
+    "Flow",
+    "Burden",
+    "Messages",
+    "Invitations",
+    "Downloads",
+    "Overview",
+)
 
 
 @asynccontextmanager
@@ -36,7 +45,7 @@ async def log_in(page, url, secret):
 
 async def go_to(page, section):
     await page.get_by_role("navigation", name="Sections").get_by_text(section).click()
-    await expect(page.locator("h1")).to_have_text(section)
+    await expect(page.locator("h1")).to_contain_text(section.removesuffix("s"))
 
 
 async def fits(page):

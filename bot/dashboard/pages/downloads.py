@@ -45,6 +45,7 @@ async def start(context: Context) -> web.StreamResponse:
         "format": context.form["format"],
         "history": "history" in context.form,
         "actor": context.member.actor,
+        "site": context.member.site,
         "now": now.isoformat(),
     }
     name = "invented-data" if served.is_invented else "pacebot"

@@ -11,9 +11,10 @@ from bot.importers.participant_ids import PARTICIPANT_ID
 from bot.protocol.records import RoleKind
 from bot.storage.database import meta
 from bot.storage.database.connection import Connection, snapshot
-from bot.storage.research import unused_invitations
+from bot.storage.research import sites, unused_invitations
 from bot.storage.turns import invitations
 from bot.storage.turns.states import participant_id_of
+from bot.study.fields import SITE, Changes
 
 MOST_LINKS = 2000
 _LONGEST_QUOTE = 70
@@ -37,6 +38,7 @@ def show(db: Connection, context: Context, error: str = "") -> web.Response:
         paging=paging,
         unused=unused,
         was_revoked=bool(context.text("revoked")),
+        has_fields=bool(context.served.study.fields),
         most_links=MOST_LINKS,
         move_days=invitations.MOVE_LINK_LIFE.days,
     )
@@ -45,9 +47,14 @@ def show(db: Connection, context: Context, error: str = "") -> web.Response:
 def invite(db: Connection, context: Context) -> web.Response:
     try:
         bot, codes = _bot(db), _pasted_codes(db, context) or _new_codes(context)
-        made = invitations.invite_new(
-            db, codes, _kind(context), context.member.actor, context.served.clock()
-        )
+        site, theirs = context.member.site, _known(db, codes)
+        with sites.lifted(db, site):
+            if taken := _known(db, codes) - theirs:
+                raise UserError(f"{_quoted(min(taken))} is not free. Choose another id.")
+            fields: dict[str, Changes] = {code: {SITE: site} for code in codes if site is not None}
+            made = invitations.invite_new(
+                db, codes, _kind(context), context.member.actor, context.served.clock(), fields
+            )
     except UserError as error:
         return show(db, context, str(error))
     return _show_links(context, bot, made, days=None)
@@ -59,9 +66,10 @@ def move(db: Connection, context: Context) -> web.Response:
         bot = _bot(db)
         if participant_id_of(db, code) is None:
             raise UserError(f"Nobody with the id {_quoted(code)} has joined. Check the id.")
-        secret = invitations.invite_again(
-            db, code, _kind(context), context.member.actor, context.served.clock()
-        )
+        with sites.lifted(db, context.member.site):
+            secret = invitations.invite_again(
+                db, code, _kind(context), context.member.actor, context.served.clock()
+            )
     except UserError as error:
         return show(db, context, str(error))
     return _show_links(context, bot, [(code, secret)], invitations.MOVE_LINK_LIFE.days)
@@ -69,9 +77,16 @@ def move(db: Connection, context: Context) -> web.Response:
 
 def revoke(db: Connection, context: Context) -> web.Response:
     code, actor = context.form.get("code", ""), context.member.actor
-    if not unused_invitations.revoke(db, code, _kind(context), actor, context.served.clock()):
+    is_theirs, now = bool(_known(db, [code])), context.served.clock()
+    with sites.lifted(db, context.member.site):
+        was_there = is_theirs and unused_invitations.revoke(db, code, _kind(context), actor, now)
+    if not was_there:
         return show(db, context, "That link was not revoked: it has been used, or is already gone.")
     return redirect("/invitations?revoked=1#unused")
+
+
+def _known(db: Connection, codes: list[str]) -> set[str]:
+    return {code for code in codes if invitations.is_known(db, code)}
 
 
 def _bot(db: Connection) -> str:

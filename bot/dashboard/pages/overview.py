@@ -17,6 +17,7 @@ from bot.storage.research import adherence, aggregates
 from bot.storage.research.aggregates import Tally
 from bot.storage.research.staff import Member
 from bot.storage.research.visits import Visits, group_order
+from bot.storage.turns import alerts
 from bot.study.fields import FieldValue
 
 
@@ -48,6 +49,7 @@ def show(db: Connection, context: Context) -> web.Response:
         enrolment, health = adherence.enrolment(db, now), adherence.health(db, served.folder, now)
         fields = visits.fields()
         by = context.choice("by", fields) or None
+        waiting_alerts = len(alerts.waiting(db)) if member.is_manager else 0
         counts = visits.counts(asked.chosen, by)
         in_order = list(dict.fromkeys(each.visit for each in counts if each.visit))
         # From the whole and the larger groups, a viewer could work out a hidden small one.
@@ -63,7 +65,8 @@ def show(db: Connection, context: Context) -> web.Response:
         enrolment=enrolment,
         health=health,
         health_words=health_in_words(health, served.study.timezone),
-        splits=[name for name, kind in fields.items() if kind.type in ("text", "integer")],
+        splits=visits.splits(),
+        waiting_alerts=waiting_alerts,
         by=by,
         scores_by=scores_by,
         counts=counts,
@@ -97,7 +100,7 @@ def _course(score: Score, tallies: dict[str, Tally], visits: list[str], member: 
         _point(place, visit, by_visit.get(visit), score.decimals)
         for place, visit in enumerate(visits)
     ]
-    return Course(score, by_visit, chart_of(score, points))
+    return Course(score, by_visit, chart_of(points, score.minimum, score.maximum))
 
 
 def _point(place: int, visit: str, spread: Spread | None, decimals: int) -> Point:

@@ -5,23 +5,26 @@ from datetime import timedelta
 
 from aiohttp import web
 
+from bot.dashboard.acting import UNKNOWN
 from bot.dashboard.charts import Chart, Point, chart_of
 from bot.dashboard.context import Context, RefusalError
 from bot.dashboard.pages.questionnaires import Questionnaires, headline_scores, questionnaires
 from bot.dashboard.words import day, figure
 from bot.instruments.model import Instrument, Score
 from bot.protocol.records import UNTIL_BACK, Attempt
+from bot.protocol.tasks import deadline_of
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, snapshot, transaction
 from bot.storage.research import participant_details, participant_list
 from bot.storage.research.participant_details import Revision
 from bot.storage.research.visits import Visits
+from bot.storage.turns import alerts, team_messages
 from bot.storage.turns.states import participant_id_of
 from bot.study.calendar import local
 
 Scored = list[tuple[Attempt, dict[str, float | None]]]
 _LONG_COURSE = timedelta(days=300)  # From here on, the axis gives years.
-_UNKNOWN = "There is no such participant. They may not have joined yet, or have been erased."
+_MOST_LOGGED = 50
 
 
 @dataclass(frozen=True)
@@ -44,18 +47,22 @@ def show(db: Connection, context: Context) -> web.Response:
     code, now, member = context.request.match_info["code"], context.served.clock(), context.member
     with transaction(db):
         if (who := participant_id_of(db, code)) is None:
-            raise RefusalError(404, _UNKNOWN)
+            raise RefusalError(404, UNKNOWN)
         seen = "waves, scores and answers" if member.is_manager else "waves"
         audit.record(db, now, member.actor, "view", who, seen)
     with snapshot(db):
         if (entry := participant_list.get(db, code.strip(), now)) is None:
-            raise RefusalError(404, _UNKNOWN)
+            raise RefusalError(404, UNKNOWN)
         asked, attempts = questionnaires(db, context), participant_details.attempts(db, who)
         consents = participant_details.consents(db, who)
         visits = Visits(db, context.served.study, now)
         planned, waves = visits.of(who), participant_details.waves(db, who)
         trends = _trends(db, context, asked, attempts) if member.is_manager and attempts else []
         sheet = _sheet(db, context, asked, attempts) if member.is_manager and attempts else None
+        is_manager = member.is_manager
+        raised = alerts.of_participant(db, who) if is_manager else []
+        messages = team_messages.of_participant(db, who) if is_manager else []
+        log = [each for each in audit.entries(db, who) if is_manager and each.action != "view"]
     return context.render(
         "participant.html",
         asked=asked,
@@ -68,6 +75,15 @@ def show(db: Connection, context: Context) -> web.Response:
         attempts={each.number: each for each in attempts},
         trends=trends,
         sheet=sheet,
+        deadline_of=deadline_of,
+        is_paused=entry.paused_until is not None and entry.paused_until > now,
+        paused_until=None if entry.paused_until == UNTIL_BACK else entry.paused_until,
+        has_fields=bool(visits.fields(unblind=True)),
+        may_approve=entry.screening == "waiting" and visits.study.file.needs_approval,
+        alerts=raised[::-1],
+        messages=messages[::-1],
+        log=log[: -_MOST_LOGGED - 1 : -1],
+        has_older=len(log) > _MOST_LOGGED,
     )
 
 
@@ -89,7 +105,10 @@ def _trends(
         ]
         if scored:
             shown = headline_scores(instrument)
-            charts = [(each, chart_of(each, _points(each, scored, zone))) for each in shown]
+            charts = [
+                (each, chart_of(_points(each, scored, zone), each.minimum, each.maximum))
+                for each in shown
+            ]
             trends.append(Trend(instrument, scored, charts))
     return trends
 

@@ -109,10 +109,14 @@ def turnout(db: Connection, instrument: Instrument, codes: list[str], now: datet
 def enrolment(db: Connection, now: datetime) -> Enrolment:
     query = f"{WITH_STANDINGS} SELECT standing, count(*) FROM people GROUP BY 1"  # noqa: S608
     counts = dict.fromkeys(STANDINGS, 0) | dict(db.execute(query, {"now": to_ms(now)}).fetchall())
+    unused = unused_invitations.count(db, now)
+    return Enrolment(counts, audit.erased_count(db), unused, waiting_for_staff(db))
+
+
+def waiting_for_staff(db: Connection) -> list[str]:
     query = """SELECT code FROM participants
         WHERE screening = 'waiting' AND status = 'active' ORDER BY joined_at"""
-    waiting = [code for (code,) in db.execute(query)]
-    return Enrolment(counts, audit.erased_count(db), unused_invitations.count(db, now), waiting)
+    return [code for (code,) in db.execute(query)]
 
 
 def wave_counts(db: Connection) -> list[WaveCounts]:

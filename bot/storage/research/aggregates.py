@@ -82,13 +82,14 @@ def item_problems(db: Connection, instrument: str, version: str) -> ItemProblems
         which,
     ).fetchone()
     found = ItemProblems(Count(*begun), stopped)
+    # Only the table itself has the index. The join with attempts keeps to a site's people.
     # An answer after a skip is no correction, so corrections are revisions beyond the skips.
     for item, *counts in db.execute(
         """WITH unusual AS (
             SELECT participant_id, attempt, item,
                 max(revision) = max(iif(value IS NULL, revision, -1)) AS skipped,
                 max(revision) > sum(value IS NULL) AS corrected
-            FROM answers INDEXED BY answers_unusual
+            FROM main.answers INDEXED BY answers_unusual
             WHERE value IS NULL OR revision > 0 GROUP BY 1, 2, 3
         )
         SELECT item,

@@ -68,6 +68,7 @@ def _changes(table: str, shift: int, copy: Copy) -> dict[str, Change]:
         "code": lambda _: copy.code,
         # These name messages on the phones that were invented with them.
         "card_id": lambda _: None,
+        "announced": lambda _: 1,
         **dict.fromkeys(("buttons", "summaries"), lambda _: "[]"),
     }
 

@@ -23,9 +23,8 @@ AND (:field = '' OR coalesce(CAST(fields ->> :field AS TEXT), '') = :value) AND 
             AND :outcome IN ('', outcome)
     )
 )"""
-_COLUMNS = (
-    "id, code, standing, joined_at, ended_at, resting_until, language, timezone, screening, fields"
-)
+_COLUMNS = """id, code, standing, joined_at, ended_at, resting_until, language, timezone,
+    screening, fields, paused_until, end_reason, is_final"""
 
 
 @dataclass(frozen=True)
@@ -68,6 +67,9 @@ class Entry:
     roles: frozenset[str]
     last_answer_at: datetime | None
     screening: str | None
+    paused_until: datetime | None
+    end_reason: str | None
+    is_final: bool
     fields: dict[str, FieldValue]  # The blinded too.
     settled: list[VisitRow]  # Oldest first.
 
@@ -95,8 +97,8 @@ def get(db: Connection, code: str, now: datetime) -> Entry | None:
 
 
 def _entry(db: Connection, row: tuple[Any, ...]) -> Entry:
-    who, code, standing, joined_at, ended_at, resting_until, language, timezone = row[:-2]
-    screening, fields = row[-2:]
+    who, code, standing, joined_at, ended_at, resting_until, language, timezone = row[:8]
+    screening, fields, paused_until, end_reason, is_final = row[8:]
     roles = db.execute("SELECT kind FROM roles WHERE participant_id = ?", (who,)).fetchall()
     query = "SELECT max(last_answer_at) FROM attempts WHERE participant_id = ?"
     (last_answer_at,) = db.execute(query, (who,)).fetchone()
@@ -112,6 +114,9 @@ def _entry(db: Connection, row: tuple[Any, ...]) -> Entry:
         roles=frozenset(kind for (kind,) in roles),
         last_answer_at=from_ms(last_answer_at) if last_answer_at else None,
         screening=screening,
+        paused_until=from_ms(paused_until) if paused_until else None,
+        end_reason=end_reason,
+        is_final=bool(is_final),
         fields=json.loads(fields),
         settled=settled_of(db, who),
     )

@@ -11,6 +11,7 @@ from bot.storage.database import audit
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.digests import digest_of
 from bot.storage.database.times import from_ms, to_ms
+from bot.study.fields import FieldValue
 
 StaffRole = Literal["viewer", "manager"]
 
@@ -25,6 +26,7 @@ class Member:
     id: int
     name: str
     role: StaffRole
+    site: FieldValue | None = None  # None sees everyone.
 
     @property
     def is_manager(self) -> bool:
@@ -36,7 +38,14 @@ class Member:
         return f"staff:{self.name}"
 
 
-def add(db: Connection, name: str, role: StaffRole, actor: str, now: datetime) -> str:
+def add(
+    db: Connection,
+    name: str,
+    role: StaffRole,
+    actor: str,
+    now: datetime,
+    site: FieldValue | None = None,
+) -> str:
     """Add a member, and return their secret."""
     name, secret = _tidy(name), secrets.token_hex(24)
     if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
@@ -48,10 +57,11 @@ def add(db: Connection, name: str, role: StaffRole, actor: str, now: datetime) -
                 "`pacebot staff remove`."
             )
         db.execute(
-            "INSERT INTO staff (name, role, digest, added_at) VALUES (?, ?, ?, ?)",
-            (name, role, digest_of(secret), to_ms(now)),
+            "INSERT INTO staff (name, role, digest, added_at, site) VALUES (?, ?, ?, ?, ?)",
+            (name, role, digest_of(secret), to_ms(now), site),
         )
-        audit.record(db, now, actor, "staff_added", detail=f"{name}, {role}")
+        limit = "" if site is None else f", site {site}"
+        audit.record(db, now, actor, "staff_added", detail=f"{name}, {role}{limit}")
     return secret
 
 
@@ -72,7 +82,9 @@ def called(db: Connection, name: str) -> Member:
 
 def members(db: Connection) -> list[tuple[Member, datetime, datetime | None]]:
     """List everyone, with when they were added and when they last logged in."""
-    rows = db.execute("SELECT id, name, role, added_at, logged_in_at FROM staff ORDER BY name")
+    rows = db.execute(
+        "SELECT id, name, role, site, added_at, logged_in_at FROM staff ORDER BY name"
+    )
     return [
         (Member(*member), from_ms(added), from_ms(login) if login else None)
         for *member, added, login in rows
@@ -80,7 +92,7 @@ def members(db: Connection) -> list[tuple[Member, datetime, datetime | None]]:
 
 
 def with_secret(db: Connection, secret: str) -> Member | None:
-    query = "SELECT id, name, role FROM staff WHERE digest = ?"
+    query = "SELECT id, name, role, site FROM staff WHERE digest = ?"
     row = db.execute(query, (digest_of(secret.strip()),)).fetchone()
     return Member(*row) if row else None
 
@@ -105,7 +117,7 @@ def in_session(db: Connection, cookie: str, now: datetime) -> Member | None:
     """Find whose live session this is, and keep it alive."""
     digest = digest_of(cookie)
     row = db.execute(
-        """SELECT seen_at, id, name, role FROM staff_sessions JOIN staff ON id = staff_id
+        """SELECT seen_at, id, name, role, site FROM staff_sessions JOIN staff ON id = staff_id
         WHERE staff_sessions.digest = ? AND seen_at > ? AND started_at > ?""",
         (digest, to_ms(now - IDLE_LIMIT), to_ms(now - SESSION_LIMIT)),
     ).fetchone()

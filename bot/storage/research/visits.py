@@ -67,6 +67,10 @@ class Visits:
         rows = [*settled_of(self._db, participant_id), *self._unsettled(person)]
         return sorted(rows, key=lambda row: self.order(row.instrument, row.visit))
 
+    def splits(self) -> list[str]:
+        """List the fields that put people in groups."""
+        return [name for name, kind in self.fields().items() if kind.type in ("text", "integer")]
+
     def check_split(self, name: str | None) -> None:
         if name in self.fields(unblind=True).keys() - self.fields().keys():
             raise UserError(f'--by: "{name}" is blinded. Only `pacebot export --unblind` shows it.')

@@ -93,6 +93,10 @@ def fields_of(db: Connection, code: str) -> dict[str, FieldValue] | None:
     return dict(json.loads(row[0])) if row else None
 
 
+def is_known(db: Connection, code: str) -> bool:
+    return participant_id_of(db, code) is not None or fields_of(db, code) is not None
+
+
 def set_fields(db: Connection, code: str, fields: Mapping[str, FieldValue]) -> None:
     query = "UPDATE invitations SET fields = ? WHERE code = ? AND participant_id IS NULL"
     db.execute(query, (json.dumps(fields), code.strip()))

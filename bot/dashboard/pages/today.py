@@ -1,0 +1,85 @@
+"""The coordinator's morning: alerts, who waits for staff, and who is about to miss a visit."""
+
+from aiohttp import web
+
+from bot.dashboard.context import ROWS_PER_PAGE, Context, RefusalError, whole_number
+from bot.dashboard.pages.questionnaires import questionnaires
+from bot.errors import UserError
+from bot.service.status import health_in_words
+from bot.storage.database import audit
+from bot.storage.database.connection import Connection, empty_wal, snapshot
+from bot.storage.database.times import to_ms
+from bot.storage.research import adherence, sites, staff_chats, worklist
+from bot.storage.research.visits import Visits
+from bot.storage.turns import alerts
+from bot.study.calendar import DAY
+
+_DAYS_AHEAD = 7
+
+
+def show(db: Connection, context: Context, error: str = "", link: str = "") -> web.Response:
+    served, now, member = context.served, context.served.clock(), context.member
+    audit.record(db, now, member.actor, "view", detail="today's work")
+    shows_all = context.text("show") == "all"
+    with snapshot(db):
+        visits, health = Visits(db, served.study, now), adherence.health(db, served.folder, now)
+        everything, horizon = worklist.open_visits(db, now), to_ms(now + _DAYS_AHEAD * DAY)
+        listed = [each for each in everything if shows_all or each.deadline <= horizon]
+        to_follow = [each for each in listed if each.standing not in worklist.LEFT_IN_PEACE]
+        paging, file = context.paging(len(to_follow)), visits.study.file
+        page = to_follow[paging.offset : paging.offset + ROWS_PER_PAGE]
+        return context.render(
+            "today.html",
+            400 if error else 200,
+            error=error,
+            form=context.form,
+            link=link,
+            trouble=() if health.is_well else health_in_words(health, served.study.timezone),
+            alerts=alerts.waiting(db)[::-1] if member.is_manager else [],
+            rules={each.id: each.when for each in file.alerts},
+            has_alerts=bool(file.alerts or file.safety.alert_staff),
+            is_linked=staff_chats.is_linked(db, member),
+            screened=adherence.waiting_for_staff(db),
+            approves=file.needs_approval,
+            has_fields=bool(file.fields),
+            undated=worklist.waiting_for_a_date(db, visits),
+            due=list(worklist.in_detail(db, visits.study, page)),
+            in_peace={
+                each.participant: each.standing
+                for each in listed
+                if each.standing in worklist.LEFT_IN_PEACE
+            },
+            names=questionnaires(db, context).names,
+            paging=paging,
+            shows_all=shows_all,
+            days_ahead=_DAYS_AHEAD,
+            most=ROWS_PER_PAGE,
+        )
+
+
+def acknowledge(db: Connection, context: Context) -> web.Response:
+    number, member = whole_number(context.form.get("alert", "")) or 0, context.member
+    if alerts.numbered(db, number) is None:
+        raise RefusalError(404, "That alert is no longer there.")
+    note, now = context.form.get("note", ""), context.served.clock()
+    try:
+        with sites.lifted(db, member.site):
+            said = alerts.acknowledge(db, number, note, member.actor, now)
+            empty_wal(db, wait=False)  # An erased person's id may have gone.
+    except UserError as error:
+        return show(db, context, str(error))
+    return context.done([said], "/today")
+
+
+def link_telegram(db: Connection, context: Context) -> web.Response:
+    member = context.member
+    try:
+        link = staff_chats.new_link(db, member, member.actor, context.served.clock())
+    except UserError as error:
+        return show(db, context, str(error))
+    return show(db, context, link=link)
+
+
+def unlink_telegram(db: Connection, context: Context) -> web.Response:
+    staff_chats.unlink(db, context.member, context.member.actor, context.served.clock())
+    return context.done(["Your Telegram is told of no more alerts."], "/today")

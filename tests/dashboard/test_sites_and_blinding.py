@@ -1,0 +1,202 @@
+"""Every route and command, walked by those who must not see or do what it holds."""
+
+import io
+import re
+import zipfile
+
+import pytest
+
+from bot.cli.main import COMMANDS
+from bot.dashboard.app import RULES
+from bot.protocol.staff_actions import Erase, Note, WriteTo
+from bot.storage.research import sites, staff, staff_chats
+from bot.storage.turns import alerts, invitations
+from tests.dashboard.scenes import join
+from tests.support.protocols import FORMS, entry, set_fields
+from tests.support.world import study_text
+
+STUDY = study_text(
+    entry() + entry('from = "dosed"', 'at = { later = "1 week" }', instrument="other"),
+    """erasure.tell_staff = true
+    [fields]
+    arm = { type = "text", blinded = true }
+    site = { options = ["north", "south"] }
+    dosed = { type = "date" }
+    [[alerts]]
+    id = "low"
+    when = "short.q1 >= 0"
+    """,
+)
+# It would be accepted from someone with the right to send it.
+FILLED_IN = {
+    "days": "3", "reason": "lost", "text": "Hello", "note": "Rang", "source": "paper",
+    "date": "2027-01-31", "item-q2": "1", "field-dosed": "2027-02-01", "format": "csv",
+    "history": "on", "alert": "1", "participant": "southern", "code": "southern-invited",
+    "ids": "southern-invited",
+}  # fmt: skip
+QUERY = "?attempt=1&instrument=short&visit=baseline&show=all&by=arm&field=arm&value=zqxj"
+OF_PEOPLE = ("participants", "answers", "waves", "alerts", "team_messages", "invitations")
+
+
+@pytest.fixture
+async def dashboard(make_world, serve):
+    world = make_world(STUDY, instruments=FORMS)
+    for code, site, label in [
+        ("southern", "south", "Often"),
+        ("northern", "north", "Never"),
+        ("southern-erased", "south", "Often"),
+        ("southern-done", "south", "Often"),
+        ("northern-done", "north", "Never"),
+    ]:
+        join(world, code).answer(label, 1 + code.endswith("done"))
+        set_fields(world, code, site=site, arm="zqxj")
+        world.staff(Note, code, f"About {code}")
+        world.staff(WriteTo, code, f"To {code}")
+    world.staff(Erase, "southern-erased")
+    world.invite("southern-invited")
+    invitations.set_fields(world.db, "southern-invited", {"site": "south", "arm": "zqxj"})
+    return await serve(world)
+
+
+async def walk(visitor, code, methods=("GET", "POST"), **options):
+    """Ask for every route, and give each reply's status and text."""
+    page = await visitor.get("/")
+    token = await visitor.token() if page.status == 200 else ""
+    for rule in RULES:
+        path = rule.path.format(code=code)
+        if rule.method not in methods or path in ("/login", "/logout"):
+            continue
+        if path.startswith("/api/"):
+            reply = await visitor.api(path)
+        else:
+            data = {"form_token": token, **FILLED_IN} if rule.method == "POST" else None
+            reply = await visitor.request(rule.method, path + QUERY, data=data, **options)
+        if zipfile.is_zipfile(io.BytesIO(reply.body)):
+            with zipfile.ZipFile(io.BytesIO(reply.body)) as archive:
+                reply.body = b"".join(map(archive.read, archive.namelist()))
+        yield rule, reply.status, reply.html
+
+
+def stored(world):
+    query = "SELECT * FROM audit WHERE participant_id NOT NULL AND action != 'view'"
+    return [world.rows(query), *(world.rows(f"SELECT * FROM {name}") for name in OF_PEOPLE)]
+
+
+def without_echoes(text):
+    """A form is shown again as it was sent, and an address as it was asked for."""
+    return re.sub(
+        r'value=zqxj|value="southern(-invited)?"|southern-invited</textarea>|“.*?”', "", text
+    )
+
+
+async def test_another_sites_manager_sees_and_changes_nothing(dashboard):
+    manager, before = await dashboard.member(site="north"), stored(dashboard.world)
+    async for rule, status, text in walk(manager, "southern"):
+        assert "southern" not in without_echoes(text), rule.path
+        assert (status == 404) == ("{code}" in rule.path or "acknowledge" in rule.path), rule.path
+        if rule.path in ("/participants", "/today", "/api/answers", "/api/alerts") or (
+            rule.path == "/downloads" and rule.method == "POST" and status == 200
+        ):
+            assert "northern" in text, rule.path
+    assert stored(dashboard.world) == before
+    assert (await manager.api("/api/waves?participant=southern")).status == 404
+
+
+async def test_a_sites_aggregates_count_only_its_own(dashboard):
+    manager = await dashboard.member(site="north")
+    overview = await manager.get("/")
+    assert overview.table("Completion by visit")[0][2:4] == ["2", "1"]
+    assert "erased" not in overview.text
+    assert "median 0" in overview.html
+    assert "n = 1" in overview.html
+    assert (await manager.get("/flow")).table("Enrolment and endings")[:2] == [
+        ["Invited by a link", "2"],
+        ["Joined", "2"],
+    ]
+    assert "It goes to 2 people" in (await manager.post("/messages", text="Hello")).text
+
+
+async def test_a_sites_manager_acts_on_their_own_and_cannot_move_them(dashboard):
+    world, manager = dashboard.world, await dashboard.member(site="south")
+    async for rule, status, _text in walk(manager, "southern", ["POST"]):
+        assert status not in (403, 404, 500, 503), rule.path
+    await manager.post("/participants/southern-done/set", **{"field-site": "north"})
+    await manager.post("/invitations/new", ids="newcomer")
+    assert world.rows("SELECT count(*) FROM participants WHERE fields ->> 'site' = 'south'") == [
+        (2,)
+    ]
+    assert invitations.fields_of(world.db, "newcomer") == {"site": "south"}
+    assert "southern-erased" in (await manager.get("/today")).text
+
+
+@pytest.mark.parametrize("who", ["viewer", "removed", "cross-site"])
+async def test_nobody_else_can_act(dashboard, who):
+    world, before = dashboard.world, stored(dashboard.world)
+    visitor = await dashboard.member("viewer" if who == "viewer" else "manager", "someone")
+    if who == "removed":
+        staff.remove(world.db, "someone", "test", world.now)
+    methods = ["POST"] if who == "cross-site" else ["GET", "POST"]
+    headers = {"Sec-Fetch-Site": "cross-site"} if who == "cross-site" else {}
+    async for rule, status, text in walk(visitor, "southern", methods, headers=headers):
+        if who != "viewer" or rule.needs == "manager":
+            assert status in (401, 403) or (who, status) == ("removed", 303), rule.path
+        assert not re.search("About southern|To southern|q1 &gt;=|southern-erased", text), rule.path
+    assert stored(world) == before
+
+
+async def test_no_route_shows_a_blinded_field(dashboard):
+    manager = await dashboard.member()
+    for code in ("southern", "southern-invited"):
+        async for rule, _status, text in walk(manager, code):
+            assert "zqxj" not in without_echoes(text), rule.path
+    await manager.post("/participants/northern/set", **{"field-arm": "guess"})
+    assert "No field was changed" in (await manager.get("/participants/northern")).text
+
+
+async def test_no_command_shows_a_blinded_field(dashboard, pacebot, tmp_path):
+    world, out = dashboard.world, tmp_path / "out"
+    lines = [
+        "check", "status --json", "status --by arm", "due", "alerts list", "flow --by arm",
+        "message --where arm=1 --text x", "set northern arm=zqxj", "set northern-done arm=other",
+        "approve northern", "extend northern --days 1 --reason x", "pause northern --reason x",
+        "resume northern", "note northern x", "correct northern short baseline q1=1 --reason x",
+        "withdraw northern", "erase southern", "invite", "staff list", "audit",
+        f"export --out {out} --history",
+    ]  # fmt: skip
+    never_read_fields = {
+        "demo", "init", "rehearse", "run", "instruments", "score", "import", "enter", "dashboard",
+        "backup", "restore",
+    }  # fmt: skip
+    assert {line.split()[0] for line in lines} == set(COMMANDS) - never_read_fields
+    said = {line: pacebot(world, *line.split()).output for line in lines}
+    assert "zqxj" not in "".join([*said.values(), *(each.read_text() for each in out.iterdir())])
+    # A right guess and a wrong one must read alike.
+    assert said[lines[7]] == said[lines[8]].replace("-done", "")
+
+
+async def test_only_those_who_can_see_an_alert_hear_of_it(dashboard):
+    world = dashboard.world
+    for chat_id, site in enumerate(("north", "south", None), 50):
+        dashboard.add_staff("manager", str(site), site)
+        link = staff_chats.new_link(world.db, staff.called(world.db, str(site)), "test", world.now)
+        world.phone(chat_id).send(f"/start {link.rpartition('=')[2]}")
+    phone = join(world, "new")
+    set_fields(world, "new", site="south")
+    phone.tap("Often")
+    world.sweep()
+    assert [len(world.phone(chat_id).messages) for chat_id in (50, 51, 52)] == [1, 2, 2]
+
+
+async def test_a_limited_connection_cannot_write(dashboard):
+    db = dashboard.world.db
+    sites.limit_to(db, "north")
+    assert {each.participant for each in alerts.every(db)} == {"northern", "northern-done"}
+    with pytest.raises(Exception, match="is a view"):
+        db.execute("DELETE FROM participants")
+
+
+async def test_a_site_must_be_one_of_the_fields(dashboard, pacebot):
+    words = (dashboard.world, "staff", "add", "nurse", "--role", "manager", "--site")
+    assert "Use one of north, south" in pacebot(*words, "west").output
+    assert pacebot(*words, "North").exit_code == 0
+    assert pacebot(dashboard.world, "staff", "list").stdout.endswith(",0,north\n")
