@@ -41,6 +41,7 @@ class Item(Frozen):
     options: tuple[Option, ...] = ()
     minimum: int | float | str | None = None  # An ISO date for "date" items.
     maximum: int | float | str | None = None
+    unit: Text = {}  # What an "integer" or "decimal" item counts, such as "kg".
     show_if: str | None = None
     identifier: bool = False  # The answer may name a person.
     miscoded: dict[str, str] = {}  # The usual cause of an impossible value in a table, by value.

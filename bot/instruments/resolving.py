@@ -36,6 +36,8 @@ class Resolver:
         domain = look_up(file.domains, entry.domain, "domain") if entry.domain else {}
         usual_stem = file.stem if kind != "note" else {}
         _check_bounds(entry, kind)
+        if entry.unit and kind not in ("integer", "decimal"):
+            raise UserError("unit: only integer and decimal items have one.")
         return Item(
             id=entry.id,
             type=kind,
@@ -46,6 +48,7 @@ class Resolver:
             options=self._options(entry, options),
             minimum=entry.minimum,
             maximum=entry.maximum,
+            unit=self.text(entry.unit),
             show_if=entry.show_if or None,
             identifier=entry.identifier,
             miscoded=scale.miscoded if scale else {},

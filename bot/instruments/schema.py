@@ -122,6 +122,7 @@ class ItemEntry(Entry):
     support_for: list[AnyCode] = []
     minimum: Bound | None = None
     maximum: Bound | None = None
+    unit: Wording = {}
     show_if: str | None = None
     identifier: bool = False
 

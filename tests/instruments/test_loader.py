@@ -53,6 +53,11 @@ def test_texts_fall_back_on_the_first_language(load):
     assert instrument.item("a").hint == {"nb": "Kort"}
 
 
+def test_a_unit_is_a_text_or_a_table_by_language(load):
+    assert load(ITEM + 'unit = "kg"').item("a").unit == {"en": "kg"}
+    assert load(ITEM + 'unit = { en = "hours", no = "timer" }').item("a").unit["nb"] == "timer"
+
+
 def test_support_goes_with_the_named_codes(load):
     options = load(CHOICE + 'support = "Call someone."\nsupport_for = [2]').items[0].options
     assert [option.support for option in options] == [{}, {"en": "Call someone."}]
@@ -68,6 +73,7 @@ def test_support_goes_with_the_named_codes(load):
         (ITEM.replace('"a"', f'"{"a" * 101}"'), "at most 100"),
         (f'id = "{"a" * 33}"\n' + ITEM, "at most 32"),
         (ITEM + "minimum = 5\nmaximum = 1", "minimum is above maximum"),
+        (CHOICE + "unit = 'kg'", "unit: only integer and decimal items"),
         (ITEM + "minimum = nan", "minimum"),
         (ITEM.replace("integer", "date") + "minimum = '1/2/2020'", "year-month-day"),
         (ITEM.replace("integer", "choice"), "give it options or a scale"),
