@@ -8,6 +8,7 @@ from typing import Literal
 from PIL import Image
 
 from bot.simulator import markup
+from bot.simulator.cleaning import clean, clean_formatted
 from bot.simulator.params import Upload, optional
 from bot.simulator.refusals import ApiError, Json, bad_request
 
@@ -71,7 +72,7 @@ def read_keyboard(params: Json) -> Keyboard:
     for row in rows:
         for button in row:
             _check_button(button)
-    return [row for row in rows if row]
+    return [[each | {"text": clean(each["text"])} for each in row] for row in rows if row]
 
 
 def read_file(params: Json, kind: FileKind) -> File:
@@ -100,8 +101,8 @@ def _read_formatted(params: Json, text_name: str, entities_name: str) -> Text:
         text, entities = source, optional(params, entities_name, list, [])
         if not all(map(_is_entity, entities)):
             raise bad_request("can't parse MessageEntity")
-    text, entities = markup.trim(text, entities)
-    html = source if mode else escape(text, quote=False)
+    text, entities = markup.trim(*clean_formatted(text, entities))
+    html = clean(source) if mode else escape(text, quote=False)
     return Text(text, markup.with_links_and_commands(text, entities), html)
 
 
@@ -113,7 +114,7 @@ def _is_entity(entity: object) -> bool:
 def _check_button(button: object) -> None:
     if not isinstance(button, dict) or not isinstance(button.get("text"), str):
         raise bad_request("can't parse inline keyboard button: Can't find field \"text\"")
-    if not button["text"].strip():
+    if not clean(button["text"]).strip():
         raise bad_request("can't parse inline keyboard button: Button text must be non-empty")
     data, url = button.get("callback_data"), button.get("url")
     if url:

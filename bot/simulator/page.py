@@ -8,7 +8,6 @@ from urllib.parse import quote
 
 from aiohttp import web
 
-from bot.simulator.content import TEXT_LIMIT
 from bot.simulator.controls import Controls
 from bot.simulator.loopback import is_loopback_url
 from bot.simulator.page_view import phone_view
@@ -150,7 +149,7 @@ class _Page:
         match action:
             case {"do": "send", "text": str(text)} if text.strip():
                 # Encoding replaces half a surrogate pair, which a browser can produce.
-                person.send(text.strip()[:TEXT_LIMIT].encode(errors="replace").decode())
+                person.send(text.strip().encode(errors="replace").decode())
             case {"do": "tap", "data": str(data), "message": int(message_id)}:
                 person.tap_data(data, message_id)
             case {"do": "open", "url": str(url)} if command := start_command(url):

@@ -5,7 +5,8 @@ from typing import TypeVar
 
 from bot.clock import Clock
 from bot.simulator.chats import BOT_USER, Chat, Message
-from bot.simulator.content import plain_text
+from bot.simulator.cleaning import clean, pieces
+from bot.simulator.content import TEXT_LIMIT, plain_text
 from bot.simulator.refusals import Json
 from bot.simulator.taps import Taps
 from bot.simulator.updates import UpdateQueue
@@ -60,7 +61,9 @@ class Person:
         return self._chat.unanswered_taps
 
     def send(self, text: str) -> Message:
-        return self._write(text, {})
+        """Type a text. A long one goes as several messages, of which the last is returned."""
+        sent = [self._write(clean(piece), {}) for piece in pieces(text, TEXT_LIMIT)]
+        return sent[-1]
 
     def send_sticker(self) -> Message:
         return self._write("", {"sticker": _STICKER})

@@ -5,6 +5,7 @@ from itertools import count
 
 from bot.clock import Clock
 from bot.simulator.chats import Chat
+from bot.simulator.cleaning import clean
 from bot.simulator.markup import utf16_length
 from bot.simulator.params import optional
 from bot.simulator.refusals import Json, bad_request
@@ -30,7 +31,7 @@ class Taps:
 
     def answer_callback_query(self, params: Json) -> bool:
         query_id = optional(params, "callback_query_id", str, "")
-        text = optional(params, "text", str, "")
+        text = clean(optional(params, "text", str, ""))
         tap = self._open.get(query_id)
         if tap is None or self._clock() - tap[1] > self.answer_within:
             raise bad_request(

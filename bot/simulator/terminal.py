@@ -5,7 +5,6 @@ import re
 import sys
 from typing import BinaryIO, TextIO
 
-from bot.simulator.content import TEXT_LIMIT
 from bot.simulator.controls import Controls
 from bot.simulator.phones import demo_phones, links_in, other_phone, start_command
 from bot.simulator.server import Simulator
@@ -117,7 +116,7 @@ class _Terminal:
         if found is None and line.lower().startswith("tap "):
             found = find_button(line[4:], cards) or find_button(line[4:], person.messages[::-1])
         if found is None:
-            person.send(start_command(line) or line[:TEXT_LIMIT])
+            person.send(start_command(line) or line)
             return
         message, button = found
         self._controls.pause_between_taps()

@@ -1,6 +1,8 @@
 """Cards as the Bot API wants them."""
 
 import json
+import re
+import unicodedata
 from collections.abc import Iterator
 from html import escape
 from typing import Any
@@ -11,10 +13,17 @@ TEXT_LIMIT = 4096
 _TAGS = {"bold": "b", "italic": "i"}
 _MOST_LINES = 90  # Telegram keeps no more than 100 pieces of formatting in a message.
 _NO_PREVIEW = json.dumps({"is_disabled": True})
+_LINE_ENDS = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
+
+
+def sendable(text: str) -> str:
+    """Spare a text what Telegram deletes: the ring of a decomposed "å", and line separators."""
+    return unicodedata.normalize("NFC", _LINE_ENDS.sub("\n", text))
 
 
 def message_parts(card: Card) -> list[dict[str, Any]]:
     """Give the fields of each message that a card takes. The last one has the buttons."""
+    card = Card(tuple(Line(sendable(text), style) for text, style in card.lines), card.rows)
     parts: list[dict[str, Any]] = [
         {
             "text": "\n".join(map(_html, lines)),
@@ -28,7 +37,10 @@ def message_parts(card: Card) -> list[dict[str, Any]]:
 
 
 def keyboard(rows: tuple[Row, ...]) -> str:
-    buttons = [[{"text": label, "callback_data": data} for label, data in row] for row in rows]
+    buttons = [
+        [{"text": sendable(label).replace("\n", " "), "callback_data": data} for label, data in row]
+        for row in rows
+    ]
     return json.dumps({"inline_keyboard": buttons}, separators=(",", ":"))
 
 

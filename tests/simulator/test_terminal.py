@@ -116,7 +116,7 @@ async def test_files_are_saved_inside_a_temporary_folder(toy, tmp_path, monkeypa
 
 async def test_control_characters_are_not_printed(toy):
     assert "> a[2Jb\n" in (printed := await chat(toy, "a\x1b[2J\x9b\u202eb\n"))
-    assert "Heard a[2Jb in en" in printed
+    assert "Heard a [2Jb in en" in printed
 
 
 async def test_news_is_printed_while_nothing_is_typed(toy):
