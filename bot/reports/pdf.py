@@ -15,7 +15,7 @@ from bot.reports import phrases
 from bot.reports.drawing import Drawing, Tone
 from bot.reports.page import A4_HEIGHT, A4_WIDTH, circumstances, disclaimer, page_drawing
 from bot.reports.rows import Row, score_rows
-from bot.reports.typeface import BASELINE, font_file
+from bot.reports.typeface import BASELINE, font_file, printable
 
 # These stay apart on a black-and-white printer.
 LIGHT: dict[Tone, str] = {
@@ -53,7 +53,7 @@ def _to_pdf(drawing: Drawing, title: str, language: str) -> bytes:
         canvas = Canvas(
             output, (A4_WIDTH, A4_HEIGHT), invariant=1, lang=language, initialFontName=_font(False)
         )
-        canvas.setTitle(title)
+        canvas.setTitle(printable(title))
         canvas.setAuthor("")
         canvas.setSubject("")
         canvas.setCreator("pacebot")

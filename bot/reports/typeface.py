@@ -1,5 +1,6 @@
 """Measure and wrap text in the shipped font."""
 
+import unicodedata
 from functools import cache, lru_cache
 from pathlib import Path
 from threading import Lock
@@ -9,6 +10,7 @@ from PIL import ImageFont
 LINE_HEIGHT = 1.25  # In font sizes, as is the baseline's distance from the top of a line.
 BASELINE = 0.97
 _MEASURED_AT = 1000
+_UNSEEN = ("Cc", "Cf")
 _measuring = Lock()  # A FreeType face serves one thread at a time.
 
 
@@ -20,6 +22,12 @@ def load_font(size: float, bold: bool) -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(font_file(bold), size, layout_engine=ImageFont.Layout.BASIC)
 
 
+def printable(text: str) -> str:
+    """Join letters to their accents, and drop control characters, which would be drawn as boxes."""
+    kept = (each for each in text if each.isspace() or unicodedata.category(each) not in _UNSEEN)
+    return " ".join(unicodedata.normalize("NFC", "".join(kept)).split())
+
+
 def text_width(text: str, size: float, bold: bool = False) -> float:
     """Measure without kerning, which the PDF does not use."""
     return size * sum(_advance(character, bold) for character in text)
@@ -27,7 +35,7 @@ def text_width(text: str, size: float, bold: bool = False) -> float:
 
 def wrap(text: str, width: float, size: float, bold: bool, most_lines: int) -> list[str]:
     """Break text into lines. What does not fit in `most_lines` ends in an ellipsis."""
-    rest = " ".join(text.split())
+    rest = printable(text)
     lines: list[str] = []
     while rest:
         end = _fitting(rest, width, size, bold)
