@@ -22,6 +22,7 @@ _ITEM = {
     "options": "the options",
     "minimum": "the minimum",
     "maximum": "the maximum",
+    "unit": "the unit",
     "show_if": "show_if",
 }
 _SCORE = {
@@ -48,6 +49,13 @@ def differences(stored: Instrument, current: Instrument) -> list[str]:
     return found
 
 
+def conflicts(stored: Instrument, current: Instrument) -> list[str]:
+    """List the differences that need a new version. A further score alters nothing stored."""
+    known = {each.id for each in stored.scores}
+    scores = tuple(each for each in current.scores if each.id in known)
+    return differences(stored, current.model_copy(update={"scores": scores}))
+
+
 def _compare(
     kind: str,
     stored: Sequence[Item | Score],
@@ -71,7 +79,12 @@ def _compare(
 
 
 def _changed(old: object, new: object, fields: Mapping[str, str]) -> list[str]:
-    return [what for key, what in fields.items() if _meaning(old, key) != _meaning(new, key)]
+    return [
+        what
+        for key, what in fields.items()
+        if _meaning(old, key) != _meaning(new, key)
+        if key != "unit" or getattr(old, key)  # A unit that went unstated may be declared.
+    ]
 
 
 def _meaning(entry: object, key: str) -> object:

@@ -32,12 +32,12 @@ def test_shipped_instruments_state_their_standing():
 def test_the_examples_in_the_manual_work(tmp_path):
     manual = Path(__file__).parents[2] / "docs" / "writing-instruments.md"
     sleep, _, variant = re.findall(r"```toml\n(.*?)```", manual.read_text("utf-8"), re.DOTALL)
-    library = study(tmp_path, sleep=sleep, promis_pf6b=variant)
+    library = study(tmp_path, sleep=sleep, promis_pf8b=variant)
     assert score(library.get("Sleep"), {"late": 1, "woke": 2})["total"].value == 3
-    form = library.get("promis_pf6b")
+    form = library.get("promis_pf8b")
     scores = score(form, {item.id: 1 for item in form.items})
-    assert (scores["raw"].value, scores["t"].value, scores["t"].se) == (6, 20, 4)
-    assert differences(Library().get("promis_pf6b"), form) == ["score t was added"]
+    assert (scores["raw"].value, scores["t"].value, scores["t"].se) == (8, 20, 4)
+    assert differences(Library().get("promis_pf8b"), form) == ["score t was added"]
 
 
 def test_texts_fall_back_on_the_first_language(load):
@@ -56,6 +56,12 @@ def test_texts_fall_back_on_the_first_language(load):
 def test_a_unit_is_a_text_or_a_table_by_language(load):
     assert load(ITEM + 'unit = "kg"').item("a").unit == {"en": "kg"}
     assert load(ITEM + 'unit = { en = "hours", no = "timer" }').item("a").unit["nb"] == "timer"
+
+
+def test_a_unit_may_be_declared_later_but_not_changed(load):
+    unstated, kilos, pounds = (load(ITEM + each) for each in ("", "unit = 'kg'", "unit = 'lb'"))
+    assert differences(unstated, kilos) == []
+    assert differences(kilos, pounds) == ["the unit of item a changed"]
 
 
 def test_support_goes_with_the_named_codes(load):

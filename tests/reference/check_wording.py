@@ -2,7 +2,8 @@
 
 python -m tests.reference.check_wording FOLDER
 
-FOLDER holds wording.json, promis_t_scores.csv, funcap_domain_means.csv and funcap55_item_means.csv.
+FOLDER holds wording.json, promis_t_scores.csv, promis_pf6b_t_scores.csv, funcap_domain_means.csv
+and funcap55_item_means.csv.
 """
 
 import csv
@@ -73,7 +74,7 @@ def promis(source, tables):
         for each in (scores_of(form)["raw"], everything[f"raw_{short}"]):
             yield f"{short} {each.id}", list(names(parse(each.formula))), ids
         own = [row for row in tables if row["form"] == short]
-        table = [tuple(float(row[key]) for key in ("raw", "t", "se")) for row in own]
+        table = [(float(r["raw"]), float(r["t"]), float(r["se"]) if r["se"] else None) for r in own]
         for each in (scores_of(form).get("t"), everything.get(f"t_{short}")):
             shipped = [(row.raw, row.value, row.se) for row in each.table] if each else []
             yield f"{short} table", shipped, table
@@ -125,9 +126,10 @@ def means(domain_means, item_means):
 
 def main(folder):
     wording = json.loads((folder / "wording.json").read_text("utf-8"))
+    tables = rows(folder / "promis_t_scores.csv") + rows(folder / "promis_pf6b_t_scores.csv")
     checks = [
         *funcap(wording["funcap"]),
-        *promis(wording["promis"], rows(folder / "promis_t_scores.csv")),
+        *promis(wording["promis"], tables),
         *whodas(wording["whodas12_proxy"]),
         *coop(wording["coop"]),
         *means(rows(folder / "funcap_domain_means.csv"), rows(folder / "funcap55_item_means.csv")),

@@ -7,11 +7,12 @@ from pathlib import Path
 from bot.errors import UserError
 from bot.instruments.library import Library
 from bot.instruments.model import Instrument
-from bot.instruments.versions import differences
+from bot.instruments.versions import conflicts
 from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.format_2 import rhythm_as_keys
 from bot.storage.database.times import from_ms, to_ms
+from bot.storage.turns.added_scores import score_past_attempts
 from bot.storage.turns.planned import store_before_they_go
 from bot.study.amendments import amendments
 from bot.study.loader import STUDY_FILE, load_study_file
@@ -35,7 +36,7 @@ def refuse_silent_changes(db: Connection, study: Study) -> None:
     stored = stored_versions(db)
     for current in study.instruments.values():
         earlier = stored.get((current.id, current.version))
-        changes = differences(earlier, current) if earlier else []
+        changes = conflicts(earlier, current) if earlier else []
         if changes and _is_in_use(db, current):
             listed = "; ".join(changes[:_CHANGES_LISTED]) + (
                 "; …" if changes[_CHANGES_LISTED:] else ""
@@ -52,6 +53,10 @@ def adopt(db: Connection, study: Study, now: datetime) -> Study:
     with transaction(db):
         refuse_silent_changes(db, study)
         _adopt_settings(db, study, now)
+        stored = stored_versions(db)
+        for current in study.instruments.values():
+            if earlier := stored.get((current.id, current.version)):
+                score_past_attempts(db, earlier, current, now)
         db.executemany(
             "INSERT INTO definitions VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET body = ?3",
             [
