@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cache
-from importlib.resources import files
 from zoneinfo import ZoneInfo
 
-from babel import Locale, UnknownLocaleError
+from babel import Locale
 from babel.core import get_global
 
+from bot.typed.numbers import locale_of
 from bot.typed.place_names import fold, is_typo_of
 from bot.typed.place_table import Area, City, cities_in, cities_named, cities_nearly_named, regions
+from bot.typed.zone_names import known_zones, may_name_a_zone, offset_name, zones_named
 
 MOST_PLACES = 12
 LONGEST_NAME = 22  # With a local time it fills the 32 characters of a button.
@@ -32,16 +33,6 @@ _OTHER_COUNTRY_NAMES = {
     "PS": ("Palestine",),
     "TR": ("Turkey",),
     "US": ("USA", "America", "United States of America"),
-}
-# Whoever types "EST" or "GMT" in winter still moves their clock in summer.
-_ABBREVIATIONS = {
-    "utc": ("UTC",),
-    "gmt": ("Europe/London", "UTC"),
-    "cet": ("Europe/Paris",),
-    "est": ("America/New_York",),
-    "cst": ("America/Chicago",),
-    "mst": ("America/Denver", "America/Phoenix"),
-    "pst": ("America/Los_Angeles",),
 }
 
 
@@ -64,25 +55,29 @@ def find_places(typed: str, language: str, now: datetime) -> list[Place]:
     """List the places meant whose clocks differ in the coming year, most populous first."""
     if len(typed) > _LONGEST_TYPED or not fold(typed):
         return []
-    locale = _locale(language)
-    matches = next(filter(None, _readings(typed.strip(), locale)), [])
+    locale = locale_of(language)
+    matches = next(filter(None, _readings(typed.strip(), locale, now)), [])
     distinct = _one_per_clock(matches, now)[:MOST_PLACES]
     return [Place(match.zone, _button_name(match, distinct, locale)) for match in distinct]
 
 
-def _readings(typed: str, locale: Locale) -> Iterator[list[_Match]]:
+def _readings(typed: str, locale: Locale, now: datetime) -> Iterator[list[_Match]]:
     """Yield what the text may mean, from the surest reading to the loosest."""
     folded = fold(typed)
-    zones = _zones_named(typed)
-    yield [_Match(zone, _zone_city(zone, locale)) for zone in zones]
-
     areas = _areas(locale).get(folded, [])
+    if named := [_Match(zone, _zone_city(zone, locale)) for zone in zones_named(typed, now)]:
+        yield named + _area_matches(areas, locale)  # "PT" is Portugal too.
+
     # A country hides the towns named after it: "USA" is not Usa in Japan.
     is_country = any(not area.region for area in areas)
     cities = [] if is_country else _likely(cities_named(folded), folded)
+    if may_name_a_zone(typed):
+        cities = [city for city in cities if city.spellings[0] == folded]
     yield _area_matches(areas, locale) + _city_matches(cities, locale)
     zones = _zones_by_city(locale).get(folded, ())
     yield [_Match(zone, _zone_city(zone, locale)) for zone in zones]
+    if may_name_a_zone(typed):
+        return
 
     splits = [(town, area, _areas_like(area, locale)) for town, area in _splits(typed)]
     for search in (cities_named, cities_nearly_named):
@@ -152,7 +147,7 @@ def _one_per_clock(matches: list[_Match], now: datetime) -> list[_Match]:
     days = [now.astimezone(UTC) + timedelta(days=day) for day in range(367)]
     by_zone: dict[str, _Match] = {}
     for match in sorted(matches, key=lambda match: -match.thousands):
-        if match.zone.casefold() in _zones():
+        if match.zone.casefold() in known_zones():
             by_zone.setdefault(match.zone, match)
     by_clock: dict[tuple[timedelta | None, ...], _Match] = {}
     for name, match in by_zone.items():
@@ -187,13 +182,7 @@ def _city_name(city: City, locale: Locale) -> str:
 
 def _zone_city(zone: str, locale: Locale) -> str:
     translated = locale.time_zones.get(zone, {}).get("city")
-    return translated or zone.rpartition("/")[2].replace("_", " ")
-
-
-def _zones_named(typed: str) -> tuple[str, ...]:
-    name = typed.casefold().replace(" ", "_")
-    # Without a slash it would be an old alias, such as "Cuba" or "GB", that a country covers.
-    return (_zones()[name],) if "/" in name and name in _zones() else _ABBREVIATIONS.get(name, ())
+    return offset_name(zone) or translated or zone.rpartition("/")[2].replace("_", " ")
 
 
 def _areas_like(folded: str, locale: Locale) -> list[Area]:
@@ -207,7 +196,7 @@ def _areas(locale: Locale) -> dict[str, list[Area]]:
     names = {area: area.region.split("/") for area in sorted(regions())}
     for code in get_global("territory_zones"):
         if code.isalpha() and code != "ZZ":
-            translations = [each.territories.get(code, code) for each in (locale, _locale("en"))]
+            translations = [each.territories.get(code, code) for each in (locale, locale_of("en"))]
             names[Area(code)] = [code, *translations, *_OTHER_COUNTRY_NAMES.get(code, ())]
     areas: dict[str, list[Area]] = {}
     for area, spellings in names.items():
@@ -218,19 +207,10 @@ def _areas(locale: Locale) -> dict[str, list[Area]]:
 
 @cache
 def _zones_by_city(locale: Locale) -> dict[str, tuple[str, ...]]:
-    zones = (zone for zones in get_global("territory_zones").values() for zone in zones)
+    zones = [zone for zones in get_global("territory_zones").values() for zone in zones]
+    zones = [zone for zone in zones if not offset_name(zone)]  # Folding drops the sign.
     return {
-        fold(_zone_city(zone, each)): (zone,) for zone in zones for each in (locale, _locale("en"))
+        fold(_zone_city(zone, each)): (zone,)
+        for zone in zones
+        for each in (locale, locale_of("en"))
     }
-
-
-@cache
-def _zones() -> dict[str, str]:
-    return {name.casefold(): name for name in (files("tzdata") / "zones").read_text().split()}
-
-
-def _locale(language: str) -> Locale:
-    try:
-        return Locale.parse(language)
-    except (UnknownLocaleError, ValueError):
-        return Locale("en")

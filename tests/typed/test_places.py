@@ -43,6 +43,11 @@ def zones(typed, language="en", now=NOW):
         ("america/los angeles", "America/Los_Angeles"),
         ("utc", "UTC"),
         ("EST", "America/New_York"),
+        ("AEDT", "Australia/Sydney"),
+        ("pacific time", "America/Los_Angeles"),
+        ("+5:30", "Asia/Kolkata"),
+        ("Oslo, UTC+1", "Europe/Oslo"),
+        ("Gent", "Europe/Brussels"),
         ("Norwya", "Europe/Oslo"),
         ("Olso", "Europe/Oslo"),
         ("Trondhiem", "Europe/Oslo"),
@@ -56,6 +61,18 @@ def zones(typed, language="en", now=NOW):
 )
 def test_a_place_with_one_clock(typed, zone):
     assert zones(typed, "nb") == [zone]
+
+
+@pytest.mark.parametrize(("typed", "hours"), [("UTC+3", 3), ("GMT-5", -5), ("utc − 05:00", -5)])
+def test_an_offset_keeps_its_sign(typed, hours):
+    (place,) = find_places(typed, "en", NOW)
+    assert NOW.astimezone(ZoneInfo(place.zone)).utcoffset().total_seconds() == hours * 3600
+    assert place.name == f"UTC{hours:+}"
+
+
+@pytest.mark.parametrize("typed", ["IRST", "lhst", "CHADT", "CET+1", "UTC+15", "GMT5"])
+def test_an_unknown_abbreviation_or_offset_is_no_town(typed):
+    assert zones(typed) == []
 
 
 def test_a_country_gives_each_of_its_clocks_once_most_populous_first():

@@ -9,10 +9,12 @@ from bot.protocol.records import Account
 from bot.protocol.reminders import their_hour
 from bot.study.calendar import at_minute, local, minute_of_day
 from bot.typed.places import find_places
-from bot.typed.times import read_time
+from bot.typed.times import time_readings
 
 _SWITCHES = ("sound", "show_scores", "helped", "separate_messages")
 _MINUTES_A_DAY = 24 * 60
+_DAYTIME = range(8 * 60, 21 * 60 + 1)
+_SMALL_MOVE = 2 * 60
 
 
 def show_settings(chat: Chat, account: Account, page: str = "") -> None:
@@ -44,24 +46,35 @@ def confirm_zone(chat: Chat, account: Account, zone: str) -> None:
     except (KeyError, ValueError, OSError):
         show_settings(chat, account, "zone")
         return
-    minute = account.reminder_minute
+    before = minute = account.reminder_minute
     if not account.chose_hour:
         # The hour stands for a moment at which they were awake, whatever the clock called it.
         today = local(now, account.timezone).date()
         minute = minute_of_day(at_minute(today, minute, account.timezone), zone)
+    is_doubtful = abs(minute - before) > (_SMALL_MOVE if minute in _DAYTIME else 0)
+    if minute not in _DAYTIME and before in _DAYTIME:
+        minute = before  # They may have travelled, and may never answer the question below.
     _move_hour(chat, account, minute, zone, chosen=account.chose_hour)
-    show_settings(chat, account)
+    if is_doubtful:
+        _ = chat.words
+        chat.notice = _(
+            "The time zone is changed. Until you choose, reminders come at {time}.",
+            time=screens.clock_time(_, minute),
+        )
+    show_settings(chat, account, "time" if is_doubtful else "")
 
 
 def typed_setting(chat: Chat, account: Account, text: str) -> None:
     turn, _ = chat.turn, chat.words
     if chat.screen.awaiting == Awaiting.TIME:
-        minute = read_time(text)
-        if minute is None:
+        minutes = time_readings(text)
+        if not minutes:
             chat.refuse(_("That could not be read as a time."))
             show_settings(chat, account, "time")
+        elif len(minutes) > 1:
+            chat.show(screens.which_time_card(_, minutes), awaiting=Awaiting.TIME)
         else:
-            change(chat, account, "reminder_minute", str(minute))
+            change(chat, account, "reminder_minute", str(minutes[0]))
     elif places := find_places(text, _.language, turn.now):
         chat.show(screens.local_time_card(turn, account, places), awaiting=Awaiting.PLACE)
     else:

@@ -10,13 +10,14 @@ from bot.i18n import Translator
 from bot.protocol.records import Account
 from bot.study.calendar import local
 from bot.typed.places import Place
+from bot.typed.zone_names import offset_name
 
 
 def settings_card(turn: ChatTurn, account: Account, *, is_participant: bool) -> Card:
     _ = turn.words(account)
     study = turn.study.file
-    hour = _.time(time(*divmod(account.reminder_minute, 60)))
-    zone = account.timezone.rpartition("/")[2].replace("_", " ")
+    hour = clock_time(_, account.reminder_minute)
+    zone = offset_name(account.timezone) or account.timezone.rpartition("/")[2].replace("_", " ")
 
     def page(label: str, value: str, name: str) -> Button:
         return button(fitted(f"{label}: {value}"), Verb.SETTINGS, name)
@@ -53,12 +54,15 @@ def language_card(turn: ChatTurn, account: Account) -> Card:
 
 def time_card(turn: ChatTurn, account: Account) -> Card:
     _ = turn.words(account)
-    hours = [
-        button(_.time(time(hour)), Verb.SET, "reminder_minute", hour * 60)
-        for hour in range(0, 24, 2)
-    ]
+    hours = [_time_button(_, hour * 60) for hour in range(0, 24, 2)]
     text = _("When shall reminders come? Tap a time, or type one, such as 14:30.")
     return Card(paragraphs(text), (*grid(hours, 4), (_back(_),)))
+
+
+def which_time_card(_: Translator, minutes: list[int]) -> Card:
+    times = [_time_button(_, minute) for minute in minutes]
+    neither = button(_("Neither"), Verb.SETTINGS, "time")
+    return Card(paragraphs(_("Which do you mean?")), column(*times, neither))
 
 
 def place_card(turn: ChatTurn, account: Account) -> Card:
@@ -85,6 +89,14 @@ def local_time_card(turn: ChatTurn, account: Account, places: list[Place]) -> Ca
     ]
     other = button(_("No") if len(places) == 1 else _("None of these"), Verb.SETTINGS, "zone")
     return Card(paragraphs(text), column(*choices, other))
+
+
+def clock_time(_: Translator, minute: int) -> str:
+    return _.time(time(*divmod(minute, 60)))
+
+
+def _time_button(_: Translator, minute: int) -> Button:
+    return button(clock_time(_, minute), Verb.SET, "reminder_minute", minute)
 
 
 def _back(_: Translator) -> Button:
