@@ -70,9 +70,8 @@ def _items(instrument: Instrument) -> Iterator[str]:
 
 def _answers(item: Item) -> str:
     if not item.options:
-        return {"text": "Free text", "note": "Only shown"}.get(item.type) or (
-            expected(item).capitalize()
-        )
+        wanted = {"text": "free text", "note": "only shown"}.get(item.type) or expected(item)
+        return wanted[0].upper() + wanted[1:]
     options = "; ".join(
         f"{option.code} = {_english(option.label)}"
         + ("" if option.weight is None else f" (weight {option.weight:g})")
@@ -88,4 +87,4 @@ def expected(item: Item) -> str:
     )
     low = "" if item.minimum is None else f" from {item.minimum}"
     high = "" if item.maximum is None else f" up to {item.maximum}"
-    return kind + low + high
+    return kind + low + high + (f", in {_english(item.unit)}" if item.unit else "")

@@ -9,17 +9,22 @@ from babel import dates
 
 from bot.typed.numbers import locale_of, plain
 
-_FILLERS = {"st", "nd", "rd", "th", "of", "the", "den", "de"}
+# Each in its place only: "the 3rd of May", "den 3. mai", "3 de mayo de 2020".
+_FILLERS = re.compile(
+    r"\b(?:the|den) (?=\d\d?(?!\d))|(?<!\d{4})(?<=\d) ?(?:st|nd|rd|th)\b|(?<= )(?:of|de) "
+)
+# "10-12 May" and "May 10-12" are several days, and not a day in 2012.
+_SEVERAL_DAYS = re.compile(r"^\d\d?\W+\d\d?\W*[^\W\d]|[^\W\d]\.? \d\d? ?[-/] ?\d\d?\W*$")
 _NEAR_FUTURE = 10  # Years ahead that a two-digit year may mean, beside the century before.
 
 
 def date_readings(text: str, language: str, today: date) -> list[date]:
     """List every day that the text can mean, day-first readings first."""
-    typed = plain(text)
-    if not re.fullmatch(r"[\w\s.,/'-]+", typed):
+    typed = _FILLERS.sub(" ", plain(text)).strip()
+    if not re.fullmatch(r"[\w\s.,/'-]+", typed) or _SEVERAL_DAYS.search(typed):
         return []
     numbers = re.findall(r"[0-9]+", typed)
-    words = [word for word in re.findall(r"[^\W\d_]+", typed) if word not in _FILLERS]
+    words = re.findall(r"[^\W\d_]+", typed)
     if any(len(number) > 4 for number in numbers):
         return []
     if len(words) == 1 and len(numbers) == 2:

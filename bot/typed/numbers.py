@@ -4,19 +4,15 @@ import re
 import unicodedata
 from functools import cache
 
-from babel import Locale, UnknownLocaleError, numbers, units
+from babel import Locale, UnknownLocaleError, numbers
 
 DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-"))
 
-# One number, then perhaps its unit: "5", "1 200", "2,5 timer", "37.5 °C".
-_NUMBER = re.compile(
-    r"(?P<sign>[+-]?) ?(?P<digits>[.,]?[0-9]+(?:[.,' ][0-9]+)*)\.? ?"
-    r"(?P<unit>(?:[^\W\d_]|[%°])(?:[^\W\d_]|[%°/. ])*)?"
-)
-# "2 hundred" and "5 or more" are not 2 and 5, so a unit is one word.
-_UNIT = re.compile(r"(?!(k|hundre[d]?|thousand|tusen|million\w*)$)\S+")
+# One number, and whatever follows it: "5", "1 200", "2,5 timer", "37.5 °C".
+_NUMBER = re.compile(r"(?P<sign>[+-]?) ?(?P<digits>[.,]?[0-9]+(?:[.,' ][0-9]+)*)\.? ?(?P<rest>.*)")
 _MOST_WHOLE_DIGITS = 15  # A float holds no more exactly.
-_DURATIONS = ("second", "minute", "hour", "day", "week", "month", "year")
+# Letters and signs that are drawn as nothing, besides Unicode's format characters.
+_BLANKS = re.compile("[\u034f\u115f\u1160\u2800\u3164\ufe00-\ufe0f\uffa0\ufffc]")
 
 
 @cache
@@ -29,22 +25,27 @@ def locale_of(language: str) -> Locale:
 
 def plain(text: str) -> str:
     """Drop what a person does not see or mean: letter case, spacing, kinds of dash and digit."""
-    text = unicodedata.normalize("NFC", text).translate(DASHES).replace("’", "'")
-    text = re.sub(r"[\u200b-\u200f\ufeff]", "", text)
-    return " ".join(re.sub(r"\d", lambda digit: str(int(digit[0])), text).casefold().split())
+    if not text.isascii():
+        text = "".join(each for each in _BLANKS.sub("", text) if unicodedata.category(each) != "Cf")
+        text = unicodedata.normalize("NFC", text).translate(DASHES).replace("’", "'")
+        text = re.sub(r"\d", lambda digit: str(int(digit[0])), text)
+    return " ".join(text.casefold().split())
 
 
-def number_readings(text: str, language: str) -> list[float]:
-    """List what the text can mean: nothing, one number, or two as for "1,200"."""
-    match = _NUMBER.fullmatch(plain(text))
-    if not match or (match["unit"] and not _UNIT.fullmatch(match["unit"].replace("° ", "°"))):
-        return []
+def number_readings(typed: str, language: str) -> tuple[list[float], str]:
+    """Give what plain text starts with (no number, one, or two as for "1,200"), and the rest."""
+    if not (match := _NUMBER.fullmatch(typed)):
+        return [], typed
     digits = match["digits"]
-    own_mark = "," if numbers.get_decimal_symbol(locale_of(language)) == "," else "."
     # People mix conventions, so the language only decides which reading comes first.
-    readings = (_with_mark(digits, mark) for mark in (own_mark, ".", ","))
+    readings = (_with_mark(digits, mark) for mark in _decimal_marks(language))
     found = dict.fromkeys(number for number in readings if number is not None)
-    return [-number + 0.0 if match["sign"] == "-" else number for number in found]
+    return [-number + 0.0 if match["sign"] == "-" else number for number in found], match["rest"]
+
+
+@cache
+def _decimal_marks(language: str) -> str:
+    return ",." if numbers.get_decimal_symbol(locale_of(language)) == "," else ".,"
 
 
 def _with_mark(digits: str, mark: str) -> float | None:
@@ -55,21 +56,3 @@ def _with_mark(digits: str, mark: str) -> float | None:
         return None
     whole = re.sub("[^0-9]", "", whole)
     return float(f"{whole or 0}.{fraction or 0}") if len(whole) <= _MOST_WHOLE_DIGITS else None
-
-
-def durations_in(text: str, language: str) -> set[str]:
-    """Find the units of time that a text names, in `language` or in English."""
-    known = _duration_words("en") | _duration_words(language)
-    return {known[word] for word in re.findall(r"[^\W\d_]+", plain(text)) if word in known}
-
-
-@cache
-def _duration_words(language: str) -> dict[str, str]:
-    phrases = {
-        units.format_unit(count, f"duration-{unit}", length, locale=locale_of(language)): unit
-        for unit in _DURATIONS
-        for count in (1, 2, 5)
-        for length in ("long", "short")
-    }
-    words = {plain(phrase).strip("0123456789 ."): unit for phrase, unit in phrases.items()}
-    return {word: unit for word, unit in words.items() if len(word) > 1}

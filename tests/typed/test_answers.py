@@ -18,6 +18,12 @@ def item(kind, labels=(), **fields):
 
 FUNCAP = Library().get("funcap27").items[0]
 COUNTS = item("choice", {1: "0", 2: "1", 3: "7"})
+OUTINGS = item("choice", {1: "0 days", 2: "1 day", 3: "2 days", 4: "3 or more days"})
+HOURS = item("choice", {1: "Under 2 hours", 2: "2-4 hours", 3: "More than 4 hours"})
+OFTEN = item("choice", {1: "Never", 2: "Once", 3: "Twice", 4: "More often"})
+ANCHORED = item("choice", {0: "0 - none", 1: "Mild", 2: "Moderate", 3: "3 - severe"})
+KEYED = item("choice", {1: "2 days, and that was quite enough for me", 2: "More"})
+PAIN = item("multi", {1: "No", 2: "Pain", 3: "Cats"})
 SEVERAL = item("multi", {"r": "Red, dark", "g": "Green", "b": "Blue"})
 DAYS = item("integer", minimum=0, maximum=30)
 WHOLE, DECIMAL, DATE, TEXT = map(item, ("integer", "decimal", "date", "text"))
@@ -33,7 +39,24 @@ WHOLE, DECIMAL, DATE, TEXT = map(item, ("integer", "decimal", "date", "text"))
         (FUNCAP, "7", "en", Refused("not_an_option")),
         (FUNCAP, "I can do little else", "en", Refused("not_an_option")),
         (COUNTS, "7", "en", Understood(3)),
-        (COUNTS, "1", "en", Ambiguous((2, 1))),
+        (COUNTS, "1", "en", Understood(2)),
+        (COUNTS, "2", "en", Refused("not_an_option")),
+        (OUTINGS, "2", "en", Understood(3)),
+        (OUTINGS, "0", "en", Understood(1)),
+        (OUTINGS, "3", "en", Understood(4)),
+        (OUTINGS, "6", "en", Ambiguous((4,))),
+        (HOURS, "2", "en", Ambiguous((1, 2))),
+        (HOURS, "3", "en", Ambiguous((2,))),
+        (OFTEN, "2", "en", Ambiguous((3,))),
+        (OFTEN, "4", "en", Ambiguous((4,))),
+        (ANCHORED, "1", "en", Understood(1)),
+        (KEYED, "2", "en", Ambiguous((1, 2))),
+        (item("choice", {1: "Yes", 0: "No"}), "0", "en", Understood(0)),
+        (item("multi", {1: "0 days", 2: "1 day", 3: "2 days"}), "1 2", "en", Understood([2, 3])),
+        (PAIN, "pain cats", "en", Understood([2, 3])),
+        (PAIN, "no pain", "en", Refused("not_an_option")),
+        (PAIN, "2 cats", "en", Refused("not_an_option")),
+        (PAIN, "2+", "en", Refused("not_an_option")),
         (SEVERAL, "3, 1", "en", Understood(["r", "b"])),
         (SEVERAL, "1 og 2 2", "nb", Understood(["r", "g"])),
         (SEVERAL, "red, dark", "en", Understood(["r"])),
@@ -69,6 +92,12 @@ WHOLE, DECIMAL, DATE, TEXT = map(item, ("integer", "decimal", "date", "text"))
         (item("date", maximum="2020-03-31"), "3/4/2020", "en", Understood("2020-03-04")),
         (DATE, "31.02.2020", "nb", Refused("not_a_date")),
         (DATE, "May 2020", "en", Refused("not_a_date")),
+        (DATE, "den 3. mai 2020", "nb", Understood("2020-05-03")),
+        (DATE, "3-May-20", "en", Understood("2020-05-03")),
+        (DATE, "10-12 May", "en", Refused("not_a_date")),
+        (DATE, "May 10-12", "en", Refused("not_a_date")),
+        (DATE, "2020-04-03 the", "en", Refused("not_a_date")),
+        (TEXT, "\u200b\u2060\u2800", "en", Refused("empty")),
         (TEXT, " A neighbour ", "en", Understood("A neighbour")),
         (TEXT, " \n", "en", Refused("empty")),
         (TEXT, "x" * 4097, "en", Refused("too_long")),

@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 from bot.conversation.buttons import Verb
 from bot.conversation.cards import (
-    MARK,
-    OWN_ROW,
     Button,
     Line,
     Row,
@@ -15,9 +13,12 @@ from bot.conversation.cards import (
     marked,
 )
 from bot.conversation.question import Question, written
+from bot.conversation.screens.phrases import unread_notice
 from bot.i18n import Translator
 from bot.instruments.model import Item
-from bot.typed.answers import option_numbers
+from bot.typed.answers import Reading, Refused
+from bot.typed.choices import fit_on_buttons, option_numbers
+from bot.typed.units import unit_name
 
 PAGE_SIZE = 10
 _EXAMPLE_DATE = date(2020, 3, 25)
@@ -36,6 +37,26 @@ def inputs_for(question: Question, page: int | None) -> Inputs:
     return _option_buttons(question, page) if question.item.options else _entry_field(question)
 
 
+def why_not_saved(question: Question, reading: Reading) -> str:
+    _, item = question.words, question.item
+    match reading:
+        case Refused("too_long") if item.type == "text":
+            return _("Too long to save. Please shorten it.")
+        case Refused("empty"):
+            hint = _("That message is empty.")
+        case Refused("not_a_number") if unit := unit_name(item, question.language):
+            hint = _("Type one number, in {unit}.", unit=unit)
+        case Refused("not_a_number"):
+            hint = _("Type just one number.")
+        case Refused("not_whole" | "out_of_range"):
+            hint = _typing_hint(_, item)
+        case Refused("not_a_date"):
+            hint = _("Type a date, such as {date}.", date=_.date(_EXAMPLE_DATE))
+        case _:
+            hint = ""
+    return f"{unread_notice(_)} {hint}".strip()
+
+
 def _option_buttons(question: Question, page: int | None) -> Inputs:
     _, item = question.words, question.item
     several = item.type == "multi"
@@ -50,7 +71,7 @@ def _option_buttons(question: Question, page: int | None) -> Inputs:
             return question.button(label, Verb.TICK, index, int(not is_chosen[index]))
         return question.button(label, Verb.CHOOSE, index)
 
-    if all(0 < len(label) <= OWN_ROW - len(MARK) and "\n" not in label for label in labels):
+    if fit_on_buttons(labels):
         lines = []
         are_numbers = len(labels) > 5 and all(len(label) <= _SHORT_LABEL for label in labels)
         rows = grid([choice(index, labels[index]) for index in visible], 4 if are_numbers else 1)
@@ -94,7 +115,10 @@ def _page(
 
 def _entry_field(question: Question) -> Inputs:
     item, earlier = question.item, question.earlier
-    low, high = item.minimum, item.maximum
+    low, high, _ = item.minimum, item.maximum, question.words
+    unit = (
+        [Line(_("Unit: {unit}", unit=question.wording(item.unit)), "italic")] if item.unit else []
+    )
     if item.type == "integer" and isinstance(low, int | float) and isinstance(high, int | float):
         values = range(int(low), int(high) + 1)
         if high - low < _MOST_NUMBER_BUTTONS:
@@ -102,9 +126,9 @@ def _entry_field(question: Question) -> Inputs:
                 question.button(marked(str(value), value == earlier), Verb.ENTER, value)
                 for value in values
             ]
-            return Inputs([], [], grid(buttons, 4 if len(values) <= _LONGEST_UNPAGED else 7))
+            return Inputs([], unit, grid(buttons, 4 if len(values) <= _LONGEST_UNPAGED else 7))
     lines = [] if earlier is None else [Line(marked(written(question, earlier), True))]
-    return Inputs([], [*lines, Line(_typing_hint(question.words, item), "italic")], ())
+    return Inputs([], [*lines, Line(_typing_hint(_, item), "italic"), *unit], ())
 
 
 def _typing_hint(_: Translator, item: Item) -> str:

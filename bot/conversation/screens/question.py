@@ -13,7 +13,7 @@ from bot.conversation.cards import (
     paragraphs,
 )
 from bot.conversation.question import Question, written
-from bot.conversation.screens.inputs import inputs_for
+from bot.conversation.screens.inputs import PAGE_SIZE, inputs_for
 from bot.conversation.screens.phrases import about_line
 from bot.i18n import Translator
 from bot.instruments.model import Item, Value, pick
@@ -51,11 +51,11 @@ def confirmation_card(question: Question, readings: Sequence[Value]) -> Card:
         paragraphs(
             about_line(_, question.seat),
             Line(question.wording(question.item.text), "bold"),
-            _("Which do you mean?"),
+            _("Which do you mean?") if readings[1:] else _("Do you mean this?"),
         ),
         column(
-            *(_reading_button(question, reading) for reading in readings),
-            question.button(_("Neither"), Verb.PAGE, 0),
+            *(_reading_button(question, reading) for reading in readings[:PAGE_SIZE]),
+            question.button(_("Neither") if readings[1:] else _("Not that"), Verb.PAGE, 0),
         ),
     )
 
