@@ -40,8 +40,12 @@ class Question:
         return self.attempt.answers.get(self.item.id)
 
     @property
+    def draft(self) -> list[int | str] | None:
+        return None if awaits_piece(self.attempt) else self.attempt.draft
+
+    @property
     def ticked(self) -> list[int | str]:
-        chosen = self.earlier if self.attempt.draft is None else self.attempt.draft
+        chosen = self.earlier if self.draft is None else self.draft
         return list(chosen) if isinstance(chosen, list) else []
 
     def wording(self, text: Text) -> str:
@@ -53,6 +57,11 @@ class Question:
         return button(label, verb, *place, *arguments)
 
 
+def awaits_piece(attempt: Attempt) -> bool:
+    """Say whether the draft only notes that the last typed answer may go on in another message."""
+    return any(isinstance(each, dict) for each in attempt.draft or ())
+
+
 def written(question: Question, value: Value) -> str:
     """Write an answer as the person would read it."""
     _, item = question.words, question.item
@@ -62,4 +71,6 @@ def written(question: Question, value: Value) -> str:
         return ", ".join(labels) or _("None of these")
     if item.type == "date":
         return _.date(date.fromisoformat(str(value)))
-    return _.number(value) if isinstance(value, int | float) else str(value)
+    if isinstance(value, int | float):
+        return f"{_.number(value)} {question.wording(item.unit)}".strip()
+    return str(value)

@@ -36,7 +36,7 @@ def submit(chat: Chat, task: Task, question: Question, value: Value | None) -> N
         if attempt.status == "open":
             _store(chat, task, question, value)
         else:
-            changing.store_change(chat, question, _as_given(question, value))
+            changing.store_change(chat, question, as_given(question, value))
         _send_support(chat, question, value)
     if attempt.revisiting is None:
         seat.sitting.burst_left = max(0, seat.sitting.burst_left - 1)
@@ -94,10 +94,10 @@ def _store(chat: Chat, task: Task, question: Question, value: Value | None) -> N
             sitting.answer_seconds = [*sitting.answer_seconds, took.seconds][-_TIMES_KEPT:]
             sitting.timed_answers += 1
     attempt.answers[question.item.id] = value
-    turn.record(_as_given(question, value))
+    turn.record(as_given(question, value))
 
 
-def _as_given(question: Question, value: Value | None) -> AnswerGiven:
+def as_given(question: Question, value: Value | None) -> AnswerGiven:
     attempt = question.attempt
     return AnswerGiven(
         participant_id=attempt.participant_id,

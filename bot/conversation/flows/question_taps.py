@@ -146,7 +146,7 @@ def _turn_page(chat: Chat, task: Task, question: Question, page: int) -> None:
 
 
 def _save_draft(chat: Chat, task: Task, question: Question) -> None:
-    draft = question.attempt.draft
+    draft = question.draft
     if question.item.type == "multi":
         _submit_tapped(chat, task, question, question.ticked)
     elif question.item.type == "text" and draft:

@@ -9,10 +9,12 @@ from bot.conversation.flows import carers, settings
 from bot.conversation.flows.answering import keep_working, submit
 from bot.conversation.flows.changing import change_under_way
 from bot.conversation.flows.crash import come_back, crash
+from bot.conversation.flows.long_answers import add_piece, continued_question, expect_more
 from bot.conversation.flows.presenting import ask_again, focused_seat, present, question_of
 from bot.conversation.flows.safety import meet_distress
 from bot.conversation.flows.sitting import rest
 from bot.conversation.question import Question, written
+from bot.conversation.screens.inputs import why_not_saved
 from bot.conversation.screens.phrases import unread_notice
 from bot.conversation.screens.question import (
     answer_or_button_card,
@@ -31,6 +33,7 @@ from bot.typed.pleas import Plea, read_plea
 
 _ECHO_ROOM = 80
 _SHORTEST_SENTENCE = 3  # Words.
+_ACROSS_A_CUT = 80  # Characters. A phrase of distress may be cut in two.
 
 Tap = Callable[[Action], None]
 
@@ -46,8 +49,14 @@ def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) 
     _ = chat.words
     seat = chat.seat_for(chat.screen.focus) or focused_seat(chat)
     chat.wrote_a_sentence = len(text.split()) >= _SHORTEST_SENTENCE
-    if asking := _question_on_screen(chat, seat):
-        _at_question(chat, *asking, text, sent_at, tap)
+    if continued := continued_question(chat, text, sent_at):
+        _as_next_piece(chat, seat, continued, text, sent_at)
+    elif asking := _question_on_screen(chat, seat):
+        task, question = asking
+        shown_at = question.attempt.shown_at
+        _at_question(chat, task, question, text, sent_at, tap)
+        if question.item.type == "text":
+            expect_more(question, text, sent_at, shown_at)
     elif action := _button_named(chat.screen.buttons, text):
         tap(action)
     elif plea := plea_in(chat, text):
@@ -56,10 +65,33 @@ def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) 
         _as_setting(chat, seat, text)
     else:
         chat.refuse(unread_notice(_))
-        if chat.screen.awaiting != Awaiting.NO_CARD or account.is_resting(chat.turn.now):
-            present(chat, seat)
-        else:  # Whoever goes on writing after the help text must not be met with a question.
-            chat.show(Card((), column(button(_("Continue"), Verb.CURRENT))), None, Awaiting.NO_CARD)
+        _stay(chat, seat)
+
+
+def _stay(chat: Chat, seat: Seat) -> None:
+    _ = chat.words
+    if asking := _question_on_screen(chat, seat):
+        ask_again(chat, asking[1])
+    elif chat.screen.awaiting != Awaiting.NO_CARD or seat.account.is_resting(chat.turn.now):
+        present(chat, seat)
+    else:  # Whoever goes on writing after the help text must not be met with a question.
+        chat.show(Card((), column(button(_("Continue"), Verb.CURRENT))), None, Awaiting.NO_CARD)
+
+
+def _as_next_piece(
+    chat: Chat, seat: Seat, question: Question, text: str, sent_at: datetime
+) -> None:
+    _, start = chat.words, len(str(question.earlier or ""))
+    if add_piece(chat, question, text, sent_at):
+        outcome = _("Your whole answer is saved.")
+        text = str(question.earlier)[max(0, start - _ACROSS_A_CUT) :]
+    else:
+        outcome = _("The last part of that message was not saved.")
+    if Plea.DISTRESS in (plea := plea_in(chat, text)):
+        meet_distress(chat, plea, outcome)
+    else:
+        chat.notice, chat.offers_help = outcome, True
+        _stay(chat, seat)
 
 
 def _as_setting(chat: Chat, seat: Seat, text: str) -> None:
@@ -136,8 +168,8 @@ def _at_question(
     elif plea:
         _heed(chat, seat, plea)
     else:
-        is_too_long = is_free_text and reading == Refused("too_long")
-        chat.refuse(_("Too long to save. Please shorten it.") if is_too_long else unread_notice(_))
+        # A sticker or a voice note has no text, and is no empty message.
+        chat.refuse(why_not_saved(question, reading) if text else unread_notice(_))
         ask_again(chat, question)
 
 
