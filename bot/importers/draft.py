@@ -6,7 +6,12 @@ from typing import NamedTuple
 
 from bot.errors import UserError
 from bot.files import limits
-from bot.importers.limits import CHARACTERS_IN_ALL, CONDITION_PARTS_IN_ALL, refuse_over
+from bot.importers.limits import (
+    CHARACTERS_IN_ALL,
+    CONDITION_PARTS_IN_ALL,
+    LOGIC_CHARACTERS_IN_ALL,
+    refuse_over,
+)
 from bot.importers.names import Names
 from bot.instruments.expressions import Name, Node, walk
 from bot.instruments.model import Code, ItemType, Text
@@ -45,6 +50,7 @@ class DraftItem:
     options: list[Choice] = field(default_factory=list)
     minimum: Bound | None = None
     maximum: Bound | None = None
+    unit: Text = field(default_factory=dict)
     show_if: Node | None = None
     identifier: bool = False
 
@@ -83,6 +89,7 @@ class Draft:
     _options_in_all: int = 0
     _characters: int = 0
     _condition_parts: int = 0
+    _logic_characters: int = 0
 
     @property
     def questions(self) -> dict[str, DraftItem]:
@@ -103,6 +110,13 @@ class Draft:
         self._condition_parts += sum(1 for _ in walk(condition)) if condition else 0
         refuse_over(self._condition_parts, CONDITION_PARTS_IN_ALL, "parts in a form's conditions")
         return condition
+
+    def count_logic(self, characters: int) -> None:
+        """Count logic before it is parsed, so that a form with too much is refused early."""
+        self._logic_characters += characters
+        refuse_over(
+            self._logic_characters, LOGIC_CHARACTERS_IN_ALL, "characters of logic in a form"
+        )
 
     def note(self, source: str, text: str) -> None:
         self.notes.append(Note(source, text))

@@ -17,25 +17,52 @@ _INLINE = {
 _UNSEEN = {"script", "style"}
 _MEDIA = {"img", "video", "audio", "iframe", "embed", "object", "svg"}
 _TAGS = "|".join(sorted(_BLOCKS | _INLINE | _UNSEEN | _MEDIA))
-# Labels mix markup with bare signs: "<5 days", "<name>" and "R&D" are wording.
-_BARE_BRACKET = re.compile(rf"<(?!/?(?:{_TAGS})(?:[\s/][^<>]*+)?>|!--[^<>]*+>)", re.IGNORECASE)
+_NEVER_WORDS = "br|div|font|h[1-6]|hr|iframe|img|span|td|th|tr"
+_SWITCHES = r"(?:\s++(?:autoplay|border|checked|controls|disabled|download|hidden|loop|open)\b)*"
+_ATTRIBUTES = rf"{_SWITCHES}(?:\s++[\w:-]++\s*+=[^<>]*+)?[\s/]*+"
+# Labels mix markup with bare signs: "<5 days", "<name>", "<a mile or >2" and "R&D" are wording.
+_BARE_BRACKET = re.compile(
+    rf"<(?!/?(?:{_TAGS}){_ATTRIBUTES}>|/?(?:{_NEVER_WORDS})\s[^<>]*+>|!--[^<>]*-->)",
+    re.IGNORECASE,
+)
+_ALTERNATIVE = re.compile(r"""\s(?:alt|title)=("[^"<>]*"|'[^'<>]*')""", re.IGNORECASE)
 _BARE_AMPERSAND = re.compile(r"&(?!#[0-9]{1,7};|#[xX][0-9a-fA-F]{1,6};|\w{1,32};|nbsp)")
 _HAS_MEDIA = re.compile(rf"<(?:{'|'.join(_MEDIA)})[\s/>]", re.IGNORECASE)
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff\u200b]")
 _RAISED = str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
 _LONGEST_HEADING = 60
+# "2.1", "3b", "(iv)", "Q7" and "A.2". "B12" and "Day 1" may say what is asked about.
+_NUMBERING = re.compile(
+    r"\W*+(?:(?:q|question|item|no|nr)\W*+(?=\d))?(?:(?:\d++[a-z]?|[ivx]{2,4}|[a-z])\b\W*+)*+",
+    re.IGNORECASE,
+)
 
 
 def plain_text(label: str) -> str:
     """Drop markup. Paragraphs, list items and table rows keep their lines, links their address."""
     label = label.replace("\r\n", "\n").replace("\r", "\n")
     if "<" in label or "&" in label:
+        label = _BARE_BRACKET.sub("&lt;", _BARE_AMPERSAND.sub("&amp;", label))
+        for tag in _UNSEEN:  # One that is never closed would swallow the rest.
+            if f"</{tag}" not in label.lower():
+                label = re.sub(f"<(?={tag})", "&lt;", label, flags=re.IGNORECASE)
         reader = _Reader()
-        reader.feed(_BARE_BRACKET.sub("&lt;", _BARE_AMPERSAND.sub("&amp;", label)))
+        reader.feed(label)
         reader.close()
         label = "".join(reader.parts)
     lines = (one_line(line) for line in label.split("\n"))
     return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip()
+
+
+def all_wording(label: str) -> str:
+    """Add what only describes a picture or shows under the pointer."""
+    beside = (quoted[1:-1] for quoted in _ALTERNATIVE.findall(label))
+    return "\n".join(map(plain_text, (label, *beside)))
+
+
+def words(text: str) -> str:
+    """Reduce a text to what a reader tells it apart by."""
+    return " ".join(re.findall(r"\w+", text.casefold()))
 
 
 def one_line(text: str) -> str:
@@ -56,6 +83,13 @@ def is_heading(text: str) -> bool:
     """Tell the name of a section from a lead-in that its questions complete."""
     ends_open = text.endswith(("?", ":", ".", "…", ",", "？", "。"))
     return len(text) <= _LONGEST_HEADING and "\n" not in text and not ends_open
+
+
+def prefixed(prefix: str, text: str) -> str:
+    """Put a question's prefix before it, unless that only numbers it."""
+    if _NUMBERING.fullmatch(prefix) or f"{words(text)} ".startswith(f"{words(prefix)} "):
+        return text
+    return f"{prefix}{':' if text and prefix[-1].isalnum() else ''} {text}".strip()
 
 
 class _Reader(HTMLParser):

@@ -123,6 +123,7 @@ class _Writer:
         for key, bound in (("minimum", item.minimum), ("maximum", item.maximum)):
             if bound is not None:
                 yield _pair(key, bound)
+        yield from self._wording("unit", item.unit)
         if item.show_if:
             yield _pair("show_if", render(item.show_if))
         if item.identifier:

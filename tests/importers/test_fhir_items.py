@@ -155,3 +155,61 @@ def test_what_has_no_effect_is_listed_above_its_item(tmp_path):
     assert ids(form) == ["q1_2"]
     for word in ("maxLength", "one answer", "initial answer", "sparkle"):
         assert word in comments
+
+
+def test_a_prefix_names_its_subject(tmp_path):
+    pad = item("a", "boolean", prefix="Heat pad", text="Any use?", _text=translated("Nyttig?"))
+    form = from_fhir(
+        tmp_path,
+        pad | {"_prefix": translated("Varmepute")},
+        item("g", "group", prefix="Ear plugs", text="", item=[item("b", prefix="2.", text="Use?")]),
+    )
+    first, second = form.instrument.items
+    assert first.text == {"en": "Heat pad: Any use?", "nb": "Varmepute: Nyttig?"}
+    assert (second.section, second.text) == ({"en": "Ear plugs"}, {"en": "Use?"})
+
+
+def test_repeated_questions_name_what_they_are_inside(tmp_path):
+    def aid(link):
+        return item(link, "boolean", item=[item(f"{link}_use", "boolean", text="Any use?")])
+
+    def side(link):
+        times = [item(link + each, "group", text=each, item=[aid(link + each)]) for each in "xy"]
+        return item(link, "group", text=link.title(), item=times)
+
+    found = from_fhir(tmp_path, side("arm"), side("leg")).instrument.item("legx_use")
+    assert (found.section, found.stem) == ({"en": "Leg · x"}, {"en": "About legx?"})
+
+
+@pytest.mark.parametrize(
+    ("coding", "language", "unit"),
+    [
+        ({"code": "[in_i]"}, "en", "inches"),
+        ({"code": "[in_i]", "display": "[in_i]"}, "nb", "tommer"),
+        ({"code": "h"}, "zz", "hours"),
+        ({"code": "[lb_av]", "display": "lbs"}, "en", "lbs"),
+        ({"code": "{drinks}/wk"}, "en", "drinks/week"),
+        ({"code": "mm[Hg]"}, "en", "mmHg"),
+        ({"code": "[drp]"}, "en", "[drp]"),
+    ],
+)
+def test_a_unit_is_declared_in_words(tmp_path, coding, language, unit):
+    size = item("a", "decimal", extension=[extension("questionnaire-unit", valueCoding=coding)])
+    form = from_fhir(tmp_path, size, language=language)
+    assert form.instrument.item("a").unit == {language: unit}
+    assert ("Write it in words" in said(form, "a")) == ("[" in unit)
+
+
+def test_an_item_inside_a_question_needs_its_answer(tmp_path):
+    skipped = {"question": "aids", "operator": "exists", "answerBoolean": False}
+    inner = [item("years", "integer"), item("why", "string", enableWhen=[skipped])]
+    form = from_fhir(tmp_path, item("aids", repeats=True, item=inner))
+    assert shown(form, aids=[]) == shown(form, aids=None) == ["aids", "why"]
+    assert shown(form, aids=["often"]) == ["aids", "years"]
+
+
+@pytest.mark.parametrize("weight", ["n/a", "2,5", None])
+def test_a_weight_that_is_no_number_is_listed(tmp_path, weight):
+    rain = item("rain")
+    rain["answerOption"][1]["extension"][0]["valueDecimal"] = weight
+    assert 'of the option "sometimes" is no number' in said(from_fhir(tmp_path, rain), "rain")

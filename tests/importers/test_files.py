@@ -13,6 +13,7 @@ from bot.importers import convert, list_forms
 from tests.importers.forms import (
     as_csv,
     dictionary,
+    fhirpath,
     field,
     from_fhir,
     from_redcap,
@@ -136,6 +137,16 @@ def test_a_group_cannot_multiply_its_text_or_conditions_without_end(tmp_path):
     tests = [{"question": "a", "operator": "=", "answerInteger": n} for n in range(500)]
     with pytest.raises(UserError, match="parts in a form's conditions"):
         from_fhir(tmp_path, item("a", "integer"), item("g", "group", enableWhen=tests, item=inside))
+
+
+def test_logic_is_counted_while_it_is_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr("bot.importers.draft.LOGIC_CHARACTERS_IN_ALL", 100)
+    fields = [field(f"f{n}", branching="[f0] = = 1") for n in range(limits.ITEMS + 1)]
+    with pytest.raises(UserError, match="characters of logic"):  # Long before too many items.
+        from_redcap(tmp_path, *fields)
+    long = fhirpath("enableWhenExpression", "1 + " * 30 + "1")
+    with pytest.raises(UserError, match="characters of logic"):
+        from_fhir(tmp_path, item("rain", extension=[long]))
 
 
 def test_logic_over_the_limit_costs_only_that_logic(tmp_path):

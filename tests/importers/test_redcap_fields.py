@@ -178,3 +178,32 @@ def test_quotes_backslashes_and_lines_survive_the_file(tmp_path):
     label = 'Say """yes"""\nor C:\\new\\\n# "no"'
     form = from_redcap(tmp_path, field("rain", label=label))
     assert form.instrument.item("rain").text == {"en": label}
+
+
+@pytest.mark.parametrize(
+    ("choices", "is_listed"),
+    [
+        ("1, Yes; 2, No", True),
+        ("1, Yes, 2, No", True),
+        ("y, Yes; n, No", True),
+        ("1, Dry | 2, Damp I3, Wet | 4, Soaked", True),
+        ("1, Dry | 2, Damp\n9, Unsure", True),
+        ("1, 1, 2, or 3 times | 2, Under 3,000; roughly", False),
+    ],
+)
+def test_choices_that_ran_together_are_listed(tmp_path, choices, is_listed):
+    form = from_redcap(tmp_path, field("rain", choices=choices))
+    assert ("looks like several" in said(form, "rain")) == is_listed
+
+
+@pytest.mark.parametrize(
+    ("cells", "unit"),
+    [
+        ({"note": "lbs"}, "lbs"),
+        ({"label": "Height (in cm):"}, "cm"),
+        ({"label": "Falls (last 7 days)", "note": "Count all days"}, None),
+    ],
+)
+def test_a_unit_beside_a_number_is_declared(tmp_path, cells, unit):
+    form = from_redcap(tmp_path, field("size", "text", validation="number", **cells))
+    assert form.instrument.item("size").unit.get("en") == unit

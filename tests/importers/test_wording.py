@@ -1,7 +1,7 @@
 import pytest
 
 from bot.importers.names import Names, slug
-from bot.importers.wording import plain_text
+from bot.importers.wording import plain_text, prefixed
 
 
 @pytest.mark.parametrize(
@@ -34,3 +34,27 @@ def test_any_name_becomes_an_id(name, expected):
 def test_a_valid_name_is_not_taken_by_an_earlier_invalid_one():
     names = Names(["a.1", "a_1"])
     assert [names.keep("a.1"), names.keep("a_1"), names.keep("a_1")] == ["a_1_2", "a_1", "a_1_3"]
+
+
+@pytest.mark.parametrize(
+    "label",
+    [
+        "Can you walk <a mile or >2 miles?",
+        "Is it <b and >c?",
+        "Is it <small talk or x = 3 >2?",
+        "Hair <style> and colour",
+        "Is it <!-- or > that?",
+    ],
+)
+def test_wording_that_starts_like_a_tag_is_kept(label):
+    assert plain_text(label) == plain_text(f"<p class=x><font red>{label}</font></p>") == label
+
+
+@pytest.mark.parametrize("prefix", ["", "1", "2.1.", "3b)", "(iv)", "B.", "Q7", "Question 3:", "•"])
+def test_mere_numbering_is_dropped(prefix):
+    assert prefixed(prefix, "Any use?") == "Any use?"
+
+
+@pytest.mark.parametrize("prefix", ["Heat pad", "B12", "Day 1", "5 mg", "1. Ear plugs", "No"])
+def test_any_other_prefix_is_kept(prefix):
+    assert prefixed(prefix, "Any use?") == f"{prefix}: Any use?"

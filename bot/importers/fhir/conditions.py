@@ -9,7 +9,7 @@ from bot.importers.fhir.tree import Branch
 from bot.importers.limits import CONDITIONS_PER_ITEM, refuse_over
 from bot.importers.logic import joined
 from bot.importers.wording import shortened
-from bot.instruments.expressions import Call, Name, Node, Number, Operation, String
+from bot.instruments.expressions import Call, Name, Node, Number, Operation, String, walk
 from bot.instruments.expressions.tree import COMPARISONS
 from bot.instruments.expressions.values import as_number
 from bot.instruments.model import Code
@@ -23,6 +23,21 @@ def enable_when(draft: Draft, branch: Branch, by_link: Mapping[str, Branch]) -> 
         draft.note(branch.link, "it has no enableBehavior, so any one of its conditions shows it.")
     tests = (_test(draft, condition, by_link) for condition in listed)
     return joined("and" if behaviour == "all" else "or", tests)
+
+
+def under_parent(branch: Branch, own: Node | None) -> Node | None:
+    """An item inside a question belongs to that question's answer, so it needs one."""
+    parent = branch.parent and branch.parent.item
+    if not parent or parent.type == "note":
+        return None
+    name = Name(parent.id)
+    answered = Call("answered", (name,))
+    if own and answered in walk(own):  # Also where the author wants it after a skip.
+        return None
+    match own:
+        case Call("has", (tested, _)) | Operation("=", (tested, _)) if tested == name:
+            return None
+    return answered
 
 
 def option_code(target: Branch, code: str, system: str = "") -> Code | None:

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from bot.importers.wording import one_line, plain_text
-from bot.instruments.model import Text
+from bot.importers.wording import one_line, plain_text, prefixed
+from bot.instruments.model import Text, pick
 from bot.language_tags import base_language
 
 Element = dict[str, Any]
@@ -84,10 +84,18 @@ def wording(element: Element, key: str, language: str) -> Text:
     return {language: each for language, each in text.items() if each}
 
 
-def stacked(*texts: Text) -> Text:
+def with_prefix(prefix: Text, text: Text) -> Text:
+    joined = {
+        language: prefixed(pick(prefix, language), pick(text, language))
+        for language in text or prefix
+    }
+    return {language: each for language, each in joined.items() if each}
+
+
+def stacked(*texts: Text, between: str = "\n") -> Text:
     """Put texts on lines under each other, in every language that any of them has."""
     given = [text for text in texts if text]
     return {
-        language: "\n".join(text.get(language) or next(iter(text.values())) for text in given)
+        language: between.join(text.get(language) or next(iter(text.values())) for text in given)
         for language in dict.fromkeys(language for text in given for language in text)
     }

@@ -43,13 +43,14 @@ def read_expression(draft: Draft, branch: Branch, extension: Element) -> Node:
     if language != "text/fhirpath":
         return draft.unknown(shortened(language))
     try:
-        return _as_sum(_Translation(branch).value(parse_fhirpath(text), 0))
+        return _as_sum(_Translation(draft, branch).of(text, 0))
     except UnsupportedError:
         return draft.unknown(f"FHIRPath that cannot be carried over ({shortened(text, 80)})")
 
 
 class _Translation:
-    def __init__(self, branch: Branch) -> None:
+    def __init__(self, draft: Draft, branch: Branch) -> None:
+        self._draft = draft
         outwards = list(branch.upwards())
         self._root = outwards[-1]
         variables = (
@@ -59,6 +60,13 @@ class _Translation:
         )
         self._variables = {f"%{string(each, 'name')}": each for each in variables}
         self._steps = 0
+
+    def of(self, text: str, depth: int) -> Node:
+        return self.value(self._parsed(text), depth)
+
+    def _parsed(self, text: str) -> Syntax:
+        self._draft.count_logic(min(len(text), limits.EXPRESSION_CHARACTERS))
+        return parse_fhirpath(text)
 
     def value(self, syntax: Syntax, depth: int) -> Node:
         return _single(self._read(syntax, depth))
@@ -90,10 +98,10 @@ class _Translation:
             return Selection((self._root,))
         text = string(self._variables.get(name, {}), "expression")
         if look_up := _WEIGHT_LOOK_UP.fullmatch(re.sub(r" ?= ?", "=", text)):
-            url = self.value(parse_fhirpath(look_up["url"]), depth)
+            url = self.of(look_up["url"], depth)
             if isinstance(url, String) and url.value.endswith(("ordinalValue", "itemWeight")):
                 text = f"%resource{look_up['path']}.answer.weight()"
-        return self._read(parse_fhirpath(text), depth)
+        return self._read(self._parsed(text), depth)
 
     def _step(self, subject: Node | Selection, step: Syntax, depth: int) -> Node | Selection:
         name, arguments = tokens(step)[0], subtrees(step)

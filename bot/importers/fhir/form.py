@@ -1,10 +1,11 @@
 """One Questionnaire as a draft."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from bot.importers.draft import WHOLE_FORM, Draft, DraftItem, DraftScore
-from bot.importers.fhir.conditions import enable_when
+from bot.importers.fhir.conditions import enable_when, under_parent
 from bot.importers.fhir.elements import (
     Element,
     child,
@@ -21,7 +22,7 @@ from bot.importers.fhir.tree import Branch, grow
 from bot.importers.fhir.value_sets import Index, ValueSets
 from bot.importers.logic import joined
 from bot.importers.names import Names
-from bot.importers.wording import is_heading, one_line
+from bot.importers.wording import is_heading, one_line, words
 from bot.instruments.expressions import Node
 from bot.instruments.model import Text, pick
 
@@ -63,6 +64,7 @@ class _Builder:
     def __init__(self, draft: Draft, root: Branch, value_sets: ValueSets) -> None:
         self._draft, self._root, self._value_sets = draft, root, value_sets
         self._calculated: list[tuple[Branch, bool]] = []
+        self._uses = Counter(map(self._words, root.below()))
 
     def build(self) -> None:
         draft, root = self._draft, self._root
@@ -109,25 +111,35 @@ class _Builder:
             self._add_display(branch)
         else:
             self._add_question(branch, setting)
+        if branch.item and branch.type != "display" and self._needs_naming(branch):
+            setting = replace(setting, stem=stacked(setting.stem, branch.item.text))
         for inner in branch.branches:
             self._add(inner, setting)
+
+    def _needs_naming(self, parent: Branch) -> bool:
+        """Say whether a question inside this one has the same text as another."""
+        asked = (each for each in parent.below() if each.type not in ("group", "display"))
+        return any(self._uses[self._words(each)] > 1 for each in asked)
+
+    def _words(self, branch: Branch) -> str:
+        return words(pick(label_of(self._draft, branch.element), self._draft.language))
 
     def _enter_group(self, branch: Branch, setting: _Setting) -> _Setting:
         if is_set(branch.element, "repeats"):
             self._draft.note(branch.link, "the group may repeat in the source, but is asked once.")
         note_leftovers(self._draft, branch)
-        text = wording(branch.element, "text", self._draft.language)
+        text = label_of(self._draft, branch.element)
         if text and is_heading(pick(text, self._draft.language)):
             is_only_child = branch.parent and len(branch.parent.branches) == 1
             if setting.section and not setting.stem and is_only_child:
-                return replace(setting, stem=text)  # Or else the outer heading would never show.
-            return replace(setting, section=text)
+                return replace(setting, stem=text)
+            return replace(setting, section=stacked(setting.section, text, between=" · "))
         return replace(setting, stem=stacked(setting.stem, text))
 
     def _add_display(self, branch: Branch) -> None:
         if is_hint(branch):
             return
-        if text := wording(branch.element, "text", self._draft.language):
+        if text := label_of(self._draft, branch.element):
             branch.item = DraftItem(branch.id, branch.link, "note", text)
             self._draft.add(branch.item)
             note_leftovers(self._draft, branch)
@@ -151,9 +163,15 @@ class _Builder:
             draft.lost[each.id] = f'"{each.link}", which was not imported'
         conditions: dict[Branch | None, Node | None] = {self._root: None}
         for branch in branches:
-            parts = [conditions[branch.parent], enable_when(draft, branch, by_link)]
+            own = enable_when(draft, branch, by_link)
             if expression := extension(branch.element, "enableWhenExpression"):
-                parts.append(read_expression(draft, branch, expression))
+                own = joined("and", [own, read_expression(draft, branch, expression)])
+            is_score = bool(extension(branch.element, *_CALCULATIONS))
+            parts = [
+                conditions[branch.parent],
+                None if is_score else under_parent(branch, own),
+                own,
+            ]
             conditions[branch] = draft.counted(joined("and", parts))
             if branch.item:
                 branch.item.show_if = conditions[branch]

@@ -14,9 +14,10 @@ from bot.importers.fhir.elements import (
     language_of,
     string,
     value_text,
+    with_prefix,
     wording,
 )
-from bot.importers.wording import plain_text
+from bot.importers.wording import plain_text, shortened
 from bot.instruments.expressions.values import as_number
 from bot.instruments.model import Text
 
@@ -31,6 +32,7 @@ class Offered:
     code: str
     system: str = ""
     exclusive: bool = False
+    unread_weight: str = ""  # One that is stated, but is no number.
 
 
 def from_answer_option(option: Element, language: str) -> Offered | None:
@@ -44,8 +46,11 @@ def from_answer_option(option: Element, language: str) -> Offered | None:
     else:
         offered = None
     if offered:
-        if (weight := _weight(option)) is not None:
-            offered.choice.weight = weight
+        _weigh(offered, option)
+        offered.choice.label = with_prefix(
+            wording(extension(option, "optionPrefix"), "valueString", language),
+            offered.choice.label,
+        )
         offered.exclusive = is_set(extension(option, "optionExclusive"), "valueBoolean")
     return offered
 
@@ -55,8 +60,10 @@ def from_coding(coding: Element, language: str) -> Offered | None:
     code = string(coding, "code") or string(coding, "reference") or string(coding, "display")
     if not code:
         return None
-    choice = Choice(code_from(code), _label(coding, language), _weight(coding))
-    return Offered(choice, code, string(coding, "system"))
+    choice = Choice(code_from(code), _label(coding, language))
+    offered = Offered(choice, code, string(coding, "system"))
+    _weigh(offered, coding)
+    return offered
 
 
 def _label(coding: Element, language: str) -> Text:
@@ -71,9 +78,12 @@ def _label(coding: Element, language: str) -> Text:
     return label
 
 
-def _weight(element: Element) -> float | None:
+def _weigh(offered: Offered, element: Element) -> None:
     stated = extension(element, *WEIGHTS)
     for each in children(element, "property"):
         if string(each, "code") == "itemWeight":
             stated = stated or each
-    return as_number(value_text(stated))
+    if (weight := as_number(value_text(stated))) is not None:
+        offered.choice.weight, offered.unread_weight = weight, ""
+    elif stated and offered.choice.weight is None:
+        offered.unread_weight = f'"{shortened(value_text(stated))}"'

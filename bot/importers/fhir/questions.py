@@ -8,15 +8,16 @@ from bot.importers.fhir.elements import (
     children,
     control,
     extension,
-    extensions,
     is_set,
     stacked,
     string,
     value_text,
+    with_prefix,
     wording,
 )
 from bot.importers.fhir.options import Offered, from_answer_option, from_coding
 from bot.importers.fhir.tree import Branch
+from bot.importers.fhir.units import set_unit
 from bot.importers.fhir.value_sets import NotListedError, ValueSets
 from bot.importers.wording import shortened
 from bot.instruments.expressions import Call, Name
@@ -53,9 +54,12 @@ _SLIDER_ENDS = ("0", "100")
 
 
 def label_of(draft: Draft, element: Element) -> Text:
-    """Read an item's text, or else what its code is called."""
+    """Read an item's prefix and its text, or else what its code is called."""
     texts = (wording(each, "display", draft.language) for each in children(element, "code"))
-    return wording(element, "text", draft.language) or next(filter(None, texts), {})
+    text = wording(element, "text", draft.language)
+    if not text and string(element, "type").lower() not in ("group", "display"):
+        text = next(filter(None, texts), {})
+    return with_prefix(wording(element, "prefix", draft.language), text)
 
 
 def is_hint(branch: Branch) -> bool:
@@ -147,6 +151,13 @@ def _list(draft: Draft, branch: Branch, item: DraftItem) -> None:
     most = answers.code_from(value_text(extension(branch.element, "maxOccurs")))
     if isinstance(most, int):
         answers.at_most(draft, item, most)
+    for each in branch.offered:
+        if each.unread_weight:
+            draft.note(
+                branch.link,
+                f'warning: the weight {each.unread_weight} of the option "{each.code}" is no '
+                "number, so the option counts as a missing answer. Give it a weight.",
+            )
     if not all(choice.label for choice in item.options):
         draft.note(branch.link, "an option without wording shows its code.")
 
@@ -168,17 +179,10 @@ def _typed(draft: Draft, branch: Branch, item: DraftItem) -> None:
         if (bound := extension(element, name)) and not value_text(bound):
             draft.note(branch.link, f"its {name} is calculated, so it is not checked.")
     answers.set_bounds(draft, item, low, high)
-    units = [child(each, "valueCoding") for each in extensions(element, "unit", "unitOption")]
-    if units:
-        item.hint = wording(units[0], "display", draft.language)
-        item.hint = item.hint or draft.text(string(units[0], "code").strip("{}[]"))
-    if len(units) > 1:
-        draft.note(branch.link, "only the first of its units is offered.")
-    elif not units and branch.type == "quantity":
-        draft.note(branch.link, "it names no unit. Add one to the text.")
+    set_unit(draft, branch, item)
 
 
 def _hint(draft: Draft, display: Branch, item: DraftItem) -> Text:
-    text = wording(display.element, "text", draft.language)
+    text = label_of(draft, display.element)
     end = {"lower": item.minimum, "upper": item.maximum}.get(control(display.element))
     return text if end is None else {language: f"{end} = {each}" for language, each in text.items()}

@@ -38,6 +38,7 @@ _HEADINGS = {
     "identifier": ("Identifier?",),
     "branching": ("Branching Logic (Show field only if...)", "branching_logic"),
     "required": ("Required Field?",),
+    "number": ("Question Number (surveys only)", "question_number"),
     "matrix": ("Matrix Group Name",),
     "ranking": ("Matrix Ranking?",),
     "annotation": ("Field Annotation", "Field Annotations"),

@@ -51,6 +51,7 @@ class Expressions:
     def read(self, text: str) -> Node:
         if len(text) > limits.EXPRESSION_CHARACTERS:
             return self._draft.unknown(f"over {limits.EXPRESSION_CHARACTERS:,} characters of logic")
+        self._draft.count_logic(len(text))
         if '"' not in text and "'" not in text:
             text = text.translate(_STRAIGHTENED)  # A word processor has had a go at it.
         try:

@@ -25,6 +25,7 @@ class Field:
     identifier: str = ""
     branching: str = ""
     required: str = ""
+    number: str = ""
     matrix: str = ""
     ranking: str = ""
     annotation: str = ""

@@ -83,12 +83,10 @@ class _Builder:
         self._headings = Headings()
 
     def build(self) -> None:
-        conditions = [
-            self._expressions.read(field.branching) if field.branching else None
-            for field in self._fields
-        ]
+        conditions: dict[int, Node | None] = {}
         for index, around in reading_order(self._fields):
             field = self._fields[index]
+            conditions[index] = self._expressions.read(field.branching) if field.branching else None
             if not around:
                 self._add_header(field)
             parts = [conditions[each] for each in (*around, index)]

@@ -6,8 +6,8 @@ from bot.importers import answers
 from bot.importers.draft import Choice, Draft, DraftItem
 from bot.importers.redcap.fields import Field, is_yes
 from bot.importers.redcap.labels import Labels
-from bot.importers.wording import one_line, shortened
-from bot.instruments.model import pick
+from bot.importers.wording import one_line, prefixed, shortened
+from bot.instruments.model import Code, pick
 
 _LISTS = ("radio", "dropdown", "select", "checkbox")
 _TWO_WAY = {"yesno": ("Yes", "No"), "truefalse": ("True", "False")}
@@ -15,11 +15,22 @@ _FREE_TEXT = ("text", "notes", "textarea")
 _PERSONAL = ("email", "phone", "ssn", "mrn", "vmrn")
 _TIME_FORMATS = {"time": "HH:MM", "time_hh_mm_ss": "HH:MM:SS", "time_mm_ss": "MM:SS"}
 _SLIDER_ENDS = ("0", "100")
+_INNER_CODE = re.compile(r"(?<![0-9.-])(?<!^)([0-9]{1,4}) ?[,=](?![0-9])")
+_OTHER_SEPARATOR = re.compile(r"(?:[;¦\n]| /) ?(?:-?[0-9]{1,4}|[a-zA-Z]) ?[,=](?![0-9])")
+# REDCap has no column for a unit. Authors write it as the field note, or after the label.
+_UNIT = (
+    r"(?:in )?(kg|g|mg|lbs?|cm|mm|m|km|ml|mmHg|bpm|%|°[CF]|inch(?:es)?|feet|ft"
+    r"|(?:kilo|milli|centi)?(?:gram|met(?:er|re)|lit(?:er|re))s?"
+    r"|(?:pound|mile|second|min|minute|hr|hour|day|week|month|year|step)s?)"
+)
+_UNIT_ALONE = re.compile(rf"\(?{_UNIT}\)?\.?", re.IGNORECASE)
+_UNIT_AT_END = re.compile(rf"[(\[]{_UNIT}[)\]][:?]?$", re.IGNORECASE)
 ASKABLE = (*_LISTS, *_TWO_WAY, *_FREE_TEXT, "slider")
 
 
 def question(draft: Draft, labels: Labels, field: Field, item_id: str) -> DraftItem | None:
     item = DraftItem(item_id, field.name, "choice", labels.text(field, field.label))
+    item.text = draft.text(prefixed(one_line(field.number), pick(item.text, draft.language)))
     item.hint = labels.text(field, field.note)
     item.identifier = is_yes(field.identifier) or field.validation.startswith(_PERSONAL)
     if not item.text:
@@ -51,7 +62,22 @@ def _choices(draft: Draft, labels: Labels, field: Field) -> list[Choice]:
             code = label = piece
             draft.note(field.name, "a choice without a code has its text as its code.")
         choices.append(Choice(answers.code_from(code), labels.text(field, label)))
+    codes = {choice.code for choice in choices}
+    for choice in choices:
+        label = pick(choice.label, draft.language)
+        if _holds_another(label, choice.code, codes):
+            draft.note(
+                field.name,
+                f'warning: "{shortened(label)}" is one choice, but looks like several. '
+                "In the dictionary, put | between choices.",
+            )
     return choices
+
+
+def _holds_another(label: str, code: Code, codes: set[Code]) -> bool:
+    inner = {int(number) for number in _INNER_CODE.findall(label)} - codes
+    has_next = isinstance(code, int) and bool(inner & {code - 1, code + 1})
+    return has_next or bool(_OTHER_SEPARATOR.search(label))
 
 
 def _slider(draft: Draft, labels: Labels, field: Field, item: DraftItem) -> None:
@@ -89,6 +115,10 @@ def _typed(draft: Draft, field: Field, item: DraftItem) -> None:
         if field.choices:
             draft.note(field.name, f'asked as free text, without "{shortened(field.choices)}".')
     answers.set_bounds(draft, item, field.minimum, field.maximum)
+    if item.type in ("integer", "decimal"):
+        note, label = (pick(text, draft.language) for text in (item.hint, item.text))
+        unit = _UNIT_ALONE.fullmatch(note) or _UNIT_AT_END.search(label)
+        item.unit = draft.text(unit[1] if unit else "")
 
 
 def _add_hint(draft: Draft, item: DraftItem, line: str) -> None:
