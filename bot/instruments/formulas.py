@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from statistics import fmean
 from typing import NamedTuple
 
-from bot.instruments.expressions import Call, Name, Node, names, walk
+from bot.instruments.expressions import Call, Name, Node, Operation, names, walk
 from bot.instruments.expressions.evaluation import Values, evaluator
 from bot.instruments.expressions.functions import AGGREGATES, rounded
 from bot.instruments.expressions.values import as_number, calculate
@@ -21,6 +21,7 @@ class Formula:
     def __init__(self, score: Score, tree: Node, items: Mapping[str, Item]) -> None:
         self.names = names(tree)
         self._score = score
+        self.may_skip_blanks = score.max_missing != 0 and not score.impute and _adds_up(tree)
         self._evaluate = evaluator(tree, items)
         self._table = {round(row.raw, 9): row for row in score.table}
         # An answer that gives no number, such as "don't know", is as missing as no answer.
@@ -63,6 +64,14 @@ class Formula:
         if mean is not None and self._score.impute == "rounded_mean":
             mean = rounded(mean)
         return given | dict.fromkeys(missing, mean)
+
+
+def _adds_up(tree: Node) -> bool:
+    return any(
+        (isinstance(node, Call) and node.function in AGGREGATES)
+        or (isinstance(node, Operation) and node.operator == "+")
+        for node in walk(tree)
+    )
 
 
 def _used_as_numbers(tree: Node) -> dict[str, bool]:

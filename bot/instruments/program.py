@@ -67,9 +67,12 @@ class Program:
         self.routing_order = _leading_to(set(self.conditions), self.order, needs)
         # The items that each score rests on, through other scores too.
         self.sources = {name: frozenset({name}) for name in self.echoes}
+        self.may_skip_blanks: set[str] = set()
         for name in self.order:
-            if name in self.formulas:
+            if formula := self.formulas.get(name):
                 self.sources[name] = self.items_behind(needs[name])
+                if formula.may_skip_blanks or not self.may_skip_blanks.isdisjoint(needs[name]):
+                    self.may_skip_blanks.add(name)
 
     def items_behind(self, named: tuple[str, ...]) -> frozenset[str]:
         return frozenset().union(*(self.sources.get(name, (name,)) for name in named))

@@ -20,6 +20,17 @@ def score(instrument: Instrument, answers: Values) -> dict[str, ScoreValue]:
     return scores
 
 
+def answered_part(
+    instrument: Instrument, score_id: str, found: ScoreValue
+) -> tuple[int, int] | None:
+    """For a score that skipped blanks, count its questions: the answered ones, and all."""
+    compiled = program(instrument)
+    if found.value is None or score_id not in compiled.may_skip_blanks:
+        return None
+    questions = len(compiled.sources[score_id])
+    return (found.items_answered, questions) if found.items_answered < questions else None
+
+
 def work_out(compiled: Program, answers: Values) -> tuple[Values, dict[str, Outcome]]:
     """Return the answers and scores that count, with no blanks, and each score's outcome."""
     values = {name: value for name, value in answers.items() if value is not None}

@@ -78,6 +78,8 @@ def estimate_note(_: Translator) -> str:
 
 def footnotes(shown: list[Row], rows: list[Row], _: Translator) -> list[str]:
     notes = [estimate_note(_)] if any(row.latest.imputed for row in shown) else []
+    if any(row.answered_part for row in shown):
+        notes.append(_("Questions without an answer are not counted."))
     return notes + left_out(len(rows) - len(shown), _)
 
 

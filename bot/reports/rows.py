@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from bot.i18n import Translator, round_half_up
 from bot.instruments.model import Score, pick
 from bot.instruments.results import Occasion, Results, ScoreValue
+from bot.instruments.scoring import answered_part
 
 # Beyond this a float has no decimals left to round. An open-ended number item can get there.
 _LARGEST_VALUE = 1e15
@@ -17,6 +18,7 @@ class Row:
     latest: ScoreValue
     figure: str | None  # The latest value as shown. None when it cannot be computed.
     change: str | None  # None when there is nothing to compare.
+    answered_part: tuple[int, int] | None  # So many questions of so many, if blanks were skipped.
 
     @property
     def is_total(self) -> bool:
@@ -42,7 +44,8 @@ def score_rows(results: Results, _: Translator) -> list[Row]:
             if before is not None:
                 change = _change(before, latest.value, score.decimals, _)
         name = " ".join(pick(score.name, _.language).split()) or score.id
-        rows.append(Row(score, name, latest, figure, change))
+        part = answered_part(results.instrument, score.id, latest)
+        rows.append(Row(score, name, latest, figure, change, part))
     return rows
 
 

@@ -31,6 +31,9 @@ def _lines(results: Results, shown: list[Row], rows: list[Row], _: Translator) -
         # A bar on a line of its own starts at the margin, so bars line up in any font.
         name = row.name + phrases.own_scale(row, rows, _)
         lines += [BLANK, Line(name, "bold" if row.is_total else "plain"), Line(_reading(row, _))]
+        if row.answered_part:
+            count, total = row.answered_part
+            lines.append(Line(_("From {count} of {total} questions.", count=count, total=total)))
     if notes := phrases.footnotes(shown, rows, _):
         lines += [BLANK, *map(Line, notes)]
     return tuple(lines)

@@ -6,7 +6,9 @@ import pytest
 
 from bot.conversation.cards import Line
 from bot.i18n import translator
+from bot.instruments.model import Item, Score
 from bot.instruments.results import Results, ScoreValue
+from bot.instruments.scoring import score
 from bot.reports.summary import summary_lines
 from tests.reports.samples import AWKWARD, history, instrument, invented_score, occasion
 
@@ -126,3 +128,25 @@ def test_too_many_scores_still_fit_one_message():
 def test_a_summary_loads_no_drawing_library():
     check = "import sys, bot.reports.summary; print({'PIL', 'reportlab'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    ("formula", "answers", "skipped"),
+    [
+        ("sum(a, b)", {"a": 1, "b": None}, True),
+        ("sum(a, b)", {"a": 1, "b": 0}, False),
+        ("if(answered(a), a, 0) + if(answered(b), b, 0)", {"a": 1}, True),
+        ("if(a = 1, a, b)", {"a": 1}, False),
+    ],
+)
+def test_a_sum_that_skipped_blanks_says_so(formula, answers, skipped):
+    part = Score(id="part", name={}, formula=formula, kind="detail", max_missing=None)
+    form = instrument(part, Score(id="total", name={}, formula="part * 2")).model_copy(
+        update={"items": tuple(Item(id=name, type="integer", text={}) for name in "ab")}
+    )
+    said = ["From 1 of 2 questions.", "", "Questions without an answer are not counted."]
+    assert summary(form, occasion(1, **score(form, answers)))[2:] == [
+        "total",
+        "2.0",
+        *(said if skipped else []),
+    ]
