@@ -10,7 +10,9 @@ from bot.cli.options import study_option
 from bot.cli.output import warn_of_closed_enrolment
 from bot.clock import system_clock
 from bot.environment import saved_settings
+from bot.instruments.alike import alike_questions, alike_warning
 from bot.instruments.library import Library
+from bot.instruments.model import Instrument
 from bot.protocol.example import first_year, usual_calendar
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import study_database
@@ -40,8 +42,7 @@ def command(calendar: bool, fields: tuple[str, ...], folder: Path) -> None:
         raise click.UsageError(f'"{fields[0]}" needs --calendar. A folder goes after --study.')
     study, now = load_study(folder), system_clock()
     library = Library(folder)
-    for name in library.ids():  # Also those that are not scheduled yet.
-        library.get(name)
+    instruments = [library.get(name) for name in library.ids()]  # Also the unscheduled ones.
     saved_settings(folder)
     edit = None
     if database_path(folder).exists():
@@ -54,7 +55,7 @@ def command(calendar: bool, fields: tuple[str, ...], folder: Path) -> None:
         _schedule(study),
         calendar_lines(study, fields, now) if calendar else _burden(study),
         _amendment(edit) if edit else [],
-        [*advice(study), *_remarks(study)],
+        [*_alike_cards(instruments), *advice(study), *_remarks(study)],
     ]
     click.echo("\n\n".join("\n".join(lines) for lines in parts if lines))
     warn_of_closed_enrolment(study.file, now)
@@ -100,6 +101,14 @@ def _burden(study: Study) -> list[str]:
     if more := occasions[_OCCASIONS_SHOWN:]:
         lines.append(f"… and {len(more)} more.")
     return lines
+
+
+def _alike_cards(instruments: list[Instrument]) -> list[str]:
+    return [
+        f"{instrument.id}: {', '.join(item.id for item in group)}: {alike_warning(group)}"
+        for instrument in instruments
+        for group in alike_questions(instrument)
+    ]
 
 
 def _remarks(study: Study) -> list[str]:
