@@ -76,6 +76,8 @@ def _report(conversion: Conversion, *remarks: str) -> None:
     click.echo(f"Imported {questions} and {_counted(len(instrument.scores), 'score')}.", err=True)
     for line in (*note_lines(conversion.notes), *remarks):
         click.echo(f"- {line}", err=True)
+    if conversion.has_unshown_wording:
+        click.echo("All wording that is on no card is quoted at the end of the file.", err=True)
 
 
 def _counted(count: int, noun: str) -> str:

@@ -9,6 +9,7 @@ _NAMES_A_PERSON = re.compile(
     r"|date of birth|birth ?date|dob|social security)\b|^name\W*$",
     re.IGNORECASE,
 )
+_SCORE = re.compile(r"\bscore\b[^?]*$", re.IGNORECASE)
 _SELF_HARM = re.compile(
     r"suicid|suizid|selvmord|självmord|self.?harm|better off dead"
     r"|(hurt|harm|kill)(ing)? (your|my)self|end(ing)? (your|my) life",
@@ -29,6 +30,10 @@ def add_cautions(draft: Draft) -> None:
                 item.source,
                 "warning: this may name a person. Delete it, or add identifier = true.",
             )
+        if not item.options and _mentions(item, _SCORE):
+            draft.note(item.source, "warning: the person is asked to type this. Is it a score?")
+        if len(item.options) == 1:
+            draft.note(item.source, "it has one option, so the only way to say no is to skip it.")
         if _mentions(item, _SELF_HARM):
             draft.note(
                 item.source,

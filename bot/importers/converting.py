@@ -10,11 +10,16 @@ from bot.errors import UserError, suggest
 from bot.files import limits
 from bot.importers.cautions import add_cautions
 from bot.importers.draft import WHOLE_FORM, Draft, Form, Note, NothingToAskError
-from bot.importers.logic import settle
+from bot.importers.logic import drop_too_long, settle
+from bot.importers.missing_codes import settle_missing_codes
 from bot.importers.names import slug
+from bot.importers.score_roles import hide_helpers
 from bot.importers.sources import read_forms
+from bot.importers.ticks import ask_lone_ticks
+from bot.importers.unshown import find_unshown
 from bot.importers.writing import instrument_text, note_lines
 from bot.instruments import schema
+from bot.instruments.alike import alike_questions, alike_warning
 from bot.instruments.loader import load_instrument
 from bot.instruments.model import Instrument
 from bot.language_tags import base_language
@@ -27,6 +32,7 @@ class Conversion:
     toml: str
     notes: tuple[Note, ...]
     instrument: Instrument  # What the loader makes of `toml`.
+    has_unshown_wording: bool
 
 
 def list_forms(
@@ -76,7 +82,7 @@ def convert_form(
     try:
         draft = form.draft(language or form.language or "en")
         if draft.questions:
-            settle(draft)
+            _adapt_logic(draft)
     except UserError as error:
         raise UserError(f"{place}: {error}") from None
     if not draft.questions:
@@ -84,9 +90,24 @@ def convert_form(
     if not (language or form.language):
         draft.note(WHOLE_FORM, "the wording is taken to be English. If it is not, use --language.")
     add_cautions(draft)
+    find_unshown(draft)
     draft.notes = list(dict.fromkeys(draft.notes))
-    toml = instrument_text(draft, name)
-    return Conversion(toml, tuple(draft.notes), _load(toml, place))
+    instrument = _load(toml := instrument_text(draft, name), place)
+    if groups := alike_questions(instrument):
+        questions = draft.questions
+        for group in groups:
+            for item in group:
+                draft.note(questions[item.id].source, f"warning: {alike_warning(group)}")
+        toml = instrument_text(draft, name)
+    return Conversion(toml, tuple(draft.notes), instrument, bool(draft.unshown))
+
+
+def _adapt_logic(draft: Draft) -> None:
+    settle(draft)
+    hide_helpers(draft)
+    settle_missing_codes(draft)
+    ask_lone_ticks(draft)
+    drop_too_long(draft)  # The last two steps lengthen expressions.
 
 
 def _key(name: str) -> str:

@@ -31,11 +31,20 @@ class Note(NamedTuple):
     text: str
 
 
+class Piece(NamedTuple):
+    """Some wording of the source."""
+
+    field: str
+    text: str
+    may_be_shared: bool  # A heading's place is on other fields' cards.
+
+
 @dataclass
 class Choice:
     code: Code
     label: Text
     weight: float | None = None
+    means_missing: bool = False  # As -99 for "No reply" does.
 
 
 @dataclass
@@ -84,6 +93,10 @@ class Draft:
     scores: list[DraftScore] = field(default_factory=list)
     rules: list[DraftRule] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
+    # What reaches no card ends up in `unshown`, by field.
+    wording: list[Piece] = field(default_factory=list)
+    unshown: dict[str, list[str]] = field(default_factory=dict)
+    lent_to: dict[str, list[str]] = field(default_factory=dict)  # Whose cards show a field's text.
     # What each name stands for that expressions mention, but that has no value in a chat.
     lost: dict[str, str] = field(default_factory=dict)
     _options_in_all: int = 0

@@ -34,20 +34,29 @@ def joined(operator: str, parts: Iterable[Node | None]) -> Node | None:
 def settle(draft: Draft) -> None:
     refuse_over(len(draft.scores), limits.SCORES, "calculations in a form")
     refuse_over(len(draft.rules), limits.RULES, "rules in a form")
+    _drop_lost(draft)
+    _turn_opt_outs(draft)
+    _break_circles(draft)
+    places = {item.id: place for place, item in enumerate(draft.items)}
+    for item in draft.items:
+        if item.show_if and any(places.get(n, 0) > places[item.id] for n in names(item.show_if)):
+            draft.note(item.source, "its condition uses a later question. Consider moving it.")
+
+
+def drop_too_long(draft: Draft) -> None:
+    _drop_lost(draft)
+    for item in draft.items:
+        if item.show_if and not _fits(item.show_if):
+            item.show_if = None
+            draft.note(item.source, "its condition is too long, so it is always shown.")
+
+
+def _drop_lost(draft: Draft) -> None:
     _settle_scores(draft)
     known = draft.questions.keys() | {score.id for score in draft.scores}
     for item in draft.items:
         if item.show_if and (lost := [name for name in names(item.show_if) if name not in known]):
             _relax(draft, item, set(lost), f"its condition uses {_causes(draft, lost)}")
-    _turn_opt_outs(draft)
-    _break_circles(draft)
-    places = {item.id: place for place, item in enumerate(draft.items)}
-    for item in draft.items:
-        if item.show_if and not _fits(item.show_if):
-            item.show_if = None
-            draft.note(item.source, "its condition is too long, so it is always shown.")
-        elif item.show_if and any(places.get(n, 0) > places[item.id] for n in names(item.show_if)):
-            draft.note(item.source, "its condition uses a later question. Consider moving it.")
 
 
 def _clauses(operator: str, node: Node) -> tuple[Node, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from bot.importers.draft import DraftItem
-from bot.instruments.expressions import Call, Name, Node, Number, Operation
+from bot.instruments.expressions import Call, Name, Node, Number, Operation, String
 from bot.instruments.expressions.values import as_number
 
 
@@ -21,8 +21,13 @@ def span(node: Node, questions: Mapping[str, DraftItem]) -> Span | None:
             return _of([value])
         case Name(name) if name in questions:
             return _of_item(questions[name])
-        case Call("weight", (Name(name),)) if questions[name].type == "choice":
-            return _of([each.weight for each in questions[name].options if each.weight is not None])
+        case Call("weight", (Name(name),)) if (
+            name in questions and questions[name].type == "choice"
+        ):
+            amounts = (each.weight for each in questions[name].options if not each.means_missing)
+            return _of([weight for weight in amounts if weight is not None])
+        case Call("if", (_, String(""), result) | (_, result, String(""))):
+            return span(result, questions)
         case Call("has", _):
             return _of([0, 1])
         case Call("sum" | "mean" as how, parts) | Operation("+" as how, parts):
@@ -35,7 +40,8 @@ def span(node: Node, questions: Mapping[str, DraftItem]) -> Span | None:
 
 
 def _of_item(item: DraftItem) -> Span | None:
-    values = tuple(each.code for each in item.options) or (item.minimum, item.maximum)
+    codes = tuple(each.code for each in item.options if not each.means_missing)
+    values = codes or (item.minimum, item.maximum)
     numbers = [number for value in values if (number := as_number(value)) is not None]
     found = _of(numbers) if len(numbers) == len(values) and item.type != "multi" else None
     return found and found._replace(whole=found.whole and item.type != "decimal")

@@ -1,6 +1,5 @@
 """A draft as the text of an instrument file, laid out for editing."""
 
-import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
@@ -10,6 +9,7 @@ import tomlkit
 from bot.importers.draft import WHOLE_FORM, Choice, Draft, DraftItem, DraftScore, Note
 from bot.importers.names import Names, slug
 from bot.importers.ranges import span
+from bot.importers.score_roles import is_total
 from bot.importers.wording import one_line
 from bot.instruments.expressions import Call, Number, render
 from bot.instruments.model import Text, pick
@@ -59,6 +59,13 @@ class _Writer:
             yield ["[[rules]]", _pair("check", render(rule.check)), _pair("message", rule.message)]
         for score in draft.scores:
             yield self._score(score)
+        if draft.unshown:
+            yield self._unshown()
+
+    def _unshown(self) -> Iterator[str]:
+        yield "# Wording of the source that is on no card:"
+        for source, lines in self._draft.unshown.items():
+            yield from _comment(f"- {source or 'The form'}: {' / '.join(lines)}", indent="  ")
 
     def _preface(self) -> Iterator[str]:
         draft = self._draft
@@ -137,7 +144,7 @@ class _Writer:
         yield _pair("formula", render(score.formula))
         if score.hidden:
             yield 'kind = "detail" # Exported, but not shown to the person.'
-        elif re.search("total", f"{score.id} {score.name}", re.IGNORECASE):
+        elif is_total(score):
             yield 'kind = "total"'
         found = span(score.formula, self._questions)
         if found and -1e15 < found.low < found.high < 1e15:

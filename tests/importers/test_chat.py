@@ -17,6 +17,7 @@ def test_a_person_finishes_an_imported_form(tmp_path, way):
         field("bed", "dropdown", choices="|".join(f"{n}, Bed {n}" for n in range(25))),
         field("crop", "checkbox", tags="@NONEOFTHEABOVE=0"),
         field("dug", "yesno"),
+        field("sore", "checkbox", choices="1, My back"),
         field("sown", "text", validation="date_dmy"),
         field("kilos", "text", validation="number", low="0.5", high="9.5"),
         field("remarks", "notes"),
@@ -24,5 +25,7 @@ def test_a_person_finishes_an_imported_form(tmp_path, way):
     )
     chat = finish(form, way, seed=1)
     assert ("wet" in chat.answers) == bool(chat.answers["rain"])
-    parts = [chat.answers[name] or 0 for name in ("rain", "dug", "kilos")]
+    summed = ("rain", "dug", "kilos")
+    parts = [chat.answers[name] or 0 for name in summed]
     assert chat.scores == {"total": sum(parts)}
+    assert ("From" in chat.messages) == (None in [chat.answers[name] for name in summed])

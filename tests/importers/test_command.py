@@ -81,3 +81,13 @@ def test_a_failed_write_leaves_nothing_behind(run, study):
     (study / "instruments" / "garden.toml").mkdir(parents=True)
     assert "Nothing was written" in run("--form", "garden", "--force").stderr
     assert [path.name for path in (study / "instruments").iterdir()] == ["garden.toml"]
+
+
+def test_cards_that_read_alike_are_reported_by_import_and_by_check(tmp_path, study):
+    path = dictionary(tmp_path, field("pad", label="Any use?"), field("plugs", label="Any use?"))
+    runner = CliRunner()
+    runner.invoke(main, ["init", str(study)])
+    imported = runner.invoke(main, ["import", str(path), "--study", study])
+    assert 'pad, plugs: warning: 2 cards read alike ("Any use?")' in imported.stderr
+    checked = runner.invoke(main, ["check", "--study", study])
+    assert 'garden: pad, plugs: 2 cards read alike ("Any use?")' in checked.stdout

@@ -142,8 +142,10 @@ def test_a_group_cannot_multiply_its_text_or_conditions_without_end(tmp_path):
 def test_logic_is_counted_while_it_is_parsed(tmp_path, monkeypatch):
     monkeypatch.setattr("bot.importers.draft.LOGIC_CHARACTERS_IN_ALL", 100)
     fields = [field(f"f{n}", branching="[f0] = = 1") for n in range(limits.ITEMS + 1)]
-    with pytest.raises(UserError, match="characters of logic"):  # Long before too many items.
+    with pytest.raises(UserError, match="5,000 items"):  # Before any logic is read.
         from_redcap(tmp_path, *fields)
+    with pytest.raises(UserError, match="characters of logic"):
+        from_redcap(tmp_path, *fields[:20])
     long = fhirpath("enableWhenExpression", "1 + " * 30 + "1")
     with pytest.raises(UserError, match="characters of logic"):
         from_fhir(tmp_path, item("rain", extension=[long]))

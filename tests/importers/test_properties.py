@@ -32,7 +32,23 @@ def formulas(atoms, *patterns):
 
 
 NAMES = some("a", "b", "c", "A", "not", "1 x", "", "a_header", "a_other", "å" * 120)
-WORDING = run_of("Rain", "<p>", "</b>", "<", "&#0;", "[a]", "{b}", "{a}", "\n", '"""', "\\", "<![")
+WORDING = run_of(
+    "Rain",
+    "<p>",
+    "</b>",
+    "<",
+    "&#0;",
+    "[a]",
+    "{b}",
+    "{a}",
+    "{c}",
+    "<td>",
+    "<tr>",
+    "\n",
+    '"""',
+    "\\",
+    "<![",
+)
 BOUNDS = some("", "0", "2.5", "-1", "1e999", "nan", "today", "2024-02-30", "2024-02-01")
 LOGIC = run_of("[", "]", "(", "'", "[a]", "=") | formulas(
     some("[a]", "[b]", "[c(1)]", "[not]", "[e][a]", "1", "''", "'x'", "1e308"),
@@ -47,7 +63,8 @@ FIELDS = st.fixed_dictionaries(
     optional={
         "label": WORDING,
         "header": WORDING,
-        "choices": LOGIC | run_of("1, A", "1,", ",", "x, {a}", "X, B", "İ, C", separator="|"),
+        "choices": LOGIC
+        | run_of("1, A", "1,", ",", "x, {a}", "X, B", "-99, Unknown", "İ, C", separator="|"),
         "validation": some("integer", "number", "date_ymd", "email", "NA"),
         "low": BOUNDS,
         "high": BOUNDS,

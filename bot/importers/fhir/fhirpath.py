@@ -22,11 +22,11 @@ from bot.importers.limits import FHIRPATH_STEPS
 from bot.importers.wording import shortened
 from bot.instruments.expressions import Call, Name, Node, Number, Operation, String
 
-# How forms from before weight() look up the weight of the chosen option.
+# How forms from before weight() find the extensions of the chosen option.
 _WEIGHT_LOOK_UP = re.compile(
-    r"%questionnaire(?P<path>(?:\.item\.where\(linkId='[^']*'\))+)\.answerOption"
-    r"\.where\(valueCoding\.code=%resource(?P=path)\.answer\.valueCoding\.code\)"
-    r"\.extension\.where\(url=(?P<url>%\w+|'[^']*')\)\.value(?:Decimal)?"
+    r"%questionnaire(?P<path>(?:\.(?:item|repeat\(item\))\.where\(linkId='[^']*'\))++)"
+    r"\.answerOption\.where\(value(?:Coding)?\.code ?= ?%resource(?P=path)"
+    r"\.answer\.value(?:Coding)?\.code\)(?:\.value(?:Coding)?)?\.extension"
 )
 _UNCHANGED = ("first", "toDecimal", "single")
 _ONE_TO_ONE = {name: name for name in ("round", "abs", "sqrt", "exp")} | {
@@ -66,7 +66,8 @@ class _Translation:
 
     def _parsed(self, text: str) -> Syntax:
         self._draft.count_logic(min(len(text), limits.EXPRESSION_CHARACTERS))
-        return parse_fhirpath(text)
+        text = re.sub(r"(?<=linkId) ?= ?", "=", text)
+        return parse_fhirpath(_WEIGHT_LOOK_UP.sub(r"%resource\g<path>.answer.extension", text))
 
     def value(self, syntax: Syntax, depth: int) -> Node:
         return _single(self._read(syntax, depth))
@@ -97,18 +98,16 @@ class _Translation:
         if name == "%resource":
             return Selection((self._root,))
         text = string(self._variables.get(name, {}), "expression")
-        if look_up := _WEIGHT_LOOK_UP.fullmatch(re.sub(r" ?= ?", "=", text)):
-            url = self.of(look_up["url"], depth)
-            if isinstance(url, String) and url.value.endswith(("ordinalValue", "itemWeight")):
-                text = f"%resource{look_up['path']}.answer.weight()"
         return self._read(self._parsed(text), depth)
 
     def _step(self, subject: Node | Selection, step: Syntax, depth: int) -> Node | Selection:
         name, arguments = tokens(step)[0], subtrees(step)
         if isinstance(subject, Selection):
-            if narrowed := subject.step(name, arguments):
+            if narrowed := subject.step(name, arguments, lambda each: self.value(each, depth)):
                 self._steps += len(narrowed.branches) // 100
                 return narrowed
+            if name == "toInteger" and subject.is_whole:
+                name = "toDecimal"
             if not arguments and (summary := _summary(name, subject)):
                 return summary
         value, rest = _single(subject), tuple(self.value(each, depth) for each in arguments)

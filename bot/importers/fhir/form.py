@@ -1,6 +1,5 @@
 """One Questionnaire as a draft."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
@@ -17,18 +16,19 @@ from bot.importers.fhir.elements import (
 )
 from bot.importers.fhir.fhirpath import read_expression
 from bot.importers.fhir.leftovers import note_leftovers
+from bot.importers.fhir.pieces import pieces
 from bot.importers.fhir.questions import is_hint, label_of, other_text, question
 from bot.importers.fhir.tree import Branch, grow
 from bot.importers.fhir.value_sets import Index, ValueSets
 from bot.importers.logic import joined
 from bot.importers.names import Names
+from bot.importers.score_roles import UNCALCULATED, is_named_as_score
 from bot.importers.wording import is_heading, one_line, words
 from bot.instruments.expressions import Node
 from bot.instruments.model import Text, pick
 
 _CALCULATIONS = ("calculatedExpression", "sdf-fhirpath", "cqf-expression", "cqf-calculatedValue")
 _NUMBERS = ("integer", "decimal", "quantity")
-_TOTAL = re.compile(r"\b(total|sum) ?score\b", re.IGNORECASE)
 _LONGEST_NAME = 32
 
 
@@ -64,7 +64,7 @@ class _Builder:
     def __init__(self, draft: Draft, root: Branch, value_sets: ValueSets) -> None:
         self._draft, self._root, self._value_sets = draft, root, value_sets
         self._calculated: list[tuple[Branch, bool]] = []
-        self._uses = Counter(map(self._words, root.below()))
+        self._uses = Counter(words(self._text(each)) for each in root.below())
 
     def build(self) -> None:
         draft, root = self._draft, self._root
@@ -81,6 +81,10 @@ class _Builder:
         if not draft.questions:
             return
         note_leftovers(draft, root)
+        for branch in (root, *root.below()):
+            draft.wording += pieces(branch)
+            if branch.item and (hints := [each.link for each in branch.branches if is_hint(each)]):
+                draft.lent_to |= {hint: [branch.link] for hint in hints}
         if any(each.item and is_set(each.element, "required") for each in root.below()):
             draft.note(WHOLE_FORM, "required items can be skipped, like every question in a chat.")
         weights = (choice.weight for item in draft.items for choice in item.options)
@@ -105,7 +109,7 @@ class _Builder:
                 self._calculated.append((branch, setting.hidden))
             else:
                 self._draft.leave_out(branch.link, "it is calculated, and its result is no number")
-        elif reason := _why_not_shown(branch, setting):
+        elif reason := _why_not_shown(branch, setting, self._text(branch)):
             self._draft.leave_out(branch.link, reason)
         elif branch.type == "display":
             self._add_display(branch)
@@ -117,12 +121,14 @@ class _Builder:
             self._add(inner, setting)
 
     def _needs_naming(self, parent: Branch) -> bool:
-        """Say whether a question inside this one has the same text as another."""
+        """Say whether its text tells a question inside it from others that read the same."""
+        if self._uses[words(self._text(parent))] > 1:
+            return False
         asked = (each for each in parent.below() if each.type not in ("group", "display"))
-        return any(self._uses[self._words(each)] > 1 for each in asked)
+        return any(self._uses[words(self._text(each))] > 1 for each in asked)
 
-    def _words(self, branch: Branch) -> str:
-        return words(pick(label_of(self._draft, branch.element), self._draft.language))
+    def _text(self, branch: Branch) -> str:
+        return pick(label_of(self._draft, branch.element), self._draft.language)
 
     def _enter_group(self, branch: Branch, setting: _Setting) -> _Setting:
         if is_set(branch.element, "repeats"):
@@ -133,6 +139,10 @@ class _Builder:
             is_only_child = branch.parent and len(branch.parent.branches) == 1
             if setting.section and not setting.stem and is_only_child:
                 return replace(setting, stem=text)
+            beside = branch.parent.branches if branch.parent else []
+            was_shown = any(each.type not in ("group", "display") for each in beside)
+            if was_shown and self._uses[words(self._text(branch))] == 1:
+                return replace(setting, section=text)
             return replace(setting, section=stacked(setting.section, text, between=" · "))
         return replace(setting, stem=stacked(setting.stem, text))
 
@@ -178,7 +188,7 @@ class _Builder:
         return conditions
 
 
-def _why_not_shown(branch: Branch, setting: _Setting) -> str | None:
+def _why_not_shown(branch: Branch, setting: _Setting, text: str) -> str | None:
     if setting.hidden:
         return "it is hidden"
     if branch.type == "display":
@@ -186,12 +196,11 @@ def _why_not_shown(branch: Branch, setting: _Setting) -> str | None:
     if setting.read_only:
         return "it is read-only"
     unit = child(extension(branch.element, "unit"), "valueCoding")
-    is_named_so = _TOTAL.search(string(branch.element, "text")) or (
-        branch.type == "quantity" and not unit and branch.link.lower().endswith("score")
+    is_bounded = bool(extension(branch.element, "maxValue"))
+    is_score = (
+        is_named_as_score(text, is_bounded=is_bounded)
+        or (branch.type == "quantity" and not unit and branch.link.lower().endswith("score"))
+        or ("{score}" in (string(unit, "code"), string(unit, "display")) and not is_bounded)
     )
-    is_counted_so = "{score}" in (string(unit, "code"), string(unit, "display"))
-    # With bounds it is more likely a rating, such as pain from 0 to 10.
-    is_rating = extension(branch.element, "maxValue") and not is_named_so
-    if branch.type in _NUMBERS and (is_named_so or is_counted_so) and not is_rating:
-        return "it is a score, and the file does not say how to calculate it"
-    return None
+    is_typed = branch.type in (*_NUMBERS, "string") and "answerOption" not in branch.element
+    return UNCALCULATED if is_score and is_typed else None

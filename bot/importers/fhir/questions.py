@@ -19,6 +19,7 @@ from bot.importers.fhir.options import Offered, from_answer_option, from_coding
 from bot.importers.fhir.tree import Branch
 from bot.importers.fhir.units import set_unit
 from bot.importers.fhir.value_sets import NotListedError, ValueSets
+from bot.importers.ticks import is_bare_tick
 from bot.importers.wording import shortened
 from bot.instruments.expressions import Call, Name
 from bot.instruments.model import ItemType, Text
@@ -145,6 +146,11 @@ def _offer(draft: Draft, branch: Branch, item: DraftItem, value_sets: ValueSets)
 def _list(draft: Draft, branch: Branch, item: DraftItem) -> None:
     item.type = "multi" if is_set(branch.element, "repeats") else "choice"
     answers.set_options(draft, item, (each.choice for each in branch.offered))
+    if len(item.options) == 1 and branch.type != "open-choice":
+        is_box = control(branch.element) == "check-box"
+        item.type = (
+            "multi" if is_box or (item.options[0].label and is_bare_tick(item)) else item.type
+        )
     answers.stand_alone(
         draft, item, (each.choice.code for each in branch.offered if each.exclusive)
     )

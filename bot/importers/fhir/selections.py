@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from bot.importers.fhir.fhirpath_syntax import Syntax, UnsupportedError, subtrees, text_of, tokens
+from bot.importers.fhir.options import WEIGHTS
 from bot.importers.fhir.tree import Branch
-from bot.instruments.expressions import Call, Name, Node
+from bot.instruments.expressions import Call, Name, Node, String
 
 _VALUES = re.compile(r"value(Coding|Integer|Decimal|Boolean|String|Date|Quantity)?|code")
+_TYPES = ("coding", "integer", "decimal", "boolean", "string", "date", "quantity")
 _MOST_PATTERN_FORKS = 3  # With more, a pattern could take exponential time.
 _LONGEST_MATCHED = 100
 
@@ -17,9 +19,11 @@ _LONGEST_MATCHED = 100
 @dataclass(frozen=True)
 class Selection:
     branches: tuple[Branch, ...]
-    reads: Literal["items", "answers", "weights"] = "items"
+    reads: Literal["items", "answers", "extensions", "weights"] = "items"
 
-    def step(self, name: str, arguments: list[Syntax]) -> "Selection | None":
+    def step(
+        self, name: str, arguments: list[Syntax], constant: Callable[[Syntax], Node]
+    ) -> "Selection | None":
         """Follow a step of a path, or return None if it computes something."""
         if self.reads == "items":
             return self._among_items(name, arguments)
@@ -28,6 +32,16 @@ class Selection:
                 return replace(self, reads="weights")
             if _VALUES.fullmatch(name):
                 return self
+            if name == "extension":
+                return replace(self, reads="extensions")
+        if self.reads == "weights" and not arguments and _VALUES.fullmatch(name):
+            return self
+        if name == "ofType" and [_word(each).lower() in _TYPES for each in arguments] == [True]:
+            return self
+        if (self.reads, name) in (("answers", "extension"), ("extensions", "where")):
+            if [_is_weight_url(each, constant) for each in arguments] != [True]:
+                raise UnsupportedError
+            return replace(self, reads="weights")
         return None
 
     def values(self) -> list[Node]:
@@ -42,10 +56,17 @@ class Selection:
                 if any(option.choice.weight is not None for option in each.offered)
                 or (each.type in lost and not (each.item and each.offered))
             ]
-        if self.reads == "items" or not asked:
+        if self.reads in ("items", "extensions") or not asked:
             raise UnsupportedError
         names = [Name(each.id) for each in asked]
         return [Call("weight", (name,)) if self.reads == "weights" else name for name in names]
+
+    @property
+    def is_whole(self) -> bool:
+        if self.reads == "weights":
+            weights = (option.choice.weight for each in self.branches for option in each.offered)
+            return all(weight is None or weight % 1 == 0 for weight in weights)
+        return all(each.type == "integer" for each in self.branches)
 
     @property
     def has_several_answers(self) -> bool:
@@ -66,6 +87,17 @@ class Selection:
         if name == "first" and len(self.branches) == 1:
             return self
         raise UnsupportedError
+
+
+def _is_weight_url(syntax: Syntax, constant: Callable[[Syntax], Node]) -> bool:
+    """Read the argument of extension(…), or of extension.where(url = …)."""
+    if syntax.data == "comparison" and (tokens(syntax), _word(subtrees(syntax)[0])) == (
+        ["="],
+        "url",
+    ):
+        syntax = subtrees(syntax)[1]
+    url = constant(syntax)
+    return isinstance(url, String) and url.value.endswith(WEIGHTS)
 
 
 def _word(syntax: Syntax) -> str:

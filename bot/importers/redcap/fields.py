@@ -30,11 +30,26 @@ class Field:
     ranking: str = ""
     annotation: str = ""
 
-    @cached_property
+    @property
+    def is_calculated(self) -> bool:
+        return self.type == "calc" or "CALCTEXT" in self.tags
+
+    @property
     def tags(self) -> dict[str, str]:
         """The action tags, each with its setting. Those inside @IF(…) belong to that."""
-        text, tags, position = self.annotation, {}, 0
+        return self._annotation[0]
+
+    @property
+    def remarks(self) -> list[str]:
+        """The annotation's own wording."""
+        tags, between = self._annotation
+        return [*between, tags.get("PLACEHOLDER", "")]
+
+    @cached_property
+    def _annotation(self) -> tuple[dict[str, str], list[str]]:
+        text, tags, between, position = self.annotation, {}, [], 0
         while tag := _TAG.search(text, position):
+            between.append(text[position : tag.start()])
             value, position = "", tag.end()
             if setting := _SETTING.match(text, position):
                 value, position = "".join(setting.groups("")), setting.end()
@@ -42,7 +57,7 @@ class Field:
                 position = _closing(text, opening.end())
                 value = text[opening.end() : position]
             tags[tag[1].upper()] = value
-        return tags
+        return tags, [*between, text[position:]]
 
 
 @dataclass(frozen=True)

@@ -8,27 +8,19 @@ from bot.importers.draft import WHOLE_FORM, Draft, DraftItem, DraftScore
 from bot.importers.limits import refuse_over
 from bot.importers.logic import joined
 from bot.importers.names import Names
+from bot.importers.redcap.embedding import Surroundings
 from bot.importers.redcap.expressions import Expressions, gives_text
 from bot.importers.redcap.fields import Extras, Field, is_yes
-from bot.importers.redcap.labels import Labels
-from bot.importers.redcap.layout import Headings, reading_order
-from bot.importers.redcap.questions import ASKABLE, question
-from bot.importers.wording import one_line, shortened
+from bot.importers.redcap.labels import Labels, embedded_in
+from bot.importers.redcap.layout import LONGEST_STEM, Headings, reading_order
+from bot.importers.redcap.questions import question
+from bot.importers.redcap.unasked import HIDDEN, why_not_asked
+from bot.importers.wording import one_line, words
 from bot.instruments.expressions import Node
 from bot.instruments.expressions.values import as_number
+from bot.instruments.model import pick
 
-_HIDDEN = {"HIDDEN", "HIDDEN-SURVEY"}
-_READ_ONLY = {"READONLY", "READONLY-SURVEY"}
-_FILLED_IN = re.compile(r"(NOW|TODAY)(-\w+)?|(APP)?USERNAME(-APP)?|LATITUDE|LONGITUDE|CALCDATE")
-_UNASKABLE = {
-    "file": "a chat takes no uploads or signatures",
-    "sql": "its choices come from an SQL query",
-    "": "it has no field type",
-}
 _ABBREVIATION = re.compile(r"\b(?!form|part|page|day|week|visit)[a-z]{2,6}\d+\b", re.IGNORECASE)
-_RECORD_ID = re.compile(
-    r"(id|nr|no)\b|record|subj|participant|patient|study|ident|code|pseudonym|mrn", re.IGNORECASE
-)
 
 
 def draft_form(
@@ -72,7 +64,7 @@ class _Builder:
         everywhere: Mapping[str, Field],
         first_in_project: Field | None,
     ) -> None:
-        self._draft, self._fields, self._first = draft, fields, first_in_project
+        self._draft, self._fields = draft, fields
         self._ids = [draft.names.keep(field.name) for field in fields]
         self._by_name: dict[str, str] = {}
         for field, field_id in zip(fields, self._ids, strict=True):
@@ -81,8 +73,24 @@ class _Builder:
         self._labels = Labels(draft, everywhere)
         self._expressions = Expressions(draft, self._by_name, everywhere)
         self._headings = Headings()
+        logic = " ".join(f"{each.branching} {each.choices} {each.annotation}" for each in fields)
+        used = set(re.findall(r"\[(\w+)", logic.lower()))
+        self._unasked = [
+            why_not_asked(
+                each, is_first=each is first_in_project, is_used=each.name.lower() in used
+            )
+            for each in fields
+        ]
+        self._asked = {
+            field.name.lower()
+            for field, reason in zip(fields, self._unasked, strict=True)
+            if not (reason or field.is_calculated or field.type == "descriptive")
+        }
+        self._surroundings: dict[str, Surroundings] = {}
+        self._lead_in: list[str] = []
 
     def build(self) -> None:
+        refuse_over(len(self._asked), limits.ITEMS, "items in a form")
         conditions: dict[int, Node | None] = {}
         for index, around in reading_order(self._fields):
             field = self._fields[index]
@@ -91,45 +99,57 @@ class _Builder:
                 self._add_header(field)
             parts = [conditions[each] for each in (*around, index)]
             condition = self._draft.counted(joined("and", parts))
-            if field.type == "calc" or "CALCTEXT" in field.tags:
+            if field.is_calculated:
                 self._add_score(field, self._ids[index], condition)
-            elif reason := self._why_not_asked(field):
+            elif reason := self._unasked[index]:
                 self._draft.leave_out(field.name, reason)
             elif item := self._item(field, self._ids[index]):
                 item.show_if = condition
                 if around:
-                    self._unembed(item, self._ids[around[-1]])
-                self._draft.add(item)
+                    self._unembed(item, around[-1])
+                if not self._hands_wording_on(field):
+                    self._draft.add(item)
+            self._draft.wording += self._labels.pieces(field)
         self._drop_text_calculations()
 
-    def _unembed(self, item: DraftItem, container_id: str) -> None:
-        draft = self._draft
+    def _hands_wording_on(self, field: Field) -> bool:
+        """Share a container's wording out. Say whether that leaves it nothing to show."""
+        found = self._labels.around_embedded(field) if embedded_in(field) else {}
+        is_text = field.type == "descriptive"
+        if is_text and len(found.keys() & self._asked) < 2:
+            return False  # As a note, it is on the card of its one question.
+        self._surroundings |= found
+        return is_text
+
+    def _unembed(self, item: DraftItem, container: int) -> None:
+        draft, container_id = self._draft, self._ids[container]
+        draft.lent_to.setdefault(self._fields[container].name, []).append(item.source)
         draft.note(item.source, "it was embedded in a field, and now follows it.")
         last = draft.items[-1] if draft.items else None
-        if last and (last.id, last.type, last.text) == (container_id, "note", item.text):
+        if item.type != "note" and (found := self._surroundings.get(item.source.lower())):
+            self._surround(item, found)
+        elif last and (last.id, last.type, last.text) == (container_id, "note", item.text):
             draft.leave_out(draft.items.pop().source, "the question inside it has the same text")
 
-    def _add_header(self, field: Field) -> None:
-        draft = self._draft
-        if once := self._headings.enter(field, self._labels.read(field, field.header)):
-            note_id = draft.names.invent(f"{field.name}_header")
-            draft.add(DraftItem(note_id, note_id, "note", draft.text(once)))
+    def _surround(self, item: DraftItem, found: Surroundings) -> None:
+        draft, above = self._draft, found.above
+        if len("".join(above)) > LONGEST_STEM:
+            kept = above[-1:] if len(above[-1]) <= LONGEST_STEM else []
+            if above is not self._lead_in:
+                self._add_note(item.source, "\n".join(above[: len(above) - len(kept)]))
+            self._lead_in, above = above, kept
+        text = words(pick(item.text, draft.language))
+        lines = [line for line in (*above, *found.beside) if words(line) not in ("", text)]
+        item.stem = draft.text("\n".join([*item.stem.values(), *lines]))
+        item.hint = draft.text("\n".join([*item.hint.values(), *found.below]))
 
-    def _why_not_asked(self, field: Field) -> str | None:
-        is_first_text = field is self._first and field.type == "text"
-        if is_first_text and _RECORD_ID.search(f"{field.name} {field.label}"):
-            return "it is REDCap's record id, and participants have pseudonyms here"
-        if _HIDDEN & field.tags.keys():
-            return "it is hidden (@HIDDEN)"
-        if field.type == "descriptive":
-            return None
-        if _READ_ONLY & field.tags.keys():
-            return "it is read-only (@READONLY)"
-        if tag := next(filter(_FILLED_IN.fullmatch, field.tags), None):
-            return f"REDCap fills it in (@{tag})"
-        if field.type in ASKABLE:
-            return None
-        return _UNASKABLE.get(field.type, f'"{shortened(field.type)}" is not a REDCap field type')
+    def _add_header(self, field: Field) -> None:
+        if once := self._headings.enter(field, self._labels.read(field, field.header)):
+            self._add_note(field.name, once)
+
+    def _add_note(self, before: str, text: str) -> None:
+        note_id = self._draft.names.invent(f"{before}_header")
+        self._draft.add(DraftItem(note_id, note_id, "note", self._draft.text(text)))
 
     def _item(self, field: Field, item_id: str) -> DraftItem | None:
         draft = self._draft
@@ -151,7 +171,7 @@ class _Builder:
             return
         formula = self._expressions.read(source)
         name = self._draft.text(one_line(self._labels.read(field, field.label)))
-        hidden = bool(_HIDDEN & field.tags.keys())
+        hidden = bool(HIDDEN & field.tags.keys())
         score = DraftScore(score_id, field.name, name, formula, hidden, bool(condition))
         self._draft.scores.append(score)
 

@@ -8,7 +8,7 @@ from bot.importers.redcap.fields import Field
 from bot.importers.redcap.labels import embedded_in
 from bot.importers.wording import is_heading
 
-_LONGEST_STEM = 300  # A stem is read again on every card.
+LONGEST_STEM = 300  # A stem is read again on every card.
 
 
 def reading_order(fields: Sequence[Field]) -> Iterator[tuple[int, tuple[int, ...]]]:
@@ -51,7 +51,7 @@ class Headings:
         else:
             self.section = ""
         self.stem, self._stem_matrix = header, field.matrix
-        if len(header) <= _LONGEST_STEM:
+        if len(header) <= LONGEST_STEM:
             return ""
         # The rows of a matrix need at least the sentence that they complete.
         once, _, self.stem = header.rpartition("\n") if field.matrix else (header, "", "")

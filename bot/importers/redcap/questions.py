@@ -6,6 +6,7 @@ from bot.importers import answers
 from bot.importers.draft import Choice, Draft, DraftItem
 from bot.importers.redcap.fields import Field, is_yes
 from bot.importers.redcap.labels import Labels
+from bot.importers.ticks import is_bare_tick
 from bot.importers.wording import one_line, prefixed, shortened
 from bot.instruments.model import Code, pick
 
@@ -49,6 +50,8 @@ def question(draft: Draft, labels: Labels, field: Field, item_id: str) -> DraftI
     if item.type in ("choice", "multi") and not item.options:
         draft.leave_out(field.name, "it has no choices")
         return None
+    if is_bare_tick(item):
+        item.type = "multi"
     return item
 
 

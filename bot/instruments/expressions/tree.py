@@ -1,7 +1,7 @@
 """A parsed expression, and the way back to text."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 
@@ -54,6 +54,16 @@ def walk(node: Node) -> Iterator[Node]:
     while waiting:
         yield (node := waiting.pop())
         waiting.extend(reversed(children(node)))
+
+
+def rewritten(node: Node, change: Callable[[Node], Node | None]) -> Node:
+    """Replace parts from the top down. Where `change` gives None, it is tried further in."""
+    if (changed := change(node)) is not None:
+        return changed
+    parts = tuple(rewritten(part, change) for part in children(node))
+    if isinstance(node, Call):
+        return Call(node.function, parts)
+    return Operation(node.operator, parts) if isinstance(node, Operation) else node
 
 
 def names(node: Node) -> tuple[str, ...]:
