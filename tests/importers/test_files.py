@@ -156,3 +156,8 @@ def test_logic_over_the_limit_costs_only_that_logic(tmp_path):
     form = from_redcap(tmp_path, field("rain"), field("sun", branching=deep))
     assert ids(form) == ["rain", "sun"]
     assert "at most 150 deep" in said(form, "sun")
+
+
+def test_a_form_name_is_one_name_however_its_accents_are_stored(tmp_path):
+    path = dictionary(tmp_path, field("a", form="g\u00e5"), field("b", form="ga\u030a"))
+    assert [each.fields for each in list_forms(path)] == [2]

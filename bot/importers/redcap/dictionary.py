@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import islice
@@ -124,7 +125,8 @@ def _fields(rows: Iterable[tuple[int, dict[str, str]]], name: str) -> list[Field
         if not any(cells.values()) or _COLUMNS.get(_key(cells.get("type", ""))) == "type":
             continue  # Joining two dictionaries leaves a second header.
         cells["name"] = one_line(cells.get("name", "")) or f"row {number}"
-        cells["form"] = one_line(cells.get("form", "")) or (fields[-1].form if fields else "")
+        form = unicodedata.normalize("NFC", one_line(cells.get("form", "")))
+        cells["form"] = form or (fields[-1].form if fields else "")
         for column in ("type", "validation"):
             cells[column] = one_line(cells.get(column, "")).lower()
         fields.append(Field(**cells))
