@@ -4,21 +4,27 @@ import asyncio
 import csv
 import re
 import sys
+from datetime import datetime
 from pathlib import Path
 
 import click
 
 from bot.cli.options import study_option
 from bot.cli.output import name_ignored_columns, warn_of_closed_enrolment
+from bot.cli.table_options import roster_options
 from bot.clock import system_clock
 from bot.environment import bot_access, setting
 from bot.errors import UserError
+from bot.importers.answer_tables.options import TableOptions
 from bot.importers.participant_ids import read_roster
 from bot.protocol.records import RoleKind
-from bot.service.fields import replacements
+from bot.service.fields import replacements, set_fields
 from bot.storage.database import audit, meta
+from bot.storage.database.connection import Connection
 from bot.storage.database.opening import study_database
 from bot.storage.turns import definitions, invitations
+from bot.storage.turns.states import participant_id_of
+from bot.study.fields import Changes
 from bot.study.loader import load_study_file
 
 _ASK_SECONDS = 15
@@ -38,7 +44,10 @@ _USERNAME = re.compile(r"(?:@|(?:https?://)?t\.me/)?([A-Za-z]\w{0,31})/?", re.AS
     help="A table of your own participant ids, and of any fields.",
 )
 @click.option("--column", metavar="NAME", help="With --from: the column that holds the ids.")
-@click.option("--encoding", help="With --from: the file's encoding, if it is not detected.")
+@roster_options
+@click.option(
+    "--keep-links", is_flag=True, help="With --from: make links only for ids that are new."
+)
 @click.option("--carer", is_flag=True, help="Links for carers of people who cannot use a phone.")
 @click.option(
     "--move",
@@ -54,7 +63,8 @@ def command(
     count: int | None,
     table: Path | None,
     column: str | None,
-    encoding: str | None,
+    options: TableOptions,
+    keep_links: bool,
     carer: bool,
     moved: str | None,
     username: str | None,
@@ -62,11 +72,13 @@ def command(
     """Make single-use links, as CSV. They are shown only this once."""
     if sum(given is not None for given in (count, table, moved)) > 1:
         raise UserError("--count, --from and --move exclude each other. Give one of them.")
+    if keep_links and not table:
+        raise UserError("--keep-links goes with --from FILE. Add that, or leave it out.")
     kind: RoleKind = "carer" if carer else "self"
     now = system_clock()
     with study_database(folder) as db:
         if table:
-            roster = read_roster(table, column, encoding, load_study_file(folder).fields)
+            roster = read_roster(table, column, options, load_study_file(folder).fields, now.date())
             name_ignored_columns(roster.ignored)
             fields = roster.fields
         else:
@@ -75,17 +87,55 @@ def command(
         if moved is not None:
             made = [(moved, invitations.invite_again(db, moved, kind, audit.COMMAND_LINE, now))]
         else:
-            earlier = {code: invitations.fields_of(db, code) or {} for code in fields if table}
+            if keep_links:
+                fields, remarks = _only_new(db, folder, fields, now)
+            else:
+                remarks = _what_is_replaced(db, folder, fields)
             made = invitations.invite_new(db, [*fields], kind, audit.COMMAND_LINE, now, fields)
-            for code in earlier:
-                for remark in replacements(
-                    code, earlier[code], fields[code], load_study_file(folder).fields
-                ):
-                    click.echo(remark, err=True)
+            for remark in remarks:
+                click.echo(remark, err=True)
             warn_of_closed_enrolment(definitions.adopted_study(db, folder).file, now)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(("participant", "link"))
     writer.writerows((code, invitations.link(bot, secret)) for code, secret in made)
+
+
+def _what_is_replaced(db: Connection, folder: Path, fields: dict[str, Changes]) -> list[str]:
+    remarks, count = [], 0
+    for code, changes in fields.items():
+        if (earlier := invitations.fields_of(db, code)) is not None:
+            remarks += replacements(code, earlier, changes, load_study_file(folder).fields)
+            count += 1
+    if count:
+        remarks.append(
+            f"Replaced {_links(count)}, which will no longer work. Send the new in place of the "
+            "old. Next time, --keep-links replaces none."
+        )
+    return remarks
+
+
+def _only_new(
+    db: Connection, folder: Path, fields: dict[str, Changes], now: datetime
+) -> tuple[dict[str, Changes], list[str]]:
+    """Leave out those who have joined or hold a link. The latter still get their fields."""
+    joined = {code for code in fields if participant_id_of(db, code) is not None}
+    invited = {
+        code: changes
+        for code, changes in fields.items()
+        if code not in joined and invitations.fields_of(db, code) is not None
+    }
+    remarks = set_fields(db, folder, invited, audit.COMMAND_LINE, now)
+    remarks.append(f"Kept {_links(len(invited))}. A link is shown only when it is made.")
+    if joined:
+        remarks.append(
+            f"Left out {len(joined):,} who had joined, and changed none of their fields."
+        )
+    known = joined | invited.keys()
+    return {code: changes for code, changes in fields.items() if code not in known}, remarks
+
+
+def _links(count: int) -> str:
+    return f"{count:,} unused link{'' if count == 1 else 's'}"
 
 
 def _plain_username(given: str | None) -> str | None:

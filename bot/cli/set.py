@@ -6,8 +6,10 @@ import click
 
 from bot.cli.options import study_option
 from bot.cli.output import name_ignored_columns
+from bot.cli.table_options import roster_options
 from bot.clock import system_clock
 from bot.errors import UserError
+from bot.importers.answer_tables.options import TableOptions
 from bot.importers.participant_ids import read_roster
 from bot.service.fields import set_fields
 from bot.storage.database.audit import COMMAND_LINE
@@ -27,20 +29,20 @@ from bot.study.loader import load_study_file
     help="A table of participant ids, with a column for each field. Empty cells change nothing.",
 )
 @click.option("--column", metavar="NAME", help="With --from: the column that holds the ids.")
-@click.option("--encoding", help="With --from: the file's encoding, if it is not detected.")
+@roster_options
 @study_option
 def command(
     participant: str | None,
     assignments: tuple[str, ...],
     table: Path | None,
     column: str | None,
-    encoding: str | None,
+    options: TableOptions,
     folder: Path,
 ) -> None:
     """Set fields of people who have joined or are invited. FIELD= clears one."""
     kinds = load_study_file(folder).fields
     if table and participant is None:
-        roster = read_roster(table, column, encoding, kinds)
+        roster = read_roster(table, column, options, kinds, system_clock().date())
         name_ignored_columns(roster.ignored)
         if not roster.field_names:
             mend = f"Head one with {' or '.join(kinds)}" if kinds else "Declare one under [fields]"

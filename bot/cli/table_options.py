@@ -1,4 +1,4 @@
-"""The options of commands that read a table of answers."""
+"""The options of commands that read a table."""
 
 from collections.abc import Callable
 from dataclasses import fields
@@ -9,6 +9,8 @@ from typing import Any
 import click
 
 from bot.importers.answer_tables.options import TableOptions
+
+_Command = Callable[..., None]
 
 
 def _pairs(
@@ -22,44 +24,53 @@ def _pairs(
     return pairs
 
 
-_OPTIONS = (
-    click.option(
-        "--encoding", metavar="NAME", help="For text that is not UTF-8, UTF-16 or cp1252."
-    ),
-    click.option(
-        "--missing", multiple=True, metavar="CODE", help="A cell that means no answer. Repeatable."
-    ),
-    click.option(
-        "--rename",
-        "renames",
-        multiple=True,
-        callback=_pairs,
-        metavar="THEIRS=OURS",
-        help="Take the column THEIRS for the item OURS. Repeatable.",
-    ),
-    click.option(
-        "--rename-from",
-        type=click.Path(path_type=Path),
-        metavar="FILE",
-        help="A table of two columns: THEIRS and OURS.",
-    ),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook to read."),
-    click.option(
-        "--dates",
-        type=click.Choice(["dmy", "mdy"], case_sensitive=False),
-        help="Whether the day or the month comes first, if the column does not show it.",
-    ),
+_ENCODING = click.option(
+    "--encoding", metavar="NAME", help="For text that is not UTF-8, UTF-16 or cp1252."
+)
+_MISSING = click.option(
+    "--missing", multiple=True, metavar="CODE", help="A cell that means no answer. Repeatable."
+)
+_RENAME = click.option(
+    "--rename",
+    "renames",
+    multiple=True,
+    callback=_pairs,
+    metavar="THEIRS=OURS",
+    help="Take the column THEIRS for the item OURS. Repeatable.",
+)
+_RENAME_FROM = click.option(
+    "--rename-from",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="A table of two columns: THEIRS and OURS.",
+)
+_SHEET = click.option("--sheet", metavar="NAME", help="The sheet of a workbook to read.")
+_DATES = click.option(
+    "--dates",
+    type=click.Choice(["dmy", "mdy"], case_sensitive=False),
+    help="Whether the day or the month comes first, if the column does not show it.",
 )
 
 
-def table_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the options, and hand them to the command as its argument `options`."""
+def table_options(command: _Command) -> _Command:
+    """Add the options for a table of answers, and hand them over as the argument `options`."""
+    return _gathered(command, _ENCODING, _MISSING, _RENAME, _RENAME_FROM, _SHEET, _DATES)
 
+
+def roster_options(command: _Command) -> _Command:
+    """Do the same for a table of participant ids."""
+    return _gathered(command, _ENCODING, _SHEET, _DATES)
+
+
+def _gathered(command: _Command, *options: Callable[[_Command], _Command]) -> _Command:
     @wraps(command)
-    def gathered(**given: Any) -> None:
-        options = TableOptions(**{each.name: given.pop(each.name) for each in fields(TableOptions)})
-        command(options=options, **given)
+    def with_options(**given: Any) -> None:
+        ours = {
+            each.name: given.pop(each.name) for each in fields(TableOptions) if each.name in given
+        }
+        command(options=TableOptions(**ours), **given)
 
-    for option in reversed(_OPTIONS):
-        gathered = option(gathered)
-    return gathered
+    decorated: _Command = with_options
+    for option in reversed(options):
+        decorated = option(decorated)
+    return decorated

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from bot.errors import UserError
 from bot.files.archives import open_zip, read_member
-from bot.files.tables import table_from_bytes
+from bot.files.tables import Table, table_from_bytes
 
 
 def read(content):
@@ -66,6 +66,22 @@ def test_workbook_cells_read_as_they_show():
 def test_a_second_sheet_of_answers_is_not_passed_over_in_silence(caplog):
     assert read(workbook([["id"], [1]], [["id"], [2]]))[1] == [(2, ["1"])]
     assert 'only the sheet "Sheet1"' in caplog.text
+
+
+def test_a_hidden_sheet_is_read_only_when_it_is_named(caplog):
+    book, output = openpyxl.Workbook(), io.BytesIO()
+    old, new = book.active, book.create_sheet("New")
+    for sheet, rows in ((old, [["id", "note"], [1, "a"]]), (new, [["id"], [2], [3]])):
+        for row in rows:
+            sheet.append(row)
+    old.sheet_state, new.row_dimensions[3].hidden = "hidden", True
+    book.save(output)
+    assert read(output.getvalue())[1] == [(2, ["2"]), (3, ["3"])]
+    assert 'not "Sheet" (hidden)' in caplog.text
+    assert "hidden or filtered out, such as row 3, were read too" in caplog.text
+    assert [row.cells for row in Table(output, "t", ["id"], sheet="sheet")] == [["1", "a"]]
+    with pytest.raises(UserError, match=r'no sheet "Old"\. It has "Sheet", "New"'):
+        Table(output, "t", ["id"], sheet="Old")
 
 
 def test_an_unnamed_first_column_with_values_is_kept():

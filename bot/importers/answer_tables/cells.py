@@ -129,7 +129,10 @@ class CellReader:
             return reading.value
         if isinstance(reading, Ambiguous):
             meanings = " or ".join(map(str, reading.values))
-            raise UserError(f"{quoted(cell)} can mean {meanings}. Write it as one of those.")
+            option = ", or give --dates" if self._dates.is_undecided else ""
+            raise UserError(
+                f"{quoted(cell)} can mean {meanings}. Write it as one of those{option}."
+            )
         raise _impossible(cell, f"Write {expected(self.item)}.")
 
     def _spelt_out(self, cell: str) -> str:

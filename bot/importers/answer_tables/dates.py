@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 from bot.errors import UserError
 from bot.files.notes import quoted
+from bot.files.text import log
 from bot.importers.answer_tables.options import DateOrder
 
 _NUMERIC = re.compile(r"([0-9]{1,2}) ?[./-] ?([0-9]{1,2}) ?[./-] ?([0-9]{2}|[0-9]{4})")
@@ -21,12 +22,17 @@ class DateColumn:
     """`later` gives the cells below the present one. They are read only if a date needs them."""
 
     def __init__(
-        self, stated: DateOrder | None = None, later: Callable[[], Iterable[str]] = tuple
+        self, stated: DateOrder | None = None, later: Callable[[], Iterable[str]] | None = None
     ) -> None:
         self._stated, self._later = stated, later
         self._examples: dict[DateOrder, str] = {}  # A cell that can only be read in that order.
         self._has_looked_ahead = False
-        self.note = ""  # Set once a date has been read by the example of another.
+        self._note = ""  # Set once a date has been read by the example of another.
+
+    @property
+    def is_undecided(self) -> bool:
+        """Whether the column was searched for its order in vain."""
+        return self._has_looked_ahead and not self._examples
 
     def spelt_out(self, cell: str) -> str:
         """Drop any time of day, and name the month if the order is known."""
@@ -38,8 +44,8 @@ class DateColumn:
         if self._stated and shown and shown != self._stated:
             raise UserError(f"{quoted(cell)} does not fit --dates {self._stated}. Mend either.")
         order = self._stated or shown or self._order_of_column()
-        if self.note and len(self._examples) > 1:
-            self.note = ""
+        if self._note and len(self._examples) > 1:
+            self._note = ""
             raise UserError(
                 f"the column has both {' and '.join(map(quoted, self._examples.values()))}. "
                 "Write its dates in one order."
@@ -48,6 +54,10 @@ class DateColumn:
         if order is None or not 1 <= int(month) <= len(_MONTHS):
             return text
         return f"{day} {_MONTHS[int(month) - 1]} {parts[3]}"
+
+    def report(self, name: str, heading: str) -> None:
+        if self._note:
+            log.warning("%s: column %s: %s", name, heading, self._note)
 
     def _learn_from(self, text: str) -> DateOrder | None:
         if not (parts := _NUMERIC.fullmatch(text)):
@@ -60,11 +70,11 @@ class DateColumn:
         return order
 
     def _order_of_column(self) -> DateOrder | None:
-        if not self._examples and not self._has_looked_ahead:
+        if self._later and not self._examples and not self._has_looked_ahead:
             self._has_looked_ahead = True
             any(self._learn_from(_TIME_OF_DAY.sub("", cell)) for cell in self._later())
         if len(self._examples) != 1:
             return None
         ((order, example),) = self._examples.items()
-        self.note = f"dates were read with the {_FIRST[order]} first, as {quoted(example)} shows."
+        self._note = f"dates were read with the {_FIRST[order]} first, as {quoted(example)} shows."
         return order

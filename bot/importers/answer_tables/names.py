@@ -64,8 +64,9 @@ class Names:
                 _add(self._names, _name_key(name), Target(item.id, box.code))
         for language in languages:
             text = pick(item.text, language)
-            for lead_in in ({}, item.stem, item.section):
-                wording = f"{pick(lead_in, language)} {text}"
+            wordings = [f"{pick(each, language)} {text}" for each in ({}, item.stem, item.section)]
+            numbered = _LEADING_CODE.fullmatch(text)
+            for wording in [*wordings, numbered[2]] if numbered else wordings:
                 _add(self._wordings, _words(wording), Target(item.id))
                 for box in boxes:
                     label = pick(box.label, language)

@@ -155,8 +155,7 @@ class AnswerTable:
         for tally in (table.short_rows, table.joined_rows, *self._notes.values()):
             tally.report(table.name)
         for column, dates in self._date_columns.items():
-            if dates.note:
-                log.warning("%s: column %s: %s", table.name, table.header[column], dates.note)
+            dates.report(table.name, table.header[column])
         self._note_numbered_options()
 
     def _note_numbered_options(self) -> None:
