@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from bot.exporters.columns import NO_YES, Cell, Column, Row, Table
+from bot.exporters.columns import NO_YES, Cell, Column, Row, Table, printable
 from bot.exporters.wide import ABOUT_ATTEMPT, Variable, Wide
 from bot.instruments.model import Instrument, Item, Score, pick
 
@@ -35,7 +35,7 @@ _Entry = dict[str, Cell]
 def codebook_rows(fixed: Sequence[Table], layouts: Sequence[Wide]) -> Iterator[Row]:
     for entry in _entries(fixed, layouts):
         cells = (entry.get(column.name) for column in COLUMNS)
-        yield [None if each == "" else each for each in cells]
+        yield [(printable(each) or None) if isinstance(each, str) else each for each in cells]
 
 
 def _entries(fixed: Sequence[Table], layouts: Sequence[Wide]) -> Iterator[_Entry]:

@@ -1,5 +1,6 @@
 """What a table is, whichever format holds it."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -15,6 +16,7 @@ Row = Sequence[Cell]
 Kind = Literal["text", "integer", "decimal", "date", "time", "mixed"]
 
 NO_YES: Mapping[Code, str] = {0: "No", 1: "Yes"}
+_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,11 @@ def moment(stored: int | None) -> str | None:
 @lru_cache(maxsize=256)
 def _minute(minute: int) -> str:
     return from_ms(minute * 60_000).isoformat()[:16]
+
+
+def printable(wording: str) -> str:
+    """Drop control characters. To many readers, a NUL ends the text or the whole file."""
+    return _CONTROLS.sub("", re.sub(r"[\v\f]", "\n", wording))
 
 
 def cell(value: Value | None) -> Cell:

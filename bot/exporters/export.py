@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from bot.errors import UserError, suggest
@@ -21,9 +22,10 @@ _WRITERS: dict[str, Callable[[Source, Destination], None]] = {
     "stata": labelled_files.write_stata,
     "redcap": records.write,
     "fhir": bundle.write,
+    "fhir-transaction": partial(bundle.write, kind="transaction"),
 }
 FORMATS = tuple(_WRITERS)
-_WITHOUT_FIELDS = ("redcap", "fhir")
+_WITHOUT_FIELDS = ("redcap", "fhir", "fhir-transaction")
 
 
 def export(

@@ -1,18 +1,25 @@
 """SPSS and Stata files. pyreadstat checks few of their limits, so they are kept here."""
 
+import shutil
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
+from dataclasses import replace
 from datetime import date
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from bot.errors import UserError
-from bot.exporters.columns import Column
+from bot.exporters.columns import Column, printable
 from bot.exporters.csv_files import write_codebook
 from bot.exporters.destination import Destination
 from bot.exporters.frames import Calendar, Frame
 from bot.exporters.source import Source
+from bot.exporters.stata_names import rename_variables, stand_in
+from bot.exporters.wide import Wide
+from bot.files.limits import MEGABYTE
+from bot.instruments.program import program
 
 _SPSS_CALENDAR = Calendar(date(1582, 10, 14), time_unit_ms=1000, date_unit_ms=1000)
 _SPSS_FORMATS = {"integer": "F8.0", "decimal": "F10.3", "date": "SDATE10", "time": "DATETIME20"}
@@ -31,8 +38,9 @@ _STATA_LABELLED = range(-2_147_483_647, 2_147_483_621)
 
 def write_spss(source: Source, out: Destination) -> None:
     _require_stats("spss")
+    ordinal = {wide.table.name: _scored_choices(wide) for wide in source.layouts}
     for path, frame in _frames(source, out, "sav", _SPSS_CALENDAR):
-        _save(_save_spss, path, frame)
+        _save(partial(_save_spss, ordinal=ordinal.get(path.stem, set())), path, frame)
 
 
 def write_stata(source: Source, out: Destination) -> None:
@@ -74,13 +82,12 @@ def _save(save: Callable[[Path, Frame], None], path: Path, frame: Frame) -> None
     try:
         save(path, frame)
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:
-        raise UserError(
-            f"{path.name}: {str(error).rstrip('.')}. Check the disk's free space, or use "
-            "--format csv."
-        ) from None
+        is_full = shutil.disk_usage(path.parent).free < MEGABYTE
+        mend = "The disk is full. Free some space." if is_full else "Use --format csv."
+        raise UserError(f"{path.name}: pyreadstat says: {str(error).rstrip('.')}. {mend}") from None
 
 
-def _save_spss(path: Path, frame: Frame) -> None:
+def _save_spss(path: Path, frame: Frame, ordinal: Set[str]) -> None:
     import pyreadstat
 
     columns = frame.columns
@@ -98,7 +105,24 @@ def _save_spss(path: Path, frame: Frame) -> None:
         column_labels={each.name: _in_bytes(each.label, _SPSS_LABEL_BYTES) for each in columns},
         variable_value_labels={name: labels for name, labels in value_labels.items() if labels},
         variable_format=_formats(columns, _SPSS_FORMATS),
+        variable_measure={each.name: _level(each, ordinal) for each in columns},
     )
+
+
+def _scored_choices(wide: Wide) -> set[str]:
+    """Find the choices that have an order. Only a score that rests on one tells us so."""
+    scored = {
+        name for each in wide.versions for ids in program(each).sources.values() for name in ids
+    }
+    return {
+        name for each, name in wide.names.items() if each.type == "choice" and each.id in scored
+    }
+
+
+def _level(column: Column, ordinal: Set[str]) -> str:
+    if column.kind == "text":
+        return "nominal"
+    return "ordinal" if column.name in ordinal else "nominal" if column.codes else "scale"
 
 
 def _spss_value_labels(column: Column, frame: Frame) -> dict[Any, str]:
@@ -113,10 +137,12 @@ def _spss_value_labels(column: Column, frame: Frame) -> dict[Any, str]:
 def _save_stata(path: Path, frame: Frame) -> None:
     import pyreadstat
 
-    columns = frame.columns
+    columns = [replace(column, name=stand_in(index)) for index, column in enumerate(frame.columns)]
     value_labels = {column.name: _stata_value_labels(column) for column in columns}
+    data = frame.take()
+    data.columns = [column.name for column in columns]
     pyreadstat.write_dta(
-        frame.take(),
+        data,
         path,
         version=_STATA_VERSION,
         column_labels={
@@ -125,6 +151,7 @@ def _save_stata(path: Path, frame: Frame) -> None:
         variable_value_labels={name: labels for name, labels in value_labels.items() if labels},
         variable_format=_formats(columns, _STATA_FORMATS),
     )
+    rename_variables(path, [column.name for column in frame.columns])
 
 
 def _stata_value_labels(column: Column) -> dict[int | float, str]:
@@ -142,10 +169,10 @@ def _formats(columns: list[Column], by_kind: dict[str, str]) -> dict[str, str]:
 
 
 def _in_characters(label: str, most: int) -> str:
-    line = " ".join(label.split())
+    line = " ".join(printable(label).split())
     return line if len(line) <= most else line[: most - 3] + "..."
 
 
 def _in_bytes(label: str, most: int) -> str:
-    line = " ".join(label.split()).encode()
+    line = " ".join(printable(label).split()).encode()
     return line.decode() if len(line) <= most else line[: most - 3].decode(errors="ignore") + "..."

@@ -19,8 +19,13 @@ _DESCRIPTIONS = {
     "csv": ("CSV", "Plain tables and a codebook, for R, Python or anything else."),
     "spss": ("SPSS", "Data files with variable and value labels."),
     "stata": ("Stata", "Data files with variable and value labels."),
-    "redcap": ("REDCap", "Records with a matching data dictionary."),
+    "redcap": (
+        "REDCap",
+        "Records with a matching data dictionary. "
+        "Text that starts with = + - or @ gets an apostrophe.",
+    ),
     "fhir": ("FHIR R4", "Questionnaires, responses and scores, for health record systems."),
+    "fhir-transaction": ("FHIR R4 transaction", "The same, ready to load into a FHIR server."),
 }
 
 

@@ -11,17 +11,19 @@ from bot.exporters.fhir.questionnaire import questionnaire
 from bot.exporters.fhir.responses import Resources, stable_uuid
 from bot.exporters.source import Source
 
-FILE = "fhir_bundle.json"
+_FILES = {"collection": "fhir_bundle.json", "transaction": "fhir_transaction.json"}
 _encoded = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
-def write(source: Source, out: Destination) -> None:
+def write(source: Source, out: Destination, kind: str = "collection") -> None:
     timestamp = source.now.isoformat(timespec="seconds")
-    bundle = _encoded({"resourceType": "Bundle", "type": "collection", "timestamp": timestamp})
-    with out.claim(FILE).open("w", encoding="utf-8") as file:
+    bundle = _encoded({"resourceType": "Bundle", "type": kind, "timestamp": timestamp})
+    with out.claim(_FILES[kind]).open("w", encoding="utf-8") as file:
         file.write(bundle.removesuffix("}"))
         is_empty = True  # An empty array is not allowed.
         for entry in _entries(source, out):
+            if kind == "transaction":
+                _add_request(entry)
             file.write(',"entry":[\n' if is_empty else ",\n")
             file.write(_encoded(entry))
             is_empty = False
@@ -38,6 +40,14 @@ def _entries(source: Source, out: Destination) -> Iterator[Element]:
             yield _entry(stable_uuid(version.id, version.version), resource)
     for data in alongside(source, out, source.optional_tables):
         yield from (_entry(each["id"], each) for each in Resources(data, outlines))
+
+
+def _add_request(entry: Element) -> None:
+    """PUT under a lasting id, so that loading again replaces a resource and does not double it."""
+    resource = entry["resource"]
+    # A Questionnaire's usual id counts this study's versions, but a server may hold other studies.
+    resource["id"] = entry["fullUrl"].removeprefix("urn:uuid:")
+    entry["request"] = {"method": "PUT", "url": f"{resource['resourceType']}/{resource['id']}"}
 
 
 def _entry(uuid: str, resource: Element) -> Element:

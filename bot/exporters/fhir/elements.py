@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from bot.exporters.columns import printable
 from bot.instruments.model import Code, Instrument, Item, Text, Value, pick
 
 Element = dict[str, Any]
@@ -35,13 +36,15 @@ def translated(key: str, text: Text, language: str) -> Element:
             "url": f"{HL7}/translation",
             "extension": [
                 {"url": "lang", "valueCode": other},
-                {"url": "content", "valueString": wording},
+                {"url": "content", "valueString": printable(wording)},
             ],
         }
         for other, wording in text.items()
-        if other != language
+        if other != language and printable(wording)
     ]
-    return present({key: pick(text, language), f"_{key}": present({"extension": others})})
+    return present(
+        {key: printable(pick(text, language)), f"_{key}": present({"extension": others})}
+    )
 
 
 def slug(instrument: Instrument) -> str:

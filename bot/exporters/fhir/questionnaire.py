@@ -1,5 +1,6 @@
 """One version of an instrument as a Questionnaire."""
 
+from bot.exporters.columns import printable
 from bot.exporters.fhir.elements import (
     HL7,
     Element,
@@ -32,8 +33,8 @@ def questionnaire(outline: Outline, resource_id: str, *, is_newest: bool) -> Ele
             **translated("title", instrument.name, language),
             "status": "active" if is_newest else "retired",
             "subjectType": ["Patient"],
-            "description": instrument.source,
-            "copyright": instrument.rights,
+            "description": printable(instrument.source),
+            "copyright": printable(instrument.rights),
             "item": [
                 *(_display(link, text, language) for link, text in opening.items() if text),
                 *outline.nested(items, whole_groups=True),

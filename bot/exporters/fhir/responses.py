@@ -3,7 +3,7 @@
 import uuid
 from collections.abc import Iterator, Mapping
 
-from bot.exporters.columns import moment
+from bot.exporters.columns import moment, printable
 from bot.exporters.fhir.elements import (
     HL7,
     OURS,
@@ -18,7 +18,7 @@ from bot.exporters.fhir.elements import (
 )
 from bot.exporters.fhir.outline import Outline
 from bot.exporters.participant_data import Attempt, ParticipantData
-from bot.instruments.model import Instrument, Item, Score, Value, pick
+from bot.instruments.model import Instrument, Item, Score, Text, Value, pick
 from bot.storage.research.export_rows import AnswerRow
 
 _TERMS = "http://terminology.hl7.org/CodeSystem"
@@ -108,7 +108,7 @@ class Resources:
             "extension": [about],
             "status": "preliminary" if row.status == "open" else "final",
             "category": [_SURVEY],
-            "code": {"coding": [code], "text": pick(score.name, instrument.languages[0])},
+            "code": {"coding": [code], **_worded("text", score.name, instrument)},
             "subject": self._reference("patient"),
             "effectiveDateTime": moment(row.last_answer_at),
             "derivedFrom": [self._reference(row.number)],
@@ -118,6 +118,10 @@ class Resources:
         if result.se is not None:
             observation["component"] = [{"code": _STANDARD_ERROR, **_quantity(result.se)}]
         return observation | _quantity(result.value)
+
+
+def _worded(key: str, text: Text, instrument: Instrument) -> Element:
+    return present({key: printable(pick(text, instrument.languages[0]))})
 
 
 def _quantity(value: float) -> Element:
@@ -149,7 +153,7 @@ def _answers(instrument: Instrument, item: Item, value: Value) -> list[Element]:
     return [
         {
             "valueCoding": coding(instrument, item, option.code)
-            | {"display": pick(option.label, instrument.languages[0])}
+            | _worded("display", option.label, instrument)
         }
         for option in item.options
         if option.code in codes

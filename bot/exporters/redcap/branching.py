@@ -10,8 +10,23 @@ from bot.instruments.model import Code, Instrument, Item
 
 
 def branching_logic(show_if: str, version: Instrument, form: Form) -> str:
-    logic = _Writer(version, form).test(spelled_out(show_if, version))
+    logic = _paired(_Writer(version, form).test(spelled_out(show_if, version)))
     return f"({logic})" if logic.startswith("-") else logic  # Or a spreadsheet would run it.
+
+
+def _paired(logic: str) -> str:
+    """Add a test that always holds, with the partner of a lone mark such as the one in "it's".
+
+    REDCap counts the marks also inside text, and refuses the whole dictionary over an odd one.
+    """
+    unclosed = logic.count("(") - logic.count(")")
+    partners = [
+        '"\'"' * (logic.count("'") % 2),
+        "'\"'" * (logic.count('"') % 2),
+        f"'{')' * unclosed}{'(' * -unclosed}'" if unclosed else "",
+    ]
+    tests = [f"{partner} <> ''" for partner in partners if partner]
+    return " and ".join([_bracketed(logic), *tests]) if tests else logic
 
 
 class _Writer:

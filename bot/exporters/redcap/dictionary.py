@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from bot.exporters import keys
-from bot.exporters.columns import Column
+from bot.exporters.columns import Column, printable
 from bot.exporters.redcap.branching import branching_logic
 from bot.exporters.redcap.forms import ABOUT_PARTICIPANT, RECORD_ID, Field, Form, Project
 from bot.instruments.model import Item, Score, Text, pick
@@ -119,5 +119,6 @@ def _stacked(language: str, *texts: Text) -> str:
 
 def _as_html(text: str) -> str:
     """Labels are HTML, which can also keep a spreadsheet from running one as a formula."""
+    text = printable(text)
     escaped = html.escape(text, quote=False).replace("\n", "<br>")
     return f"&#{ord(text[0])};{escaped[1:]}" if text.startswith(tuple("=+-@")) else escaped

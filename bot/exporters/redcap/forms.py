@@ -108,8 +108,10 @@ def _redcap_code(code: Code, owner: Field) -> str:
     text = str(code)
     if not _VALID_CODE.fullmatch(text):
         text = plain(text).strip("_") or "code"
-    # A checkbox's codes must also differ once they are parts of column names.
-    key = plain if owner.variable.type == "multi" else str.lower
+    # A checkbox's codes become parts of column names, where they must differ and have no dot.
+    is_box = owner.variable.type == "multi"
+    text = text.replace(".", "_") if is_box else text
+    key = plain if is_box else str.lower
     taken = set(map(key, owner.codes.values()))
     while key(text) in taken:
         text = f"{plain(text).strip('_')}_{len(taken)}"

@@ -19,6 +19,8 @@ from bot.exporters.redcap.forms import (
 from bot.exporters.source import Source
 from bot.exporters.tables import PARTICIPANTS
 from bot.exporters.wide import ABOUT_ATTEMPT, about_attempt
+from bot.files.spreadsheet import as_text
+from bot.files.text import log
 from bot.instruments.expressions.values import as_code
 
 RECORDS, DICTIONARY = "redcap_records.csv", "redcap_dictionary.csv"
@@ -30,9 +32,18 @@ def write(source: Source, out: Destination) -> None:
     project = project_of(source.versions, source.layouts)
     write_dictionary(out.claim(DICTIONARY), project)
     header = list(_header(project))
+    guarded = 0
     with csv_file(out.claim(RECORDS), [Column(name, "mixed", "") for name in header]) as write_rows:
         for data in alongside(source, out, source.optional_tables):
-            write_rows([record.get(name) for name in header] for record in _of(data, project))
+            records = list(_of(data, project))
+            guarded += sum(as_text(cell) != cell for each in records for cell in each.values())
+            write_rows([record.get(name) for name in header] for record in records)
+    if guarded:
+        log.warning(
+            "%s: %s got an apostrophe in front, or a spreadsheet would run the text as a formula. "
+            "REDCap will store it. --format xlsx has the text as it was typed.",
+            *(RECORDS, "1 cell" if guarded == 1 else f"{guarded:,} cells"),
+        )
 
 
 def _header(project: Project) -> Iterator[str]:
