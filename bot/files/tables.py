@@ -122,12 +122,15 @@ class Table:
         is_first = True
         for raw in self._rows:
             self._number += 1
-            cells = [cell.strip() for cell in raw]
+            cells = [*map(str.strip, raw)]
             if not any(cells) or (is_first and is_import_ids(cells)):
                 continue
             is_first = False
             if self._separator and "\n" in "".join(raw):
                 self._check_quotes(raw, self._separator)
+            if not start and len(cells) == width:
+                yield Row(self._number, cells)
+                continue
             if any(cells[:start]) or any(cells[end:]):
                 raise UserError(
                     f"{self.name}: row {self._number} has more cells than the {width} column "

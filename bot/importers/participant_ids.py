@@ -1,6 +1,7 @@
 """A researcher's own participant ids, with any fields beside them, read from a table."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -94,7 +95,7 @@ def _id_column(table: Table, headings: list[str], rows: list[Row]) -> int:
 def _people(table: Table, rows: list[Row], index: int) -> Iterator[Row]:
     seen: dict[str, int] = {}
     for row in rows:
-        value = row.cells[index]
+        value = row.cells[index] = unicodedata.normalize("NFC", row.cells[index])
         place = f'{table.name}: row {row.number}, column "{table.header[index]}"'
         if _SUMMARY.fullmatch(key := column_key(value)) or key == table.keys[index]:
             log.warning("%s: %s is a total or a heading, so it was left out.", place, quoted(value))

@@ -25,7 +25,7 @@ def trial(make_world, monkeypatch):
 def invite(pacebot, trial):
     def run(content, *options, fails=False):
         if content:
-            Path("ids").write_text(content)
+            Path("ids").write_text(content, encoding="utf-8")
         result = pacebot("invite", "--bot", "b", "--from", "ids", *options, fails=fails)
         return dict(list(csv.reader(io.StringIO(result.stdout)))[1:]), result.stderr
 
@@ -61,6 +61,10 @@ def test_our_own_heading_or_equal_columns_need_no_question(invite, content):
 def test_a_total_is_left_out_with_a_note(invite, caplog, last):
     assert list(invite(f"participant,age\n007,34\nSumi,51\n{last},85\n")[0]) == ["007", "Sumi"]
     assert f'row 4, column "participant": "{last}" is a total' in caplog.text
+
+
+def test_an_id_is_the_same_however_its_accents_are_stored(invite):
+    assert list(invite("id\nA\u030a1\n")[0]) == ["\xc51"]
 
 
 def test_inviting_a_list_again_says_how_many_links_it_replaced(invite, trial):

@@ -86,12 +86,15 @@ class AnswerTable:
         ):
             before = len(problems)
             answers = self._answers(row)
-            texts = {name: row.cells[column] for name, column in self._texts.items()}
-            dates: dict[str, date | None] = dict.fromkeys(name for name, *_ in self._dates)
-            for name, day in self._values(row, self._dates).items():
-                dates[name] = date.fromisoformat(str(day))
+            texts, dates = self._other_columns(row) if self.layout.others else ({}, {})
             if len(problems) == before:
                 yield AnswerRow(row.number, answers, texts, dates, row.cells)
+
+    def _other_columns(self, row: Row) -> tuple[dict[str, str], dict[str, date | None]]:
+        dates: dict[str, date | None] = {name: None for name, *_ in self._dates}
+        for name, day in self._values(row, self._dates).items():
+            dates[name] = date.fromisoformat(str(day))
+        return {name: row.cells[column] for name, column in self._texts.items()}, dates
 
     def refuse(self, row: int, problem: str, column: str | None = None) -> None:
         place = f"row {row}, column {column}" if column else f"row {row}"

@@ -1,6 +1,7 @@
 """Score a table of answers that were collected elsewhere, a row at a time."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from bot.files.spreadsheet import as_text
 from bot.files.tables import Table
@@ -89,5 +90,6 @@ def _header(
     return header
 
 
+@lru_cache(4096)  # Scores take few values, and printing a float is slow.
 def _number(value: float | None) -> str:
     return "" if value is None else repr(value).removesuffix(".0")
