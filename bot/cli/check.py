@@ -14,6 +14,7 @@ from bot.instruments.alike import alike_questions, alike_warning
 from bot.instruments.library import Library
 from bot.instruments.model import Instrument
 from bot.protocol.example import first_year, usual_calendar
+from bot.reports.undrawable import drawing_warnings
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import study_database
 from bot.storage.research.amendment_preview import Preview, preview
@@ -55,7 +56,7 @@ def command(calendar: bool, fields: tuple[str, ...], folder: Path) -> None:
         _schedule(study),
         calendar_lines(study, fields, now) if calendar else _burden(study),
         _amendment(edit) if edit else [],
-        [*_alike_cards(instruments), *advice(study), *_remarks(study)],
+        [*_alike_cards(instruments), *advice(study), *drawing_warnings(study), *_remarks(study)],
     ]
     click.echo("\n\n".join("\n".join(lines) for lines in parts if lines))
     warn_of_closed_enrolment(study.file, now)

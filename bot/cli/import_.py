@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from bot.cli.options import study_option
-from bot.importers import Conversion, convert_form, list_forms, place
-from bot.importers.converting import choose
+from bot.importers.converting import Conversion, choose, convert_form, list_forms
+from bot.importers.placing import place
 from bot.importers.writing import note_lines
 from bot.study.loader import STUDY_FILE
 

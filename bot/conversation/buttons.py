@@ -111,6 +111,11 @@ def read_action(data: str) -> Action | None:
     return Action(verb, tuple(kind(part) for kind, part in pairs))
 
 
+def asks_for_consent(card: Card) -> bool:
+    actions = (read_action(each.data) for row in card.rows for each in row)
+    return any(each and each.verb in (Verb.AGREE, Verb.RENEW) for each in actions)
+
+
 def named_buttons(card: Card) -> list[Button]:
     """List the buttons that typing their label can press. A link's secret is never among them."""
     return [

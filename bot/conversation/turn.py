@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from bot.conversation.buttons import help_button, named_buttons
+from bot.conversation.buttons import asks_for_consent, help_button, named_buttons
 from bot.conversation.cards import Card, Line, paragraphs
 from bot.conversation.effects import (
     EditCard,
@@ -173,7 +173,10 @@ class Chat:
 
     def _with_notice(self, card: Card) -> Card:
         if self.notice:
-            foot = [Line(self.notice, "italic"), Line(self.contact if self.offers_help else "")]
+            _, notice = self.words, self.notice
+            if self.offers_help and asks_for_consent(card):
+                notice += " " + _("To agree, tap “I agree”.")
+            foot = [Line(notice, "italic"), Line(self.contact if self.offers_help else "")]
             card = Card(paragraphs(card.lines, foot), card.rows)
         if self.offers_help:  # On top, so that the other buttons stay where the thumb knows them.
             card = Card(card.lines, ((help_button(self.words),), *card.rows))

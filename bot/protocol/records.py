@@ -174,7 +174,8 @@ class Attempt:
     step: int = 0  # Rises with every move. A button that names another step is stale.
     revisiting: str | None = None  # The item that Back led to.
     reviewed: list[str] | None = None
-    draft: list[Any] | None = None  # Ticked options, or typed text that awaits confirmation.
+    # Ticked options, typed text that awaits confirmation, or a note that a long answer may go on.
+    draft: list[Any] | None = None
     shown_at: datetime | None = None
     card: CardLayout = "full"  # As last shown, which a change of the setting does not alter.
     closed_at: datetime | None = None

@@ -12,6 +12,7 @@ from telegram.error import TelegramError
 from bot.clock import Clock
 from bot.conversation.effects import EditCard, Parcel, Receipt, SendCard, Unasked
 from bot.telegram.api import Api
+from bot.telegram.rendering import sendable
 from bot.telegram.retrying import Job, Outbox, Retrier, Retry
 
 log = logging.getLogger(__name__)
@@ -113,7 +114,7 @@ class Delivery:
                 "answerCallbackQuery",
                 _TOAST_SECONDS,
                 callback_query_id=query_id,
-                text=toast or None,
+                text=sendable(toast) or None,
             )
 
     def _queue_for_chat(self, job: Job) -> None:

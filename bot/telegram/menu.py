@@ -10,6 +10,7 @@ from bot.language_tags import tags_of
 from bot.study.model import Study
 from bot.study.translators import translator_for
 from bot.telegram.api import Api, call_patiently
+from bot.telegram.rendering import sendable
 
 log = logging.getLogger(__name__)
 
@@ -19,7 +20,7 @@ async def register_menus(api: Api, study: Study) -> None:
     menus = {None: languages[0]} | {tag: each for each in languages for tag in tags_of(each)}
     for tag, language in menus.items():
         menu = command_menu(translator_for(study, language), study.file)
-        commands = [{"command": name, "description": text} for name, text in menu.items()]
+        commands = [{"command": name, "description": sendable(text)} for name, text in menu.items()]
         try:
             await call_patiently(api, "setMyCommands", commands=commands, language_code=tag)
         except (BadRequest, UserError):  # A local Bot API server may lack the method.

@@ -16,7 +16,7 @@ from bot.conversation.effects import (
     SendReminder,
 )
 from bot.telegram.api import Api
-from bot.telegram.rendering import keyboard, message_parts
+from bot.telegram.rendering import keyboard, message_parts, sendable
 
 Removal = RemoveButtons | RemoveMessage
 Sendable = EditCard | SendCard | SendNote | SendReminder | Removal | File
@@ -96,7 +96,7 @@ class Sending:
     async def _upload(self, file: File) -> None:
         await self._call(
             "sendPhoto" if file.kind == "photo" else "sendDocument",
-            caption=file.caption,
+            caption=sendable(file.caption),
             # A chat shows its foot, where a long caption would push the picture out of sight.
             show_caption_above_media=True if file.kind == "photo" else None,
             disable_notification=True,

@@ -155,3 +155,15 @@ def test_whoever_declines_new_consent_is_left_in_peace(make_world):
     phone.tap("No thanks")
     world.wait(days=100)
     assert phone.reminders == []
+
+
+@pytest.mark.parametrize("is_renewal", [False, True])
+def test_yes_on_the_consent_card_is_told_how_to_agree(world, is_renewal):
+    phone = world.phone()
+    if is_renewal:
+        phone.join()
+        world.restart(study_text(settings='consent.version = "2"'))
+    phone.send("/start")
+    phone.send("yes")
+    assert phone.last.text.endswith("Nobody reads this chat. To agree, tap “I agree”.")
+    assert len(world.rows("SELECT * FROM consents")) == is_renewal

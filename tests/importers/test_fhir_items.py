@@ -1,6 +1,7 @@
 import pytest
 
-from bot.importers import NothingToAskError, convert, list_forms
+from bot.importers.converting import convert, list_forms
+from bot.importers.draft import NothingToAskError
 from tests.importers.forms import (
     extension,
     from_fhir,

@@ -1,5 +1,8 @@
 import pytest
+from click.testing import CliRunner
 
+from bot.cli.main import main
+from bot.importers.placing import place
 from tests.importers.forms import field, from_fhir, from_redcap, item, options, said, scores, shown
 
 
@@ -46,3 +49,11 @@ def test_what_is_inside_a_tick_box_needs_the_tick(tmp_path, repeats):
     box = item("a", text="Dizzy", answerOption=[{"valueString": "Dizzy"}], item=[item("b")])
     form = from_fhir(tmp_path, box | {"repeats": repeats})
     assert [shown(form, a="Dizzy"), shown(form, a=0)] == [["a", "b"], ["a"]]
+
+
+def test_redcaps_column_for_a_lone_box_is_scored(tmp_path):
+    box, count = field("a", "checkbox", choices="2, "), field("n", "calc", choices="[a(2)] + 1")
+    place(from_redcap(tmp_path, box, count), tmp_path)
+    (table := tmp_path / "answers.csv").write_text("id,a___2\nP1,1\nP2,0\n")
+    result = CliRunner().invoke(main, ["score", "garden", str(table), "--study", tmp_path])
+    assert result.stdout.split()[1:] == ["P1,2", "P2,1"]

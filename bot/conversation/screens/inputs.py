@@ -116,9 +116,9 @@ def _page(
 def _entry_field(question: Question) -> Inputs:
     item, earlier = question.item, question.earlier
     low, high, _ = item.minimum, item.maximum, question.words
-    unit = (
-        [Line(_("Unit: {unit}", unit=question.wording(item.unit)), "italic")] if item.unit else []
-    )
+    name = question.wording(item.unit)
+    is_said = name in ("", question.wording(item.hint))
+    unit = [] if is_said else [Line(_("Unit: {unit}", unit=name), "italic")]
     if item.type == "integer" and isinstance(low, int | float) and isinstance(high, int | float):
         values = range(int(low), int(high) + 1)
         if high - low < _MOST_NUMBER_BUTTONS:

@@ -8,7 +8,7 @@ from bot.files.headers import column_key
 from bot.files.notes import listed, quoted
 from bot.files.tables import Table
 from bot.files.text import log
-from bot.importers.answer_tables.names import Basis, Claim, ExportNames, Names, Target
+from bot.importers.answer_tables.names import Basis, Claim, ExportNames, Names, Target, boxes_of
 from bot.importers.answer_tables.options import TableOptions
 from bot.importers.answer_tables.renames import Renames
 from bot.instruments.model import Instrument, Item
@@ -123,7 +123,7 @@ class Matcher:
 
 def _targets(item: Item, found: Mapping[Target, Match]) -> list[Target]:
     whole = Target(item.id)
-    boxes = [Target(item.id, option.code) for option in item.options]
+    boxes = [Target(item.id, option.code) for option in boxes_of(item)]
     return boxes if whole not in found and any(box in found for box in boxes) else [whole]
 
 

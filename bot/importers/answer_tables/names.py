@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
-from bot.instruments.model import Code, Instrument, Item, pick
+from bot.instruments.model import Code, Instrument, Item, Option, pick
 
 # What survey tools add to the wording: tags, REDCap's "(choice=" and Qualtrics' own part.
 _ADDED = re.compile(r"</?[a-z][^<>]*>|\(choice ?=| - selected choice")
@@ -58,7 +58,7 @@ class Names:
     def _add_item(self, item: Item, languages: tuple[str, ...]) -> None:
         for name in (item.id, f"{item.id}_item"):
             _add(self._names, _name_key(name), Target(item.id))
-        boxes = item.options if item.type == "multi" else ()
+        boxes = boxes_of(item)
         for box in boxes:
             for name in (f"{item.id}___{box.code}", f"{item.id}[{box.code}]"):
                 _add(self._names, _name_key(name), Target(item.id, box.code))
@@ -96,6 +96,14 @@ class Names:
             if targets := self._wordings.get(_words(part)) or self._names.get(_name_key(part)):
                 return Claim(Basis.PART, tuple(targets))
         return None
+
+
+def boxes_of(item: Item) -> tuple[Option, ...]:
+    """List the options that may have a column each. An imported lone box has Yes and No."""
+    if item.type == "multi":
+        return item.options
+    is_lone_box = len(item.options) == 2 and item.options[1].code in (0, "no")
+    return item.options[:1] if is_lone_box else ()
 
 
 def _parts(key: str) -> Iterator[str]:

@@ -131,7 +131,9 @@ class AnswerTable:
                     ticks.setdefault(name, []).extend([code] * is_ticked)
             except UserError as error:
                 self._bad_cell(row, name, column, error)
-        answers |= ticks
+        for name, codes in ticks.items():
+            item = self._instrument.item(name)
+            answers[name] = codes if item.type == "multi" else item.options[0 if codes else 1].code
         # REDCap writes zeros also for boxes that were never shown.
         if unticked := {name for name, codes in ticks.items() if not codes}:
             for name in unticked & route(self._instrument, answers).abandoned:

@@ -6,6 +6,7 @@ from bot.instruments.model import Instrument
 from bot.instruments.results import is_scorable
 from bot.instruments.scoring import score
 from bot.protocol.facts import AttemptScored
+from bot.protocol.records import State
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection
 from bot.storage.turns.facts import write_facts
@@ -27,7 +28,9 @@ def score_past_attempts(
     ).fetchall()
     for who, number, status in closed:
         scores = score(current, current_answers(db, who, number))
-        write_facts(db, [AttemptScored(who, number, {name: scores[name] for name in added})], now)
+        write_facts(
+            db, State(), [AttemptScored(who, number, {name: scores[name] for name in added})], now
+        )
         missing = {name for name, each in scores.items() if each.value is None}
         db.execute(
             "UPDATE waves SET scorable = ? WHERE participant_id = ? AND attempt = ?",
