@@ -90,4 +90,8 @@ def test_each_answer_is_exported_with_the_card_that_was_on_screen(make_world):
     phone.tap("3")
     world.restart(study_text(MONTHLY_FUNCAP, COMPACT))
     phone.tap("3", "3")
-    assert [row[-2] for row in rows(world.db, ANSWERS, world.now)] == ["full", "full", "compact"]
+    assert [row[ANSWERS.header.index("card")] for row in rows(world.db, ANSWERS, world.now)] == [
+        "full",
+        "full",
+        "compact",
+    ]
