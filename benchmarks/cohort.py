@@ -41,7 +41,8 @@ instrument = "funcap27"
 PATHS = (
     "/", "/participants", "/participants?page=99999", "/participants?search=99&order=id",
     "/participants?wave=2&outcome=complete", "/participants?outcome=missed",
-    f"/participants/{code_of(0)}", "/burden", "/invitations", "/downloads",
+    f"/participants/{code_of(0)}", "/today", "/today?show=all", "/flow",
+    "/burden", "/invitations", "/downloads",
     "/api/participants", "/api/waves", "/api/answers", "/api/scores",
     "/api/participants?limit=99999", "/api/waves?limit=99999", "/api/answers?limit=99999",
     "/api/scores?limit=99999", "/api/visits?limit=99999", "/api/analysis?limit=99999",

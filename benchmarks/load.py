@@ -15,6 +15,7 @@ from pathlib import Path
 
 import psutil
 
+from benchmarks.release import CHECKOUT
 from bot.simulator.person import Person
 from bot.simulator.server import Simulator
 from bot.storage.database.key import Key
@@ -26,6 +27,26 @@ pacing = { slip_guard_ms = 0 }
 backups = { keep = 0 }
 [[schedule]]
 instrument = "funcap27"
+"""
+TRIAL = """title = "Invented trial"
+pacing = { slip_guard_ms = 0 }
+backups = { keep = 0 }
+safety = { alert_staff = true }
+fields = { arm = { options = ["drug", "placebo"], blinded = true }, dosed = { type = "date" } }
+alerts = [
+    { id = "first", when = "funcap27.a1 = 0" },
+    { id = "either", when = "funcap27.b4 = 0 or funcap27.h26 = 0" },
+    { id = "low", when = "funcap27.total < 1" },
+]
+[[schedule]]
+instrument = "funcap27"
+at = { baseline = "0 days" }
+closes_after = "14 days"
+[[schedule]]
+instrument = "funcap27"
+from = "dosed"
+at = { week4 = "4 weeks", week13 = "13 weeks" }
+only_if = "funcap27.total < 5"
 """
 _PATIENCE = 120
 
@@ -47,13 +68,15 @@ class Figures:
         )
 
 
-def pacebot_in(folder: Path) -> list[str]:
-    (folder / "study.toml").write_text(STUDY)
+def pacebot_in(folder: Path, study: str = STUDY) -> list[str]:
+    (folder / "study.toml").write_text(study)
     return ["-m", "bot", "run", "--study", str(folder)]
 
 
 @asynccontextmanager
-async def serving(arguments: list[str]) -> AsyncIterator[tuple[Simulator, psutil.Process]]:
+async def serving(
+    arguments: list[str], code: Path = CHECKOUT
+) -> AsyncIterator[tuple[Simulator, psutil.Process]]:
     """Start a bot in a process of its own, against a fresh simulator."""
     async with Simulator(log_calls=False) as simulator:
         simulator.taps.answer_within = timedelta(hours=1)  # Or a slow rival would fail, not lag.
@@ -65,7 +88,11 @@ async def serving(arguments: list[str]) -> AsyncIterator[tuple[Simulator, psutil
             "PYTHONWARNINGS": "ignore",
         }
         process = await asyncio.create_subprocess_exec(
-            sys.executable, *arguments, env=os.environ | settings, stdin=subprocess.DEVNULL
+            sys.executable,
+            *arguments,
+            env=os.environ | settings,
+            stdin=subprocess.DEVNULL,
+            cwd=code,
         )
         try:
             yield simulator, psutil.Process(process.pid)

@@ -1,13 +1,17 @@
-"""pacebot beside a stock python-telegram-bot bot and an aiogram bot that stores nothing."""
+"""pacebot beside its first release, a stock bot, and two bots that store nothing."""
 
 import argparse
 import asyncio
 import json
 import tempfile
 from html import escape
+from itertools import product
 from pathlib import Path
+from statistics import median
 
 from benchmarks.load import (
+    STUDY,
+    TRIAL,
     Figures,
     at_first_question,
     measure,
@@ -16,10 +20,20 @@ from benchmarks.load import (
     serving,
     verdict,
 )
+from benchmarks.release import CHECKOUT, released_code
 from bot.instruments.library import Library
 from bot.simulator.person import Person
 
-BOTS = ("pacebot", "stock", "stateless")
+OURS = ("pacebot", "trial", "release")
+BOTS = (*OURS, "bare", "stateless", "stock")
+# A bot, its rival, the delay of a call, and the least ratio of their taps a second.
+TARGETS = (
+    ("trial", "release", 0, 1),
+    ("pacebot", "bare", 0, 0.9),
+    ("pacebot", "stateless", 0, 1),
+    ("pacebot", "stock", 0, 2.5),
+    ("pacebot", "stock", 50, 25),
+)
 LATENCIES_MS = (0, 50)
 
 
@@ -48,52 +62,54 @@ async def use_the_heavy_parts(person: Person) -> None:
 
 
 async def run(name: str, people: int, latency_ms: int, seconds: float, think: float = 0) -> Figures:
-    with tempfile.TemporaryDirectory(prefix="pacebot-taps-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="pacebot-taps-") as scratch, released_code() as release:
         cards = Path(scratch, "cards.json")
         cards.write_text(json.dumps(card_texts()), encoding="utf-8")
         rival = ["-m", f"benchmarks.rivals.{name}", str(cards)]
-        async with serving(pacebot_in(cards.parent) if name == "pacebot" else rival) as (sim, bot):
+        ours = pacebot_in(cards.parent, TRIAL if name == "trial" else STUDY)
+        code = release if name == "release" else CHECKOUT
+        async with serving(ours if name in OURS else rival, code) as (sim, bot):
             chats = (sim.person(chat) for chat in range(1, people + 1))
             ready = await asyncio.gather(*map(at_first_question, chats))
-            if name == "pacebot":
+            if name in OURS:
                 await use_the_heavy_parts(sim.person(people + 1))
             sim.faults.latency = latency_ms / 1000
             return await measure(bot, ready, asyncio.sleep(seconds), think)
 
 
-async def compare(people: int, seconds: float, bots: list[str]) -> None:
-    found: dict[tuple[str, int], Figures] = {}
+async def compare(
+    people: int, seconds: float, rounds: int, bots: list[str], delays: list[int]
+) -> None:
+    """The bots take turns, and the middle round counts, as the machine's speed drifts."""
+    found: dict[tuple[str, int], list[Figures]] = {}
     print(f"{people} people for {seconds:.0f} s each{'':8}{Figures.HEADING}")
-    for latency in LATENCIES_MS:
-        for name in bots:
-            found[name, latency] = figures = await run(name, people, latency, seconds)
-            print(f"{name:12}{latency:3} ms a call{'':7}{figures}", flush=True)
+    for latency, _round, name in product(delays, range(rounds), bots):
+        figures = await run(name, people, latency, seconds)
+        found.setdefault((name, latency), []).append(figures)
+        print(f"{name:12}{latency:3} ms a call{'':7}{figures}", flush=True)
     idle = await run("pacebot", 1, 0, seconds, think=0.1)
     print(f"{'pacebot, idle but for one person':32}{idle}\n")
     verdict(
         idle.p50_ms < 10, f"under 10 ms when idle: p50 {idle.p50_ms:.1f}, p99 {idle.p99_ms:.1f}"
     )
-    memory = max(found["pacebot", latency].megabytes for latency in LATENCIES_MS)
-    verdict(memory < 120, f"under 120 MB: {memory:.0f}")
-    for rival, latency, target in (
-        ("stock", 0, 2.5),
-        ("stock", 50, 25),
-        ("stateless", 0, 1),
-        ("stateless", 50, 1),
-    ):
-        if rival in bots:
-            ratio = (
-                found["pacebot", latency].taps_per_second / found[rival, latency].taps_per_second
-            )
-            verdict(ratio >= target, f"{target} times {rival} at {latency} ms: {ratio:.2f}")
+    for name in ("pacebot", "trial"):
+        if sizes := [each.megabytes for delay in delays for each in found.get((name, delay), ())]:
+            verdict(max(sizes) < 100, f"{name} under 100 MB: {max(sizes):.0f}")
+    for name, rival, latency, target in TARGETS:
+        if {(name, latency), (rival, latency)} <= found.keys():
+            pairs = zip(found[name, latency], found[rival, latency], strict=True)
+            ratio = median(ours.taps_per_second / theirs.taps_per_second for ours, theirs in pairs)
+            verdict(ratio >= target, f"{name} {target} times {rival} at {latency} ms: {ratio:.2f}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--people", type=int, default=200)
-    parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--bots", nargs="+", choices=BOTS, default=BOTS)
+    parser.add_argument("--delays", nargs="+", type=int, default=LATENCIES_MS, metavar="MS")
     parser.add_argument("--alone", action="store_true", help="Leave out the rivals.")
     options = parser.parse_args()
-    asyncio.run(
-        compare(options.people, options.seconds, list(BOTS[: 1 if options.alone else None]))
-    )
+    bots = BOTS[:1] if options.alone else options.bots
+    asyncio.run(compare(options.people, options.seconds, options.rounds, bots, options.delays))
