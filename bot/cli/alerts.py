@@ -32,7 +32,9 @@ def list_(folder: Path, waiting: bool) -> None:
 
 @command.command("ack")
 @click.argument("alert_id", metavar="ID", type=click.IntRange(1, 2**53))
-@click.option("--note", required=True, metavar="TEXT", help="What was done about it.")
+@click.option(
+    "--note", required=True, metavar="TEXT", help="What was done. They can read it in /mydata."
+)
 @study_option
 def acknowledge(alert_id: int, note: str, folder: Path) -> None:
     """Acknowledge one. The participant can read the note in /mydata."""

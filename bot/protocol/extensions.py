@@ -11,7 +11,7 @@ from bot.protocol.staff_actions import StaffAction, plain_text, refuse_if_withdr
 from bot.protocol.tasks import deadline_of, pinned
 from bot.protocol.timeline import catch_up
 from bot.protocol.turn import Turn
-from bot.study.calendar import Span, later, local
+from bot.study.calendar import DAY, Span, later, local
 
 MOST_DAYS = 365
 
@@ -25,18 +25,21 @@ class Extend(StaffAction):
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         refuse_if_withdrawn(participant)
-        if not 0 < self.days <= MOST_DAYS:
-            raise UserError(f"Extend by 1 to {MOST_DAYS} days.")
+        if not 0 < abs(self.days) <= MOST_DAYS:
+            raise UserError(
+                f"Extend by 1 to {MOST_DAYS} days, or take days back with a minus sign."
+            )
         reason, span = plain_text(self.reason, "reason"), Span(self.days, "day")
         detail = ", ".join(filter(None, (str(span), self.visit)))
         if self.is_repeat(turn, "extension", detail, reason):
             turn.remarks.append("That was done a moment ago. To do it twice, give another reason.")
             return
-        obstacles = {wave: _obstacle(turn, participant, wave) for wave in self._waves(participant)}
+        judge, move = (_obstacle, _extend) if self.days > 0 else (_never_extended, _shorten)
+        obstacles = {wave: judge(turn, participant, wave) for wave in self._waves(participant)}
         if all(obstacles.values()):
             raise UserError(f"Nothing was extended. {' '.join(obstacles.values())}")
         for wave, obstacle in obstacles.items():
-            turn.remarks.append(obstacle or _extend(turn, participant, wave, span))
+            turn.remarks.append(obstacle or move(turn, participant, wave, span))
         self.log(turn, "extension", detail, reason)
         catch_up(turn, participant)
 
@@ -88,13 +91,14 @@ def _latest_end(turn: Turn, participant: Participant, wave: Wave) -> datetime | 
 
 
 def _obstacle(turn: Turn, participant: Participant, wave: Wave) -> str:
-    if wave.outcome == "complete":
+    attempt = _attempt_of(participant, wave)
+    if wave.outcome == "complete" and attempt and _has_a_value(attempt):
         return f"{_name(wave)} is complete."
     is_open, end = wave.outcome == "open", _latest_end(turn, participant, wave)
     theirs = (each for each in participant.waves if each.instrument == wave.instrument)
     if not is_open and any(each.opened_at > wave.opened_at for each in theirs):
         return f"{_name(wave)} cannot be reopened, as the next has opened."
-    if is_open and end and end <= deadline_of(wave, _attempt_of(participant, wave)):
+    if is_open and end and end <= deadline_of(wave, attempt):
         return f"{_name(wave)} has no answer yet, and lasts until the next opens."
     return ""
 
@@ -109,12 +113,32 @@ def _extend(turn: Turn, participant: Participant, wave: Wave, span: Span) -> str
     reminders = [role.reminders for role in participant.roles.values()]
     if not was_open or not any(each.next_at or each.snoozed for each in reminders):
         announce_wave(turn, participant, pinned(turn, wave), turn.now)
-    until = f"{local(deadline_of(wave, attempt), zone):%Y-%m-%d %H:%M %Z}"
-    said = f"{_name(wave)} is open{'' if was_open else ' again,'} until {until}"
+    said = f"{_name(wave)} is open{'' if was_open else ' again,'} until {_until(participant, wave)}"
     if wave.extended_to != wanted:
         return f"{said}, when the next opens."
     overlaps = (_next_opening(turn, participant, wave) or wanted) < wanted
     return f"{said}." + " The next opens before then, and is asked after it." * overlaps
+
+
+def _never_extended(_turn: Turn, _participant: Participant, wave: Wave) -> str:
+    is_extended = wave.outcome == "open" and wave.extended_to
+    return "" if is_extended else f"{_name(wave)} has no extension to shorten."
+
+
+def _shorten(turn: Turn, participant: Participant, wave: Wave, span: Span) -> str:
+    """Undo a slip. They keep the time that was planned, and a day to finish what they are at."""
+    zone, given = participant.timezone, wave.extended_to or turn.now
+    wave.extended_to = min(given, max(later(given, span, zone), turn.now + DAY))
+    return f"{_name(wave)} is open until {_until(participant, wave)}."
+
+
+def _until(participant: Participant, wave: Wave) -> str:
+    deadline = deadline_of(wave, _attempt_of(participant, wave))
+    return f"{local(deadline, participant.timezone):%Y-%m-%d %H:%M %Z}"
+
+
+def _has_a_value(attempt: Attempt) -> bool:
+    return any(value is not None for value in attempt.answers.values())
 
 
 def _reopen(participant: Participant, wave: Wave, attempt: Attempt | None) -> None:
@@ -123,7 +147,9 @@ def _reopen(participant: Participant, wave: Wave, attempt: Attempt | None) -> No
         adopt_extra_attempt(participant, wave)
         return
     attempt.status, attempt.closed_at, attempt.stopped_at = "open", None, None
-    attempt.follow_ups, attempt.was_changed = [], False
+    attempt.follow_ups, attempt.was_changed, attempt.finished_at = [], False, None
+    if not _has_a_value(attempt):
+        attempt.reviewed = []  # So that every skipped question is asked again.
     attempt.move_to(None)
     for role in participant.roles.values():
         if attempt.number in role.reminders.unreported:

@@ -1,6 +1,8 @@
 import pytest
 
 from bot.errors import UserError
+from bot.protocol.corrections import Correct
+from bot.protocol.entered_forms import EnterForm
 from bot.protocol.extensions import Extend
 from tests.support.protocols import FORMS, answer, by_visit, entry, protocol, table
 
@@ -125,3 +127,23 @@ def test_slips_are_refused(start, details, message):
     world, _phone = start()
     with pytest.raises(UserError, match=message):
         world.staff(Extend, "P1", *details)
+
+
+def test_days_can_be_taken_back_as_far_as_the_plan(start):
+    world, _phone = start()
+    with pytest.raises(UserError, match="no extension to shorten"):
+        world.staff(Extend, "P1", -3, "slip")
+    world.staff(Extend, "P1", 70, "away")
+    assert "until 2027-02-21" in world.staff(Extend, "P1", -63, "meant 7")[0]
+    assert "until 2027-02-14" in world.staff(Extend, "P1", -63, "not away at all")[0]
+
+
+def test_a_form_entered_for_the_wrong_person_can_be_undone(start):
+    world, phone = start()
+    form = (world.study.instruments["short"], "baseline", world.now.date(), {"q1": 1, "q2": 1})
+    world.staff(EnterForm, "P1", *form, "paper", "posted")
+    world.staff(Correct, "P1", 1, {"q1": None, "q2": None}, "someone else's")
+    world.staff(Extend, "P1", 7, "someone else's")
+    answer(phone, "Never", "Never")
+    assert world.answers() == {"q1": 0, "q2": 0}
+    assert table(world, visit="baseline", outcome="complete", scorable=1)

@@ -60,13 +60,18 @@ def extend(db: Connection, context: Context) -> web.Response:
     form = Form(db, context)
 
     def act() -> list[str]:
-        days, visit = whole_number(form.text("days")) or 0, form.text("visit") or None
+        typed, visit = form.text("days"), form.text("visit") or None
+        days = (whole_number(typed.removeprefix("-")) or 0) * (-1 if typed.startswith("-") else 1)
         return form.take(Extend(*form.about, days, form.text("reason"), visit))
 
     # Only an instrument's latest wave can be reopened.
     latest = {each.instrument: each for each in form.entry.settled if each.wave}.values()
     rows = [each for each in form.entry.settled if each.outcome == "open" or each in latest]
-    names = dict.fromkeys(each.visit for each in rows if each.visit and each.outcome != "complete")
+    names = dict.fromkeys(
+        each.visit
+        for each in rows
+        if each.visit and not (each.outcome == "complete" and each.scorable)
+    )
     return form.serve("actions/extend.html", act, names=names, most_days=MOST_DAYS)
 
 

@@ -28,6 +28,7 @@ def show(db: Connection, context: Context, error: str = "", link: str = "") -> w
         to_follow = [each for each in listed if each.standing not in worklist.LEFT_IN_PEACE]
         paging, file = context.paging(len(to_follow)), visits.study.file
         page = to_follow[paging.offset : paging.offset + ROWS_PER_PAGE]
+        raised = alerts.waiting(db)[::-1] if member.is_manager else []
         return context.render(
             "today.html",
             400 if error else 200,
@@ -35,7 +36,8 @@ def show(db: Connection, context: Context, error: str = "", link: str = "") -> w
             form=context.form,
             link=link,
             trouble=() if health.is_well else health_in_words(health, served.study.timezone),
-            alerts=alerts.waiting(db)[::-1] if member.is_manager else [],
+            alerts=raised,
+            standings=worklist.standings(db, [each.participant for each in raised], now),
             rules={each.id: each.when for each in file.alerts},
             has_alerts=bool(file.alerts or file.safety.alert_staff),
             is_linked=staff_chats.is_linked(db, member),

@@ -65,6 +65,12 @@ def in_detail(db: Connection, study: Study, visits: Iterable[OpenVisit]) -> Iter
         )
 
 
+def standings(db: Connection, codes: list[str], now: datetime) -> dict[str, str]:
+    query = f"""{WITH_STANDINGS} SELECT code, standing FROM people
+        WHERE code IN (SELECT value FROM json_each(:codes))"""  # noqa: S608
+    return dict(db.execute(query, {"now": to_ms(now), "codes": json.dumps(codes)}).fetchall())
+
+
 def waiting_for_a_date(db: Connection, visits: Visits) -> dict[str, list[str]]:
     """Give the date fields that each person's visits wait for. Those who joined first are first."""
     anchors = {each.plan.anchor for each in visits.study.file.series}

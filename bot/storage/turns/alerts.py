@@ -73,7 +73,7 @@ def acknowledge(db: Connection, alert_id: int, note: str, actor: str, now: datet
         # The participant can read what the log holds about them, and this is about their carer.
         about = (None, None) if found.alert == CARER_DISTRESS else (who, note)
         audit.record(db, now, actor, "alert_acknowledged", about[0], str(alert_id), about[1])
-    return f"Acknowledged alert {alert_id}."
+    return f"Acknowledged alert {alert_id}. Whoever it is about can read the note with /mydata."
 
 
 def _where(db: Connection, condition: str, *values: object) -> list[Raised]:
