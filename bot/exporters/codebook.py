@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from bot.exporters.columns import NO_YES, Cell, Column, Row, Table, printable
 from bot.exporters.wide import ABOUT_ATTEMPT, Variable, Wide
+from bot.instruments.description import formula_of
 from bot.instruments.model import Instrument, Item, Score, pick
 
 NAME = "codebook"
@@ -70,7 +71,7 @@ def _instrument(wide: Wide, instrument: Instrument, language: str) -> Iterator[_
             yield entry | {"text": f"{pick(source.name, language)} (SE)"}
         else:
             entry |= {"text": pick(source.name, language), **_bounds(source)}
-            yield entry | {"formula": source.formula, "direction": source.direction}
+            yield entry | {"formula": formula_of(source), "direction": source.direction}
 
 
 def _item(item: Item, variable: Variable, language: str) -> Iterator[_Entry]:

@@ -19,7 +19,7 @@ from bot.instruments.expressions import (
 )
 from bot.instruments.expressions.functions import AGGREGATES
 from bot.instruments.expressions.tree import COMPARISONS
-from bot.instruments.expressions.values import as_number, compare, is_true
+from bot.instruments.expressions.values import compare, is_true
 from bot.instruments.model import Code, Instrument, Item, Score
 
 TRUE, FALSE, BLANK = Number(1), Number(0), String("")
@@ -29,7 +29,7 @@ _MOST_SCORES_SPELLED_OUT = 50  # Scores built on scores could otherwise grow exp
 
 
 def spelled_out(show_if: str, instrument: Instrument) -> Node:
-    """A score that has a look-up table or imputes stays a name."""
+    """A score that has a look-up table, imputes or is an estimate of theta stays a name."""
     return _Speller(instrument).test(parse(show_if))
 
 
@@ -53,13 +53,6 @@ def chosen(item: Item, code: Code) -> Node:
 def chosen_among(item: Item, sign: str, constant: float | str) -> Node:
     codes = (option.code for option in item.options if compare(sign, option.code, constant))
     return joined("or", (chosen(item, code) for code in codes))
-
-
-def weights_of(item: Item) -> dict[Code, float | None]:
-    """Give what weight() makes of each option."""
-    if any(option.weight is not None for option in item.options):
-        return {option.code: option.weight for option in item.options}
-    return {option.code: as_number(option.code) for option in item.options}
 
 
 def _one_if(test: Node) -> Node:
@@ -139,7 +132,7 @@ class _Speller:
 
     def _score(self, score: Score) -> Node:
         self._budget -= 1
-        if score.table or score.impute or self._budget < 0:
+        if score.table or score.impute or score.theta_scale or self._budget < 0:
             return Name(score.id)
         formula = parse(score.formula)
         if score.max_missing is None:

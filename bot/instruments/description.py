@@ -16,6 +16,8 @@ def describe(instrument: Instrument) -> Iterator[str]:
         "Rights": instrument.rights,
         "Permission": "needed before use" if instrument.needs_permission else "",
         "Scoring": instrument.scoring_notes,
+        "Calibration": _calibration(instrument),
+        "Adaptive": stopping_rules(instrument),
     }
     yield f"{_english(instrument.name)} ({instrument.id})"
     yield from (f"{name}: {fact}" for name, fact in facts.items() if fact)
@@ -39,6 +41,36 @@ def answered_by(instrument: Instrument) -> str:
     return "carer" if instrument.respondent == "proxy" else "participant"
 
 
+def stopping_rules(instrument: Instrument) -> str:
+    irt, rules = instrument.irt, instrument.adaptive
+    if not (irt and rules):
+        return ""
+    size = len(irt.parameters)
+    stops = [f"the standard error is under {rules.stop_at_se:g}"] * bool(rules.stop_at_se)
+    stops += [f"no item would lower the error by {rules.stop_at_gain:g}"] * bool(rules.stop_at_gain)
+    most = min(size, rules.max_items)
+    if not stops:
+        return f"{most} of {size} items"
+    return f"{irt.min_items} to {most} of {size} items, until {' or '.join(stops)}"
+
+
+def formula_of(score: Score) -> str:
+    if score.theta_scale is None:
+        return score.formula
+    mean, sd = score.theta_scale
+    return f"{mean:g} + {sd:g} * theta" if mean else "EAP estimate, graded response model"
+
+
+def _calibration(instrument: Instrument) -> str:
+    if instrument.irt is None:
+        return ""
+    irt, (low, high, points) = instrument.irt, instrument.irt.grid
+    return (
+        f"{len(irt.parameters)} items, scored from {irt.min_items} answers or more, "
+        f"on {points} points from {low:g} to {high:g}"
+    )
+
+
 def _english(text: Text) -> str:
     return pick(text, "en")
 
@@ -55,7 +87,7 @@ def _score(score: Score) -> Iterator[str]:
         facts.append(f"imputed by the {score.impute.replace('_', ' ')}")
     table = f", looked up in a table of {len(score.table)} rows" if score.table else ""
     yield f"{score.id}: {'; '.join(facts)}"
-    yield f"    = {score.formula}{table}"
+    yield f"    = {formula_of(score)}{table}"
 
 
 def _items(instrument: Instrument) -> Iterator[str]:
@@ -66,6 +98,9 @@ def _items(instrument: Instrument) -> Iterator[str]:
         previous = answers
         condition = f" (if {item.show_if})" if item.show_if else ""
         yield f"    {item.id}: {_english(item.text)}{condition}"
+        if found := instrument.irt and instrument.irt.parameters.get(item.id):
+            thresholds = ", ".join(f"{each:g}" for each in found.thresholds)
+            yield f"        a = {found.slope:g}; b = {thresholds}"
 
 
 def _answers(item: Item) -> str:

@@ -8,10 +8,11 @@ from bot.errors import UserError, suggest
 from bot.files import limits
 from bot.files.toml import read_toml
 from bot.files.validation import validate
-from bot.instruments.schema import InstrumentFile, ItemEntry, ScoreEntry, item_id
+from bot.instruments.schema import Entry, InstrumentFile, ItemEntry, ScoreEntry, item_id
 from bot.resources import shipped
 
 Named = TypeVar("Named", ItemEntry, ScoreEntry)
+Settings = TypeVar("Settings", bound=Entry)
 
 
 def instrument_files(folder: Path) -> dict[str, Path]:
@@ -29,6 +30,8 @@ def read_with_parents(path: Path, children: tuple[Path, ...] = ()) -> Instrument
     file = validate(InstrumentFile, read_toml(path), path)
     _refuse_repeats((entry.id for entry in file.items), path, "items")
     _refuse_repeats((entry.id for entry in file.scores), path, "scores")
+    if file.irt and file.irt.parameters:
+        file.irt.parameters = str(_beside(path, file.irt.parameters))
     parent = InstrumentFile()
     if file.extends:
         parent_path = _find_parent(file.extends, path)
@@ -47,6 +50,8 @@ def read_with_parents(path: Path, children: tuple[Path, ...] = ()) -> Instrument
         "items": _select(items, file.ask, parent, path) if file.ask else items,
         "rules": parent.rules + file.rules,
         "scores": _merge_by_id(parent.scores, file.scores),
+        "irt": _merge_keys(parent.irt, file.irt),
+        "adaptive": _merge_keys(parent.adaptive, file.adaptive),
     }
     return parent.model_copy(update=file.stated() | merged)
 
@@ -62,6 +67,17 @@ def _find_parent(name: str, path: Path) -> Path:
     raise UserError(
         f'{path}: extends: there is no instrument or bank "{name}".{suggest(name, known)}'
     )
+
+
+def _beside(path: Path, name: str) -> Path:
+    """Keep to the instrument's folder, which is all that a copy of the study takes along."""
+    if Path(name).is_absolute() or ".." in Path(name).parts or not name.isprintable():
+        raise UserError(f"{path}: irt.parameters: put the file beside this one, and give its name.")
+    return path.parent / name
+
+
+def _merge_keys(inherited: Settings | None, own: Settings | None) -> Settings | None:
+    return inherited.model_copy(update=own.stated()) if inherited and own else own or inherited
 
 
 def _merge_by_id(inherited: list[Named], own: list[Named]) -> list[Named]:
@@ -85,10 +101,10 @@ def _select(
         old, _, new = " ".join(entry.lower().split()).partition(" as ")
         if old not in by_id:
             raise UserError(f'{path}: ask: there is no item "{old}".{suggest(old, by_id)}')
-        if new and has_logic:
+        if new and (has_logic or parent.irt):
             raise UserError(
-                f'{path}: ask: "{old}" cannot be renamed, since inherited show_if, rules or '
-                "scores use the old ids. Extend a bank that has only items."
+                f'{path}: ask: "{old}" cannot be renamed, since inherited show_if, rules, '
+                "scores or parameters use the old ids. Extend a bank that has only items."
             )
         try:
             chosen.append(by_id[old].model_copy(update={"id": item_id(new or old)}))

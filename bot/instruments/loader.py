@@ -8,6 +8,7 @@ from bot.errors import UserError
 from bot.files import limits
 from bot.instruments.expressions import Call, parse, walk
 from bot.instruments.inheritance import read_with_parents
+from bot.instruments.irt import calibrating
 from bot.instruments.model import Instrument, Item, ReferenceGroup, Rule, Score
 from bot.instruments.program import program
 from bot.instruments.resolving import Resolver, look_up
@@ -23,7 +24,7 @@ def load_instrument(path: Path) -> Instrument:
         program(instrument)  # Finds bad syntax, unknown names and circles.
         for score in instrument.scores:
             _check_imputation(score)
-    return instrument
+        return calibrating.as_adaptive(instrument)
 
 
 @contextmanager
@@ -48,11 +49,15 @@ def _build(file: InstrumentFile, name: str) -> Instrument:
     items = _items(file, resolver)
     scores = {}
     for entry in file.scores:
+        if calibrating.is_pattern_score(file, entry):
+            continue
         with _within(f'score "{entry.id}"'):
             # A score may share an item's id only to report that item as it is.
             if entry.id in items and entry.formula.lower() != entry.id:
                 raise UserError("an item has the same id. Rename one.")
             scores[entry.id] = resolver.score(entry)
+    if irt := calibrating.calibration_of(file, items):
+        scores |= calibrating.pattern_scores(file, resolver, irt, items)
     for number, group in enumerate(file.reference_groups, start=1):
         for score_id in group.means:
             look_up(scores, score_id, f"reference_groups[{number}].means")
@@ -79,6 +84,8 @@ def _build(file: InstrumentFile, name: str) -> Instrument:
             ReferenceGroup(name=resolver.text(group.name), size=group.size, means=group.means)
             for group in file.reference_groups
         ),
+        irt=irt,
+        adaptive=calibrating.adaptive_of(file),
     )
 
 
@@ -96,8 +103,10 @@ def _items(file: InstrumentFile, resolver: Resolver) -> dict[str, Item]:
 
 
 def _check_imputation(score: Score) -> None:
+    if score.impute != "mean":
+        return
     calls = (node for node in walk(parse(score.formula)) if isinstance(node, Call))
-    if score.impute == "mean" and any(call.function == "weight" for call in calls):
+    if any(call.function == "weight" for call in calls):
         raise UserError(
             f'score "{score.id}": impute: a mean such as 2.4 is no code, so it has no weight. '
             'Use "rounded_mean", or leave out impute and write mean(weight(a), weight(b)) * 2.'

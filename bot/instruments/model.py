@@ -80,10 +80,11 @@ class Score(Frozen):
     max_missing: int | None = 0
     impute: Literal["mean", "rounded_mean"] | None = None
     table: tuple[Conversion, ...] = ()  # Converts what the formula gives.
+    theta_scale: tuple[float, float] | None = None  # In place of a formula: a mean and an SD.
 
     @property
     def has_standard_error(self) -> bool:
-        return any(row.se is not None for row in self.table)
+        return self.theta_scale is not None or any(row.se is not None for row in self.table)
 
 
 class ReferenceGroup(Frozen):
@@ -92,6 +93,23 @@ class ReferenceGroup(Frozen):
     name: Text
     size: int | None = None
     means: dict[str, float]
+
+
+class ItemParameters(Frozen):
+    slope: float
+    thresholds: tuple[float, ...]  # Rising, and one fewer than the item's categories.
+
+
+class Calibration(Frozen):
+    parameters: dict[str, ItemParameters]  # By item, in the instrument's order.
+    grid: tuple[float, float, int]  # The lowest theta, the highest, and the number of points.
+    min_items: int
+
+
+class Adaptive(Frozen):
+    max_items: int
+    stop_at_se: float
+    stop_at_gain: float
 
 
 class Instrument(Frozen):
@@ -112,6 +130,8 @@ class Instrument(Frozen):
     rules: tuple[Rule, ...] = ()
     scores: tuple[Score, ...] = ()
     reference_groups: tuple[ReferenceGroup, ...] = ()
+    irt: Calibration | None = None
+    adaptive: Adaptive | None = None
 
     @cached_property
     def questions(self) -> tuple[Item, ...]:
@@ -121,6 +141,20 @@ class Instrument(Frozen):
     def positions(self) -> dict[str, int]:
         """Each item's index in `items`."""
         return {item.id: index for index, item in enumerate(self.items)}
+
+    @property
+    def adaptive_items(self) -> dict[str, ItemParameters]:
+        """The items that are asked only when chosen."""
+        return self.irt.parameters if self.irt and self.adaptive else {}
+
+    @cached_property
+    def items_outside_bank(self) -> tuple[Item, ...]:
+        return tuple(item for item in self.items if item.id not in self.adaptive_items)
+
+    @property
+    def most_questions(self) -> int:
+        spared = len(self.adaptive_items) - self.adaptive.max_items if self.adaptive else 0
+        return len(self.questions) - max(0, spared)
 
     def item(self, item_id: str) -> Item:
         return self.items[self.positions[item_id]]

@@ -9,7 +9,8 @@ from bot.instruments.expressions import ExpressionError, Node, Operation, names,
 from bot.instruments.expressions.evaluation import Values, evaluator
 from bot.instruments.expressions.values import is_true
 from bot.instruments.formulas import Formula
-from bot.instruments.model import Instrument, Item
+from bot.instruments.irt.bank import Bank, PatternScore
+from bot.instruments.model import Instrument, Item, Score
 
 
 class Condition:
@@ -49,12 +50,8 @@ class Program:
             for item in instrument.items
             if item.show_if
         }
-        self.formulas = {
-            score.id: Formula(
-                score, self._parse(score.formula, f'score "{score.id}": formula'), items
-            )
-            for score in instrument.scores
-        }
+        self.bank = Bank(instrument.irt, items) if instrument.irt else None
+        self.formulas = {score.id: self._formula(score, items) for score in instrument.scores}
         # A score under an item's id reports that item. In expressions, the id means the item.
         self.echoes = {name: self.formulas.pop(name) for name in items if name in self.formulas}
         self.rules = [
@@ -68,11 +65,14 @@ class Program:
         # The items that each score rests on, through other scores too.
         self.sources = {name: frozenset({name}) for name in self.echoes}
         self.may_skip_blanks: set[str] = set()
+        self.estimated: set[str] = set()  # Theta on any scale, and the scores built on that.
         for name in self.order:
             if formula := self.formulas.get(name):
                 self.sources[name] = self.items_behind(needs[name])
                 if formula.may_skip_blanks or not self.may_skip_blanks.isdisjoint(needs[name]):
                     self.may_skip_blanks.add(name)
+                if isinstance(formula, PatternScore) or not self.estimated.isdisjoint(needs[name]):
+                    self.estimated.add(name)
 
     def items_behind(self, named: tuple[str, ...]) -> frozenset[str]:
         return frozenset().union(*(self.sources.get(name, (name,)) for name in named))
@@ -84,6 +84,11 @@ class Program:
             if name in needed and name in self.conditions:
                 needed |= self.items_behind(self.conditions[name].names)
         return needed
+
+    def _formula(self, score: Score, items: Mapping[str, Item]) -> Formula | PatternScore:
+        if self.bank and score.theta_scale:
+            return PatternScore(self.bank, *score.theta_scale)
+        return Formula(score, self._parse(score.formula, f'score "{score.id}": formula'), items)
 
     def _parse(self, text: str, place: str) -> Node:
         try:

@@ -15,6 +15,7 @@ class Route:
     shown: tuple[Item, ...]  # Notes included.
     undecided: frozenset[str] = frozenset()  # Unasked questions that may yet appear or vanish.
     abandoned: frozenset[str] = frozenset()  # Answered or skipped, and now hidden.
+    hidden: frozenset[str] = frozenset()
 
 
 def route(instrument: Instrument, answers: Answers) -> Route:
@@ -46,6 +47,7 @@ def route(instrument: Instrument, answers: Answers) -> Route:
         shown=tuple(item for item in instrument.items if item.id not in hidden),
         undecided=frozenset(unsettled & unasked),
         abandoned=frozenset(hidden & answers.keys()),
+        hidden=frozenset(hidden),
     )
 
 

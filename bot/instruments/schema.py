@@ -12,6 +12,8 @@ from bot.instruments.model import Code, Direction, ItemType
 from bot.language_tags import base_language
 
 UNSTATED = ""  # The language of a plain string: the instrument's first.
+_WIDEST_GRID = 20
+_MOST_GRID_POINTS = 2_001
 
 
 def _lower(value: Any) -> Any:
@@ -76,6 +78,20 @@ def _allowance(value: Any) -> int | None:
     if type(value) is not int or value < 0:
         raise ValueError('write a whole number from 0, or "any".')
     return value
+
+
+def _grid(value: Any) -> Any:
+    match value:
+        case [int() | float() as low, int() | float() as high, int(points)] if (
+            -_WIDEST_GRID <= low < 0 < high <= _WIDEST_GRID
+            and high - low + 1 <= points <= _MOST_GRID_POINTS
+        ):
+            return value
+    raise ValueError(
+        "write the lowest theta, the highest and the number of points, as in [-6, 6, 121]. The "
+        f"ends lie either side of 0 and within {_WIDEST_GRID} of it. There are at most "
+        f"{_MOST_GRID_POINTS:,} points, no more than 1 apart."
+    )
 
 
 Wording = Annotated[dict[str, str], BeforeValidator(_wording)]
@@ -152,6 +168,20 @@ class GroupEntry(Entry):
     means: dict[str, float]
 
 
+class IrtEntry(Entry):
+    parameters: str = ""
+    grid: Annotated[tuple[float, float, int], BeforeValidator(_grid)] = (-6, 6, 121)
+    min_items: int | None = Field(default=None, ge=1)
+    uncalibrated: list[Id] = []
+
+
+class AdaptiveEntry(Entry):
+    min_items: int | None = Field(default=None, ge=1)
+    max_items: int = Field(default=12, ge=1)
+    stop_at_se: float = Field(default=0.3, ge=0, lt=1)
+    stop_at_gain: float = Field(default=0, ge=0, lt=1)
+
+
 class InstrumentFile(Entry):
     extends: InstrumentId | None = None
     id: InstrumentId | None = None
@@ -177,3 +207,5 @@ class InstrumentFile(Entry):
     rules: list[RuleEntry] = Field(default=[], max_length=limits.RULES)
     scores: list[ScoreEntry] = Field(default=[], max_length=limits.SCORES)
     reference_groups: list[GroupEntry] = []
+    irt: IrtEntry | None = None
+    adaptive: AdaptiveEntry | None = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from bot.files.notes import listed
 from bot.instruments.expressions import parse
 from bot.instruments.model import Instrument, Item, Score
 
@@ -31,6 +32,7 @@ _SCORE = {
     "impute": "the imputation",
     "table": "the look-up table",
 }
+_IRT = {"grid": "the grid", "min_items": "min_items"}
 
 
 def differences(stored: Instrument, current: Instrument) -> list[str]:
@@ -46,6 +48,7 @@ def differences(stored: Instrument, current: Instrument) -> list[str]:
     if old_rules != new_rules:
         found.append("the rules across items changed")
     found += _compare("score", stored.scores, current.scores, _SCORE)
+    found += _calibration_changes(stored, current)
     return found
 
 
@@ -54,6 +57,22 @@ def conflicts(stored: Instrument, current: Instrument) -> list[str]:
     known = {each.id for each in stored.scores}
     scores = tuple(each for each in current.scores if each.id in known)
     return differences(stored, current.model_copy(update={"scores": scores}))
+
+
+def _calibration_changes(stored: Instrument, current: Instrument) -> Iterator[str]:
+    """A first [irt] only adds scores."""
+    if stored.adaptive != current.adaptive:
+        yield "[adaptive] changed"
+    if old := stored.irt:
+        new = current.irt or old  # Without one, its scores are reported as removed.
+        yield from (f"{key} changed" for key in _changed(old, new, _IRT))
+        ids = [
+            name
+            for name in old.parameters | new.parameters
+            if old.parameters.get(name) != new.parameters.get(name)
+        ]
+        if ids:
+            yield f"the parameters of {listed(ids, _MOST_NAMED)} changed"
 
 
 def _compare(

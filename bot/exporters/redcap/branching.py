@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterable
 
-from bot.exporters.conditions import chosen, joined, spelled_out, weights_of
+from bot.exporters.conditions import chosen, joined, spelled_out
 from bot.exporters.redcap.forms import Field, Form
 from bot.instruments.expressions import Call, Name, Node, Number, Operation, String, render
+from bot.instruments.expressions.evaluation import weights_of
 from bot.instruments.model import Code, Instrument, Item
 
 

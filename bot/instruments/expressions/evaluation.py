@@ -16,7 +16,7 @@ from bot.instruments.expressions.tree import (
     String,
 )
 from bot.instruments.expressions.values import Result, as_number, calculate, compare, is_true
-from bot.instruments.model import Item
+from bot.instruments.model import Code, Item
 
 Values = Mapping[str, Result]
 Evaluator = Callable[[Values], Result]
@@ -62,13 +62,16 @@ def _operation(sign: str, parts: Sequence[Evaluator]) -> Evaluator:
     return lambda values: reduce(step, [part(values) for part in parts])
 
 
-def _weigher(item: Item) -> Evaluator:
+def weights_of(item: Item) -> dict[Code, float | None]:
+    """Give what weight() makes of each option."""
     # Beside weighted options, one without a weight is a "don't know": blank, and not its code.
-    weighted = any(option.weight is not None for option in item.options)
-    weights: dict[object, float | None] = {
-        option.code: option.weight if weighted else as_number(option.code)
-        for option in item.options
-    }
+    if any(option.weight is not None for option in item.options):
+        return {option.code: option.weight for option in item.options}
+    return {option.code: as_number(option.code) for option in item.options}
+
+
+def _weigher(item: Item) -> Evaluator:
+    weights: dict[object, float | None] = dict(weights_of(item).items())
 
     def weigh(values: Values) -> Result:
         answer = values.get(item.id)
