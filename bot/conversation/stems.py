@@ -32,6 +32,12 @@ def note_stem_read(turn: ChatTurn, seat: Seat, task: Task) -> None:
     seat.sitting.stem_read = stem_mark(task.instrument.id, item) if item else None
 
 
+def note_other_stem(seat: Seat, instrument_id: str, item: Item) -> None:
+    """Where items come in any order, a stem is shown again after a card with another, or none."""
+    if seat.sitting.stem_read and seat.sitting.stem_read != stem_mark(instrument_id, item):
+        seat.sitting.stem_read = f"{instrument_id}/"
+
+
 def lacks_stem(turn: ChatTurn, seat: Seat, task: Task) -> bool:
     """Say whether a questionnaire would start in mid-sitting with no card to have led up to it."""
     if task.attempt and task.attempt.sitting_at == seat.sitting.began_at:

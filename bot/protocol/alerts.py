@@ -1,11 +1,14 @@
 """When staff are alerted: by an answer, or by words of distress."""
 
 from bot.instruments.expressions.values import Result
+from bot.instruments.model import Instrument
+from bot.instruments.program import program
 from bot.instruments.routing import Answers, route
 from bot.instruments.scoring import score
 from bot.protocol.conditions import holds
 from bot.protocol.facts import AlertRaised
 from bot.protocol.history import PastAlert
+from bot.protocol.progress import progress_of
 from bot.protocol.records import Account, Attempt, Participant
 from bot.protocol.tasks import has_consented, pinned
 from bot.protocol.turn import Turn
@@ -15,7 +18,8 @@ from bot.study.model import CARER_DISTRESS, DISTRESS, Alert
 def judge_alerts(turn: Turn, participant: Participant, attempt: Attempt) -> None:
     """Raise each once for an attempt, and again only if it stopped holding and now holds anew."""
     for alert in turn.study.file.alerts:
-        if not _holds(turn, participant, attempt, alert, attempt.answers):
+        raised = AlertRaised(participant.id, alert.id, attempt.number)
+        if raised in turn.facts or not _holds(turn, participant, attempt, alert, attempt.answers):
             continue
         if earlier := _earlier(turn, participant, alert.id, attempt.number):
             stored = turn.state.history.attempts(participant.id, attempt.instrument)
@@ -23,7 +27,7 @@ def judge_alerts(turn: Turn, participant: Participant, attempt: Attempt) -> None
             is_waiting = any(each.is_waiting for each in earlier)
             if is_waiting or _holds(turn, participant, attempt, alert, before):
                 continue
-        turn.record(AlertRaised(participant.id, alert.id, attempt.number))
+        turn.record(raised)
 
 
 def alert_of_distress(turn: Turn, account: Account) -> bool:
@@ -59,7 +63,18 @@ def _holds(
         name: answers[name] for name in names if name in answers and name not in hidden
     }
     if any(name not in instrument.positions for name in names):
-        scores = score(instrument, answers).items()
-        reached |= {name: each.value for name, each in scores if each.value is not None}
+        scores, early = score(instrument, answers), _still_moving(instrument, attempt)
+        reached |= {
+            name: each.value
+            for name, each in scores.items()
+            if each.value is not None and name not in early
+        }
     given = {f"{instrument.id}.{name}": reached.get(name) for name in names}
     return any(name in reached for name in names) and holds(turn, participant, alert.when, given)
+
+
+def _still_moving(instrument: Instrument, attempt: Attempt) -> set[str]:
+    """An estimate of theta is judged once no question is left, or the attempt has closed."""
+    estimated = program(instrument).estimated
+    is_early = estimated and attempt.status == "open" and progress_of(instrument, attempt).unasked
+    return estimated if is_early else set()

@@ -3,6 +3,7 @@
 from bot.instruments.model import Instrument
 from bot.instruments.results import is_scorable
 from bot.instruments.scoring import score
+from bot.protocol.alerts import judge_alerts
 from bot.protocol.facts import AnswerGiven, AttemptScored
 from bot.protocol.progress import progress_of
 from bot.protocol.records import Attempt, Participant
@@ -22,7 +23,7 @@ def correct(turn: Turn, participant: Participant, attempt: Attempt, answer: Answ
     attempt.follow_ups = [
         item.id
         for item in progress_of(instrument, attempt).questions
-        if item.id not in attempt.answers
+        if item.id not in attempt.answers and item.id not in instrument.adaptive_items
         if item.id in attempt.follow_ups or item.id not in were_shown
     ]
     score_attempt(turn, participant, attempt)
@@ -46,6 +47,8 @@ def score_attempt(turn: Turn, participant: Participant, attempt: Attempt) -> Non
         attempt.stopped_at = None
     scores = score(instrument, attempt.answers)
     turn.record(AttemptScored(participant.id, attempt.number, scores))
+    if instrument.irt and progress.unasked:  # Alerts have waited for the estimate to be final.
+        judge_alerts(turn, participant, attempt)
     for wave in participant.waves:
         if wave.attempt == attempt.number:
             missing = {name for name, each in scores.items() if each.value is None}

@@ -7,6 +7,7 @@ from datetime import date, datetime
 from bot.errors import UserError, suggest
 from bot.instruments.model import Instrument, Value
 from bot.instruments.routing import route
+from bot.instruments.scoring import score
 from bot.protocol.corrections import by_staff, refuse_broken_rules, tell_of_entry
 from bot.protocol.facts import StaffEntry, VisitReconsidered
 from bot.protocol.opening import new_wave
@@ -98,13 +99,14 @@ class EnterForm(StaffAction):
         refuse_broken_rules(self.instrument, {**attempt.answers, **self.values}, self.values)
 
     def _with_skips(self, attempt: Attempt) -> dict[str, Value | None]:
-        """A gap before the last answer is a skip. What comes after that was not reached."""
+        """A gap before the last answer is a skip, unless the form chooses among those items."""
         answers, positions = {**attempt.answers, **self.values}, self.instrument.positions
         last = max(positions[item] for item in self.values)
         gaps = [
             item.id
             for item in route(self.instrument, answers).shown
             if item.is_question and item.id not in answers and positions[item.id] < last
+            if item.id not in self.instrument.adaptive_items
         ]
         return {**dict.fromkeys(gaps), **self.values}
 
@@ -128,11 +130,18 @@ class EnterForm(StaffAction):
         closed_at, had_left = wave.closed_at, wave.outcome == "withdrawn"
         attempt.move_to(None)
         attempt.was_changed, wave.why_missed = False, None
+        if self.instrument.adaptive and _has_an_estimate(self.instrument, attempt):
+            # Whoever asked has chosen the items, and when to stop.
+            attempt.status, attempt.stopped_at = "complete", None
         task = Task(self.instrument, wave, attempt, attempt.finish_by)
         close(turn, participant, task, "withdrawn" if had_left else None)
         wave.closed_at = closed_at or wave.closed_at  # Later visits may count from it.
         if not all_tasks(turn, participant):
             recall_reminders(turn, participant)
+
+
+def _has_an_estimate(instrument: Instrument, attempt: Attempt) -> bool:
+    return score(instrument, attempt.answers)["theta"].value is not None
 
 
 def _wave_for(turn: Turn, participant: Participant, instrument: str, visit: str) -> Wave:

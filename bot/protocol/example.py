@@ -37,7 +37,7 @@ class Occasion:
 
     days_after_joining: int
     waves: tuple[tuple[str, str], ...]  # Instrument and visit.
-    own_questions: int  # At most: branching may hide some.
+    own_questions: int  # At most: branching or an adaptive form may ask fewer.
     carer_questions: int
 
 
@@ -87,7 +87,7 @@ def first_year(study: Study) -> list[Occasion]:
         waves = tuple(visit.key for _day, visit in together)
         instruments = [study.instruments[name] for name, _visit in waves]
         own, carer = (
-            sum(len(each.questions) for each in instruments if each.respondent == respondent)
+            sum(each.most_questions for each in instruments if each.respondent == respondent)
             for respondent in ("self", "proxy")
         )
         occasions.append(Occasion((day - joined).days, waves, own, carer))

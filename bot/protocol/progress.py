@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from bot.instruments.irt.adapting import Choice, choose, in_order_met
 from bot.instruments.model import Instrument, Item
-from bot.instruments.routing import route
+from bot.instruments.routing import Route, route
 from bot.protocol.records import Attempt
 
 
@@ -13,7 +14,7 @@ class Progress:
     questions: tuple[Item, ...]
     done: int
     total: int
-    exact: bool  # False while branching can still change the total, which is then an upper bound.
+    exact: bool  # False while answers can still change the total, which is then an upper bound.
     unasked: Item | None  # The first question with neither an answer nor a skip.
     skipped: tuple[Item, ...]
     to_review: tuple[Item, ...]  # Skipped ones that the person asked to see again.
@@ -27,6 +28,10 @@ class Progress:
 def progress_of(instrument: Instrument, attempt: Attempt | None) -> Progress:
     answers = attempt.answers if attempt else {}
     way = route(instrument, answers)
+    further, is_length_known = 0, True
+    if instrument.adaptive:
+        way, choice = _adapted(instrument, attempt, way)
+        further, is_length_known = choice.most - bool(choice.item), choice.is_exact
     is_all_shown = way.shown is instrument.items
     questions = (
         instrument.questions
@@ -44,13 +49,31 @@ def progress_of(instrument: Instrument, attempt: Attempt | None) -> Progress:
         shown=way.shown,
         questions=questions,
         done=len(questions) - len(unasked),
-        total=len(questions) + len(hidden_for_now),
-        exact=not way.undecided,
+        total=len(questions) + len(hidden_for_now) + further,
+        exact=is_length_known and not way.undecided,
         unasked=unasked[0] if unasked else None,
         skipped=skipped,
         to_review=() if seen is None else tuple(item for item in skipped if item.id not in seen),
         abandoned=way.abandoned,
     )
+
+
+def _adapted(instrument: Instrument, attempt: Attempt | None, way: Route) -> tuple[Route, Choice]:
+    """Show only the bank's items that were met, and the next."""
+    answers = attempt.answers if attempt else {}
+    has_ended = attempt and _is_past_the_bank(instrument, attempt)
+    choice = Choice() if has_ended else choose(instrument, answers, way)
+    shown = in_order_met(instrument, answers, way, choice.item)
+    undecided = frozenset(name for name in way.undecided if name not in instrument.adaptive_items)
+    return Route(shown, undecided, way.abandoned, way.hidden), choice
+
+
+def _is_past_the_bank(instrument: Instrument, attempt: Attempt) -> bool:
+    """Once someone has been told that it is over, no changed answer brings a further item."""
+    if attempt.status == "open":
+        return attempt.reviewed is not None
+    bank = instrument.adaptive_items
+    return attempt.stopped_at not in bank and any(name in bank for name in attempt.answers)
 
 
 def current_item(attempt: Attempt, progress: Progress) -> Item | None:

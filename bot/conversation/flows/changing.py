@@ -99,8 +99,12 @@ def _changeable(chat: Chat, seat: Seat, number: int) -> Attempt | None:
 
 def _domains(chat: Chat, attempt: Attempt) -> list[list[Item]]:
     """Group the questions that were reached. A change is no way to go on past the deadline."""
-    questions = progress_of(pinned(chat.turn, attempt), attempt).questions
+    instrument = pinned(chat.turn, attempt)
+    questions = progress_of(instrument, attempt).questions
     reached = [each for each in questions if each.id in (*attempt.answers, *attempt.follow_ups)]
+    if instrument.adaptive:  # It goes to and fro between sections.
+        sections = [item.section for item in reached]
+        reached.sort(key=lambda item: sections.index(item.section))
     return [list(items) for _section, items in groupby(reached, lambda item: item.section)]
 
 

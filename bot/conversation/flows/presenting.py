@@ -21,7 +21,7 @@ from bot.conversation.screens.standing import (
     should_suggest_carer,
 )
 from bot.conversation.state import Awaiting
-from bot.conversation.stems import lacks_stem
+from bot.conversation.stems import lacks_stem, note_other_stem
 from bot.conversation.summaries import report_closed
 from bot.conversation.turn import Chat
 from bot.protocol.access import gets_summary, may_change
@@ -122,6 +122,8 @@ def _asking(chat: Chat, question: Question) -> Card:
     turn, attempt = chat.turn, question.attempt
     attempt.shown_at, attempt.card = attempt.shown_at or turn.now, turn.study.file.pacing.cards
     question.seat.sitting.asked = attempt.key
+    if question.instrument.adaptive:
+        note_other_stem(question.seat, question.instrument.id, question.item)
     # After refused text the card was read a moment ago, and needs its room for the notice.
     was_read = chat.just_introduced or (turn.is_compact and chat.offers_help)
     return question_card(question, recalls=not was_read)
