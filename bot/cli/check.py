@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from bot.cli.check_calendar import calendar_lines
+from bot.cli.check_calibrated import simulation_lines, unchosen_warnings
 from bot.cli.options import study_option
 from bot.cli.output import warn_of_closed_enrolment
 from bot.clock import system_clock
@@ -55,6 +56,7 @@ def command(calendar: bool, fields: tuple[str, ...], folder: Path) -> None:
         [f"{folder / STUDY_FILE} is valid: {title}"],
         _schedule(study),
         calendar_lines(study, fields, now) if calendar else _burden(study),
+        *map(simulation_lines, study.instruments.values()),
         _amendment(edit) if edit else [],
         [*_alike_cards(instruments), *advice(study), *drawing_warnings(study), *_remarks(study)],
     ]
@@ -69,8 +71,9 @@ def _schedule(study: Study) -> list[str]:
         instrument = study.instruments[plan.instrument]
         named = ", ".join(f"{name} at {span.in_words}" for name, span in (plan.at or {}).items())
         when = f"{named} from {plan.anchor}" if named else describe(plan, plan.start_after)
+        size = f"{'at most ' if instrument.adaptive else ''}{instrument.most_questions}"
         lines.append(
-            f"{instrument.id} (version {instrument.version}): {len(instrument.questions)} "
+            f"{instrument.id} (version {instrument.version}): {size} "
             f"questions, {when}" + (f", only if {plan.only_if}" if plan.only_if else "")
         )
     return lines
@@ -113,7 +116,7 @@ def _alike_cards(instruments: list[Instrument]) -> list[str]:
 
 
 def _remarks(study: Study) -> list[str]:
-    remarks = []
+    remarks = unchosen_warnings(study)
     for instrument in study.instruments.values():
         if instrument.needs_permission:
             remarks.append(f"{instrument.id} needs permission: {instrument.rights}")
@@ -150,7 +153,7 @@ def _time_to_finish(study: Study) -> list[str]:
         plan = each.visit.series.plan
         if each.opens_at is None or each.finish_by is None or plan.instrument in remarks:
             continue
-        questions = len(study.instruments[plan.instrument].questions)
+        questions = study.instruments[plan.instrument].most_questions
         days = 2 * ceil(questions / study.file.pacing.bursts.very_low) - 1
         window = max(1, round((each.finish_by - each.opens_at) / DAY))
         would_help = each.finish_by != each.next_at and plan.closes_after is None

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from bot.cli.check_calibrated import simulation_lines
 from bot.cli.options import optional_study_option
 from bot.errors import UserError
 from bot.instruments.description import answered_by, describe
@@ -18,7 +19,10 @@ def command(instrument_id: str | None, folder: Path) -> None:
     """List the instruments, or show one with its scoring and rights."""
     library = Library(folder)
     if instrument_id:
-        _print("\n".join(describe(library.find(instrument_id))))
+        instrument = library.find(instrument_id)
+        _print("\n".join(describe(instrument)))
+        if simulated := simulation_lines(instrument):
+            _print("\n".join(["", *simulated]))
         return
     rows = [("ID", "NAME", "ITEMS", "LANGUAGES", "ANSWERED BY", "PERMISSION")]
     problems = []

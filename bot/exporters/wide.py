@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from bot.exporters import keys
+from bot.exporters import adaptive_columns, keys
 from bot.exporters.columns import NO_YES, Cell, Column, Kind, Row, Table, moment
 from bot.exporters.names import Names, plain
 from bot.exporters.participant_data import Attempt, ParticipantData, Versions
@@ -87,9 +87,11 @@ class Wide:
             self.sources.setdefault(variable, source)
         self.columns = {each: self._column(each, source) for each, source in self.sources.items()}
         free = Names(self.names.values())
+        self._is_adaptive = any(each.adaptive for each in versions)
+        further = (*keys.ORIGIN, *(adaptive_columns.COLUMNS if self._is_adaptive else ()))
         self.last_columns = [
             replace(keys.VISIT, name=free.take("visit", "planned")),
-            *(replace(each, name=free.take(each.name, "form")) for each in keys.ORIGIN),
+            *(replace(each, name=free.take(each.name, "form")) for each in further),
         ]
         columns = (*ABOUT_ATTEMPT, *self.columns.values(), *self.last_columns)
         self.table = Table(f"wide_{self.newest.id}", columns, self._rows)
@@ -153,7 +155,9 @@ class Wide:
     def _rows(self, data: ParticipantData) -> Iterator[Row]:
         for attempt in self.attempts(data):
             values = [self.value(attempt, variable) for variable in self.columns]
-            yield (*about_attempt(data, attempt), *values, attempt.row.visit, *attempt.origin)
+            chosen = adaptive_columns.cells(attempt) if self._is_adaptive else ()
+            last = (attempt.row.visit, *attempt.origin, *chosen)
+            yield (*about_attempt(data, attempt), *values, *last)
 
 
 def wide_layouts(versions: Versions, language: str) -> list[Wide]:

@@ -6,9 +6,12 @@ from random import Random
 from bot.instruments.model import Instrument, Item, Option, Value
 from bot.instruments.program import program
 from bot.instruments.routing import Answers, broken_rule
+from bot.invented.calibrated import drawn_answer
 
 _TRIES = 8
 _USUAL_RANGE = 30
+_USUAL_THETA = 1.5  # How far the housebound are, towards the worse end, from people in general.
+_THETA_PER_LEVEL = 4
 _USUAL_DATE = date(2020, 1, 1)
 
 
@@ -18,7 +21,7 @@ class Answerer:
         self._higher_is_worse = any(
             each.direction == "higher_is_worse" for each in instrument.scores
         )
-        self._centres = _centres(instrument)
+        self._centres, self._bank = _centres(instrument), program(instrument).bank
         self._codes = {
             item.id: [option.code for option in sorted(item.options, key=_rank)]
             for item in instrument.questions
@@ -31,6 +34,9 @@ class Answerer:
             share = self._centres[item.id] + level + (random.random() - random.random()) * 0.25
             # Rules mostly cap a sum, so each further try aims lower.
             value = self._at(item, min(1, max(0, share)) * (1 - tried / (_TRIES - 1)), random)
+            if self._bank and item.id in self._bank.parameters:
+                usual = _USUAL_THETA if self._higher_is_worse else -_USUAL_THETA
+                value = drawn_answer(self._bank, item.id, usual + level * _THETA_PER_LEVEL, random)
             if not self.instrument.rules or not broken_rule(
                 self.instrument, {**answers, item.id: value}, item.id
             ):

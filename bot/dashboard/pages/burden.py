@@ -9,7 +9,7 @@ from bot.dashboard.pages.questionnaires import questionnaires
 from bot.dashboard.spread import Spread, is_too_few, spread_of
 from bot.instruments.model import Instrument, Item
 from bot.storage.database.connection import Connection, snapshot
-from bot.storage.research import aggregates
+from bot.storage.research import aggregates, item_exposure
 from bot.storage.research.aggregates import Count, Effort, ItemProblems, Tally
 from bot.storage.research.staff import Member
 
@@ -26,12 +26,14 @@ class Cost:
     days: Spread
     by_sittings: dict[str, int]
     by_days: dict[str, int]
+    questions: Spread | None  # Of an adaptive form.
 
 
 @dataclass(frozen=True)
 class ItemRow:
     item: Item
     counts: list[int | None]  # Stopped, skipped and corrected. None is withheld.
+    asked: int | None  # By an adaptive form.
 
 
 @dataclass(frozen=True)
@@ -57,16 +59,18 @@ def show(db: Connection, context: Context) -> web.Response:
 
 
 def _burden(db: Connection, instrument: Instrument, member: Member) -> Burden:
-    effort = aggregates.effort(db, instrument.id, instrument.version)
-    item_problems = aggregates.item_problems(db, instrument.id, instrument.version)
+    which = (db, instrument.id, instrument.version)
+    effort, item_problems = aggregates.effort(*which), aggregates.item_problems(*which)
+    asked = item_exposure.times_asked(*which) if instrument.adaptive else {}
+    lengths = item_exposure.lengths(*which) if instrument.adaptive else {}
     withheld = is_too_few(member, effort.people)
-    cost = _cost(effort) if effort.people and not withheld else None
+    cost = _cost(effort, lengths) if effort.people and not withheld else None
     items = () if is_too_few(member, item_problems.begun.people) else instrument.questions
-    rows = [_row(item, item_problems, member) for item in items]
+    rows = [_row(item, item_problems, asked, member) for item in items]
     return Burden(instrument, item_problems.begun, cost, withheld, rows)
 
 
-def _cost(effort: Effort) -> Cost:
+def _cost(effort: Effort, lengths: Tally) -> Cost:
     return Cost(
         people=effort.people,
         seconds=spread_of(effort.seconds),
@@ -74,6 +78,7 @@ def _cost(effort: Effort) -> Cost:
         days=spread_of(effort.days),
         by_sittings=_grouped(effort.sittings, _SITTINGS),
         by_days=_grouped(effort.days, _DAYS),
+        questions=spread_of(lengths) if lengths else None,
     )
 
 
@@ -84,9 +89,10 @@ def _grouped(tally: Tally, groups: tuple[tuple[str, float], ...]) -> dict[str, i
     return counts
 
 
-def _row(item: Item, item_problems: ItemProblems, member: Member) -> ItemRow:
-    found = (
-        kind.get(item.id, Count())
-        for kind in (item_problems.stopped, item_problems.skipped, item_problems.corrected)
-    )
-    return ItemRow(item, [None if is_too_few(member, n.people) else n.attempts for n in found])
+def _row(item: Item, problems: ItemProblems, asked: dict[str, Count], member: Member) -> ItemRow:
+    def shown(counts: dict[str, Count]) -> int | None:
+        found = counts.get(item.id, Count())
+        return None if is_too_few(member, found.people) else found.attempts
+
+    kinds = (problems.stopped, problems.skipped, problems.corrected)
+    return ItemRow(item, list(map(shown, kinds)), shown(asked))

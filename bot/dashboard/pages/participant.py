@@ -10,7 +10,9 @@ from bot.dashboard.charts import Chart, Point, chart_of
 from bot.dashboard.context import Context, RefusalError
 from bot.dashboard.pages.questionnaires import Questionnaires, headline_scores, questionnaires
 from bot.dashboard.words import day, figure
-from bot.instruments.model import Instrument, Score
+from bot.instruments.irt.adapting import in_order_met
+from bot.instruments.model import Instrument, Item, Score
+from bot.instruments.routing import Route
 from bot.protocol.records import UNTIL_BACK, Attempt
 from bot.protocol.tasks import deadline_of
 from bot.storage.database import audit
@@ -19,6 +21,7 @@ from bot.storage.research import participant_details, participant_list
 from bot.storage.research.participant_details import Revision
 from bot.storage.research.visits import Visits
 from bot.storage.turns import alerts, team_messages
+from bot.storage.turns.history import current_answers
 from bot.storage.turns.states import participant_id_of
 from bot.study.calendar import local
 
@@ -41,6 +44,8 @@ class Sheet:
     instrument: Instrument
     attempt: Attempt
     revisions: dict[str, list[Revision]]
+    questions: list[Item]  # Of an adaptive form's bank, those that came up, in that order.
+    not_chosen: list[str]
 
 
 def show(db: Connection, context: Context) -> web.Response:
@@ -135,4 +140,11 @@ def _sheet(
     number = context.number("attempt")
     attempt = next((each for each in attempts if each.number == number), attempts[-1])
     revisions = participant_details.revisions(db, attempt.participant_id, attempt.number)
-    return Sheet(asked.stored[attempt.instrument, attempt.version], attempt, revisions)
+    instrument = asked.stored[attempt.instrument, attempt.version]
+    answers = current_answers(db, attempt.participant_id, attempt.number)
+    bank = instrument.adaptive_items
+    following = attempt.stopped_at if attempt.stopped_at in bank else None
+    met = in_order_met(instrument, answers, Route(instrument.items), following)
+    not_chosen = [name for name in bank if name not in answers and name != following]
+    questions = [item for item in met if item.is_question]
+    return Sheet(instrument, attempt, revisions, questions, not_chosen)

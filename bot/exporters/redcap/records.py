@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from bot.exporters import adaptive_columns
 from bot.exporters.columns import Cell, Column
 from bot.exporters.csv_files import alongside, csv_file
 from bot.exporters.destination import Destination
@@ -70,8 +71,9 @@ def _of(data: ParticipantData, project: Project) -> Iterator[_Record]:
 
 
 def _attempt(data: ParticipantData, attempt: Attempt, form: Form) -> _Record:
-    names = (column.name for column in ABOUT_ATTEMPT)
-    about = dict(zip(names, about_attempt(data, attempt), strict=True))
+    names = (column.name for column in (*ABOUT_ATTEMPT, *adaptive_columns.COLUMNS))
+    cells = (*about_attempt(data, attempt), *adaptive_columns.cells(attempt))
+    about = dict(zip(names, cells, strict=True))
     record = {name: about[column.name] for name, column in form.about.items()}
     for field in form.fields.values():
         record |= _cells(attempt, field, form)

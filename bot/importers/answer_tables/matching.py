@@ -35,10 +35,11 @@ class Matcher:
         needed: Set[str],
         others: Sequence[str],
         export_names: ExportNames | None,
+        optional: Set[str],  # Calibrated items, of which a table may hold any few.
     ) -> None:
         self._instrument, self._needed, self._others = instrument, needed, others
         self._names, self._renames = Names(instrument), Renames(options)
-        self._export_names = export_names
+        self._export_names, self._optional = export_names, optional
 
     def weigh(self, key: str) -> int:
         """Count a name above wording, since a row of wording may stand over the row of names."""
@@ -110,7 +111,11 @@ class Matcher:
                 lacking += map(str, absent) if item.id in self._needed else ()
             elif all(self._counts(each, found[each].basis) for each in targets):
                 used |= {each: found[each] for each in targets}
-        if lacking:
+        if {*lacking} <= self._optional and any(each.item in self._optional for each in used):
+            if lacking:
+                note = "%s: there is no column for %s, so that counts as not asked."
+                log.warning(note, table.name, listed(lacking))
+        elif lacking:
             names = [f"{name}_item" if name in self._others else name for name in lacking]
             raise UserError(
                 f"{table.name}: row {table.header_row}: there is no column for {listed(names)}. "

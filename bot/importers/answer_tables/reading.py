@@ -195,7 +195,9 @@ def open_answers(
     Problems are raised together at the end of the block, so undo what was done in it.
     """
     needed = {item.id for item in instrument.questions} if only is None else only
-    matcher = Matcher(instrument, options, needed, (*texts, *dates), export_names)
+    may_be_few = instrument.adaptive or only is not None
+    optional = set(instrument.irt.parameters) if instrument.irt and may_be_few else set()
+    matcher = Matcher(instrument, options, needed, (*texts, *dates), export_names, optional)
     likely_sheet = f"wide_{instrument.id}"
     with open_table(path, matcher.weigh, options.encoding, options.sheet, likely_sheet) as table:
         layout = matcher.layout(table)

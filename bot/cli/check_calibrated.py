@@ -1,0 +1,37 @@
+"""What `check` says of calibrated and adaptive forms."""
+
+from bot.instruments.description import stopping_rules
+from bot.instruments.irt.adapting import often_blank
+from bot.instruments.model import Instrument
+from bot.instruments.program import program
+from bot.invented.calibrated import PEOPLE, trials
+from bot.study.model import Study
+
+
+def simulation_lines(instrument: Instrument) -> list[str]:
+    if (bank := program(instrument).bank) is None:
+        return []
+    length = stopping_rules(instrument) or f"all {len(bank.parameters)} calibrated items"
+    return [
+        f"{instrument.id} asks {length}.",
+        f"Means of {PEOPLE} simulated people at each theta:",
+        "Theta  T-score  Items  Most items  Standard error  Estimate  RMSE",
+        *(
+            f"{each.theta:>5}  {50 + 10 * each.theta:>7}  {each.items:>5.1f}  "
+            f"{each.most_items:>10}  {each.se:>14.2f}  {each.estimate:>z8.2f}  {each.error:>4.2f}"
+            for each in trials(instrument, bank)
+        ),
+    ]
+
+
+def unchosen_warnings(study: Study) -> list[str]:
+    """Name the conditions that rest on an item which an adaptive form may never ask."""
+    warnings = []
+    for key, text in study.file.conditions.items():
+        for of, name in study.condition(text).results:
+            if name in often_blank(study.instruments[of]):
+                warnings.append(
+                    f"{key}: {of} is adaptive, so {name} will often be blank. Use t_pattern, "
+                    "or have an item always asked by naming it in uncalibrated under [irt]."
+                )
+    return warnings
