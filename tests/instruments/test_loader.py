@@ -22,7 +22,7 @@ def study(folder, **files):
 
 def test_shipped_instruments_state_their_standing():
     library = Library()
-    assert len(library.ids()) == 10
+    assert len(library.ids()) == 11
     for instrument in map(library.get, library.ids()):
         assert all((instrument.source, instrument.rights, instrument.scoring_notes))
         assert all(each.direction for each in instrument.scores)

@@ -146,7 +146,7 @@ def test_missing_never_becomes_zero(name, data):
         if after.items_answered == before[each].items_answered:
             assert after == before[each]
         elif after.value is not None:
-            assert after.imputed
+            assert after.imputed or instrument.irt
     assert set(values(instrument, {}).values()) == {None}
 
 
