@@ -183,7 +183,7 @@ class Attempt:
     follow_ups: list[str] = field(default_factory=list)  # Brought out by a change after closing.
     visit: str | None = None  # Its wave's.
     sources: list[Source] = field(default_factory=lambda: ["chat"])  # The latest last.
-    # Current values. None means skipped.
+    # Current values, in the order first given. None means skipped.
     answers: dict[str, Value | None] = field(default_factory=dict, metadata=RELATED)
 
     @property

@@ -34,7 +34,7 @@ def test_every_self_report_instrument_can_be_finished(tmp_path):
     for instrument in map(Library().get, SELF_REPORT):
         lines += ["Begin"] * bool(instrument.instructions) + ["3"] * len(instrument.questions)
     shown = chat(lines, *(f"--instrument={name}" for name in SELF_REPORT), folder=tmp_path)
-    assert shown.count("[Chart]") == len(SELF_REPORT) == 9
+    assert shown.count("[Chart]") == len(SELF_REPORT) == 10
     assert "cannot be computed" not in shown
 
 

@@ -126,7 +126,8 @@ def test_words_and_buttons_on_every_card_of_every_instrument(make_world, cards, 
             questions += 1
             assert len(own_words(card, instrument)) <= 12, card.text
         phone.tap_data(card.buttons[0].data, card.id)
-    assert questions >= len(instrument.questions) - 1
+    fewest = instrument.irt.min_items if instrument.adaptive else len(instrument.questions) - 1
+    assert questions >= fewest
     assert_buttons_fit(phone.last)
 
 

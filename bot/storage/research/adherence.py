@@ -101,7 +101,7 @@ def turnout(db: Connection, instrument: Instrument, codes: list[str], now: datet
     ).fetchall()
     days = [spanned for status, spanned, _items in rows if status == "complete"]
     partial = [items for status, _spanned, items in rows if items and status != "complete"]
-    reached = len(days) + sum(partial) / max(1, len(instrument.questions))
+    reached = len(days) + sum(partial) / max(1, instrument.most_questions)
     middle = median(days) if days else None
     return Turnout(len(codes), len(rows), len(days), len(partial), reached, middle)
 

@@ -9,6 +9,9 @@ from bot.study.fields import FieldValue
 
 Tally = dict[float, int]  # How often each value occurs.
 Tallies = dict[str, dict[str, Tally]]  # By score, and then by visit.
+COMPLETED_IN_CHAT = (
+    "status = 'complete' AND NOT (instr(sources, 'paper') OR instr(sources, 'phone'))"
+)
 
 
 @dataclass(frozen=True)
@@ -59,10 +62,9 @@ def score_tallies(
 def effort(db: Connection, instrument: str, version: str) -> Effort:
     # One pass and one row: sorting the attempts once for each tally takes several times as long.
     people, *columns = db.execute(
-        """SELECT count(DISTINCT participant_id), json_group_array((active_ms + 500) / 1000),
+        f"""SELECT count(DISTINCT participant_id), json_group_array((active_ms + 500) / 1000),
             json_group_array(sittings), json_group_array(days_spanned)
-        FROM attempts WHERE instrument = ? AND version = ? AND status = 'complete'
-            AND NOT (instr(sources, 'paper') OR instr(sources, 'phone'))""",
+        FROM attempts WHERE instrument = ? AND version = ? AND {COMPLETED_IN_CHAT}""",  # noqa: S608
         (instrument, version),
     ).fetchone()
     return Effort(people, *(Counter(json.loads(column)) for column in columns))

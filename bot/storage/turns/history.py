@@ -56,11 +56,13 @@ class StoredHistory(History):
 
 
 def current_answers(db: Connection, participant_id: int, attempt: int) -> dict[str, Value | None]:
+    """Give each item's latest value, in the order in which the items were first answered."""
     # One JSON text is far quicker to fetch and parse than a row for each answer.
+    # A repeated key keeps its first place and its last value.
     (answers,) = db.execute(
         """SELECT json_group_object(item, json(value)) FROM (
-            SELECT item, value, max(revision) FROM answers
-            WHERE participant_id = ? AND attempt = ? GROUP BY item
+            SELECT item, value FROM answers WHERE participant_id = ? AND attempt = ?
+            ORDER BY revision, answered_at, shown_at
         )""",
         (participant_id, attempt),
     ).fetchone()
