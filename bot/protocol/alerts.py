@@ -1,5 +1,7 @@
 """When staff are alerted: by an answer, or by words of distress."""
 
+from datetime import timedelta
+
 from bot.instruments.expressions.values import Result
 from bot.instruments.model import Instrument
 from bot.instruments.program import program
@@ -13,6 +15,8 @@ from bot.protocol.records import Account, Attempt, Participant
 from bot.protocol.tasks import has_consented, pinned
 from bot.protocol.turn import Turn
 from bot.study.model import CARER_DISTRESS, DISTRESS, Alert
+
+_ONE_EPISODE = timedelta(hours=1)  # Later words are news, even if the first alert still waits.
 
 
 def judge_alerts(turn: Turn, participant: Participant, attempt: Attempt) -> None:
@@ -37,7 +41,8 @@ def alert_of_distress(turn: Turn, account: Account) -> bool:
         return False
     for seat in [each for each in seats if not each.is_carer] or seats:
         name = CARER_DISTRESS if seat.is_carer else DISTRESS
-        if not any(each.is_waiting for each in _earlier(turn, seat.participant, name)):
+        waiting = (each for each in _earlier(turn, seat.participant, name) if each.is_waiting)
+        if not any(abs(turn.now - each.raised_at) < _ONE_EPISODE for each in waiting):
             turn.record(AlertRaised(seat.participant.id, name))
     return True
 

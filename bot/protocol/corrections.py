@@ -11,6 +11,7 @@ from bot.protocol.attempts import correct
 from bot.protocol.facts import AnswerGiven, StaffEntry
 from bot.protocol.progress import current_item, progress_of
 from bot.protocol.records import Attempt, Participant, Respondent
+from bot.protocol.screening import screening_remarks
 from bot.protocol.staff_actions import StaffAction, plain_text
 from bot.protocol.tasks import pinned
 from bot.protocol.timeline import catch_up
@@ -28,6 +29,7 @@ class Correct(StaffAction):
         entry = StaffEntry("correction", self.actor, plain_text(self.reason, "reason"), turn.now)
         (attempt,) = participant.attempts_among([self.attempt])
         instrument, before = pinned(turn, attempt), attempt.answers
+        screened = participant.screening
         changes = {
             item.id: self.values[item.id]
             for item in instrument.questions
@@ -56,6 +58,7 @@ class Correct(StaffAction):
                 turn.remarks.append(f"That brings out {brought_out}, so the form is now partial.")
             tell_of_entry(turn, participant, attempt)
         catch_up(turn, participant)
+        turn.remarks += screening_remarks(turn, participant, attempt.instrument, screened)
 
 
 def by_staff(

@@ -15,6 +15,7 @@ from bot.protocol.planned import unsettled_visits
 from bot.protocol.records import Attempt, FormSource, Participant, Wave
 from bot.protocol.reminders import recall_reminders
 from bot.protocol.schedule import Visit, Window, settled_visits
+from bot.protocol.screening import screening_remarks
 from bot.protocol.staff_actions import StaffAction, plain_text
 from bot.protocol.tasks import Task, all_tasks, attempt_for, has_consented
 from bot.protocol.timeline import catch_up
@@ -59,11 +60,14 @@ class EnterForm(StaffAction):
         notes = [
             wave.outcome,
             *["outside its window"] * (not wave.in_window),
+            *["dated before they joined"] * (self.day < participant.joined_on),
             *(f"{item} does not count, as other answers hide it" for item in attempt.abandoned),
         ]
         turn.remarks.append(f"Entered {which} for {participant.code}: {', '.join(notes)}.")
         tell_of_entry(turn, participant, attempt)
+        screened = participant.screening
         catch_up(turn, participant)
+        turn.remarks += screening_remarks(turn, participant, self.instrument.id, screened)
 
     def _check_date(self, turn: Turn, participant: Participant, wave: Wave) -> None:
         zone = participant.timezone

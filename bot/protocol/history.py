@@ -30,6 +30,7 @@ class PastAlert(NamedTuple):
     alert: str
     attempt: int | None
     is_waiting: bool
+    raised_at: datetime
 
 
 # It is "unconfirmed" from when it leaves until Telegram accepts it.

@@ -10,6 +10,12 @@ from bot.protocol.turn import Turn
 from bot.study.calendar import local
 from bot.study.plans import SCREENING_VISIT, Screening
 
+_NOW: dict[Screened | None, str] = {
+    "passed": "They now pass screening, and their schedule counts from today.",
+    "waiting": "Their screening now waits for an approval or a field.",
+    "ineligible": "They do not pass screening.",
+}
+
 
 def judge_screening(turn: Turn, participant: Participant) -> None:
     """Start the schedule of whoever has nothing more to pass. A refusal stands until reopened."""
@@ -56,6 +62,21 @@ def why_not_approvable(turn: Turn, participant: Participant) -> str:
     if not holds(turn, participant, screening.eligible_if):
         return "eligible_if does not hold for them. If it names a field, set that first."
     return ""
+
+
+def screening_remarks(
+    turn: Turn, participant: Participant, instrument: str, before: Screened | None
+) -> list[str]:
+    """Tell staff what their change to these answers means for taking part."""
+    screening, now = turn.study.file.screening, participant.screening
+    if screening is None or screening.instrument != instrument:
+        return []
+    if now == "passed" and not holds(turn, participant, screening.eligible_if):
+        return [
+            "Warning: eligible_if no longer holds, but a pass is never taken back. To end their "
+            "part, withdraw them with the reason ineligible."
+        ]
+    return [_NOW[now]] if now in _NOW and now != before else []
 
 
 def _verdict(turn: Turn, participant: Participant, screening: Screening) -> Screened:

@@ -94,6 +94,8 @@ def test_distress_raises_one_without_the_words(start):
     phone.send("/help")
     phone.tap("I need help")
     assert "nobody has been told" not in phone.last.text
+    phone.send("I want to kill myself tonight", after=3600)
+    assert len(alerts.waiting(world.db)) == 2
 
 
 @pytest.mark.parametrize("why", ["the study has not asked", "they have left", "a stranger"])

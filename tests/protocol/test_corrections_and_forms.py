@@ -10,6 +10,7 @@ from bot.protocol.entered_forms import EnterForm
 from bot.protocol.staff_actions import Withdraw
 from bot.storage.research.aggregates import effort
 from bot.storage.turns import alerts
+from tests.exporters.reading import exported, read_csv
 from tests.support.invented import EVERY_TYPE, short_form
 from tests.support.protocols import answer, by_visit, entry, protocol, set_fields, table
 
@@ -143,8 +144,9 @@ def test_screening_on_paper_starts_the_schedule(start):
     screening = '[screening]\ninstrument = "short"\neligible_if = "short.q1 = 1"\n'
     world, _phone = start(screening, entry(instrument="mixed"))
     world.wait(days=20)
-    enter(world, visit="screening")
+    assert "now pass screening" in enter(world, visit="screening")[-1]
     assert by_visit(world) == {"screening": "complete", "baseline": "open"}
+    assert "no longer holds" in world.staff(Correct, "P1", 2, {"q1": 0}, "misread")[-1]
 
 
 @pytest.mark.parametrize(
@@ -180,3 +182,16 @@ def test_each_answer_keeps_its_offset(start):
     world.wait(days=90)
     answer(phone, "Never")
     assert [each for (each,) in history(world, "utc_offset")] == [60, 60, 60, 120]
+
+
+def test_redcap_and_fhir_mark_what_staff_entered(start):
+    world, _phone = start()
+    enter(world)
+    world.staff(Correct, "P1", 1, {"q1": 0}, "Misread")
+    out = exported(world, "redcap")
+    record = read_csv(out / "redcap_records.csv").iloc[-1]
+    assert record.iloc[-2:].to_dict() == {"short_source": "paper", "short_corrected": "1"}
+    assert "short_corrected" in (out / "redcap_dictionary.csv").read_text(encoding="utf-8")
+    bundle = (exported(world, "fhir") / "fhir_bundle.json").read_text(encoding="utf-8")
+    for mark in ('"status":"amended"', '"valueCode":"paper"', '"valueString":"Misread"'):
+        assert mark in bundle

@@ -69,6 +69,7 @@ class Resources:
             _item(instrument, answer, attempt.values[item])
             for item, answer in attempt.answers.items()
         )
+        source, is_corrected = attempt.origin
         about = our_extension(
             "attempt",
             wave=("Integer", row.wave),
@@ -76,14 +77,16 @@ class Resources:
             started_at=("DateTime", moment(row.started_at)),
             sittings=("Integer", row.sittings),
             days_spanned=("Integer", row.days_spanned),
+            source=("Code", None if source == "chat" else source),
         )
+        is_amended = is_corrected and row.status == "complete"
         return present(
             {
                 "resourceType": "QuestionnaireResponse",
                 "id": self._id(row.number),
                 "extension": [about],
                 "questionnaire": f"{questionnaire_url(instrument)}|{version_of(instrument)}",
-                "status": _STATUSES[row.status],
+                "status": "amended" if is_amended else _STATUSES[row.status],
                 "subject": self._reference("patient"),
                 "authored": moment(row.last_answer_at),
                 "author": self._reference("patient" if attempt.respondent == "self" else "carer"),
@@ -139,6 +142,10 @@ def _item(instrument: Instrument, answer: AnswerRow, value: Value | None) -> Ele
         shown_at=("DateTime", moment(answer.shown_at)),
         answered_at=("DateTime", moment(answer.answered_at)),
         revisions=("Integer", answer.revision),
+        source=("Code", None if answer.source == "chat" else answer.source),
+        entered_by=("String", answer.entered_by),
+        entered_at=("DateTime", moment(answer.entered_at)),
+        reason=("String", answer.reason),
     )
     if value is None:
         return {"linkId": answer.item, "extension": [about, _SKIPPED]}

@@ -40,6 +40,7 @@ class Form:
     prefix: str = ""
     instructions: str = ""  # The name of the field that shows them.
     about: dict[str, Column] = field(default_factory=dict)
+    origin: dict[str, Column] = field(default_factory=dict)  # Once staff have entered an answer.
     fields: dict[Variable, Field] = field(default_factory=dict)
 
     def in_order(self) -> list[Field]:
@@ -62,7 +63,7 @@ class Project:
     forms: list[Form]
 
 
-def project_of(versions: Versions, layouts: Sequence[Wide]) -> Project:
+def project_of(versions: Versions, layouts: Sequence[Wide], *, with_origin: bool) -> Project:
     forms = {wide.newest.id: Form(wide.newest.id, wide) for wide in layouts}
     first_form = Names(forms).take("participant", "form")
     made_by_redcap = [
@@ -71,6 +72,8 @@ def project_of(versions: Versions, layouts: Sequence[Wide]) -> Project:
     pool = Names([RECORD_ID, *REPEAT_KEYS, *_REDCAPS_OWN, *ABOUT_PARTICIPANT, *made_by_redcap])
     for version in versions.values():  # Oldest first, so that nothing is ever renamed.
         _add_version(forms[version.id], version, pool)
+    for form in forms.values() if with_origin else ():
+        form.origin = {_take(pool, f"{form.name}_{each.name}"): each for each in keys.ORIGIN}
     return Project(first_form, list(forms.values()))
 
 

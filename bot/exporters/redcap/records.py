@@ -23,6 +23,7 @@ from bot.exporters.wide import ABOUT_ATTEMPT, about_attempt
 from bot.files.spreadsheet import as_text
 from bot.files.text import log
 from bot.instruments.expressions.values import as_code
+from bot.storage.research.export_rows import has_staff_entries
 
 RECORDS, DICTIONARY = "redcap_records.csv", "redcap_dictionary.csv"
 _INCOMPLETE, _COMPLETE = 0, 2
@@ -30,7 +31,7 @@ _Record = dict[str, Cell]
 
 
 def write(source: Source, out: Destination) -> None:
-    project = project_of(source.versions, source.layouts)
+    project = project_of(source.versions, source.layouts, with_origin=has_staff_entries(source.db))
     write_dictionary(out.claim(DICTIONARY), project)
     header = list(_header(project))
     guarded = 0
@@ -57,6 +58,7 @@ def _header(project: Project) -> Iterator[str]:
             elif field.variable.type != "note":
                 yield field.name
         yield f"{form.name}_complete"
+    yield from (name for form in project.forms for name in form.origin)
 
 
 def _of(data: ParticipantData, project: Project) -> Iterator[_Record]:
@@ -75,6 +77,7 @@ def _attempt(data: ParticipantData, attempt: Attempt, form: Form) -> _Record:
     cells = (*about_attempt(data, attempt), *adaptive_columns.cells(attempt))
     about = dict(zip(names, cells, strict=True))
     record = {name: about[column.name] for name, column in form.about.items()}
+    record |= dict(zip(form.origin, attempt.origin, strict=False))
     for field in form.fields.values():
         record |= _cells(attempt, field, form)
     is_complete = attempt.row.status == "complete"

@@ -135,6 +135,12 @@ def has_any_alert(db: Connection) -> bool:
     return db.execute("SELECT 1 FROM alerts WHERE participant_id NOT NULL").fetchone() is not None
 
 
+def has_staff_entries(db: Connection) -> bool:
+    return (
+        db.execute("""SELECT 1 FROM attempts WHERE sources != '["chat"]'""").fetchone() is not None
+    )
+
+
 def current_answer_count(db: Connection) -> int:
     query = """SELECT (SELECT count(*) FROM answers WHERE revision = 0)
         - (SELECT total(json_array_length(abandoned)) FROM attempts)"""

@@ -46,10 +46,10 @@ class StoredHistory(History):
         return self._db.execute(query, entry).fetchone() is not None
 
     def alerts(self, participant_id: int) -> list[PastAlert]:
-        query = (
-            "SELECT alert, attempt, acknowledged_at IS NULL FROM alerts WHERE participant_id = ?"
-        )
-        return list(map(PastAlert._make, self._db.execute(query, (participant_id,))))
+        query = """SELECT alert, attempt, acknowledged_at IS NULL, raised_at FROM alerts
+            WHERE participant_id = ?"""
+        rows = self._db.execute(query, (participant_id,))
+        return [PastAlert(name, attempt, waits, from_ms(at)) for name, attempt, waits, at in rows]
 
     def team_messages(self, participant_id: int) -> list[TeamMessage]:
         return team_messages.of_participant(self._db, participant_id)
