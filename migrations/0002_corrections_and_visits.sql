@@ -204,3 +204,14 @@ ALTER TABLE answers ADD COLUMN entered_at INTEGER;
 ALTER TABLE answers ADD COLUMN reason TEXT;
 ALTER TABLE answers ADD COLUMN utc_offset INTEGER; -- Minutes. Format 1 did not keep it.
 ALTER TABLE attempts ADD COLUMN sources TEXT NOT NULL DEFAULT '["chat"]'; -- JSON: of its answers.
+
+-- Each time that whoever speaks for a participant asked for quiet, in a study that keeps crashes.
+CREATE TABLE crashes (
+    participant_id INTEGER NOT NULL REFERENCES participants ON DELETE CASCADE,
+    started_at INTEGER NOT NULL,
+    reported_by TEXT NOT NULL CHECK (reported_by IN ('self', 'carer')),
+    ends_at INTEGER, -- NULL until they are back. It lies ahead during a quiet of a chosen length.
+    ending TEXT CHECK (ending IN ('back', 'timed', 'other')),
+    PRIMARY KEY (participant_id, started_at)
+) STRICT, WITHOUT ROWID;
+ALTER TABLE participants ADD COLUMN crash_until INTEGER;

@@ -7,12 +7,14 @@ from functools import cached_property
 
 from bot.exporters.codebook import codebook_rows
 from bot.exporters.columns import Row, Table
+from bot.exporters.crashes import crash_table
 from bot.exporters.participant_data import ParticipantData, Versions, participant_data
 from bot.exporters.protocol_tables import ProtocolTables
 from bot.exporters.tables import ALERTS, ANSWERS, CONSENTS, HISTORY, SCORES, WAVES
 from bot.exporters.wide import Wide, wide_layouts
 from bot.storage.database.connection import Connection
 from bot.storage.research.export_rows import Slice, has_any_alert, participant_count
+from bot.storage.turns import crashes
 from bot.storage.turns.definitions import stored_versions
 from bot.study.model import StudyFile
 
@@ -56,7 +58,9 @@ class Source:
     @property
     def protocol_tables(self) -> list[Table]:
         has_alerts = self.study.alerts or self.study.safety.alert_staff or has_any_alert(self.db)
-        return [self.protocol.visits, self.protocol.analysis, *([ALERTS] if has_alerts else [])]
+        tables = [self.protocol.visits, self.protocol.analysis, *([ALERTS] if has_alerts else [])]
+        has_crashes = self.study.keep_crashes or crashes.has_any(self.db)
+        return [*tables, crash_table(self.now)] if has_crashes else tables
 
     @property
     def tables(self) -> list[Table]:

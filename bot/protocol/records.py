@@ -230,6 +230,7 @@ class Participant:
     is_final: bool = False  # They have left, and cannot come back.
     message_at: datetime | None = None  # When to send what the team has written.
     message_is_urgent: bool = False  # It waits for no hour, and for no sitting to end.
+    crash_until: datetime | None = None  # The end of the latest crash that was kept.
     roles: dict[str, Role] = field(default_factory=dict, metadata=RELATED)
     tracks: dict[str, Track] = field(default_factory=dict, metadata=RELATED)
     # Only those that were open when the turn began or have been since, those that can still be

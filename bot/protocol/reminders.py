@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from bot.protocol.crashes import begin_crash
 from bot.protocol.facts import MessagesRecalled
 from bot.protocol.records import END_TOLD, SITTING_GAP, UNTIL_BACK, Account, Participant, Seat
 from bot.protocol.tasks import Task, all_tasks, has_consented, is_reminded_of, tasks_of
@@ -61,6 +62,7 @@ def fall_silent(turn: Turn, account: Account) -> None:
     turn.record(MessagesRecalled(account.chat_id, only="reminder"))
     for seat in turn.state.seats_of(account):
         seat.reminders.next_at = seat.sitting.active_at = None
+        begin_crash(turn, seat)
 
 
 def plan_reminder(turn: Turn, seat: Seat, moment: datetime | None, reminders: int) -> None:

@@ -73,6 +73,12 @@ class Erasure(Frozen):
     tell_staff: bool = False
 
 
+class Personal(Frozen):
+    """A bot that serves no research."""
+
+    run_by: Annotated[Wording, Field(min_length=1)]
+
+
 class Backups(Frozen):
     keep: Annotated[int, Field(ge=0, le=3660)] = 14
 
@@ -85,8 +91,10 @@ class StudyFile(Frozen):
     enrolment: Annotated[Literal["open", "invite"], Word] = "open"
     show_scores: bool = True
     extra_attempts: bool = True
+    keep_crashes: bool = False
     enrol_until: Day | None = None
     ends: Day | None = None
+    personal: Personal | None = None
     consent: Consent = Consent()
     safety: Safety = Safety()
     erasure: Erasure = Erasure()

@@ -61,7 +61,7 @@ def terms_for(turn: ChatTurn, language: str, audience: Audience) -> Terms:
         language=_.language,
         title=study.say(study.file.title, _.language),
         text="\n\n".join(parts),
-        details="\n\n".join(filter(None, [details, contact_line(turn, _)])),
+        details="\n\n".join(filter(None, [details, crash_notice(turn, _), contact_line(turn, _)])),
     )
 
 
@@ -86,6 +86,15 @@ def safety_notice(turn: ChatTurn, _: Translator) -> str:
     if alerts:
         alerts.append(_("An alert may be seen late, and no response is promised."))
     return " ".join([always, *alerts])
+
+
+def crash_notice(turn: ChatTurn, _: Translator) -> str:
+    if not turn.study.file.keep_crashes:
+        return ""
+    return _(
+        "When you ask for quiet, as with /crash, its start and end are kept with the answers, "
+        "as a crash. A carer's quiet counts only for someone with no Telegram of their own here."
+    )
 
 
 def privacy_text(_: Translator) -> str:
