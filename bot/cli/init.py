@@ -18,7 +18,8 @@ from bot.study.scaffold import TEMPLATES, write_study
     type=click.Choice(TEMPLATES, case_sensitive=False),
     default=TEMPLATES[0],
     show_default=True,
-    help="simple gives FUNCAP27 monthly. cohort adds sites, and trial screening, arms and visits.",
+    help="simple gives FUNCAP27 monthly. cohort adds sites, and trial screening, arms and visits. "
+    "personal is for one patient or an association, with no research.",
 )
 def command(folder: Path, template: str) -> None:
     """Make a study, and a database key unless one is set."""
@@ -31,18 +32,24 @@ def command(folder: Path, template: str) -> None:
         )
     key = make_key(folder) if needs_key else find_key(folder)
     study_note = f"Kept {path}." if path.exists() else f"Made {path}."
+    is_personal = template == "personal" and not path.exists()
     write_study(folder, template)
     key_note = (
         f"Made the database key {key.origin}."
         if needs_key
         else f"The database key is {key.origin}."
     )
+    if is_personal:
+        study_note += " Put your name in it, as run_by."
     click.echo(
         f"{study_note}\n{key_note}\n"
         "Keep a copy of the key somewhere safe, apart from the study and its backups. "
         "Without it, no answer can be read again.\n\n"
         f"Preview:  pacebot demo --study {folder}\n"
         f"Go live:  put TELEGRAM_BOT_TOKEN=… in {folder / '.env'}, "
-        f"then pacebot run --study {folder}",
+        f"then pacebot run --study {folder}"
+        + (
+            f"\nJoin:     open the link from pacebot invite --study {folder}" if is_personal else ""
+        ),
         err=True,
     )

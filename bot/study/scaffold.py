@@ -6,7 +6,7 @@ from pathlib import Path
 from bot.study.loader import STUDY_FILE
 from bot.study.model import StudyFile
 
-TEMPLATES = ("simple", "cohort", "trial")
+TEMPLATES = ("simple", "cohort", "trial", "personal")
 _NEVER_COMMITTED = """\
 # The token, the data, exports and invitation links.
 .env
