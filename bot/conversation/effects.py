@@ -7,6 +7,8 @@ from typing import Literal
 from bot.conversation.cards import Card, Row
 from bot.protocol.facts import Fact
 
+ReportKind = Literal["summary", "chart", "trend", "pdf", "dates", "mydata", "workbook"]
+
 
 @dataclass(frozen=True, slots=True)
 class EditCard:
@@ -58,7 +60,7 @@ class SendReminder:
 class SendReport:
     """Something drawn from stored data when its turn to be sent comes."""
 
-    kind: Literal["summary", "chart", "trend", "pdf", "mydata"]
+    kind: ReportKind
     attempt: int | None = None
     rows: tuple[Row, ...] = ()
 

@@ -41,6 +41,7 @@ from bot.conversation.summaries import report_closed, report_to_those_present
 from bot.conversation.team_messages import expect_a_reply, send_team_messages
 from bot.conversation.turn import Chat, ChatTurn, Host
 from bot.protocol.answers import judge_answers
+from bot.protocol.crashes import follow_crash
 from bot.protocol.facts import MessagesRecalled
 from bot.protocol.records import Account
 from bot.protocol.reminders import (
@@ -78,6 +79,8 @@ def take_turn(study: Study, state: ChatState, event: Event, now: datetime, host:
         language = event.language if isinstance(event, Wrote | Tapped | Edited) else None
         chat = Chat(turn, event.chat_id, study.language(language), state.account_of(event.chat_id))
         _handle(chat, event)
+    for participant in state.participants.values():
+        follow_crash(turn, participant)
     judge_answers(turn)
     settle(turn)
     return Effects(turn.facts, [*news_notes(turn), *turn.envelopes], turn.toast, turn.remarks)
@@ -288,7 +291,7 @@ _SEAT_VERBS: dict[Verb, Handler] = {
     Verb.TAKE_UP: sitting.take_up,
     Verb.ANSWER_AS: sitting.answer_as,
     Verb.HELP: sitting.show_instructions,
-    Verb.REPORT: results.send_picture,
+    Verb.REPORT: results.send_report,
     Verb.RESULTS: results.show_result,
     Verb.INVITE_CARER: carers.invite,
     Verb.CANCEL_LINK: carers.cancel_link,

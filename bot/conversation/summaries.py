@@ -4,12 +4,13 @@ from datetime import timedelta
 from typing import Literal
 
 from bot.conversation.buttons import Verb, button
-from bot.conversation.cards import Card, column, paragraphs
+from bot.conversation.cards import Button, Card, column, paragraphs
 from bot.conversation.effects import RemoveMessage, SendNote, SendReport
 from bot.conversation.screens.changes import change_button
 from bot.conversation.screens.phrases import about_line, closing_news
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import ChatTurn
+from bot.i18n import Translator
 from bot.protocol.access import gets_summary, may_change
 from bot.protocol.records import SITTING_GAP, Participant, Seat
 from bot.protocol.tasks import has_consented
@@ -19,7 +20,7 @@ PICTURES: tuple[Literal["chart", "trend", "pdf"], ...] = ("chart", "trend", "pdf
 _STILL_THERE = SITTING_GAP + timedelta(minutes=1)
 
 
-def send_summary(turn: ChatTurn, seat: Seat, attempt: int) -> None:
+def send_summary(turn: ChatTurn, seat: Seat, attempt: int, *, offer_earlier: bool = False) -> None:
     _ = turn.words(seat.account)
     labels = (_("Chart"), _("Trend"), _("PDF"))
     row = tuple(
@@ -33,7 +34,13 @@ def send_summary(turn: ChatTurn, seat: Seat, attempt: int) -> None:
     ]
     recent = {each.number for each in seat.participant.attempts}
     seat.reminders.summaries = [each for each in seat.reminders.summaries if each[0] in recent]
-    turn.post(seat, SendReport("summary", attempt, (row, *column(*changes))))
+    earlier = earlier_button(_, seat.participant.id, attempt) if offer_earlier else None
+    turn.post(seat, SendReport("summary", attempt, (row, *column(*changes, earlier))))
+
+
+def earlier_button(_: Translator, participant_id: int, attempt: int) -> Button:
+    """A summary loses this as it is drawn, if there is no earlier result."""
+    return button(_("Earlier dates"), Verb.REPORT, participant_id, "dates", attempt)
 
 
 def remove_summaries(turn: ChatTurn, participant: Participant, attempt: int) -> None:

@@ -3,8 +3,9 @@
 from collections.abc import Set
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
-from bot.instruments.model import Instrument
+from bot.instruments.model import Instrument, Value
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,9 +16,22 @@ class ScoreValue:
     imputed: bool = False
 
 
+class Answer(NamedTuple):
+    value: Value | None  # None if skipped.
+    respondent: str = "self"
+    source: str = "chat"
+
+
+class Crash(NamedTuple):
+    first_day: date
+    last_day: date  # Today, while it lasts.
+    is_over: bool = True
+    reported_by: str = "self"
+
+
 @dataclass(frozen=True, slots=True)
 class Occasion:
-    """One scored attempt."""
+    """One attempt."""
 
     first_day: date  # Local dates of the first and the last answer.
     day: date
@@ -25,6 +39,13 @@ class Occasion:
     complete: bool
     respondents: tuple[str, ...]  # Of "self", "assisted" and "proxy".
     scores: dict[str, ScoreValue]  # An older version may lack some of today's scores.
+    number: int = 0
+    instrument: Instrument | None = None  # Its own version. None stands for that of its Results.
+    is_open: bool = False  # It then has no scores yet.
+    has_skips: bool = False
+    sources: tuple[str, ...] = ("chat",)
+    rater: int = 0  # Differs between the ratings of one carer and the next.
+    answers: dict[str, Answer] | None = None  # Read only where they are shown, and may be.
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +53,7 @@ class Results:
     instrument: Instrument  # The version of the latest occasion.
     occasions: tuple[Occasion, ...]  # Oldest first; the last is the one reported on.
     about: str | None = None  # A carer's label for the person. None in their own chat.
+    crashes: tuple[Crash, ...] = ()
 
 
 def is_scorable(instrument: Instrument, status: str, missing: Set[str]) -> bool:

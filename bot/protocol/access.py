@@ -21,6 +21,16 @@ def may_see_scores(role: Role, instrument: Instrument, started_at: datetime) -> 
     return role.kind == "self" or role.sees_scores
 
 
+def may_read_attempt(seat: Seat, instrument: Instrument, started_at: datetime) -> bool:
+    """In the files that they ask for, a participant also gets their carer's ratings."""
+    return not seat.is_carer or may_see_scores(seat.role, instrument, started_at)
+
+
+def may_read_answers(seat: Seat, instrument: Instrument) -> bool:
+    """Leave to see someone's scores is no leave to read their answers."""
+    return seat.decides or instrument.respondent == "proxy"
+
+
 def gets_summary(turn: Turn, seat: Seat, attempt: Attempt) -> bool:
     instrument = pinned(turn, attempt)
     return (

@@ -6,14 +6,23 @@ from bot.conversation.cards import File
 from bot.i18n import Translator
 from bot.instruments.results import Results
 from bot.reports import phrases
-from bot.reports.bars import bound_widths, draw_bar, legend, reference_groups, written_means
+from bot.reports.bars import (
+    Group,
+    bound_widths,
+    draw_bar,
+    draw_scale,
+    legend,
+    reference_groups,
+    written_means,
+)
 from bot.reports.drawing import Drawing
-from bot.reports.picture import BODY, MOST_ROWS, NOTE, phone_drawing, to_png
+from bot.reports.occasions import whole_before
+from bot.reports.picture import BODY, HEADING, MOST_ROWS, NOTE, phone_drawing, to_png
 from bot.reports.rows import Row, leading, score_rows
 
 
 def chart(results: Results, _: Translator) -> File:
-    rows = score_rows(results, _)
+    rows = phrases.worth_showing(results, _)
     caption = phrases.fitted_caption(
         leading(rows, MOST_ROWS), lambda shown: _caption(results, shown, rows, _)
     )
@@ -22,11 +31,29 @@ def chart(results: Results, _: Translator) -> File:
 
 
 def chart_drawing(results: Results, _: Translator) -> Drawing:
-    rows = score_rows(results, _)
-    shown = leading(rows, MOST_ROWS)
-    groups = reference_groups(results, shown, _)
+    rows = phrases.worth_showing(results, _)
+    whole = whole_before(results)
+    shown = leading(rows, MOST_ROWS - 2 if whole else MOST_ROWS)
     drawing = phone_drawing(phrases.dated_heading(results, _), _opening(results, rows, _))
+    others = score_rows(whole, _) if whole else []
+    beside = leading(others, MOST_ROWS - 1 - len(shown))  # Their heading takes one row.
+    groups = reference_groups(results, shown + beside, _)
+    _draw_rows(drawing, shown, rows, groups, _)
+    if whole:
+        drawing.y += 8
+        drawing.paragraphs([phrases.whole_heading(whole, _)], HEADING)
+        drawing.y += 4
+        _draw_rows(drawing, beside, others, groups, _)
+    drawing.paragraphs(legend(groups, _), replace(NOTE, tone="reference"))
+    drawing.paragraphs(phrases.footnotes(shown + beside, rows + others, _), NOTE)
+    return drawing
+
+
+def _draw_rows(
+    drawing: Drawing, shown: list[Row], rows: list[Row], groups: list[Group], _: Translator
+) -> None:
     ends = bound_widths(rows, NOTE, _)
+    draw_scale(drawing, rows, NOTE, _)
     for row in shown:
         _draw_name_and_figure(drawing, row, phrases.own_scale(row, rows, _, with_range=False), _)
         if row.bounds:
@@ -35,9 +62,6 @@ def chart_drawing(results: Results, _: Translator) -> Drawing:
         elif means := written_means(row, groups, _):
             drawing.paragraphs([means], replace(NOTE, tone="reference"))
         drawing.y += 7
-    drawing.paragraphs(legend(groups, _), replace(NOTE, tone="reference"))
-    drawing.paragraphs(phrases.footnotes(shown, rows, _), NOTE)
-    return drawing
 
 
 def _draw_name_and_figure(drawing: Drawing, row: Row, scale: str, _: Translator) -> None:
@@ -47,7 +71,7 @@ def _draw_name_and_figure(drawing: Drawing, row: Row, scale: str, _: Translator)
     style = replace(BODY, bold=row.is_total)
     room = drawing.inner_width - figure_style.width(figure) - 10
     drawing.y = drawing.lines(style.wrap(row.name, room, 2), drawing.margin, drawing.y, style)
-    drawing.paragraphs([scale] if scale else [], NOTE)
+    drawing.paragraphs(filter(None, [row.words, scale]), NOTE)
 
 
 def _opening(results: Results, rows: list[Row], _: Translator) -> list[str]:
@@ -59,7 +83,8 @@ def _caption(results: Results, shown: list[Row], rows: list[Row], _: Translator)
     lines = [phrases.dated_heading(results, _), *phrases.about(results, _)]
     lines += [*_opening(results, rows, _), ""]
     for row in shown:
-        line = f"{row.name}{phrases.own_scale(row, rows, _)}: {phrases.figure(row, _)}"
+        line = f"{row.name}{phrases.own_scale(row, rows, _)}: {phrases.reading(row, _)}"
         means = written_means(row, groups, _).replace(" ", "\N{NO-BREAK SPACE}")
         lines.append(f"{line} ({means})" if means else line)
-    return [*lines, "", *legend(groups, _), *phrases.footnotes(shown, rows, _)]
+    lines += ["", *legend(groups, _), *phrases.footnotes(shown, rows, _)]
+    return [*lines, "", *phrases.whole_lines(results, _)]

@@ -5,13 +5,13 @@ Lengths are in points, from the top left corner.
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from bot.reports.typeface import LINE_HEIGHT, text_width, wrap
 
 # What a colour is for. Each medium has its own palette.
-Tone = Literal["paper", "ink", "muted", "faint", "accent", "reference"]
+Tone = Literal["paper", "ink", "muted", "faint", "shade", "tint", "accent", "reference"]
 Point = tuple[float, float]
 Align = Literal["left", "right"]
 
@@ -29,7 +29,7 @@ class Style:
     def width(self, text: str) -> float:
         return text_width(text, self.size, self.bold)
 
-    def wrap(self, text: str, width: float, most_lines: int) -> list[str]:
+    def wrap(self, text: str, width: float, most_lines: int | None = None) -> list[str]:
         return wrap(text, width, self.size, self.bold, most_lines)
 
 
@@ -80,10 +80,20 @@ class Drawing:
             top += style.line_height
         return top
 
-    def paragraphs(self, texts: Iterable[str], style: Style, most_lines: int = 3) -> None:
+    def paragraphs(self, texts: Iterable[str], style: Style, most_lines: int | None = 3) -> None:
         for text in texts:
             lines = style.wrap(text, self.inner_width, most_lines)
             self.y = self.lines(lines, self.margin, self.y, style) + style.size * 0.15
+
+    def add(self, block: "Drawing") -> None:
+        """Put a block that was drawn from y = 0 below what is here."""
+        down = self.y
+        self.labels += [replace(each, top=each.top + down) for each in block.labels]
+        self.polygons += [
+            Polygon(tuple((x, y + down) for x, y in each.points), each.tone)
+            for each in block.polygons
+        ]
+        self.y += block.y
 
     def box(self, left: float, top: float, width: float, height: float, tone: Tone) -> None:
         right, bottom = left + width, top + height

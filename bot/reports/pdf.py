@@ -1,6 +1,8 @@
-"""The page for a doctor, as a PDF."""
+"""The document for a doctor, as a PDF."""
 
 import io
+from collections.abc import Iterable
+from datetime import date
 from functools import cache
 from threading import Lock
 
@@ -12,41 +14,43 @@ from bot.conversation.cards import File
 from bot.i18n import Translator
 from bot.instruments.results import Results
 from bot.reports import phrases
+from bot.reports.document.layout import document_pages
+from bot.reports.document.pages import A4_HEIGHT, A4_WIDTH
 from bot.reports.drawing import Drawing, Tone
-from bot.reports.page import A4_HEIGHT, A4_WIDTH, circumstances, disclaimer, page_drawing
-from bot.reports.rows import Row, score_rows
+from bot.reports.occasions import main_and_newer
 from bot.reports.typeface import BASELINE, font_file, printable
 
 # These stay apart on a black-and-white printer.
 LIGHT: dict[Tone, str] = {
     "paper": "#ffffff",
     "ink": "#1a1a1a",
-    "muted": "#555555",
-    "faint": "#dadada",
-    "accent": "#35607f",
+    "muted": "#484848",
+    "faint": "#b4b4b4",
+    "shade": "#dcdcdc",
+    "tint": "#ececec",
+    "accent": "#24465f",
     "reference": "#333333",
 }
+_MOST_IN_CAPTION = 5
 _writing = Lock()  # reportlab's fonts are shared by all documents, and hold a read position.
 
 
-def doctor_page(results: Results, _: Translator) -> File:
-    rows = score_rows(results, _)
-    caption = phrases.fitted_caption(rows, lambda shown: _caption(results, shown, rows, _))
-    document = _to_pdf(page_drawing(results, _), phrases.dated_heading(results, _), _.language)
-    return File("document", phrases.file_name(results, ".pdf"), document, caption)
+def document(everything: list[Results], today: date, _: Translator) -> File:
+    title = _("Reported health and daily function") + f" · {_.date(today)}"
+    content = _to_pdf(document_pages(everything, today, _), title, _.language)
+    name = f"pacebot-{today.isoformat()}.pdf"  # With no label in it, since files get passed on.
+    return File("document", name, content, _caption(everything, _))
 
 
-def _caption(results: Results, shown: list[Row], rows: list[Row], _: Translator) -> list[str]:
-    heading = _("{instrument}: a page for a doctor", instrument=phrases.instrument_name(results, _))
-    scores = [
-        f"{row.name}{phrases.own_scale(row, rows, _)}: {phrases.figure(row, _)}" for row in shown
-    ]
-    opening = [heading, *phrases.about(results, _), *circumstances(results, _)]
-    opening += phrases.scale(rows, _)
-    return [*opening, "", *scores, "", *phrases.footnotes(shown, rows, _), disclaimer(_)]
+def _caption(everything: list[Results], _: Translator) -> str:
+    dated = [phrases.dated_heading(main_and_newer(each)[0], _) for each in everything]
+    opening = _("For a doctor or an assessor. The first page stands alone.")
+    by_hand = _("Write the name and date of birth on it by hand.")
+    lines = [opening, *phrases.about(everything[0], _), "", *dated[:_MOST_IN_CAPTION]]
+    return "\n".join([*lines, *["…"] * (len(dated) > _MOST_IN_CAPTION), "", by_hand])
 
 
-def _to_pdf(drawing: Drawing, title: str, language: str) -> bytes:
+def _to_pdf(pages: Iterable[Drawing], title: str, language: str) -> bytes:
     output = io.BytesIO()
     with _writing:
         # Invariant: no time stamp, so the same results give the same file.
@@ -57,22 +61,28 @@ def _to_pdf(drawing: Drawing, title: str, language: str) -> bytes:
         canvas.setAuthor("")
         canvas.setSubject("")
         canvas.setCreator("pacebot")
-        for polygon in drawing.polygons:
-            first, *others = ((x, A4_HEIGHT - y) for x, y in polygon.points)
-            path = canvas.beginPath()
-            path.moveTo(*first)
-            for point in others:
-                path.lineTo(*point)
-            path.close()
-            canvas.setFillColor(LIGHT[polygon.tone])
-            canvas.drawPath(path, stroke=0, fill=1)
-        for label in drawing.labels:
-            style = label.style
-            canvas.setFillColor(LIGHT[style.tone])
-            canvas.setFont(_font(style.bold), style.size)
-            canvas.drawString(label.left, A4_HEIGHT - label.top - style.size * BASELINE, label.text)
+        for page in pages:
+            _paint(canvas, page)
+            canvas.showPage()
         canvas.save()
     return output.getvalue()
+
+
+def _paint(canvas: Canvas, page: Drawing) -> None:
+    for polygon in page.polygons:
+        first, *others = ((x, A4_HEIGHT - y) for x, y in polygon.points)
+        path = canvas.beginPath()
+        path.moveTo(*first)
+        for point in others:
+            path.lineTo(*point)
+        path.close()
+        canvas.setFillColor(LIGHT[polygon.tone])
+        canvas.drawPath(path, stroke=0, fill=1)
+    for label in page.labels:
+        style = label.style
+        canvas.setFillColor(LIGHT[style.tone])
+        canvas.setFont(_font(style.bold), style.size)
+        canvas.drawString(label.left, A4_HEIGHT - label.top - style.size * BASELINE, label.text)
 
 
 @cache

@@ -1,16 +1,19 @@
 """Sentences that the summary, the pictures, the PDF and their captions have in common."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 from bot.conversation.cards import telegram_length
 from bot.i18n import Translator
 from bot.instruments.model import Direction, pick
-from bot.instruments.results import Results
-from bot.reports.rows import Row, leading
+from bot.instruments.results import Occasion, Results
+from bot.reports.occasions import whole_before
+from bot.reports.rows import Row, leading, score_rows
 
 CAPTION_LIMIT = 1024
 _LONGEST_LABEL = 64
+_LONGEST_ANSWER = 120
+_MOST_IN_BRIEF = 9
 _LONGEST_AXIS_FIGURE = 7
 _NAME_LENGTHS = (120, 60, 40, 30)
 
@@ -37,6 +40,59 @@ def unfinished(results: Results, _: Translator) -> list[str]:
     return [] if results.occasions[-1].complete else [_("Partly answered.")]
 
 
+def disclaimer(_: Translator) -> str:
+    return _("These are questionnaire scores, not a diagnosis.")
+
+
+def whole_heading(whole: Results, _: Translator) -> str:
+    return _("Latest whole result · {date}", date=_.date(whole.occasions[-1].day))
+
+
+def whole_lines(results: Results, _: Translator) -> list[str]:
+    """Give the whole result that came before a partial one, in brief."""
+    if (whole := whole_before(results)) is None:
+        return []
+    rows = leading(score_rows(whole, _), _MOST_IN_BRIEF)
+    lines = [f"{shorten(row.name)}: {reading(row, _)}" for row in rows]
+    return [whole_heading(whole, _), *lines, *footnotes(rows, rows, _)]
+
+
+def worth_showing(results: Results, _: Translator) -> list[Row]:
+    """Of a partial attempt, give what was finished and not a list of what was not."""
+    rows = score_rows(results, _)
+    return rows if results.occasions[-1].complete else [row for row in rows if row.figure] or rows
+
+
+def change(row: Row, earlier: Occasion, _: Translator) -> str:
+    if (difference := row.difference(earlier)) is None:
+        return ""
+    amount = _.number(float(abs(difference)), row.score.decimals)
+    if difference > 0:
+        return _("{amount} higher", amount=amount)
+    return _("{amount} lower", amount=amount) if difference else _("unchanged")
+
+
+def reading(row: Row, _: Translator) -> str:
+    return figure(row, _) + (f" – {shorten(row.words, _LONGEST_ANSWER)}" if row.words else "")
+
+
+def staff_note(source: str, _: Translator) -> str:
+    return {
+        "correction": _("Corrected by the study team"),
+        "paper": _("Entered from paper by the study team"),
+        "phone": _("Entered from a phone call by the study team"),
+    }.get(source, "")
+
+
+def respondents(kinds: Collection[str], _: Translator) -> str:
+    wording = {
+        "self": _("the patient"),
+        "assisted": _("the patient, with a helper entering the answers"),
+        "proxy": _("a carer, by their own judgement"),
+    }
+    return "; ".join(text for kind, text in wording.items() if kind in kinds)
+
+
 def figure(row: Row, _: Translator) -> str:
     return row.figure or _("cannot be computed")
 
@@ -59,6 +115,12 @@ def scale(rows: list[Row], _: Translator) -> list[str]:
         is_better = direction == "higher_is_better"
         parts.append(_("Higher is better.") if is_better else _("Lower is better."))
     return [" ".join(parts)] if parts else []
+
+
+def bar_direction(rows: list[Row], _: Translator) -> list[str]:
+    """Say which way bars go, where that is against the figures."""
+    is_turned = any(row.is_turned and row.bounds for row in rows)
+    return [_("A longer bar is better.")] if is_turned else []
 
 
 def own_scale(row: Row, rows: list[Row], _: Translator, *, with_range: bool = True) -> str:

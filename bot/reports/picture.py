@@ -14,7 +14,8 @@ DARK: dict[Tone, str] = {
     "paper": "#141311",
     "ink": "#bdb6a8",
     "muted": "#948e82",
-    "faint": "#35322d",
+    "faint": "#3f3b35",
+    "shade": "#2b2420",
     "accent": "#a98852",
     "reference": "#87a09a",
 }

@@ -1,14 +1,17 @@
 """The scores that a report shows, with their figures already written out."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 
 from bot.i18n import Translator, round_half_up
-from bot.instruments.model import Score, pick
+from bot.instruments.model import Instrument, Score, pick
+from bot.instruments.program import program
 from bot.instruments.results import Occasion, Results, ScoreValue
 from bot.instruments.scoring import answered_part
+from bot.instruments.scoring import score as work_out
+from bot.reports.occasions import shown_scores, value_on
 
-# Beyond this a float has no decimals left to round. An open-ended number item can get there.
-_LARGEST_VALUE = 1e15
+_MOST_OPTIONS = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,7 +20,7 @@ class Row:
     name: str
     latest: ScoreValue
     figure: str | None  # The latest value as shown. None when it cannot be computed.
-    change: str | None  # None when there is nothing to compare.
+    words: str  # The answer, where the score is that of one item.
     answered_part: tuple[int, int] | None  # So many questions of so many, if blanks were skipped.
 
     @property
@@ -29,40 +32,39 @@ class Row:
         low, high = self.score.minimum, self.score.maximum
         return (low, high) if low is not None and high is not None and low < high else None
 
+    @property
+    def is_turned(self) -> bool:
+        """Its scale is drawn from high to low, so that longer and higher always mean better."""
+        return self.score.direction == "higher_is_worse"
+
+    def ends(self, bounds: tuple[float, float]) -> tuple[float, float]:
+        """Give a scale's ends in the order that they are drawn."""
+        return (bounds[1], bounds[0]) if self.is_turned else bounds
+
+    def difference(self, earlier: Occasion) -> Decimal | None:
+        before, decimals = value_on(earlier, self.score).value, self.score.decimals
+        if before is None or self.latest.value is None:
+            return None
+        # Rounded first, so that the change adds up with the two figures that the person saw.
+        return round_half_up(self.latest.value, decimals) - round_half_up(before, decimals)
+
 
 def score_rows(results: Results, _: Translator) -> list[Row]:
     """List the domains, then the totals."""
-    scores = [score for score in results.instrument.scores if score.kind != "detail"]
-    previous = previous_occasion(results)
-    rows = []
-    for score in sorted(scores, key=lambda score: score.kind == "total"):
+    instrument, rows = results.instrument, []
+    for score in sorted(shown_scores(instrument), key=lambda score: score.kind == "total"):
         latest = value_on(results.occasions[-1], score)
-        before = value_on(previous, score).value if previous else None
-        figure = change = None
-        if latest.value is not None:
-            figure = _.number(latest.value, score.decimals) + ("*" if latest.imputed else "")
-            if before is not None:
-                change = _change(before, latest.value, score.decimals, _)
         name = " ".join(pick(score.name, _.language).split()) or score.id
-        part = answered_part(results.instrument, score.id, latest)
-        rows.append(Row(score, name, latest, figure, change, part))
+        words = _answer_behind(instrument, score, latest.value, _)
+        part = answered_part(instrument, score.id, latest)
+        rows.append(Row(score, name, latest, written(latest, score, _), words, part))
     return rows
 
 
-def value_on(occasion: Occasion, score: Score) -> ScoreValue:
-    found = occasion.scores.get(score.id)
-    if found and found.value is not None and abs(found.value) < _LARGEST_VALUE:
-        return found
-    return ScoreValue(None)
-
-
-def previous_occasion(results: Results) -> Occasion | None:
-    """Find "last time": an attempt given up before any score was complete does not count."""
-    scores = [score for score in results.instrument.scores if score.kind != "detail"]
-    for occasion in reversed(results.occasions[:-1]):
-        if any(value_on(occasion, score).value is not None for score in scores):
-            return occasion
-    return None
+def written(found: ScoreValue, score: Score, _: Translator) -> str | None:
+    if found.value is None:
+        return None
+    return _.number(found.value, score.decimals) + ("*" if found.imputed else "")
 
 
 def leading(rows: list[Row], limit: int) -> list[Row]:
@@ -71,16 +73,21 @@ def leading(rows: list[Row], limit: int) -> list[Row]:
     return [row for row in rows if not row.is_total][: limit - len(totals)] + totals
 
 
-def share(value: float, bounds: tuple[float, float]) -> float:
-    """Place a value between 0 and 1."""
-    low, high = bounds
-    return min(1.0, max(0.0, (value - low) / (high - low)))
+def share(value: float, ends: tuple[float, float]) -> float:
+    """Place a value between 0 at the first end and 1 at the second."""
+    start, end = ends
+    return min(1.0, max(0.0, (value - start) / (end - start)))
 
 
-def _change(before: float, now: float, decimals: int, _: Translator) -> str:
-    # Rounded first, so that the change adds up with the two figures that the person saw.
-    difference = round_half_up(now, decimals) - round_half_up(before, decimals)
-    amount = _.number(float(abs(difference)), decimals)
-    if difference > 0:
-        return _("{amount} higher", amount=amount)
-    return _("{amount} lower", amount=amount) if difference else _("unchanged")
+def _answer_behind(instrument: Instrument, score: Score, value: float | None, _: Translator) -> str:
+    """Find the one answer that gives this score, however the formula recodes it."""
+    sources = program(instrument).sources[score.id]
+    item = instrument.item(min(sources)) if len(sources) == 1 else None
+    if value is None or not item or item.type != "choice" or len(item.options) > _MOST_OPTIONS:
+        return ""
+    labels = [
+        " ".join(pick(option.label, instrument.language_for(_.language)).split())
+        for option in item.options
+        if work_out(instrument, {item.id: option.code})[score.id].value == value
+    ]
+    return labels[0] if len(labels) == 1 and not labels[0].isdecimal() else ""

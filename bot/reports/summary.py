@@ -2,9 +2,10 @@
 
 from bot.conversation.cards import BLANK, Line, telegram_length
 from bot.i18n import Translator, round_half_up
-from bot.instruments.results import Results
+from bot.instruments.results import Occasion, Results
 from bot.reports import phrases
-from bot.reports.rows import Row, previous_occasion, score_rows, share
+from bot.reports.occasions import compared_with
+from bot.reports.rows import Row, share
 
 # Telegram takes 4,096 characters. The rest is for what the conversation adds.
 SUMMARY_LIMIT = 3700
@@ -12,37 +13,49 @@ _BAR_CELLS = 10
 
 
 def summary_lines(results: Results, _: Translator) -> tuple[Line, ...]:
-    rows = score_rows(results, _)
-    if not results.occasions[-1].complete:  # What was finished, and not a list of what was not.
-        rows = [row for row in rows if row.figure] or rows
+    rows, whole = phrases.worth_showing(results, _), phrases.whole_lines(results, _)
+    ending = (BLANK, Line(whole[0], "bold"), *map(Line, whole[1:])) if whole else ()
+    compared = compared_with(results)
+    changes = {row.score.id: phrases.change(row, compared[-1], _) for row in rows if compared}
     for shown in phrases.ever_shorter(rows):
-        lines = _lines(results, shown, rows, _)
+        lines = (*_lines(results, compared, changes, shown, rows, _), *ending)
         if sum(telegram_length(line.text) + 1 for line in lines) <= SUMMARY_LIMIT:
             break
     return lines
 
 
-def _lines(results: Results, shown: list[Row], rows: list[Row], _: Translator) -> tuple[Line, ...]:
+def _lines(
+    results: Results,
+    compared: list[Occasion],
+    changes: dict[str, str],
+    shown: list[Row],
+    rows: list[Row],
+    _: Translator,
+) -> list[Line]:
     opening = phrases.about(results, _) + phrases.unfinished(results, _) + phrases.scale(rows, _)
-    if (previous := previous_occasion(results)) and any(row.change for row in shown):
-        opening.append(_("Compared with {date}.", date=_.date(previous.day)))
+    opening += phrases.bar_direction(rows, _)
+    if any(changes.get(row.score.id) for row in shown):
+        opening.append(_("Compared with {date}.", date=_.date(compared[-1].day)))
     lines = [Line(phrases.dated_heading(results, _), "bold"), *map(Line, opening)]
     for row in shown:
         # A bar on a line of its own starts at the margin, so bars line up in any font.
-        name = row.name + phrases.own_scale(row, rows, _)
-        lines += [BLANK, Line(name, "bold" if row.is_total else "plain"), Line(_reading(row, _))]
+        name, change = row.name + phrases.own_scale(row, rows, _), changes.get(row.score.id)
+        reading = _bar(row) + phrases.reading(row, _) + (f" ({change})" if change else "")
+        lines += [BLANK, Line(name, "bold" if row.is_total else "plain"), Line(reading)]
+        if row.is_total and compared[1:] and (in_all := phrases.change(row, compared[0], _)):
+            first = _.date(compared[0].day)
+            lines.append(Line(_("Since {date}: {change}.", date=first, change=in_all)))
         if row.answered_part:
             count, total = row.answered_part
             lines.append(Line(_("From {count} of {total} questions.", count=count, total=total)))
     if notes := phrases.footnotes(shown, rows, _):
         lines += [BLANK, *map(Line, notes)]
-    return tuple(lines)
+    return lines
 
 
-def _reading(row: Row, _: Translator) -> str:
-    reading = phrases.figure(row, _) + (f" ({row.change})" if row.change else "")
+def _bar(row: Row) -> str:
     if row.latest.value is None or row.bounds is None:
-        return reading
+        return ""
     shown = float(round_half_up(row.latest.value, row.score.decimals))  # Same figure, same bar.
-    filled = int(round_half_up(share(shown, row.bounds) * _BAR_CELLS, 0))
-    return f"{'▰' * filled}{'▱' * (_BAR_CELLS - filled)} {reading}"
+    filled = int(round_half_up(share(shown, row.ends(row.bounds)) * _BAR_CELLS, 0))
+    return f"{'▰' * filled}{'▱' * (_BAR_CELLS - filled)} "

@@ -7,9 +7,10 @@ from bot.i18n import Translator
 from bot.instruments.results import Results
 from bot.reports import phrases
 from bot.reports.drawing import Drawing, Style
-from bot.reports.panels import Grid, draw_panels, has_gaps, in_bands, panel_notes, period
+from bot.reports.occasions import value_on
+from bot.reports.panels import Grid, draw_panels, in_bands, panel_notes, panel_rows, period
 from bot.reports.picture import BODY, MOST_ROWS, NOTE, phone_drawing, to_png
-from bot.reports.rows import Row, leading, score_rows, value_on
+from bot.reports.rows import Row, leading, written
 
 _WIDE = Grid(columns=1, plot_height=72, name=BODY, axis=Style(11, "muted"))
 _PAIRED = Grid(columns=2, plot_height=40, name=Style(12), axis=Style(10.5, "muted"))
@@ -17,7 +18,7 @@ _MOST_WIDE_PANELS = 3
 
 
 def trend(results: Results, _: Translator) -> File:
-    rows = score_rows(results, _)
+    rows = panel_rows(results, _)
     caption = phrases.fitted_caption(
         leading(rows, MOST_ROWS), lambda shown: _caption(results, shown, rows, _)
     )
@@ -26,7 +27,7 @@ def trend(results: Results, _: Translator) -> File:
 
 
 def trend_drawing(results: Results, _: Translator) -> Drawing:
-    rows = score_rows(results, _)
+    rows = panel_rows(results, _)
     shown = leading(rows, MOST_ROWS)
     drawing = phone_drawing(_heading(results, _), _opening(results, rows, _))
     if len(shown) <= _MOST_WIDE_PANELS:
@@ -37,7 +38,7 @@ def trend_drawing(results: Results, _: Translator) -> Drawing:
         draw_panels(drawing, results, in_bands(shown[:paired], 2), _PAIRED, _)
         last = replace(_PAIRED, columns=1, plot_height=56)
         draw_panels(drawing, results, in_bands(shown[paired:], 1), last, _)
-    drawing.paragraphs(panel_notes(results, shown, rows, _), NOTE)
+    drawing.paragraphs(_notes(results, shown, rows, _), NOTE)
     return drawing
 
 
@@ -56,19 +57,21 @@ def _caption(results: Results, shown: list[Row], rows: list[Row], _: Translator)
     courses = [_course(results, row, _) for row in shown]
     for row, course in zip(shown, courses, strict=True):
         lines.append(f"{row.name}{phrases.own_scale(row, rows, _)}: {course}")
-    lines.append("")
-    if has_gaps(results, shown):
-        lines.append(_("A gap in a line means a score is missing."))
     if any("*" in course for course in courses):
         lines.append(phrases.estimate_note(_))
-    return lines + phrases.left_out(len(rows) - len(shown), _)
+    return [*lines, "", *_notes(results, shown, rows, _)]
+
+
+def _notes(results: Results, shown: list[Row], rows: list[Row], _: Translator) -> list[str]:
+    return panel_notes(results, shown, _) + phrases.left_out(len(rows) - len(shown), _)
 
 
 def _course(results: Results, row: Row, _: Translator) -> str:
-    """Write the first score that there is, and the score of the latest occasion."""
-    for occasion in results.occasions[:-1]:
-        first = value_on(occasion, row.score)
-        if first.value is not None:
-            figure = _.number(first.value, row.score.decimals) + ("*" if first.imputed else "")
-            return f"{figure} → {phrases.figure(row, _)}"
-    return phrases.figure(row, _)
+    """Write the first score that there is, and the latest, dated if the last attempt lacks it."""
+    valued = [each for each in results.occasions if value_on(each, row.score).value is not None]
+    course = phrases.reading(row, _)
+    if valued[1:]:
+        course = f"{written(value_on(valued[0], row.score), row.score, _)} → {course}"
+    if valued and valued[-1] is not results.occasions[-1]:
+        course += f" ({_.date(valued[-1].day, 'yMMMd')})"
+    return course

@@ -33,7 +33,7 @@ def text_width(text: str, size: float, bold: bool = False) -> float:
     return size * sum(_advance(character, bold) for character in text)
 
 
-def wrap(text: str, width: float, size: float, bold: bool, most_lines: int) -> list[str]:
+def wrap(text: str, width: float, size: float, bold: bool, most_lines: int | None) -> list[str]:
     """Break text into lines. What does not fit in `most_lines` ends in an ellipsis."""
     rest = printable(text)
     lines: list[str] = []

@@ -8,7 +8,7 @@ from functools import cache
 from reportlab.pdfbase.ttfonts import TTFontFile
 
 from bot.instruments.model import Instrument, pick
-from bot.reports.page import disclaimer
+from bot.reports.phrases import disclaimer
 from bot.reports.typeface import font_file, printable
 from bot.study.model import Study
 from bot.study.translators import translator_for
@@ -44,12 +44,16 @@ def drawing_warnings(study: Study) -> Iterator[str]:
 
 def _drawn_wording(instrument: Instrument, languages: tuple[str, ...]) -> Iterator[tuple[str, str]]:
     texts = [("name", instrument.name), ("title", instrument.title)]
+    texts += [("meaning", instrument.meaning), ("citation", instrument.citation)]
     texts += [
         (f"score {each.id}", each.name) for each in instrument.scores if each.kind != "detail"
     ]
     texts += [("reference_groups", each.name) for each in instrument.reference_groups]
+    for item in instrument.questions:
+        wording = (item.text, item.stem, item.section, *(each.label for each in item.options))
+        texts += [(f"item {item.id}", each) for each in wording]
     yield from ((place, pick(text, language)) for place, text in texts for language in languages)
-    yield from ((key, getattr(instrument, key)) for key in ("version", "source", "rights"))
+    yield from ((key, getattr(instrument, key)) for key in ("version", "source"))
 
 
 def _fault(text: str) -> str:

@@ -1,12 +1,15 @@
 """Invented results to report on, and awkward instruments."""
 
 import random
+from dataclasses import replace
 from datetime import date, timedelta
 
 from bot.instruments.model import Instrument, ReferenceGroup, Score
-from bot.instruments.results import Occasion, Results, ScoreValue
+from bot.instruments.results import Answer, Crash, Occasion, Results, ScoreValue
+from bot.reports.pdf import document
 
 START = date(2026, 1, 15)
+TODAY = date(2028, 3, 1)
 LONG_NAME = "Difficulty with looking after the household on days after an appointment " * 4
 
 
@@ -54,7 +57,24 @@ def history(instrument, waves, level="mixed"):
         first_day = day - timedelta(days=4 * is_patchy)
         who = ("self", "assisted", "proxy") if is_patchy and wave == waves else ("self",)
         occasions.append(Occasion(first_day, day, wave, not is_patchy, who, scores))
-    return Results(instrument, tuple(occasions), "Mum" if is_patchy else None)
+    answers = {item.id: _answer(item, level) for item in instrument.questions}
+    occasions[-2:] = [replace(each, answers=answers) for each in occasions[-2:]]
+    if not is_patchy:
+        return Results(instrument, tuple(occasions))
+    last = occasions[-1].day
+    crashes = Crash(START, START + timedelta(45)), Crash(last, last + timedelta(9), False, "carer")
+    return Results(instrument, tuple(occasions), "Mum", crashes)
+
+
+def _answer(item, level):
+    if item.options:
+        is_gravest = level != "highest" and item.listed
+        return Answer((item.listed if is_gravest else [item.options[-1].code])[0])
+    return Answer(LONG_NAME * 30 if item.type == "text" else 15, "proxy", "correction")
+
+
+def doctor_pdf(results, words):
+    return document([results], TODAY, words)
 
 
 def _with_groups(scores, count):

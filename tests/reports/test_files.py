@@ -1,5 +1,4 @@
 import io
-import re
 import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -13,9 +12,8 @@ from bot.i18n import translator
 from bot.instruments.model import ReferenceGroup
 from bot.instruments.results import Results
 from bot.reports.chart import chart
-from bot.reports.pdf import doctor_page
 from bot.reports.trend import trend
-from tests.reports.samples import AWKWARD, history, instrument, invented_score, occasion
+from tests.reports.samples import AWKWARD, doctor_pdf, history, instrument, invented_score, occasion
 
 ENGLISH = translator("en")
 DAILY = instrument(
@@ -59,27 +57,16 @@ def test_the_trends_caption_carries_its_facts():
         "",
         "First and latest score:",
         "Walking: 3.0 → 2.3",
-        "Total: 4.0 → cannot be computed",
+        "Total: 4.0 (15 Jan 2026)",
         "",
         "A gap in a line means a score is missing.",
     ]
 
 
-def test_the_pages_caption_carries_its_facts():
-    file = doctor_page(RESULTS, ENGLISH)
-    assert (file.kind, file.name) == ("document", "daily-2026-03-18.pdf")
-    assert file.caption.splitlines() == [
-        "Daily: a page for a doctor",
-        "About: Mum",
-        "Answered over 4 days, from 15 March 2026 to 18 March 2026.",
-        "Who answered: the patient, with a helper entering the answers.",
-        "Scale 0 to 6. Higher is better.",
-        "",
-        "Walking: 2.3",
-        "Total: cannot be computed",
-        "",
-        "These are questionnaire scores, not a diagnosis.",
-    ]
+def test_the_documents_caption_says_what_it_holds():
+    file = doctor_pdf(RESULTS, ENGLISH)
+    assert (file.kind, file.name) == ("document", "pacebot-2028-03-01.pdf")
+    assert file.caption.splitlines()[1:4] == ["About: Mum", "", "Daily · 18 March 2026"]
 
 
 @pytest.mark.parametrize("report", [chart, trend])
@@ -94,35 +81,35 @@ def test_a_picture_is_dark_and_has_no_white(report):
 @pytest.mark.parametrize("name", AWKWARD)
 def test_any_instrument_gives_files_that_telegram_takes(name):
     results = replace(history(AWKWARD[name], 3, "patchy"), about="🙂" * 500)
-    files = [report(results, translator("nb")) for report in (chart, trend, doctor_page)]
+    files = [report(results, translator("nb")) for report in (chart, trend, doctor_pdf)]
     assert all(0 < len(file.caption.encode("utf-16-le")) / 2 <= 1024 for file in files)
-    assert len(re.findall(rb"/Type /Page\b", files[-1].content)) == 1
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
 def test_the_page_says_what_a_doctor_needs_and_keeps_a_name_as_text():
     named = DAILY.model_copy(update={"source": "<b>Blåbær</b> & (co) \\"})
-    page = doctor_page(replace(RESULTS, instrument=named), translator("nb"))
+    page = doctor_pdf(replace(RESULTS, instrument=named), translator("nb"))
     text = subprocess.check_output(["pdftotext", "-layout", "-", "-"], input=page.content).decode()
-    lines = [" ".join(line.split()) for line in text.splitlines()]
-    assert {
-        "Kilde: <b>Blåbær</b> & (co) \\",
+    said = " ".join(text.partition("\f")[0].split())
+    for words in (
+        "Kilde: Daily: <b>Blåbær</b> & (co) \\",
         "Besvart i løpet av 4 dager, fra 15. mars 2026 til 18. mars 2026.",
-        "Hvem som svarte: pasienten, med en hjelper som la inn svarene.",
+        "pasienten, med en hjelper som la inn svarene.",
         "Hvem som svarte tidligere: pasienten.",
         "Dette er skårer fra et spørreskjema, ikke en diagnose.",
-        "Walking 2,3 0,7 lavere 3,1",
-    } <= set(lines)
+        "Walking 2,3 0,7 dårligere (var 3,0) 3,1",
+    ):
+        assert words in said
 
 
-@pytest.mark.parametrize("report", [chart, trend, doctor_page])
+@pytest.mark.parametrize("report", [chart, trend, doctor_pdf])
 def test_a_carers_label_is_in_no_file(report):
     assert report(RESULTS, ENGLISH).content == report(replace(RESULTS, about=None), ENGLISH).content
 
 
 def test_threads_get_the_same_files():
     jobs = [
-        (report, language) for report in (chart, trend, doctor_page) for language in ("en", "nb")
+        (report, language) for report in (chart, trend, doctor_pdf) for language in ("en", "nb")
     ]
 
     def run(job):

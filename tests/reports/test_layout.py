@@ -6,17 +6,19 @@ import pytest
 from bot.i18n import translator
 from bot.instruments.library import Library
 from bot.instruments.model import ReferenceGroup, pick
-from bot.instruments.results import Results
+from bot.instruments.results import Crash, Results, ScoreValue
 from bot.reports.chart import chart_drawing
+from bot.reports.document.first_page import first_page
+from bot.reports.document.layout import document_pages
+from bot.reports.document.pages import A4_HEIGHT, on_pages
 from bot.reports.drawing import Style
-from bot.reports.page import A4_HEIGHT, page_drawing
-from bot.reports.panels import joined_pairs
+from bot.reports.plot import joined_pairs
 from bot.reports.trend import trend_drawing
-from tests.reports.samples import AWKWARD, history, instrument, invented_score, occasion
+from tests.reports.samples import AWKWARD, TODAY, history, instrument, invented_score, occasion
 
 SHIPPED = ["funcap27", "funcap55", "promis_pf20a", "promis_pf26", "whodas12_proxy", "coop"]
 HISTORIES = [(1, "lowest"), (2, "highest"), (2, "patchy"), (24, "patchy")]
-TALLEST = {chart_drawing: 1300, trend_drawing: 1200, page_drawing: A4_HEIGHT}
+TALLEST = {chart_drawing: 1300, trend_drawing: 1280}
 WALKING = invented_score("walking")
 ENGLISH = translator("en")
 
@@ -37,7 +39,9 @@ def overlap(a, b):
 
 def faults(drawing):
     texts = [(label.text, text_box(label)) for label in drawing.labels]
-    shapes = [(polygon.tone, shape_box(polygon)) for polygon in drawing.polygons]
+    shapes = [
+        (polygon.tone, shape_box(polygon)) for polygon in drawing.polygons if polygon.tone != "tint"
+    ]
     edge = drawing.margin - 5  # A mark at the end of a scale reaches into the margin.
     outside = [
         name
@@ -79,9 +83,59 @@ def test_a_shipped_instrument_is_shown_in_full(name, language, draw):
     assert "…" not in shown
 
 
-def test_the_page_holds_forty_scores_and_a_trend():
-    texts = {each.text for each in page_drawing(history(AWKWARD["40 scores"], 24), ENGLISH).labels}
-    assert {f"Area {number}" for number in range(1, 41)} | {"Over time"} <= texts
+def squeezed(*pages):
+    return "".join(label.text for page in pages for label in page.labels).replace(" ", "")
+
+
+@pytest.mark.parametrize("name", [*SHIPPED, *AWKWARD])
+def test_the_document_overlaps_nowhere_and_holds_every_question(name):
+    subject, words = AWKWARD.get(name) or Library(None).get(name), translator("nb")
+    waves = 2 if name == "200 long names" else 24
+    pages = list(document_pages([history(subject, waves, "patchy")], TODAY, words))
+    assert [fault for page in pages for fault in faults(page)] == []
+    assert max(page.height for page in pages) <= A4_HEIGHT + 1
+    texts = (pick(item.text, "nb").replace(" ", "") for item in subject.questions)
+    assert [text for text in texts if text not in squeezed(*pages)] == []
+
+
+@pytest.mark.parametrize("language", ["en", "nb"])
+@pytest.mark.parametrize("level", ["lowest", "patchy"])
+def test_four_instruments_at_their_worst_share_one_first_page(language, level):
+    forms = [Library(None).get(name) for name in ("funcap55", *SHIPPED[2::2], "coop")]
+    blocks = first_page([history(each, 3, level) for each in forms], TODAY, translator(language))
+    [page] = on_pages([("", blocks)])
+    assert faults(page) == []
+    for each in forms:
+        assert pick(each.meaning, language).replace(" ", "") in squeezed(page)
+    assert "totallyunabletocarryout" in squeezed(page)
+
+
+def test_the_first_page_says_when_it_has_nothing_to_list():
+    well = history(Library(None).get("funcap27"), 1, "highest")
+    assert "Noneoftheanswerswas:“Icannotdothis”" in squeezed(*first_page([well], TODAY, ENGLISH))
+
+
+def test_up_and_longer_are_better_where_a_higher_score_is_worse():
+    pain = instrument(invented_score("pain", direction="higher_is_worse"))
+    results = Results(pain, (occasion(1, pain=1), occasion(2, pain=5)))
+    (_, before), (_, after) = marks(trend_drawing(results, ENGLISH), 20)
+    assert after > before
+    (left, _, right, _), (_, _, end, _) = map(shape_box, chart_drawing(results, ENGLISH).polygons)
+    assert (end - left) / (right - left) == pytest.approx(1 / 6)
+
+
+def test_a_trend_shows_uncertainty_and_crashes_where_they_lie():
+    first, last = occasion(1, walking=0), occasion(3, walking=ScoreValue(3, se=0.5))
+    crash = Crash(occasion(2).day, last.day)
+    drawing = trend_drawing(Results(instrument(WALKING), (first, last), None, (crash,)), ENGLISH)
+    (x1, y1), (x2, y2) = marks(drawing, 20)
+    boxes = {
+        tone: [shape_box(each) for each in drawing.polygons if each.tone == tone]
+        for tone in ("shade", "muted")
+    }
+    assert boxes["shade"][0][::2] == pytest.approx(((x1 + x2) / 2, x2))
+    margin = 1.96 * 0.5 * (y1 - y2) / 3
+    assert boxes["muted"][0][1::2] == pytest.approx((y2 - margin, y2 + margin))
 
 
 def test_a_bar_and_a_group_mean_lie_at_their_values():

@@ -6,6 +6,7 @@ import pytest
 
 from bot.conversation.cards import Line
 from bot.i18n import translator
+from bot.instruments.library import Library
 from bot.instruments.model import Item, Score
 from bot.instruments.results import Results, ScoreValue
 from bot.instruments.scoring import score
@@ -64,7 +65,7 @@ def test_the_change_adds_up_with_the_figures_shown():
 
 def test_a_carers_partial_attempt_with_an_estimate():
     latest = occasion(2, walking=ScoreValue(3, imputed=True), reading=None)
-    earlier = occasion(1, reading=2)
+    earlier = replace(occasion(1, reading=2), has_skips=True)
     assert summary(DAILY, earlier, replace(latest, complete=False), about="Mum") == [
         "Daily · 15 February 2026",
         "About: Mum",
@@ -94,6 +95,7 @@ def test_scales_that_differ_are_given_score_by_score():
         invented_score("steps", minimum=None, maximum=None, direction=None, decimals=0),
     )
     assert summary(mixed, occasion(1, pain=3, steps=420))[1:] == [
+        "A longer bar is better.",
         "",
         "Pain (1 to 5, lower is better)",
         "▰▰▰▰▰▱▱▱▱▱ 3",
@@ -101,6 +103,12 @@ def test_scales_that_differ_are_given_score_by_score():
         "Steps",
         "420",
     ]
+
+
+def test_a_single_item_score_is_shown_with_its_answer():
+    coop = Library(None).get("coop")
+    lines = summary(coop, occasion(1, **score(coop, {"daily_activities": 5})))
+    assert lines[4:6] == ["Daily Activities", "▱▱▱▱▱▱▱▱▱▱ 5 – Could not do"]
 
 
 def test_no_scores():

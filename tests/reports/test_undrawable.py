@@ -4,10 +4,9 @@ import pytest
 
 from bot.i18n import translator
 from bot.reports.chart import chart
-from bot.reports.pdf import doctor_page
 from bot.reports.trend import trend
 from bot.reports.undrawable import drawing_warnings
-from tests.reports.samples import history, instrument, invented_score
+from tests.reports.samples import doctor_pdf, history, instrument, invented_score
 from tests.support.invented import short_form
 from tests.support.world import schedule_of, study_text
 
@@ -23,16 +22,17 @@ from tests.support.world import schedule_of, study_text
     ],
 )
 def test_wording_that_cannot_be_drawn_is_warned_of(make_world, name, fault):
-    form = short_form(first="疼痛?").replace('"Total"', f'"{name}"')
+    form = short_form(first=f"{name}?").replace('"Total"', f'"{name}"')
     world = make_world(study_text(schedule_of("short", "funcap27")), instruments={"short": form})
     warnings = list(drawing_warnings(world.study))
     assert len(warnings) == bool(fault)
     assert all(
-        fault in each and "of short" in each and "in score total." in each for each in warnings
+        fault in each and "of short" in each and "in score total, item q1." in each
+        for each in warnings
     )
 
 
-@pytest.mark.parametrize("draw", [chart, trend, doctor_page])
+@pytest.mark.parametrize("draw", [chart, trend, doctor_pdf])
 def test_control_characters_and_loose_accents_leave_no_trace(draw):
     def drawn(name):
         form = instrument(invented_score("walk", name), name={"en": name}, source=name)

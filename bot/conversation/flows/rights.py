@@ -5,7 +5,7 @@ from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.effects import SendReport
 from bot.conversation.flows.presenting import present
 from bot.conversation.screens.carers import erasure_limits, erasure_report
-from bot.conversation.screens.consent import privacy_text, safety_notice
+from bot.conversation.screens.consent import crash_notice, privacy_text, safety_notice
 from bot.conversation.screens.phrases import contact_line
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
@@ -19,15 +19,15 @@ def show_privacy(chat: Chat) -> None:
     own = chat.own_seat
     code = _("Your code in the study: {code}", code=own.participant.code) if own else ""
     details = study.say(study.file.consent.details, _.language)
-    lines = paragraphs(
-        privacy_text(_), safety_notice(chat.turn, _), details, code, contact_line(chat.turn, _)
-    )
+    notices = crash_notice(chat.turn, _), safety_notice(chat.turn, _)
+    lines = paragraphs(privacy_text(_), *notices, details, code, contact_line(chat.turn, _))
     chat.note(Card(lines, column(button(_("Continue"), Verb.RESUME))), own)
 
 
 def send_my_data(chat: Chat, account: Account) -> None:
     for seat in chat.seats:
         chat.turn.record(Audited(seat.actor, "own_data_sent", seat.participant.id))
+    chat.send(SendReport("workbook"))
     chat.send(SendReport("mydata"))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from bot.instruments.model import Instrument, pick
-from bot.protocol.access import may_see_scores
+from bot.protocol.access import may_read_answers, may_read_attempt
 from bot.protocol.records import Seat
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
@@ -59,6 +59,7 @@ def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
         data |= {
             "participant": _rows(db, "SELECT * FROM participants WHERE id = ?", who)[0],
             "waves": _rows(db, "SELECT * FROM waves WHERE participant_id = ?", who),
+            "crashes": _rows(db, "SELECT * FROM crashes WHERE participant_id = ?", who),
             "unused_links": _rows(db, "SELECT * FROM invitations WHERE participant_id = ?", who),
             "messages": _rows(db, "SELECT * FROM team_messages WHERE participant_id = ?", who),
             "log": _rows(db, "SELECT * FROM audit WHERE participant_id = ? ORDER BY id", who),
@@ -82,13 +83,13 @@ def _attempts(db: Connection, study: Study, seat: Seat) -> list[Record]:
     visible = []
     for attempt in _rows(db, query, who):
         instrument = study.versions[attempt["instrument"], attempt["version"]]
-        if seat.is_carer and not may_see_scores(seat.role, instrument, attempt["started_at"]):
+        if not may_read_attempt(seat, instrument, attempt["started_at"]):
             continue
         theirs = (who, attempt["number"])
-        if seat.decides or instrument.respondent == "proxy":
+        if may_read_answers(seat, instrument):
             rows = _rows(db, _ANSWERS, *theirs)
             attempt["answers"] = [_worded(instrument, each) for each in rows]
-        else:  # Leave to see someone's scores is no leave to read their answers.
+        else:
             del attempt["draft"]
         if study.file.show_scores:
             scores = "SELECT * FROM scores WHERE participant_id = ? AND attempt = ?"
