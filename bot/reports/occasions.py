@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from bot.instruments.model import Instrument, Score
+from bot.instruments.program import program
 from bot.instruments.results import Occasion, Results, ScoreValue
-from bot.instruments.scoring import answered_part
 
 # Beyond this a float has no decimals left to round. An open-ended number item can get there.
 _LARGEST_VALUE = 1e15
@@ -34,11 +34,10 @@ def is_whole(results: Results, occasion: Occasion) -> bool:
     has_all = all(each.value is not None for each in values.values())
     if occasion.complete:
         return has_all or (has_a_score(results, occasion) and not occasion.has_skips)
-    return (
-        bool(values)
-        and has_all
-        and not any(answered_part(instrument, name, each) for name, each in values.items())
-    )
+    # It stopped short, which matters unless all that was left counts in no score.
+    sources = program(instrument).sources
+    is_enough = all(each.items_answered >= len(sources[name]) for name, each in values.items())
+    return bool(values) and has_all and is_enough
 
 
 def up_to(results: Results, index: int) -> Results:

@@ -56,7 +56,8 @@ def history(instrument, waves, level="mixed"):
         day = START + timedelta(days=30 * wave + chance.randrange(9))
         first_day = day - timedelta(days=4 * is_patchy)
         who = ("self", "assisted", "proxy") if is_patchy and wave == waves else ("self",)
-        occasions.append(Occasion(first_day, day, wave, not is_patchy, who, scores))
+        is_complete = not (is_patchy and wave == waves)
+        occasions.append(Occasion(first_day, day, wave, is_complete, who, scores))
     answers = {item.id: _answer(item, level) for item in instrument.questions}
     occasions[-2:] = [replace(each, answers=answers) for each in occasions[-2:]]
     if not is_patchy:

@@ -111,6 +111,16 @@ def test_a_single_item_score_is_shown_with_its_answer():
     assert lines[4:6] == ["Daily Activities", "▱▱▱▱▱▱▱▱▱▱ 5 – Could not do"]
 
 
+def test_a_score_from_an_attempt_that_stopped_short_is_no_whole_result():
+    form = Library(None).get("whodas12_proxy")
+    answers = {f"s{number}": 2 for number in range(1, 13)}
+    every_item = replace(occasion(2, **score(form, answers)), complete=False)
+    from_fewer = {name: replace(each, items_answered=1) for name, each in every_item.scores.items()}
+    first, whole = occasion(1, **every_item.scores), "Latest whole result · 15 January 2026"
+    assert whole not in summary(form, first, every_item)
+    assert whole in summary(form, first, replace(every_item, scores=from_fewer))
+
+
 def test_no_scores():
     assert summary(instrument(), occasion(1))[1:] == ["This questionnaire has no scores."]
 
