@@ -64,13 +64,16 @@ def awaits_piece(attempt: Attempt) -> bool:
 
 def written(question: Question, value: Value) -> str:
     """Write an answer as the person would read it."""
-    _, item = question.words, question.item
+    return in_words(question.item, value, question.words, question.language)
+
+
+def in_words(item: Item, value: Value, _: Translator, language: str) -> str:
     if item.options:
         codes = value if isinstance(value, list) else [value]
-        labels = [question.wording(each.label) for each in item.options if each.code in codes]
+        labels = [pick(each.label, language) for each in item.options if each.code in codes]
         return ", ".join(labels) or _("None of these")
     if item.type == "date":
         return _.date(date.fromisoformat(str(value)))
     if isinstance(value, int | float):
-        return f"{_.number(value)} {question.wording(item.unit)}".strip()
+        return f"{_.number(value)} {pick(item.unit, language)}".strip()
     return str(value)

@@ -10,6 +10,7 @@ from bot.exporters.columns import Column, Row
 from bot.exporters.destination import Destination
 from bot.exporters.names import Names
 from bot.exporters.source import Source
+from bot.files.spreadsheet import write_text
 from bot.storage.research.export_rows import current_answer_count
 
 FILE = "export.xlsx"
@@ -84,11 +85,8 @@ class _Sheet:
         elif len(text) > _LONGEST_TEXT:
             problem = f"{self._name} has a text of {len(text):,} characters in {column.name}"
             raise _over_limit(problem, f"{_LONGEST_TEXT:,} a cell")
-        elif text.startswith("<r>") and text.endswith("</r>"):
-            # XlsxWriter would take this for its own markup, and copy it in unescaped.
-            self._sheet.write_rich_string(self._row, index, text[:1], text[1:2], text[2:])
-        elif text:
-            self._sheet.write_string(self._row, index, text)
+        else:
+            write_text(self._sheet, self._row, index, text)
 
 
 def _over_limit(problem: str, limit: str) -> UserError:

@@ -1,7 +1,7 @@
 """Keep a spreadsheet from running text as a formula."""
 
 import re
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Cell = TypeVar("Cell")
 
@@ -14,3 +14,12 @@ def as_text(cell: Cell) -> Cell | str:
         return cell
     runs = cell.startswith(("\t", "\r", "\n")) or cell.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{cell}" if runs else cell
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
+    """Write a string cell with XlsxWriter."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # It would take this for its own markup, and copy it in unescaped.
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], *style)
+    elif text:
+        sheet.write_string(row, column, text, *style)

@@ -44,6 +44,7 @@ def read_with_parents(path: Path, children: tuple[Path, ...] = ()) -> Instrument
     merged = {
         "id": file.id,
         "version": file.version,  # Never inherited: the result is another questionnaire.
+        "citation": file.citation or ({} if file.source else parent.citation),
         "domains": parent.domains | file.domains,
         "scales": parent.scales | file.scales,
         "tables": parent.tables | file.tables,

@@ -67,6 +67,8 @@ def _build(file: InstrumentFile, name: str) -> Instrument:
         name=resolver.text(file.name or {UNSTATED: name}),
         title=resolver.text(file.title),
         about=resolver.text(file.about),
+        meaning=resolver.text(file.meaning),
+        citation=resolver.text(file.citation),
         source=file.source,
         rights=file.rights,
         scoring_notes=file.scoring_notes,

@@ -44,6 +44,8 @@ class Item(Frozen):
     unit: Text = {}  # What an "integer" or "decimal" item counts, such as "kg".
     show_if: str | None = None
     identifier: bool = False  # The answer may name a person.
+    # The answers that the document's first page lists, gravest first. True for any answer.
+    listed: tuple[Code, ...] | bool = ()
     miscoded: dict[str, str] = {}  # The usual cause of an impossible value in a table, by value.
 
     @property
@@ -118,6 +120,8 @@ class Instrument(Frozen):
     name: Text  # Short, for cards: "FUNCAP27".
     title: Text = {}
     about: Text = {}  # One plain line on its subject. No part of the validated wording.
+    meaning: Text = {}  # How to read its scores, for a doctor. Ours too.
+    citation: Text = {}  # The source, as the document gives it.
     source: str = ""
     rights: str = ""
     scoring_notes: str = ""

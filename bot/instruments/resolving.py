@@ -5,7 +5,7 @@ from datetime import date
 from typing import TypeVar
 
 from bot.errors import UserError, suggest
-from bot.instruments.model import Conversion, Item, ItemType, Option, Score, Text
+from bot.instruments.model import Code, Conversion, Item, ItemType, Option, Score, Text
 from bot.instruments.schema import UNSTATED, InstrumentFile, ItemEntry, OptionEntry, ScoreEntry
 
 Found = TypeVar("Found")
@@ -51,6 +51,7 @@ class Resolver:
             unit=self.text(entry.unit),
             show_if=entry.show_if or None,
             identifier=entry.identifier,
+            listed=_listed(entry.listed, scale.listed if scale else [], options),
             miscoded=scale.miscoded if scale else {},
         )
 
@@ -121,6 +122,18 @@ def _item_type(entry: ItemEntry, *, has_options: bool) -> ItemType:
     if kind not in ("choice", "multi") and has_options:
         raise UserError(f'type: "{kind}" takes no options. Use "choice" or "multi".')
     return kind
+
+
+def _listed(
+    own: list[Code] | bool | None, of_scale: list[Code], options: list[OptionEntry]
+) -> tuple[Code, ...] | bool:
+    listed = of_scale if own is None else own
+    if isinstance(listed, bool):
+        return listed
+    if listed and not options:
+        raise UserError("listed: this item has no options. Write true to list any answer.")
+    codes = {str(each.code).lower(): each.code for each in options}
+    return tuple(look_up(codes, str(code).lower(), "listed") for code in listed)
 
 
 def _check_bounds(entry: ItemEntry, kind: ItemType) -> None:

@@ -4,7 +4,7 @@ import re
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
 
 from bot.files import limits
 from bot.instruments.expressions.values import as_code, as_number
@@ -60,6 +60,12 @@ def _code(value: Any) -> Code:
     if isinstance(value, bool) or not isinstance(value, int | str) or not str(value).strip():
         raise ValueError('a code is a whole number, or text in quotes such as "1.5".')
     return as_code(str(value).strip())
+
+
+def _listed(value: Any) -> list[Code] | bool:
+    if not isinstance(value, list | bool):
+        raise ValueError("write the answers' codes, such as [0, 1], or true for any answer.")
+    return value if isinstance(value, bool) else list(map(_code, value))
 
 
 def _bound(value: Any) -> Any:
@@ -121,6 +127,7 @@ class OptionEntry(Entry):
 class ScaleEntry(Entry):
     options: list[OptionEntry] = Field(min_length=1, max_length=limits.OPTIONS)
     miscoded: dict[str, str] = {}
+    listed: list[AnyCode] = []
 
 
 class ItemEntry(Entry):
@@ -141,6 +148,7 @@ class ItemEntry(Entry):
     unit: Wording = {}
     show_if: str | None = None
     identifier: bool = False
+    listed: Annotated[list[AnyCode] | bool | None, PlainValidator(_listed)] = None
 
 
 class RuleEntry(Entry):
@@ -189,6 +197,8 @@ class InstrumentFile(Entry):
     name: Wording = {}
     title: Wording = {}
     about: Wording = {}
+    meaning: Wording = {}
+    citation: Wording = {}
     source: str = ""
     rights: str = ""
     scoring_notes: str = ""

@@ -83,6 +83,21 @@ class TeamMessageStands:
 
 
 @dataclass(frozen=True, slots=True)
+class CrashBegan:
+    participant_id: int
+    reported_by: RoleKind
+
+
+@dataclass(frozen=True, slots=True)
+class CrashEnds:
+    """The latest crash has ended, or has a new end. With None it lasts until they are back."""
+
+    participant_id: int
+    at: datetime | None
+    ending: Literal["back", "timed", "other"] | None
+
+
+@dataclass(frozen=True, slots=True)
 class ConsentGiven:
     participant_id: int
     given_by: RoleKind
@@ -133,6 +148,8 @@ Fact = (
     | AlertRaised
     | ErasureReported
     | TeamMessageStands
+    | CrashBegan
+    | CrashEnds
     | ConsentGiven
     | CarerLinkMade
     | LinksVoided

@@ -4,12 +4,16 @@ from functools import cache
 
 from bot.i18n import Translator, available_languages, translator
 from bot.study.model import Study
+from bot.study.personal_wording import without_research
 
 _shipped_languages = cache(available_languages)
 
 
 def translator_for(study: Study, wanted: str | None) -> Translator:
-    return translator(study.language(wanted), study.locales)
+    words = translator(study.language(wanted), study.locales)
+    if personal := study.file.personal:
+        return without_research(words, study.say(personal.run_by, words.language))
+    return words
 
 
 def known_languages(study: Study) -> list[Translator]:

@@ -28,6 +28,7 @@ def test_a_new_study_differs_from_the_defaults_only_by_kinder_settings(pacebot, 
     made = load_study_file(tmp_path)
     assert made == StudyFile(
         title=made.title,
+        keep_crashes=True,
         pacing={"cards": "compact"},
         schedule=[{"instrument": "funcap27", "finish_within": "1 month"}],
     )

@@ -28,6 +28,7 @@ TABLES = (
     "visits",
     "analysis",
     "alerts",
+    "crashes",
 )
 OTHERS = {"wide": ABOUT_ATTEMPT, "codebook": codebook.COLUMNS}
 BUILDS_ON = {"history": "answers", "analysis": "visits"}
@@ -47,7 +48,7 @@ def explained(text):
 
 
 def test_every_column_and_code_is_documented(world):
-    world.restart(study_text(settings="safety.alert_staff = true"))
+    world.restart(study_text(settings="safety.alert_staff = true\nkeep_crashes = true"))
     ours = Source(world.db, world.study.file, world.now, history=True).tables
     found = {each.name: each.columns for each in ours if not each.name.startswith("wide")}
     assert tuple(found) == TABLES

@@ -57,7 +57,7 @@ def test_a_correction_keeps_the_original_and_scores_again(start):
     assert world.rows("SELECT value, people FROM score_tallies") == [(1, 1)]
     assert len(alerts.waiting(world.db)) == 1
     phone.send("/mydata")
-    assert "The study team has corrected an answer in Short" in phone.messages[-2].text
+    assert "The study team has corrected an answer in Short" in phone.messages[-3].text
     (attempt,) = json.loads(phone.last.file.content)["as_participant"]["attempts"]
     assert attempt["answers"][-1]["reason"] == "They rang about a slip"
 

@@ -201,6 +201,6 @@ def test_mydata_has_a_persons_fields_but_not_the_blinded(start):
     world, phone = start(FROM_DOSE)
     set_fields(world, arm="placebo", site="north")
     phone.send("/mydata")
-    content = next(each.file for each in phone.messages if each.file).content
+    content = phone.last.file.content
     assert b"north" in content
     assert b"placebo" not in content

@@ -30,7 +30,7 @@ async def test_after_kill_9_the_person_goes_on_and_the_summary_is_right(command)
     for label in ("Chart", "Trend", "PDF"):
         person.tap(label)
     person.send("/mydata")
-    await person.until(lambda: sum(bool(each.file) for each in person.messages) == 4, 60)
+    await person.until(lambda: sum(bool(each.file) for each in person.messages) == 5, 60)
     assert await command.stop(signal.SIGTERM) == 0
     assert command.answers() == VALUES
     assert all(each.silent for each in person.messages if each.from_bot)

@@ -116,7 +116,9 @@ def would_be_adopted(db: Connection, study: Study, now: datetime) -> Study:
 
 def _consent_wording(study: Study) -> dict[str, list[str]]:
     consent = study.file.consent
-    texts = (consent.text, consent.details, consent.carer_text)
+    texts = [consent.text, consent.details, consent.carer_text]
+    if study.file.personal:  # Who gets the answers is part of what people agree to.
+        texts.append(study.file.personal.run_by)
     return {each: [study.say(text, each) for text in texts] for each in study.file.languages}
 
 

@@ -11,6 +11,8 @@ from bot.protocol.facts import (
     Audited,
     CarerLinkMade,
     ConsentGiven,
+    CrashBegan,
+    CrashEnds,
     ErasureReported,
     Fact,
     LinksVoided,
@@ -23,7 +25,7 @@ from bot.protocol.records import State
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
-from bot.storage.turns import alerts, invitations, outbox, team_messages
+from bot.storage.turns import alerts, crashes, invitations, outbox, team_messages
 from bot.study.calendar import local
 
 _FROM_THE_CHAT = ("chat", None, None, None)
@@ -53,6 +55,8 @@ def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) 
                 alerts.add(db, fact, now)
             case TeamMessageStands():
                 team_messages.write(db, fact)
+            case CrashBegan() | CrashEnds():
+                crashes.write(db, fact, now)
             case ConsentGiven():
                 _write_consent(db, fact, now)
             case CarerLinkMade():
