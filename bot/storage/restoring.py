@@ -1,82 +1,121 @@
 """Putting a backup in the database's place."""
 
-import shlex
-from contextlib import closing
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from datetime import datetime
 from pathlib import Path
 
 from bot.errors import UserError
-from bot.storage.database import audit
-from bot.storage.database.backups import sidecars, verify, write_backup
-from bot.storage.database.connection import Connection, DatabaseError, connect, transaction
-from bot.storage.database.folder import backup_folder, database_path, sole_runner
+from bot.files.whole import sync_folder
+from bot.storage.database import audit, decisions
+from bot.storage.database.backups import remove_with_sidecars, sidecars, verify, write_backup
+from bot.storage.database.connection import (
+    Connection,
+    WrongKeyError,
+    connect,
+    connect_existing,
+)
+from bot.storage.database.decisions import Decision
+from bot.storage.database.digests import one_way
+from bot.storage.database.folder import backup_folder, database_path
 from bot.storage.database.key import Key
-from bot.storage.database.migrations import refuse_newer, shipped_migrations
+from bot.storage.database.known_decisions import Known, gather
+from bot.storage.database.migrations import migrate, refuse_newer, shipped_migrations
 from bot.storage.database.opening import open_database
-from bot.storage.turns.records import Row
+
+ACTOR = "restore"
 
 
-def restore(folder: Path, backup: Path, key: Key, now: datetime, *, replace: bool) -> Path | None:
-    """Restore a backup. Return where the database that stood there was moved to, if any did."""
-    if not backup.is_file():
-        raise UserError(f"{backup}: there is no such backup. Check the path.")
+@contextmanager
+def incoming_copy(
+    folder: Path, backup: Path, keys: Sequence[Key]
+) -> Iterator[tuple[Connection, Known]]:
+    """Give the backup in this format and under the first key, to work on before it is put in."""
+    incoming, scripts = _incoming_path(folder), shipped_migrations()
+    with closing(_opened(backup, keys)) as source:
+        refuse_newer(source, backup, len(scripts))
+        verify(source, backup)
+        known = gather(folder, source, keys)
+        remove_with_sidecars(incoming)
+        write_backup(source, incoming, keys[0])
+    try:
+        with closing(connect(incoming, keys[0])) as db:
+            migrate(db, scripts, back_up=lambda _format: None)
+            yield db, known
+    except BaseException:
+        remove_with_sidecars(incoming)
+        raise
+
+
+def participant_ids(db: Connection) -> list[int]:
+    return [who for (who,) in db.execute("SELECT id FROM participants")]
+
+
+def without_account(db: Connection) -> list[str]:
+    query = """SELECT code FROM participants
+        WHERE status = 'active' AND id NOT IN (SELECT participant_id FROM roles) ORDER BY code"""
+    return [code for (code,) in db.execute(query)]
+
+
+def end_access(db: Connection, new: list[Decision], now: datetime) -> Iterator[str]:
+    """End the links and logins that have ended since the backup, and say which."""
+    ended = {each.subject for each in new if each.kind == "end"}
+    unlinked = {each.subject for each in new if each.kind == "staff_chat"}
+    query = "SELECT id, name, digest, link_digest, chat_id FROM staff"
+    for who, name, digest, link, chat_id in db.execute(query).fetchall():
+        if one_way(digest) in ended:
+            db.execute("DELETE FROM staff WHERE id = ?", (who,))
+            audit.record(db, now, ACTOR, "staff_removed", detail=name)
+            yield f"{name} stays removed from the staff."
+        elif chat_id and one_way(digest) in unlinked:
+            db.execute("UPDATE staff SET chat_id = NULL WHERE id = ?", (who,))
+            audit.record(db, now, ACTOR, "staff_unlinked", detail=name)
+            yield f"{name}'s earlier Telegram stays unlinked. `pacebot staff link` links one."
+        if one_way(link) in ended:
+            db.execute("UPDATE staff SET link_digest = NULL WHERE id = ?", (who,))
+    links = db.execute("SELECT digest FROM invitations").fetchall()
+    if dead := [row for row in links if one_way(row[0]) in ended]:
+        db.executemany("DELETE FROM invitations WHERE digest = ?", dead)
+        yield f"Used, replaced and revoked links that stay ended: {len(dead):,}."
+
+
+def tidy(db: Connection, known: Known, backup: Path, now: datetime) -> None:
+    acknowledged = {each.subject for each in known.decisions if each.kind == "acknowledgement"}
+    reports = db.execute("SELECT id, raised_at FROM alerts WHERE erased_code NOT NULL").fetchall()
+    db.executemany(
+        "DELETE FROM alerts WHERE id = ?",
+        [(alert,) for alert, raised_at in reports if one_way(raised_at) in acknowledged],
+    )
+    db.execute("DELETE FROM outbox")  # Those messages went out after the backup was made.
+    db.execute("UPDATE screens SET card_queued_at = NULL, awaiting = '', buttons = '[]'")
+    db.execute("DELETE FROM staff_sessions")
+    db.execute("DELETE FROM decisions")  # Repeating one is no new decision.
+    decisions.write(db, known.decisions)
+    audit.record(db, now, audit.COMMAND_LINE, "restore", detail=backup.name)
+
+
+def put_in_place(folder: Path, key: Key, now: datetime) -> Path | None:
+    """Return where the database that stood there was moved to, if any did."""
     live = database_path(folder)
-    with sole_runner(folder, "Stop it, and the dashboard, before restoring."):
-        with closing(connect(backup, key)) as source:
-            refuse_newer(source, backup, len(shipped_migrations()))
-            verify(source, backup)
-            if live.exists() and not replace:
-                raise UserError(
-                    f"{live}: this study has a database. To put the backup in its place, add "
-                    f"--force. The present one is then moved to {backup_folder(folder)}."
-                )
-            incoming = live.with_name("incoming.db")
-            write_backup(source, incoming, key)
-        kept = _move_aside(folder, now) if live.exists() else None
-        for stray in sidecars(live):
-            stray.unlink(missing_ok=True)
-        incoming.replace(live)
-        with closing(open_database(folder, key)) as db, transaction(db):
-            db.execute("DELETE FROM outbox")  # Those messages went out after the backup was made.
-            db.execute("UPDATE screens SET card_queued_at = NULL, awaiting = '', buttons = '[]'")
-            db.execute("DELETE FROM staff_sessions")
-            audit.record(db, now, audit.COMMAND_LINE, "restore", detail=backup.name)
+    kept = _move_aside(folder, now) if live.exists() else None
+    remove_with_sidecars(live)
+    _incoming_path(folder).replace(live)
+    sync_folder(live.parent)
+    open_database(folder, key).close()  # That brings the second copy of the decisions up to date.
     return kept
 
 
-def undone_by_restoring(folder: Path, replaced: Path, key: Key) -> list[str] | None:
-    """List the commands that would repeat what people had asked for since the backup.
-
-    None means that the replaced database cannot be read.
-    """
+def _opened(backup: Path, keys: Sequence[Key]) -> Connection:
     try:
-        with closing(connect(replaced, key)) as db:
-            later = _standing(db)
-    except (UserError, DatabaseError):
-        return None
-    with closing(open_database(folder, key)) as db:
-        enrolled, taking_part, carers, staff = _standing(db)
-    erased = enrolled - later[0]
-    withdrawn = taking_part - later[1] - erased
-    without_carer = {code for code, _since in carers - later[2]} - erased - withdrawn
-    return [
-        *(f"erase {code}" for code in sorted(erased)),
-        *(f"withdraw {code}" for code in sorted(withdrawn)),
-        *(f"erase {code} --carer" for code in sorted(without_carer)),
-        *(f"staff remove {shlex.quote(name)}" for name, _digest in sorted(staff - later[3])),
-    ]
+        return connect_existing(backup, keys)
+    except WrongKeyError as error:
+        hint = "A backup from before `pacebot rekey` needs --old-key FILE."
+        raise UserError(f"{error} {hint}") from None
 
 
-def _standing(db: Connection) -> tuple[set[str], set[str], set[Row], set[Row]]:
-    statuses = dict(db.execute("SELECT code, status FROM participants").fetchall())
-    carers = """SELECT code, since FROM participants JOIN roles ON participant_id = id
-        WHERE kind = 'carer'"""
-    return (
-        set(statuses),
-        {code for code, status in statuses.items() if status != "withdrawn"},
-        set(db.execute(carers)),
-        set(db.execute("SELECT name, digest FROM staff")),
-    )
+def _incoming_path(folder: Path) -> Path:
+    return database_path(folder).with_name("incoming.db")
 
 
 def _move_aside(folder: Path, now: datetime) -> Path:
@@ -86,5 +125,5 @@ def _move_aside(folder: Path, now: datetime) -> Path:
     kept.parent.mkdir(mode=0o700, exist_ok=True)
     for source, target in zip([live, *sidecars(live)], [kept, *sidecars(kept)], strict=True):
         if source.exists():
-            source.replace(target)
+            shutil.move(source, target)  # The backups may be on another disk.
     return kept

@@ -115,21 +115,6 @@ def test_a_damaged_backup_is_refused(pacebot, study, world, tmp_path, damage):
     assert database_path(study).read_bytes() == live
 
 
-def test_restoring_lists_what_it_undid(pacebot, study, world, tmp_path):
-    for chat, code in enumerate(("stays", "erased", "left"), 1):
-        world.phone(chat).join(link=world.invite(code))
-    pacebot("staff", "add", "temp", "--role", "viewer")
-    pacebot("backup", tmp_path / "copy.db")
-    asked = ["erase erased", "withdraw left", "staff remove temp"]
-    for command in asked:
-        pacebot(*command.split())
-    world.wait(days=2)
-    assert [len(world.phone(chat).reminders) for chat in (1, 2, 3)] == [1, 0, 0]
-    world.close()
-    listed = pacebot("restore", tmp_path / "copy.db", "--force").stdout
-    assert listed.splitlines() == [f"pacebot {command} --study ." for command in asked]
-
-
 def test_a_lost_database_is_not_replaced_by_an_empty_one(pacebot, study, world):
     world.phone().join()
     pacebot("backup", "backups/daily-2027-01-31.db")

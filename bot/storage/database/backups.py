@@ -1,11 +1,11 @@
 """Encrypted copies of the database, each checked before it gets its name."""
 
-import os
 from contextlib import closing
 from datetime import date
 from pathlib import Path
 
 from bot.errors import UserError
+from bot.files.whole import sync_folder
 from bot.storage.database.connection import Connection, DatabaseError, connect
 from bot.storage.database.folder import backup_folder
 from bot.storage.database.key import Key
@@ -16,7 +16,7 @@ def write_backup(db: Connection, target: Path, key: Key) -> None:
     """Copy a database that may be in use, under the same key."""
     target.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     unfinished = target.with_name(f".{target.name}.unfinished")
-    _remove_with_sidecars(unfinished)
+    remove_with_sidecars(unfinished)
     try:
         with closing(connect(unfinished, key)) as copy:
             db.backup(copy)
@@ -24,9 +24,9 @@ def write_backup(db: Connection, target: Path, key: Key) -> None:
         with closing(connect(unfinished, key)) as copy:
             verify(copy, target)
         unfinished.replace(target)
-        _sync(target.parent)
+        sync_folder(target.parent)
     finally:
-        _remove_with_sidecars(unfinished)
+        remove_with_sidecars(unfinished)
 
 
 def verify(db: Connection, path: Path) -> None:
@@ -44,25 +44,23 @@ def daily_backup_path(folder: Path, today: date) -> Path:
     return backup_folder(folder) / f"daily-{today}.db"
 
 
-def prune_daily_backups(folder: Path, keep: int) -> None:
-    """Keep the newest by count, not by age, so that a wrong clock cannot delete them all."""
-    for old in sorted(backup_folder(folder).glob("daily-????-??-??.db"))[:-keep]:
-        old.unlink()
+def prune_daily_backups(folder: Path, keep: int, today: date) -> None:
+    """Keep the newest by count, not by age, so that a wrong clock cannot delete them all.
+
+    Those dated after today take no place among them. As today's date may be the wrong one, they
+    go only once there are enough others.
+    """
+    every = sorted(backup_folder(folder).glob("daily-????-??-??.db"))
+    newest = [each for each in every if each <= daily_backup_path(folder, today)][-keep:]
+    if len(newest) == keep:
+        for old in {*every} - {*newest}:
+            old.unlink()
 
 
 def sidecars(path: Path) -> list[Path]:
     return [path.with_name(path.name + ending) for ending in ("-wal", "-shm", "-journal")]
 
 
-def _remove_with_sidecars(path: Path) -> None:
+def remove_with_sidecars(path: Path) -> None:
     for each in (path, *sidecars(path)):
         each.unlink(missing_ok=True)
-
-
-def _sync(folder: Path) -> None:
-    if os.name == "posix":
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

@@ -1,12 +1,14 @@
 """Connections and transactions on an encrypted database file."""
 
+import errno
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bot.errors import UserError
+from bot.storage.database.digests import one_way
 from bot.storage.database.key import Key
 
 if TYPE_CHECKING:
@@ -14,18 +16,24 @@ if TYPE_CHECKING:
 else:
     import sqlcipher3 as driver
 
-Connection = driver.Connection
 DatabaseError = driver.DatabaseError
 BUSY_TIMEOUT_MS = 5000
+_CANNOT_WRITE = ("SQLITE_FULL", "SQLITE_READONLY", "SQLITE_IOERR", "SQLITE_CANTOPEN")
+
+
+class WrongKeyError(UserError):
+    pass
+
+
+class Connection(driver.Connection):
+    after_commit: Callable[["Connection"], None] | None = None
 
 
 def connect(path: Path, key: Key) -> Connection:
     """Unlock a file, or make an empty one that only its owner can read. Nothing is written."""
     if not path.exists():
         os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
-    db = driver.connect(
-        path, timeout=BUSY_TIMEOUT_MS / 1000, isolation_level=None, cached_statements=256
-    )
+    db = _connection(path)
     try:
         db.execute("PRAGMA cipher_log_level = NONE")
         db.execute(f"PRAGMA key = \"x'{key.digits}'\"")
@@ -46,21 +54,39 @@ def connect(path: Path, key: Key) -> Connection:
             ) from None
         if "not a database" not in str(error):
             raise
-        raise UserError(
+        raise WrongKeyError(
             f"{path}: the key from {key.origin} does not open this file. Use the key that it was "
             "made with. If that is the right key, the file is damaged or no pacebot database."
         ) from None
     return db
 
 
+def connect_existing(path: Path, keys: Sequence[Key]) -> Connection:
+    """Unlock a file with whichever key fits."""
+    if not path.is_file():
+        raise UserError(f"{path}: there is no such file.")
+    for key in keys[:-1]:
+        with suppress(WrongKeyError):
+            return connect(path, key)
+    return connect(path, keys[-1])
+
+
 def connect_in_memory() -> Connection:
-    db = driver.connect(":memory:", isolation_level=None, cached_statements=256)
+    db = _connection(":memory:")
     db.execute("PRAGMA foreign_keys = ON")
     return db
 
 
+def _connection(path: Path | str) -> Connection:
+    db = Connection(
+        str(path), timeout=BUSY_TIMEOUT_MS / 1000, isolation_level=None, cached_statements=256
+    )
+    db.create_function("one_way", 1, one_way, deterministic=True)
+    return db
+
+
 @contextmanager
-def transaction(db: Connection) -> Iterator[None]:
+def transaction(db: Connection, *, is_followed: bool = True) -> Iterator[None]:
     db.execute("BEGIN IMMEDIATE")
     try:
         yield
@@ -69,6 +95,8 @@ def transaction(db: Connection) -> Iterator[None]:
         if db.in_transaction:
             db.execute("ROLLBACK")
         raise
+    if is_followed and db.after_commit:
+        db.after_commit(db)
 
 
 @contextmanager
@@ -100,6 +128,27 @@ def is_storage_failure(error: BaseException) -> bool:
     """Tell a full, locked or damaged database from a fault in one update."""
     one_statement = driver.IntegrityError | driver.ProgrammingError | driver.DataError
     return isinstance(error, DatabaseError | MemoryError) and not isinstance(error, one_statement)
+
+
+def is_unwritable(error: Exception) -> bool:
+    """Tell a full or read-only disk from a locked or damaged database."""
+    if isinstance(error, OSError):
+        return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES, errno.EPERM)
+    return getattr(error, "sqlite_errorname", "").startswith(_CANNOT_WRITE)
+
+
+def hold_alone(db: Connection) -> bool:
+    """Shut others out until this closes, and leave no write-ahead log. It fails if any are in."""
+    try:
+        db.execute("PRAGMA journal_mode = DELETE").fetchall()
+        db.execute("PRAGMA locking_mode = EXCLUSIVE").fetchall()
+        db.execute("BEGIN EXCLUSIVE")
+        db.execute("COMMIT")
+    except DatabaseError as error:
+        if not error.sqlite_errorname.startswith("SQLITE_BUSY"):
+            raise
+        return False
+    return bool(db.execute("PRAGMA journal_mode").fetchall() == [("delete",)])
 
 
 def empty_wal(db: Connection, *, wait: bool) -> bool:

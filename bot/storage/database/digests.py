@@ -6,3 +6,8 @@ import hashlib
 def digest_of(secret: str) -> bytes:
     # A fast hash is enough: these are long random values, never passwords that someone chose.
     return hashlib.sha256(secret.encode(errors="replace")).digest()
+
+
+def one_way(value: object) -> bytes:
+    """Stand for an id or a digest. Triggers call it and store the result, so never change it."""
+    return hashlib.sha256(value if isinstance(value, bytes) else str(value).encode()).digest()[:16]

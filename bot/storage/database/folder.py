@@ -1,5 +1,6 @@
 """The files that pacebot keeps in a study folder."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,20 @@ def database_path(folder: Path) -> Path:
 
 def backup_folder(folder: Path) -> Path:
     return folder / "backups"
+
+
+def decisions_path(folder: Path) -> Path:
+    return backup_folder(folder) / "decisions"
+
+
+def rekeyed_path(folder: Path) -> Path:
+    """The database under a new key, until it takes the old one's place."""
+    return database_path(folder).with_name("rekeyed.db")
+
+
+def rekeying_note(folder: Path) -> Path:
+    """It names the new key's file, from just before that moment until `rekey` has finished."""
+    return database_path(folder).with_name("rekeying")
 
 
 @contextmanager
@@ -40,6 +55,10 @@ def is_running(folder: Path) -> bool:
             return False
     except Timeout:
         return True
+    except OSError as error:
+        if error.errno not in (errno.EROFS, errno.ENOSPC):
+            raise
+        return False  # No bot can be at work on such a disk.
 
 
 def _lock(folder: Path) -> FileLock:

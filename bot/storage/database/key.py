@@ -11,6 +11,8 @@ from platformdirs import user_config_path
 from bot.environment import saved_settings, setting
 from bot.errors import UserError
 from bot.files.text import read_text
+from bot.files.whole import sync_folder
+from bot.storage.database.folder import rekeyed_path, rekeying_note
 
 _KEY = re.compile(r"[0-9a-fA-F]{64}")
 
@@ -26,6 +28,8 @@ class Key:
 
 
 def find_key(folder: Path) -> Key:
+    if key := key_of_unfinished_rekey(folder):
+        return key
     if digits := os.environ.get("PACEBOT_KEY", "").strip():
         return _checked(digits, "PACEBOT_KEY")
     path = key_path(folder)
@@ -34,7 +38,19 @@ def find_key(folder: Path) -> Key:
             f"No database key at {path}. Put your copy of the key there, or set PACEBOT_KEY or "
             "PACEBOT_KEY_FILE. For a study with no data yet, `pacebot init` makes a key."
         )
+    return read_key(path)
+
+
+def read_key(path: Path) -> Key:
     return _checked(read_text(path).strip(), str(path))
+
+
+def key_of_unfinished_rekey(folder: Path) -> Key | None:
+    """Give the new key, if `rekey` was interrupted after the database got it."""
+    note = rekeying_note(folder)
+    if not note.exists() or rekeyed_path(folder).exists():
+        return None
+    return read_key(Path(note.read_text(encoding="utf-8")))
 
 
 def has_key(folder: Path) -> bool:
@@ -42,14 +58,18 @@ def has_key(folder: Path) -> bool:
 
 
 def make_key(folder: Path) -> Key:
-    """Write a new key file that only its owner can read. An existing one is never replaced."""
-    path = key_path(folder)
+    return write_new_key(key_path(folder))
+
+
+def write_new_key(path: Path) -> Key:
+    """Write a key file that only its owner can read. An existing one is never replaced."""
     key = Key.random(str(path))
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     with open(path, "x", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
         file.write(f"{key.digits}\n")
         file.flush()
         os.fsync(file.fileno())
+    sync_folder(path.parent)
     return key
 
 
@@ -61,13 +81,17 @@ def key_path(folder: Path) -> Path:
         )
     named = setting("PACEBOT_KEY_FILE", folder)
     path = Path(named).expanduser() if named else user_config_path("pacebot", False) / "key"
+    refuse_beside_the_data(path, folder)
+    return path
+
+
+def refuse_beside_the_data(path: Path, folder: Path) -> None:
     if path.resolve().is_relative_to(folder.resolve()):
         raise UserError(
             f"{path}: the key must not lie inside the study folder, beside the data that it "
             "protects. Give the study a folder of its own, or name a file elsewhere in "
             "PACEBOT_KEY_FILE."
         )
-    return path
 
 
 def _checked(digits: str, origin: str) -> Key:

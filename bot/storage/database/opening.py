@@ -1,5 +1,6 @@
 """A study's database: where it is, and how commands and the running bot open it."""
 
+import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -16,7 +17,8 @@ from bot.storage.database.connection import (
     connect_in_memory,
     is_storage_failure,
 )
-from bot.storage.database.folder import backup_folder, database_path
+from bot.storage.database.decisions import SecondCopy
+from bot.storage.database.folder import backup_folder, database_path, decisions_path
 from bot.storage.database.key import Key, find_key
 from bot.storage.database.migrations import migrate, refuse_newer, shipped_migrations
 from bot.study.loader import study_path
@@ -28,7 +30,7 @@ T = TypeVar("T")
 def open_database(folder: Path, key: Key, scripts: list[Path] | None = None) -> Connection:
     """Open the database in this version's format. It is made on first use."""
     path, scripts = database_path(folder), scripts or shipped_migrations()
-    if not (path.exists() and path.stat().st_size) and any(backup_folder(folder).glob("*.db")):
+    if not (path.exists() and path.stat().st_size) and _has_backups(folder):
         # A fresh one would look like an empty study, and its backups would push out the real ones.
         raise UserError(
             f"{path}: the database is gone, but there are backups. Put one back with `pacebot "
@@ -41,6 +43,8 @@ def open_database(folder: Path, key: Key, scripts: list[Path] | None = None) -> 
         db.execute("PRAGMA journal_mode = WAL")
         backups = backup_folder(folder)
         migrate(db, scripts, lambda old: write_backup(db, backups / f"format-{old}.db", key))
+        db.after_commit = SecondCopy(decisions_path(folder), key).catch_up
+        db.after_commit(db)
     except BaseException:
         db.close()
         raise
@@ -57,9 +61,21 @@ def open_in_memory() -> Connection:
 @contextmanager
 def study_database(folder: Path) -> Iterator[Connection]:
     """Open a study's database for a command, beside the running bot."""
-    study_path(folder)
+    refuse_if_no_study(folder)
     with explained_failures(folder), closing(open_database(folder, find_key(folder))) as db:
         yield db
+
+
+def refuse_if_no_study(folder: Path) -> None:
+    """Catch a mistyped folder. One that has lost only its study file is still a study."""
+    if not (
+        database_path(folder).exists() or decisions_path(folder).exists() or _has_backups(folder)
+    ):
+        study_path(folder)
+
+
+def _has_backups(folder: Path) -> bool:
+    return any(backup_folder(folder).glob("*.db"))
 
 
 @contextmanager
@@ -83,6 +99,14 @@ class Database(aiosqlite.Connection):
 
     def __init__(self, folder: Path, key: Key) -> None:
         super().__init__(lambda: open_database(folder, key), iter_chunk_size=64)
+
+    async def _connect(self) -> aiosqlite.Connection:
+        try:
+            return await super()._connect()
+        except Exception:
+            # aiosqlite does not wait for its thread, which then reports to a loop that has closed.
+            await asyncio.to_thread(self._thread.join)
+            raise
 
     async def run(
         self, work: Callable[Concatenate[Connection, P], T], /, *args: P.args, **kwargs: P.kwargs

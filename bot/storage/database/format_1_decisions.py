@@ -1,0 +1,65 @@
+"""Format 1 kept no decisions. Comparing a backup with a later copy of its database shows them."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from bot.storage.database.connection import Connection, DatabaseError
+from bot.storage.database.decisions import Decision
+from bot.storage.database.digests import one_way
+
+_WITHDRAWALS = """SELECT id, ended_at, iif((
+        SELECT actor FROM audit WHERE participant_id = participants.id AND action = 'withdrawal'
+        ORDER BY audit.id DESC LIMIT 1
+    ) IN ('participant', 'carer'), 'request', 'other'), 0
+    FROM participants WHERE status = 'withdrawn'"""
+_OWN_ACCOUNTS = """SELECT participant_id, since, chat_id
+    FROM roles JOIN accounts ON id = account_id WHERE kind = 'self'"""
+_CARERS = "SELECT participant_id, since FROM roles WHERE kind = 'carer'"
+_LEAVE = "SELECT participant_id, since, may_assist, sees_scores FROM roles WHERE kind = 'carer'"
+_SECRETS = "SELECT digest FROM invitations UNION SELECT digest FROM staff"
+
+
+def decided_between(backup: Connection, others: Iterable[Connection]) -> list[Decision]:
+    """Compare with the latest of the others that grew from this backup, and can be read."""
+    ahead = {db: _entries_ahead(db, backup) for db in others}
+    for later in sorted(filter(ahead.get, ahead), key=ahead.__getitem__, reverse=True):
+        with suppress(DatabaseError):
+            return list(_differences(backup, later))
+    return []
+
+
+def _entries_ahead(later: Connection, backup: Connection) -> int:
+    """The audit log only grows, so a copy that lacks the backup's last entry has another past."""
+    last = backup.execute("SELECT id, at, action FROM audit ORDER BY id DESC LIMIT 1").fetchone()
+    query = """SELECT count(*) FROM audit WHERE id > ?1
+        AND EXISTS (SELECT 1 FROM audit WHERE id = ?1 AND at = ?2 AND action = ?3)"""
+    with suppress(DatabaseError):
+        return int(later.execute(query, last).fetchone()[0]) if last else 0
+    return 0
+
+
+def _differences(backup: Connection, later: Connection) -> Iterator[Decision]:
+    def only_in(db: Connection, query: str) -> set[tuple[int, ...]]:
+        other = later if db is backup else backup
+        return set(db.execute(query)) - set(other.execute(query))
+
+    for (who,) in only_in(backup, "SELECT id FROM participants"):
+        yield _decision(who, "erasure", 0, None)
+    for who, *ending in only_in(later, _WITHDRAWALS):
+        yield _decision(who, "withdrawal", 0, *ending)
+    enrolled = {who for (who,) in backup.execute("SELECT id FROM participants")}
+    for who, *account in only_in(later, _OWN_ACCOUNTS):
+        if who in enrolled:
+            yield _decision(who, "move", 0, *account)
+    for who, since in only_in(backup, _CARERS):
+        yield _decision(who, "unlinking", since)
+    for who, since, *leave in only_in(later, _LEAVE):
+        yield _decision(who, "leave", since, *leave, 0)
+    for (digest,) in only_in(backup, _SECRETS):
+        yield _decision(digest, "end", 0)
+
+
+def _decision(about: object, kind: str, item: int, *value: object) -> Decision:
+    # Revision 0: whatever a later format has recorded goes first.
+    return Decision(one_way(about), kind, item, json.dumps(value), 0)
