@@ -6,11 +6,11 @@ from typing import Concatenate, ParamSpec
 
 import click
 
+from bot.cli.stored_data import study_database
 from bot.clock import system_clock
 from bot.protocol.staff_actions import StaffAction
 from bot.service.turns import take_staff_action
 from bot.storage.database.audit import COMMAND_LINE
-from bot.storage.database.opening import study_database
 from bot.storage.turns.states import enrolled_id
 
 P = ParamSpec("P")

@@ -5,13 +5,15 @@ from pathlib import Path
 import click
 
 from bot.cli.options import study_option
+from bot.cli.stored_data import readable_database, warn_of_no_entry
 from bot.clock import system_clock
 from bot.errors import UserError
 from bot.storage.database import audit
 from bot.storage.database.backups import write_backup
-from bot.storage.database.folder import database_path
+from bot.storage.database.connection import DatabaseError, is_unwritable
+from bot.storage.database.folder import database_path, decisions_path
 from bot.storage.database.key import find_key
-from bot.storage.database.opening import study_database
+from bot.study.loader import STUDY_FILE
 
 
 @click.command("backup")
@@ -24,10 +26,21 @@ def command(file: Path, folder: Path, force: bool) -> None:
         raise UserError(f"{file}: that is the database's own folder. Choose another.")
     if file.exists() and not force:
         raise UserError(f"{file}: this file exists. Choose another name, or add --force.")
-    with study_database(folder) as db:
+    with readable_database(folder, file.parent) as db:
         key = find_key(folder)
-        write_backup(db, file, key)
-        audit.record(db, system_clock(), audit.COMMAND_LINE, "backup")
-    click.echo(
-        f"Wrote and verified {file}. It opens only with the key from {key.origin}.", err=True
-    )
+        needed = (Path(key.origin), decisions_path(folder), folder / STUDY_FILE, folder / ".env")
+        if file.resolve() in map(Path.resolve, needed):
+            raise UserError(f"{file}: the study needs that file. Choose another name.")
+        try:
+            write_backup(db, file, key)
+        except DatabaseError as error:
+            if not is_unwritable(error):
+                raise
+            raise UserError(f"{file}: {error}. Choose a disk with room for it.") from None
+        click.echo(
+            f"Wrote and verified {file}. It opens only with the key from {key.origin}.", err=True
+        )
+        try:
+            audit.record(db, system_clock(), audit.COMMAND_LINE, "backup")
+        except DatabaseError as error:
+            warn_of_no_entry("backup", error)

@@ -8,14 +8,14 @@ import click
 
 from bot.cli.options import parse_listen, study_option
 from bot.cli.stopping import run_until_stopped
+from bot.cli.stored_data import study_database
 from bot.dashboard.app import serving
 from bot.dashboard.served_study import ServedStudy
 from bot.service.logs import start_logging
 from bot.storage.database.key import find_key
 from bot.storage.database.meta import is_invented
-from bot.storage.database.opening import study_database
 from bot.storage.research import staff
-from bot.study.loader import load_study_file
+from bot.storage.turns.definitions import readable_study_file
 
 
 @click.command("dashboard")
@@ -31,8 +31,8 @@ from bot.study.loader import load_study_file
 def command(folder: Path, listen: str, behind_https: bool) -> None:
     """Serve the researchers' web pages and the JSON API."""
     host, port = parse_listen(listen)
-    study = load_study_file(folder)
     with study_database(folder) as db:
+        study = readable_study_file(db, folder)
         served = ServedStudy(
             folder.resolve(), find_key(folder), study, is_invented(db), behind_https
         )

@@ -6,12 +6,12 @@ from pathlib import Path
 import click
 
 from bot.cli.options import study_option
+from bot.cli.stored_data import study_database
 from bot.clock import system_clock
 from bot.protocol.staff_actions import Erase, EraseCarer
 from bot.service.turns import take_staff_action
 from bot.storage.database.audit import COMMAND_LINE
 from bot.storage.database.connection import empty_wal
-from bot.storage.database.opening import study_database
 from bot.storage.research import unused_invitations
 from bot.storage.turns.states import enrolled_id
 

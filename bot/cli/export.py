@@ -1,15 +1,16 @@
 """pacebot export"""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
 from bot.cli.options import refuse_encrypted_folder, study_option
 from bot.cli.output import progress_shown
+from bot.cli.stored_data import readable_database, warn_of_no_entry
 from bot.clock import system_clock
 from bot.exporters.export import FORMATS, export
 from bot.storage.database.audit import COMMAND_LINE
-from bot.storage.database.opening import study_database
 
 
 @click.command("export")
@@ -34,7 +35,7 @@ from bot.storage.database.opening import study_database
 def command(out: Path, file_format: str, history: bool, unblind: bool, folder: Path) -> None:
     """Write the study's data to files, and print their names. Safe while the bot runs."""
     refuse_encrypted_folder(out, folder)
-    with study_database(folder) as db, progress_shown("Exporting") as progress:
+    with readable_database(folder, out) as db, progress_shown("Exporting") as progress:
         paths = export(
             db,
             folder,
@@ -45,6 +46,7 @@ def command(out: Path, file_format: str, history: bool, unblind: bool, folder: P
             actor=COMMAND_LINE,
             now=system_clock(),
             progress=progress,
+            if_unlogged=partial(warn_of_no_entry, "export"),
         )
     for path in paths:
         click.echo(path)

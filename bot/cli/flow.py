@@ -7,12 +7,12 @@ import click
 
 from bot.cli.options import day_option, study_option
 from bot.cli.output import print_csv
+from bot.cli.stored_data import readable_database
 from bot.clock import system_clock
 from bot.storage.database.connection import snapshot
-from bot.storage.database.opening import study_database
 from bot.storage.research.flow import read_flow
 from bot.storage.research.visits import Visits
-from bot.study.loader import load_study_file
+from bot.storage.turns.definitions import readable_study_file
 
 
 @click.command("flow")
@@ -22,8 +22,8 @@ from bot.study.loader import load_study_file
 def command(folder: Path, by: str | None, as_of: date | None) -> None:
     """Print the counts for a CONSORT or STROBE diagram, as CSV."""
     by = by and by.strip().lower()
-    with study_database(folder) as db, snapshot(db):
-        flow = read_flow(db, Visits(db, load_study_file(folder), system_clock()), by, as_of)
+    with readable_database(folder) as db, snapshot(db):
+        flow = read_flow(db, Visits(db, readable_study_file(db, folder), system_clock()), by, as_of)
     groups = [f"{by}={'' if each is None else each}" for each in flow.groups]
     rows: list[tuple[object, ...]] = [
         (

@@ -11,6 +11,7 @@ import click
 
 from bot.cli.options import study_option
 from bot.cli.output import name_ignored_columns, warn_of_closed_enrolment
+from bot.cli.stored_data import study_database
 from bot.cli.table_options import roster_options
 from bot.clock import system_clock
 from bot.environment import bot_access, setting
@@ -21,11 +22,10 @@ from bot.protocol.records import RoleKind
 from bot.service.fields import replacements, set_fields
 from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection
-from bot.storage.database.opening import study_database
 from bot.storage.turns import definitions, invitations
 from bot.storage.turns.states import participant_id_of
 from bot.study.fields import Changes
-from bot.study.loader import load_study_file
+from bot.study.model import StudyFile
 
 _ASK_SECONDS = 15
 _USERNAME = re.compile(r"(?:@|(?:https?://)?t\.me/)?([A-Za-z]\w{0,31})/?", re.ASCII)
@@ -77,8 +77,9 @@ def command(
     kind: RoleKind = "carer" if carer else "self"
     now = system_clock()
     with study_database(folder) as db:
+        file = definitions.readable_study_file(db, folder)
         if table:
-            roster = read_roster(table, column, options, load_study_file(folder).fields, now.date())
+            roster = read_roster(table, column, options, file.fields, now.date())
             name_ignored_columns(roster.ignored)
             fields = roster.fields
         else:
@@ -90,7 +91,7 @@ def command(
             if keep_links:
                 fields, remarks = _only_new(db, folder, fields, now)
             else:
-                remarks = _what_is_replaced(db, folder, fields)
+                remarks = _what_is_replaced(db, file, fields)
             made = invitations.invite_new(db, [*fields], kind, audit.COMMAND_LINE, now, fields)
             for remark in remarks:
                 click.echo(remark, err=True)
@@ -100,11 +101,11 @@ def command(
     writer.writerows((code, invitations.link(bot, secret)) for code, secret in made)
 
 
-def _what_is_replaced(db: Connection, folder: Path, fields: dict[str, Changes]) -> list[str]:
+def _what_is_replaced(db: Connection, file: StudyFile, fields: dict[str, Changes]) -> list[str]:
     remarks, count = [], 0
     for code, changes in fields.items():
         if (earlier := invitations.fields_of(db, code)) is not None:
-            remarks += replacements(code, earlier, changes, load_study_file(folder).fields)
+            remarks += replacements(code, earlier, changes, file.fields)
             count += 1
     if count:
         remarks.append(

@@ -6,6 +6,7 @@ import click
 
 from bot.cli.options import study_option
 from bot.cli.output import name_ignored_columns
+from bot.cli.stored_data import study_database
 from bot.cli.table_options import roster_options
 from bot.clock import system_clock
 from bot.errors import UserError
@@ -13,9 +14,8 @@ from bot.importers.answer_tables.options import TableOptions
 from bot.importers.participant_ids import read_roster
 from bot.service.fields import set_fields
 from bot.storage.database.audit import COMMAND_LINE
-from bot.storage.database.opening import study_database
+from bot.storage.turns.definitions import readable_study_file
 from bot.study.fields import read_assignments
-from bot.study.loader import load_study_file
 
 
 @click.command("set")
@@ -40,19 +40,20 @@ def command(
     folder: Path,
 ) -> None:
     """Set fields of people who have joined or are invited. FIELD= clears one."""
-    kinds = load_study_file(folder).fields
-    if table and participant is None:
-        roster = read_roster(table, column, options, kinds, system_clock().date())
-        name_ignored_columns(roster.ignored)
-        if not roster.field_names:
-            mend = f"Head one with {' or '.join(kinds)}" if kinds else "Declare one under [fields]"
-            raise UserError(f"{table}: no column is a field. {mend}.")
-        changes = {code: theirs for code, theirs in roster.fields.items() if theirs}
-    elif participant and assignments and not table:
-        changes = {participant.strip(): read_assignments(kinds, assignments)}
-    else:
-        raise click.UsageError("Give either PARTICIPANT FIELD=VALUE, or --from FILE.")
     with study_database(folder) as db:
+        kinds = readable_study_file(db, folder).fields
+        if table and participant is None:
+            roster = read_roster(table, column, options, kinds, system_clock().date())
+            name_ignored_columns(roster.ignored)
+            if not roster.field_names:
+                names = " or ".join(kinds)
+                mend = f"Head one with {names}" if kinds else "Declare one under [fields]"
+                raise UserError(f"{table}: no column is a field. {mend}.")
+            changes = {code: theirs for code, theirs in roster.fields.items() if theirs}
+        elif participant and assignments and not table:
+            changes = {participant.strip(): read_assignments(kinds, assignments)}
+        else:
+            raise click.UsageError("Give either PARTICIPANT FIELD=VALUE, or --from FILE.")
         remarks = set_fields(db, folder, changes, COMMAND_LINE, system_clock())
     names = ", ".join(dict.fromkeys(name for theirs in changes.values() for name in theirs))
     whom = next(iter(changes)) if len(changes) == 1 else f"{len(changes):,} people"

@@ -7,15 +7,16 @@ import click
 
 from bot.cli.options import study_option
 from bot.cli.output import print_csv
+from bot.cli.stored_data import study_database
 from bot.clock import system_clock
 from bot.errors import UserError
 from bot.storage.database import audit
-from bot.storage.database.opening import study_database
 from bot.storage.research import staff, staff_chats
 from bot.storage.research.export_rows import field_values
 from bot.storage.research.staff import StaffRole
+from bot.storage.turns.definitions import readable_study_file
 from bot.study.fields import SITE, FieldValue, read_field
-from bot.study.loader import load_study_file
+from bot.study.model import StudyFile
 
 
 @click.group("staff")
@@ -35,8 +36,8 @@ def command() -> None:
 @study_option
 def add(name: str, role: StaffRole, site: str | None, folder: Path) -> None:
     """Add someone, and print their secret. It is shown only this once."""
-    limit = None if site is None else _read_site(folder, site)
     with study_database(folder) as db:
+        limit = None if site is None else _read_site(readable_study_file(db, folder), site)
         click.echo(staff.add(db, name, role, audit.COMMAND_LINE, system_clock(), limit))
         if limit is not None and limit not in (known := field_values(db, SITE)):
             others = f" Those in use are {', '.join(map(str, known))}." * bool(known)
@@ -93,8 +94,8 @@ def remove(name: str, folder: Path) -> None:
     click.echo("Removed. Their access has ended.", err=True)
 
 
-def _read_site(folder: Path, text: str) -> FieldValue:
-    kinds = load_study_file(folder).fields
+def _read_site(file: StudyFile, text: str) -> FieldValue:
+    kinds = file.fields
     site = read_field(kinds, SITE, text)
     if site is None or kinds[SITE].blinded:
         raise UserError("--site: name a site, of a field `site` that is not blinded.")

@@ -12,8 +12,14 @@ from bot.exporters.fhir import bundle
 from bot.exporters.redcap import records
 from bot.exporters.source import Progress, Source
 from bot.storage.database import audit
-from bot.storage.database.connection import Connection, snapshot, transaction
-from bot.study.loader import load_study_file
+from bot.storage.database.connection import (
+    Connection,
+    DatabaseError,
+    is_unwritable,
+    snapshot,
+    transaction,
+)
+from bot.storage.turns.definitions import readable_study_file
 
 _WRITERS: dict[str, Callable[[Source, Destination], None]] = {
     "csv": csv_files.write,
@@ -39,22 +45,29 @@ def export(
     actor: str,
     now: datetime,
     progress: Progress | None = None,
+    if_unlogged: Callable[[Exception], None] | None = None,
 ) -> list[Path]:
     """Write the study in `folder` to `out`, in place of any earlier export, and list the files.
 
     `db` must not be in a transaction. `progress` gets the participants done and their number.
+    Only with `if_unlogged` does data leave when the study's disk cannot take the audit entry.
     """
     if format not in _WRITERS:
         mend = suggest(format, FORMATS) or f" Choose from {', '.join(FORMATS)}."
         raise UserError(f'There is no export format "{format}".{mend}')
     if unblind and format in _WITHOUT_FIELDS:
         raise UserError(f"--unblind: the format {format} holds no fields. Use --format csv.")
-    source = Source(db, load_study_file(folder), now, history, progress, unblind)
+    source = Source(db, readable_study_file(db, folder), now, history, progress, unblind)
     with destination(out) as files:
         with snapshot(db):
             _WRITERS[format](source, files)
         # First, so that no data leaves without an entry.
-        with transaction(db):
-            detail = format + ", with history" * history + ", unblinded" * unblind
-            audit.record(db, now, actor, "export", detail=detail)
+        try:
+            with transaction(db):
+                detail = format + ", with history" * history + ", unblinded" * unblind
+                audit.record(db, now, actor, "export", detail=detail)
+        except DatabaseError as error:
+            if not (if_unlogged and is_unwritable(error)):
+                raise
+            if_unlogged(error)
         return files.publish({"format": format, "exported_at": now.isoformat(timespec="seconds")})

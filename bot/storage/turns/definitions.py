@@ -1,5 +1,6 @@
 """The instrument versions, settings and schedule that a study has run with."""
 
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -15,7 +16,7 @@ from bot.storage.database.times import from_ms, to_ms
 from bot.storage.turns.added_scores import score_past_attempts
 from bot.storage.turns.planned import store_before_they_go
 from bot.study.amendments import amendments
-from bot.study.loader import STUDY_FILE, load_study_file
+from bot.study.loader import STUDY_FILE, load_study, load_study_file
 from bot.study.model import Study, StudyFile
 from bot.study.plans import Plan
 
@@ -86,12 +87,42 @@ def adopted_study(db: Connection, folder: Path, written: StudyFile | None = None
     if stored := meta.settings(db):
         file = StudyFile.model_validate_json(stored)
     else:
-        file = _settings_of_format_1(db, written or load_study_file(folder))
+        file = _settings_of_format_1(db, written or readable_study_file(db, folder))
     versions = stored_versions(db)
     latest = {name: each for (name, _version), each in versions.items()}
     latest |= {name: versions[name, version] for name, version in meta.versions_in_use(db).items()}
     in_use = {name: latest[name] for name in file.instrument_ids}
     return as_adopted(db, Study(folder, file, in_use))
+
+
+def readable_study_file(db: Connection, folder: Path) -> StudyFile:
+    """Give the study file, or while the study has a mistake, the one that the bot last ran with.
+
+    A field is blinded if either says so: only a start of the bot, which logs it, unblinds one.
+    """
+    stored = StudyFile.model_validate_json(as_json) if (as_json := meta.settings(db)) else None
+    written = file = None
+    with suppress(UserError, OSError):
+        written = load_study_file(folder)
+        file = load_study(folder).file
+    file = file or stored or written or _what_format_1_kept(db, folder)
+    every = (each.fields.items() for each in (stored, written) if each)
+    blinded = {name for fields in every for name, kind in fields if kind.blinded}
+    fields = {
+        name: kind.model_copy(update={"blinded": True}) if name in blinded else kind
+        for name, kind in file.fields.items()
+    }
+    return file if fields == file.fields else file.with_changes(fields=fields)
+
+
+def _what_format_1_kept(db: Connection, folder: Path) -> StudyFile:
+    schedule = [{"instrument": name} for (name,) in db.execute("SELECT instrument FROM plans")]
+    if not schedule:
+        return load_study_file(folder)  # The bot has never run, so only the error is left.
+    query = "SELECT version FROM consents ORDER BY id DESC LIMIT 1"
+    consent = next(({"consent": {"version": version}} for (version,) in db.execute(query)), {})
+    file = {"title": folder.resolve().name or "Study", "schedule": schedule} | consent
+    return _settings_of_format_1(db, StudyFile.model_validate(file))
 
 
 def _settings_of_format_1(db: Connection, file: StudyFile) -> StudyFile:
