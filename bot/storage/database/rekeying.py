@@ -1,0 +1,65 @@
+"""Giving a study a new key. One rename makes the change, so a kill leaves it whole on either side.
+
+The old key's file is never touched: backups need it, and other studies may share it.
+"""
+
+from contextlib import closing, suppress
+from datetime import datetime
+from pathlib import Path
+
+from bot.errors import UserError
+from bot.files.env import with_setting
+from bot.files.whole import sync_folder, write_whole
+from bot.storage.database import audit, decisions
+from bot.storage.database.backups import remove_with_sidecars, write_backup
+from bot.storage.database.connection import DatabaseError, connect, connect_existing, hold_alone
+from bot.storage.database.folder import (
+    backup_folder,
+    database_path,
+    decisions_path,
+    rekeyed_path,
+    rekeying_note,
+)
+from bot.storage.database.key import Key
+from bot.storage.database.opening import open_database
+
+
+def change_key(folder: Path, old: Key, new: Key, now: datetime) -> None:
+    live, rekeyed = database_path(folder), rekeyed_path(folder)
+    rekeying_note(folder).unlink(missing_ok=True)  # First: without `rekeyed` it means done.
+    sync_folder(live.parent)
+    remove_with_sidecars(rekeyed)
+    with closing(open_database(folder, old)) as db:
+        if not hold_alone(db):
+            raise UserError(
+                f"{live}: another program has this open. Stop the dashboard, and let other "
+                "commands end. The key was not changed."
+            )
+        write_backup(db, rekeyed, new)
+        with closing(connect(rekeyed, new)) as copy:
+            audit.record(copy, now, audit.COMMAND_LINE, "rekey")
+        write_whole(rekeying_note(folder), new.origin)
+        rekeyed.replace(live)
+        sync_folder(live.parent)
+
+
+def finish(folder: Path, new: Key) -> None:
+    """Do what follows the rename. It can be done again."""
+    with closing(open_database(folder, new)) as db:
+        record = decisions_path(folder)
+        if record.exists() and not opens(record, new):
+            record.unlink()
+        decisions.SecondCopy(record, new).catch_up(db)
+    settings = folder / ".env"
+    write_whole(settings, with_setting(settings, "PACEBOT_KEY_FILE", new.origin))
+    rekeying_note(folder).unlink()
+
+
+def backups_under_another_key(folder: Path, key: Key) -> list[Path]:
+    return [path for path in sorted(backup_folder(folder).glob("*.db")) if not opens(path, key)]
+
+
+def opens(path: Path, key: Key) -> bool:
+    with suppress(UserError, DatabaseError), closing(connect_existing(path, [key])):
+        return True
+    return False
