@@ -57,7 +57,10 @@ def _new_key(folder: Path, old: Key, named: Path | None) -> Key:
     refuse_beside_the_data(path, folder)
     if path.is_file() and not path.stat().st_size:
         path.unlink()  # A kill came before the key was written.
-    new = read_key(path) if path.exists() else write_new_key(path)
+    if not path.exists():
+        write_new_key(path)
+        say([f"Made a new key, in {path}."])
+    new = read_key(path)
     if new.digits.lower() == old.digits.lower():
         raise UserError(f"{path}: the database has this key already. Name another file.")
     return new

@@ -48,7 +48,7 @@ def world(make_world):
     world = make_world(TRIAL, system_clock() - timedelta(days=1))
     for chat in (1, 2):
         world.phone(chat).join(link=world.invite(f"P{chat}")).tap("4")
-        world.staff(SetFields, f"P{chat}", {"arm": "placebo", "site": "Oslo"})
+        world.staff(SetFields, f"P{chat}", {"arm": "placebo", "site": "Tromsø"})
     return world
 
 
@@ -68,24 +68,22 @@ def test_commands_go_by_the_database_and_warn(world, process, tmp_path, typo, mo
     for command in (
         *("status", "flow", "due", "audit", "alerts list", "export --out out", "backup copy.db"),
         *("set P1 site=Bergen", "invite --bot b --from ids.csv", "note P1 Rang"),
-        *("staff add Ann --role viewer --site Oslo", "message P1 --text Hello", "withdraw P1"),
+        *("staff add Ann --role viewer --site Tromsø", "message P1 --text Hello", "withdraw P1"),
         "erase P2",
     ):
         result = CliRunner().invoke(main, command.split(), catch_exceptions=False)
         assert (result.exit_code, result.stderr.count("goes by what")) == (0, 1), result.stderr
         assert "study.toml" in result.stderr
-    assert ("Oslo" in exported(Path("out")), "placebo" in exported(Path("out"))) == (True, False)
+    assert ("Tromsø" in exported(Path("out")), "placebo" in exported(Path("out"))) == (True, False)
     assert "is blinded" in CliRunner().invoke(main, ["flow", "--by", "arm"]).stderr
     assert world.rows("SELECT code, status FROM participants") == [("P1", "withdrawn")]
 
 
-def test_a_lost_line_unblinds_nothing_until_the_bot_starts_with_it(world, process, tmp_path):
-    (world.folder / "study.toml").write_text(TRIAL.replace(", blinded = true", ""))
+def test_a_field_is_blinded_despite_a_mistake_elsewhere(world, process, tmp_path):
+    edited = TYPOS["instrument"].replace('"text" }', '"text", blinded = true }')
+    (world.folder / "study.toml").write_text(edited)
     process(world.folder, "export", "--out", tmp_path / "out")
-    assert "placebo" not in exported(tmp_path / "out")
-    world.restart()
-    process(world.folder, "export", "--out", tmp_path / "out")
-    assert "placebo" in exported(tmp_path / "out")
+    assert [word in exported(tmp_path / "out") for word in ("P1", "Tromsø")] == [True, False]
 
 
 def test_the_dashboard_starts_despite_a_typo(world, process):
@@ -97,10 +95,10 @@ def test_the_dashboard_starts_despite_a_typo(world, process):
             url = served.stdout.readline().split()[-1].decode()
             asked = Request(f"{url}api/participants", headers={"Authorization": f"Bearer {secret}"})
             with urlopen(asked, timeout=PATIENCE) as reply:
-                text = reply.read().decode()
+                text = str(json.load(reply))
         finally:
             served.terminate()
-    assert ("Oslo" in text, "placebo" in text) == (True, False)
+    assert ("Tromsø" in text, "placebo" in text) == (True, False)
 
 
 def test_a_study_of_format_1_has_no_stored_settings_and_still_works(process, tmp_path):

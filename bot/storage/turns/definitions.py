@@ -96,23 +96,18 @@ def adopted_study(db: Connection, folder: Path, written: StudyFile | None = None
 
 
 def readable_study_file(db: Connection, folder: Path) -> StudyFile:
-    """Give the study file, or while the study has a mistake, the one that the bot last ran with.
-
-    A field is blinded if either says so: only a start of the bot, which logs it, unblinds one.
-    """
-    stored = StudyFile.model_validate_json(as_json) if (as_json := meta.settings(db)) else None
-    written = file = None
+    """Give the study file, or while the study has a mistake, the one that the bot last ran with."""
+    written = None
     with suppress(UserError, OSError):
         written = load_study_file(folder)
-        file = load_study(folder).file
-    file = file or stored or written or _what_format_1_kept(db, folder)
-    every = (each.fields.items() for each in (stored, written) if each)
-    blinded = {name for fields in every for name, kind in fields if kind.blinded}
-    fields = {
-        name: kind.model_copy(update={"blinded": True}) if name in blinded else kind
-        for name, kind in file.fields.items()
-    }
-    return file if fields == file.fields else file.with_changes(fields=fields)
+        return load_study(folder).file
+    if not (stored := meta.settings(db)):
+        return written or _what_format_1_kept(db, folder)
+    file = StudyFile.model_validate_json(stored)
+    # A mistake elsewhere must not keep a field from being blinded.
+    declared = written.fields.items() if written else ()
+    blinded = {name: kind for name, kind in declared if kind.blinded}
+    return file.with_changes(fields=file.fields | blinded)
 
 
 def _what_format_1_kept(db: Connection, folder: Path) -> StudyFile:
