@@ -18,7 +18,7 @@ Method = Callable[[Json], object]
 class Endpoint:
     def __init__(
         self,
-        token: str,
+        token: Callable[[], str],
         methods: Mapping[str, Method],
         faults: Faults,
         taps: Taps,
@@ -57,7 +57,7 @@ class Endpoint:
 
     async def _perform(self, token: str, call: Call) -> tuple[int, Json]:
         try:
-            if token != self._token:
+            if token != self._token():
                 raise ApiError(401, "Unauthorized")
             method = self._methods.get(call.method.lower())
             if method is None:

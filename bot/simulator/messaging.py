@@ -17,12 +17,23 @@ from bot.simulator.params import optional
 from bot.simulator.refusals import Json, bad_request, forbidden
 
 DELETE_WITHIN = timedelta(hours=48)
+_GIFTS = (
+    "unlimited_gifts", "limited_gifts", "unique_gifts", "premium_subscription",
+    "gifts_from_channels",
+)  # fmt: skip
 
 
 class Messaging:
     def __init__(self, chats: dict[int, Chat], clock: Clock) -> None:
         self._chats = chats
         self._clock = clock
+
+    def get_chat(self, params: Json) -> Json:
+        return self._known(params).as_json() | {
+            "accent_color_id": 0,
+            "max_reaction_count": 11,
+            "accepted_gift_types": dict.fromkeys(_GIFTS, False),
+        }
 
     def send_message(self, params: Json) -> Json:
         return self._send(params, read_text(params), None)
@@ -85,13 +96,17 @@ class Messaging:
             raise bad_request("message can't be edited")
         return chat, message
 
-    def _reachable(self, params: Json) -> Chat:
+    def _known(self, params: Json) -> Chat:
         chat_id = params.get("chat_id")
         if chat_id in (None, ""):
             raise bad_request("chat_id is empty")
         chat = self._chats.get(chat_id) if type(chat_id) is int else None
         if chat is None:
             raise bad_request("chat not found")
+        return chat
+
+    def _reachable(self, params: Json) -> Chat:
+        chat = self._known(params)
         if chat.deactivated:
             raise forbidden("user is deactivated")
         if chat.blocked:

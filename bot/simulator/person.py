@@ -71,6 +71,15 @@ class Person:
     def send_voice(self) -> Message:
         return self._write("", {"voice": _VOICE})
 
+    def edit(self, message: Message, text: str) -> None:
+        message.body = plain_text(clean(text))
+        self.react(message)
+
+    def react(self, message: Message) -> None:
+        """React to one's own message, which Telegram can report just as it does an edit."""
+        chat, message.edited_at = self._acting(), self._clock()
+        self._updates.add("edited_message", chat.message_json(message), chat.id)
+
     def tap(self, label: str, message: Message | None = None) -> str:
         """Tap a button on the newest message that has it. There, a whole label beats a start."""
         for candidate in [message] if message else self._newest_first():

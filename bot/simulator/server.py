@@ -3,6 +3,8 @@
 import asyncio
 import secrets
 from collections.abc import Callable
+from datetime import UTC
+from email.utils import format_datetime
 from typing import ClassVar, Self, TypeVar
 
 from aiohttp import web
@@ -33,11 +35,17 @@ class Simulator:
     """Told of the traffic of every simulator in the process, whether it logs or not."""
 
     def __init__(
-        self, clock: Clock = system_clock, *, log_calls: bool = True, seed: int = 0
+        self,
+        clock: Clock = system_clock,
+        *,
+        log_calls: bool = True,
+        seed: int = 0,
+        bot_id: int = BOT_ID,
     ) -> None:
-        # Unguessable, because any web page in the user's browser can post to loopback.
-        self.token = f"{BOT_ID}:{secrets.token_urlsafe(26)}"
+        self._bot_id = bot_id
+        self.revoke_token()
         self.username = BOT_USERNAME
+        self.sends_date = True
         self.log_calls = log_calls
         self.calls: list[Call] = []
         self.webhook_posts: list[WebhookPost] = []
@@ -51,10 +59,13 @@ class Simulator:
         self.polling = Polling(self._updates, self.webhook, self.faults)
         self.taps = Taps(clock)
         self.menus = Menus(self.changes)
-        endpoint = Endpoint(self.token, self._methods(), self.faults, self.taps, self._record)
+        endpoint = Endpoint(
+            lambda: self.token, self._methods(), self.faults, self.taps, self._record
+        )
         self.app = web.Application(client_max_size=2 * DOCUMENT_BYTES)
         self.app.router.add_post("/bot{token}/{method}", endpoint.handle)
         self.app.router.add_get("/bot{token}/{method}", endpoint.handle, allow_head=False)
+        self.app.on_response_prepare.append(self._set_date)
         self._port: int | None = None
         self._running: tuple[web.AppRunner, asyncio.Task[None]] | None = None
 
@@ -123,6 +134,11 @@ class Simulator:
         self.person(chat_id)
         self._chats[chat_id].has_written = True
 
+    def revoke_token(self) -> None:
+        """Give the bot a new token, as BotFather does."""
+        # Unguessable, because any web page in the user's browser can post to loopback.
+        self.token = f"{self._bot_id}:{secrets.token_urlsafe(26)}"
+
     def restart_update_ids(self, first_id: int = 1) -> None:
         """Number updates afresh, as Telegram does after an idle week."""
         self._updates.restart_ids(first_id)
@@ -141,7 +157,8 @@ class Simulator:
     def _methods(self) -> dict[str, Method]:
         messaging = Messaging(self._chats, self._clock)
         return {
-            "getMe": lambda _params: BOT_USER,
+            "getMe": lambda _params: BOT_USER | {"id": self._bot_id, "username": self.username},
+            "getChat": messaging.get_chat,
             "getUpdates": self.polling.get_updates,
             "setWebhook": self.webhook.set_webhook,
             "deleteWebhook": self.webhook.delete_webhook,
@@ -157,6 +174,11 @@ class Simulator:
             "getMyCommands": self.menus.get_my_commands,
             "deleteMyCommands": self.menus.delete_my_commands,
         }
+
+    async def _set_date(self, _request: web.Request, response: web.StreamResponse) -> None:
+        response.headers.pop("Date", None)
+        if self.sends_date:
+            response.headers["Date"] = format_datetime(self._clock().astimezone(UTC), usegmt=True)
 
     def _record(self, exchange: Call | WebhookPost) -> None:
         if self.log_calls:
