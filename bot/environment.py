@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import urlsplit
+from urllib.request import proxy_bypass_environment  # type: ignore[attr-defined]
 
 from bot.errors import UserError
 from bot.files.env import read_env
@@ -17,6 +18,12 @@ _TOKEN = re.compile(r"\d+:[\w-]+", re.ASCII)
 class BotAccess:
     token: str = field(repr=False)
     api_url: str
+    proxy: str | None = field(default=None, repr=False)  # It may hold a password.
+    certificates: str | None = None  # A file of further authorities to trust.
+
+    @property
+    def is_encrypted(self) -> bool:
+        return urlsplit(self.api_url).scheme == "https"
 
 
 def saved_settings(folder: Path) -> dict[str, str]:
@@ -41,7 +48,10 @@ def bot_access(folder: Path) -> BotAccess:
             "TELEGRAM_BOT_TOKEN is no bot token. Copy all of it from @BotFather: digits, a colon, "
             "then letters and digits."
         )
-    return BotAccess(token, _api_url(setting("TELEGRAM_API_URL", folder) or TELEGRAM))
+    url = _api_url(setting("TELEGRAM_API_URL", folder) or TELEGRAM)
+    if not (direct := BotAccess(token, url)).is_encrypted:
+        return direct  # A proxy could read the token and the answers.
+    return BotAccess(token, url, _proxy(url, folder), setting("SSL_CERT_FILE", folder) or None)
 
 
 def is_web_address(url: str) -> bool:
@@ -59,3 +69,19 @@ def _api_url(url: str) -> str:
             "such as http://127.0.0.1:8081."
         )
     return url.rstrip("/").removesuffix("/bot")
+
+
+def _proxy(url: str, folder: Path) -> str | None:
+    proxy, exempt = (
+        setting(name.lower(), folder) or setting(name, folder)
+        for name in ("HTTPS_PROXY", "NO_PROXY")
+    )
+    if not proxy or proxy_bypass_environment(urlsplit(url).netloc, {"no": exempt}):
+        return None
+    proxy = proxy if "://" in proxy else f"http://{proxy}"
+    if not is_web_address(proxy):
+        raise UserError(
+            "HTTPS_PROXY is no HTTP proxy's address. Write it like http://proxy.example.org:3128, "
+            "with any user:password@ percent-encoded. SOCKS is not supported."
+        )
+    return proxy

@@ -108,7 +108,7 @@ async def _demo(study: Study, terminal: bool, port: int) -> None:
         controls.links.append(("Dashboard", url))
         click.echo(f"Chat: {simulator.url}/")
         for chat_id in await invent_cohort(served, study):
-            simulator.let_bot_write_to(chat_id)  # Or a manager's message would find them gone.
+            simulator.let_bot_write_to(chat_id)  # Or a manager's message would be refused.
         click.echo(f"Dashboard: {url}\nDashboard secret: {secret}")
         click.echo("The data is thrown away when you stop this with Ctrl-C.", err=True)
         await controls.bot.until_failure()

@@ -26,14 +26,15 @@ _ALLOCATIONS_PER_COLLECTION = 20_000
 @study_option
 @click.option("--webhook", "url", metavar="URL", help="The public address for Telegram to post to.")
 @click.option("--listen", metavar="HOST:PORT", help=f"With --webhook. Default: {_DEFAULT_LISTEN}.")
-def command(folder: Path, url: str | None, listen: str | None) -> None:
+@click.option("--new-bot", is_flag=True, help="Move the study to the bot of this token.")
+def command(folder: Path, url: str | None, listen: str | None, new_bot: bool) -> None:
     """Serve the study, by long polling unless --webhook is given."""
     webhook = _webhook(url, listen)
     study, access, key = load_study(folder), bot_access(folder), find_key(folder)
     start_logging()
 
     async def serve() -> None:
-        async with running_bot(study, key, access, webhook=webhook) as bot:
+        async with running_bot(study, key, access, webhook=webhook, new_bot=new_bot) as bot:
             gc.freeze()  # Or each full collection would walk every loaded library, in mid-tap.
             gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
             await bot.until_failure()

@@ -24,7 +24,8 @@ _ALWAYS_SHOWN = ("partial", "missed", "open")
 @study_option
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
 @click.option("--by", metavar="FIELD", help="Split the visits by a field that is not blinded.")
-def command(folder: Path, as_json: bool, by: str | None) -> None:
+@click.option("--check", is_flag=True, help="Exit with 1 unless the bot is at work, for a monitor.")
+def command(folder: Path, as_json: bool, by: str | None, check: bool) -> None:
     """Show who is where, visit by visit, and whether the bot is at work."""
     file = load_study_file(folder)
     with study_database(folder) as db:
@@ -33,6 +34,8 @@ def command(folder: Path, as_json: bool, by: str | None) -> None:
             click.echo(json.dumps(status.as_json(wave_counts(db)), indent=2))
         else:
             click.echo(_text(status, file.timezone))
+    if check and not status.health.is_well:
+        raise SystemExit(1)
 
 
 def _text(status: Status, zone: str) -> str:

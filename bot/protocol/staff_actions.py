@@ -16,7 +16,7 @@ from bot.protocol.history import TeamMessage
 from bot.protocol.membership import erase, recall_messages, stop_asking, unlink_carer
 from bot.protocol.opening import reconsider_visits
 from bot.protocol.records import LeavingReason, Participant
-from bot.protocol.reminders import their_hour
+from bot.protocol.reminders import announce, their_hour
 from bot.protocol.screening import judge_afresh, start_schedule, why_not_approvable
 from bot.protocol.team_messages import KEPT_FOR, reader_of
 from bot.protocol.timeline import catch_up
@@ -166,6 +166,36 @@ class Withdraw(StaffAction):
     @staticmethod
     def _ending(participant: Participant) -> str:
         return f"{participant.end_reason}{', final' * participant.is_final}"
+
+
+@dataclass(frozen=True)
+class MarkReachable(StaffAction):
+    """Someone who did block the bot is marked again by the next message to them."""
+
+    reason: str
+
+    def apply(self, turn: Turn, participant: Participant) -> None:
+        reason, seats = (
+            plain_text(self.reason, "reason"),
+            map(turn.state.seat, participant.roles.values()),
+        )
+        accounts = [seat.account for seat in seats if seat.account.blocked]
+        for account in accounts:
+            account.blocked, account.unblocked_at = False, turn.now
+        seats_freed = [seat for account in accounts for seat in turn.state.seats_of(account)]
+        for seat in seats_freed:
+            if seat.participant.status != "withdrawn":
+                announce(seat, turn.now, 1 + turn.study.file.pacing.nudges)
+        for each in dict.fromkeys(seat.participant for seat in seats_freed):
+            turn.record(Audited(self.actor, "marked_reachable", each.id, "", reason))
+            turn.remarks.append(f"{each.code} counts as reachable again.")
+
+
+class CatchUp(StaffAction):
+    """Open and close what is due, and remind nobody."""
+
+    def apply(self, turn: Turn, participant: Participant) -> None:
+        catch_up(turn, participant)
 
 
 class Erase(StaffAction):

@@ -4,11 +4,12 @@ import asyncio
 import logging
 from collections.abc import Awaitable, Callable
 from contextlib import closing
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
+from apscheduler.triggers.interval import IntervalTrigger
 
-from bot.clock import Clock, system_clock
+from bot.clock import system_clock
 from bot.errors import UserError
 from bot.service.write_queue import WriteQueue
 from bot.storage.database import backups, meta
@@ -28,9 +29,16 @@ _TIDYING_SECONDS = 15 * 60
 _HEAD_START = timedelta(seconds=2)
 
 
+class _AfterEachRun(IntervalTrigger):  # type: ignore[misc]
+    """The library's own lists every run that a jump of the clock skipped: millions in a year."""
+
+    def get_next_fire_time(self, _previous: datetime | None, now: datetime) -> datetime:
+        return now + timedelta(seconds=self.interval_length)
+
+
 class PeriodicJobs:
-    def __init__(self, queue: WriteQueue, study: Study, key: Key, clock: Clock) -> None:
-        self._queue, self._study, self._key, self._clock = queue, study, key, clock
+    def __init__(self, queue: WriteQueue, study: Study, key: Key) -> None:
+        self._queue, self._study, self._key = queue, study, key
 
     async def run_forever(self) -> None:
         jobs = [
@@ -43,12 +51,10 @@ class PeriodicJobs:
         for job, seconds in jobs:
             scheduler.add_job(
                 _logging_failures,
-                "interval",
+                _AfterEachRun(seconds=seconds, timezone=UTC),
                 args=[job],
-                seconds=seconds,
                 next_run_time=system_clock() + _HEAD_START,
                 misfire_grace_time=None,  # The default drops a run that is one second late.
-                coalesce=True,
             )
         scheduler.start()
         try:
@@ -67,16 +73,16 @@ class PeriodicJobs:
         await self._queue.insist(empty_wal, wait=False)
 
     async def beat(self) -> None:
-        await self._queue.insist(meta.set_heartbeat, self._clock())
+        await self._queue.insist(meta.set_heartbeat, await self._queue.now())
 
     async def tidy_and_back_up(self) -> None:
-        await self._queue.insist(_prune, self._clock())
+        now = await self._queue.now()
+        await self._queue.insist(_prune, now)
         if self._study.file.backups.keep:
-            await asyncio.to_thread(self._back_up)
+            await asyncio.to_thread(self._back_up, local(now, self._study.file.timezone).date())
 
-    def _back_up(self) -> None:
+    def _back_up(self, today: date) -> None:
         folder = self._study.folder
-        today = local(self._clock(), self._study.file.timezone).date()
         target = backups.daily_backup_path(folder, today)
         if target.exists():
             return

@@ -5,26 +5,32 @@ import logging
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
-
-from telegram.error import BadRequest
+from datetime import datetime
+from functools import partial
 
 from bot.clock import Clock, system_clock
 from bot.environment import BotAccess
 from bot.errors import UserError
+from bot.service import own_bot
 from bot.service.periodic_jobs import PeriodicJobs
+from bot.service.status import health_in_words
 from bot.service.turns import RandomHost, Turns
 from bot.service.write_queue import WriteQueue
-from bot.storage.database import meta
+from bot.storage.database import meta, trouble_file
+from bot.storage.database.connection import Connection
 from bot.storage.database.folder import sole_runner
 from bot.storage.database.key import Key
 from bot.storage.database.opening import Database, explained_failures
+from bot.storage.research import adherence
 from bot.storage.turns import definitions, outbox
 from bot.study.model import Study
-from bot.telegram.api import Api, call_patiently
+from bot.telegram.api import Api, until_sure
+from bot.telegram.checked_clock import CheckedClock
 from bot.telegram.delivery import REMINDERS_PER_SECOND
 from bot.telegram.menu import register_menus
 from bot.telegram.polling import poll
 from bot.telegram.transport import READ_SECONDS, AiohttpRequest
+from bot.telegram.troubles import Troubles
 from bot.telegram.webhook import Webhook, serve_webhook
 
 log = logging.getLogger(__name__)
@@ -62,31 +68,38 @@ async def running_bot(
     *,
     clock: Clock = system_clock,
     webhook: Webhook | None = None,
+    new_bot: bool = False,
     tuning: Tuning | None = None,
 ) -> AsyncIterator[RunningBot]:
-    tuning = tuning or Tuning()
+    tuning, folder = tuning or Tuning(), study.folder
     async with AsyncExitStack() as stack:
-        stack.enter_context(sole_runner(study.folder, "Stop that one first."))
-        with explained_failures(study.folder):
-            db = Database(study.folder, key)
+        stack.enter_context(sole_runner(folder, "Stop that one first."))
+        troubles = Troubles(partial(trouble_file.write, folder))
+        stack.callback(troubles.close)
+        troubles.report("start", "It has not begun to take updates in.")
+        with explained_failures(folder):
+            db = Database(folder, key)
             await stack.enter_async_context(db)
-            study = await db.run(definitions.adopt, study, clock())
-        transport = AiohttpRequest(tuning.read_seconds)
-        await stack.enter_async_context(transport)
-        api = Api(access, transport)
-        username = await ask_username(api)
+            await db.run(definitions.refuse_silent_changes, study)  # Also during an outage.
+            checked = CheckedClock(clock, troubles, await db.run(meta.heartbeat))
+            transport = AiohttpRequest(tuning.read_seconds, checked)
+            await stack.enter_async_context(transport)
+            api = Api(access, transport, troubles)
+            # Nothing is written until both the bot and the time are known to be right.
+            username = await _check_bot_and_time(db, api, checked, new_bot=new_bot)
+            study = await db.run(_take_over, study, username, checked())
         queue = WriteQueue(
-            db, Turns(study, RandomHost(username)), api, clock, tuning.reminders_per_second
+            db, Turns(study, RandomHost(username)), api, checked, tuning.reminders_per_second
         )
         stack.callback(queue.close)
-        await _remember_bot(queue, username)
-        await queue.insist(meta.set_heartbeat, clock())
+        await queue.insist(meta.set_heartbeat, checked())
         queue.delivery.resume(await queue.insist(outbox.recover))
         queue.delivery.start()
-        jobs = PeriodicJobs(queue, study, key, clock)
+        jobs = PeriodicJobs(queue, study, key)
         writer = asyncio.create_task(queue.write_forever())
         if webhook:
-            intake = asyncio.create_task(serve_webhook(api, webhook, queue.store, queue.is_healthy))
+            failure = partial(_failure, db, study, troubles, checked)
+            intake = asyncio.create_task(serve_webhook(api, webhook, queue.store, failure))
         else:
             intake = asyncio.create_task(poll(api, queue.store))
         timers = asyncio.create_task(jobs.run_forever())
@@ -101,17 +114,39 @@ async def running_bot(
 
 
 async def ask_username(api: Api) -> str:
-    try:
-        return str((await call_patiently(api, "getMe"))["username"])
-    except (BadRequest, KeyError, TypeError):
-        raise UserError("TELEGRAM_API_URL: that server is no Bot API. Check the address.") from None
+    return (await own_bot.ask_name(api)).username
 
 
-async def _remember_bot(queue: WriteQueue, username: str) -> None:
-    earlier = await queue.insist(meta.bot_username)
-    if earlier and earlier != username:
-        log.warning("This study last ran as @%s. @%s cannot reach its people.", earlier, username)
-    await queue.insist(meta.set_bot_username, username)
+async def _check_bot_and_time(db: Database, api: Api, clock: CheckedClock, *, new_bot: bool) -> str:
+    known, found = await db.run(own_bot.known_bot), await own_bot.ask_name(api)
+    is_new = not await own_bot.is_own(api, known, found)
+    if is_new and not new_bot:
+        raise UserError(known.refusal(found))
+    if new_bot and not is_new:
+        log.warning("This is the study's own bot. Leave out --new-bot: it lets any token in.")
+    await until_sure(api, clock)
+    await db.run(own_bot.remember, found, clock(), is_new=is_new)
+    return found.username
+
+
+def _take_over(db: Connection, study: Study, username: str, now: datetime) -> Study:
+    """A changed plan starts at the last heartbeat, so the old one must first get that far."""
+    if (last := meta.heartbeat(db)) and definitions.has_run(db):
+        last = min(last, now)  # It may have been written by a clock that was ahead.
+        meta.set_heartbeat(db, last)
+        earlier = definitions.adopted_study(db, study.folder, study.file)
+        if earlier.file != study.file:
+            Turns(earlier, RandomHost(username)).catch_up(db, last)
+    return definitions.adopt(db, study, now)
+
+
+async def _failure(db: Database, study: Study, troubles: Troubles, clock: Clock) -> str | None:
+    """Judge as `pacebot status` does."""
+    if "database" in troubles.current:
+        return "failing"  # Monitors may compare this one, word for word.
+    health = await db.run(adherence.health, study.folder, clock())
+    words = " ".join(health_in_words(health, study.file.timezone))
+    return None if health.is_well else f"failing: {words}"
 
 
 async def _store_the_last(queue: WriteQueue, jobs: PeriodicJobs, grace: float) -> None:

@@ -70,6 +70,7 @@ class Status:
                 "running": health.running,
                 "alive": health.alive,
                 "heartbeat": iso(health.heartbeat),
+                "troubles": health.troubles,
             },
             "outbox": {
                 "waiting": health.waiting,
@@ -117,10 +118,18 @@ def health_in_words(health: Health, zone: str) -> tuple[str, str]:
     )
     if health.alive:
         bot = "The bot is running."
+    elif health.running and health.troubles:
+        bot = " ".join(["The bot is started, but not well.", *health.troubles])
     elif health.running:
         bot = f"The bot is started, but not working.{last_seen} Check its log."
     else:
-        bot = f"The bot is not running.{last_seen} Start it with `pacebot run`."
+        bot = " ".join(
+            [
+                f"The bot is not running.{last_seen}",
+                *health.troubles,
+                "Start it with `pacebot run`.",
+            ]
+        )
     if health.waiting_since is None:
         return bot, "No messages are waiting."
     messages = "1 message is" if health.waiting == 1 else f"{health.waiting:,} messages are"

@@ -29,11 +29,12 @@ from bot.conversation.events import (
     Wrote,
 )
 from bot.conversation.turn import Host
-from bot.protocol.staff_actions import StaffAction
+from bot.protocol.staff_actions import CatchUp, StaffAction
 from bot.service.card_times import CardTimes
 from bot.service.link_lookup import LinkLookup
+from bot.service.staff_clock import refuse_wrong_clock
 from bot.service.staff_notices import announce_alerts, link_staff
-from bot.storage.database import meta
+from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection, is_storage_failure, savepoint, transaction
 from bot.storage.database.times import as_stored
 from bot.storage.research import staff_chats
@@ -113,6 +114,12 @@ class Turns:
                         postpone(db, participant_id, now + _RETRY_FAILED_SWEEP)
         dispatch.swept = len(due)
         return dispatch
+
+    def catch_up(self, db: Connection, until: datetime) -> None:
+        """Open and close all that was due by then, for everyone, and send nothing."""
+        with transaction(db):
+            for participant_id in due_participants(db, until, limit=-1):
+                self._guarded(db, CatchUp(participant_id, audit.COMMAND_LINE), until, Dispatch())
 
     def act(self, db: Connection, action: StaffAction, now: datetime) -> list[str]:
         """Take a staff action's turn, and say what it did. A refusal or a fault is raised."""
@@ -214,6 +221,18 @@ class Turns:
         return text
 
 
+class _StaffTurns(Turns):
+    """Outside the bot, nothing else has checked the clock."""
+
+    _is_clock_checked = False
+
+    def act(self, db: Connection, action: StaffAction, now: datetime) -> list[str]:
+        if not self._is_clock_checked:
+            refuse_wrong_clock(db, self.study.folder, now)
+            self._is_clock_checked = True
+        return super().act(db, action, now)
+
+
 def take_staff_action(
     db: Connection, folder: Path, action: StaffAction, now: datetime
 ) -> list[str]:
@@ -222,7 +241,9 @@ def take_staff_action(
 
 def staff_turns(db: Connection, folder: Path) -> Turns:
     """Act from any process, by the study as the bot runs it: its files may be half edited."""
-    return Turns(definitions.adopted_study(db, folder), RandomHost(meta.bot_username(db) or ""))
+    return _StaffTurns(
+        definitions.adopted_study(db, folder), RandomHost(meta.bot_username(db) or "")
+    )
 
 
 def store_effects(

@@ -1,13 +1,11 @@
 """Where updates and receipts queue for the database, and committed replies go on to delivery."""
 
 import asyncio
-import logging
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from typing import Concatenate, ParamSpec, TypeVar
 
-from bot.clock import Clock
 from bot.conversation.cards import File
 from bot.conversation.effects import Parcel, Receipt, SendNote, SendReport
 from bot.service.reporting import prepare_report
@@ -15,11 +13,11 @@ from bot.service.turns import Dispatch, Turns
 from bot.storage.database.connection import Connection, is_storage_failure
 from bot.storage.database.opening import Database
 from bot.storage.turns import outbox
-from bot.telegram.api import Api, backoff
+from bot.telegram.api import Api, backoff, until_sure
+from bot.telegram.checked_clock import CheckedClock
 from bot.telegram.delivery import REMINDERS_PER_SECOND, Delivery
+from bot.telegram.edits import RecentTexts
 from bot.telegram.updates import Update
-
-log = logging.getLogger(__name__)
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -30,10 +28,16 @@ _RECEIPT_DELAY = 0.05  # Receipts mostly ride along with the next update's commi
 
 class WriteQueue:
     def __init__(
-        self, db: Database, turns: Turns, api: Api, clock: Clock, rate: float = REMINDERS_PER_SECOND
+        self,
+        db: Database,
+        turns: Turns,
+        api: Api,
+        clock: CheckedClock,
+        rate: float = REMINDERS_PER_SECOND,
     ) -> None:
-        self._db, self._turns, self._clock = db, turns, clock
-        self.delivery = Delivery(api, self, clock, rate)
+        self._db, self._turns, self._api, self._clock = db, turns, api, clock
+        self._texts = RecentTexts()
+        self.delivery = Delivery(api, self, rate)
         self._stuck = 0  # How many pieces of work wait for the database to recover.
         self._updates: list[tuple[Update, datetime]] = []
         self._receipts: list[tuple[Receipt, datetime]] = []
@@ -43,10 +47,15 @@ class WriteQueue:
         # One thread: each further one would keep its own tens of megabytes for pictures.
         self._drawing_thread = ThreadPoolExecutor(1, "reports")
 
+    async def now(self) -> datetime:
+        await until_sure(self._api, self._clock)
+        return self._clock()
+
     async def store(self, updates: list[Update]) -> None:
         """Return once these updates, and all that was queued before them, are committed."""
-        arrived = self._clock()
-        self._updates += [(update, arrived) for update in updates]
+        if updates:
+            now = await self.now()
+            self._updates += [(self._texts.without_reaction(each, now), now) for each in updates]
         self._committed = self._committed or asyncio.get_running_loop().create_future()
         self._wake.set()
         await asyncio.shield(self._committed)
@@ -72,7 +81,7 @@ class WriteQueue:
         total = 0
         while True:
             await self.delivery.room_for_reminders()
-            dispatch = await self.insist(self._sweep_some)
+            dispatch = await self.insist(self._turns.sweep, await self.now(), _SWEEP_BATCH)
             self._pass_on(dispatch)
             total += dispatch.swept
             if dispatch.swept < _SWEEP_BATCH:
@@ -96,13 +105,16 @@ class WriteQueue:
                 except Exception as error:
                     if not is_storage_failure(error):
                         raise
-                    if not self._stuck:
-                        log.error("Cannot use the database: %s. Updates wait.", str(error))
+                    self._api.troubles.report(
+                        "database", f"Cannot use the database: {error}. Updates wait."
+                    )
                     self._stuck += not has_failed
                     has_failed = True
                 await asyncio.sleep(next(pauses))
         finally:
             self._stuck -= has_failed
+            if not self._stuck:
+                self._api.troubles.clear("database")
 
     def is_healthy(self) -> bool:
         return not self._stuck
@@ -130,9 +142,6 @@ class WriteQueue:
         if self._receipt_timer is None:
             loop = asyncio.get_running_loop()
             self._receipt_timer = loop.call_later(_RECEIPT_DELAY, self._wake.set)
-
-    def _sweep_some(self, db: Connection) -> Dispatch:
-        return self._turns.sweep(db, self._clock(), _SWEEP_BATCH)
 
     def _pass_on(self, dispatch: Dispatch) -> None:
         self.delivery.add(dispatch.parcels)

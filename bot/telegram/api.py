@@ -1,9 +1,9 @@
 """The Bot API client."""
 
 import asyncio
-import logging
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
@@ -12,9 +12,10 @@ from telegram.error import BadRequest, InvalidToken, RetryAfter, TelegramError, 
 
 from bot.environment import BotAccess
 from bot.errors import UserError
+from bot.telegram.checked_clock import CheckedClock
+from bot.telegram.connecting import ProxyLoginError, UntrustedError
 from bot.telegram.transport import AiohttpRequest
-
-log = logging.getLogger(__name__)
+from bot.telegram.troubles import Troubles
 
 UPDATE_KINDS = ["message", "edited_message", "callback_query", "my_chat_member"]
 TOKEN_REFUSED = (
@@ -30,9 +31,12 @@ class Api(Bot):
     building objects for replies that nobody reads would double the cost of a tap.
     """
 
-    __slots__ = ()
+    __slots__ = ("troubles",)
 
-    def __init__(self, access: BotAccess, transport: AiohttpRequest) -> None:
+    def __init__(
+        self, access: BotAccess, transport: AiohttpRequest, troubles: Troubles | None = None
+    ) -> None:
+        transport.route(access)
         os.environ["PTB_TIMEDELTA"] = "1"  # Or else every 429 prints a deprecation warning.
         super().__init__(
             access.token,
@@ -41,6 +45,8 @@ class Api(Bot):
             request=transport,
             get_updates_request=transport,
         )
+        with self._unfrozen():
+            self.troubles = troubles or Troubles()
 
     def __repr__(self) -> str:
         return "Api()"  # The library's own shows the token.
@@ -64,22 +70,44 @@ def seconds_to_wait(error: RetryAfter) -> float:
     return wait.total_seconds() if isinstance(wait, timedelta) else wait
 
 
+def is_token_refused(error: TelegramError) -> bool:
+    """The library raises InvalidToken also for a method that the server lacks."""
+    return isinstance(error, InvalidToken) and "unauthorized" in error.message.lower()
+
+
+def cannot_reach(error: TelegramError) -> str:
+    return f"Cannot reach Telegram: {error.message}."
+
+
 async def call_patiently(api: Api, method: str, **fields: Any) -> Any:
     """Make a call that the bot cannot start without, waiting out any outage."""
-    pauses, has_warned = backoff(), False
+    pauses = backoff()
     while True:
         try:
-            return await api.call(method, **fields)
+            result = await api.call(method, **fields)
         except InvalidToken:
             raise UserError(TOKEN_REFUSED) from None
+        except (UntrustedError, ProxyLoginError) as error:  # Waiting mends neither.
+            raise UserError(cannot_reach(error)) from None
         except RetryAfter as error:
             await asyncio.sleep(seconds_to_wait(error))
         except BadRequest:
             raise
         except TelegramError as error:
-            if not has_warned:
-                log.warning("Cannot reach Telegram: %s. Waiting for it.", error.message)
-            has_warned = True
+            api.troubles.report("network", cannot_reach(error))
+            await asyncio.sleep(next(pauses))
+        else:
+            api.troubles.clear("network")
+            return result
+
+
+async def until_sure(api: Api, clock: CheckedClock) -> None:
+    """Wait until Telegram has confirmed the time. Nearly always, it just has."""
+    pauses = backoff(longest=5)
+    while not clock.is_sure:
+        with suppress(TelegramError):
+            await api.call("getMe")
+        if not clock.is_sure:
             await asyncio.sleep(next(pauses))
 
 

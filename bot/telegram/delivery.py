@@ -9,7 +9,6 @@ from typing import Any
 
 from telegram.error import TelegramError
 
-from bot.clock import Clock
 from bot.conversation.effects import EditCard, Parcel, Receipt, SendCard, Unasked
 from bot.telegram.api import Api
 from bot.telegram.rendering import sendable
@@ -27,11 +26,9 @@ _LONGEST_CHAT_QUEUE = (
 
 
 class Delivery:
-    def __init__(
-        self, api: Api, outbox: Outbox, clock: Clock, rate: float = REMINDERS_PER_SECOND
-    ) -> None:
+    def __init__(self, api: Api, outbox: Outbox, rate: float = REMINDERS_PER_SECOND) -> None:
         self._api, self._outbox, self._interval = api, outbox, 1 / rate
-        self._retrier = Retrier(api, outbox, clock)
+        self._retrier = Retrier(api, outbox)
         self._jobs: dict[int, Job] = {}
         self._by_chat: dict[int, deque[Job]] = {}  # The first of each is being sent.
         self._reminders: asyncio.Queue[Job] = asyncio.Queue()  # Waiting for their slot.

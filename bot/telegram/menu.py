@@ -17,7 +17,10 @@ log = logging.getLogger(__name__)
 
 async def register_menus(api: Api, study: Study) -> None:
     languages = study.file.languages
-    menus = {None: languages[0]} | {tag: each for each in languages for tag in tags_of(each)}
+    menus: dict[str | None, str] = {None: languages[0]}
+    for language in languages:
+        # Telegram takes only two-letter codes.
+        menus |= {code: language for code in tags_of(language) if len(code) == 2}
     for tag, language in menus.items():
         menu = command_menu(translator_for(study, language), study.file)
         commands = [{"command": name, "description": sendable(text)} for name, text in menu.items()]
@@ -25,4 +28,3 @@ async def register_menus(api: Api, study: Study) -> None:
             await call_patiently(api, "setMyCommands", commands=commands, language_code=tag)
         except (BadRequest, UserError):  # A local Bot API server may lack the method.
             log.warning("Telegram did not take the command menu in %s.", language)
-            return

@@ -1,10 +1,10 @@
 """Long polling that confirms an update only after it is stored."""
 
 import asyncio
-import logging
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 
-from telegram.error import Conflict, InvalidToken, RetryAfter, TelegramError
+from telegram.error import Conflict, RetryAfter, TelegramError
 
 from bot.errors import UserError
 from bot.telegram.api import (
@@ -13,11 +13,11 @@ from bot.telegram.api import (
     Api,
     backoff,
     call_patiently,
+    cannot_reach,
+    is_token_refused,
     seconds_to_wait,
 )
 from bot.telegram.updates import Update, read_update
-
-log = logging.getLogger(__name__)
 
 _WAIT_SECONDS = 25
 _READ_SECONDS = _WAIT_SECONDS + 10
@@ -40,36 +40,36 @@ async def poll(api: Api, store: Callable[[list[Update]], Awaitable[None]]) -> No
 
 
 async def _fetch(api: Api, offset: int | None) -> list[object]:
-    pauses, trouble = backoff(), ""
+    pauses, troubles = backoff(), api.troubles
     while True:
+        # A long wait would put off the news that all is well.
+        is_prompt = offset or troubles.current.keys() & {"start", "network"}
         try:
             batch = await api.call(
                 "getUpdates",
                 _READ_SECONDS,
                 offset=offset,
-                timeout=0 if offset else _WAIT_SECONDS,
+                timeout=0 if is_prompt else _WAIT_SECONDS,
                 allowed_updates=UPDATE_KINDS,
             )
             if not isinstance(batch, list):
                 raise TelegramError("a reply without updates")
         except RetryAfter as error:
+            troubles.report("network", "Telegram has asked the bot to wait before it fetches more.")
             await asyncio.sleep(seconds_to_wait(error))
         except TelegramError as error:
-            if isinstance(error, InvalidToken) and "unauthorized" in error.message.lower():
+            if is_token_refused(error):
+                troubles.report("token", TOKEN_REFUSED)
                 raise UserError(TOKEN_REFUSED) from None
-            if not trouble:
-                log.warning("%s", trouble := _explain(error))
+            if isinstance(error, Conflict):
+                troubles.report_rival()
+            else:
+                troubles.report("network", cannot_reach(error))
             offset = None
             await asyncio.sleep(next(pauses))
             if isinstance(error, Conflict) and "webhook" in error.message.lower():
-                await call_patiently(api, "deleteWebhook", drop_pending_updates=False)
+                with suppress(TelegramError):
+                    await api.call("deleteWebhook", drop_pending_updates=False)
         else:
-            if trouble:
-                log.info("Telegram answers again.")
+            troubles.clear("start", "network")
             return batch
-
-
-def _explain(error: TelegramError) -> str:
-    if isinstance(error, Conflict):
-        return "Another program is using this bot token. Stop it: each takes the other's updates."
-    return f"Cannot reach Telegram: {error.message}. Waiting for it."

@@ -8,7 +8,6 @@ from typing import Protocol
 
 from telegram.error import BadRequest, Forbidden, RetryAfter, TelegramError, TimedOut
 
-from bot.clock import Clock
 from bot.conversation.cards import File
 from bot.conversation.effects import Fate, Parcel, Receipt, SendNote, SendReport, Unasked
 from bot.telegram.api import Api, Reachability, seconds_to_wait
@@ -19,11 +18,13 @@ log = logging.getLogger(__name__)
 _MOST_FAILURES = 12  # About two minutes of refusals, from a Telegram that is otherwise up.
 _LONGEST_PAUSE = 15
 _PROMPT_SECONDS = 0.5
+_GONE = ("blocked", "deactivated")
 
 
 class Outbox(Protocol):
     """The outbox, as delivery needs it."""
 
+    async def now(self) -> datetime: ...
     async def note_try(self, parcel: Parcel, at: datetime) -> bool: ...
     async def retract_try(self, parcel: Parcel, at: datetime) -> None: ...
     async def draw(self, parcel: Parcel) -> SendNote | File | None: ...
@@ -49,14 +50,14 @@ class Retry:
 
 
 class Retrier:
-    def __init__(self, api: Api, outbox: Outbox, clock: Clock) -> None:
-        self._api, self._outbox, self._clock = api, outbox, clock
+    def __init__(self, api: Api, outbox: Outbox) -> None:
+        self._api, self._outbox = api, outbox
         self.reach = Reachability(api)
 
     async def try_once(self, job: Job) -> Receipt | Retry:
         parcel, message = job.parcel, job.parcel.envelope.message
         await self.reach.wait_out_known_outage()
-        if isinstance(message, Unasked) and self._clock() > message.timely_until:
+        if isinstance(message, Unasked) and await self._outbox.now() > message.timely_until:
             return Receipt(parcel, "lapsed")
         sending = job.sending = await self._prepare(job)
         if sending is None:
@@ -82,7 +83,7 @@ class Retrier:
         # Only a reply's prompt first try goes unrecorded, which spares each tap a commit.
         is_late = job.sending or job.delay or time.monotonic() - job.made > _PROMPT_SECONDS
         if is_late or isinstance(message, Unasked):
-            job.noted_at = self._clock()
+            job.noted_at = await self._outbox.now()
             if not await self._outbox.note_try(parcel, job.noted_at):
                 return None
         if job.sending:
@@ -92,8 +93,13 @@ class Retrier:
 
     async def _judge(self, job: Job, sending: Sending, error: TelegramError) -> Fate | Retry:
         # BadRequest and TimedOut are both NetworkErrors, so the order here matters.
-        if isinstance(error, Forbidden) or "chat not found" in error.message.lower():
+        reason = error.message.lower()
+        if isinstance(error, Forbidden) and any(words in reason for words in _GONE):
             return "blocked"
+        if isinstance(error, Forbidden) or "chat not found" in reason:
+            # That says something about the bot, and nothing about the person.
+            log.warning("A message was refused, as its reader has not started this bot.")
+            return "lapsed" if isinstance(job.parcel.envelope.message, Unasked) else "failed"
         if isinstance(error, BadRequest):
             log.error("Telegram refused a message as malformed. It is not sent again.")
             return "failed"

@@ -20,7 +20,8 @@ from bot.telegram.rendering import keyboard, message_parts, sendable
 
 Removal = RemoveButtons | RemoveMessage
 Sendable = EditCard | SendCard | SendNote | SendReminder | Removal | File
-_CANNOT_EDIT = (
+NOT_MODIFIED = "not modified"
+CANNOT_EDIT = (
     "message to edit not found",
     "can't be edited",
     "no text in the message",
@@ -54,7 +55,8 @@ class Sending:
             with suppress(BadRequest):
                 await self._call("deleteMessage", message_id=message.message_id)
         elif isinstance(message, File):
-            await self._upload(message)
+            method, fields = upload_call(message)
+            await self._call(method, **fields)
         elif not isinstance(message, EditCard):
             await self._send(message)
 
@@ -64,9 +66,9 @@ class Sending:
             await self._call("editMessageText", message_id=message_id, **self._parts[0])
         except BadRequest as error:
             reason = error.message.lower()
-            if any(words in reason for words in _CANNOT_EDIT):
+            if any(words in reason for words in CANNOT_EDIT):
                 return False
-            if "not modified" not in reason:
+            if NOT_MODIFIED not in reason:
                 raise
         return True
 
@@ -93,15 +95,15 @@ class Sending:
                 "editMessageReplyMarkup", message_id=message_id, reply_markup=keyboard(())
             )
 
-    async def _upload(self, file: File) -> None:
-        await self._call(
-            "sendPhoto" if file.kind == "photo" else "sendDocument",
-            caption=sendable(file.caption),
-            # A chat shows its foot, where a long caption would push the picture out of sight.
-            show_caption_above_media=True if file.kind == "photo" else None,
-            disable_notification=True,
-            **{file.kind: InputFile(file.content, filename=file.name)},
-        )
-
     async def _call(self, method: str, **fields: Any) -> Any:
         return await self._api.call(method, chat_id=self._chat_id, **fields)
+
+
+def upload_call(file: File) -> tuple[str, dict[str, Any]]:
+    return "sendPhoto" if file.kind == "photo" else "sendDocument", {
+        "caption": sendable(file.caption),
+        # A chat shows its foot, where a long caption would push the picture out of sight.
+        "show_caption_above_media": True if file.kind == "photo" else None,
+        "disable_notification": True,
+        file.kind: InputFile(file.content, filename=file.name),
+    }

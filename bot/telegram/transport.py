@@ -8,9 +8,18 @@ from telegram.error import NetworkError, TimedOut
 from telegram.request import BaseRequest, RequestData
 from yarl import URL
 
+from bot.environment import BotAccess
+from bot.telegram.checked_clock import CheckedClock
+from bot.telegram.connecting import failure_to_connect, trusted_authorities
+
 _CONNECT_SECONDS = 10
 READ_SECONDS = 15
 _CONNECTIONS = 400
+_NOT_CONNECTED = (
+    aiohttp.ClientConnectorError,
+    aiohttp.ConnectionTimeoutError,
+    aiohttp.ClientHttpProxyError,
+)
 
 
 class AiohttpRequest(BaseRequest):
@@ -19,9 +28,17 @@ class AiohttpRequest(BaseRequest):
     Neither carries aiohttp's own error, whose text holds the address and so the token.
     """
 
-    def __init__(self, read_seconds: float = READ_SECONDS) -> None:
-        self._read_seconds = read_seconds
+    def __init__(
+        self, read_seconds: float = READ_SECONDS, clock: CheckedClock | None = None
+    ) -> None:
+        self._read_seconds, self._clock = read_seconds, clock
         self._session: aiohttp.ClientSession | None = None
+        self._route: dict[str, Any] = {}
+
+    def route(self, access: BotAccess) -> None:
+        # aiohttp's trust_env would read the environment and .netrc again for every call.
+        if access.is_encrypted:
+            self._route = {"proxy": access.proxy, "ssl": trusted_authorities(access)}
 
     @property
     def read_timeout(self) -> float:
@@ -53,13 +70,19 @@ class AiohttpRequest(BaseRequest):
         timeout = aiohttp.ClientTimeout(
             total=_CONNECT_SECONDS + 4 * seconds, sock_connect=_CONNECT_SECONDS, sock_read=seconds
         )
+        asked_at = self._clock and self._clock.machine()
         try:
             async with self._session.request(
-                method, url, timeout=timeout, allow_redirects=False, **_body(request_data)
+                method,
+                url,
+                timeout=timeout,
+                allow_redirects=False,
+                **self._route,
+                **_body(request_data),
             ) as response:
                 status, content = response.status, await response.read()
-        except (aiohttp.ClientConnectorError, aiohttp.ConnectionTimeoutError) as error:
-            raise NetworkError(f"no connection ({type(error).__name__})") from None
+        except _NOT_CONNECTED as error:
+            raise failure_to_connect(error, has_proxy=bool(self._route.get("proxy"))) from None
         except (aiohttp.ClientError, TimeoutError) as error:
             raise TimedOut(f"no reply ({type(error).__name__})") from None
         is_json = content.lstrip().startswith(b"{")
@@ -67,6 +90,8 @@ class AiohttpRequest(BaseRequest):
             raise TimedOut(f"no usable reply (HTTP {status})")
         if not is_json:  # A proxy's page. Its 403 or 404 says nothing about a person or the token.
             raise NetworkError(f"a reply that is not the Bot API's (HTTP {status})")
+        if self._clock and asked_at:
+            self._clock.note_reply(asked_at, response.headers.get("Date"))
         return status, content
 
 

@@ -8,6 +8,7 @@ from zlib import crc32
 from bot.conversation.events import ChatEvent, Edited, ReachChanged, Tapped, Wrote
 
 _LARGEST = 2**62
+_EDITABLE_SECONDS = 48 * 60 * 60
 # Messages that Telegram writes into a chat by itself, and nobody awaits a reply to.
 _NOTICES = (
     "pinned_message",
@@ -23,6 +24,7 @@ class Update:
     stamp: int = 0  # With the id, it marks a repeat. It says nothing about the person.
     event: ChatEvent | None = None  # None for what the bot has no use for.
     query_id: str | None = None  # A tap to acknowledge.
+    message_id: int | None = None  # Of what was written or edited.
 
 
 def read_update(raw: object) -> Update | None:
@@ -35,9 +37,9 @@ def read_update(raw: object) -> Update | None:
                 update_id, crc32(_clean(query_id).encode()), _tap(query), _clean(query_id)
             )
         case {"message": {"date": int(date)} as message} if _is_id(date):
-            return Update(update_id, date, _message(message))
+            return Update(update_id, date, _message(message), message_id=_message_id(message))
         case {"edited_message": {"edit_date": int(date), "text": str()} as message} if _is_id(date):
-            return Update(update_id, date, _edit(message))
+            return Update(update_id, date, _edit(message), message_id=_message_id(message))
         case {"my_chat_member": {"date": int(date)} as change} if _is_id(date):
             return Update(update_id, date, _reach(change))
     return Update(update_id)
@@ -76,8 +78,14 @@ def _message(message: dict[Any, Any]) -> Wrote | None:
 
 
 def _edit(message: dict[Any, Any]) -> Edited | None:
-    chat_id = _private_chat(message)
+    chat_id, written = _private_chat(message), message.get("date")
+    if _is_id(written) and message["edit_date"] - written > _EDITABLE_SECONDS:
+        return None  # Too late for an edit, so it is a reaction.
     return Edited(chat_id, _clean(message["text"]), _language(message)) if chat_id else None
+
+
+def _message_id(message: dict[Any, Any]) -> int | None:
+    return message["message_id"] if _is_id(message.get("message_id")) else None
 
 
 def _reach(change: dict[Any, Any]) -> ReachChanged | None:

@@ -18,8 +18,18 @@ def set_bot_username(db: Connection, username: str) -> None:
     db.execute("REPLACE INTO meta VALUES ('bot_username', ?)", (username,))
 
 
+def bot_id(db: Connection) -> int | None:
+    """The bot's number, which outlives a new name or token. Format 1 did not keep it."""
+    row = db.execute("SELECT value FROM meta WHERE name = 'bot_id'").fetchone()
+    return row[0] if row else None
+
+
+def set_bot_id(db: Connection, number: int) -> None:
+    db.execute("REPLACE INTO meta VALUES ('bot_id', ?)", (number,))
+
+
 def heartbeat(db: Connection) -> datetime | None:
-    """When the bot last showed that it was sweeping."""
+    """When the bot last showed that it was running."""
     row = db.execute("SELECT value FROM meta WHERE name = 'heartbeat'").fetchone()
     return from_ms(row[0]) if row else None
 

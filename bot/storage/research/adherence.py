@@ -10,10 +10,10 @@ from typing import get_args
 
 from bot.instruments.model import Instrument
 from bot.protocol.records import WaveOutcome
-from bot.storage.database import audit, meta
+from bot.storage.database import audit, meta, trouble_file
 from bot.storage.database.connection import Connection
 from bot.storage.database.folder import is_running
-from bot.storage.database.times import to_ms
+from bot.storage.database.times import from_ms, to_ms
 from bot.storage.research import unused_invitations
 from bot.storage.turns import outbox
 
@@ -65,7 +65,8 @@ class WaveCounts:
 @dataclass(frozen=True)
 class Health:
     running: bool  # A process holds the study.
-    alive: bool  # It also shows signs of work.
+    alive: bool  # It also shows signs of work, and reports no trouble.
+    troubles: list[str]
     heartbeat: datetime | None
     waiting: int
     waiting_since: datetime | None
@@ -130,7 +131,17 @@ def wave_counts(db: Connection) -> list[WaveCounts]:
 
 def health(db: Connection, folder: Path, now: datetime) -> Health:
     running, heartbeat = is_running(folder), meta.heartbeat(db)
-    alive = running and heartbeat is not None and now - heartbeat < _LONGEST_SILENCE
+    # Only a refused token outlasts the process that reported it.
+    troubles = [
+        words for kind, words in trouble_file.read(folder).items() if running or kind == "token"
+    ]
+    is_recent = heartbeat is not None and now - heartbeat < _LONGEST_SILENCE
+    alive = running and is_recent and not troubles
     waiting, since = outbox.backlog(db)
     draining = since is None or (alive and now - since < _LONGEST_WAIT)
-    return Health(running, alive, heartbeat, waiting, since, draining)
+    return Health(running, alive, troubles, heartbeat, waiting, since, draining)
+
+
+def last_backup_by_command(db: Connection) -> datetime | None:
+    (at,) = db.execute("SELECT max(at) FROM audit WHERE action = 'backup'").fetchone()
+    return None if at is None else from_ms(at)

@@ -1,0 +1,60 @@
+"""Checking the clock before a staff action, whose turn closes all that the clock says is over."""
+
+import asyncio
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from bot.environment import bot_access
+from bot.errors import UserError
+from bot.storage.database import meta, trouble_file
+from bot.storage.database.connection import Connection
+from bot.storage.database.folder import is_running
+from bot.telegram.checked_clock import LEAP, TOLERANCE, CheckedClock, skew_in_words
+
+_ASK_SECONDS = 5
+_REFUSED = "Nothing was done, as a wrong clock would close visits for good."
+
+
+def refuse_wrong_clock(db: Connection, folder: Path, now: datetime) -> None:
+    last, running = meta.heartbeat(db), is_running(folder)
+    if running and (trouble := trouble_file.read(folder).get("clock")):
+        raise UserError(f"{trouble} {_REFUSED}")
+    if last is None or -TOLERANCE <= now - last <= LEAP:
+        return
+    skew = _ask_skew(folder, now)
+    if skew is not None and abs(skew) > TOLERANCE:
+        raise UserError(f"{skew_in_words(skew)} Set the clock. {_REFUSED}")
+    # With no word from Telegram, a stopped bot's long silence is taken for downtime.
+    if skew is None and (running or now < last):
+        raise UserError(
+            f"This machine's clock says {now:%Y-%m-%d %H:%M} UTC, and the bot last ran at "
+            f"{last:%Y-%m-%d %H:%M}. Set the clock, or if it is right, let the bot reach Telegram "
+            f"first. {_REFUSED}"
+        )
+
+
+def _ask_skew(folder: Path, now: datetime) -> timedelta | None:
+    try:
+        access = bot_access(folder)
+    except UserError:  # Staff need no token, and a study that is over may have none.
+        return None
+    # Imported here: they would slow the start of every staff command.
+    from telegram.error import TelegramError
+
+    from bot.telegram.api import Api, cannot_reach
+    from bot.telegram.connecting import CertificateDateError
+    from bot.telegram.transport import AiohttpRequest
+
+    clock = CheckedClock(lambda: now)
+
+    async def ask() -> None:
+        async with AiohttpRequest(clock=clock) as transport, asyncio.timeout(_ASK_SECONDS):
+            await Api(access, transport).call("getMe")
+
+    try:
+        asyncio.run(ask())
+    except CertificateDateError as error:
+        raise UserError(f"{cannot_reach(error)} {_REFUSED}") from None
+    except (TelegramError, TimeoutError):
+        pass  # The refusal of a revoked token has a Date too.
+    return clock.skew
