@@ -1,0 +1,1 @@
+"""What `pacebot doctor` checks. None of it stores anything."""
