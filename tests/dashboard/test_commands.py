@@ -5,7 +5,7 @@ import pytest
 
 from bot.cli.dashboard import exposure_warning
 from bot.clock import system_clock
-from bot.storage.database import meta
+from bot.storage.database import meta, trouble_file
 from bot.storage.database.folder import sole_runner
 from tests.dashboard.scenes import everyone_fares_differently, join
 from tests.support.world import schedule_of, study_text
@@ -110,3 +110,14 @@ def test_staff_are_added_once_and_listed_as_text(world, pacebot):
 def test_only_loopback_goes_without_a_warning():
     hosts = ("127.0.0.1", "::1", "localhost", "0.0.0.0", "study.invalid")
     assert [bool(exposure_warning(host)) for host in hosts] == [False, False, False, True, True]
+
+
+def test_check_fails_unless_the_bot_is_well(make_world, pacebot):
+    world = make_world(now=system_clock())
+    meta.set_heartbeat(world.db, world.now)
+    assert pacebot(world, "status", "--check").exit_code == 1
+    with sole_runner(world.folder, ""):
+        assert pacebot(world, "status", "--check").exit_code == 0
+        trouble_file.write(world.folder, {"rival": "An invented trouble."})
+        checked = pacebot(world, "status", "--check")
+    assert (checked.exit_code, "An invented trouble." in checked.stdout) == (1, True)

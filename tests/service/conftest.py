@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.live import BotProcess, LiveBot
+from tests.support.live import HASTY, BotProcess, LiveBot, join
 
 
 async def _staged(stage):
@@ -25,3 +25,12 @@ async def live(stopped):
 async def command(tmp_path):
     async for stage in _staged(BotProcess(tmp_path / "study")):
         yield stage
+
+
+@pytest.fixture
+async def joined(command):
+    """The real command, running, with one person at the first question."""
+    await command.start(launcher=HASTY)
+    command.person = await join(command.sim.person(7_123_456_789))
+    await command.until_well()
+    return command

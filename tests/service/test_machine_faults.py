@@ -15,15 +15,9 @@ from bot.storage.database.folder import database_path
 from bot.storage.database.opening import open_database
 from bot.storage.turns.states import enrolled_id
 from tests.support.killing import answer_under_kills
-from tests.support.live import PATIENCE, answer, join, shows, until_shown
+from tests.support.live import HASTY, answer, eventually, join, shows, until_shown
 from tests.support.pages import decrypted_pages
 from tests.support.world import KEY
-
-
-async def eventually(condition):
-    async with asyncio.timeout(PATIENCE):
-        while not condition():
-            await asyncio.sleep(0.05)
 
 
 async def test_kill_9_at_random_moments_under_load(command):
@@ -98,32 +92,13 @@ async def test_a_clock_that_jumps_either_way_repeats_and_blocks_nothing(stopped)
 
 
 async def test_the_sweep_goes_on_after_the_system_clock_is_set_back(command):
-    skew = command.folder / "skew"
-    skew.write_text("0")
-    # The real process, with every reading of the wall clock shifted by the hours in that file.
-    skewed = f"""
-import datetime as dt, pathlib
-real = dt.datetime
-class Anyone(type):
-    def __instancecheck__(cls, other): return isinstance(other, real)
-class Skewed(real, metaclass=Anyone):
-    @classmethod
-    def now(cls, tz=None):
-        return real.now(tz) + dt.timedelta(hours=int(pathlib.Path({str(skew)!r}).read_text() or 0))
-import apscheduler.schedulers.base, apscheduler.executors.base, bot.clock, bot.service.periodic_jobs
-for module in (apscheduler.schedulers.base, apscheduler.executors.base, bot.clock):
-    module.datetime = Skewed
-bot.service.periodic_jobs.SWEEP_SECONDS = 0.2
-import bot.cli.main
-bot.cli.main.main()
-"""
-    await command.start(launcher=("-c", skewed))
-    await command.sim.until(lambda: command.sim.polling.is_waiting, PATIENCE)
-    skew.write_text("-100")
+    await command.start(launcher=HASTY)
+    await command.until_well()
+    command.pass_time(hours=-100)
     await asyncio.sleep(0.5)
     person = await join(command.sim.person(1))
     await command.sim.until(lambda: command.sim.polling.is_waiting)
-    skew.write_text("-75")
+    command.pass_time(hours=25)
     await person.until(lambda: shows(person, "How is your energy"), 15)
 
 

@@ -242,11 +242,12 @@ async def test_an_hour_of_outage_with_a_restart_in_it_loses_no_reply(live):
 async def test_a_reminder_caught_by_a_long_outage_waits_for_their_hour(live):
     person = await join(live.sim.person(1))
     await live.settle()
-    live.sim.faults.outage = True
+    live.sim.faults.drop(method="sendMessage", count=None)
+    probe = live.sim.faults.drop(method="getMe", skip=1, count=None)  # The first tells the time.
     await live.jump(days=1)
-    await live.sim.until(lambda: len(live.sim.calls_to("getMe")) > 2)
+    await live.sim.until(lambda: probe.struck > 1)
     live.clock.offset += timedelta(hours=9)
-    live.sim.faults.outage = False
+    live.sim.faults.clear()
     await live.settle()
     assert shows(person, "1 of 27")
     await live.jump(hours=15)
@@ -325,3 +326,28 @@ async def test_text_past_the_size_limit_is_split_and_markup_stays_text(stopped):
     assert terms.strip() in " ".join(each.text for each in parts)
     person.tap("I agree")
     await until_shown(person, "How is your energy")
+
+
+async def test_an_edit_is_answered_and_a_reaction_is_not(live):
+    async def hints():
+        await live.settle()
+        return sum("Editing a message" in str(each.params) for each in live.sim.calls)
+
+    person = await join(live.sim.person(1))
+    typed = person.send("4")
+    await until_shown(person, "2 of 27")
+    person.react(typed)
+    assert await hints() == 0
+    person.edit(typed, "5")
+    assert await hints() == 1
+    await live.stop()  # It then remembers no text.
+    live.clock.offset += timedelta(days=3)
+    await live.start()
+    person.react(typed)
+    assert await hints() == 1
+
+
+async def test_one_refused_menu_does_not_cost_the_others(stopped):
+    stopped.sim.faults.error(400, "Bad Request: invented", method="setMyCommands")
+    await stopped.start()
+    await stopped.sim.until(lambda: stopped.sim.menus.shown_to(1, "nb"))

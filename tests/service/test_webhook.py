@@ -1,13 +1,13 @@
 import asyncio
-import socket
 from contextlib import closing
 
 import aiohttp
 import pytest
 
+from bot.storage.database import trouble_file
 from bot.storage.database.opening import open_database
 from bot.telegram.webhook import BODY_LIMIT, Webhook
-from tests.support.live import PATIENCE, answer, join, until_shown
+from tests.support.live import PATIENCE, answer, eventually, free_port, join, until_shown
 from tests.support.world import KEY
 
 SECRET_HEADER = "X-Telegram-Bot-Api-Secret-Token"
@@ -15,12 +15,6 @@ START = {
     "update_id": 5,
     "message": {"date": 1, "chat": {"id": 1, "type": "private"}, "text": "/start"},
 }
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 @pytest.fixture
@@ -63,11 +57,12 @@ async def test_only_telegram_gets_in_and_only_with_a_sane_body(hooked):
     assert hooked.rows("SELECT * FROM seen_updates") == []
 
 
-async def test_200_comes_only_after_the_commit_and_health_tells_only_that(hooked):
+async def test_200_comes_only_after_the_commit_and_health_tells_of_a_locked_database(hooked):
     async def health():
         async with hooked.http.get("/health") as response:
             return response.status, await response.text()
 
+    await eventually(lambda: not trouble_file.read(hooked.folder))
     assert await health() == (200, "ok")
     await hooked.bot.db.run(lambda db: db.execute("PRAGMA busy_timeout = 50").close())
     with closing(open_database(hooked.folder, KEY)) as other:

@@ -3,6 +3,8 @@
 import asyncio
 import os
 import signal
+import socket
+import subprocess
 import sys
 from contextlib import AsyncExitStack, closing
 from datetime import timedelta
@@ -12,6 +14,7 @@ from bot.environment import BotAccess
 from bot.service.running import Tuning, running_bot
 from bot.simulator.server import Simulator
 from bot.storage.database.opening import open_database
+from bot.storage.research import adherence
 from bot.study.loader import load_study
 from tests.support.world import KEY, MONTHLY_FUNCAP, START, study_text
 
@@ -20,6 +23,20 @@ NO_SLIP_GUARD = study_text(
 )
 QUICK = Tuning(reminders_per_second=1000, read_seconds=1, grace_seconds=0.5)
 PATIENCE = 60  # Seconds. Only a failing test waits this long.
+HASTY = ("-m", "tests.support.hasty")
+
+
+async def eventually(condition):
+    async with asyncio.timeout(PATIENCE):
+        while not (found := condition()):
+            await asyncio.sleep(0.05)
+    return found
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def shows(person, text):
@@ -107,6 +124,41 @@ class BotProcess(Stage):
 
     process = None
 
+    def set_machine_clock(self, **ahead):
+        """Move the wall clock of every process that is launched with HASTY."""
+        draft = self.folder / "skew.new"
+        draft.write_text(str(timedelta(**ahead).total_seconds()))
+        draft.replace(self.folder / "skew")
+
+    def pass_time(self, **length):
+        """Move both the machine's clock and Telegram's."""
+        self.clock.offset += timedelta(**length)
+        self.set_machine_clock(seconds=self.clock.offset.total_seconds())
+
+    async def launch(self, *words, launcher=HASTY, **environment):
+        return await asyncio.create_subprocess_exec(
+            *(sys.executable, *launcher, *words, "--study", self.folder),
+            env=self.environment | environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+
+    async def run(self, *words, **options):
+        """Run another command to its end, and give its exit code and all that it printed."""
+        process = await self.launch(*words, **options)
+        printed, _ = await asyncio.wait_for(process.communicate(), PATIENCE)
+        return process.returncode, printed.decode()
+
+    def health(self):
+        with closing(open_database(self.folder, KEY)) as db:
+            return adherence.health(db, self.folder, self.clock())
+
+    async def until_well(self):
+        await eventually(lambda: self.health().is_well)
+
+    async def until_trouble(self, words):
+        await eventually(lambda: words in " ".join(self.health().troubles))
+
     @property
     def environment(self):
         return os.environ | {
@@ -114,6 +166,7 @@ class BotProcess(Stage):
             "TELEGRAM_API_URL": self.sim.url,
             "PACEBOT_KEY": KEY.digits,
             "PACEBOT_LOG_LEVEL": "debug",
+            "SKEW_FILE": str(self.folder / "skew"),
         }
 
     @property
@@ -130,9 +183,7 @@ class BotProcess(Stage):
             )
 
     async def until_logged(self, text):
-        async with asyncio.timeout(PATIENCE):
-            while text not in self.log:
-                await asyncio.sleep(0.05)
+        await eventually(lambda: text in self.log)
 
     async def exit_code(self):
         return await asyncio.wait_for(self.process.wait(), PATIENCE)
