@@ -73,11 +73,11 @@ def remember(db: Connection, found: BotName, now: datetime, *, is_new: bool) -> 
         if is_new:
             reach.forget_message_ids(db)
         if is_new or earlier not in (None, found.username):
-            change = f"@{earlier} to @{found.username}"
+            change = f"from @{earlier} to @{found.username}"
             audit.record(
-                db, now, audit.COMMAND_LINE, "new_bot" if is_new else "bot_renamed", detail=change
+                db, now, audit.COMMAND_LINE, "new_bot" if is_new else "bot_name", detail=change
             )
-            log.warning("The bot has changed from %s. Unused links name the old one.", change)
+            log.warning("The bot has changed %s. Check the name in unused links.", change)
         meta.set_bot_id(db, found.id)
         meta.set_bot_username(db, found.username)
 

@@ -21,6 +21,8 @@ def refuse_wrong_clock(db: Connection, folder: Path, now: datetime) -> None:
         raise UserError(f"{trouble} {_REFUSED}")
     if last is None or -TOLERANCE <= now - last <= LEAP:
         return
+    if meta.is_invented(db):
+        return  # The demo jumps on purpose, and must not use a real token.
     skew = _ask_skew(folder, now)
     if skew is not None and abs(skew) > TOLERANCE:
         raise UserError(f"{skew_in_words(skew)} Set the clock. {_REFUSED}")

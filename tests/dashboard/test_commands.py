@@ -121,3 +121,16 @@ def test_check_fails_unless_the_bot_is_well(make_world, pacebot):
         trouble_file.write(world.folder, {"rival": "An invented trouble."})
         checked = pacebot(world, "status", "--check")
     assert (checked.exit_code, "An invented trouble." in checked.stdout) == (1, True)
+
+
+async def test_the_dashboard_shows_a_wrong_clock_and_does_not_act_by_it(world, serve):
+    join(world, "someone")
+    manager = await (await serve(world)).member()
+    meta.set_heartbeat(world.db, world.now)
+    with sole_runner(world.folder, ""):
+        assert "Needs attention" not in (await manager.get("/")).text
+        trouble_file.write(world.folder, {"clock": "An invented trouble."})
+        for page in ("/", "/today"):
+            assert "An invented trouble." in (await manager.get(page)).text
+        refusal = await manager.post("/participants/someone/note", text="Invented")
+    assert (refusal.status, "Nothing was done" in refusal.text) == (400, True)

@@ -29,7 +29,7 @@ async def test_another_bots_token_changes_nothing_unless_it_is_meant(joined, oth
     await joined.stop(signal.SIGTERM)
     joined.pass_time(days=1)
     study = joined.folder / "study.toml"
-    study.write_text(study.read_text().replace("1 month", "1 week"))
+    study.write_text(study.read_text() + 'every = "1 week"')
     before = everything()
     code, printed = await joined.run("run", **other.settings)
     assert (code, "@another_invented_bot" in printed, "--new-bot" in printed) == (1, True, True)
@@ -40,7 +40,7 @@ async def test_another_bots_token_changes_nothing_unless_it_is_meant(joined, oth
     await eventually(lambda: not joined.rows("SELECT 1 FROM outbox"))
     assert joined.rows("SELECT blocked FROM accounts") == [(0,)]
     assert joined.rows("SELECT detail FROM audit WHERE action = 'new_bot'") == [
-        ("@pacebot_demo_bot to @another_invented_bot",)
+        ("from @pacebot_demo_bot to @another_invented_bot",)
     ]
     moved = other.person(joined.person.chat_id)
     moved.send("/start")

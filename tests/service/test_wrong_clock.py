@@ -78,7 +78,7 @@ async def test_downtime_a_kill_and_a_new_rhythm_leave_no_visit_without_a_row(joi
     await joined.until_well()
     await joined.stop()
     study = joined.folder / "study.toml"
-    study.write_text(study.read_text().replace("1 month", "1 week"))
+    study.write_text(study.read_text() + 'every = "1 week"')
     await joined.start(launcher=HASTY)
     await joined.until_logged("brought up to date")
     visits = [visit for (visit,) in joined.rows("SELECT visit FROM waves ORDER BY number")]
