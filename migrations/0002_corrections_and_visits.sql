@@ -215,3 +215,115 @@ CREATE TABLE crashes (
     PRIMARY KEY (participant_id, started_at)
 ) STRICT, WITHOUT ROWID;
 ALTER TABLE participants ADD COLUMN crash_until INTEGER;
+
+-- The last word on each thing that a restore must not undo. bot/service/restoring.py reads it.
+CREATE TABLE decisions (
+    subject BLOB NOT NULL, -- A hash, so that an erasure's row names nobody.
+    kind TEXT NOT NULL,
+    item INTEGER NOT NULL, -- Which carer (by `since`) or which message. Otherwise 0.
+    value TEXT NOT NULL, -- JSON list.
+    revision INTEGER NOT NULL,
+    is_copied INTEGER NOT NULL DEFAULT 0, -- To backups/decisions.
+    PRIMARY KEY (subject, kind, item)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX decisions_uncopied ON decisions (is_copied) WHERE NOT is_copied;
+
+-- The triggers below write through this view, which hashes the subject and counts revisions.
+CREATE VIEW new_decisions (about, kind, item, value) AS SELECT NULL, NULL, NULL, NULL WHERE 0;
+CREATE TRIGGER decisions_are_kept INSTEAD OF INSERT ON new_decisions
+BEGIN
+    INSERT INTO decisions VALUES (one_way(NEW.about), NEW.kind, NEW.item, NEW.value, 1, 0)
+    ON CONFLICT DO UPDATE SET value = NEW.value, revision = revision + 1, is_copied = 0;
+END;
+
+CREATE TRIGGER erasure_is_a_decision AFTER DELETE ON participants
+BEGIN
+    DELETE FROM decisions WHERE subject = one_way(OLD.id);
+    INSERT INTO new_decisions -- The same turn has just written the erasure's audit entry.
+    VALUES (OLD.id, 'erasure', 0, json_array((SELECT at FROM audit ORDER BY id DESC LIMIT 1)));
+END;
+
+CREATE TRIGGER withdrawal_is_a_decision AFTER UPDATE OF status, end_reason, is_final ON participants
+WHEN 'withdrawn' IN (OLD.status, NEW.status)
+BEGIN
+    INSERT INTO new_decisions VALUES (NEW.id, 'withdrawal', 0, iif(
+        NEW.status = 'withdrawn',
+        json_array(NEW.ended_at, NEW.end_reason, NEW.is_final),
+        json_array(NULL, OLD.end_reason, 0) -- They have come back.
+    ));
+END;
+
+CREATE TRIGGER a_pause_is_a_decision AFTER UPDATE OF paused_until ON participants
+WHEN NEW.paused_until NOT NULL
+BEGIN INSERT INTO new_decisions VALUES (NEW.id, 'pause', 0, json_array(NEW.paused_until)); END;
+
+CREATE TRIGGER a_rest_is_a_decision AFTER UPDATE OF resting_until ON accounts
+BEGIN
+    INSERT INTO new_decisions
+    SELECT participant_id, 'rest', iif(kind = 'carer', since, 0), json_array(NEW.resting_until)
+    FROM roles WHERE account_id = NEW.id;
+END;
+
+CREATE TRIGGER a_move_is_a_decision AFTER UPDATE OF account_id ON roles WHEN NEW.kind = 'self'
+BEGIN
+    INSERT INTO new_decisions
+    SELECT NEW.participant_id, 'move', 0, json_array(NEW.since, chat_id)
+    FROM accounts WHERE id = NEW.account_id
+    UNION ALL -- Or the old account's rest would pass to the new one.
+    SELECT NEW.participant_id, 'rest', 0, json_array(resting_until)
+    FROM accounts WHERE id = NEW.account_id;
+END;
+
+-- An account of their own, for someone who joined through a carer or was left with none.
+CREATE TRIGGER a_late_account_is_a_decision AFTER INSERT ON roles
+WHEN NEW.kind = 'self' AND (
+    EXISTS (SELECT 1 FROM roles WHERE participant_id = NEW.participant_id AND kind = 'carer')
+    OR NEW.since > (SELECT joined_at FROM participants WHERE id = NEW.participant_id)
+)
+BEGIN
+    INSERT INTO new_decisions
+    SELECT NEW.participant_id, 'move', 0, json_array(NEW.since, chat_id)
+    FROM accounts WHERE id = NEW.account_id;
+END;
+
+CREATE TRIGGER unlinking_is_a_decision AFTER DELETE ON roles
+WHEN OLD.kind = 'carer' AND EXISTS (SELECT 1 FROM participants WHERE id = OLD.participant_id)
+BEGIN INSERT INTO new_decisions VALUES (OLD.participant_id, 'unlinking', OLD.since, '[]'); END;
+
+CREATE TRIGGER a_new_carer_is_a_decision AFTER UPDATE OF account_id, since ON roles
+WHEN OLD.kind = 'carer'
+BEGIN INSERT INTO new_decisions VALUES (OLD.participant_id, 'unlinking', OLD.since, '[]'); END;
+
+CREATE TRIGGER leave_is_a_decision AFTER UPDATE OF may_assist, sees_scores, gets_reminders ON roles
+WHEN NEW.kind = 'carer'
+BEGIN
+    INSERT INTO new_decisions VALUES (
+        NEW.participant_id, 'leave', NEW.since,
+        json_array(NEW.may_assist, NEW.sees_scores, NEW.gets_reminders)
+    );
+END;
+
+CREATE TRIGGER sending_is_a_decision AFTER UPDATE OF outcome ON team_messages
+BEGIN
+    INSERT INTO new_decisions
+    VALUES (NEW.participant_id, 'message', NEW.number, json_array(NEW.written_at, NEW.outcome));
+END;
+
+CREATE TRIGGER an_ended_link_is_a_decision AFTER DELETE ON invitations
+BEGIN INSERT INTO new_decisions VALUES (OLD.digest, 'end', 0, '[]'); END;
+
+CREATE TRIGGER removing_staff_is_a_decision AFTER DELETE ON staff
+BEGIN INSERT INTO new_decisions VALUES (OLD.digest, 'end', 0, '[]'); END;
+
+CREATE TRIGGER an_ended_staff_link_is_a_decision AFTER UPDATE OF link_digest ON staff
+WHEN OLD.link_digest NOT NULL
+BEGIN INSERT INTO new_decisions VALUES (OLD.link_digest, 'end', 0, '[]'); END;
+
+CREATE TRIGGER an_ended_staff_chat_is_a_decision AFTER UPDATE OF chat_id ON staff
+WHEN OLD.chat_id NOT NULL AND OLD.chat_id IS NOT NEW.chat_id
+BEGIN INSERT INTO new_decisions VALUES (OLD.digest, 'staff_chat', 0, '[]'); END;
+
+-- Repeating the erasure would otherwise bring the acknowledged id back.
+CREATE TRIGGER acknowledging_an_erasure_is_a_decision AFTER DELETE ON alerts
+WHEN OLD.erased_code NOT NULL
+BEGIN INSERT INTO new_decisions VALUES (OLD.raised_at, 'acknowledgement', 0, '[]'); END;

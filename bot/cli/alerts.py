@@ -6,10 +6,10 @@ import click
 
 from bot.cli.options import study_option
 from bot.cli.output import print_csv
+from bot.cli.stored_data import study_database
 from bot.clock import system_clock
 from bot.storage.database.audit import COMMAND_LINE
 from bot.storage.database.connection import empty_wal
-from bot.storage.database.opening import study_database
 from bot.storage.turns import alerts
 
 _COLUMNS = ("id", "participant", "alert", "raised_at", "acknowledged_at")

@@ -6,13 +6,13 @@ import click
 
 from bot.cli.acting import reason_option, say
 from bot.cli.options import study_option
+from bot.cli.stored_data import study_database
 from bot.clock import system_clock
 from bot.errors import UserError
 from bot.importers.single_answers import read_values
 from bot.protocol.corrections import Correct
 from bot.service.turns import staff_turns
 from bot.storage.database.audit import COMMAND_LINE
-from bot.storage.database.opening import study_database
 from bot.storage.research.participant_details import attempt_at
 from bot.storage.turns.states import enrolled_id
 

@@ -7,6 +7,7 @@ import click
 
 from bot.cli.acting import reason_option, say
 from bot.cli.options import study_option
+from bot.cli.stored_data import study_database
 from bot.cli.table_options import table_options
 from bot.clock import system_clock
 from bot.errors import UserError
@@ -18,7 +19,6 @@ from bot.protocol.staff_actions import plain_text
 from bot.service.turns import staff_turns
 from bot.storage.database.audit import COMMAND_LINE
 from bot.storage.database.connection import transaction
-from bot.storage.database.opening import study_database
 from bot.storage.turns.states import enrolled_id
 
 

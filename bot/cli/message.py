@@ -7,12 +7,12 @@ import click
 
 from bot.cli.acting import say
 from bot.cli.options import study_option
+from bot.cli.stored_data import study_database
 from bot.clock import system_clock
 from bot.protocol.staff_actions import WriteTo, plain_text
 from bot.service.broadcasts import find_readers, write_to_many
 from bot.service.turns import staff_turns
 from bot.storage.database.audit import COMMAND_LINE
-from bot.storage.database.opening import study_database
 from bot.storage.turns.states import enrolled_id
 
 

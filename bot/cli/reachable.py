@@ -6,12 +6,12 @@ import click
 
 from bot.cli.acting import reason_option, say
 from bot.cli.options import study_option
+from bot.cli.stored_data import study_database
 from bot.clock import system_clock
 from bot.errors import UserError
 from bot.protocol.staff_actions import MarkReachable
 from bot.service.turns import staff_turns
 from bot.storage.database.audit import COMMAND_LINE
-from bot.storage.database.opening import study_database
 from bot.storage.turns.reach import marked_unreachable
 from bot.storage.turns.states import enrolled_id
 

@@ -8,13 +8,13 @@ import click
 
 from bot.cli.options import study_option
 from bot.cli.output import table_text
+from bot.cli.stored_data import readable_database
 from bot.clock import system_clock
 from bot.protocol.planned import SETTLED_OUTCOMES
 from bot.service.status import INVENTED_NOTICE, Status, health_in_words, read_status
-from bot.storage.database.opening import study_database
 from bot.storage.research.adherence import wave_counts
 from bot.storage.research.visits import VisitCounts
-from bot.study.loader import load_study_file
+from bot.storage.turns.definitions import readable_study_file
 
 _MOST_NAMED = 20
 _ALWAYS_SHOWN = ("partial", "missed", "open")
@@ -27,8 +27,8 @@ _ALWAYS_SHOWN = ("partial", "missed", "open")
 @click.option("--check", is_flag=True, help="Exit with 1 unless the bot is at work, for a monitor.")
 def command(folder: Path, as_json: bool, by: str | None, check: bool) -> None:
     """Show who is where, visit by visit, and whether the bot is at work."""
-    file = load_study_file(folder)
-    with study_database(folder) as db:
+    with readable_database(folder) as db:
+        file = readable_study_file(db, folder)
         status = read_status(db, folder, file, system_clock(), by and by.strip().lower())
         if as_json:
             click.echo(json.dumps(status.as_json(wave_counts(db)), indent=2))

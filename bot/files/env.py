@@ -23,3 +23,15 @@ def read_env(path: Path) -> dict[str, str]:
                 raise UserError(f"{path}: line {line}: curly quotes. Remove them.")
             settings[binding.key.strip().upper()] = value
     return settings
+
+
+def with_setting(path: Path, name: str, value: str) -> str:
+    """Give the file's text with this setting in place of any earlier one, and all else kept."""
+    text = read_text(path) if path.exists() else ""
+    kept = "".join(
+        binding.original.string
+        for binding in parse_stream(io.StringIO(text))
+        if (binding.key or "").strip().upper() != name
+    )
+    quoted = value.replace("\\", "\\\\").replace("'", "\\'")
+    return f"{kept.rstrip()}\n{name}='{quoted}'\n".lstrip()

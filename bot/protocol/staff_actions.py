@@ -175,10 +175,8 @@ class MarkReachable(StaffAction):
     reason: str
 
     def apply(self, turn: Turn, participant: Participant) -> None:
-        reason, seats = (
-            plain_text(self.reason, "reason"),
-            map(turn.state.seat, participant.roles.values()),
-        )
+        reason = plain_text(self.reason, "reason")
+        seats = map(turn.state.seat, participant.roles.values())
         accounts = [seat.account for seat in seats if seat.account.blocked]
         for account in accounts:
             account.blocked, account.unblocked_at = False, turn.now

@@ -89,7 +89,7 @@ class PeriodicJobs:
         try:
             with closing(open_database(folder, self._key)) as db:
                 backups.write_backup(db, target, self._key)
-            backups.prune_daily_backups(folder, self._study.file.backups.keep)
+            backups.prune_daily_backups(folder, self._study.file.backups.keep, today)
         except (OSError, DatabaseError, UserError) as error:
             log.error("The daily backup failed: %s. It will be tried again.", str(error))
         else:

@@ -29,6 +29,7 @@ from bot.conversation.events import (
     Wrote,
 )
 from bot.conversation.turn import Host
+from bot.protocol.repeats import MoveAgain
 from bot.protocol.staff_actions import CatchUp, StaffAction
 from bot.service.card_times import CardTimes
 from bot.service.link_lookup import LinkLookup
@@ -175,6 +176,8 @@ class Turns:
             stored.load_participant(event.participant_id)
         elif isinstance(event, StaffAction):
             stored.load_household(event.participant_id)
+            if isinstance(event, MoveAgain):
+                stored.load_chat(event.chat_id)
             if event.needs_past:
                 stored.load_past(event.participant_id)
         else:

@@ -116,9 +116,6 @@ class WriteQueue:
             if not self._stuck:
                 self._api.troubles.clear("database")
 
-    def is_healthy(self) -> bool:
-        return not self._stuck
-
     def close(self) -> None:
         self._drawing_thread.shutdown(cancel_futures=True)
 

@@ -11,6 +11,7 @@ import pytest
 from bot.protocol.staff_actions import Erase
 from bot.service import periodic_jobs
 from bot.service.turns import take_staff_action
+from bot.storage.database import trouble_file
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import open_database
 from bot.storage.turns.states import enrolled_id
@@ -56,11 +57,11 @@ async def test_running_out_of_room_in_mid_turn_is_not_taken_for_a_bad_update(liv
     await live.bot.db.run(allow_pages, 1)
     for person in people:
         person.tap("I agree")
-    await eventually(lambda: not live.bot.queue.is_healthy())
+    await eventually(lambda: "database" in trouble_file.read(live.folder))
     assert live.sim.pending_updates == 40
     await live.bot.db.run(allow_pages, 1_000_000)
     await live.settle()
-    assert live.bot.queue.is_healthy()
+    assert "database" not in trouble_file.read(live.folder)
     assert all(shows(person, "How is your energy") for person in people)
 
 
@@ -71,7 +72,7 @@ async def test_a_database_locked_by_another_program_is_waited_for(live):
     with closing(open_database(live.folder, KEY)) as other:
         other.execute("BEGIN IMMEDIATE")
         person.tap("4")
-        await eventually(lambda: not live.bot.queue.is_healthy())
+        await eventually(lambda: "database" in trouble_file.read(live.folder))
         assert (live.sim.pending_updates, shows(person, "1 of 27")) == (1, True)
     await until_shown(person, "2 of 27")
     assert live.answers() == [4]

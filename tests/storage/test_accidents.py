@@ -52,6 +52,10 @@ def world(make_world):
     return world
 
 
+def status():
+    return json.loads(CliRunner().invoke(main, ["status", "--json"]).stdout) | {"at": None}
+
+
 def exported(out):
     return "".join(path.read_text(encoding="utf-8") for path in out.glob("*.csv"))
 
@@ -59,12 +63,12 @@ def exported(out):
 @pytest.mark.parametrize("typo", TYPOS)
 def test_commands_go_by_the_database_and_warn(world, process, tmp_path, typo, monkeypatch):
     monkeypatch.chdir(world.folder)
-    status = json.loads(CliRunner().invoke(main, ["status", "--json"]).stdout)
+    before = status()
     Path("study.toml").unlink()
     if TYPOS[typo]:
         Path("study.toml").write_text(TYPOS[typo])
     Path("ids.csv").write_text("id,site\nP3,Bodø\n", encoding="utf-8")
-    assert json.loads(CliRunner().invoke(main, ["status", "--json"]).stdout) == status
+    assert status() == before
     for command in (
         *("status", "flow", "due", "audit", "alerts list", "export --out out", "backup copy.db"),
         *("set P1 site=Bergen", "invite --bot b --from ids.csv", "note P1 Rang"),

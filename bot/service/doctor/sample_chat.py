@@ -14,7 +14,7 @@ from bot.i18n import translator
 from bot.instruments.library import Library
 from bot.instruments.results import Occasion, Results, ScoreValue
 from bot.reports.chart import chart
-from bot.reports.pdf import doctor_page
+from bot.reports.pdf import document
 from bot.service.doctor.findings import Finding
 from bot.service.doctor.own_updates import WAIT_SECONDS, OwnUpdates
 from bot.service.own_bot import read_name
@@ -139,4 +139,4 @@ def _sample_files(today: date) -> tuple[File, File]:
     scores = {each.id: ScoreValue(3) for each in instrument.scores}
     occasion = Occasion(today, today, 1, True, ("self",), scores)
     results, words = Results(instrument, (occasion,), "an invented person"), translator("en")
-    return chart(results, words), doctor_page(results, words)
+    return chart(results, words), document([results], today, words)
