@@ -1,37 +1,55 @@
 """The bot's own text, dates and numbers in a person's language."""
 
-import gettext
-import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date, datetime, time
 from decimal import ROUND_HALF_UP, Decimal
 from functools import cache
 from pathlib import Path
 
-from babel import Locale, dates, lists, numbers
+from babel import Locale, UnknownLocaleError, dates, lists, numbers
 
+from bot.catalogues import TERM, Catalogue, languages_in, read_catalogue
 from bot.resources import shipped
 
 SOURCE_LANGUAGE = "en"
-_DOMAIN = "pacebot"
 # Day before month and a 24-hour clock cannot be misread in any English-speaking country.
 _FORMAT_LOCALES = {"en": "en_GB"}
+# The terms by which a language that Babel does not know names months and writes dates and lists.
+MONTHS = tuple(Locale("en").months["format"]["wide"][number] for number in range(1, 13))
+WHOLE_DATE, DAY_AND_MONTH, MONTH_AND_YEAR = (
+    "{day} {month} {year}",
+    "{day} {month}",
+    "{month} {year}",
+)
+PAIR, DECIMAL = "{first} and {last}", "2.5"
 
 
 class Translator:
     """One language. Call it with an English message, and values for its {placeholders}."""
 
-    def __init__(self, language: str, catalogue: gettext.NullTranslations) -> None:
+    def __init__(self, language: str, catalogues: Sequence[Catalogue]) -> None:
         self.language = language
-        self.locale = Locale.parse(_FORMAT_LOCALES.get(language, language))
-        self._catalogue = catalogue
+        known = known_locale(_FORMAT_LOCALES.get(language, language))
+        self.locale = known or Locale("root")
+        self._has_formats = known is not None
+        self._catalogues = catalogues
 
     def __call__(self, message: str, /, **values: object) -> str:
-        return self._catalogue.gettext(message).format(**values)
+        return _filled(self.find(message), message, values)
 
     def plural(self, one: str, many: str, count: int, /, **values: object) -> str:
         """Translate a message whose form depends on {count}."""
-        return self._catalogue.ngettext(one, many, count).format(count=count, **values)
+        english = one if count == 1 else many
+        return _filled(self.find(one, count), english, values | {"count": count})
+
+    def find(self, message: str, count: int | None = None, context: str | None = None) -> str:
+        """Give a translation as it was written, or nothing."""
+        found = (each.find(message, count, context) for each in self._catalogues)
+        return next(filter(None, found), "")
+
+    def term(self, name: str) -> str:
+        return self.find(name, context=TERM)
 
     def number(self, value: float, decimals: int | None = None) -> str:
         """Write a number. With `decimals`, half rounds away from zero."""
@@ -39,12 +57,20 @@ class Translator:
             exact, pattern = Decimal(str(value)), "0.##########"
         else:
             exact, pattern = round_half_up(value, decimals), f"0.{'0' * decimals}".rstrip(".")
-        return numbers.format_decimal(exact or 0, pattern, locale=self.locale)
+        written = numbers.format_decimal(exact or 0, pattern, locale=self.locale)
+        return written.replace(".", ",") if "," in self.term(DECIMAL) else written
 
     def date(self, day: date, skeleton: str = "yMMMMd") -> str:
         """Write a date with the fields of a CLDR skeleton, such as "MMMMd" or "yMMM"."""
-        moment = datetime.combine(day, time())
-        return dates.format_skeleton(skeleton, moment, locale=self.locale)
+        if self._has_formats:
+            moment = datetime.combine(day, time())
+            return dates.format_skeleton(skeleton, moment, locale=self.locale)
+        with_day = WHOLE_DATE if "y" in skeleton else DAY_AND_MONTH
+        shape = with_day if "d" in skeleton else MONTH_AND_YEAR
+        if not all(map(self.term, MONTHS)):
+            return day.isoformat() if "d" in skeleton else day.isoformat()[:-3]
+        parts = {"day": day.day, "month": self.term(MONTHS[day.month - 1]), "year": day.year}
+        return _filled(self.term(shape), shape, parts)
 
     def time(self, moment: datetime | time) -> str:
         """Write the time of day that `moment` shows, in whichever zone it has."""
@@ -52,10 +78,32 @@ class Translator:
 
     def series(self, names: Iterable[str]) -> str:
         """Join names as in "a, b and c"."""
-        return lists.format_list(list(names), locale=self.locale)
+        listed = list(names)
+        if listed[1:] and (pair := self.term(PAIR)):
+            return _filled(pair, PAIR, {"first": ", ".join(listed[:-1]), "last": listed[-1]})
+        return lists.format_list(listed, locale=self.locale)
 
     def language_name(self, language: str) -> str:
-        return self.locale.languages.get(language) or language
+        return self.term(name_term(language)) or self.locale.languages.get(language) or language
+
+
+def name_term(language: str) -> str:
+    return f"the language {language}"
+
+
+def known_locale(language: str) -> Locale | None:
+    try:
+        return Locale.parse(language)
+    except (UnknownLocaleError, ValueError):
+        return None
+
+
+def _filled(translation: str, english: str, values: dict[str, object]) -> str:
+    """A placeholder that was broken in a catalogue must not cost anyone their answer."""
+    if translation:
+        with suppress(LookupError, ValueError, AttributeError, TypeError):
+            return translation.format(**values)
+    return english.format(**values)
 
 
 def round_half_up(value: float, decimals: int) -> Decimal:
@@ -64,40 +112,17 @@ def round_half_up(value: float, decimals: int) -> Decimal:
 
 
 def available_languages(study_locales: Path | None = None) -> list[str]:
-    found = {
-        catalogue.parts[-3]
-        for folder in _folders(study_locales)
-        for catalogue in folder.glob(f"*/LC_MESSAGES/{_DOMAIN}.[pm]o")
-    }
-    return sorted(found | {SOURCE_LANGUAGE})
+    return sorted({SOURCE_LANGUAGE}.union(*map(languages_in, _folders(study_locales))))
 
 
-@cache
-def translator(language: str, study_locales: Path | None = None) -> Translator:
-    """Load a language. A study's own catalogue goes before the shipped one."""
-    catalogue = gettext.NullTranslations()
-    paths = [folder / language / "LC_MESSAGES" / _DOMAIN for folder in _folders(study_locales)]
-    found = [compiled for path in paths if (compiled := _compiled(path))]
-    if not found and language != SOURCE_LANGUAGE:
-        raise LookupError(f"no catalogue for {language}")
-    for compiled in found:
-        catalogue.add_fallback(gettext.GNUTranslations(io.BytesIO(compiled)))
-    return Translator(language, catalogue)
+def read_translator(language: str, study_locales: Path | None = None) -> Translator:
+    """Load a language as it stands now. A study's own catalogue goes before the shipped one."""
+    found = (read_catalogue(folder, language) for folder in _folders(study_locales))
+    return Translator(language, [each for each in found if each])
+
+
+translator = cache(read_translator)
 
 
 def _folders(study_locales: Path | None) -> list[Path]:
     return [study_locales, shipped("locales")] if study_locales else [shipped("locales")]
-
-
-def _compiled(stem: Path) -> bytes | None:
-    # The source wins, so that an edited catalogue is never hidden by a stale compiled one.
-    if (source := stem.with_suffix(".po")).is_file():
-        from babel.messages.mofile import write_mo
-        from babel.messages.pofile import read_po
-
-        output = io.BytesIO()
-        with source.open("rb") as file:
-            write_mo(output, read_po(file))
-        return output.getvalue()
-    binary = stem.with_suffix(".mo")
-    return binary.read_bytes() if binary.is_file() else None

@@ -1,5 +1,7 @@
 """The tags by which phones and files name a language."""
 
+import re
+
 _ALIASES = {"no": "nb", "nn": "nb"}
 
 
@@ -12,3 +14,7 @@ def base_language(tag: str) -> str:
 def tags_of(language: str) -> list[str]:
     """List the tags that phones report for a language."""
     return [language, *(tag for tag, filed_under in _ALIASES.items() if filed_under == language)]
+
+
+def is_language_code(language: str) -> bool:
+    return re.fullmatch("[a-z]{2,3}", language) is not None

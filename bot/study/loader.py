@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from babel import UnknownLocaleError
-
 from bot.errors import UserError
 from bot.files.toml import read_toml
 from bot.files.validation import validate
@@ -33,9 +31,10 @@ def load_study_file(folder: Path) -> StudyFile:
     return validate(StudyFile, read_toml(path), path)
 
 
-def load_study(folder: Path) -> Study:
+def load_study(folder: Path, *, needs_catalogues: bool = True) -> Study:
     file = load_study_file(folder)
-    _check_languages(file, folder)
+    for language in file.languages if needs_catalogues else ():
+        _check_language(language, folder)
     study = Study(folder, file, _scheduled_instruments(file, folder))
     if problems := dict(contradictions(study)):
         lines = (f"{folder / STUDY_FILE}: {key}: {mend}" for key, mend in problems.items())
@@ -43,19 +42,14 @@ def load_study(folder: Path) -> Study:
     return study
 
 
-def _check_languages(file: StudyFile, folder: Path) -> None:
+def _check_language(language: str, folder: Path) -> None:
     known = available_languages(folder / "locales")
-    for language in file.languages:
-        catalogue = folder / "locales" / language / "LC_MESSAGES" / "pacebot.po"
-        if language not in known:
-            raise UserError(
-                f'{folder / STUDY_FILE}: languages: the bot has no text in "{language}". '
-                f"Choose from {', '.join(known)}, or add {catalogue}."
-            )
-        try:
-            translator(language, folder / "locales")
-        except (ValueError, UnknownLocaleError) as error:
-            raise UserError(f"{catalogue}: {error}. Mend the catalogue, or remove it.") from None
+    if language not in known:
+        raise UserError(
+            f'{folder / STUDY_FILE}: languages: the bot has no text in "{language}". Choose from '
+            f"{', '.join(known)}, or start with `pacebot translate {language} --out FILE.xlsx`."
+        )
+    translator(language, folder / "locales")
 
 
 def _scheduled_instruments(file: StudyFile, folder: Path) -> dict[str, Instrument]:
