@@ -13,6 +13,7 @@ from bot.typed.choices import option_numbers as option_numbers
 from bot.typed.dates import date_readings
 from bot.typed.numbers import number_readings, plain
 from bot.typed.units import is_own_unit
+from bot.typed.vocabulary import NO_VOCABULARY, UNITS, Vocabulary
 
 Reason = Literal[
     "not_an_option", "not_a_number", "not_whole", "out_of_range", "not_a_date", "too_long", "empty"
@@ -39,7 +40,9 @@ class Refused:
 Reading = Understood | Ambiguous | Refused
 
 
-def read_typed(item: Item, text: str, language: str, today: date) -> Reading:
+def read_typed(
+    item: Item, text: str, language: str, today: date, vocabulary: Vocabulary = NO_VOCABULARY
+) -> Reading:
     if len(text) > limits.ANSWER_CHARACTERS:
         return Refused("too_long")
     if not (typed := plain(text)):
@@ -48,12 +51,13 @@ def read_typed(item: Item, text: str, language: str, today: date) -> Reading:
         case "text":
             return Understood(text.strip())
         case "integer" | "decimal":
-            return _read_number(item, typed, language)
+            return _read_number(item, typed, language, vocabulary)
         case "date":
-            days = [day.isoformat() for day in date_readings(text, language, today)]
+            found = (date_readings(each, language, today) for each in vocabulary.dates(text))
+            days = list(dict.fromkeys(day.isoformat() for each in found for day in each))
             return _within_bounds(item, days) if days else Refused("not_a_date")
         case _:
-            return _read_options(item, text, language)
+            return _read_options(item, text, language, vocabulary)
 
 
 def is_within_bounds(item: Item, value: Any) -> bool:
@@ -61,8 +65,8 @@ def is_within_bounds(item: Item, value: Any) -> bool:
     return not (too_low or (item.maximum is not None and value > item.maximum))
 
 
-def _read_options(item: Item, text: str, language: str) -> Reading:
-    choices, takes_several = Choices(item, language), item.type == "multi"
+def _read_options(item: Item, text: str, language: str, vocabulary: Vocabulary) -> Reading:
+    choices, takes_several = Choices(item, language, vocabulary), item.type == "multi"
     found = choices.one(text)
     values = tuple[Value, ...]([code] if takes_several else code for code in found.codes)
     if values:
@@ -71,13 +75,20 @@ def _read_options(item: Item, text: str, language: str) -> Reading:
     return Understood(codes) if codes else Refused("not_an_option")
 
 
-def _read_number(item: Item, typed: str, language: str) -> Reading:
+def _read_number(item: Item, typed: str, language: str, vocabulary: Vocabulary) -> Reading:
     numbers, rest = number_readings(typed, language)
-    if not numbers or (rest and not is_own_unit(item, rest, language)):
+    if not numbers or (rest and not _is_its_unit(item, rest, language, vocabulary)):
         return Refused("not_a_number")
     if item.type == "integer" and not (numbers := [n for n in numbers if n.is_integer()]):
         return Refused("not_whole")
     return _within_bounds(item, [int(n) if n.is_integer() else n for n in numbers])
+
+
+def _is_its_unit(item: Item, typed: str, language: str, vocabulary: Vocabulary) -> bool:
+    if language in item.unit:
+        declared = vocabulary.in_english(item.unit[language], UNITS)[0]
+        item = item.model_copy(update={"unit": item.unit | {language: declared}})
+    return any(is_own_unit(item, each, language) for each in vocabulary.in_english(typed, UNITS))
 
 
 def _within_bounds(item: Item, readings: Sequence[Any]) -> Reading:

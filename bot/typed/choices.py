@@ -9,6 +9,7 @@ from bot.instruments.model import Code, Item, pick
 from bot.typed.number_words import NUMBER_WORDS
 from bot.typed.numbers import plain
 from bot.typed.unit_names import spellings
+from bot.typed.vocabulary import AND, IN_OPTIONS, NOT, NUMBERS, UNITS, Vocabulary
 
 _LARGEST_SHOWN_CODE = 99
 _LONGEST_ON_A_BUTTON = 30  # With its tick, it fills a full-width button.
@@ -17,7 +18,7 @@ _SPAN = re.compile(
     rf"({_FIGURE})(?: ?(?:-|to|til) ?(\d+(?:[.,]\d+)?)"
     r"|( ?\+|(?: \w+)? (?:or more|eller mer|eller flere)))?"
 )
-_BETWEEN_CHOICES = re.compile(r"[,;\n]|(?<=\w)\s*[+&]\s*(?=\w)|(?<=\S) +(?:and|og) +(?=\S)", re.I)
+_BETWEEN_CHOICES = r"(?i)[,;\n]|(?<=\w)\s*[+&]\s*(?=\w)|(?<=\S) +(?:{}) +(?=\S)"
 _NEGATIONS = {"no", "not", "none", "nei", "ikke", "ingen"}
 
 
@@ -51,7 +52,9 @@ def label_key(text: str) -> str:
 class Choices:
     """An item's options, as someone with this language sees them."""
 
-    def __init__(self, item: Item, language: str) -> None:
+    def __init__(self, item: Item, language: str, vocabulary: Vocabulary) -> None:
+        self._vocabulary = vocabulary
+        self._is_translated = language in item.text
         self._language = language if language in item.text else next(iter(item.text), language)
         self._numbered = dict(zip(option_numbers(item), item.options, strict=True))
         own: dict[str, list[Code]] = {}
@@ -77,7 +80,9 @@ class Choices:
 
     def several(self, text: str) -> list[Code]:
         """Read a list of options. One piece that is not sure leaves nothing."""
-        for pieces in (re.split(r"[,;\n]", text), _BETWEEN_CHOICES.split(text)):
+        joiners = "|".join(map(re.escape, ["and", "og", *self._vocabulary.spellings(AND)]))
+        for between in (r"[,;\n]", _BETWEEN_CHOICES.format(joiners)):
+            pieces = re.split(between, text)
             found = [self._in_piece(piece) for piece in pieces if plain(piece)]
             if found and all(found):
                 chosen = {code for codes in found for code in codes}
@@ -89,7 +94,8 @@ class Choices:
             return [code]
         words = label_key(piece).split()
         # "No pain" and "2 cats" are no lists, even if each word is an option.
-        if len({word[0].isdecimal() for word in words}) > 1 or _NEGATIONS.intersection(words):
+        negations = {*_NEGATIONS, *self._vocabulary.spellings(NOT)}
+        if len({word[0].isdecimal() for word in words}) > 1 or negations.intersection(words):
             return []
         codes = [code for word in set(words) if (code := self.one(word).only) is not None]
         return codes if len(codes) == len(set(words)) else []
@@ -98,7 +104,7 @@ class Choices:
         self, number: str, labels: dict[Code, str], hidden: list[Code], starting: list[Code]
     ) -> Found:
         """Read a number where only labels are shown. Theirs go before the options' own numbers."""
-        spans = {code: _spans(label, self._language) for code, label in labels.items()}
+        spans = {code: self._numbers_in(label) for code, label in labels.items()}
 
         def holds(code: Code, figure: str) -> bool:
             return any(low <= int(figure) <= high for low, high in spans[code])
@@ -109,18 +115,25 @@ class Choices:
         agree = all(holds(code, own) for code, own in shown)
         return Found([code for code in hidden if not spans[code]], is_sure=agree)
 
+    def _numbers_in(self, label: str) -> list[tuple[float, float]]:
+        english = self._vocabulary.in_english(label, (*NUMBERS, *IN_OPTIONS, *UNITS))[0]
+        if self._is_translated and plain(english) != plain(label):
+            return _spans(english, "en", self._language)
+        return _spans(label, self._language)
+
 
 def _is_just(number: str, label: str) -> bool:
     """Say whether a label starts with this number and has no other, as "2 days" does."""
     return re.fullmatch(rf"{number}(?:[^\d,]\D*)?", plain(label)) is not None
 
 
-def _spans(label: str, language: str) -> list[tuple[float, float]]:
+def _spans(label: str, language: str, *others: str) -> list[tuple[float, float]]:
     """List the numbers that a label shows: "2 days", "2-4", "3 or more", "twice"."""
     text, words = plain(label), NUMBER_WORDS.get(language, {})
     first, second, *_ = *text.split(), "", ""
     # In Norwegian "en del" is no number, and "en dag" is.
-    if first in words and second in ("", "or", "eller", *spellings(language)):
+    units = (word for each in (language, *others) for word in spellings(each))
+    if first in words and second in ("", "or", "eller", *units):
         text = text.replace(first, str(words[first]), 1)
     text = re.sub(r"\btwice\b", "2", re.sub(r"\bonce\b(?! in)", "1", text))
     return [

@@ -4,7 +4,9 @@ import re
 import unicodedata
 from functools import cache
 
-from babel import Locale, UnknownLocaleError, numbers
+from babel import Locale, numbers
+
+from bot.i18n import known_locale
 
 DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-"))
 
@@ -17,10 +19,7 @@ _BLANKS = re.compile("[\u034f\u115f\u1160\u2800\u3164\ufe00-\ufe0f\uffa0\ufffc]"
 
 @cache
 def locale_of(language: str) -> Locale:
-    try:
-        return Locale.parse(language)
-    except (UnknownLocaleError, ValueError):
-        return Locale("en")
+    return known_locale(language) or Locale("en")
 
 
 def plain(text: str) -> str:

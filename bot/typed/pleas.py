@@ -11,9 +11,11 @@ from enum import Flag, auto
 from functools import cache
 
 from bot.i18n import Translator
+from bot.typed.vocabulary import LIST_SEPARATORS
 
 _CLAUSE_END = "."
-_GAP = r"(?:\w+ ){0,3}"
+_LETTER = r"[^ .]"  # \w leaves out the vowel signs of scripts such as Hindi's.
+_GAP = rf"(?:{_LETTER}+ ){{0,3}}"
 _WORDS_THAT_CAN_CANCEL = 3
 
 
@@ -74,29 +76,51 @@ def _phrases(_: Translator) -> _Phrases:
 
 def _plain(text: str) -> str:
     """Drop letter case, apostrophes and what cannot be seen."""
-    text = re.sub(r"['’‘`´\u00ad\u200b-\u200f\ufeff]", "", text)
+    text = re.sub(r"['’‘`´\u00ad\u200b-\u200f\ufe00-\ufe0f\ufeff]", "", text)
     return unicodedata.normalize("NFKC", text).casefold()
 
 
 def _words(text: str) -> str:
     """Write each word, and each clause's end, with one space after it."""
-    clauses = (re.findall(r"\w+", each) for each in re.split(r"[.,;:!?\n]", _plain(text)))
+    clauses = map(_split, re.split(r"[.,;:!?\n。、।،؛؟]", _plain(text)))
     return "".join(f"{' '.join(clause)} {_CLAUSE_END} " for clause in clauses if clause)
 
 
+def _split(text: str, kept: str = "_") -> list[str]:
+    in_words = (
+        each if each in kept or unicodedata.category(each)[0] in "LMN" else " " for each in text
+    )
+    return "".join(in_words).split()
+
+
+def _listed(phrases: str) -> list[list[str]]:
+    spaced = re.sub(r"…|\.\.\.", " … ", re.sub(r" */ *", "/", phrases))
+    return [phrase.split() for phrase in LIST_SEPARATORS.split(spaced) if phrase.strip()]
+
+
+def wordless_phrase(phrases: str) -> str | None:
+    """Find a phrase that would match any text, such as "*"."""
+    for phrase in _listed(phrases):
+        if not any(all(map(_split, part.split("/"))) for part in phrase):
+            return " ".join(phrase)
+    return None
+
+
 def _pattern(*lists: str) -> re.Pattern[str]:
-    phrases = [phrase.split() for each in lists for phrase in each.split(",") if phrase.strip()]
+    phrases = [phrase for each in lists for phrase in _listed(each)]
     # Longest first, so that a match takes as many of the words as it can.
     patterns = ["".join(map(_part, phrase)) for phrase in sorted(phrases, key=len, reverse=True)]
-    return re.compile(rf"(?<!\w)(?:{'|'.join(patterns) or '(?!)'})")
+    return re.compile(rf"(?<!{_LETTER})(?:{'|'.join(patterns) or '(?!)'})")
 
 
 def _part(part: str) -> str:
     if part == "…":
         return _GAP
-    choices = (re.escape(_plain(each)) for each in part.removesuffix(_CLAUSE_END).split("/"))
+    # A hyphen parts words here as it does in the typed text.
+    words = (_split(_plain(each), "_*") for each in part.split("/"))
+    choices = (" ".join(each) for each in words)
     end = r"(?=\.)" if part.endswith(_CLAUSE_END) else ""
-    return "(?:" + "|".join(choices).replace(r"\*", r"\w*") + ") " + end
+    return "(?:" + "|".join(choices).replace("*", f"{_LETTER}*") + ") " + end
 
 
 def _distress(_: Translator) -> list[str]:

@@ -1,9 +1,10 @@
-"""Times of day as people type them, in English or Norwegian. Every word has to be known."""
+"""Times of day as people type them. Every word has to be known."""
 
 import re
 
 from bot.typed.number_words import NUMBER_WORDS
 from bot.typed.numbers import plain
+from bot.typed.vocabulary import NO_VOCABULARY, Vocabulary
 
 _HOUR, _DAY = 60, 24 * 60
 _LATEST_SMALL_HOUR = 6  # "Half past 3" is seldom meant as night, and "half past 8" is morning.
@@ -31,8 +32,12 @@ _SPOKEN = re.compile(
 )
 
 
-def time_readings(text: str) -> list[int]:
+def time_readings(text: str, vocabulary: Vocabulary = NO_VOCABULARY) -> list[int]:
     """List the minutes of the day that the text can mean."""
+    return sorted({minute for each in vocabulary.times(text) for minute in _readings(each)})
+
+
+def _readings(text: str) -> list[int]:
     typed = _SAYS_NOTHING.sub(" ", plain(text)).strip(" .,!")
     typed = re.sub(rf"(?:12 )?\b({'|'.join(_NAMED)})$", lambda name: _NAMED[name[1]], typed)
     parts = _PART.findall(typed)
@@ -52,7 +57,7 @@ def time_readings(text: str) -> list[int]:
     if parts:
         first, last = (each * _HOUR for each in _PARTS[parts[0]])
         minutes = [each for each in minutes if (each - first) % _DAY < last - first]
-    return sorted(minutes)
+    return minutes
 
 
 def _may_be_either(typed: str, hour: int) -> bool:
