@@ -4,47 +4,35 @@ import sys
 from pathlib import Path
 
 from babel.messages.catalog import Catalog
-from babel.messages.extract import extract_from_dir
-from babel.messages.pofile import read_po, write_po
 
-ROOT = Path(__file__).parent.parent
-KEYWORDS = {"_": None, "plural": (1, 2)}
+from bot.catalogues import as_po, catalogue_path, languages_in, read_entries
+from bot.translating.messages import bot_messages
+
+LOCALES = Path(__file__).parent.parent / "locales"
 
 
 def messages_in_code() -> Catalog:
     template = Catalog()
-    found = extract_from_dir(ROOT / "bot", keywords=KEYWORDS, comment_tags=["Translators:"])
-    for _file, _line, message, comments, _context in found:
-        template.add(message, auto_comments=comments)
+    for each in bot_messages():
+        message = (each.text, each.plural) if each.plural else each.text
+        template.add(message, auto_comments=each.comment)
     return template
 
 
-def update(path: Path, template: Catalog) -> None:
-    language = path.parts[-3]
-    if path.exists():
-        header = path.read_text(encoding="utf-8").partition("\n\n")[0]
-        with path.open("rb") as file:
-            catalogue = read_po(file)
-    else:
-        catalogue = Catalog(locale=language)
-        fields = (
-            f"Language: {language}",
-            f"Plural-Forms: {catalogue.plural_forms}",
-            "Content-Type: text/plain; charset=utf-8",
-        )
-        header = 'msgid ""\nmsgstr ""' + "".join(f'\n"{field}\\n"' for field in fields)
+def update(language: str, template: Catalog) -> None:
+    catalogue = read_entries(LOCALES, language) or Catalog(locale=language)
+    terms = [each for each in catalogue if each.context]
     catalogue.update(template, no_fuzzy_matching=True)
+    for each in terms:
+        catalogue[each.id] = each
+    path = catalogue_path(LOCALES, language)
     path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("wb") as file:
-        # Babel's own header is full of placeholders for names and dates.
-        file.write(f"{header}\n\n".encode())
-        write_po(file, catalogue, 100, omit_header=True, sort_output=True, ignore_obsolete=True)
+    path.write_bytes(as_po(catalogue, language))
     lacking = sum(1 for each in catalogue if each.id and not any(each.string or ()))
-    print(f"{path.relative_to(ROOT)}: {lacking} messages to translate")
+    print(f"{path.relative_to(LOCALES.parent)}: {lacking} messages to translate")
 
 
 if __name__ == "__main__":
-    new = [ROOT / "locales" / code / "LC_MESSAGES" / "pacebot.po" for code in sys.argv[1:]]
     messages = messages_in_code()
-    for each in sorted({*new, *ROOT.glob("locales/*/LC_MESSAGES/pacebot.po")}):
-        update(each, messages)
+    for code in sorted({*sys.argv[1:], *languages_in(LOCALES)}):
+        update(code, messages)

@@ -9,6 +9,7 @@ from babel.messages.pofile import read_po
 import bot
 from bot.errors import UserError
 from bot.resources import shipped
+from bot.translating.messages import bot_messages
 from tests.support.world import schedule_of, study_text
 
 CATALOGUES = sorted(shipped("locales").glob("*/LC_MESSAGES/pacebot.po"))
@@ -72,3 +73,15 @@ def test_a_study_adds_a_language_with_a_catalogue_and_no_code(make_world, tmp_pa
 def test_a_language_without_a_catalogue_is_refused(make_world):
     with pytest.raises(UserError, match='languages: the bot has no text in "sv"'):
         make_world(study_text(settings='languages = ["sv"]'))
+
+
+def test_a_broken_placeholder_in_a_catalogue_shows_the_english(make_world, tmp_path):
+    catalogue = tmp_path / "study0" / "locales" / "de" / "LC_MESSAGES" / "pacebot.po"
+    catalogue.parent.mkdir(parents=True)
+    catalogue.write_text('msgid "{number} of {total}"\nmsgstr "{Nummer} von {total}"\n')
+    phone = make_world(study_text(settings='languages = ["de"]')).phone(language="de").join()
+    assert "1 of 27" in phone.card.text
+
+
+def test_the_workbook_has_every_message():
+    assert {each.text for each in bot_messages()} == set(messages_in_code())

@@ -1,0 +1,1 @@
+"""The workbook in which a translator adds a language to a study."""

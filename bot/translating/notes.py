@@ -1,0 +1,84 @@
+"""What a translator is told about each of the bot's messages."""
+
+from bot.conversation.cards import OWN_ROW
+from bot.translating.faults import commands, most_characters, placeholders
+from bot.translating.messages import Message
+from bot.translating.rows import sentences
+
+_SHARED_ROW = 12
+SHARING_A_ROW = {
+    "Back", "Skip", "Rest", "Help", "Read more", "No thanks", "Chart", "Trend", "PDF",
+    "‹ Earlier", "More ›", "3 days", "1 week", "1 month",
+    "Partner", "Mother", "Father", "Daughter", "Son", "Friend",
+}  # fmt: skip
+# By a word in the module's name.
+_PLACES = {
+    "reports": "Results, charts and the PDF.",
+    "carers": "About carers.",
+    "consent": "Consent. Check it with the study team.",
+    "safety": "Sent to someone who may be in danger.",
+    "settings": "Settings.",
+    "rights": "Leaving, and deleting data.",
+}
+_VALUES = {
+    "a number": "count number total done left amount",
+    "a date": "date",
+    "a time of day": "time",
+    "a time, such as “tomorrow at 15:00”": "when",
+    "a name, mostly a questionnaire's": "name names instrument",
+    "what the carer calls the person": "label",
+    "the answer given": "answer",
+    "a limit, as a number or a date": "low high",
+    "the first date": "first",
+    "the last date": "last",
+    "a language's name": "language",
+    "a count, such as “27 questions”": "questions",
+    "“Type a number”, “Type a whole number” or “Type a date”": "type_a_value",
+    "one of “the patient”, “a carer, by their own judgement” and the like": "who",
+}
+_VALUE_OF = {name: value for value, names in _VALUES.items() for name in names.split()}
+# Messages that are too short to tell what they mean.
+MEANINGS = {
+    "Very low": "Energy.", "Low": "Energy.", "Okay": "Energy.", "Good": "Energy.",
+    "Good enough": "Energy.", "all": "All the questions.", "all {count}": "All the questions.",
+    "Rest": "A verb: stop for now.", "Back": "To the card before.", "Skip": "This question.",
+    "I am back": "After a crash.", "on": "As in “Sound: on”.", "off": "As in “Sound: off”.",
+    "Partner": "A spouse or the like.", "Me": "Myself, not the person I care for.",
+    "About: {name}": "Whom the results are about.",
+    "3 days": "How long to be quiet.", "1 week": "How long to be quiet.",
+    "1 month": "How long to be quiet.", "Trend": "Scores over time.",
+    "your judgement": "Whose answers a carer gives.", "their answers": "Whose a carer gives.",
+    "To agree, tap “I agree”.": "Use the same words as on that button.",
+    "Editing a message changes no answer. Use Back.": "Back is the button of that name.",
+}  # fmt: skip
+
+
+def button_length(message: Message) -> int | None:
+    if message.use != "button":
+        return None
+    return _SHARED_ROW if message.text in SHARING_A_ROW else OWN_ROW
+
+
+def note_on(message: Message) -> str:
+    if message.use == "typed":
+        comment = " ".join(message.comment).removeprefix("Translators: ")
+        comment = comment.replace('phrases as for "suicid*",', "phrases")
+        return comment[:1].upper() + comment[1:]
+    source, most = message.plural or message.text, most_characters(message)
+    uses = {
+        "button": f"A button: up to {button_length(message)} characters fit.",
+        "toast": f"Shown for a moment after a tap: at most {most} characters.",
+        "command": f"A line in the menu of commands: at most {most} characters, best under 35.",
+    }
+    kept = [
+        f"{{{name}}}" + (f" ({_VALUE_OF[name]})" if name in _VALUE_OF else "")
+        for name in placeholders(source)
+    ]
+    kept += commands(source)
+    return sentences(
+        next((place for word, place in _PLACES.items() if word in message.module), None),
+        uses.get(message.use),
+        MEANINGS.get(message.text),
+        " ".join(message.comment).removeprefix("Translators: "),
+        f"Keep {', '.join(kept)}." if kept else None,
+    )
