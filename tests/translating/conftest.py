@@ -1,0 +1,3 @@
+from tests.cli.conftest import pacebot, study
+
+__all__ = ["pacebot", "study"]
