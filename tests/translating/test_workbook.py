@@ -15,6 +15,7 @@ from tests.support.world import MONTHLY_FUNCAP, study_text
 from tests.translating.invented import add_language, editing, invent, put, workbook
 
 TOILET = "Using the toilet (not bedpan or bedside commode)"
+QUESTIONS = ("{count} question", "{count} questions")
 
 
 @pytest.fixture
@@ -52,8 +53,8 @@ def test_the_workbook_explains_itself(pacebot, folder):
     assert "up to 12 characters" in notes["Skip"]
     assert "at most 200" in notes["Skipped."]
     assert "menu of commands" in notes["Pause for now"]
-    assert "Keep {date} (a date)" in notes["Compared with {date}."]
-    forms = [note for source, _text, note, _key in rows if source.startswith("{count} question")]
+    assert "Keep {date} (a date)" in notes["Your carer joined on {date}."]
+    forms = [note for source, _text, note, _key in rows if source in QUESTIONS]
     assert [each.partition(" is ")[2][:7] for each in forms] == ["1. Keep", "2, 3, 4", "5, 6, 7"]
     assert len({key for *_cells, key in rows}) == len(rows)
     assert {*MEANINGS, *SHARING_A_ROW} <= {each.text for each in bot_messages()}
@@ -63,21 +64,21 @@ def test_the_workbook_explains_itself(pacebot, folder):
 def test_each_plural_form_is_used_for_its_numbers(pacebot, folder):
     path = workbook(pacebot, folder, "pl", nothing)
     with editing(path) as rows:
-        forms = [row for row in rows if row[0].value.startswith("{count} question")]
+        forms = [row for row in rows if row[0].value in QUESTIONS]
         for row, text in zip(forms, ["jedno", "{count} kilka", "{count} wiele"], strict=True):
             row[1].value = text
     pacebot("translate", "pl", "--from", path)
     _ = read_translator("pl", folder / "locales")
-    found = [_.plural("{count} question", "{count} questions", n) for n in (1, 3, 12, 22, 27)]
+    found = [_.plural(*QUESTIONS, n) for n in (1, 3, 12, 22, 27)]
     assert found == ["jedno", "3 kilka", "12 wiele", "22 kilka", "27 wiele"]
 
 
 def test_every_problem_is_named_with_its_row_and_nothing_is_installed(pacebot, folder):
     path, before = workbook(pacebot, folder, "pl"), files_in(folder)
     expected = [
-        (put(path, "Compared with {date}.", "Z {data}."), "{data} is no placeholder"),
-        (put(path, "Answered on {date}.", "Dnia."), "{date} is missing"),
-        (put(path, "Since {date}", "Od {date"), "has no partner"),
+        (put(path, "Your carer joined on {date}.", "Z {data}."), "{data} is no placeholder"),
+        (put(path, "Next: {names} on {date}.", "{names}"), "{date} is missing"),
+        (put(path, "Contact: {contact}", "Kontakt: {contact"), "has no partner"),
         (put(path, "Unit: {unit}", "{unit.real}"), "{unit.real} is no placeholder"),
         (put(path, "{count} questions", "pytania"), "{count} is missing"),
         (put(path, "So does /report.", "Też /raport."), "/report is missing"),
