@@ -26,6 +26,7 @@ from bot.study.calendar import DAY, Span
 from bot.study.loader import STUDY_FILE, load_study
 from bot.study.model import Study
 from bot.study.scaffold import new_study_file
+from bot.translating.untranslated import translation_remarks
 
 _OCCASIONS_SHOWN = 24
 
@@ -120,11 +121,7 @@ def _remarks(study: Study) -> list[str]:
     for instrument in study.instruments.values():
         if instrument.needs_permission:
             remarks.append(f"{instrument.id} needs permission: {instrument.rights}")
-        if lacking := [each for each in study.file.languages if each not in instrument.languages]:
-            shown = instrument.languages[0]
-            remarks.append(
-                f"{instrument.id} has no wording in {', '.join(lacking)}: shown in {shown}."
-            )
+    remarks += translation_remarks(study)
     remarks += _time_to_finish(study)
     if "cards" not in study.file.pacing.model_fields_set:
         remarks.append(
@@ -138,9 +135,6 @@ def _remarks(study: Study) -> list[str]:
         )
     if not study.file.consent.text:
         remarks.append("The built-in consent text is in use. Set your own under [consent].")
-    elif len(study.file.consent.text) < len(study.file.languages):
-        languages = ", ".join(study.file.languages)
-        remarks.append(f"consent.text is not given in each of {languages}. Some will see another.")
     if not study.file.contact:
         remarks.append("No contact is set, so participants cannot see whom to ask.")
     return remarks

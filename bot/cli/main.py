@@ -13,7 +13,7 @@ COMMANDS = (
     "set", "approve", "status", "due", "alerts", "extend", "pause", "resume", "note",
     "message", "correct", "enter", "flow",
     "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
-    "rekey", "doctor", "reachable",
+    "rekey", "doctor", "reachable", "translate",
 )  # fmt: skip
 
 

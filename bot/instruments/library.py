@@ -6,6 +6,7 @@ from bot.errors import UserError, suggest
 from bot.instruments.inheritance import instrument_files
 from bot.instruments.loader import load_instrument
 from bot.instruments.model import Instrument
+from bot.instruments.translations import with_translations
 from bot.resources import shipped
 
 
@@ -16,6 +17,7 @@ class Library:
         self._paths = instrument_files(shipped("instruments"))
         if study_folder is not None:
             self._paths |= instrument_files(study_folder / "instruments")
+        self._locales = study_folder and study_folder / "locales"
         self._loaded: dict[str, Instrument] = {}
 
     def ids(self) -> list[str]:
@@ -47,5 +49,7 @@ class Library:
                     f'{path}: id: "{instrument.id}" is not the file\'s name. '
                     f'Rename the file to {instrument.id}.toml, or write id = "{name}".'
                 )
+            if self._locales:
+                instrument = with_translations(instrument, self._locales)
             self._loaded[name] = instrument
         return self._loaded[name]

@@ -12,12 +12,14 @@ _OF_AN_ENTRY = {"start_within", "finish_within", "opens_early", "closes_after", 
 
 
 def amendments(before: Study, after: Study) -> list[str]:
-    versions = [
-        f"{name}: version {before.instruments[name].version} becomes {each.version}"
-        for name, each in after.instruments.items()
-        if before.instruments.get(name, each).version != each.version
-    ]
-    return [*_of_the_file(before.file, after.file), *versions]
+    changes = _of_the_file(before.file, after.file)
+    for name, new in after.instruments.items():
+        old = before.instruments.get(name, new)
+        if old.version != new.version:
+            changes.append(f"{name}: version {old.version} becomes {new.version}")
+        elif gained := [each for each in new.languages if each not in old.languages]:
+            changes.append(f"{name}: gains wording in {', '.join(gained)}")
+    return changes
 
 
 def _of_the_file(before: StudyFile, after: StudyFile) -> list[str]:

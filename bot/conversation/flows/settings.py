@@ -10,6 +10,7 @@ from bot.protocol.reminders import their_hour
 from bot.study.calendar import at_minute, local, minute_of_day
 from bot.typed.places import find_places
 from bot.typed.times import time_readings
+from bot.typed.vocabulary import Vocabulary
 
 _SWITCHES = ("sound", "show_scores", "helped", "separate_messages")
 _MINUTES_A_DAY = 24 * 60
@@ -67,7 +68,7 @@ def confirm_zone(chat: Chat, account: Account, zone: str) -> None:
 def typed_setting(chat: Chat, account: Account, text: str) -> None:
     turn, _ = chat.turn, chat.words
     if chat.screen.awaiting == Awaiting.TIME:
-        minutes = time_readings(text)
+        minutes = time_readings(text, Vocabulary(_))
         if not minutes:
             chat.refuse(_("That could not be read as a time."))
             show_settings(chat, account, "time")

@@ -30,6 +30,7 @@ from bot.study.calendar import local
 from bot.study.translators import known_languages
 from bot.typed.answers import Ambiguous, Reading, Refused, Understood, read_typed
 from bot.typed.pleas import Plea, read_plea
+from bot.typed.vocabulary import Vocabulary
 
 _ECHO_ROOM = 80
 _SHORTEST_SENTENCE = 3  # Words.
@@ -141,7 +142,8 @@ def _at_question(
 ) -> None:
     _, seat, item = chat.words, question.seat, question.item
     is_free_text = item.type == "text"
-    reading = read_typed(item, text, _.language, local(chat.turn.now, seat.account.timezone).date())
+    today = local(chat.turn.now, seat.account.timezone).date()
+    reading = read_typed(item, text, _.language, today, Vocabulary(_))
     # "I crashed after the shower" is an answer where any text can be one.
     plea = plea_in(chat, text, whole=is_free_text and isinstance(reading, Understood))
     action = _button_named(named_buttons(question_card(question)), text)

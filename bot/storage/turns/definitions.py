@@ -8,12 +8,12 @@ from pathlib import Path
 from bot.errors import UserError
 from bot.instruments.library import Library
 from bot.instruments.model import Instrument
-from bot.instruments.versions import conflicts
 from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.format_2 import rhythm_as_keys
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.turns.added_scores import score_past_attempts
+from bot.storage.turns.answered_wording import answered_conflicts, rewords_consent
 from bot.storage.turns.planned import store_before_they_go
 from bot.study.amendments import amendments
 from bot.study.loader import STUDY_FILE, load_study, load_study_file
@@ -37,7 +37,7 @@ def refuse_silent_changes(db: Connection, study: Study) -> None:
     stored = stored_versions(db)
     for current in study.instruments.values():
         earlier = stored.get((current.id, current.version))
-        changes = conflicts(earlier, current) if earlier else []
+        changes = answered_conflicts(db, earlier, current) if earlier else []
         if changes and _is_in_use(db, current):
             listed = "; ".join(changes[:_CHANGES_LISTED]) + (
                 "; …" if changes[_CHANGES_LISTED:] else ""
@@ -150,10 +150,10 @@ def _consent_wording(study: Study) -> dict[str, list[str]]:
 
 def _refuse_reworded_consent(db: Connection, study: Study) -> None:
     version, wording = study.file.consent.version, _consent_wording(study)
-    earlier = meta.consent_wording(db, version)
+    earlier, first = meta.consent_wording(db, version), study.file.languages[0]
     query = "SELECT DISTINCT language FROM consents WHERE version = ?"
     for (language,) in db.execute(query, (version,)).fetchall():
-        if language in wording and earlier.get(language, wording[language]) != wording[language]:
+        if language in wording and rewords_consent(earlier, wording, language, first):
             raise UserError(
                 f'{study.folder / STUDY_FILE}: consent.version: people have agreed to "{version}", '
                 "and its text has changed. Give [consent] a new version, so that they are asked "
