@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
@@ -86,6 +86,7 @@ async def serving(
             "PACEBOT_KEY": KEY.digits,
             "PACEBOT_LOG_LEVEL": "warning",
             "PYTHONWARNINGS": "ignore",
+            "PYTHONDONTWRITEBYTECODE": "",
         }
         process = await asyncio.create_subprocess_exec(
             sys.executable,
@@ -146,8 +147,17 @@ async def measure(
         1000 * cuts[49],
         1000 * cuts[98],
         1000 * cpu / len(times),
-        bot.memory_info().rss / 1e6,
+        megabytes(bot),
     )
+
+
+def megabytes(bot: psutil.Process) -> float:
+    """Give the resident memory of a process and all that it has started."""
+    total = 0
+    for each in (bot, *bot.children()):
+        with suppress(psutil.NoSuchProcess):
+            total += each.memory_info().rss
+    return total / 1e6
 
 
 def verdict(is_met: bool, claim: str) -> None:

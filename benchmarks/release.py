@@ -1,5 +1,6 @@
 """The first release's code, to measure against in the same run."""
 
+import compileall
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -16,4 +17,5 @@ def released_code() -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="pacebot-release-") as folder:
         archive = subprocess.check_output(["git", "archive", COMMIT], cwd=CHECKOUT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        compileall.compile_dir(Path(folder, "bot"), quiet=1)  # As pip does when it installs.
         yield Path(folder)

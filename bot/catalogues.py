@@ -3,8 +3,8 @@
 import gettext
 import io
 import struct
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from babel.messages.catalog import Catalog
@@ -15,16 +15,17 @@ from bot.errors import UserError
 
 # The context of what is no message: a month's name, or the words that people type for "noon".
 TERM = "term"
+_compiled = cache(gettext.c2py)
 
 
 @dataclass(frozen=True)
 class Catalogue:
     texts: dict[tuple[str | None, str], tuple[str, ...]]  # By context and English message.
-    form_of: Callable[[int], int]
+    plural_rule: str
 
     def find(self, message: str, count: int | None = None, context: str | None = None) -> str:
         forms = self.texts.get((context, message), ())
-        index = 0 if count is None else self.form_of(count)
+        index = 0 if count is None else _compiled(self.plural_rule)(count)
         return forms[index] if index < len(forms) else ""
 
 
@@ -62,7 +63,7 @@ def read_catalogue(locales: Path, language: str) -> Catalogue | None:
             message = each.id if isinstance(each.id, str) else each.id[0]
             forms = (each.string,) if isinstance(each.string, str) else tuple(each.string)
             texts[context, message] = forms
-    return Catalogue(texts, gettext.c2py(entries.plural_expr))
+    return Catalogue(texts, entries.plural_expr)
 
 
 def as_po(entries: Catalog, language: str) -> bytes:

@@ -30,10 +30,12 @@ class Translator:
 
     def __init__(self, language: str, catalogues: Sequence[Catalogue]) -> None:
         self.language = language
-        known = known_locale(_FORMAT_LOCALES.get(language, language))
-        self.locale = known or Locale("root")
-        self._has_formats = known is not None
         self._catalogues = catalogues
+
+    @property
+    def locale(self) -> Locale:
+        """Not an attribute, or a translator would take megabytes with it to another process."""
+        return _formats(self.language) or Locale("root")
 
     def __call__(self, message: str, /, **values: object) -> str:
         return _filled(self.find(message), message, values)
@@ -62,7 +64,7 @@ class Translator:
 
     def date(self, day: date, skeleton: str = "yMMMMd") -> str:
         """Write a date with the fields of a CLDR skeleton, such as "MMMMd" or "yMMM"."""
-        if self._has_formats:
+        if _formats(self.language):
             moment = datetime.combine(day, time())
             return dates.format_skeleton(skeleton, moment, locale=self.locale)
         with_day = WHOLE_DATE if "y" in skeleton else DAY_AND_MONTH
@@ -96,6 +98,11 @@ def known_locale(language: str) -> Locale | None:
         return Locale.parse(language)
     except (UnknownLocaleError, ValueError):
         return None
+
+
+@cache
+def _formats(language: str) -> Locale | None:
+    return known_locale(_FORMAT_LOCALES.get(language, language))
 
 
 def _filled(translation: str, english: str, values: dict[str, object]) -> str:

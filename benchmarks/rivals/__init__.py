@@ -1,1 +1,1 @@
-"""The bots that pacebot is measured against. Both show the same cards as it does."""
+"""The bots that pacebot is measured against. Each shows the same cards as it does."""

@@ -14,7 +14,7 @@ from bot.service.logs import start_logging
 from bot.service.running import running_bot
 from bot.storage.database.key import find_key
 from bot.study.loader import load_study
-from bot.telegram.webhook import Webhook
+from bot.telegram.webhook_watch import Webhook
 
 log = logging.getLogger(__name__)
 

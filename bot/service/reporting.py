@@ -1,7 +1,6 @@
 """Turning a queued report into its message, from the data and the rights of this moment."""
 
 from collections.abc import Callable
-from datetime import date
 from functools import partial
 
 from bot.conversation.cards import Card, File
@@ -10,6 +9,7 @@ from bot.conversation.summaries import earlier_button
 from bot.i18n import Translator
 from bot.instruments.results import Results
 from bot.protocol.access import scores_are_shown
+from bot.reports import on_demand
 from bot.reports.dates import dates_card, earlier_results
 from bot.reports.mydata import my_data_file
 from bot.reports.summary import summary_lines
@@ -26,8 +26,8 @@ from bot.study.translators import translator_for
 Drawing = Callable[[], SendNote | File]
 
 
-def prepare_report(db: Connection, study: Study, envelope: Envelope) -> Drawing | None:
-    """Read what a report needs. The slow part is returned, to run on another thread."""
+def prepare_report(db: Connection, study: Study, envelope: Envelope) -> SendNote | Drawing | None:
+    """Read what a report needs. Text is made at once, and a file is left for another process."""
     report = envelope.message
     with snapshot(db):
         stored = StoredState(db)
@@ -47,27 +47,18 @@ def prepare_report(db: Connection, study: Study, envelope: Envelope) -> Drawing 
         visible = ReportData(db, study, seat, now)
         if report.kind == "pdf":
             everything, today = visible.for_document(), local(now, account.timezone).date()
-            return partial(_document, everything, today, words) if everything else None
+            return partial(on_demand.document, everything, today, words) if everything else None
         found = visible.up_to(report.attempt or 0)
-    return partial(_draw, report, seat.participant.id, found, words) if found else None
+    return _about_one_attempt(report, seat.participant.id, found, words) if found else None
 
 
-# Imported on use: the picture and PDF libraries take memory that many studies never need.
-def _document(everything: list[Results], today: date, words: Translator) -> File:
-    from bot.reports.pdf import document
-
-    return document(everything, today, words)
-
-
-def _draw(report: SendReport, who: int, found: Results, words: Translator) -> SendNote | File:
+def _about_one_attempt(
+    report: SendReport, who: int, found: Results, words: Translator
+) -> SendNote | Drawing:
     if report.kind == "chart":
-        from bot.reports.chart import chart
-
-        return chart(found, words)
+        return partial(on_demand.chart, found, words)
     if report.kind == "trend":
-        from bot.reports.trend import trend
-
-        return trend(found, words)
+        return partial(on_demand.trend, found, words)
     if report.kind == "dates":
         return SendNote(dates_card(found, who, words))
     way_back = (earlier_button(words, who, found.occasions[-1].number),)

@@ -31,7 +31,7 @@ from bot.telegram.menu import register_menus
 from bot.telegram.polling import poll
 from bot.telegram.transport import READ_SECONDS, AiohttpRequest
 from bot.telegram.troubles import Troubles
-from bot.telegram.webhook import Webhook, serve_webhook
+from bot.telegram.webhook_watch import Webhook
 
 log = logging.getLogger(__name__)
 
@@ -91,13 +91,15 @@ async def running_bot(
         queue = WriteQueue(
             db, Turns(study, RandomHost(username)), api, checked, tuning.reminders_per_second
         )
-        stack.callback(queue.close)
+        stack.push_async_callback(queue.close)
         await queue.insist(meta.set_heartbeat, checked())
         queue.delivery.resume(await queue.insist(outbox.recover))
         queue.delivery.start()
         jobs = PeriodicJobs(queue, study, key)
         writer = asyncio.create_task(queue.write_forever())
         if webhook:
+            from bot.telegram.webhook import serve_webhook  # A web server takes 2 MB.
+
             failure = partial(_failure, db, study, troubles, checked)
             intake = asyncio.create_task(serve_webhook(api, webhook, queue.store, failure))
         else:

@@ -2,12 +2,12 @@
 
 import asyncio
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from typing import Concatenate, ParamSpec, TypeVar
 
 from bot.conversation.cards import File
-from bot.conversation.effects import Parcel, Receipt, SendNote, SendReport
+from bot.conversation.effects import Parcel, Receipt, SendNote
+from bot.service.drawing_process import DrawingProcess
 from bot.service.reporting import prepare_report
 from bot.service.turns import Dispatch, Turns
 from bot.storage.database.connection import Connection, is_storage_failure
@@ -44,8 +44,7 @@ class WriteQueue:
         self._committed: asyncio.Future[None] | None = None  # For all that is queued above.
         self._wake = asyncio.Event()
         self._receipt_timer: asyncio.TimerHandle | None = None
-        # One thread: each further one would keep its own tens of megabytes for pictures.
-        self._drawing_thread = ThreadPoolExecutor(1, "reports")
+        self._drawings = DrawingProcess[SendNote | File]()
 
     async def now(self) -> datetime:
         await until_sure(self._api, self._clock)
@@ -116,8 +115,8 @@ class WriteQueue:
             if not self._stuck:
                 self._api.troubles.clear("database")
 
-    def close(self) -> None:
-        self._drawing_thread.shutdown(cancel_futures=True)
+    async def close(self) -> None:
+        await self._drawings.close()
 
     async def note_try(self, parcel: Parcel, at: datetime) -> bool:
         return await self.insist(outbox.note_try, parcel.id, at)
@@ -126,13 +125,8 @@ class WriteQueue:
         await self.insist(outbox.retract_try, parcel.id, at)
 
     async def draw(self, parcel: Parcel) -> SendNote | File | None:
-        drawing = await self.insist(prepare_report, self._turns.study, parcel.envelope)
-        if drawing is None:
-            return None
-        message = parcel.envelope.message
-        if isinstance(message, SendReport) and message.kind == "summary":
-            return drawing()  # Plain text, which should not queue behind other people's pictures.
-        return await asyncio.get_running_loop().run_in_executor(self._drawing_thread, drawing)
+        report = await self.insist(prepare_report, self._turns.study, parcel.envelope)
+        return await self._drawings.run(report) if callable(report) else report
 
     def file(self, receipt: Receipt) -> None:
         self._receipts.append((receipt, self._clock()))

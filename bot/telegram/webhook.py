@@ -4,7 +4,6 @@ import asyncio
 import hmac
 import json
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from aiohttp import web
@@ -12,7 +11,7 @@ from aiohttp import web
 from bot.errors import UserError
 from bot.telegram.api import Api
 from bot.telegram.updates import Update, read_update
-from bot.telegram.webhook_watch import WebhookWatch
+from bot.telegram.webhook_watch import Webhook, WebhookWatch
 
 BODY_LIMIT = 1024 * 1024
 HEALTH_PATH = "/health"
@@ -21,13 +20,6 @@ _PATIENCE_SECONDS = 20
 
 Store = Callable[[list[Update]], Awaitable[None]]
 Failure = Callable[[], Awaitable[str | None]]  # What /health says, unless all is well.
-
-
-@dataclass(frozen=True)
-class Webhook:
-    url: str
-    host: str
-    port: int
 
 
 async def serve_webhook(api: Api, webhook: Webhook, store: Store, failure: Failure) -> None:

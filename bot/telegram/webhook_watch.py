@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import hmac
+from dataclasses import dataclass
 from typing import Any
 
 from telegram.error import BadRequest, InvalidToken, RetryAfter, TelegramError
@@ -19,6 +20,13 @@ from bot.telegram.api import (
 )
 
 WATCH_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Webhook:
+    url: str
+    host: str
+    port: int
 
 
 class WebhookWatch:

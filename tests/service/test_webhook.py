@@ -6,7 +6,8 @@ import pytest
 
 from bot.storage.database import trouble_file
 from bot.storage.database.opening import open_database
-from bot.telegram.webhook import BODY_LIMIT, Webhook
+from bot.telegram.webhook import BODY_LIMIT
+from bot.telegram.webhook_watch import Webhook
 from tests.support.live import PATIENCE, answer, eventually, free_port, join, until_shown
 from tests.support.world import KEY
 

@@ -5,6 +5,7 @@ answers in the tests are invented.
 """
 
 import json
+import pickle
 from collections import deque
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -263,10 +264,11 @@ class World:
         if isinstance(message, Unasked) and self.now > message.timely_until:
             return Receipt(parcel, "lapsed")
         if isinstance(message, SendReport):
-            drawing = prepare_report(self.db, self.study, parcel.envelope)
-            if drawing is None:
+            message = prepare_report(self.db, self.study, parcel.envelope)
+            if message is None:
                 return Receipt(parcel, "dropped")
-            message = drawing()
+            if callable(message):  # As it would reach the drawing process.
+                message = pickle.loads(pickle.dumps(message))()
         new_id = phone.take(message, self.now)
         is_note = isinstance(message, SendNote)
         return Receipt(parcel, "delivered", *((None, new_id) if is_note else (new_id,)))

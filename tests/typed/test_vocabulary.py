@@ -23,7 +23,7 @@ TERMS = {
 
 
 def speaking(texts):
-    return Translator("qaa", [Catalogue({key: (text,) for key, text in texts.items()}, int)])
+    return Translator("qaa", [Catalogue({key: (text,) for key, text in texts.items()}, "n != 1")])
 
 
 VOCABULARY = Vocabulary(speaking({(TERM, name): text for name, text in TERMS.items()}))
