@@ -75,7 +75,7 @@ class DrawingProcess(Generic[T]):
         if process:
             with suppress(ProcessLookupError):
                 process.kill()
-            await asyncio.shield(process.communicate())
+            await asyncio.shield(process.communicate(b""))  # This closes its pipes too.
 
 
 async def _start() -> asyncio.subprocess.Process:
