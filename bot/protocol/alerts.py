@@ -26,10 +26,11 @@ def judge_alerts(turn: Turn, participant: Participant, attempt: Attempt) -> None
         if raised in turn.facts or not _holds(turn, participant, attempt, alert, attempt.answers):
             continue
         if earlier := _earlier(turn, participant, alert.id, attempt.number):
+            if any(each.is_waiting for each in earlier):
+                continue
             stored = turn.state.history.attempts(participant.id, attempt.instrument)
             before = next((each.answers for each in stored if each.number == attempt.number), {})
-            is_waiting = any(each.is_waiting for each in earlier)
-            if is_waiting or _holds(turn, participant, attempt, alert, before):
+            if _holds(turn, participant, attempt, alert, before):
                 continue
         turn.record(raised)
 

@@ -41,7 +41,7 @@ class WriteQueue:
         self._stuck = 0  # How many pieces of work wait for the database to recover.
         self._updates: list[tuple[Update, datetime]] = []
         self._receipts: list[tuple[Receipt, datetime]] = []
-        self._committed: asyncio.Future[None] | None = None  # For all that is queued above.
+        self._committed = asyncio.Event()  # For all that is queued above.
         self._wake = asyncio.Event()
         self._receipt_timer: asyncio.TimerHandle | None = None
         self._drawings = DrawingProcess[SendNote | File]()
@@ -55,25 +55,26 @@ class WriteQueue:
         if updates:
             now = await self.now()
             self._updates += [(self._texts.without_reaction(each, now), now) for each in updates]
-        self._committed = self._committed or asyncio.get_running_loop().create_future()
         self._wake.set()
-        await asyncio.shield(self._committed)
+        await self._committed.wait()
 
     async def write_forever(self) -> None:
         """Commit whatever has queued up, so that many arrivals share one write to the disk."""
         while True:
             await self._wake.wait()
             self._wake.clear()
-            committed, self._committed = self._committed, None
+            committed, self._committed = self._committed, asyncio.Event()
             updates, self._updates = self._updates, []
             receipts, self._receipts = self._receipts, []
             if self._receipt_timer:
                 self._receipt_timer.cancel()
                 self._receipt_timer = None
+            dispatch = Dispatch()
             if updates or receipts:
-                self._pass_on(await self.insist(self._turns.process, receipts, updates))
-            if committed:
-                committed.set_result(None)
+                dispatch = await self.insist(self._turns.process, receipts, updates)
+            # First, or the call for the next updates would wait behind every reply to these.
+            committed.set()
+            self._pass_on(dispatch)
 
     async def sweep(self) -> int:
         """Take a turn for everyone who is due, as fast as reminders can leave."""

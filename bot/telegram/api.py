@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
-from telegram import Bot
+from telegram import Bot, InputFile
 from telegram.error import BadRequest, InvalidToken, RetryAfter, TelegramError, TimedOut
 
 from bot.environment import BotAccess
@@ -31,7 +31,7 @@ class Api(Bot):
     building objects for replies that nobody reads would double the cost of a tap.
     """
 
-    __slots__ = ("troubles",)
+    __slots__ = ("_transport", "troubles")
 
     def __init__(
         self, access: BotAccess, transport: AiohttpRequest, troubles: Troubles | None = None
@@ -46,14 +46,17 @@ class Api(Bot):
             get_updates_request=transport,
         )
         with self._unfrozen():
-            self.troubles = troubles or Troubles()
+            self._transport, self.troubles = transport, troubles or Troubles()
 
     def __repr__(self) -> str:
         return "Api()"  # The library's own shows the token.
 
     async def call(self, method: str, read_seconds: float | None = None, /, **fields: Any) -> Any:
         try:
-            return await self._post(method, fields, read_timeout=read_seconds)
+            if InputFile in map(type, fields.values()):
+                return await self._post(method, fields, read_timeout=read_seconds)
+            url = f"{self.base_url}/{method}"
+            return await self._transport.post_fields(url, fields, read_seconds)
         except (KeyError, TypeError, AttributeError):
             raise TimedOut("a reply without a result") from None
 

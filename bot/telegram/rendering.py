@@ -13,12 +13,13 @@ TEXT_LIMIT = 4096
 _TAGS = {"bold": "b", "italic": "i"}
 _MOST_LINES = 90  # Telegram keeps no more than 100 pieces of formatting in a message.
 _NO_PREVIEW = json.dumps({"is_disabled": True})
+_compact_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 _LINE_ENDS = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
 
 
 def sendable(text: str) -> str:
     """Spare a text what Telegram deletes: the ring of a decomposed "å", and line separators."""
-    return unicodedata.normalize("NFC", _LINE_ENDS.sub("\n", text))
+    return unicodedata.normalize("NFC", text if text.isprintable() else _LINE_ENDS.sub("\n", text))
 
 
 def message_parts(card: Card) -> list[dict[str, Any]]:
@@ -41,7 +42,7 @@ def keyboard(rows: tuple[Row, ...]) -> str:
         [{"text": sendable(label).replace("\n", " "), "callback_data": data} for label, data in row]
         for row in rows
     ]
-    return json.dumps({"inline_keyboard": buttons}, separators=(",", ":"))
+    return _compact_json({"inline_keyboard": buttons})
 
 
 def _html(line: Line) -> str:

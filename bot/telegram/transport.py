@@ -1,7 +1,9 @@
 """python-telegram-bot's requests over aiohttp, whose pool stays quick under load."""
 
+import json
+from functools import cache
 from http import HTTPStatus
-from typing import Any
+from typing import Any, cast
 
 import aiohttp
 from telegram.error import NetworkError, TimedOut
@@ -11,6 +13,8 @@ from yarl import URL
 from bot.environment import BotAccess
 from bot.telegram.checked_clock import CheckedClock
 from bot.telegram.connecting import failure_to_connect, trusted_authorities
+
+Fields = dict[str, Any]
 
 _CONNECT_SECONDS = 10
 READ_SECONDS = 15
@@ -54,11 +58,15 @@ class AiohttpRequest(BaseRequest):
             await self._session.close()
             self._session = None
 
+    async def post_fields(self, url: str, fields: Fields, read_seconds: float | None) -> Any:
+        """Make a call with no file, and spare it the library's many conversions of each field."""
+        return await self.post(url, cast(RequestData, fields), read_timeout=read_seconds)
+
     async def do_request(
         self,
         url: str,
         method: str,
-        request_data: RequestData | None = None,
+        request_data: RequestData | Fields | None = None,
         read_timeout: Any = None,
         write_timeout: Any = None,
         connect_timeout: Any = None,
@@ -67,18 +75,15 @@ class AiohttpRequest(BaseRequest):
         if self._session is None:
             raise NetworkError("the connection is closed")
         seconds = read_timeout if isinstance(read_timeout, int | float) else self._read_seconds
-        timeout = aiohttp.ClientTimeout(
-            total=_CONNECT_SECONDS + 4 * seconds, sock_connect=_CONNECT_SECONDS, sock_read=seconds
-        )
         asked_at = self._clock and self._clock.machine()
         try:
             async with self._session.request(
                 method,
                 url,
-                timeout=timeout,
+                data=_body(request_data or {}),
+                timeout=_timeout(seconds),
                 allow_redirects=False,
                 **self._route,
-                **_body(request_data),
             ) as response:
                 status, content = response.status, await response.read()
         except _NOT_CONNECTED as error:
@@ -95,12 +100,24 @@ class AiohttpRequest(BaseRequest):
         return status, content
 
 
-def _body(data: RequestData | None) -> dict[str, Any]:
-    if data is None or not data.contains_files:
-        # yarl quotes in C. The library's own quoting took a twentieth of a tap's time.
-        content = URL.build(query=data.json_parameters).raw_query_string.encode() if data else b""
-        return {"data": content, "headers": {"Content-Type": "application/x-www-form-urlencoded"}}
-    form = aiohttp.FormData(data.json_parameters, quote_fields=False)
-    for name, (filename, upload, content_type) in data.multipart_data.items():
-        form.add_field(name, upload, filename=filename, content_type=content_type)
-    return {"data": form}
+@cache
+def _timeout(seconds: float) -> aiohttp.ClientTimeout:
+    return aiohttp.ClientTimeout(
+        total=_CONNECT_SECONDS + 4 * seconds, sock_connect=_CONNECT_SECONDS, sock_read=seconds
+    )
+
+
+def _body(data: RequestData | Fields) -> aiohttp.BytesPayload | aiohttp.FormData:
+    if isinstance(data, RequestData):
+        form = aiohttp.FormData(data.json_parameters, quote_fields=False)
+        for name, (filename, upload, content_type) in data.multipart_data.items():
+            form.add_field(name, upload, filename=filename, content_type=content_type)
+        return form
+    query = {
+        name: value if type(value) in (str, int) else json.dumps(value)
+        for name, value in data.items()
+        if value is not None
+    }
+    # yarl quotes in C. The library's own quoting took a twentieth of a tap's time.
+    content = URL.build(query=query).raw_query_string.encode()
+    return aiohttp.BytesPayload(content, content_type="application/x-www-form-urlencoded")
