@@ -40,26 +40,25 @@ async def main(people: int, kills: int, seed: int) -> bool:
         stage.sim.log_calls = False
         faults = unleash(stage.sim.faults)
         async with stage.sim:
-            try:
-                tally = await answer_under_kills(stage, people, kills, seed)
-            finally:
-                await stage.stop()
+            tally = await answer_under_kills(stage, people, kills, seed)
         set_aside = stage.log.count("set aside")
     print(
         f"{kills} kills and {sum(each.struck for each in faults):,} failed calls, {people} people"
     )
-    print(f"{tally.answers:,} answers: {tally.lost} lost, {tally.doubled} doubled")
+    print(", ".join(f"{number:,} {kind}" for kind, number in tally.meant.most_common()))
+    print(f"{tally.lost} lost, {tally.doubled} doubled, {tally.wrong_scores} wrong totals")
+    print(f"{tally.repeats} staff commands were killed too, and given again")
     print(f"{len(tally.stranded)} people left without a card, {set_aside} updates set aside")
     print(f"{tally.stale_copies} taps on a stale copy of a card, to get to the current one")
     for ending in tally.stranded:
         print(repr(ending)[:400])
-    return not (tally.lost or tally.doubled or tally.stranded or set_aside)
+    return not (tally.lost or tally.doubled or tally.wrong_scores or tally.stranded or set_aside)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--people", type=int, default=100)
-    parser.add_argument("--kills", type=int, default=200)
+    parser.add_argument("--kills", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     sys.exit(not asyncio.run(main(options.people, options.kills, options.seed)))

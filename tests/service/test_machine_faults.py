@@ -23,8 +23,10 @@ from tests.support.world import KEY
 
 async def test_kill_9_at_random_moments_under_load(command):
     tally = await answer_under_kills(command, people=20, kills=5, seed=7)
-    assert (tally.lost, tally.doubled, tally.stranded) == (0, 0, [])
-    assert tally.answers > 50
+    assert (tally.lost, tally.doubled, tally.wrong_scores, tally.stranded) == (0, 0, 0, [])
+    assert tally.meant["answers"] > 50
+    assert tally.meant["changed answers"] > 0
+    assert tally.meant.keys() & {"corrections", "notes", "fields"}
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit")
