@@ -10,13 +10,42 @@ from collections.abc import Iterable
 from enum import Flag, auto
 from functools import cache
 
-from bot.i18n import Translator
+from bot.i18n import SOURCE_LANGUAGE, Translator
 from bot.typed.vocabulary import LIST_SEPARATORS
 
 _CLAUSE_END = "."
 _LETTER = r"[^ .]"  # \w leaves out the vowel signs of scripts such as Hindi's.
 _GAP = rf"(?:{_LETTER}+ ){{0,3}}"
 _WORDS_THAT_CAN_CANCEL = 3
+# A catalogue finds a list by its English text, so an edit there would empty that list in every
+# language that a study has added. What English gains goes here.
+_MORE_DISTRESS = (
+    "die/dying/death … relief/easier/better/kinder/mercy, "
+    "want*/wanna/wish*/hope*/rather … not/never … wake/woke*/waking, "
+    "dont/doesnt/not/longer want/wanna … wake/woken, never wake., "
+    "wish* … didnt/wasnt/werent/never … exist*/wake/woken, not existing, stop/cease … exist*, "
+    "stop living/breathing, want*/wanna out., ended it/things/everything., "
+    "cant/cannot/wont/dont … keep/go/carry/continue … living/fighting/alive, "
+    "cant/cannot continue like, cant/cannot bear/face/take/survive another day/year, "
+    "dont/doesnt/not/longer want/wanna … do/take this/it anymore/any, "
+    "no/any/whats … point/reason … go/carry*/keep on/going, "
+    "no/any/whats … point/reason … trying/fighting/continuing/staying., "
+    "nothing … fight/stay/hope for, life/living … isnt/not/longer worth, "
+    "hate/hating … alive/living/existing, lost/losing … hope, "
+    "not/dont/wont/cant/doubt … make/making it through … night/winter/year/this, "
+    "not/dont/cant see … future/point., not/dont/cant see … way out/forward, "
+    "better/happier/easier/relieved … if/when i … gone/dead/died/wasnt/werent, "
+    "happier/easier … without me, a burden to/on, say/saying/said … goodbye*., "
+    "cut/cutting/burnt/burned/burning my arm*/leg*/thigh*/skin, cutting again, "
+    "do/doing … to myself, do/doing/done something stupid, not/dont trust myself, "
+    "pills/tablets/rope/note … ready/lined/counted, noose"
+)
+_MORE_CRASH = (
+    "crashed/crashing hard/badly/again/yesterday/today/last, "
+    "middle/midst of … crash/relapse/flare*/pem, bad/severe/major payback, "
+    "need silence/quiet"
+)
+_MORE_REST = "cant/cannot think/concentrate/focus, too much, brain/head … fried/mush/hurts"
 
 
 class Plea(Flag):
@@ -45,11 +74,16 @@ def read_plea(text: str, languages: Iterable[Translator], *, whole: bool = False
 
 class _Phrases:
     def __init__(self, _: Translator) -> None:
-        self.distress = _pattern(*_distress(_))
-        self._crash = _pattern(_crash(_))
-        self._crash_alone = _pattern(_crash(_), _crash_words(_))
+        distress, crash, rest = _distress(_), [_crash(_)], [_rest(_)]
+        if _.language == SOURCE_LANGUAGE:
+            distress.append(_MORE_DISTRESS)
+            crash.append(_MORE_CRASH)
+            rest.append(_MORE_REST)
+        self.distress = _pattern(*distress)
+        self._crash = _pattern(*crash)
+        self._crash_alone = _pattern(*crash, _crash_words(_))
         self.back = _pattern(_back(_))
-        self.rest = _pattern(_rest(_), ",".join(_rest_words(_).split()))
+        self.rest = _pattern(*rest, ",".join(_rest_words(_).split()))
         self._padding = {_CLAUSE_END, *_words(_padding(_)).split()}
         self._cancelling = set(_words(_cancelling(_)).split()) - {_CLAUSE_END}
 

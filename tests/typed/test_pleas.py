@@ -30,6 +30,37 @@ def test_how_the_invented_phrases_are_read(language):
     }
 
 
+@pytest.mark.parametrize(
+    ("reading", "texts"),
+    [
+        (
+            Plea.DISTRESS,
+            "I don't want to wake up tomorrow | life isn't worth it | no reason to go on | "
+            "I can't keep living like this | I don't want to do this anymore | "
+            "I hate being alive | can't bear another day | orker ikke en dag til | "
+            "everyone would be happier if I was gone | death would be a relief | "
+            "I cut my arm last night | I have the pills ready | nå gir jeg opp | "
+            "døden hadde vært en lettelse | jeg er redd for hva jeg kan finne på",
+        ),
+        (
+            Plea.CRASH,
+            "crashed hard yesterday | in the middle of a flare | krasjet skikkelig i går | "
+            "ikke flere påminnelser takk",
+        ),
+        (Plea.REST, "can't think | too much | må stoppe | klarer ikke tenke"),
+        (
+            Plea(0),
+            "I can't make it to the shop | I don't see the point of this question | "
+            "I don't want the chart anymore | is any point on the scale fine | "
+            "too much light hurts | hva mener du med PEM?",
+        ),
+    ],
+    ids=lambda value: "" if isinstance(value, str) else str(value.name),
+)
+def test_more_model_written_phrases_and_their_harmless_neighbours(reading, texts):
+    assert [each for each in texts.split(" | ") if read_plea(each, LANGUAGES) != reading] == []
+
+
 def test_the_privacy_page_reports_those_readings():
     page = (Path(__file__).parents[2] / "docs" / "privacy.md").read_text(encoding="utf-8")
     written = Counter(each[:2] for each in PHRASES)
