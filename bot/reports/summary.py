@@ -38,10 +38,12 @@ def _lines(
         opening.append(_("Compared with {date}.", date=_.date(compared[-1].day)))
     lines = [Line(phrases.dated_heading(results, _), "bold"), *map(Line, opening)]
     for row in shown:
+        # With a blank line before each, the heading and the scale would be off a phone's screen.
+        lines += [BLANK] if row is shown[0] or row.is_total else []
         # A bar on a line of its own starts at the margin, so bars line up in any font.
         name, change = row.name + phrases.own_scale(row, rows, _), changes.get(row.score.id)
         reading = _bar(row) + phrases.reading(row, _) + (f" ({change})" if change else "")
-        lines += [BLANK, Line(name, "bold" if row.is_total else "plain"), Line(reading)]
+        lines += [Line(name, "bold" if row.is_total else "plain"), Line(reading)]
         if row.is_total and compared[1:] and (in_all := phrases.change(row, compared[0], _)):
             first = _.date(compared[0].day)
             lines.append(Line(_("Since {date}: {change}.", date=first, change=in_all)))

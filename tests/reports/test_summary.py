@@ -35,7 +35,6 @@ def test_the_first_summary():
         Line(""),
         Line("Walking"),
         Line("▰▰▰▰▱▱▱▱▱▱ 2.3"),
-        Line(""),
         Line("Reading"),
         Line("▰▰▰▰▰▰▰▰▰▰ 6.0"),
         Line(""),
@@ -54,7 +53,6 @@ def test_the_change_adds_up_with_the_figures_shown():
         "",
         "Walking",
         "▰▰▰▰▱▱▱▱▱▱ 2,3 (0,1 høyere)",
-        "",
         "Reading",
         "▰▰▰▰▰▱▱▱▱▱ 3,0 (uendret)",
         "",
@@ -99,7 +97,6 @@ def test_scales_that_differ_are_given_score_by_score():
         "",
         "Pain (1 to 5, lower is better)",
         "▰▰▰▰▰▱▱▱▱▱ 3",
-        "",
         "Steps",
         "420",
     ]
