@@ -22,6 +22,10 @@ def value_on(occasion: Occasion, score: Score) -> ScoreValue:
     return ScoreValue(None)
 
 
+def having(results: Results, score: Score) -> list[Occasion]:
+    return [each for each in results.occasions if value_on(each, score).value is not None]
+
+
 def has_a_score(results: Results, occasion: Occasion) -> bool:
     scores = shown_scores(occasion.instrument or results.instrument)
     return any(value_on(occasion, score).value is not None for score in scores)

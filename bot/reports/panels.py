@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from bot.i18n import Translator
 from bot.instruments.results import Results
 from bot.reports.drawing import Drawing, Style
-from bot.reports.occasions import value_on
+from bot.reports.occasions import having, value_on
 from bot.reports.plot import crashes_shown, draw_plot, joined_pairs
 from bot.reports.rows import Row, score_rows
 
@@ -59,9 +59,9 @@ def draw_panels(
         top = drawing.y
         for row, left in zip(band, lefts, strict=True):
             bottom = _draw_name(drawing, row, left, width, grid.name)
-            top = max(
-                top, drawing.lines(grid.axis.wrap(row.words, width, 3), left, bottom, grid.axis)
-            )
+            for note in (row.words, _age_note(results, row, _)):
+                bottom = drawing.lines(grid.axis.wrap(note, width, 3), left, bottom, grid.axis)
+            top = max(top, bottom)
         if any(row.score.direction for row in band):
             for row, left in zip(band, lefts, strict=True):
                 way = _("Up is better") if row.score.direction else ""
@@ -78,14 +78,21 @@ def panel_rows(results: Results, _: Translator) -> list[Row]:
     """Give each score with its latest value, which a partial attempt may lack."""
     rows = score_rows(results, _)
     for at, row in enumerate(rows):
-        valued = [each for each in results.occasions if value_on(each, row.score).value is not None]
-        if valued and not row.figure:
+        if not row.figure and (valued := having(results, row.score)):
             rows[at] = score_rows(replace(results, occasions=(valued[-1],)), _)[at]
     return rows
 
 
 def in_bands(rows: list[Row], columns: int) -> list[list[Row]]:
     return [rows[start : start + columns] for start in range(0, len(rows), columns)]
+
+
+def _age_note(results: Results, row: Row, _: Translator) -> str:
+    """Date a figure from before the last attempt, or it would pass for how things are now."""
+    valued = having(results, row.score)
+    if not valued or valued[-1] is results.occasions[-1]:
+        return ""
+    return _("Latest: {period}.", period=_.date(valued[-1].day, "yMMMd"))
 
 
 def _draw_name(drawing: Drawing, row: Row, left: float, width: float, style: Style) -> float:

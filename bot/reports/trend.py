@@ -7,7 +7,7 @@ from bot.i18n import Translator
 from bot.instruments.results import Results
 from bot.reports import phrases
 from bot.reports.drawing import Drawing, Style
-from bot.reports.occasions import value_on
+from bot.reports.occasions import having, value_on
 from bot.reports.panels import Grid, draw_panels, in_bands, panel_notes, panel_rows, period
 from bot.reports.picture import BODY, MOST_ROWS, NOTE, phone_drawing, to_png
 from bot.reports.rows import Row, leading, written
@@ -68,7 +68,7 @@ def _notes(results: Results, shown: list[Row], rows: list[Row], _: Translator) -
 
 def _course(results: Results, row: Row, _: Translator) -> str:
     """Write the first score that there is, and the latest, dated if the last attempt lacks it."""
-    valued = [each for each in results.occasions if value_on(each, row.score).value is not None]
+    valued = having(results, row.score)
     course = phrases.reading(row, _)
     if valued[1:]:
         course = f"{written(value_on(valued[0], row.score), row.score, _)} → {course}"

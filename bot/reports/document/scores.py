@@ -32,19 +32,20 @@ _MISSING = "–"
 def result_table(
     main: Results, newer: list[Results], shown: list[Row], _: Translator
 ) -> list[Drawing]:
-    """Set the result beside newer partial ones, the first and the previous, and group means."""
+    """Set the result beside the first and the previous, newer partial ones, and group means."""
     rows, compared = score_rows(main, _), compared_with(main)
     groups, partial = reference_groups(main, shown, _), [each.occasions[-1] for each in newer]
-    dated = [(_("Score"), main.occasions[-1]), *((_("Newer, in part"), each) for each in partial)]
+    dated = [(_("Score"), main.occasions[-1])]
     dated += zip((_("Since the first"), _("Since the one before")), compared, strict=False)
+    dated += [(_("Newer, in part"), each) for each in partial]  # Last, as no change is from it.
     heads = ["", *(f"{head}\n{short_date(each.day, _)}" for head, each in dated)]
     heads += ["\n".join(HEAD.wrap(group.name, _GROUP_HEAD)) for group in groups]
     cells = [
         [
             Cell(row.name + phrases.own_scale(row, rows, _), STRONG if row.is_total else CELL),
             Cell(_result(row, _), STRONG if row.figure else HEAD),
-            *(Cell(_figure(value_on(each, row.score), row.score, _), STRONG) for each in partial),
             *(Cell(_change(row, each, _)) for each in compared),
+            *(Cell(_figure(value_on(each, row.score), row.score, _), STRONG) for each in partial),
             *(Cell(group.mean(row, _) or "", HEAD) for group in groups),
         ]
         for row in sorted(shown, key=lambda row: not row.is_total)
