@@ -158,7 +158,9 @@ def ever_shorter(rows: list[Row]) -> Iterator[list[Row]]:
     for length in _NAME_LENGTHS:
         short = [replace(row, name=shorten(row.name, length)) for row in rows]
         yield short
-    for count in reversed(range(len(rows))):
+    count = len(rows)
+    while count:
+        count -= 1 + count // 15  # Each try words every row again, so a long list goes in steps.
         yield leading(short, count)
 
 
