@@ -42,17 +42,13 @@ class Screen:
         self.name = name
         self.person = person
         self._printer = printer
-        self._printed_edits: dict[int, int] = {}
+        self._printed: dict[int, tuple[int, str]] = {}  # By message: its edits, and its text.
         self._printed_toasts = 0
         self._latest_cards: list[Message] = []
 
     @property
     def unread(self) -> list[Message]:
-        return [
-            message
-            for message in self.person.messages
-            if message.from_bot and self._printed_edits.get(message.id) != message.edits
-        ]
+        return [each for each in self.person.messages if each.from_bot and self._is_news(each)]
 
     @property
     def has_news(self) -> bool:
@@ -72,13 +68,18 @@ class Screen:
         unread = self.unread
         for message in unread:
             self._printer.write(f"\n{self._describe(message, zone)}\n")
-            self._printed_edits[message.id] = message.edits
+            self._printed[message.id] = message.edits, message.text
         self._latest_cards = [each for each in unread if each.keyboard] or self._latest_cards
+
+    def _is_news(self, message: Message) -> bool:
+        """A card that has only lost its buttons would, printed again, read as asked again."""
+        edits, text = self._printed.get(message.id, (None, None))
+        return edits != message.edits and bool(message.keyboard or text != message.text)
 
     def _describe(self, message: Message, zone: tzinfo | None) -> str:
         when = (message.edited_at or message.sent_at).astimezone(zone)
         heading = f"bot, {when.day} {when:%b %H:%M}"
-        if message.id in self._printed_edits:
+        if message.id in self._printed:
             heading += ", edited"
         elif not message.silent:
             heading += ", with sound"

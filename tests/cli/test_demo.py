@@ -47,6 +47,9 @@ def test_a_researcher_previews_their_own_study_and_leaves_no_data(tmp_path):
         "I agree",
         "Good",
         "Often",
+        "I have crashed",
+        "I am back",
+        "Good",
         "Often",
         "Never",
         "Invite a carer",
@@ -56,6 +59,7 @@ def test_a_researcher_previews_their_own_study_and_leaves_no_data(tmp_path):
     ]
     shown = chat([*lines, ":patient", ":month"], "--study", ".", folder=tmp_path)
     assert "About: Friend" in shown
+    assert "Question" not in shown.partition("> I have crashed")[2].partition("> I am back")[0]
     assert shown.count("Short: 3 questions.") == 2
     assert sorted(each.name for each in tmp_path.iterdir()) == ["instruments", "study.toml"]
 
