@@ -17,15 +17,17 @@ def invent(text):
 
 
 @contextmanager
-def editing(path):
+def editing(path, without=()):
     """Give each row of a workbook as its cells: source, translation, notes and id."""
     book = load_workbook(path)
+    for title in without:
+        del book[title]
     yield [row for sheet in book.worksheets[1:] for row in sheet.iter_rows(min_row=3)]
     book.save(path)
 
 
-def fill(path, only=lambda key: True):
-    with editing(path) as rows:
+def fill(path, only=lambda key: True, without=()):
+    with editing(path, without) as rows:
         for source, translation, _notes, key in rows:
             if only(key.value) and not translation.value and not key.value.endswith("/name"):
                 translation.value = "2,5" if source.value == "2.5" else invent(source.value)
@@ -39,13 +41,13 @@ def put(path, source, text, column=1):
     return f'sheet "{row[0].parent.title}", row {row[0].row}:'
 
 
-def workbook(pacebot, folder, language, only=lambda key: True):
+def workbook(pacebot, folder, language, only=lambda key: True, without=()):
     path = folder / f"{language}.xlsx"
     pacebot("translate", language, "--out", path, "--force", "--study", folder)
-    fill(path, only)
+    fill(path, only, without)
     return path
 
 
-def add_language(pacebot, folder, language, only=lambda key: True):
-    path = workbook(pacebot, folder, language, only)
+def add_language(pacebot, folder, language, only=lambda key: True, without=()):
+    path = workbook(pacebot, folder, language, only, without)
     return pacebot("translate", language, "--from", path, "--study", folder).output

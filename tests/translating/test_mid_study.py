@@ -2,20 +2,26 @@
 
 import csv
 import shutil
+from functools import partial
 
 import pytest
 
 from bot.errors import UserError
 from tests.support.world import MONTHLY_FUNCAP, schedule_of, study_text
-from tests.translating.invented import add_language, invent, put, workbook
+from tests.translating import invented
+from tests.translating.invented import invent, put
 
 TOILET = "Using the toilet (not bedpan or bedside commode)"
+# Only wording has versions, and these sheets take most of the time.
+THE_BOTS_OWN = ("3 Messages", "4 Typed words")
+add_language = partial(invented.add_language, without=THE_BOTS_OWN)
+workbook = partial(invented.workbook, without=THE_BOTS_OWN)
 
 
 def join_in_polish(world, answers):
     phone = world.phone(2, "pl")
     phone.send("/start")
-    phone.tap(*map(invent, ["I agree", "Good", "Begin"]), *["2"] * answers)
+    phone.tap("I agree", "Good", "Begin", *["2"] * answers)
     return phone
 
 
@@ -26,7 +32,7 @@ def test_both_languages_share_a_version_and_a_table(pacebot, world, study, tmp_p
     assert "funcap27: gains wording in pl" in pacebot("check").output
     world.restart()
     english.send("/settings")
-    english.tap("Language", "Polski", invent("Done"))
+    english.tap("Language", "Polski", "Done")
     english.answer("4", 17)
     join_in_polish(world, 27)
     assert world.rows("SELECT version FROM definitions") == [("1",)]
