@@ -1,5 +1,6 @@
 """pacebot translate"""
 
+import shlex
 from pathlib import Path
 
 import click
@@ -8,6 +9,7 @@ from bot.cli.options import study_option
 from bot.errors import UserError
 from bot.i18n import known_locale, translator
 from bot.language_tags import base_language, is_language_code
+from bot.reports.undrawable import language_warning
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import study_database
 from bot.storage.turns.answered_wording import agreed_texts, answered_languages
@@ -36,7 +38,7 @@ def command(tag: str, out: Path | None, filled: Path | None, force: bool, folder
     language = Language(load_study(folder, needs_catalogues=False), _code(tag))
     if not language.sheets:
         raise UserError(f"The bot and this study are written in {language.name}. Name another.")
-    option = "" if folder == Path() else f" --study {folder}"
+    option = "" if folder == Path() else f" --study {shlex.quote(str(folder))}"
     if out:
         _write(language, out, force, option)
     elif filled:
@@ -69,7 +71,10 @@ def _write(language: Language, out: Path, force: bool, option: str) -> None:
             f'pacebot knows no language "{language.code}". If that is the code you mean, go on: '
             "the workbook also asks for its name and its months."
         )
-    click.echo(f"When it is filled in: pacebot translate {language.code} --from {out}{option}")
+    if warning := language_warning(translator(language.code, language.study.locales)):
+        click.echo(warning, err=True)
+    installing = f"pacebot translate {language.code} --from {shlex.quote(str(out))}{option}"
+    click.echo(f"When it is filled in: {installing}")
 
 
 def _install(language: Language, filled: Path, option: str) -> None:

@@ -7,6 +7,7 @@ from functools import cache
 
 from reportlab.pdfbase.ttfonts import TTFontFile
 
+from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
 from bot.reports.phrases import disclaimer
 from bot.reports.typeface import font_file, printable
@@ -24,9 +25,8 @@ def drawing_warnings(study: Study) -> Iterator[str]:
         if study.file.show_scores and any(each.kind != "detail" for each in instrument.scores)
     ]
     for language in study.file.languages if reported else ():
-        _ = translator_for(study, language)
-        if fault := _fault(disclaimer(_) + _.date(date(2020, 1, 31))):
-            yield f"Warning: charts and PDFs in {language} will show {fault}. {_STILL_RIGHT}"
+        if warning := language_warning(translator_for(study, language)):
+            yield warning
     for instrument in reported:
         places: dict[str, list[str]] = {}
         for place, text in _drawn_wording(instrument, study.file.languages):
@@ -40,6 +40,12 @@ def drawing_warnings(study: Study) -> Iterator[str]:
                 f"{', '.join(names[:_MOST_NAMED])}{more}. Write these in Latin, Greek or Cyrillic "
                 f"letters. {_STILL_RIGHT}"
             )
+
+
+def language_warning(_: Translator) -> str:
+    """A date shows a language's script before anything has been translated."""
+    fault = _fault(disclaimer(_) + _.date(date(2020, 1, 31)))
+    return fault and f"Warning: charts and PDFs in {_.language} will show {fault}. {_STILL_RIGHT}"
 
 
 def _drawn_wording(instrument: Instrument, languages: tuple[str, ...]) -> Iterator[tuple[str, str]]:

@@ -7,7 +7,7 @@ from bot.translating.rows import sentences
 
 _SHARED_ROW = 12
 SHARING_A_ROW = {
-    "Back", "Skip", "Rest", "Help", "Read more", "No thanks", "Chart", "Trend", "PDF",
+    "Back", "Skip", "Rest", "Help", "Cancel", "Read more", "No thanks", "Chart", "Trend", "PDF",
     "‹ Earlier", "More ›", "3 days", "1 week", "1 month",
     "Partner", "Mother", "Father", "Daughter", "Son", "Friend",
 }  # fmt: skip
@@ -21,11 +21,23 @@ _PLACES = {
     "rights": "Leaving, and deleting data.",
 }
 _VALUES = {
-    "a number": "count number total done left amount",
+    "a number": "count number total done left amount version",
     "a date": "date",
     "a time of day": "time",
     "a time, such as “tomorrow at 15:00”": "when",
     "a name, mostly a questionnaire's": "name names instrument",
+    "who runs the bot, as “the person who invited you” or a name": "run_by",
+    "a participant's code": "code",
+    "whom to ask": "contact",
+    "a town or a country": "place",
+    "a unit, such as “hours”": "unit",
+    "words of the questionnaire": "words answers",
+    "where it is published": "source",
+    "a heading": "heading",
+    "a score": "figure",
+    "such as “0.4 worse” or “unchanged”": "change",
+    "such as “12 days”": "days",
+    "one or two dates": "dates period",
     "what the carer calls the person": "label",
     "the answer given": "answer",
     "a limit, as a number or a date": "low high",
@@ -44,10 +56,17 @@ MEANINGS = {
     "Rest": "A verb: stop for now.", "Back": "To the card before.", "Skip": "This question.",
     "I am back": "After a crash.", "on": "As in “Sound: on”.", "off": "As in “Sound: off”.",
     "Partner": "A spouse or the like.", "Me": "Myself, not the person I care for.",
-    "About: {name}": "Whom the results are about.",
+    "About: {name}": "Whom the results are about: the name is a person's.",
     "3 days": "How long to be quiet.", "1 week": "How long to be quiet.",
     "1 month": "How long to be quiet.", "Trend": "Scores over time.",
     "your judgement": "Whose answers a carer gives.", "their answers": "Whose a carer gives.",
+    "worse": "One end of a scale.", "better": "One end of a scale.",
+    "Name": "The patient's, written by hand.", "in part": "Under a date: only partly answered.",
+    "patient": "Who answered.", "with help": "Who answered.", "carer": "Who answered.",
+    "Note": "A column of remarks.", "About": "A column: whom the row is about.",
+    "From": "A column: a crash's first day.", "To": "A column: a crash's last day.",
+    "Answer": "A noun, over a column.", "Question": "A noun, over a column.",
+    "Due: {label}": "Questions are open for this person.",
     "To agree, tap “I agree”.": "Use the same words as on that button.",
     "Editing a message changes no answer. Use Back.": "Back is the button of that name.",
 }  # fmt: skip

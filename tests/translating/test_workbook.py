@@ -7,7 +7,8 @@ from datetime import date, datetime
 import pytest
 from openpyxl import load_workbook
 
-from bot.i18n import read_translator
+from bot.i18n import read_translator, translator
+from bot.reports.undrawable import language_warning
 from bot.study.loader import load_study
 from bot.translating.messages import bot_messages
 from bot.translating.notes import MEANINGS, SHARING_A_ROW
@@ -54,11 +55,26 @@ def test_the_workbook_explains_itself(pacebot, folder):
     assert "at most 200" in notes["Skipped."]
     assert "menu of commands" in notes["Pause for now"]
     assert "Keep {date} (a date)" in notes["Your carer joined on {date}."]
+    unexplained = (re.findall(r"\{\w+\}(?! \()", note or "") for note in notes.values())
+    assert [name for names in unexplained for name in names] == []
     forms = [note for source, _text, note, _key in rows if source in QUESTIONS]
     assert [each.partition(" is ")[2][:7] for each in forms] == ["1. Keep", "2, 3, 4", "5, 6, 7"]
     assert len({key for *_cells, key in rows}) == len(rows)
     assert {*MEANINGS, *SHARING_A_ROW} <= {each.text for each in bot_messages()}
     assert "--force" in pacebot("translate", "pl", "--out", path, fails=True).output
+
+
+@pytest.mark.parametrize(("language", "fault"), [("ja", "boxes"), ("he", "reversed"), ("uk", "")])
+def test_a_script_that_cannot_be_drawn_is_named_before_the_work_is_done(language, fault):
+    warning = language_warning(translator(language))
+    assert fault in warning
+    assert bool(warning) == bool(fault)
+
+
+def test_the_next_command_can_be_pasted(pacebot, folder):
+    said = pacebot("translate", "ja", "--out", "for Japan.xlsx").output
+    assert "pacebot translate ja --from 'for Japan.xlsx'" in said
+    assert "charts and PDFs in ja will show boxes" in said
 
 
 def test_each_plural_form_is_used_for_its_numbers(pacebot, folder):
