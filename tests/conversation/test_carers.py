@@ -297,6 +297,16 @@ def test_a_carer_is_told_of_their_leave_and_never_that_nothing_is_due(helper):
     assert carer.last.text.endswith("You can no longer enter their answers.")
 
 
+def test_a_carer_with_no_questions_of_their_own_is_told_how_they_can_help(make_world):
+    world = make_world(study_text(schedule_of("short")), instruments=FORMS)
+    patient = world.phone(1).join(energy=None)
+    carer = world.phone(2).join(energy=None, link=link_from(patient))
+    assert carer.last.text.endswith("enter their answers, with /carer in their own chat.")
+    patient.tap("What my carer may do", "Let them enter")
+    carer.send("/start")
+    assert carer.last.text == "About: Partner\n\nYou can help with Short."
+
+
 def test_a_resting_carer_hears_of_their_leave_when_they_are_back(world, pair):
     patient, carer = pair
     carer.send("/crash")
