@@ -128,8 +128,9 @@ async def test_an_unfetched_export_leaves_nothing(world, serve, scratch, monkeyp
 async def test_an_export_that_fails_says_why(world, serve, scratch, monkeypatch):
     monkeypatch.setattr(downloads, "_PATIENCE_SECONDS", 60)
     manager = await (await serve(world)).member()
-    (world.folder / "study.toml").unlink()
-    reply = await manager.post("/downloads", format="csv")
+    join(world, "p1")
+    world.db.execute("UPDATE consent_texts SET details = ?", ("x" * 40_000,))
+    reply = await manager.post("/downloads", format="xlsx")
 
-    assert (reply.status, "no study here" in reply.text) == (422, True)
+    assert (reply.status, "a text of 40,000 characters" in reply.text) == (422, True)
     assert await emptied(scratch)

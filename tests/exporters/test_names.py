@@ -56,7 +56,7 @@ def test_coop_scores_do_not_hide_their_items(tmp_path):
 def test_redcap_forms_that_share_ids_get_a_prefix(tmp_path):
     shipped = [Library(tmp_path).get(name) for name in ("funcap27", "coop", "funcap55")]
     versions = {(each.id, each.version): each for each in shipped}
-    first, _, third = project_of(versions, wide_layouts(versions, "en")).forms
+    first, _, third = project_of(versions, wide_layouts(versions, "en"), with_origin=False).forms
     assert [form.in_order()[0].name for form in (first, third)] == ["a1", "funcap55_a1"]
 
 
@@ -64,7 +64,9 @@ awkward_ids = st.lists(
     st.builds(
         str.__add__,
         st.sampled_from(["box", "wave", "in", "str1", "record_id", "invented", "x", LONG]),
-        st.sampled_from(["", "_", "_item", "_score", "_se", "___1", "_complete", "_item_2"]),
+        st.sampled_from(
+            ["", "_", "_item", "_score", "_se", "___1", "_complete", "_source", "_item_2"]
+        ),
     ),
     unique=True,
     min_size=1,
@@ -76,9 +78,10 @@ def test_names_are_always_valid_and_unique(items, scores, others):
     made = [instrument(items, scores), instrument(others, name="x"), instrument(others, items, "2")]
     versions = {(each.id, each.version): each for each in made}
     layouts = wide_layouts(versions, "en")
-    forms = project_of(versions, layouts).forms
+    forms = project_of(versions, layouts, with_origin=True).forms
     fields = [field for form in forms for field in form.fields.values()]
-    in_redcap = [*(each.name for each in fields), *(name for form in forms for name in form.about)]
+    ours = [name for form in forms for name in (*form.about, *form.origin)]
+    in_redcap = [*(each.name for each in fields), *ours]
     for header in (layouts[0].table.header, [*in_redcap, "record_id", "invented_complete"]):
         assert len(set(header)) == len(header)
         assert all(re.fullmatch(r"[a-z][a-z0-9_]{0,31}", name) for name in header)
