@@ -17,6 +17,9 @@ Kind = Literal["text", "integer", "decimal", "date", "time", "mixed"]
 
 NO_YES: Mapping[Code, str] = {0: "No", 1: "Yes"}
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
+# An export writes millions of times, and looking up their parts is faster than formatting them.
+_SECONDS = [f"{minute:02}:{second:02}" for minute in range(60) for second in range(60)]
+_ENDINGS = [f".{milliseconds:03}+00:00" for milliseconds in range(1000)]
 
 
 @dataclass(frozen=True)
@@ -46,13 +49,13 @@ def moment(stored: int | None) -> str | None:
     """Write a stored time in UTC. One offset and one width suit every reader's parser."""
     if stored is None:
         return None
-    minute, milliseconds = divmod(stored, 60_000)
-    return f"{_minute(minute)}:{milliseconds / 1000:06.3f}+00:00"
+    hour, rest = divmod(stored, 3_600_000)
+    return f"{_hour(hour)}{_SECONDS[rest // 1000]}{_ENDINGS[rest % 1000]}"
 
 
 @lru_cache(maxsize=256)
-def _minute(minute: int) -> str:
-    return from_ms(minute * 60_000).isoformat()[:16]
+def _hour(hour: int) -> str:
+    return from_ms(hour * 3_600_000).isoformat()[:14]
 
 
 def printable(wording: str) -> str:

@@ -1,18 +1,20 @@
 """A CSV file per table."""
 
-import csv
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from bot.exporters import codebook
-from bot.exporters.columns import Column, Row, Table
+from bot.exporters.columns import Cell, Column, Row, Table
+from bot.exporters.conversion import ColumnConverter, Remembered, converted_rows
 from bot.exporters.destination import Destination
 from bot.exporters.participant_data import ParticipantData
 from bot.exporters.source import Source
 from bot.files.spreadsheet import as_text
 
 WriteRows = Callable[[Iterable[Row]], None]
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
 def write(source: Source, out: Destination) -> None:
@@ -43,27 +45,26 @@ def alongside(
 
 @contextmanager
 def csv_file(path: Path, columns: Sequence[Column]) -> Iterator[WriteRows]:
-    # Words from our own fixed lists need no guard, and there are millions of them.
-    unguarded = ("integer", "decimal", "date", "time")
-    free_text = [
-        index
-        for index, column in enumerate(columns)
-        if column.kind not in unguarded and not _has_safe_codes(column)
-    ]
+    """Write what csv.writer would. It looks at every character twice, which takes too long."""
+    converters = [_converter(column) for column in columns]
 
-    def guarded(row: Row) -> Row:
-        cells = list(row)
-        for index in free_text:
-            text = cells[index]
-            if isinstance(text, str) and not text[:1].isalnum():
-                cells[index] = as_text(text)
-        return cells
+    def write_rows(rows: Iterable[Row]) -> None:
+        file.write("\r\n".join([*map(",".join, converted_rows(rows, converters)), ""]))
 
     with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(column.name for column in columns)
-        yield lambda rows: writer.writerows(map(guarded, rows))
+        file.write(",".join(_field(column.name) for column in columns) + "\r\n")
+        yield write_rows
 
 
-def _has_safe_codes(column: Column) -> bool:
-    return bool(column.codes) and all(as_text(code) == code for code in column.codes)
+def _converter(column: Column) -> ColumnConverter[str]:
+    fields = Remembered(_field)
+    if column.kind == "time":  # Written by us, and seldom the same twice.
+        return lambda cells: [each or "" for each in cells]
+    if column.kind in ("decimal", "mixed"):  # 1.0 must not be taken for 1.
+        return lambda cells: [repr(each) if type(each) is float else fields[each] for each in cells]
+    return fields.column
+
+
+def _field(cell: Cell) -> str:
+    text = "" if cell is None else str(as_text(cell))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from bot.instruments.model import Instrument, Value
 from bot.instruments.results import ScoreValue
@@ -31,6 +31,18 @@ def decoded(stored: str | None) -> Value | None:
     return value
 
 
+@lru_cache(maxsize=64)
+def _members(stored: str) -> frozenset[str]:
+    """Read a JSON list. Nearly every attempt has the same ones."""
+    return frozenset(json.loads(stored))
+
+
+@lru_cache(maxsize=4096)
+def _score_value(stored: tuple[float | None, float | None, int, int]) -> ScoreValue:
+    value, se, items_answered, imputed = stored
+    return ScoreValue(value, se, items_answered, bool(imputed))
+
+
 @dataclass
 class Attempt:
     db: Connection
@@ -38,9 +50,9 @@ class Attempt:
     row: AttemptRow
     instrument: Instrument  # The version that it was answered under.
 
-    @cached_property
+    @property
     def abandoned(self) -> frozenset[str]:
-        return frozenset(json.loads(self.row.abandoned))
+        return _members(self.row.abandoned)
 
     @cached_property
     def history(self) -> list[AnswerRow]:
@@ -52,7 +64,10 @@ class Attempt:
     @cached_property
     def answers(self) -> dict[str, AnswerRow]:
         """The answers that count: the last of each item that branching still shows."""
-        return {each.item: each for each in self.history if each.item not in self.abandoned}
+        answers = {each.item: each for each in self.history}
+        for item in self.abandoned:
+            answers.pop(item, None)
+        return answers
 
     @cached_property
     def values(self) -> dict[str, Value | None]:
@@ -63,10 +78,10 @@ class Attempt:
         respondents = {answer.respondent for answer in self.answers.values()}
         return "mixed" if len(respondents) > 1 else next(iter(respondents), None)
 
-    @cached_property
+    @property
     def origin(self) -> tuple[str, int]:
         """How the answers came in, and whether staff have corrected any."""
-        sources = json.loads(self.row.sources)
+        sources = _members(self.row.sources)
         ways = [each for each in sources if each != "correction"]
         return "mixed" if ways[1:] else ways[0], int("correction" in sources)
 
@@ -74,10 +89,8 @@ class Attempt:
     def scores(self) -> dict[str, ScoreValue]:
         if self.row.status == "open":  # Scores are stored only when an attempt closes.
             return score(self.instrument, self.values)
-        stored = {
-            row.score: ScoreValue(row.value, row.se, row.items_answered, bool(row.imputed))
-            for row in export_rows.stored_scores(self.db, self.participant_id, self.row.number)
-        }
+        rows = export_rows.stored_scores(self.db, self.participant_id, self.row.number)
+        stored = {row[0]: _score_value(row[1:]) for row in rows}
         return {each.id: stored[each.id] for each in self.instrument.scores}
 
 

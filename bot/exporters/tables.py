@@ -1,11 +1,12 @@
 """The tables that have the same columns in every study. Files and the JSON API share them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
+from itertools import chain
 
 from bot.exporters import keys
 from bot.exporters.columns import NO_YES, Column, Row, Table, cell, moment
-from bot.exporters.participant_data import ParticipantData, decoded, participant_data
+from bot.exporters.participant_data import Attempt, ParticipantData, decoded, participant_data
 from bot.instruments.model import Value
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
@@ -67,36 +68,45 @@ def _waves(data: ParticipantData) -> Iterator[Row]:
         )
 
 
-def _answer(answer: AnswerRow, value: Value | None) -> Row:
-    item, revision, _, respondent, language, sitting, energy, shown_at, answered_at = answer[:9]
-    status = "skipped" if value is None else "answered"
-    seconds = None if shown_at is None or shown_at > answered_at else (answered_at - shown_at) / 1e3
-    return (
-        item, cell(value), status, respondent, language, sitting, energy,
-        moment(shown_at), moment(answered_at), seconds, revision,
-    )  # fmt: skip
-
-
-def _origin(answer: AnswerRow, visit: str | None) -> Row:
-    card, offset, source, entered_by, entered_at, reason = answer[9:]
-    return card, visit, offset, source, entered_by, moment(entered_at), reason
+def _answer_rows(
+    data: ParticipantData, attempt: Attempt, answers: Iterable[tuple[AnswerRow, Value | None]]
+) -> list[Row]:
+    """Spelled out, with few calls, since this makes most of an export's rows."""
+    participant, instrument, version, wave, number, status = keys.of_attempt(data, attempt)
+    visit, found = attempt.row.visit, list[Row]()
+    previous, answered_at = None, None
+    for (
+        item, revision, _, respondent, language, sitting, energy, shown, answered,
+        card, offset, source, entered_by, entered, reason,
+    ), value in answers:  # fmt: skip
+        # As a rule, an item is shown at the moment that the one before it is answered.
+        shown_at = answered_at if shown == previous else moment(shown)
+        previous, answered_at = answered, moment(answered)
+        seconds = None if shown is None or shown > answered else (answered - shown) / 1e3
+        found.append((
+            participant, instrument, version, wave, number, status,
+            item, cell(value), "skipped" if value is None else "answered",
+            respondent, language, sitting, energy, shown_at, answered_at, seconds, revision,
+            card, visit, offset, source, entered_by, entered and moment(entered), reason,
+        ))  # fmt: skip
+    return found
 
 
 def _answers(data: ParticipantData) -> Iterator[Row]:
-    for attempt in data.attempts:
-        key, values = keys.of_attempt(data, attempt), attempt.values
-        for item, answer in attempt.answers.items():
-            yield (*key, *_answer(answer, values[item]), *_origin(answer, attempt.row.visit))
+    return chain.from_iterable(
+        _answer_rows(data, each, zip(each.answers.values(), each.values.values(), strict=True))
+        for each in data.attempts
+    )
 
 
 def _history(data: ParticipantData) -> Iterator[Row]:
+    origin = -len(_ORIGIN)
     for attempt in data.attempts:
-        key = keys.of_attempt(data, attempt)
-        for answer in attempt.history:
+        found = _answer_rows(data, attempt, ((a, decoded(a.value)) for a in attempt.history))
+        for answer, row in zip(attempt.history, found, strict=True):
             current = attempt.answers.get(answer.item) is answer
             abandoned = answer.item in attempt.abandoned
-            given = _answer(answer, decoded(answer.value))
-            yield (*key, *given, int(current), int(abandoned), *_origin(answer, attempt.row.visit))
+            yield (*row[:origin], int(current), int(abandoned), *row[origin:])
 
 
 def _scores(data: ParticipantData) -> Iterator[Row]:

@@ -86,6 +86,10 @@ class Wide:
         for variable, source in sorted(newest_first, key=lambda pair: isinstance(pair[1], Score)):
             self.sources.setdefault(variable, source)
         self.columns = {each: self._column(each, source) for each, source in self.sources.items()}
+        self._as_given = {
+            version: [(each, self._item_as_given(each, version)) for each in self.columns]
+            for version in self.held
+        }
         free = Names(self.names.values())
         self._is_adaptive = any(each.adaptive for each in versions)
         further = (*keys.ORIGIN, *(adaptive_columns.COLUMNS if self._is_adaptive else ()))
@@ -121,6 +125,11 @@ class Wide:
         # Beside a code such as "x", the code 1 is text too.
         return str(value) if value is not None and self.columns[variable].kind == "text" else value
 
+    def _item_as_given(self, variable: Variable, version: str) -> str | None:
+        """Name the item if its answer needs nothing of `value`. Most columns are of that kind."""
+        is_plain = variable.type == "choice" and self.columns[variable].kind == "integer"
+        return variable.id if is_plain and variable in self.held[version] else None
+
     def _name_variables(self) -> dict[Variable, str]:
         # Oldest version first, so that a later one never renames a column.
         pool, names = Names(column.name for column in ABOUT_ATTEMPT), dict[Variable, str]()
@@ -154,7 +163,11 @@ class Wide:
 
     def _rows(self, data: ParticipantData) -> Iterator[Row]:
         for attempt in self.attempts(data):
-            values = [self.value(attempt, variable) for variable in self.columns]
+            given = attempt.values
+            values = [
+                given.get(item) if item else self.value(attempt, variable)
+                for variable, item in self._as_given[attempt.row.version]
+            ]
             chosen = adaptive_columns.cells(attempt) if self._is_adaptive else ()
             last = (attempt.row.visit, *attempt.origin, *chosen)
             yield (*about_attempt(data, attempt), *values, *last)

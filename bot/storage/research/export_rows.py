@@ -1,12 +1,15 @@
 """What exports read, one participant at a time: a sort of the whole study would fill memory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
-from typing import NamedTuple
+from itertools import repeat
+from typing import Any, NamedTuple, TypeVar
 
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
 from bot.study.fields import FieldValue
+
+_Row = TypeVar("_Row", bound=tuple[Any, ...])
 
 # Times stay as stored, in milliseconds: an export formats millions of them.
 
@@ -97,12 +100,9 @@ class AnswerRow(NamedTuple):
     reason: str | None
 
 
-class ScoreRow(NamedTuple):
-    score: str
-    value: float | None
-    se: float | None
-    items_answered: int
-    imputed: int
+def _as(kind: type[_Row], rows: Iterable[Any]) -> list[_Row]:
+    """Do what kind._make does, without a call in Python for each row."""
+    return list(map(tuple.__new__, repeat(kind), rows))
 
 
 def participants(db: Connection, part: Slice, now: datetime) -> Iterator[ParticipantRow]:
@@ -154,7 +154,7 @@ def consents(db: Connection, participant_id: int) -> list[ConsentRow]:
         WHERE participant_id = ? ORDER BY consents.id""",
         (participant_id,),
     )
-    return list(map(ConsentRow._make, rows))
+    return _as(ConsentRow, rows)
 
 
 def waves(db: Connection, participant_id: int) -> list[WaveRow]:
@@ -164,7 +164,7 @@ def waves(db: Connection, participant_id: int) -> list[WaveRow]:
         FROM waves WHERE participant_id = ? ORDER BY instrument, number""",
         (participant_id,),
     )
-    return list(map(WaveRow._make, rows))
+    return _as(WaveRow, rows)
 
 
 def started_attempts(db: Connection, participant_id: int) -> list[AttemptRow]:
@@ -174,7 +174,7 @@ def started_attempts(db: Connection, participant_id: int) -> list[AttemptRow]:
         FROM attempts WHERE participant_id = ? AND started_at NOT NULL ORDER BY number""",
         (participant_id,),
     )
-    return list(map(AttemptRow._make, rows))
+    return _as(AttemptRow, rows)
 
 
 def revisions(db: Connection, participant_id: int, attempt: int) -> list[AnswerRow]:
@@ -185,13 +185,14 @@ def revisions(db: Connection, participant_id: int, attempt: int) -> list[AnswerR
         FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY item, revision""",
         (participant_id, attempt),
     )
-    return list(map(AnswerRow._make, rows))
+    return _as(AnswerRow, rows)
 
 
-def stored_scores(db: Connection, participant_id: int, attempt: int) -> list[ScoreRow]:
-    rows = db.execute(
+def stored_scores(
+    db: Connection, participant_id: int, attempt: int
+) -> list[tuple[str, float | None, float | None, int, int]]:
+    return db.execute(
         """SELECT score, value, se, items_answered, imputed
         FROM scores WHERE participant_id = ? AND attempt = ?""",
         (participant_id, attempt),
-    )
-    return list(map(ScoreRow._make, rows))
+    ).fetchall()
