@@ -2,9 +2,9 @@
 
 import shutil
 from collections import Counter
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Callable, Iterator, Mapping, Set
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, datetime
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -21,13 +21,15 @@ from bot.exporters.wide import Wide
 from bot.files.limits import MEGABYTE
 from bot.instruments.program import program
 
-_SPSS_CALENDAR = Calendar(date(1582, 10, 14), time_unit_ms=1000, date_unit_ms=1000)
+_SPSS_CALENDAR = Calendar(datetime(1582, 10, 14, tzinfo=UTC), time_unit_ms=1000, date_unit_ms=1000)
 _SPSS_FORMATS = {"integer": "F8.0", "decimal": "F10.3", "date": "SDATE10", "time": "DATETIME20"}
 _SPSS_TEXT_BYTES = 32_767
 _SPSS_LABEL_BYTES = 255
 _SPSS_VALUE_LABEL_BYTES = 120
 
-_STATA_CALENDAR = Calendar(date(1960, 1, 1), time_unit_ms=1, date_unit_ms=86_400_000)
+_STATA_CALENDAR = Calendar(
+    datetime(1960, 1, 1, tzinfo=UTC), time_unit_ms=1, date_unit_ms=86_400_000
+)
 _STATA_FORMATS = {"integer": "%12.0g", "decimal": "%10.0g", "date": "%td", "time": "%tc"}
 _STATA_VERSION = 14  # The first with Unicode.
 _STATA_VARIABLES = 32_767
@@ -91,13 +93,14 @@ def _save_spss(path: Path, frame: Frame, ordinal: Set[str]) -> None:
     import pyreadstat
 
     columns = frame.columns
-    for column in columns:
-        if column.kind == "text" and frame.width(column) > _SPSS_TEXT_BYTES:
+    widths = {each.name: frame.width(each) for each in columns if each.kind == "text"}
+    for name, width in widths.items():
+        if width > _SPSS_TEXT_BYTES:
             raise UserError(
-                f"{path.stem} has a text of {frame.width(column):,} bytes in {column.name}, and "
+                f"{path.stem} has a text of {width:,} bytes in {name}, and "
                 f"SPSS holds {_SPSS_TEXT_BYTES:,}. Use --format csv."
             )
-    value_labels = {column.name: _spss_value_labels(column, frame) for column in columns}
+    value_labels = {each.name: _spss_value_labels(each, widths) for each in columns}
     pyreadstat.write_sav(
         frame.take(),
         path,
@@ -125,12 +128,12 @@ def _level(column: Column, ordinal: Set[str]) -> str:
     return "ordinal" if column.name in ordinal else "nominal" if column.codes else "scale"
 
 
-def _spss_value_labels(column: Column, frame: Frame) -> dict[Any, str]:
+def _spss_value_labels(column: Column, widths: Mapping[str, int]) -> dict[Any, str]:
     # A code wider than its variable would be cut, and could then label another one.
     return {
         code: _in_bytes(label, _SPSS_VALUE_LABEL_BYTES)
         for code, label in column.codes.items()
-        if isinstance(code, int) or len(code.encode()) <= frame.width(column)
+        if isinstance(code, int) or len(code.encode()) <= widths[column.name]
     }
 
 
