@@ -1,92 +1,119 @@
-"""One xlsx workbook, with a sheet per table."""
+"""One xlsx workbook, with a sheet per table. XlsxWriter makes it empty, and the rows are put in."""
 
-from collections.abc import Iterable, Sequence
-from datetime import datetime
-from typing import Any
+import re
+import shutil
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import IO
+from zipfile import ZIP64_LIMIT, ZIP_DEFLATED, ZipFile
 
 from bot.errors import UserError
 from bot.exporters import codebook
 from bot.exporters.columns import Column, Row
 from bot.exporters.destination import Destination
 from bot.exporters.names import Names
+from bot.exporters.sheet_rows import LONGEST_TEXT, RowWriter, TooLongError
 from bot.exporters.source import Source
-from bot.files.spreadsheet import write_text
 from bot.storage.research.export_rows import current_answer_count
 
 FILE = "export.xlsx"
 MOST_ROWS = 1_048_575  # Below the header.
 _MOST_COLUMNS = 16_384
-_LONGEST_TEXT = 32_767
 _LONGEST_SHEET_NAME = 31
-_FIRST_DAY = "1900-03-01"  # Spreadsheets count earlier days wrongly, or not at all.
 _FORMATS = {"date": "yyyy-mm-dd", "time": "yyyy-mm-dd hh:mm:ss"}
 _WIDTH = 19  # Characters. In a narrower column, a time shows as ####.
+_COMPRESSION = 3  # The usual 6 takes twice as long, for a file that is little smaller.
+_HEADER_ONLY = re.compile(rb'(<dimension ref="A1:[A-Z]+)1"')
 
 
 def write(source: Source, out: Destination, most_rows: int = MOST_ROWS) -> None:
-    from xlsxwriter import Workbook
-    from xlsxwriter.exceptions import FileCreateError
-
     path = out.claim(FILE)
     if (count := current_answer_count(source.db)) > most_rows:
         raise _over_limit(f"There are {count:,} answers", f"{most_rows:,} rows a sheet")
-    book = Workbook(path, {"constant_memory": True, "tmpdir": out.scratch, "use_zip64": True})
     # Excel keeps the name "History" for itself.
     names, tables = Names(["history"], _LONGEST_SHEET_NAME), source.tables
-    try:
+    headers = {names.take(table.name, "sheet"): table.columns for table in tables}
+    headers[codebook.NAME] = codebook.COLUMNS
+    empty, styles = _empty_book(headers)
+    with ExitStack() as files:
         sheets = [
-            _Sheet(book, names.take(table.name, "sheet"), table.columns, most_rows)
-            for table in tables
+            _Sheet(*each, styles, files.enter_context(TemporaryFile(dir=out.scratch)), most_rows)
+            for each in headers.items()
         ]
-        _Sheet(book, codebook.NAME, codebook.COLUMNS, most_rows).add(source.codebook())
+        sheets[-1].add(source.codebook())
         for data in source.participant_data():
-            for table, sheet in zip(tables, sheets, strict=True):
+            for table, sheet in zip(tables, sheets, strict=False):
                 sheet.add(table.rows_of(data))
-        book.close()
-    except FileCreateError as error:
-        raise error.args[0] from None  # The OSError behind it, such as a full disk.
-    finally:
-        for each in book.worksheets():
-            each.row_data_fh.close()  # After a failure, each still holds a temporary file.
+        _save(path, empty, sheets)
+
+
+def _empty_book(headers: Mapping[str, Sequence[Column]]) -> tuple[BytesIO, dict[str, int]]:
+    """Give a workbook with headers alone, and the number of its format for each kind of date."""
+    from xlsxwriter import Workbook
+
+    file = BytesIO()
+    book = Workbook(file, {"in_memory": True})
+    bold = book.add_format({"bold": True})
+    formats = {kind: book.add_format({"num_format": code}) for kind, code in _FORMATS.items()}
+    for name, columns in headers.items():
+        if len(columns) > _MOST_COLUMNS:
+            raise _over_limit(f"{name} has {len(columns):,} columns", f"{_MOST_COLUMNS:,}")
+        sheet = book.add_worksheet(name)
+        sheet.freeze_panes(1, 0)
+        for index, column in enumerate(columns):
+            width = _WIDTH if column.kind == "time" else max(len(column.name) + 2, 12)
+            sheet.set_column(index, index, width, formats.get(column.kind))
+            sheet.write_string(0, index, column.name, bold)
+    book.close()
+    return file, {kind: each.xf_index for kind, each in formats.items()}
 
 
 class _Sheet:
-    def __init__(self, book: Any, name: str, columns: Sequence[Column], most_rows: int) -> None:
-        if len(columns) > _MOST_COLUMNS:
-            raise _over_limit(f"{name} has {len(columns):,} columns", f"{_MOST_COLUMNS:,}")
-        self._sheet, self._name, self._columns = book.add_worksheet(name), name, columns
-        self._most_rows, self._row = most_rows, 0
-        self._formats = {
-            kind: book.add_format({"num_format": pattern}) for kind, pattern in _FORMATS.items()
-        }
-        self._sheet.freeze_panes(1, 0)
-        bold = book.add_format({"bold": True})
-        for index, column in enumerate(columns):
-            width = _WIDTH if column.kind == "time" else max(len(column.name) + 2, 12)
-            self._sheet.set_column(index, index, width)
-            self._sheet.write_string(0, index, column.name, bold)
+    def __init__(
+        self,
+        name: str,
+        columns: Sequence[Column],
+        styles: Mapping[str, int],
+        rows_file: IO[bytes],
+        most_rows: int,
+    ) -> None:
+        self._name, self._writer, self._file = name, RowWriter(columns, styles), rows_file
+        self._most_rows, self._count = most_rows, 0
 
     def add(self, rows: Iterable[Row]) -> None:
-        for row in rows:
-            self._row += 1
-            if self._row > self._most_rows:
-                raise _over_limit(f"{self._name} has too many rows", f"{self._most_rows:,} a sheet")
-            for index, cell in enumerate(row):
-                if isinstance(cell, str):
-                    self._write_text(index, cell)
-                elif cell is not None:
-                    self._sheet.write_number(self._row, index, cell)
+        try:
+            written = self._writer.xml(rows, first=self._count + 2)
+        except TooLongError as error:
+            column, length = error.args
+            problem = f"{self._name} has a text of {length:,} characters in {column}"
+            raise _over_limit(problem, f"{LONGEST_TEXT:,} a cell") from None
+        self._count += len(written)
+        if self._count > self._most_rows:
+            raise _over_limit(f"{self._name} has too many rows", f"{self._most_rows:,} a sheet")
+        self._file.write("".join(written).encode())
 
-    def _write_text(self, index: int, text: str) -> None:
-        column = self._columns[index]
-        if column.kind in self._formats and text >= _FIRST_DAY:
-            in_utc = datetime.fromisoformat(text).replace(tzinfo=None)
-            self._sheet.write_datetime(self._row, index, in_utc, self._formats[column.kind])
-        elif len(text) > _LONGEST_TEXT:
-            problem = f"{self._name} has a text of {len(text):,} characters in {column.name}"
-            raise _over_limit(problem, f"{_LONGEST_TEXT:,} a cell")
-        else:
-            write_text(self._sheet, self._row, index, text)
+    def save(self, book: ZipFile, part: str, empty: bytes) -> None:
+        sized = _HEADER_ONLY.sub(rb'\g<1>%d"' % (self._count + 1), empty)
+        head, end_of_rows, tail = sized.partition(b"</sheetData>")
+        is_huge = self._file.tell() + len(sized) > ZIP64_LIMIT
+        self._file.seek(0)
+        with book.open(part, "w", force_zip64=is_huge) as file:
+            file.write(head)
+            shutil.copyfileobj(self._file, file)
+            file.write(end_of_rows + tail)
+
+
+def _save(path: Path, empty: BytesIO, sheets: Sequence[_Sheet]) -> None:
+    parts = {f"xl/worksheets/sheet{number}.xml": each for number, each in enumerate(sheets, 1)}
+    with ZipFile(empty) as old, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=_COMPRESSION) as new:
+        for part in old.namelist():
+            if part in parts:
+                parts[part].save(new, part, old.read(part))
+            else:
+                new.writestr(part, old.read(part))
 
 
 def _over_limit(problem: str, limit: str) -> UserError:

@@ -1,3 +1,4 @@
+from contextlib import closing
 from datetime import datetime
 
 import pytest
@@ -6,7 +7,9 @@ from openpyxl.utils.escape import unescape
 
 from bot.errors import UserError
 from bot.exporters import workbook
+from bot.exporters.columns import Column
 from bot.exporters.destination import destination
+from bot.exporters.sheet_rows import RowWriter
 from bot.exporters.source import Source
 from tests.exporters.garden import GARDEN, STORY, answer_all, join
 from tests.exporters.reading import exported
@@ -58,6 +61,26 @@ def test_text_stays_text(empty_garden):
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert {cell.data_type for cell in cells} == {"s", "n", "d"}
     assert not any(cell.hyperlink for cell in cells)
+
+
+def test_a_reader_that_trusts_a_sheets_stated_size_gets_every_row(garden):
+    whole = opened(garden)
+    with closing(load_workbook(exported(garden, "xlsx") / "export.xlsx", read_only=True)) as book:
+        assert [list(each.values) for each in book] == [list(each.values) for each in whole]
+
+
+@pytest.mark.parametrize(
+    ("kind", "cell", "expected"),
+    [
+        ("date", "1900-03-01", 's="2"><v>61</v>'),
+        ("date", "1900-02-28", "<t>1900-02-28</t>"),
+        ("text", " a\n", '<t xml:space="preserve"> a\n</t>'),
+        ("text", "_x0041\0\uffff", "<t>_x005F_x0041_x0000__xFFFF_</t>"),
+    ],
+)
+def test_cells_at_the_edges_of_the_format(kind, cell, expected):
+    (row,) = RowWriter([Column("a", kind, "")], {"date": 2}).xml([[cell]], first=2)
+    assert expected in row
 
 
 def test_long_instrument_ids_get_sheets_of_their_own(make_world):
