@@ -1,4 +1,4 @@
-"""Time the researcher's side on a large invented cohort: export, status, pages, API and taps.
+"""Time a large invented cohort: status, pages, API, and taps during an export.
 
 python -m benchmarks.cohort [--participants N] [--waves N] [--mixed]
 """
@@ -12,32 +12,27 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from contextlib import asynccontextmanager, closing, suppress
+from collections.abc import AsyncIterator, Awaitable, Iterator
+from contextlib import asynccontextmanager, closing, contextmanager, suppress
 from datetime import timedelta
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 import aiohttp
 import psutil
 
+from benchmarks.load import KEY, STUDY, at_first_question, next_card
+from benchmarks.release import CHECKOUT
 from bot.clock import system_clock
 from bot.invented.cohort import Recipe, fill
 from bot.invented.household import code_of
 from bot.invented.ways_of_life import STEADY, WAYS_OF_LIFE
-from bot.simulator.person import Person
 from bot.simulator.server import Simulator
-from bot.storage.database.key import Key
 from bot.storage.database.opening import open_database
 from bot.storage.research import staff
 from bot.study.loader import load_study
 
-STUDY = """title = "Invented study"
-pacing = { slip_guard_ms = 0 }
-backups = { keep = 0 }
-[[schedule]]
-instrument = "funcap27"
-"""
 PATHS = (
     "/", "/participants", "/participants?page=99999", "/participants?search=99&order=id",
     "/participants?wave=2&outcome=complete", "/participants?outcome=missed",
@@ -69,31 +64,42 @@ async def running(command: list[str], **settings: str) -> AsyncIterator[asyncio.
         await process.wait()
 
 
-def measure(command: list[str]) -> tuple[float, float, float]:
-    """Run a command, and give its seconds, its processor seconds and its peak memory in MB."""
+class Cost(NamedTuple):
+    seconds: float
+    processor_seconds: float
+    peak_megabytes: float
+
+
+def measure(command: list[str], code: Path = CHECKOUT) -> Cost:
     start, peak, busy = time.perf_counter(), 0, 0.0
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, cwd=code)
     while process.poll() is None:
         with suppress(psutil.Error):
             peak, busy = max(peak, process.memory_info().rss), sum(process.cpu_times()[:2])
         time.sleep(0.01)
     if process.returncode:
         sys.exit(f"This failed: {' '.join(command)}")
-    return time.perf_counter() - start, busy, peak / 1e6
+    return Cost(time.perf_counter() - start, busy, peak / 1e6)
 
 
-def prepare(folder: Path, key: Key, recipe: Recipe, times: int) -> tuple[str, float]:
-    """Fill the study. Give a manager's secret, and the seconds of a plain scan of the answers."""
-    (folder / "study.toml").write_text(STUDY)
-    with closing(open_database(folder, key)) as db:
-        start = time.perf_counter()
-        fill(db, load_study(folder), recipe, times=times)
-        filled = time.perf_counter()
-        answers = sum(1 for _ in db.execute("SELECT * FROM answers"))
-        scan = time.perf_counter() - filled
-        print(f"{recipe.people * times:,} participants, {answers:,} answers")
-        print(f"Invented in {filled - start:.0f} s. A plain scan of the answers: {scan:.1f} s")
-        return staff.add(db, "benchmark", "manager", "benchmark", system_clock()), scan
+@contextmanager
+def invented_study(participants: int, waves: int, *, is_mixed: bool = False) -> Iterator[Path]:
+    """Give a filled study's folder, and set up the environment for commands to open it."""
+    # Three weeks after the last wave opened for the first to join, and before the next one does.
+    now, ways = system_clock(), WAYS_OF_LIFE if is_mixed else (STEADY,)
+    start = now - timedelta(days=30.44 * (waves - 1) + 21)
+    recipe = Recipe(min(INVENTED, participants), start, now, ways=ways)
+    times = participants // recipe.people
+    os.environ |= {"PACEBOT_KEY": KEY.digits, "PACEBOT_LOG_LEVEL": "warning"}
+    with tempfile.TemporaryDirectory(prefix="pacebot-cohort-") as scratch:
+        folder = Path(scratch)
+        (folder / "study.toml").write_text(STUDY)
+        with closing(open_database(folder, KEY)) as db:
+            fill(db, load_study(folder), recipe, times=times)
+            (answers,) = db.execute("SELECT count(*) FROM answers").fetchone()
+        took = (system_clock() - now).total_seconds()
+        print(f"{recipe.people * times:,} participants and {answers:,} answers, in {took:.0f} s")
+        yield folder
 
 
 async def time_pages(folder: Path, secret: str) -> None:
@@ -121,21 +127,12 @@ async def time_pages(folder: Path, secret: str) -> None:
                 print(f"{path:44} {times[0]:5.2f}  {statistics.mean(times[1:]):5.2f}")
 
 
-async def next_card(person: Person, act: Callable[[], object]) -> float:
-    before, start = person.card and person.card.text, time.perf_counter()
-    act()
-    await person.until(lambda: person.card and person.card.text != before, timeout=60)
-    return time.perf_counter() - start
-
-
 async def keep_tapping(simulator: Simulator, chat_ids: Iterator[int], times: list[float]) -> None:
     """Join as one newcomer after another, and time each answer until the next question shows."""
     while True:
-        person = simulator.person(next(chat_ids), "en")
-        await next_card(person, lambda person=person: person.send("/start"))
-        for label in ("I agree", "Good", "Begin", *"3" * 26):
-            took = await next_card(person, lambda person=person, label=label: person.tap(label))
-            times += [took] if label == "3" else []
+        person = await at_first_question(simulator.person(next(chat_ids), "en"))
+        for _ in range(26):
+            times.append(await next_card(person, lambda person=person: person.tap("3")))
             await asyncio.sleep(SECONDS_BETWEEN_TAPS)
 
 
@@ -176,25 +173,13 @@ def main() -> None:
     parser.add_argument("--waves", type=int, default=12)
     parser.add_argument("--mixed", action="store_true", help="With gaps, skips and corrections.")
     options = parser.parse_args()
-    # Three weeks after the last wave opened for the first to join, and before the next one does.
-    now, ways = system_clock(), WAYS_OF_LIFE if options.mixed else (STEADY,)
-    start = now - timedelta(days=30.44 * (options.waves - 1) + 21)
-    recipe = Recipe(min(INVENTED, options.participants), start, now, ways=ways)
-    key = Key.random("the benchmark")
-    os.environ |= {"PACEBOT_KEY": key.digits, "PACEBOT_LOG_LEVEL": "warning"}
-    with tempfile.TemporaryDirectory(prefix="pacebot-cohort-") as scratch:
-        folder = Path(scratch)
-        secret, scan = prepare(folder, key, recipe, options.participants // recipe.people)
-        export = pacebot(folder, "export", "--out", str(folder / "export"))
-        seconds, busy, peak = measure(export)
-        print(
-            f"CSV export: {seconds:.1f} s ({busy:.1f} s of processor time, "
-            f"{seconds / scan:.1f} times the scan), {peak:.0f} MB"
-        )
-        times = [measure(pacebot(folder, "status"))[0] for _ in range(REPEATS)]
+    with invented_study(options.participants, options.waves, is_mixed=options.mixed) as folder:
+        with closing(open_database(folder, KEY)) as db:
+            secret = staff.add(db, "benchmark", "manager", "benchmark", system_clock())
+        times = [measure(pacebot(folder, "status")).seconds for _ in range(REPEATS)]
         print(f"pacebot status: {', '.join(f'{each:.2f} s' for each in times)}")
         asyncio.run(time_pages(folder, secret))
-        asyncio.run(time_taps(folder, export))
+        asyncio.run(time_taps(folder, pacebot(folder, "export", "--out", str(folder / "export"))))
 
 
 if __name__ == "__main__":
