@@ -5,9 +5,10 @@ value is converted once and then looked up.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby, repeat
 from typing import Any, TypeVar
 
-from bot.exporters.columns import Row
+from bot.exporters.columns import Cell, Row
 
 Converted = TypeVar("Converted")
 ColumnConverter = Callable[[Sequence[Any]], Iterable[Converted]]
@@ -30,9 +31,24 @@ class Remembered(dict[Any, Converted]):
         return map(self.__getitem__, cells)
 
 
-def converted_rows(
-    rows: Iterable[Row], converters: Sequence[ColumnConverter[str]]
-) -> Iterator[tuple[str, ...]]:
+def lines(
+    rows: Iterable[Row], converters: Sequence[ColumnConverter[str]], separator: str
+) -> Iterator[str]:
+    """Convert each row's cells and join them. What all the rows share is joined only once."""
     columns = list(zip(*rows, strict=True))
-    pairs = zip(converters, columns, strict=bool(columns))
-    return zip(*[convert(column) for convert, column in pairs], strict=False)
+    parts: list[Iterable[str]] = []
+    for is_shared, run in groupby(
+        zip(converters, columns, strict=bool(columns)), lambda pair: _is_one_text(pair[1])
+    ):
+        if is_shared:
+            shared = separator.join([text for convert, cells in run for text in convert(cells[:1])])
+            parts.append(repeat(shared, len(columns[0])))
+        else:
+            parts += [convert(cells) for convert, cells in run]
+    return map(separator.join, zip(*parts, strict=True))
+
+
+def _is_one_text(cells: Sequence[Cell]) -> bool:
+    first = cells[0]
+    is_text = first is None or type(first) is str  # Equal numbers can be written differently.
+    return is_text and first == cells[-1] and cells.count(first) == len(cells)

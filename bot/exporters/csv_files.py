@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bot.exporters import codebook
 from bot.exporters.columns import Cell, Column, Row, Table
-from bot.exporters.conversion import ColumnConverter, Remembered, converted_rows
+from bot.exporters.conversion import ColumnConverter, Remembered, lines
 from bot.exporters.destination import Destination
 from bot.exporters.participant_data import ParticipantData
 from bot.exporters.source import Source
@@ -49,7 +49,7 @@ def csv_file(path: Path, columns: Sequence[Column]) -> Iterator[WriteRows]:
     converters = [_converter(column) for column in columns]
 
     def write_rows(rows: Iterable[Row]) -> None:
-        file.write("\r\n".join([*map(",".join, converted_rows(rows, converters)), ""]))
+        file.write("\r\n".join([*lines(rows, converters, ","), ""]))
 
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(_field(column.name) for column in columns) + "\r\n")

@@ -7,7 +7,7 @@ from functools import partial
 from html import escape
 
 from bot.exporters.columns import Cell, Column, Row
-from bot.exporters.conversion import Remembered, converted_rows
+from bot.exporters.conversion import Remembered, lines
 
 LONGEST_TEXT = 32_767
 _FIRST_DAY = "1900-03-01"  # Spreadsheets count earlier days wrongly, or not at all.
@@ -33,10 +33,9 @@ class RowWriter:
         ]
 
     def xml(self, rows: Iterable[Row], first: int) -> list[str]:
-        cells = map("".join, converted_rows(rows, self._converters))
         return [
             f'<row r="{number}">{row.replace(_ROW_NUMBER, str(number))}</row>'
-            for number, row in enumerate(cells, first)
+            for number, row in enumerate(lines(rows, self._converters, ""), first)
         ]
 
 

@@ -1,8 +1,8 @@
 """A row per attempt, with a column for each item and score that any version has had."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from bot.exporters import adaptive_columns, keys
 from bot.exporters.columns import NO_YES, Cell, Column, Kind, Row, Table, moment
@@ -163,7 +163,7 @@ class Wide:
 
     def _rows(self, data: ParticipantData) -> Iterator[Row]:
         for attempt in self.attempts(data):
-            given = attempt.values
+            given = cast("Mapping[str, Cell]", attempt.values)  # No choice is a list.
             values = [
                 given.get(item) if item else self.value(attempt, variable)
                 for variable, item in self._as_given[attempt.row.version]
