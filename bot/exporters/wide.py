@@ -38,11 +38,13 @@ class Variable(NamedTuple):
 
 def about_attempt(data: ParticipantData, attempt: Attempt) -> Row:
     row = attempt.row
+    was_timed = attempt.origin[0] not in ("paper", "phone")
     return (
         *keys.of_attempt(data, attempt),
         attempt.respondent,
         *(moment(row.started_at), moment(row.last_answer_at), moment(row.finished_at)),
-        *(row.sittings, row.days_spanned, row.active_ms / 1000, row.stopped_at),
+        *(row.sittings, row.days_spanned, row.active_ms / 1000 if was_timed else None),
+        row.stopped_at,
     )
 
 

@@ -3,6 +3,8 @@
 import pytest
 
 from bot.exporters.export import export
+from bot.protocol.entered_forms import EnterForm
+from tests.exporters.reading import exported, rows
 from tests.support.invented import short_form
 from tests.support.protocols import FORMS, answer, by_visit, entry, protocol, set_fields, table
 
@@ -66,6 +68,13 @@ def test_screening_with_the_same_instrument_is_no_baseline(make_world):
     answer(phone, "Often", "Often")
     answer(phone, "Often", "Never")
     assert scores(world) == {"screening": (2, 1, 1), "baseline": (1, 1, 0)}
+
+
+def test_a_form_on_paper_took_an_unknown_time_and_not_none(world):
+    world.phone().join(energy=None, link=world.invite("P1"))
+    form = (world.study.instruments["short"], "baseline", world.now.date(), {"q1": 1, "q2": 0})
+    world.staff(EnterForm, "P1", *form, "paper", "Posted")
+    assert rows(exported(world) / "wide_short.csv", "source", "active_seconds") == [("paper", "")]
 
 
 def test_an_item_named_visit_keeps_its_column(make_world, tmp_path):
