@@ -38,10 +38,10 @@ def stable_uuid(*parts: object) -> str:
 
 class Resources:
     def __init__(self, data: ParticipantData, outlines: Mapping[tuple[str, str], Outline]) -> None:
-        self._dossier, self._outlines = data, outlines
+        self._data, self._outlines = data, outlines
 
     def __iter__(self) -> Iterator[Element]:
-        person, attempts = self._dossier.person, self._dossier.attempts
+        person, attempts = self._data.person, self._data.attempts
         yield {
             "resourceType": "Patient",
             "id": self._id("patient"),
@@ -57,7 +57,7 @@ class Resources:
 
     def _id(self, *parts: object) -> str:
         # The time of joining keeps two studies' participant 001 apart on one server.
-        return stable_uuid(self._dossier.person.code, self._dossier.person.joined_at, *parts)
+        return stable_uuid(self._data.person.code, self._data.person.joined_at, *parts)
 
     def _reference(self, *parts: object) -> Element:
         return {"reference": f"urn:uuid:{self._id(*parts)}"}
