@@ -100,7 +100,7 @@ def against_the_release(participants: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--participants", type=int, default=10_000)
-    parser.add_argument("--xlsx-participants", type=int, default=500)
+    parser.add_argument("--xlsx-participants", type=int, default=300)
     options = parser.parse_args()
     with invented_study(options.participants, WAVES) as folder:
         against_a_scan(folder)
