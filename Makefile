@@ -5,6 +5,9 @@ BIN := $(VENV)/bin
 HAS_TOKEN := import pathlib, sys; from bot.environment import setting; \
 	sys.exit(0 if setting("TELEGRAM_BOT_TOKEN", pathlib.Path(sys.argv[1])) else 3)
 
+# The tests start hundreds of processes, and each would compile all of the code again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test lint bench messages
 
 # The demo when no token is set; otherwise the study in $(STUDY), made on first use.
