@@ -1,4 +1,3 @@
-import shutil
 from contextlib import closing
 from datetime import timedelta
 
@@ -10,7 +9,7 @@ from bot.service.turns import take_staff_action
 from bot.storage.database.opening import open_database
 from bot.storage.turns.definitions import adopted_study
 from bot.storage.turns.states import enrolled_id
-from tests.storage.test_format_1 import NOW, STORED
+from tests.storage.released import Released
 from tests.support.invented import short_form
 from tests.support.world import KEY, MONTHLY_FUNCAP, schedule_of, study_text
 
@@ -50,12 +49,13 @@ def test_a_refused_action_changes_nothing(world):
 
 
 def test_an_action_on_format_1_keeps_to_its_stored_rhythms(tmp_path):
-    folder = shutil.copytree(STORED / "study", tmp_path / "study")
+    released = Released("format_1", tmp_path)
+    folder = released.folder
     (folder / "study.toml").write_text(study_text(schedule_of("coop", "funcap27") + "times = 1"))
     with closing(open_database(folder, KEY)) as db:
         (code,) = db.execute("SELECT code FROM participants WHERE status = 'active'").fetchone()
         who = enrolled_id(db, code)
-        take_staff_action(db, folder, Withdraw(who, "test"), NOW + timedelta(days=32))
+        take_staff_action(db, folder, Withdraw(who, "test"), released.now + timedelta(days=32))
         query = "SELECT instrument, count(*) FROM waves WHERE participant_id = ? GROUP BY 1"
         assert db.execute(query, (who,)).fetchall() == [
             ("funcap27", 3), ("mixed", 3), ("whodas12_proxy", 3),

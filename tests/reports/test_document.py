@@ -13,7 +13,7 @@ from bot.errors import UserError
 from bot.protocol.corrections import Correct
 from bot.protocol.entered_forms import EnterForm
 from tests.reports.people import add_carer, answer, join, live, relapse, report, study
-from tests.storage.test_format_1 import HANDED_OUT, NOW, STORED
+from tests.storage.released import Released
 from tests.support.invented import EVERY_TYPE, short_form
 from tests.support.world import World, schedule_of, study_text
 
@@ -152,13 +152,13 @@ def test_the_workbook_has_answers_in_words_and_keeps_text_as_text(make_world, re
 @needs_poppler
 @pytest.mark.parametrize("is_still_asked", [True, False])
 def test_a_study_from_the_release_keeps_its_version_and_gets_the_document(tmp_path, is_still_asked):
-    folder = shutil.copytree(STORED / "study", tmp_path / "study")
-    text = (folder / "study.toml").read_text()
-    with closing(
-        World(folder, text if is_still_asked else text.replace("funcap27", "coop"), NOW)
-    ) as world:
+    released = Released("format_1", tmp_path)
+    if not is_still_asked:
+        path = released.folder / "study.toml"
+        path.write_text(path.read_text().replace("funcap27", "coop"))
+    with released.started() as world:
         patient = world.phone(101)
-        patient.tap_data(HANDED_OUT["chart_button"].replace("chart", "pdf"), 1)
+        patient.tap_data(released.handed_out["chart_button"].replace("chart", "pdf"), 1)
         assert "Measures what activities cost afterwards" in read(patient.last)[0]
         assert world.rows("SELECT version FROM definitions WHERE instrument = 'funcap27'") == [
             ("1",)

@@ -1,7 +1,5 @@
 """What format 1 stored opens whole in this version."""
 
-import csv
-import json
 import shutil
 from contextlib import closing
 from datetime import datetime
@@ -9,57 +7,57 @@ from pathlib import Path
 
 import pytest
 
-from bot.exporters.export import export
-from bot.storage.database.opening import open_database
 from bot.storage.research import staff
+from tests.storage.released import Released
 from tests.support.protocols import by_visit
-from tests.support.world import KEY, World
-
-STORED = Path(__file__).with_name("format_1")
-HANDED_OUT = json.loads((STORED / "in_chats.json").read_text())
-NOW = datetime.fromisoformat(HANDED_OUT["now"])
+from tests.support.world import World
 
 
 @pytest.fixture
-def folder(tmp_path):
-    return shutil.copytree(STORED / "study", tmp_path / "study")
+def released(tmp_path):
+    return Released("format_1", tmp_path)
 
 
-def read(path):
-    with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
+def test_it_exports_unchanged(released):
+    released.assert_exports_unchanged(files=10)
 
 
-def test_it_exports_unchanged(folder, tmp_path):
-    with closing(open_database(folder, KEY)) as db:
-        export(db, folder, tmp_path / "out", "csv", history=True, actor="test", now=NOW)
-    expected = sorted((STORED / "export").glob("*.csv"))
-    assert len(expected) == 10
-    for path in expected:
-        then, now = read(path), read(tmp_path / "out" / path.name)
-        # A later version may add columns at the end, and so rows to the codebook.
-        assert list(now[0])[: len(then[0])] == list(then[0])
-        if path.name == "codebook.csv":
-            known = {(row["table"], row["variable"]) for row in then}
-            now = [row for row in now if (row["table"], row["variable"]) in known]
-        assert [{name: row[name] for name in then[0]} for row in now] == then, path.name
-
-
-def test_the_study_goes_on_with_what_was_handed_out(folder):
-    with closing(World(folder, (folder / "study.toml").read_text(), NOW)) as world:
+def test_the_study_goes_on_with_what_was_handed_out(released):
+    handed_out = released.handed_out
+    with released.started() as world:
         patient, carer = world.phone(101), world.phone(102)
         assert ["Chart" in each.labels for each in carer.messages] == [False, True, False, False]
-        patient.tap_data(HANDED_OUT["question_button"], HANDED_OUT["question_message"])
+        patient.tap_data(handed_out["question_button"], handed_out["question_message"])
         assert "4 of 27" in patient.card.text
-        patient.tap_data(HANDED_OUT["chart_button"], HANDED_OUT["summary_message"])
+        patient.tap_data(handed_out["chart_button"], handed_out["summary_message"])
         assert patient.last.file.kind == "photo"
-        world.phone(107).join(link=HANDED_OUT["unused_link"])
+        world.phone(107).join(link=handed_out["unused_link"])
         assert world.rows("SELECT count(*) FROM participants WHERE code = 'invented-6'") == [(1,)]
-        assert staff.with_secret(world.db, HANDED_OUT["staff_secret"]).role == "manager"
+        assert staff.with_secret(world.db, handed_out["staff_secret"]).role == "manager"
+
+
+def test_an_attempt_under_way_is_finished_from_its_old_button(released):
+    tap = released.handed_out["question_button"], released.handed_out["question_message"]
+    theirs = "participant_id = 279817099625903 AND attempt = 4"
+    with released.started() as world:
+        answers = f"SELECT item, value, revision FROM answers WHERE {theirs} ORDER BY answered_at"
+        before, patient = world.rows(answers), world.phone(101)
+        patient.tap_data(*tap)
+        patient.tap_data(*tap)
+        while " of 27" in patient.card.text or "Continue" in patient.card.labels:
+            patient.tap("Continue" if "Continue" in patient.card.labels else "3")
+        after = world.rows(answers)
+        assert (len(before), len(after), after[:3]) == (2, 27, [*before, ("a3", "6", 0)])
+        first_domain = sum(int(value) for _item, value, _revision in after[:3]) / 3
+        scores = dict(world.rows(f"SELECT score, value FROM scores WHERE {theirs}"))
+        assert (scores["a"], scores["h"]) == (pytest.approx(first_domain), 3)
+        wave = f"SELECT visit, outcome, scorable FROM waves WHERE {theirs}"
+        assert world.rows(wave) == [("month_1", "complete", 1)]
+        assert any("Compared with 31 January 2027" in each.text for each in patient.messages)
 
 
 def test_stored_waves_get_the_visits_that_their_dates_imply(tmp_path):
-    folder = shutil.copytree(STORED.with_name("format_1_amended"), tmp_path / "study")
+    folder = shutil.copytree(Path(__file__).with_name("format_1_amended"), tmp_path / "study")
     stopped_at = datetime.fromisoformat("2027-08-03T14:05Z")
     with closing(World(folder, (folder / "study.toml").read_text(), stopped_at)) as world:
         world.wait(days=60)
