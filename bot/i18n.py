@@ -119,17 +119,19 @@ def round_half_up(value: float, decimals: int) -> Decimal:
 
 
 def available_languages(study_locales: Path | None = None) -> list[str]:
-    return sorted({SOURCE_LANGUAGE}.union(*map(languages_in, _folders(study_locales))))
+    own = languages_in(study_locales) if study_locales else ()
+    return sorted({SOURCE_LANGUAGE, *own, *languages_in(shipped("locales"))})
 
 
 def read_translator(language: str, study_locales: Path | None = None) -> Translator:
     """Load a language as it stands now. A study's own catalogue goes before the shipped one."""
-    found = (read_catalogue(folder, language) for folder in _folders(study_locales))
-    return Translator(language, [each for each in found if each])
+    own = read_catalogue(study_locales, language) if study_locales else None
+    return Translator(language, [each for each in (own, _shipped_catalogue(language)) if each])
 
 
 translator = cache(read_translator)
 
 
-def _folders(study_locales: Path | None) -> list[Path]:
-    return [study_locales, shipped("locales")] if study_locales else [shipped("locales")]
+@cache
+def _shipped_catalogue(language: str) -> Catalogue | None:
+    return read_catalogue(shipped("locales"), language)

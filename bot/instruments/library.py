@@ -1,5 +1,6 @@
 """The instruments that a study can use: the shipped ones, and its own."""
 
+from functools import cache
 from pathlib import Path
 
 from bot.errors import UserError, suggest
@@ -8,6 +9,8 @@ from bot.instruments.loader import load_instrument
 from bot.instruments.model import Instrument
 from bot.instruments.translations import with_translations
 from bot.resources import shipped
+
+_load_shipped = cache(load_instrument)  # Unlike a study's own, these never change under a process.
 
 
 class Library:
@@ -43,7 +46,8 @@ class Library:
         name = instrument_id.strip().lower()
         if name not in self._loaded:
             path = self.path(instrument_id)
-            instrument = load_instrument(path)
+            is_shipped = path.parent == shipped("instruments")
+            instrument = _load_shipped(path) if is_shipped else load_instrument(path)
             if instrument.id != name:
                 raise UserError(
                     f'{path}: id: "{instrument.id}" is not the file\'s name. '

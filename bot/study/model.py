@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import available_timezones
@@ -164,13 +164,17 @@ class StudyFile(Frozen):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, typed: str) -> str:
-        zones = {zone.lower(): zone for zone in available_timezones() - {"localtime"}}
-        wanted = typed.strip().lower()
+        zones, wanted = _zones(), typed.strip().lower()
         if wanted in zones:
             return zones[wanted]
         cities = [zone for name, zone in zones.items() if name.endswith(f"/{wanted}")]
         hint = f' Did you mean "{min(cities)}"?' if cities else suggest(wanted, zones)
         raise ValueError(f'"{typed}" is no time zone.{hint} Use a name such as "Europe/Oslo"')
+
+
+@cache
+def _zones() -> dict[str, str]:
+    return {zone.lower(): zone for zone in available_timezones() - {"localtime"}}
 
 
 @dataclass(frozen=True)

@@ -140,6 +140,7 @@ def wordless_phrase(phrases: str) -> str | None:
     return None
 
 
+@cache
 def _pattern(*lists: str) -> re.Pattern[str]:
     phrases = [phrase for each in lists for phrase in _listed(each)]
     # Longest first, so that a match takes as many of the words as it can.

@@ -9,7 +9,10 @@ import pickle
 from collections import deque
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from bot.conversation.cards import Card, File
 from bot.conversation.effects import (
@@ -28,6 +31,7 @@ from bot.invented.cohort import Recipe, fill
 from bot.service.reporting import prepare_report
 from bot.service.turns import RandomHost, Turns, take_staff_action
 from bot.storage.database import audit, meta
+from bot.storage.database.folder import backup_folder, database_path
 from bot.storage.database.key import Key
 from bot.storage.database.opening import open_database
 from bot.storage.turns import definitions, invitations, outbox
@@ -178,6 +182,14 @@ class Phone:
             old.card = Card(old.card.lines)
 
 
+@cache
+def _empty_database():
+    """The migrations take longer than most tests do."""
+    with TemporaryDirectory() as scratch:
+        open_database(Path(scratch), KEY).close()
+        return database_path(Path(scratch)).read_bytes()
+
+
 class World:
     def __init__(self, folder, study=None, now=START, instruments=None):
         self.folder, self.now = folder, now
@@ -186,6 +198,10 @@ class World:
         self._update_ids = count(1)
         self.db = None
         (folder / "instruments").mkdir(parents=True, exist_ok=True)
+        if not (database_path(folder).parent.exists() or backup_folder(folder).exists()):
+            database_path(folder).parent.mkdir(mode=0o700)
+            database_path(folder).touch(mode=0o600)
+            database_path(folder).write_bytes(_empty_database())
         self.restart(study or study_text(), instruments)
 
     def restart(self, study=None, instruments=None, down_for=timedelta()):

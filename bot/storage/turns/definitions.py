@@ -169,8 +169,9 @@ def _is_in_use(db: Connection, instrument: Instrument) -> bool:
 
 def _refuse_moved_visits(db: Connection, study: Study) -> None:
     """A visit's name must mean the same time for everyone, however early they had it."""
+    meanings = meta.visit_meanings(db)
     for series in study.file.series:
-        meaning = meta.visit_meanings(db).get(f"{series.instrument}/{series.fixed_name}")
+        meaning = meanings.get(f"{series.instrument}/{series.fixed_name}")
         if series.fixed_name and meaning not in (None, series.meaning):
             query = "SELECT 1 FROM waves WHERE instrument = ? AND visit = ? LIMIT 1"
             if db.execute(query, (series.instrument, series.fixed_name)).fetchone():
