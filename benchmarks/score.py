@@ -1,28 +1,30 @@
-"""Time `pacebot score` on invented FUNCAP55 answers, against a plain read of the same file.
-
-python -m benchmarks.score [--rows N] [--xlsx]
-"""
+"""`pacebot score` on invented FUNCAP55 answers, beside the first release on the same files."""
 
 import argparse
 import csv
 import random
-import subprocess
+import resource
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 import xlsxwriter
 
+from benchmarks.load import verdict
+from benchmarks.release import CHECKOUT, released_code
 from bot.instruments.library import Library
 
-PLAIN_READ = {
-    ".csv": "import csv, sys; sum(1 for _ in csv.reader(open(sys.argv[1], newline='')))",
-    ".xlsx": "import openpyxl, sys; "
-    "sum(1 for _ in openpyxl.load_workbook(sys.argv[1], read_only=True).active.values)",
-}
+ROUNDS = 2
+
+
+class Run(NamedTuple):
+    cpu_seconds: float
+    megabytes: float
+    output: bytes
 
 
 def invented_rows(count: int) -> Iterator[list[str | int]]:
@@ -44,29 +46,43 @@ def write_table(path: Path, count: int) -> None:
             sheet.write_row(number, 0, row)
 
 
-def measure(label: str, *arguments: str | Path) -> None:
-    started = time.perf_counter()
-    process = psutil.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-    memory = 0
-    while process.poll() is None:
-        memory = max(memory, process.memory_info().rss)
-        time.sleep(0.01)
-    if process.returncode:
-        sys.exit(f"{label} failed")
-    print(f"{label:30} {time.perf_counter() - started:6.2f} s {memory / 1e6:5.0f} MB at most")
+def measure(code: Path, table: Path) -> Run:
+    before, memory = resource.getrusage(resource.RUSAGE_CHILDREN), 0
+    with tempfile.TemporaryFile() as output:
+        command = [sys.executable, "-m", "bot", "score", "funcap55", table]
+        process = psutil.Popen(command, cwd=code, stdout=output)
+        while process.poll() is None:
+            memory = max(memory, process.memory_info().rss)
+            time.sleep(0.05)
+        if process.returncode:
+            sys.exit(f"score failed in {code}")
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        output.seek(0)
+        return Run(sum(after[:2]) - sum(before[:2]), memory / 1e6, output.read())
+
+
+def compare(release: Path, table: Path, count: int) -> None:
+    """The two take turns, and the faster round of each counts."""
+    write_table(table, count)
+    rounds = [(measure(release, table), measure(CHECKOUT, table)) for _ in range(ROUNDS)]
+    old, new = map(min, zip(*rounds, strict=True))
+    for name, run in (("release", old), ("pacebot", new)):
+        print(
+            f"{count:,} rows of {table.name}, {name}: "
+            f"{run.cpu_seconds:.1f} s of CPU, {run.megabytes:.0f} MB at most"
+        )
+    ratio = old.cpu_seconds / new.cpu_seconds
+    verdict(old.output == new.output, "the same output as the release, byte for byte")
+    verdict(ratio >= 2, f"twice as fast as the release: {ratio:.2f} times")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=100_000)
-    parser.add_argument("--xlsx", action="store_true")
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "answers.xlsx" if options.xlsx else "answers.csv")
-        for count in (options.rows // 10, options.rows):
-            write_table(path, count)
-            measure(f"{count:,} rows, plain read", "-c", PLAIN_READ[path.suffix], path)
-            measure(f"{count:,} rows, pacebot score", "-m", "bot", "score", "funcap55", path)
+    parser.add_argument("--rows", type=int, default=100_000, help="The workbook has a fifth.")
+    rows = parser.parse_args().rows
+    with tempfile.TemporaryDirectory() as folder, released_code() as release:
+        compare(release, Path(folder, "answers.csv"), rows)
+        compare(release, Path(folder, "answers.xlsx"), rows // 5)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """A workbook's cell as the text that its owner sees."""
 
 import re
-from collections.abc import Set
 from datetime import datetime, time
 from typing import Any
 
@@ -21,14 +20,14 @@ def as_typed(value: object) -> str:
     return str(value)
 
 
-def pads_with_zeros(number_format: str) -> bool:
+def _pads_with_zeros(number_format: str) -> bool:
     """Recognise the formats that ids are given, such as 0000, "ME-"000 and 00-000."""
     return number_format.endswith("00") and not _PART.sub("", number_format)
 
 
-def as_shown(cell: Any, padding: Set[str]) -> str:
+def as_shown(cell: Any) -> str:
     text = as_typed(cell.value)
-    if cell.data_type != "n" or not text.isdecimal() or cell.number_format not in padding:
+    if cell.data_type != "n" or not text.isdecimal() or not _pads_with_zeros(cell.number_format):
         return text
     parts = _PART.findall(cell.number_format)
     places = sum(bool(zero) for zero, *_ in parts)

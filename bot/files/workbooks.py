@@ -3,7 +3,7 @@
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Set
+from collections.abc import Iterator
 from itertools import islice
 from typing import IO, Any
 
@@ -11,10 +11,8 @@ from bot.errors import UserError
 from bot.files import archives, limits
 from bot.files.headers import Header, Weigh, column_key, find_header
 from bot.files.notes import listed, quoted
-from bot.files.shown_values import as_shown, as_typed, pads_with_zeros
 from bot.files.text import log
 
-_LAST_ROW = 1_048_576  # The format's own limit.
 # What openpyxl does not tell: a sign that is quick to look for, the full pattern, and the note.
 _UNSEEN = (
     (
@@ -41,16 +39,14 @@ def read_workbook(
     """
     archive = archives.open_zip(file, name)
     book = _open(file, archive, name)
-    padding = {each for each in book._number_formats if pads_with_zeros(each)}
     sheets = _candidates(book.worksheets, name, wanted, likely)
-    heights = [sheet.max_row for sheet in sheets]
     headers = [
-        find_header(islice(_rows(sheet, name, padding), limits.ROWS_BEFORE_HEADER + 1), weigh)
+        find_header(islice(_rows(sheet, name), limits.ROWS_BEFORE_HEADER + 1), weigh)
         for sheet in sheets
     ]
     best = _best(sheets, headers, name) if sheets[1:] else 0
     _note_unseen(archive, sheets[best], name)
-    return headers[best], _rows(sheets[best], name, padding), heights[best]
+    return headers[best], _rows(sheets[best], name), sheets[best].max_row
 
 
 def _candidates(sheets: list[Any], name: str, wanted: str | None, likely: str | None) -> list[Any]:
@@ -114,11 +110,10 @@ def _note_unseen(archive: zipfile.ZipFile, sheet: Any, name: str) -> None:
         log.warning(note, name, place.decode())
 
 
-def _rows(sheet: Any, name: str, padding: Set[str]) -> Iterator[list[str]]:
-    sheet.reset_dimensions()  # Some programs state a size that would cut the table short.
+def _rows(sheet: Any, name: str) -> Iterator[list[str]]:
+    from bot.files.sheet_rows import sheet_rows
+
     try:
-        # Cells with their formats are slower to read than bare values.
-        for row in islice(sheet.iter_rows(values_only=not padding), _LAST_ROW):
-            yield [as_shown(cell, padding) for cell in row] if padding else [*map(as_typed, row)]
+        yield from sheet_rows(sheet)
     except Exception as error:
         raise archives.damaged(name) from error

@@ -1,12 +1,13 @@
 """One score: its formula, its missing-data rule and its look-up table."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from operator import itemgetter
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bot.instruments.expressions import Call, Name, Node, Operation, names, walk
 from bot.instruments.expressions.evaluation import Values, evaluator
-from bot.instruments.expressions.functions import AGGREGATES, rounded
+from bot.instruments.expressions.functions import AGGREGATES, Summary, rounded
 from bot.instruments.expressions.values import as_number, calculate
 from bot.instruments.model import Item, Score
 
@@ -30,8 +31,15 @@ class Formula:
             for name, weighed in _used_as_numbers(tree).items()
             if name in items and (weighed or not _always_a_number(items[name]))
         }
+        self._shortcut = None if self._table else _sum_or_mean(tree)
 
     def __call__(self, values: Values) -> Outcome:
+        if self._shortcut:
+            summarise, pick = self._shortcut
+            try:
+                return Outcome(summarise(pick(values)) + 0.0)
+            except (KeyError, TypeError, OverflowError):
+                pass  # Something is missing, or is no plain number.
         score, imputed = self._score, False
         if score.max_missing is not None or score.impute:
             missing = self._missing(values)
@@ -64,6 +72,16 @@ class Formula:
         if mean is not None and self._score.impute == "rounded_mean":
             mean = rounded(mean)
         return given | dict.fromkeys(missing, mean)
+
+
+def _sum_or_mean(tree: Node) -> tuple[Summary, Callable[[Values], Any]] | None:
+    """Most scores are no more than this, and are several times faster without the evaluator."""
+    match tree:
+        case Call("sum" | "mean" as function, (_, _, *_) as arguments):
+            ids = [argument.id for argument in arguments if isinstance(argument, Name)]
+            if len(ids) == len(arguments):
+                return AGGREGATES[function], itemgetter(*ids)
+    return None
 
 
 def _adds_up(tree: Node) -> bool:

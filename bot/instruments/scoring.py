@@ -11,7 +11,6 @@ def score(instrument: Instrument, answers: Values) -> dict[str, ScoreValue]:
     """Compute every score, in file order. Answers to hidden items are left out."""
     compiled = program(instrument)
     values, outcomes = work_out(compiled, answers)
-    outcomes |= {name: formula(values) for name, formula in compiled.echoes.items()}
     answered = frozenset(values)
     scores = {}
     for each in instrument.scores:
@@ -33,7 +32,9 @@ def answered_part(
 
 def work_out(compiled: Program, answers: Values) -> tuple[Values, dict[str, Outcome]]:
     """Return the answers and scores that count, with no blanks, and each score's outcome."""
-    values = {name: value for name, value in answers.items() if value is not None}
+    values = dict(answers)
+    if None in values.values():
+        values = {name: value for name, value in answers.items() if value is not None}
     outcomes: dict[str, Outcome] = {}
     imputed: set[str] = set()
     for name in compiled.order:
@@ -49,4 +50,6 @@ def work_out(compiled: Program, answers: Values) -> tuple[Values, dict[str, Outc
                 imputed.add(name)
                 outcome = outcome._replace(imputed=True)
         outcomes[name] = outcome
+    for name, formula in compiled.echoes.items():
+        outcomes[name] = formula(values)
     return values, outcomes

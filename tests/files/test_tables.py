@@ -138,3 +138,43 @@ def test_any_bytes_give_even_rows_or_our_own_error(content):
     except UserError:
         return
     assert all(len(cells) == len(keys) for _, cells in rows)
+
+
+def with_sheet(rows, doctype=""):
+    """Put raw rows into a workbook, as other programs than Excel write them."""
+    source, output = zipfile.ZipFile(io.BytesIO(workbook([["id", "note"]]))), io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name in source.namelist():
+            text = source.read(name).decode()
+            if name.endswith("sheet1.xml"):
+                text = text.replace("</sheetData>", f"{rows}</sheetData>")
+                text = text.replace("<worksheet", f"{doctype}<worksheet")
+            archive.writestr(name, text)
+    return output.getvalue()
+
+
+def test_a_sheet_may_leave_out_places_cells_and_rows():
+    rows = (
+        '<row><c><v>1</v></c><c t="b"><v>1</v></c></row>'
+        '<row r="5"><c r="B5" t="inlineStr"><is><t>a</t></is></c></row>'
+        '<row r="6"><c t="s"><v>1</v></c>'
+        '<c t="inlineStr"><is><r><t>b</t></r><r><t>c</t></r></is></c></row>'
+        '<row r="7">\n<c r="B7" t="str"><f>"d"</f><v>d</v></c>\n<c r="A7"/></row>'
+    )
+    expected = [(2, ["1", "TRUE"]), (5, ["", "a"]), (6, ["note", "bc"]), (7, ["", "d"])]
+    assert read(with_sheet(rows))[1] == expected
+
+
+def test_a_long_sheet_is_read_whole():
+    rows = [[number, number % 3 or None] for number in range(2000)]
+    found = [cells for _, cells in read(workbook([["id", "note"], *rows]))[1]]
+    assert found == [[str(number), str(note or "")] for number, note in rows]
+
+
+@pytest.mark.parametrize(
+    ("rows", "doctype"),
+    [("<row><c><v>&a;</v></c></row>", '<!DOCTYPE x [<!ENTITY a "1">]>'), ("<row><c>", "")],
+)
+def test_a_sheet_with_entities_or_broken_xml_is_refused(rows, doctype):
+    with pytest.raises(UserError, match="damaged"):
+        read(with_sheet(rows, doctype))

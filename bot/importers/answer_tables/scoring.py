@@ -10,7 +10,7 @@ from bot.importers.answer_tables.reading import AnswerTable
 from bot.instruments.model import Instrument
 from bot.instruments.program import program
 from bot.instruments.routing import route
-from bot.instruments.scoring import score
+from bot.instruments.scoring import work_out
 
 
 def scored_rows(instrument: Instrument, answers: AnswerTable) -> Iterator[list[str]]:
@@ -18,9 +18,10 @@ def scored_rows(instrument: Instrument, answers: AnswerTable) -> Iterator[list[s
     table = answers.table
     taken = {match.column for match in answers.layout.items.values()}
     others = [index for index in range(len(table.header)) if index not in taken]
-    with_error = {each.id for each in instrument.scores if each.has_standard_error}
+    printed = [(each.id, each.has_standard_error) for each in instrument.scores]
     flagged = _imputable(instrument)
-    conditional = program(instrument).conditions.keys()
+    compiled = program(instrument)
+    conditional = compiled.conditions.keys()
     version = table.column("instrument_version")
     yield _header(instrument, table, others, flagged)
     empty = answers.tally("there are no answers.")
@@ -31,7 +32,7 @@ def scored_rows(instrument: Instrument, answers: AnswerTable) -> Iterator[list[s
         "Give that version's file to get the scores that were stored."
     )
     for row in answers:
-        scores = score(instrument, row.answers)
+        _, scores = work_out(compiled, row.answers)
         if not row.answers:
             empty.add(row.number)
         if not conditional.isdisjoint(row.answers) and route(instrument, row.answers).abandoned:
@@ -39,10 +40,10 @@ def scored_rows(instrument: Instrument, answers: AnswerTable) -> Iterator[list[s
         if version is not None and row.cells[version] != instrument.version:
             amended.add(row.number)
         cells = [as_text(row.cells[index]) for index in others]
-        for name, result in scores.items():
-            cells.append(_number(result.value))
-            if name in with_error:
-                cells.append(_number(result.se))
+        for name, has_error in printed:
+            cells.append(_number(scores[name].value))
+            if has_error:
+                cells.append(_number(scores[name].se))
         flags = [
             "" if scores[name].value is None else "1" if scores[name].imputed else "0"
             for name in flagged

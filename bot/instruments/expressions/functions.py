@@ -3,7 +3,7 @@
 import math
 import statistics
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 from functools import partial
@@ -17,6 +17,8 @@ from bot.instruments.expressions.values import (
     is_blank,
     is_true,
 )
+
+Summary = Callable[[Sequence[float]], float]
 
 
 class Function(NamedTuple):
@@ -32,7 +34,7 @@ def rounded(number: float, places: float = 0, mode: str = ROUND_HALF_UP) -> floa
     return float(exact.scaleb(int(places)).to_integral_value(mode).scaleb(-int(places))) + 0.0
 
 
-def _over_numbers(summarise: Callable[[list[float]], float]) -> Function:
+def _over_numbers(summarise: Summary) -> Function:
     def apply(*values: Result) -> float | None:
         numbers = [number for value in values if (number := as_number(value)) is not None]
         return calculate(partial(summarise, numbers)) if numbers else None
@@ -68,17 +70,17 @@ def _days_between(start: Result, end: Result) -> int | None:
         return None
 
 
-# These skip blanks, and are blank when every argument is.
-AGGREGATES = {
-    "sum": _over_numbers(math.fsum),
-    "mean": _over_numbers(statistics.fmean),
-    "median": _over_numbers(statistics.median),
-    "stdev": _over_numbers(statistics.stdev),
-    "min": _over_numbers(min),
-    "max": _over_numbers(max),
+# As functions, these skip blanks, and are blank when every argument is.
+AGGREGATES: dict[str, Summary] = {
+    "sum": math.fsum,
+    "mean": lambda numbers: math.fsum(numbers) / len(numbers),
+    "median": statistics.median,
+    "stdev": statistics.stdev,
+    "min": min,
+    "max": max,
 }
 
-FUNCTIONS = AGGREGATES | {
+FUNCTIONS = {name: _over_numbers(summarise) for name, summarise in AGGREGATES.items()} | {
     "if": Function(lambda test, yes, no: yes if is_true(test) else no, "test, then, else", 3, 3),
     "round": _rounding(ROUND_HALF_UP),
     "rounddown": _rounding(ROUND_FLOOR),
