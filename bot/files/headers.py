@@ -1,5 +1,6 @@
 """Find the row that names a table's columns."""
 
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -25,7 +26,8 @@ class Header(NamedTuple):
 
 def column_key(heading: str) -> str:
     """Reduce a heading to what is compared: letter case and stray spaces do not count."""
-    return " ".join(heading.replace("\ufeff", "").replace("\u200b", "").split()).casefold()
+    visible = unicodedata.normalize("NFC", heading).replace("\ufeff", "").replace("\u200b", "")
+    return " ".join(visible.split()).casefold()
 
 
 def is_import_ids(cells: Sequence[str]) -> bool:

@@ -27,7 +27,11 @@ def _pads_with_zeros(number_format: str) -> bool:
 
 def as_shown(cell: Any) -> str:
     text = as_typed(cell.value)
-    if cell.data_type != "n" or not text.isdecimal() or not _pads_with_zeros(cell.number_format):
+    if cell.data_type != "n" or not text:
+        return text
+    if "%" in _PART.sub("", cell.number_format):  # 50% is stored as 0.5.
+        return f"{as_typed(cell.value * 100.0)}%"
+    if not (text.isdecimal() and _pads_with_zeros(cell.number_format)):
         return text
     parts = _PART.findall(cell.number_format)
     places = sum(bool(zero) for zero, *_ in parts)

@@ -63,6 +63,22 @@ def test_workbook_cells_read_as_they_show():
     assert read(content)[1] == [(2, ["0.3", "2024-03-04"])]
 
 
+@pytest.mark.parametrize(
+    ("number_format", "shown"), [("0%", "7%"), ("0.0 %", "7%"), ('0.00"%"', "0.07")]
+)
+def test_a_percentage_reads_as_it_shows(number_format, shown):
+    book, output = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["id", "note"])
+    book.active.append([0.07, 0.07])
+    book.active["B2"].number_format = number_format
+    book.save(output)
+    assert read(output.getvalue())[1] == [(2, ["0.07", shown])]
+
+
+def test_a_heading_is_found_however_its_accents_are_stored():
+    assert table_from_bytes("id,A\u030ar\n".encode(), "t", ["id"]).column("år") == 1
+
+
 def test_a_second_sheet_of_answers_is_not_passed_over_in_silence(caplog):
     assert read(workbook([["id"], [1]], [["id"], [2]]))[1] == [(2, ["1"])]
     assert 'only the sheet "Sheet1"' in caplog.text

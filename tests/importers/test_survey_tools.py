@@ -142,6 +142,22 @@ def test_under_wording_a_number_is_an_options_text_before_it_is_a_code(score):
     assert score("Tired?,q2,sym\n2,2,1\n", form=form).stdout == "total\n102\n"
 
 
+@pytest.mark.parametrize(("heading", "options"), [("q2", []), ("x", ["--rename", "x=q2"])])
+def test_in_a_labelled_table_that_holds_for_a_renamed_column_too(score, heading, options):
+    form = FORM.replace('"Never"', '"2"').replace('"Yes, often"', '"4"')
+    table = f"Tired?,{heading},{WHICH}\n2,2,Chills\n"
+    assert score(table, *options, form=form).stdout == "total\n100\n"
+
+
+def test_a_list_of_choices_may_end_in_a_semicolon(score):
+    assert score(f'q1,q2,sym\n0,0,"{CRAMP};Chills;"\n').stdout == "total\n1100\n"
+
+
+def test_a_row_of_nothing_but_unticked_boxes_is_noted(score, caplog):
+    score("q1,q2,sym___1,sym____2\n0,0,0,0\n,,1,0\n,,0,0\n")
+    assert "row 4: there are only unticked boxes" in caplog.text
+
+
 def test_items_worded_alike_are_taken_in_order_or_not_at_all(score):
     form = FORM.replace(ROWS[1], ROWS[0])
     assert score("Tired?,Tired?,sym\n2,0,1\n", form=form).stdout == "total\n120\n"
@@ -224,6 +240,25 @@ def test_a_number_in_another_unit_is_refused(score):
         items = [{ id = "awake", type = "integer", text = "For how many minutes were you awake?" }]
         scores = [{ id = "awake", formula = "awake" }]"""
     assert 'row 2, column awake: "2 hrs"' in score("awake\n2 hrs\n", form=form).stderr
+
+
+AMOUNT = """version = "1"
+    items = [{ id = "x", type = "decimal", text = "How far?" }]
+    scores = [{ id = "x", formula = "x" }]"""
+
+
+@pytest.mark.parametrize("cells", [("1.200", "2,5"), ("2,5", "1.200"), ("1.200", "1.200,5")])
+def test_a_point_that_may_mark_thousands_is_refused_beside_a_decimal_comma(score, cells):
+    result = score("id;x\nA;{}\nB;{}\n".format(*cells), form=AMOUNT)
+    assert '"1.200", whose point may mark thousands' in result.stderr
+    assert score("id;x\nA;1.200\nB;2.5\n", form=AMOUNT).stdout == "id,x\nA,1.2\nB,2.5\n"
+
+
+def test_a_number_that_looks_like_a_code_for_missing_is_noted(score, caplog):
+    assert score("id,x\nA,99\nB,-999\n", "--missing", "-999", form=AMOUNT).stdout.endswith("B,\n")
+    assert "amount" not in caplog.text
+    assert score("id,x\nB,-999\n", form=AMOUNT).stdout == "id,x\nB,-999\n"
+    assert "column x: -999 was read as an amount" in caplog.text
 
 
 DATED = """version = "1"

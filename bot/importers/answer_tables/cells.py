@@ -22,6 +22,8 @@ _TICKED = {"1", "checked", "y", "yes", "ja", "true", "x"}
 _UNTICKED = {"0", "unchecked", "n", "no", "nei", "false", "not selected"}
 _LIMESURVEY_LETTERS = {"y": "yes", "n": "no"}
 _NUMBER = re.compile(r"[+-]?[0-9]{1,15}([.,][0-9]+)?([eE][+-]?[0-9]{1,2})?")
+_LIKE_A_CODE = re.compile(r"-(99+|88+|77+)|999+")
+_MARKS_IN_DOUBT = re.compile(r"[+-]?(?:[1-9][0-9]{0,2}(\.)[0-9]{3}|[0-9.]*(,)[0-9]+)")
 _CODE_AND_LABEL = re.compile(r"(-?\w+) ?[-,=:.) ] ?(.+)")
 _BETWEEN_CHOICES = re.compile(r"([,;|]|(?<=[0-9]) +(?=[0-9]))")
 _REMEMBERED_CELLS = 256  # A column of choices holds few different cells, so each is read once.
@@ -33,7 +35,7 @@ class Habits:
 
     missing: frozenset[str] = frozenset()  # As `missing_keys` gives them.
     is_export: bool = False  # pacebot wrote it, so "NA" is what someone typed.
-    is_labelled: bool = False  # Its heading is wording, so its cells are likely to be, too.
+    is_labelled: bool = False  # The headings are wording, so the cells are likely to be, too.
 
 
 def missing_keys(codes: Iterable[str]) -> frozenset[str]:
@@ -55,6 +57,8 @@ class CellReader:
             for label in option.label.values():
                 self._labels.setdefault(label_key(label), set()).add(option.code)
         self.has_read_codes = False  # Some cell was a code, and not an option's text.
+        self.doubt = ""  # About a number that was taken as it stands.
+        self._by_mark: dict[str, str] = {}
         self.read = lru_cache(_REMEMBERED_CELLS)(self._read)
 
     def _read(self, cell: str) -> Value | None:
@@ -75,7 +79,7 @@ class CellReader:
             case "multi":
                 # "2,0" is the number 2, unless 0 is an option.
                 is_one = found and not ("0" in self._codes and re.fullmatch(r"[0-9]+,0", cell))
-                parts = [cell] if is_one else self._choices(cell)
+                parts = [cell] if is_one else self._choices(cell.removesuffix(";") or cell)
                 chosen = {self._only(part, self._options(part)) for part in parts}
                 return [option.code for option in self.item.options if option.code in chosen]
             case _:
@@ -126,6 +130,8 @@ class CellReader:
     def _number_or_date(self, cell: str) -> Value:
         reading = read_typed(self.item, self._spelt_out(cell), "en", self._today)
         if isinstance(reading, Understood):
+            if not self._habits.is_export:
+                self._look_for_doubt(cell)
             return reading.value
         if isinstance(reading, Ambiguous):
             meanings = " or ".join(map(str, reading.values))
@@ -134,6 +140,18 @@ class CellReader:
                 f"{quoted(cell)} can mean {meanings}. Write it as one of those{option}."
             )
         raise _impossible(cell, f"Write {expected(self.item)}.")
+
+    def _look_for_doubt(self, cell: str) -> None:
+        if _LIKE_A_CODE.fullmatch(key := _key(cell)):
+            self.doubt = f"{key} was read as an amount. If it means no answer, add --missing {key}."
+        if self.item.type == "decimal" and (found := _MARKS_IN_DOUBT.fullmatch(cell)):
+            self._by_mark.setdefault(found[1] or found[2], cell)
+            if len(self._by_mark) > 1:
+                dotted, other = map(quoted, (self._by_mark.pop("."), self._by_mark[","]))
+                raise UserError(
+                    f"the column has both {other} and {dotted}, whose point may mark thousands. "
+                    "Write its numbers with one decimal mark, and none for thousands."
+                )
 
     def _spelt_out(self, cell: str) -> str:
         """Rewrite what programs mean plainly: "4E+00", and "1.250" in a column of decimals."""

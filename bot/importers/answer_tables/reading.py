@@ -20,6 +20,10 @@ from bot.instruments.model import Code, Instrument, Item, Value, pick
 from bot.instruments.routing import broken_rules, route
 
 _MOST_PROBLEMS = 10
+_ONLY_UNTICKED = (
+    "there are only unticked boxes, which count as an answer. "
+    "REDCap writes them also for a form that was never filled in: delete such rows."
+)
 
 
 class AnswerRow(NamedTuple):
@@ -53,9 +57,12 @@ class AnswerTable:
         self._items: list[tuple[str, int, CellReader]] = []
         self._boxes: list[tuple[str, Code, int, BoxReader]] = []
         missing = missing_keys(options.missing)
+        # A labelled table's other columns were renamed, or have an id for their wording.
+        worded = sum(match.basis >= Basis.WORDING for match in layout.items.values())
+        is_labelled = 2 * worded > len(layout.items)
         for (name, code), (column, basis) in layout.items.items():
             item = instrument.item(name)
-            habits = Habits(missing, layout.is_export, is_labelled=basis >= Basis.WORDING)
+            habits = Habits(missing, layout.is_export, is_labelled or basis >= Basis.WORDING)
             if code is None:
                 self._items.append((name, column, self._reader(item, column, habits)))
             else:
@@ -138,6 +145,8 @@ class AnswerTable:
         if unticked := {name for name, codes in ticks.items() if not codes}:
             for name in unticked & route(self._instrument, answers).abandoned:
                 del answers[name]
+            if self._items and answers.keys() <= unticked and not self.layout.is_export:
+                self.tally(_ONLY_UNTICKED).add(row.number)
 
     def _bad_cell(self, row: Row, name: str, column: int, error: UserError) -> None:
         self._fault(row, {name}, f"column {self.table.header[column]}", str(error))
@@ -161,6 +170,9 @@ class AnswerTable:
             tally.report(table.name)
         for column, dates in self._date_columns.items():
             dates.report(table.name, table.header[column])
+        for _, column, reader in self._items:
+            if reader.doubt:
+                log.warning("%s: column %s: %s", table.name, table.header[column], reader.doubt)
         self._note_numbered_options()
 
     def _note_numbered_options(self) -> None:
