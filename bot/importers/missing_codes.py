@@ -1,23 +1,26 @@
 """Codes such as -99 for "No reply" are no amounts, so no score may be made of them."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 from functools import partial
 from graphlib import TopologicalSorter
 
 from bot.importers.answers import literal
-from bot.importers.draft import Draft, DraftItem, DraftScore
+from bot.importers.draft import Choice, Draft, DraftItem, DraftScore
 from bot.importers.logic import joined
 from bot.importers.ranges import span
 from bot.instruments.expressions import Call, Name, Node, Number, Operation, String, names, walk
-from bot.instruments.expressions.tree import COMPARISONS, children, rewritten
+from bot.instruments.expressions.tree import COMPARISONS, rewritten
 from bot.instruments.expressions.values import as_number, compare
 
+_Signs = dict[str, list[Number | String]]  # What says, for each name, that it has no amount.
 _BLANK = String("")
 _USUAL = re.compile(r"-?(9+[5-9]|88+|77+|666+|555+)|-[7-9]")
 _NO_ANSWER = re.compile(
     r"\b(no (reply|answer|response)|(do ?n.t|not) (know|known|answer|apply)|not applicable|n/a"
-    r"|unknown|refused?|declined?|prefer not|missing|vet ikke|ved ikke|vet inte|weiß nicht)\b",
+    r"|unknown|unsure|not sure|can.?(no)?t (say|remember)|refused?|declined?|prefer not|missing"
+    r"|vet ikke|ved ikke|vet inte|weiß nicht)\b",
     re.IGNORECASE,
 )
 _FAR = 3  # Times the largest amount of the scale: 99 may end a scale of 0, 33 and 66.
@@ -27,8 +30,7 @@ def settle_missing_codes(draft: Draft) -> None:
     questions = draft.questions
     for item in questions.values():
         _mark(item)
-    # What says, for each name, that it has no amount.
-    signs: dict[str, list[Number | String]] = {
+    signs: _Signs = {
         item.id: [literal(choice.code) for choice in item.options if choice.means_missing]
         for item in questions.values()
     }
@@ -37,7 +39,7 @@ def settle_missing_codes(draft: Draft) -> None:
     for name in filter(scores.__contains__, TopologicalSorter(needs).static_order()):
         score, before = scores[name], scores[name].formula
         _blank_results(draft, score, signs)
-        _guard(draft, score, signs)
+        _guard(draft, score, signs, questions)
         if score.formula != before:
             signs[name] = [_BLANK]
 
@@ -48,7 +50,7 @@ def _mark(item: DraftItem) -> None:
     is_weighted = any(choice.weight is not None for choice in item.options)
     amounts = [choice.weight if is_weighted else as_number(choice.code) for choice in item.options]
     pairs = [pair for pair in zip(item.options, amounts, strict=True) if pair[1] is not None]
-    is_said = [any(map(_NO_ANSWER.search, choice.label.values())) for choice, _ in pairs]
+    is_said = [_is_said_to_be_none(choice) for choice, _ in pairs]
     scale = [
         amount
         for (_, amount), said in zip(pairs, is_said, strict=True)
@@ -66,9 +68,7 @@ def _is_usual(amount: float) -> bool:
     return bool(_USUAL.fullmatch(f"{amount:g}"))
 
 
-def _blank_results(
-    draft: Draft, score: DraftScore, signs: Mapping[str, list[Number | String]]
-) -> None:
+def _blank_results(draft: Draft, score: DraftScore, signs: _Signs) -> None:
     """Turn if(a = -99, -99, …) into if(a = -99, '', …)."""
     found: list[Number] = []
 
@@ -113,28 +113,58 @@ def _test_of_blank(name: Name, code: Number, node: Node) -> Node | None:
     return None
 
 
-def _guard(draft: Draft, score: DraftScore, signs: Mapping[str, list[Number | String]]) -> None:
+def _guard(
+    draft: Draft, score: DraftScore, signs: _Signs, questions: Mapping[str, DraftItem]
+) -> None:
     """Give no score where the source would add a code up without looking at it."""
-    tested = set(_tested(score.formula))
-    unguarded = [name for name in names(score.formula) if name not in tested and signs.get(name)]
-    tests = (Operation("=", (Name(name), sign)) for name in unguarded for sign in signs[name])
-    if is_missing := joined("or", tests):
+    tests, amounts = _uses(score.formula)
+    unguarded = (
+        Operation("=", (Name(name), sign))
+        for name in amounts
+        for sign in signs.get(name, ())
+        # A test for a blank, or for another of its codes, lets this one through.
+        if tests[name] <= {_BLANK, *signs[name]} - {sign}
+    )
+    if is_missing := joined("or", unguarded):
         score.formula = Call("if", (is_missing, _BLANK, score.formula))
         draft.note(
             score.source,
             "the source would count a code for a missing answer as an amount. "
             "With such an answer, there is no score.",
         )
+    for item in filter(None, map(questions.get, amounts)):
+        if tests[item.id] <= {_BLANK} and any(map(_counts_though_no_answer, item.options)):
+            draft.note(
+                score.source,
+                'warning: an option such as "don\'t know" counts as an amount, as in the source.',
+            )
 
 
-def _tested(node: Node) -> Iterator[str]:
-    """List the names that are only looked at, or are looked at before they are used."""
-    match node:
-        case Operation(sign, (Name(name) | Call("weight", (Name(name),)), Number() | String())) if (
-            sign in COMPARISONS
-        ):
-            yield name
-        case Call("has", (Name(name), _)):
-            yield name
-    for part in children(node):
-        yield from _tested(part)
+def _uses(formula: Node) -> tuple[dict[str, set[Node]], list[str]]:
+    """Find what each name is tested against, and the names that are used as amounts."""
+    tests: dict[str, set[Node]] = defaultdict(set)
+
+    def without_test(node: Node) -> Node | None:
+        match node:
+            case Call("has", (Name(name), code)) | Operation(
+                "=" | "!=", (Name(name), Number() | String() as code)
+            ):
+                tests[name].add(code)
+            case Operation(
+                sign, (Name(name) | Call("weight", (Name(name),)), Number() | String())
+            ) if sign in COMPARISONS:
+                tests[name].add(node)  # Such as a >= 0, which may well cover every code.
+            case _:
+                return None
+        return _BLANK
+
+    return tests, list(names(rewritten(formula, without_test)))
+
+
+def _is_said_to_be_none(choice: Choice) -> bool:
+    return any(map(_NO_ANSWER.search, choice.label.values()))
+
+
+def _counts_though_no_answer(choice: Choice) -> bool:
+    amount = as_number(choice.code) if choice.weight is None else choice.weight
+    return bool(amount) and not choice.means_missing and _is_said_to_be_none(choice)

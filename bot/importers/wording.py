@@ -31,8 +31,9 @@ _HAS_MEDIA = re.compile(rf"<(?:{'|'.join(_MEDIA)})[\s/>]", re.IGNORECASE)
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff\u200b]")
 _RAISED = str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
 _LONGEST_HEADING = 60
-# "2.1", "3b", "(iv)", "Q7" and "A.2". "B12" and "Day 1" may say what is asked about.
+# "2.1", "3b", "(iv)", "Q7" and "A.2". "B12", "Day 1", "50%" and "2019" say what is asked about.
 _NUMBERING = re.compile(
+    r"(?!.*(?:[<>≤≥%+°$€£]|\b(?:19|20)\d\d\b))"
     r"\W*+(?:(?:q|question|item|no|nr)\W*+(?=\d))?(?:(?:\d++[a-z]?|[ivx]{2,4}|[a-z])\b\W*+)*+",
     re.IGNORECASE,
 )

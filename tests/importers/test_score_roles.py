@@ -57,6 +57,7 @@ def with_total(folder, formula, *more, choices=EASE):
         "if([a] >= 0 and [b] >= 0, [a] + [b], -99)",
         "if([a] = -99, 999, if([b] = -99, -1, [a] + [b]))",
         "sum([a], [b])",
+        "if([a] <> '' and [b] <> '', [a] + [b], '')",
     ],
 )
 def test_a_code_for_missing_gives_no_total(tmp_path, formula):
@@ -71,6 +72,7 @@ def test_a_code_for_missing_gives_no_total(tmp_path, formula):
     ("choices", "code", "total"),
     [
         ("0, Easy | 1, Hard | 9, Don't know", 9, None),
+        ("0, Easy | 1, Hard | 7, Unsure", 7, None),
         ("0, Easy | 1, Hard | 888, Ei tiedä", 888, None),
         ("1, Easy | 2, Hard | -1, Refused", -1, None),
         ("0, None | 33, Some | 66, Most | 99, All", 99, 198),
@@ -87,6 +89,19 @@ def test_only_a_code_apart_from_the_scale_means_missing(tmp_path, choices, code,
 def test_a_formula_that_handles_the_code_is_left_alone(tmp_path):
     form = with_total(tmp_path, "sum(if([a] = -99, 0, [a]), if([b] < 0, '', [b]))")
     assert scores(form, a=-99, b=1) == {"total": 1}
+
+
+def test_a_test_for_one_code_does_not_cover_another(tmp_path):
+    refusals = field("refusals", "calc", choices="if([a] = 88, 1, 0)")
+    form = with_total(tmp_path, "if([a] = 88, 0, [a])", refusals, choices=f"{EASE} | 88, Refused")
+    found = [tuple(scores(form, a=code).values()) for code in (1, 88, -99)]
+    assert found == [(1, 0), (0, 1), (None, 0)]
+
+
+@pytest.mark.parametrize(("code", "is_noted"), [(3, True), (0, False)])
+def test_a_dont_know_that_adds_to_a_total_is_noted(tmp_path, code, is_noted):
+    form = with_total(tmp_path, "[a] + [b]", choices=f"1, Easy | 2, Hard | {code}, Don't know")
+    assert ("counts as an amount" in said(form, "total")) == is_noted
 
 
 def test_what_rests_on_a_missing_total_follows(tmp_path):

@@ -58,3 +58,8 @@ def test_mere_numbering_is_dropped(prefix):
 @pytest.mark.parametrize("prefix", ["Heat pad", "B12", "Day 1", "5 mg", "1. Ear plugs", "No"])
 def test_any_other_prefix_is_kept(prefix):
     assert prefixed(prefix, "Any use?") == f"{prefix}: Any use?"
+
+
+@pytest.mark.parametrize("prefix", ["50%", "<5", "65+", "38°", "2019"])
+def test_an_amount_or_a_year_is_no_numbering(prefix):
+    assert prefixed(prefix, "Any use?").startswith(prefix)

@@ -1,6 +1,6 @@
 """Parse as much FHIRPath as totals and simple conditions use."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 from lark import Lark, LarkError, Token, Tree
 
@@ -48,6 +48,7 @@ class UnsupportedError(Exception):
     """FHIRPath whose meaning we cannot be sure to keep."""
 
 
+@lru_cache(64)  # A variable is read again wherever it is named.
 def parse_fhirpath(text: str) -> Syntax:
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise UnsupportedError
