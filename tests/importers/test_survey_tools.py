@@ -289,6 +289,7 @@ def test_dates_are_read_in_the_order_that_the_column_shows(score, cells, options
         (["03/04/2020", "25/03/2020", "03/25/2020"], [], 'has both "25/03/2020" and "03/25/2020"'),
         (["25/03/2020", "03/25/2020", "03/04/2020"], [], "row 4, column d"),
         (["25/03/2020"], ["--dates", "mdy"], "does not fit --dates mdy"),
+        (["43924"], [], "format the column as dates"),
     ],
 )
 def test_dates_without_one_order_are_refused(score, cells, options, cause):

@@ -22,6 +22,7 @@ _TICKED = {"1", "checked", "y", "yes", "ja", "true", "x"}
 _UNTICKED = {"0", "unchecked", "n", "no", "nei", "false", "not selected"}
 _LIMESURVEY_LETTERS = {"y": "yes", "n": "no"}
 _NUMBER = re.compile(r"[+-]?[0-9]{1,15}([.,][0-9]+)?([eE][+-]?[0-9]{1,2})?")
+_DAY_NUMBER = re.compile(r"[1-5][0-9]{4}([.,][0-9]+)?")
 _LIKE_A_CODE = re.compile(r"-(99+|88+|77+)|999+")
 _MARKS_IN_DOUBT = re.compile(r"[+-]?(?:[1-9][0-9]{0,2}(\.)[0-9]{3}|[0-9.]*(,)[0-9]+)")
 _CODE_AND_LABEL = re.compile(r"(-?\w+) ?[-,=:.) ] ?(.+)")
@@ -139,7 +140,10 @@ class CellReader:
             raise UserError(
                 f"{quoted(cell)} can mean {meanings}. Write it as one of those{option}."
             )
-        raise _impossible(cell, f"Write {expected(self.item)}.")
+        mend = f"Write {expected(self.item)}."
+        if self.item.type == "date" and _DAY_NUMBER.fullmatch(cell):
+            mend += " If it is a spreadsheet's number for a day, format the column as dates."
+        raise _impossible(cell, mend)
 
     def _look_for_doubt(self, cell: str) -> None:
         if _LIKE_A_CODE.fullmatch(key := _key(cell)):
