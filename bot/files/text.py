@@ -35,11 +35,15 @@ _NOT_TEXT = {
 
 def read_text(path: Path, encoding: str | None = None, *, limit: int = limits.TEXT_BYTES) -> str:
     """Read a whole file, with "\\n" for every kind of line end."""
+    return decode(read_bytes(path, limit), str(path), encoding)
+
+
+def read_bytes(path: Path, limit: int = limits.TEXT_BYTES) -> bytes:
     with open_binary(path) as file:
         content = file.read(limit + 1)
     if len(content) > limit:
         raise UserError(f"{path}: the file is over the limit of {limit // limits.MEGABYTE} MB.")
-    return decode(content, str(path), encoding)
+    return content
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> str:

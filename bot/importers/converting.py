@@ -10,11 +10,12 @@ from bot.errors import UserError, suggest
 from bot.files import limits
 from bot.importers.cautions import add_cautions
 from bot.importers.draft import WHOLE_FORM, Draft, Form, Note, NothingToAskError
+from bot.importers.fhir.elements import language_of
 from bot.importers.logic import drop_too_long, settle
 from bot.importers.missing_codes import settle_missing_codes
 from bot.importers.names import slug
 from bot.importers.score_roles import hide_helpers
-from bot.importers.sources import read_forms
+from bot.importers.sources import list_forms
 from bot.importers.ticks import ask_lone_ticks
 from bot.importers.unshown import find_unshown
 from bot.importers.writing import instrument_text, note_lines
@@ -22,7 +23,6 @@ from bot.instruments import schema
 from bot.instruments.alike import alike_questions, alike_warning
 from bot.instruments.loader import load_instrument
 from bot.instruments.model import Instrument
-from bot.language_tags import base_language
 
 _MOST_REASONS = 10
 
@@ -33,13 +33,6 @@ class Conversion:
     notes: tuple[Note, ...]
     instrument: Instrument  # What the loader makes of `toml`.
     has_unshown_wording: bool
-
-
-def list_forms(
-    path: Path, *, encoding: str | None = None, value_sets: Sequence[Path] = ()
-) -> list[Form]:
-    """Read a file. `value_sets` are FHIR files with answer lists that it only names."""
-    return read_forms(path, encoding, value_sets)
 
 
 def convert(
@@ -124,7 +117,7 @@ def _id(form: Form, wanted: str | None) -> str:
 
 
 def _language(tag: str) -> str:
-    if not re.fullmatch(r"[a-z]{2,3}", language := base_language(tag)):
+    if not (language := language_of(tag)):
         raise UserError(f'--language: "{tag}" is not a language code such as "en" or "nb".')
     return language
 

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bot.errors import UserError
-from bot.files import limits
-from bot.files.text import decode, open_binary
+from bot.files.text import decode, read_bytes
 from bot.importers.draft import Form
 from bot.importers.fhir.resources import fhir_forms
 from bot.importers.redcap.dictionary import forms_from_records, forms_from_table
@@ -18,8 +17,11 @@ _SPACE = re.compile(r"\s*")
 _ONLY = "Import reads a REDCap data dictionary (CSV, xlsx, zip) or a FHIR Questionnaire as JSON."
 
 
-def read_forms(path: Path, encoding: str | None, value_sets: Sequence[Path]) -> list[Form]:
-    content = _content(path)
+def list_forms(
+    path: Path, *, encoding: str | None = None, value_sets: Sequence[Path] = ()
+) -> list[Form]:
+    """Read a file. `value_sets` are FHIR files with answer lists that it only names."""
+    content = read_bytes(path)
     start = content[:4096].translate(None, _PADDING)
     if not start and not content.strip(_PADDING):
         raise UserError(f"{path}: the file is empty.")
@@ -30,17 +32,8 @@ def read_forms(path: Path, encoding: str | None, value_sets: Sequence[Path]) -> 
     documents = _documents(content, path, encoding)
     if documents and all(isinstance(each, dict) and "field_name" in each for each in documents):
         return forms_from_records(documents, path)
-    beside = [each for file in value_sets for each in _documents(_content(file), file, encoding)]
+    beside = [each for file in value_sets for each in _documents(read_bytes(file), file, encoding)]
     return fhir_forms(documents, beside, path)
-
-
-def _content(path: Path) -> bytes:
-    with open_binary(path) as file:
-        content = file.read(limits.TEXT_BYTES + 1)
-    if len(content) > limits.TEXT_BYTES:
-        megabytes = limits.TEXT_BYTES // limits.MEGABYTE
-        raise UserError(f"{path}: the file is over the limit of {megabytes} MB.")
-    return content
 
 
 def _documents(content: bytes, path: Path, encoding: str | None) -> list[Any]:

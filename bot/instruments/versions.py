@@ -92,9 +92,8 @@ def _compare(
             for what in _changed(old[name], new[name], fields):
                 changes.setdefault(what, []).append(name)
     for what, ids in changes.items():  # One edit of a shared scale changes every item.
-        more = f" and {len(ids) - _MOST_NAMED} more" if len(ids) > _MOST_NAMED else ""
         plural = "s" if len(ids) > 1 else ""
-        yield f"{what} of {kind}{plural} {', '.join(ids[:_MOST_NAMED])}{more} changed"
+        yield f"{what} of {kind}{plural} {listed(ids, _MOST_NAMED)} changed"
 
 
 def _changed(old: object, new: object, fields: Mapping[str, str]) -> list[str]:

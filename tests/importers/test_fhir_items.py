@@ -1,7 +1,8 @@
 import pytest
 
-from bot.importers.converting import convert, list_forms
+from bot.importers.converting import convert
 from bot.importers.draft import NothingToAskError
+from bot.importers.sources import list_forms
 from tests.importers.forms import (
     extension,
     from_fhir,

@@ -9,7 +9,8 @@ import pytest
 
 from bot.errors import UserError
 from bot.files import limits
-from bot.importers.converting import convert, list_forms
+from bot.importers.converting import convert
+from bot.importers.sources import list_forms
 from tests.importers.forms import (
     as_csv,
     dictionary,

@@ -21,6 +21,7 @@ from bot.importers.wording import plain_text, shortened
 from bot.instruments.expressions.values import as_number
 from bot.instruments.model import Text
 
+LIST_TYPES = ("choice", "open-choice", "coding")
 WEIGHTS = ("ordinalValue", "itemWeight", "iso21090-CO-value", "valueset-ordinalValue")
 
 

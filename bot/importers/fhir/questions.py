@@ -15,7 +15,7 @@ from bot.importers.fhir.elements import (
     with_prefix,
     wording,
 )
-from bot.importers.fhir.options import Offered, from_answer_option, from_coding
+from bot.importers.fhir.options import LIST_TYPES, Offered, from_answer_option, from_coding
 from bot.importers.fhir.tree import Branch
 from bot.importers.fhir.units import set_unit
 from bot.importers.fhir.value_sets import NotListedError, ValueSets
@@ -40,7 +40,6 @@ _CHANGED = {
     "time": "any text is accepted: it is not checked to be a time.",
     "url": "any text is accepted: it is not checked to be a web address.",
 }
-_LISTS = ("choice", "open-choice", "coding")
 _UNASKABLE = {
     "attachment": "a chat takes no uploads",
     "reference": "its answer is a record on a FHIR server",
@@ -88,7 +87,8 @@ def question(draft: Draft, branch: Branch, value_sets: ValueSets) -> DraftItem |
         unknown = f'"{shortened(branch.type)}" is not a FHIR item type'
         no_list = lacking or "it has no answer options"
         draft.leave_out(
-            branch.link, no_list if branch.type in _LISTS else _UNASKABLE.get(branch.type, unknown)
+            branch.link,
+            no_list if branch.type in LIST_TYPES else _UNASKABLE.get(branch.type, unknown),
         )
         return None
     if not label:

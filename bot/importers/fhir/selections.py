@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from bot.importers.fhir.fhirpath_syntax import Syntax, UnsupportedError, subtrees, text_of, tokens
-from bot.importers.fhir.options import WEIGHTS
+from bot.importers.fhir.options import LIST_TYPES, WEIGHTS
 from bot.importers.fhir.tree import Branch
 from bot.instruments.expressions import Call, Name, Node, String
 
@@ -49,12 +49,11 @@ class Selection:
         asked = [each for each in self.branches if each.type not in ("group", "display")]
         if self.reads == "weights":
             # A list that was left out may have had weights, so it stays in and spoils the total.
-            lost = ("choice", "open-choice", "coding")
             asked = [
                 each
                 for each in asked
                 if any(option.choice.weight is not None for option in each.offered)
-                or (each.type in lost and not (each.item and each.offered))
+                or (each.type in LIST_TYPES and not (each.item and each.offered))
             ]
         if self.reads in ("items", "extensions") or not asked:
             raise UnsupportedError
