@@ -29,11 +29,15 @@ def as_shown(cell: Any) -> str:
     text = as_typed(cell.value)
     if cell.data_type != "n" or not text:
         return text
-    if "%" in _PART.sub("", cell.number_format):  # 50% is stored as 0.5.
-        return f"{as_typed(cell.value * 100.0)}%"
-    if not (text.isdecimal() and _pads_with_zeros(cell.number_format)):
+    try:
+        number_format = cell.number_format
+    except IndexError:  # The file names a style that it lacks.
         return text
-    parts = _PART.findall(cell.number_format)
+    if "%" in _PART.sub("", number_format):  # 50% is stored as 0.5.
+        return f"{as_typed(cell.value * 100.0)}%"
+    if not (text.isdecimal() and _pads_with_zeros(number_format)):
+        return text
+    parts = _PART.findall(number_format)
     places = sum(bool(zero) for zero, *_ in parts)
     padded = text.zfill(places)
     first = len(padded) - places + 1  # The first place takes the digits that have none.

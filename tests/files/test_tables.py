@@ -171,7 +171,7 @@ def with_sheet(rows, doctype=""):
 
 def test_a_sheet_may_leave_out_places_cells_and_rows():
     rows = (
-        '<row><c><v>1</v></c><c t="b"><v>1</v></c></row>'
+        '<row><c s="99"><v>1</v></c><c t="b"><v>1</v></c></row>'
         '<row r="5"><c r="B5" t="inlineStr"><is><t>a</t></is></c></row>'
         '<row r="6"><c t="s"><v>1</v></c>'
         '<c t="inlineStr"><is><r><t>b</t></r><r><t>c</t></r></is></c></row>'
