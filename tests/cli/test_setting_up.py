@@ -35,11 +35,12 @@ def test_a_new_study_differs_from_the_defaults_only_by_kinder_settings(pacebot, 
 
 
 def test_check_points_an_older_study_to_the_kinder_settings(pacebot, tmp_path):
-    advice = ['finish_within = "1 month"', 'cards = "compact"', "safety.help"]
+    advice = ['finish_within = "1 month"', 'cards = "compact"', "safety.help is not set"]
 
     def given(text):
         (tmp_path / "study.toml").write_text(text)
-        return [each for each in advice if each in pacebot("check", "--study", tmp_path).stdout]
+        said = pacebot("check", "--study", tmp_path).stdout
+        return [each for each in advice if each in said]
 
     assert given(study_text()) == advice
     chosen = '[pacing]\ncards = "full"\n[safety]\nhelp = "Call 000."'
