@@ -7,6 +7,7 @@ import click
 from bot.errors import UserError
 from bot.storage.database.folder import database_path
 from bot.storage.database.key import find_key, has_key, make_key
+from bot.study.editor_schemas import write_schemas
 from bot.study.loader import STUDY_FILE
 from bot.study.scaffold import TEMPLATES, write_study
 
@@ -34,6 +35,7 @@ def command(folder: Path, template: str) -> None:
     study_note = f"Kept {path}." if path.exists() else f"Made {path}."
     is_personal = template == "personal" and not path.exists()
     write_study(folder, template)
+    write_schemas(folder)
     key_note = (
         f"Made the database key {key.origin}."
         if needs_key

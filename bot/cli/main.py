@@ -1,11 +1,14 @@
 """The `pacebot` command."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from bot.errors import UserError
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
 
 # Each lives in the module of its name, imported on use: the running bot stays small.
 COMMANDS = (
@@ -13,7 +16,7 @@ COMMANDS = (
     "set", "approve", "status", "due", "alerts", "extend", "pause", "resume", "note",
     "message", "correct", "enter", "flow",
     "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
-    "rekey", "doctor", "reachable", "translate",
+    "rekey", "doctor", "reachable", "translate", "schemas", "completion",
 )  # fmt: skip
 
 
@@ -27,6 +30,13 @@ class Commands(click.Group):
         module = "import_" if cmd_name == "import" else cmd_name
         command: click.Command = import_module(f"bot.cli.{module}").command
         return command
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list["CompletionItem"]:
+        """Offer the names alone. Click would import every command for its help, at each Tab."""
+        from click.shell_completion import CompletionItem
+
+        names = [CompletionItem(name) for name in COMMANDS if name.startswith(incomplete)]
+        return names + click.Command.shell_complete(self, ctx, incomplete)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -4,14 +4,24 @@ import re
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeInt,
+    PlainValidator,
+    WithJsonSchema,
+)
 
 from bot.files import limits
 from bot.instruments.expressions.values import as_code, as_number
 from bot.instruments.model import Code, Direction, ItemType
-from bot.language_tags import base_language
+from bot.language_tags import base_language, is_language_code
 
 UNSTATED = ""  # The language of a plain string: the instrument's first.
+NAME_PATTERN = "[a-z][a-z0-9_]*"
 _WIDEST_GRID = 20
 _MOST_GRID_POINTS = 2_001
 
@@ -22,7 +32,7 @@ def _lower(value: Any) -> Any:
 
 def _identifier(value: str, longest: int) -> str:
     name = value.strip().lower()
-    if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or len(name) > longest:
+    if not re.fullmatch(NAME_PATTERN, name) or len(name) > longest:
         raise ValueError(
             f'"{value[:120]}" cannot be an id. Start with a letter, and use at most {longest} '
             "of a-z, 0-9 and _."
@@ -40,7 +50,7 @@ def item_id(value: str) -> str:
 
 def _language(tag: str) -> str:
     language = base_language(tag)
-    if not re.fullmatch(r"[a-z]{2,3}", language):
+    if not is_language_code(language):
         raise ValueError(f'"{tag}" is not a language code such as "en" or "nb".')
     return language
 
@@ -100,9 +110,27 @@ def _grid(value: Any) -> Any:
     )
 
 
-Wording = Annotated[dict[str, str], BeforeValidator(_wording)]
-Id = Annotated[str, AfterValidator(item_id)]
-InstrumentId = Annotated[str, AfterValidator(instrument_id)]
+def written_as(pattern: str) -> WithJsonSchema:
+    """Tell editors a text's usual spelling, which pydantic cannot read off a validator."""
+    return WithJsonSchema({"type": "string", "pattern": f"^({pattern})$"})
+
+
+TEXT_OR_TABLE = WithJsonSchema(
+    {"type": ["string", "object"], "additionalProperties": {"type": "string"}}
+)
+_THREE_NUMBERS = WithJsonSchema(
+    {"type": "array", "items": {"type": "number"}, "minItems": 3, "maxItems": 3}
+)
+Wording = Annotated[dict[str, str], BeforeValidator(_wording), TEXT_OR_TABLE]
+Id = Annotated[str, AfterValidator(item_id), written_as(NAME_PATTERN)]
+InstrumentId = Annotated[str, AfterValidator(instrument_id), written_as(NAME_PATTERN)]
+Listed = Annotated[
+    list[Code] | bool | None, PlainValidator(_listed, json_schema_input_type=list[Code] | bool)
+]
+Allowance = Annotated[
+    int | None, BeforeValidator(_allowance, json_schema_input_type=NonNegativeInt | Literal["any"])
+]
+Grid = Annotated[tuple[float, float, int], BeforeValidator(_grid), _THREE_NUMBERS]
 AnyCode = Annotated[Code, BeforeValidator(_code)]
 Bound = Annotated[int | float | str, BeforeValidator(_bound)]
 AnyCase = BeforeValidator(_lower)
@@ -148,7 +176,7 @@ class ItemEntry(Entry):
     unit: Wording = {}
     show_if: str | None = None
     identifier: bool = False
-    listed: Annotated[list[AnyCode] | bool | None, PlainValidator(_listed)] = None
+    listed: Listed = None
 
 
 class RuleEntry(Entry):
@@ -165,7 +193,7 @@ class ScoreEntry(Entry):
     maximum: float | None = None
     direction: Annotated[Direction, AnyCase] | None = None
     decimals: int = Field(default=1, ge=0, le=10)
-    max_missing: Annotated[int | None, BeforeValidator(_allowance)] = 0
+    max_missing: Allowance = 0
     impute: Annotated[Literal["mean", "rounded_mean"], AnyCase] | None = None
     table: Id | None = None
 
@@ -178,7 +206,7 @@ class GroupEntry(Entry):
 
 class IrtEntry(Entry):
     parameters: str = ""
-    grid: Annotated[tuple[float, float, int], BeforeValidator(_grid)] = (-6, 6, 121)
+    grid: Grid = (-6, 6, 121)
     min_items: int | None = Field(default=None, ge=1)
     uncalibrated: list[Id] = []
 
@@ -193,7 +221,7 @@ class AdaptiveEntry(Entry):
 class InstrumentFile(Entry):
     extends: InstrumentId | None = None
     id: InstrumentId | None = None
-    version: Annotated[str, BeforeValidator(_version)] = ""
+    version: Annotated[str, BeforeValidator(_version, json_schema_input_type=str | int)] = ""
     name: Wording = {}
     title: Wording = {}
     about: Wording = {}

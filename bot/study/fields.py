@@ -5,12 +5,12 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from bot.errors import UserError, suggest
 from bot.instruments.model import Frozen
 from bot.study.calendar import read_day
-from bot.study.settings import Word, label
+from bot.study.settings import Label, Word
 
 FieldValue = str | int | float  # A date is year-month-day.
 Changes = dict[str, FieldValue | None]  # None clears a field.
@@ -25,7 +25,7 @@ _DECIMAL = re.compile(
 
 class FieldKind(Frozen):
     type: Annotated[Literal["text", "date", "integer", "decimal"], Word] = "text"
-    options: tuple[Annotated[str, BeforeValidator(label)], ...] = ()
+    options: tuple[Label, ...] = ()
     blinded: bool = False
 
     @model_validator(mode="after")

@@ -7,12 +7,7 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import available_timezones
 
-from pydantic import (
-    BeforeValidator,
-    Field,
-    field_validator,
-    model_validator,
-)
+from pydantic import Field, field_validator, model_validator
 
 from bot.errors import UserError, suggest
 from bot.instruments.model import Frozen, Instrument
@@ -22,7 +17,7 @@ from bot.study.conditions import Condition
 from bot.study.fields import FieldKind
 from bot.study.plans import NO_TIME, SCREENING_VISIT, Plan, Screening
 from bot.study.series import Series, series_of
-from bot.study.settings import Count, Day, Name, Word, Wording, label
+from bot.study.settings import Count, Day, Label, Name, Word, Wording
 
 LONGEST_SLIP_GUARD_MS = 10_000
 # The alerts that pacebot raises itself.
@@ -31,7 +26,7 @@ CardLayout = Literal["full", "compact"]
 
 
 class Consent(Frozen):
-    version: Annotated[str, BeforeValidator(label), Field(min_length=1)] = "1"
+    version: Annotated[Label, Field(min_length=1)] = "1"
     text: Wording = {}
     details: Wording = {}
     carer_text: Wording = {}

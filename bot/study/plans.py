@@ -5,8 +5,20 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, PlainValidator, model_validator
 
 from bot.instruments.model import Frozen
+from bot.instruments.schema import written_as
 from bot.study.calendar import Span, read_day
-from bot.study.settings import AS_TEXT, Count, Delay, Name, Offset, Window, Word, Wording, window
+from bot.study.settings import (
+    AS_TEXT,
+    WINDOW_PATTERN,
+    Count,
+    Delay,
+    Name,
+    Offset,
+    Window,
+    Word,
+    Wording,
+    window,
+)
 
 JOINING = "joining"
 AFTER_VISIT = "visit:"
@@ -14,6 +26,7 @@ SCREENING_VISIT = "screening"
 NO_TIME = Span(0, "day")
 USUAL_WINDOW = Span(14, "day")
 Rhythm = Span | Literal["once", "on request"]
+_AS_RHYTHM = written_as(f"once|on request|{WINDOW_PATTERN}")
 
 
 def _rhythm(value: object) -> Rhythm:
@@ -43,10 +56,10 @@ class Plan(Windows):
     """One [[schedule]] entry."""
 
     instrument: Annotated[str, Word]
-    every: Annotated[Rhythm, PlainValidator(_rhythm), AS_TEXT] = Span(1, "month")
+    every: Annotated[Rhythm, PlainValidator(_rhythm), AS_TEXT, _AS_RHYTHM] = Span(1, "month")
     times: Count | None = None
     start_after: Offset = NO_TIME
-    anchor: Annotated[str, PlainValidator(_anchor), Field(alias="from")] = JOINING
+    anchor: Annotated[str, PlainValidator(_anchor), written_as(".+"), Field(alias="from")] = JOINING
     at: Annotated[dict[Name, Offset], Field(min_length=1, max_length=1000)] | None = None
     opens_early: Delay = NO_TIME
     only_if: str | None = None

@@ -6,11 +6,14 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator
 
+from bot.instruments.schema import NAME_PATTERN, TEXT_OR_TABLE, written_as
 from bot.language_tags import base_language
 from bot.study.calendar import Span, read_day
 
 ANY_LANGUAGE = "*"
 _LONGEST_NAME = 32  # What SPSS and Stata take.
+_UNIT = " *(day|week|month|year)s?"
+WINDOW_PATTERN = f"[1-9][0-9]*{_UNIT}"
 
 
 def _by_language(value: object) -> dict[str, str]:
@@ -24,14 +27,14 @@ def lower_case(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
-def label(value: object) -> object:
+def _label(value: object) -> object:
     if isinstance(value, float):
         raise ValueError("put this in quotes. Without them, 1.10 is read as 1.1")
     return str(value).strip() if isinstance(value, str | int | date) else value
 
 
 def _name(text: str) -> str:
-    if not re.fullmatch(r"[a-z][a-z0-9_]*", text) or len(text) > _LONGEST_NAME:
+    if not re.fullmatch(NAME_PATTERN, text) or len(text) > _LONGEST_NAME:
         raise ValueError(
             f'"{text[:60]}" cannot be a name. Start with a letter, and use at most {_LONGEST_NAME} '
             "of a-z, 0-9 and _"
@@ -55,10 +58,11 @@ def window(value: object) -> Span:
 
 Word = BeforeValidator(lower_case)
 AS_TEXT = PlainSerializer(str)
-Name = Annotated[str, AfterValidator(_name)]
-Offset = Annotated[Span, PlainValidator(Span.parse), AS_TEXT]
-Delay = Annotated[Span, PlainValidator(_delay), AS_TEXT]
-Window = Annotated[Span, PlainValidator(window), AS_TEXT]
-Day = Annotated[date, PlainValidator(read_day), AS_TEXT]
-Wording = Annotated[dict[str, str], BeforeValidator(_by_language)]
+Name = Annotated[str, AfterValidator(_name), written_as(NAME_PATTERN)]
+Label = Annotated[str, BeforeValidator(_label, json_schema_input_type=str | int)]
+Offset = Annotated[Span, PlainValidator(Span.parse), AS_TEXT, written_as(f"[+-]?[0-9]+{_UNIT}")]
+Delay = Annotated[Span, PlainValidator(_delay), AS_TEXT, written_as(f"[0-9]+{_UNIT}")]
+Window = Annotated[Span, PlainValidator(window), AS_TEXT, written_as(WINDOW_PATTERN)]
+Day = Annotated[date, PlainValidator(read_day), AS_TEXT, written_as(r"\d{4}-\d\d?-\d\d?")]
+Wording = Annotated[dict[str, str], BeforeValidator(_by_language), TEXT_OR_TABLE]
 Count = Annotated[int, Field(ge=1, le=10_000)]

@@ -165,7 +165,7 @@ async def test_no_command_shows_a_blinded_field(dashboard, pacebot, tmp_path):
     ]  # fmt: skip
     never_read_fields = {
         "demo", "init", "rehearse", "run", "instruments", "score", "import", "enter", "dashboard",
-        "backup", "restore", "rekey", "doctor", "translate",
+        "backup", "restore", "rekey", "doctor", "translate", "schemas", "completion",
     }  # fmt: skip
     assert {line.split()[0] for line in lines} == set(COMMANDS) - never_read_fields
     said = {line: pacebot(world, *line.split()).output for line in lines}
