@@ -1,5 +1,6 @@
 """pacebot backup"""
 
+from contextlib import closing, suppress
 from pathlib import Path
 
 import click
@@ -10,9 +11,10 @@ from bot.clock import system_clock
 from bot.errors import UserError
 from bot.storage.database import audit
 from bot.storage.database.backups import write_backup
-from bot.storage.database.connection import DatabaseError, is_unwritable
+from bot.storage.database.connection import DatabaseError, connect, is_unwritable
 from bot.storage.database.folder import database_path, decisions_path
-from bot.storage.database.key import find_key
+from bot.storage.database.key import Key, find_key
+from bot.storage.turns.definitions import has_run
 from bot.study.loader import STUDY_FILE
 
 
@@ -31,6 +33,11 @@ def command(file: Path, folder: Path, force: bool) -> None:
         needed = (Path(key.origin), decisions_path(folder), folder / STUDY_FILE, folder / ".env")
         if file.resolve() in map(Path.resolve, needed):
             raise UserError(f"{file}: the study needs that file. Choose another name.")
+        if not has_run(db) and _may_hold_answers(file, key):
+            raise UserError(
+                f"{file}: the bot has never run in this study, so this would put an empty database "
+                "in that file's place. To bring a backup in, use `pacebot restore`."
+            )
         try:
             write_backup(db, file, key)
         except DatabaseError as error:
@@ -44,3 +51,11 @@ def command(file: Path, folder: Path, force: bool) -> None:
             audit.record(db, system_clock(), audit.COMMAND_LINE, "backup")
         except DatabaseError as error:
             warn_of_no_entry("backup", error)
+
+
+def _may_hold_answers(file: Path, key: Key) -> bool:
+    if not file.exists() or not file.stat().st_size:
+        return False
+    with suppress(UserError, DatabaseError), closing(connect(file, key)) as earlier:
+        return has_run(earlier)
+    return True  # It may be a backup under another key.

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from bot.errors import UserError
-from bot.storage.database.folder import database_path
+from bot.storage.database.folder import holds_data
 from bot.storage.database.key import find_key, has_key, make_key
 from bot.study.editor_schemas import write_schemas
 from bot.study.loader import STUDY_FILE
@@ -25,8 +25,8 @@ from bot.study.scaffold import TEMPLATES, write_study
 def command(folder: Path, template: str) -> None:
     """Make a study, and a database key unless one is set."""
     path, needs_key = folder / STUDY_FILE, not has_key(folder)
-    if needs_key and database_path(folder).exists():
-        find_key(folder)  # Raises: a new key would not open that database.
+    if needs_key and holds_data(folder):
+        find_key(folder)  # Raises: a new key would not open the database or its backups.
     if path.exists() and not needs_key:
         raise UserError(
             f"{path}: there is already a study here. Edit it, or choose another folder."

@@ -47,6 +47,11 @@ def _what_is_left(folder: Path, restored: Restored) -> Iterator[str]:
     )
     if restored.replaced:
         yield f"The database that it replaced is now {restored.replaced}."
+    if restored.known.has_another_past:
+        yield (
+            "Warning: this backup was not made from that database. Unless that one was started "
+            "afresh, this is another study's backup: restore that one to go back."
+        )
     record = decisions_path(folder)
     if restored.known.has_database:
         return

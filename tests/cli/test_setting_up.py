@@ -51,6 +51,8 @@ def test_a_missing_key_never_leads_to_a_fresh_key_or_database(pacebot, study, mo
     monkeypatch.delenv("PACEBOT_KEY")
     for arguments in (["audit"], ["init", "."]):
         assert "No database key at" in pacebot(*arguments, fails=True).stderr
+    (study / "data").rename(study / "backups")  # As on a new machine, before the restore.
+    assert "No database key at" in pacebot("init", ".", fails=True).stderr
     assert not Path(os.environ["PACEBOT_KEY_FILE"]).exists()
 
 

@@ -4,7 +4,7 @@ import asyncio
 import re
 import signal
 
-from bot.storage.database.folder import database_path
+from bot.storage.database.folder import backup_folder, database_path
 from tests.support.live import HASTY, PATIENCE, until_shown
 
 OPERATOR = 7_555_666_777
@@ -71,3 +71,16 @@ async def test_each_fault_is_named_with_its_mend(joined):
 
     code, printed = await joined.run("doctor", PACEBOT_KEY="0" * 64, TELEGRAM_BOT_TOKEN="1:wrong")
     assert (failed(printed), verdicts(printed)["bot"]) == ({"key", "clock", "token"}, "skipped")
+
+
+async def test_a_study_that_cannot_start_is_not_called_well(command):
+    study = command.folder / "study.toml"
+    valid = study.read_text()
+    study.write_text(valid + "evry = 1")
+    code, printed = await command.run("doctor")
+    assert (code, failed(printed), "pacebot check" in printed) == (1, {"study"}, True)
+    study.write_text(valid)
+    backup_folder(command.folder).mkdir()
+    (backup_folder(command.folder) / "daily-2027-01-31.db").touch()
+    code, printed = await command.run("doctor")
+    assert (code, failed(printed), "pacebot restore" in printed) == (1, {"study"}, True)

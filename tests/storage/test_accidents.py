@@ -16,10 +16,11 @@ from click.testing import CliRunner
 from bot.cli.main import main
 from bot.clock import system_clock
 from bot.protocol.staff_actions import SetFields
-from bot.storage.database.backups import daily_backup_path, prune_daily_backups
+from bot.storage.database.backups import daily_backup_path, prune_daily_backups, write_backup
 from bot.storage.database.connection import connect
 from bot.storage.database.folder import backup_folder, decisions_path
 from bot.storage.research import staff
+from bot.study.scaffold import write_study
 from tests.support.live import PATIENCE, BotProcess
 from tests.support.world import KEY, MONTHLY_FUNCAP, study_text
 
@@ -161,6 +162,17 @@ def test_a_backup_is_not_written_over_what_the_study_needs(world, process, tmp_p
         before = path.read_bytes()
         process(world.folder, "backup", path, "--force", fails=True, **settings)
         assert path.read_bytes() == before
+
+
+def test_backup_typed_for_restore_on_a_new_machine_spoils_no_backup(world, process, tmp_path):
+    write_backup(world.db, only_copy := tmp_path / "copy.db", KEY)
+    before = only_copy.read_bytes()
+    for key in (KEY.digits, "cd" * 32):
+        write_study(new := tmp_path / key[:8])
+        said = process(new, "backup", only_copy, "--force", fails=True, PACEBOT_KEY=key).stderr
+        assert ("pacebot restore" in said, only_copy.read_bytes()) == (True, before)
+    for _night in range(2):
+        process(new, "backup", tmp_path / "nightly.db", "--force", PACEBOT_KEY=key)
 
 
 async def test_todays_backup_is_not_pruned_in_favour_of_one_from_the_future(tmp_path):

@@ -88,7 +88,7 @@ def test_erasures_deaths_moves_and_used_links_outlive_two_restores(
     for each in (accident, lose_data):
         said = restore(each)
         assert "dead stays withdrawn (died, final)" in said
-        assert "cannot be known" not in said
+        assert "Warning" not in said
         assert dict(world.rows(ACCOUNTS, "self")) == {"moved": 11, "dead": 3, "stays": 4}
         assert world.rows(ending) == died
         assert world.rows("SELECT code FROM invitations") == [("unused",)]
@@ -222,6 +222,14 @@ def test_a_new_machine_is_told_what_cannot_be_known(world, backup, restore):
         open_database(folder, KEY).close()
 
     assert "cannot be known" in restore(start_afresh)
+
+
+def test_another_studys_backup_is_named_as_that(world, make_world, backup, restore):
+    enrol(world, "ours")
+    other = make_world(now=world.now + timedelta(days=1))
+    enrol(other, "theirs")
+    write_backup(other.db, backup, KEY)
+    assert "another study's backup" in restore()
 
 
 def test_a_damaged_record_is_written_anew_or_else_stops_a_restore(world, backup, process):

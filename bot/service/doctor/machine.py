@@ -1,4 +1,4 @@
-"""The checks that need no network: the key, the disk and the backups."""
+"""The checks that need no network: the study file, the key, the disk and the backups."""
 
 import os
 import shutil
@@ -11,11 +11,12 @@ from bot.service.doctor.findings import Finding
 from bot.service.own_bot import KnownBot, known_bot
 from bot.service.status import health_in_words
 from bot.storage.database.connection import connect
-from bot.storage.database.folder import backup_folder, database_path
+from bot.storage.database.folder import backup_folder, database_path, holds_data
 from bot.storage.database.key import find_key
 from bot.storage.database.migrations import format_of, refuse_newer, shipped_migrations
 from bot.storage.database.opening import explained_failures
 from bot.storage.research import adherence
+from bot.study.loader import load_study
 
 _MEGABYTE = 1024 * 1024
 _SPARE_BYTES = 100 * _MEGABYTE
@@ -24,12 +25,24 @@ _OLD_BACKUP = timedelta(days=2)
 
 def check_machine(folder: Path, now: datetime) -> tuple[list[Finding], KnownBot | None]:
     """Also give the bot that the study last ran as, if its database can be read."""
+    known = None
     try:
         with explained_failures(folder):
-            return _with_key(folder, now)
+            findings, known = _with_key(folder, now)
     except UserError as error:
         findings = [Finding("FAILED", "key", str(error)), _disk(folder), _backup(folder, None, now)]
-        return findings, None
+    return [_study(folder), *findings], known
+
+
+def _study(folder: Path) -> Finding:
+    if holds_data(folder) and not database_path(folder).exists():
+        return Finding("FAILED", "study", "Its database is gone. Run `pacebot restore FILE`.")
+    try:
+        load_study(folder)
+    except UserError:
+        words = "A mistake keeps the bot from starting. `pacebot check` says where."
+        return Finding("FAILED", "study", words)
+    return Finding("ok", "study", "Its files are valid.")
 
 
 def _with_key(folder: Path, now: datetime) -> tuple[list[Finding], KnownBot]:

@@ -22,6 +22,15 @@ def decisions_path(folder: Path) -> Path:
     return backup_folder(folder) / "decisions"
 
 
+def holds_data(folder: Path) -> bool:
+    """Say whether anything here needs a key that exists already."""
+    return (
+        database_path(folder).exists()
+        or decisions_path(folder).exists()
+        or any(backup_folder(folder).glob("*.db"))
+    )
+
+
 def rekeyed_path(folder: Path) -> Path:
     """The database under a new key, until it takes the old one's place."""
     return database_path(folder).with_name("rekeyed.db")

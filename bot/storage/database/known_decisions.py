@@ -20,6 +20,7 @@ class Known:
     decisions: list[Decision]
     has_database: bool  # The study's last one could be read, so nothing is missing.
     has_record: bool
+    has_another_past: bool  # The last database and the backup did not begin as one.
 
 
 def gather(folder: Path, backup: Connection, keys: Sequence[Key]) -> Known:
@@ -39,10 +40,12 @@ def gather(folder: Path, backup: Connection, keys: Sequence[Key]) -> Known:
                 "and name the backup's with --old-key FILE. If it is damaged, move it elsewhere."
             )
         # A database that was started afresh, in place of a lost one, knows nothing.
-        has_database = live in readable and _first_entry(readable[live]) == _first_entry(backup)
+        beginnings = {_first_entry(db) for db in (backup, readable.get(live, backup))}
+        has_database = live in readable and len(beginnings) == 1
+        has_another_past = len(beginnings - {None}) > 1
         if format_of(backup) == 1:
             found += decided_between(backup, readable.values())
-    return Known(decisions.latest(found), has_database, record in readable)
+    return Known(decisions.latest(found), has_database, record in readable, has_another_past)
 
 
 def _first_entry(db: Connection) -> object:
