@@ -1,6 +1,7 @@
 """The docs name every command, option and setting, and their links and examples hold."""
 
 import re
+import tomllib
 from pathlib import Path
 from typing import get_args
 
@@ -100,7 +101,12 @@ def test_the_readme_lists_every_page():
     assert [each.name for each in PAGES[1:] if f"(docs/{each.name})" not in readme] == []
 
 
-@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_the_citation_has_this_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+@pytest.mark.parametrize("path", [*PAGES, ROOT / "SECURITY.md"], ids=lambda path: path.name)
 def test_links_lead_somewhere(path):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text("utf-8")):
         linked = path.parent / target if target else path
