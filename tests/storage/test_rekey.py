@@ -24,11 +24,16 @@ KILLER = """
 import itertools, os, shutil, signal, sys
 import bot.cli.main, bot.cli.rekey
 study, *steps = sys.argv[1:]
+def writes(frame, called):
+    if called.__name__ == "unlink":
+        return frame.f_locals["self"].exists()
+    return not isinstance(called.__self__, str) and called.__self__ is not sys.stderr
 for moment in itertools.count(1):
     folder, left = shutil.copytree(study, f"{study}-{moment}"), itertools.count(moment - 1, -1)
     def watch(frame, event, called):
-        if event == "c_call" and called.__name__ in steps and not next(left):
-            os.kill(os.getpid(), signal.SIGKILL)
+        if event == "c_call" and called.__name__ in steps and writes(frame, called):
+            if not next(left):
+                os.kill(os.getpid(), signal.SIGKILL)
     if os.fork() == 0:
         sys.setprofile(watch)
         bot.cli.main.main(["rekey", "--study", folder])
