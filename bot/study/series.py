@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 from bot.study.calendar import LONGEST_DAYS, Span
 from bot.study.plans import AFTER_VISIT, JOINING, NO_TIME, Plan
@@ -27,16 +28,17 @@ class Series:
     # a person has had `times` of them, so time away or a late start moves its end.
     is_plain: bool = False
     _names: list[str] = field(default_factory=list, repr=False)
+    _offsets: dict[int, tuple[Span, ...]] = field(default_factory=dict, repr=False)
 
     @property
     def instrument(self) -> str:
         return self.plan.instrument
 
-    @property
+    @cached_property
     def times(self) -> int | None:
         return self.plan.times if self.plan.rhythm else 1
 
-    @property
+    @cached_property
     def key(self) -> str:
         """All that decides on which days its visits fall."""
         plan = self.plan
@@ -59,12 +61,14 @@ class Series:
 
     def offsets(self, index: int) -> tuple[Span, ...]:
         """Give the steps from the anchor to a visit. Days and months cannot be added up."""
-        since_first = (self.plan.rhythm or NO_TIME) * index
-        if since_first.unit == self.first.unit:
-            steps = [Span(since_first.count + self.first.count, self.first.unit)]
-        else:
-            steps = [self.first, since_first]
-        return tuple(step for step in steps if step.count)
+        if index not in self._offsets:
+            since_first = (self.plan.rhythm or NO_TIME) * index
+            if since_first.unit == self.first.unit:
+                steps = [Span(since_first.count + self.first.count, self.first.unit)]
+            else:
+                steps = [self.first, since_first]
+            self._offsets[index] = tuple(step for step in steps if step.count)
+        return self._offsets[index]
 
     def day_of(self, index: int, origin: date) -> date:
         """Date a visit. Each counts from the anchor, so 31 January keeps its 31st."""

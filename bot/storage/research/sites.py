@@ -14,6 +14,8 @@ _THEIRS = "participant_id IN site_people"
 _SITE = "(SELECT value FROM site)"
 _WHERE = {
     "participants": "id IN site_people",
+    # The + stops SQLite from trying each of the site's people for every account that it looks up.
+    "roles": f"+{_THEIRS}",
     "invitations": f"{_THEIRS} OR (participant_id IS NULL AND fields ->> '{SITE}' = {_SITE})",
     "alerts": f"{_THEIRS} OR erased_site = {_SITE}",
 }
