@@ -62,10 +62,16 @@ async def tap_in_the_demo(page: Page, label: str) -> None:
     await button.click()
 
 
+def skip_without_axe() -> None:
+    """End a test that calls `serious_violations` with this, so that its other checks always run."""
+    if not _AXE.exists():
+        pytest.skip("No axe-core. Run `npm install --no-package-lock --prefix tests/peers`.")
+
+
 async def serious_violations(page: Page) -> list[str]:
     """Ask axe-core about the page as it stands."""
     if not _AXE.exists():
-        pytest.skip("No axe-core. Run `npm install --no-package-lock --prefix tests/peers`.")
+        return []
     await page.evaluate(_AXE.read_text(encoding="utf-8"))
     found = await page.evaluate("axe.run({resultTypes: ['violations']}).then(r => r.violations)")
     return [
