@@ -3,17 +3,21 @@
 import io
 import re
 import zipfile
+from contextlib import closing
 
 import pytest
 
 from bot.cli.main import COMMANDS
 from bot.dashboard.app import RULES
-from bot.protocol.staff_actions import Erase, Note, WriteTo
+from bot.dashboard.pages import downloads
+from bot.exporters.export import FORMATS, export
+from bot.protocol.staff_actions import Erase, Note, Withdraw, WriteTo
+from bot.storage.database.opening import open_database
 from bot.storage.research import sites, staff, staff_chats
 from bot.storage.turns import alerts, invitations
 from tests.dashboard.scenes import join
 from tests.support.protocols import FORMS, entry, set_fields
-from tests.support.world import study_text
+from tests.support.world import KEY, study_text
 
 STUDY = study_text(
     entry() + entry('from = "dosed"', 'at = { later = "1 week" }', instrument="other"),
@@ -39,7 +43,8 @@ OF_PEOPLE = ("participants", "answers", "waves", "alerts", "team_messages", "inv
 
 
 @pytest.fixture
-async def dashboard(make_world, serve):
+async def dashboard(make_world, serve, monkeypatch):
+    monkeypatch.setattr(downloads, "_PATIENCE_SECONDS", 120)  # Or a busy machine checks no file.
     world = make_world(STUDY, instruments=FORMS)
     for code, site, label in [
         ("southern", "south", "Often"),
@@ -58,7 +63,7 @@ async def dashboard(make_world, serve):
     return await serve(world)
 
 
-async def walk(visitor, code, methods=("GET", "POST"), **options):
+async def walk(visitor, code, methods=("GET", "POST"), query=QUERY, **options):
     """Ask for every route, and give each reply's status and text."""
     page = await visitor.get("/")
     token = await visitor.token() if page.status == 200 else ""
@@ -70,7 +75,7 @@ async def walk(visitor, code, methods=("GET", "POST"), **options):
             reply = await visitor.api(path)
         else:
             data = {"form_token": token, **FILLED_IN} if rule.method == "POST" else None
-            reply = await visitor.request(rule.method, path + QUERY, data=data, **options)
+            reply = await visitor.request(rule.method, path + query, data=data, **options)
         if zipfile.is_zipfile(io.BytesIO(reply.body)):
             with zipfile.ZipFile(io.BytesIO(reply.body)) as archive:
                 reply.body = b"".join(map(archive.read, archive.namelist()))
@@ -91,15 +96,60 @@ def without_echoes(text):
 
 async def test_another_sites_manager_sees_and_changes_nothing(dashboard):
     manager, before = await dashboard.member(site="north"), stored(dashboard.world)
+    with_people = ("/participants", "/today", "/api/answers", "/api/alerts")
     async for rule, status, text in walk(manager, "southern"):
         assert "southern" not in without_echoes(text), rule.path
         assert (status == 404) == ("{code}" in rule.path or "acknowledge" in rule.path), rule.path
-        if rule.path in ("/participants", "/today", "/api/answers", "/api/alerts") or (
-            rule.path == "/downloads" and rule.method == "POST" and status == 200
-        ):
+        if rule.path in with_people or (rule.method, rule.path) == ("POST", "/downloads"):
             assert "northern" in text, rule.path
     assert stored(dashboard.world) == before
     assert (await manager.api("/api/waves?participant=southern")).status == 404
+
+
+async def all_that_is_seen(dashboard, visitors, site, out):
+    """Give every page, API reply and download, but for workbooks and the like, which are dated."""
+    world, seen = dashboard.world, {}
+    for number, visitor in enumerate(visitors):
+        for query in (QUERY, "", "?by=site&outcome=after_withdrawal&as_of=2030-01-01"):
+            async for rule, status, text in walk(visitor, "northern", ["GET"], query):
+                assert status in (200, 303, 403), rule.path
+                seen[number, rule.path, query] = text
+    with closing(open_database(world.folder, KEY)) as db:
+        sites.limit_to(db, site)
+        for name in set(FORMATS) - {"xlsx", "spss", "stata"}:
+            files = export(
+                db, world.folder, out / name, name, history=True, actor="", now=world.now
+            )
+            seen |= {(name, each.name): each.read_bytes() for each in files}
+    return seen
+
+
+async def test_nothing_that_a_site_sees_depends_on_another_site(dashboard, tmp_path):
+    world, now = dashboard.world, dashboard.world.now
+    visitors = [await dashboard.member(role, site="north") for role in ("manager", "viewer")]
+    before = await all_that_is_seen(dashboard, visitors, "north", tmp_path)
+    phones = {}
+    for code in ("done", "skipped", "crashed", "blocked", "left", "erased", "carer", "nowhere"):
+        phones[code] = join(world, code, kind="carer" if code == "carer" else "self")
+        phones[code].tap("Skip" if code == "skipped" else "Often")
+        if code != "nowhere":
+            set_fields(world, code, site="south", dosed="2027-01-20")
+    phones["done"].tap("Never")
+    phones["crashed"].send("/crash")
+    phones["blocked"].block()
+    world.staff(Withdraw, "left", "died")
+    world.staff(Erase, "erased")
+    world.invite("another")
+    world.now = now
+    assert await all_that_is_seen(dashboard, visitors, "north", tmp_path) == before
+
+
+async def test_nothing_that_staff_see_depends_on_a_blinded_value(dashboard, tmp_path):
+    world, visitors = dashboard.world, [await dashboard.member()]
+    before = await all_that_is_seen(dashboard, visitors, None, tmp_path)
+    for table in ("participants", "invitations"):
+        world.db.execute(f"UPDATE {table} SET fields = json_set(fields, '$.arm', code)")
+    assert await all_that_is_seen(dashboard, visitors, None, tmp_path) == before
 
 
 async def test_a_sites_aggregates_count_only_its_own(dashboard):
