@@ -29,6 +29,9 @@ STUDY = study_text(
     [[alerts]]
     id = "low"
     when = "short.q1 >= 0"
+    [[alerts]]
+    id = "in_one_arm"
+    when = "short.q2 >= 0 and arm != 'zqxj'"
     """,
 )
 # It would be accepted from someone with the right to send it.
@@ -201,6 +204,17 @@ async def test_no_route_shows_a_blinded_field(dashboard):
             assert "zqxj" not in without_echoes(text), rule.path
     await manager.post("/participants/northern/set", **{"field-arm": "guess"})
     assert "No field was changed" in (await manager.get("/participants/northern")).text
+
+
+async def test_today_puts_safety_first_and_shows_no_rule_with_a_blinded_field(dashboard):
+    phone = join(dashboard.world, "late")
+    set_fields(dashboard.world, "late", arm="another")
+    phone.answer("Often", 2)
+    dashboard.world.staff(Erase, "northern")
+    today = (await (await dashboard.member()).get("/today")).text
+    assert "late · in_one_arm" in today
+    assert today.rindex("short.q1 >= 0") < today.index("Erased")
+    assert "arm !=" not in today
 
 
 async def test_no_command_shows_a_blinded_field(dashboard, pacebot, tmp_path):

@@ -13,6 +13,7 @@ from bot.storage.research import adherence, sites, staff_chats, worklist
 from bot.storage.research.visits import Visits
 from bot.storage.turns import alerts
 from bot.study.calendar import DAY
+from bot.study.model import ERASED
 
 _DAYS_AHEAD = 7
 
@@ -28,7 +29,9 @@ def show(db: Connection, context: Context, error: str = "", link: str = "") -> w
         to_follow = [each for each in listed if each.standing not in worklist.LEFT_IN_PEACE]
         paging, file = context.paging(len(to_follow)), visits.study.file
         page = to_follow[paging.offset : paging.offset + ROWS_PER_PAGE]
-        raised = alerts.waiting(db)[::-1] if member.is_manager else []
+        newest_first = alerts.waiting(db)[::-1] if member.is_manager else []
+        # Notices of erasure must not push a matter of safety off the page.
+        raised = sorted(newest_first, key=lambda each: each.alert == ERASED)
         return context.render(
             "today.html",
             400 if error else 200,
@@ -38,7 +41,7 @@ def show(db: Connection, context: Context, error: str = "", link: str = "") -> w
             trouble=() if health.is_well else health_in_words(health, served.study.timezone),
             alerts=raised,
             standings=worklist.standings(db, [each.participant for each in raised], now),
-            rules={each.id: each.when for each in file.alerts},
+            rules=_rules_to_show(visits),
             has_alerts=bool(file.alerts or file.safety.alert_staff),
             is_linked=staff_chats.is_linked(db, member),
             screened=adherence.waiting_for_staff(db),
@@ -57,6 +60,13 @@ def show(db: Connection, context: Context, error: str = "", link: str = "") -> w
             days_ahead=_DAYS_AHEAD,
             most=ROWS_PER_PAGE,
         )
+
+
+def _rules_to_show(visits: Visits) -> dict[str, str]:
+    """Beside a person's id, a rule that names a blinded field would spell out its value."""
+    study, shown = visits.study, visits.fields().keys()
+    rules = {each.id: each.when for each in study.file.alerts}
+    return {name: when for name, when in rules.items() if shown >= {*study.condition(when).fields}}
 
 
 def acknowledge(db: Connection, context: Context) -> web.Response:
