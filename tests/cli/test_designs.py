@@ -85,12 +85,15 @@ def test_a_further_form_for_a_subgroup(calendar, rehearse):
 
 
 def test_quarters_from_an_infection_years_ago(calendar, rehearse):
-    lines = [each for each in calendar("after_infection", "infected=2024-05-31") if "ms 2" in each]
+    visits_of_all = calendar("after_infection", "infected=2024-05-31")
+    lines = [each for each in visits_of_all if "ms 2" in each]
     assert all("not_asked" in line for line in lines[:10])
     assert lines[10:12] == [
         "infected_month_30 symptoms 2026-11-30 -35 2027-01-04 2027-01-11 2027-01-25",
         "infected_month_33 symptoms 2027-02-28 55 2027-02-28 2027-04-11 2027-04-25",
     ]
+    (depends,) = (each for each in visits_of_all if each.startswith("infected_week_6_month_30 "))
+    assert depends.split()[4] == "2027-01-12"  # After the last day to start what it rests on.
     rows = rehearse("after_infection", 9)
     assert min(int(row["planned_day"]) for row in rows) < -365
     assert len({row["site"] for row in rows}) > 1
