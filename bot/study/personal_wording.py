@@ -20,9 +20,9 @@ INSTEAD = {
     "You are asked to answer questions about someone you care for. Your answers go to the "
     "researchers without your name. They become part of that person's data, which they can "
     "read. You can stop at any time.": _(
-        "You are asked to answer questions about someone you care for. This bot is run by "
-        "{run_by}, who can read your answers. They become part of that person's data, which they "
-        "can read. You can stop at any time."
+        "You are asked to answer questions about someone you care for. Your answers become part "
+        "of their data, which they can read. So can {run_by}, who runs this bot. You can stop at "
+        "any time."
     ),
     "Kept, encrypted: your answers and their times, your settings, your consent, and the "
     "number of this chat so that I can write to you. Your name, username and phone number "
