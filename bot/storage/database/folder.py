@@ -22,13 +22,13 @@ def decisions_path(folder: Path) -> Path:
     return backup_folder(folder) / "decisions"
 
 
+def has_backups(folder: Path) -> bool:
+    return any(backup_folder(folder).glob("*.db"))
+
+
 def holds_data(folder: Path) -> bool:
     """Say whether anything here needs a key that exists already."""
-    return (
-        database_path(folder).exists()
-        or decisions_path(folder).exists()
-        or any(backup_folder(folder).glob("*.db"))
-    )
+    return database_path(folder).exists() or decisions_path(folder).exists() or has_backups(folder)
 
 
 def rekeyed_path(folder: Path) -> Path:

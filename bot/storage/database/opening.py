@@ -18,7 +18,13 @@ from bot.storage.database.connection import (
     is_storage_failure,
 )
 from bot.storage.database.decisions import SecondCopy
-from bot.storage.database.folder import backup_folder, database_path, decisions_path
+from bot.storage.database.folder import (
+    backup_folder,
+    database_path,
+    decisions_path,
+    has_backups,
+    holds_data,
+)
 from bot.storage.database.key import Key, find_key
 from bot.storage.database.migrations import migrate, refuse_newer, shipped_migrations
 from bot.study.loader import study_path
@@ -30,7 +36,7 @@ T = TypeVar("T")
 def open_database(folder: Path, key: Key, scripts: list[Path] | None = None) -> Connection:
     """Open the database in this version's format. It is made on first use."""
     path, scripts = database_path(folder), scripts or shipped_migrations()
-    if not (path.exists() and path.stat().st_size) and _has_backups(folder):
+    if not (path.exists() and path.stat().st_size) and has_backups(folder):
         # A fresh one would look like an empty study, and its backups would push out the real ones.
         raise UserError(
             f"{path}: the database is gone, but there are backups. Put one back with `pacebot "
@@ -68,14 +74,8 @@ def study_database(folder: Path) -> Iterator[Connection]:
 
 def refuse_if_no_study(folder: Path) -> None:
     """Catch a mistyped folder. One that has lost only its study file is still a study."""
-    if not (
-        database_path(folder).exists() or decisions_path(folder).exists() or _has_backups(folder)
-    ):
+    if not holds_data(folder):
         study_path(folder)
-
-
-def _has_backups(folder: Path) -> bool:
-    return any(backup_folder(folder).glob("*.db"))
 
 
 @contextmanager
