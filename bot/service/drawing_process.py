@@ -50,9 +50,10 @@ class DrawingProcess(Generic[T]):
         return result
 
     async def close(self) -> None:
-        if self._idle:
-            self._idle.cancel()
-        await self._end()
+        async with self._one_at_a_time:
+            if self._idle:
+                self._idle.cancel()
+            await self._end()
 
     async def _ask(self, request: bytes) -> bytes:
         process = self._process = self._process or await _start()
@@ -68,7 +69,8 @@ class DrawingProcess(Generic[T]):
 
     async def _end_when_idle(self) -> None:
         await asyncio.sleep(IDLE_SECONDS)
-        await self._end()
+        async with self._one_at_a_time:
+            await self._end()
 
     async def _end(self) -> None:
         process, self._process = self._process, None
