@@ -49,6 +49,7 @@ async def main(people: int, kills: int, seed: int) -> bool:
     print(f"{tally.lost} lost, {tally.doubled} doubled, {tally.wrong_scores} wrong totals")
     print(f"{tally.repeats} staff commands were killed too, and given again")
     print(f"{len(tally.stranded)} people left without a card, {set_aside} updates set aside")
+    print(f"{tally.asked_again} typed answers were refused with a notice, and asked again")
     print(f"{tally.stale_copies} taps on a stale copy of a card, to get to the current one")
     for ending in tally.stranded:
         print(repr(ending)[:400])

@@ -27,12 +27,13 @@ class Tally:
     doubled: int
     wrong_scores: int
     repeats: int  # Staff commands that were killed, and given again.
+    asked_again: int  # Typed answers that were refused with a notice.
     stale_copies: int  # Taps that it took to get past a copy of an old card.
     stranded: list[BaseException]  # For each who waited in vain, how their chat ends.
 
 
 def _step(question):
-    return read_action(question.keyboard[0][0]["callback_data"]).arguments[2]
+    return read_action(question.keyboard[-1][0]["callback_data"]).arguments[2]
 
 
 class _Answerer:
@@ -42,7 +43,7 @@ class _Answerer:
         self.person, self.chance = person, chance
         self.given = []
         self.latest = {}  # By attempt and place.
-        self.attempt, self.stale_copies = 1, 0
+        self.attempt, self.stale_copies, self.asked_again = 1, 0, 0
 
     @property
     def card(self):
@@ -83,7 +84,7 @@ class _Answerer:
         if self.chance.random() < 0.8:
             self.person.tap(str(value), card)
         else:
-            self.person.send(str(value))
+            await self._type(place, value)
         if place < 27:
             await self._until_at(place + 1)
             return
@@ -93,6 +94,24 @@ class _Answerer:
         self.attempt += 1
         self.person.send("/start")
         await self._until(lambda: _WAYS_ON[0] in self.card.labels)
+
+    async def _type(self, place, value):
+        """After a kill, the bot may not know that the question had arrived. It then asks again."""
+        last, step = self.person.messages[-1].id, _step(self.card)
+        self.person.send(str(value))
+
+        def is_refused():
+            return self.card.id > last and "it came before this question" in self.card.text
+
+        def has_moved_on():
+            cards = (each for each in self.person.messages[-6:] if each.labels)
+            questions = (each for each in cards if _PLACE.search(each.text))
+            return self.place() != place or any(_step(each) > step for each in questions)
+
+        await self._until(lambda: is_refused() or has_moved_on())
+        if self.place() == place and is_refused():
+            self.asked_again += 1
+            self.person.tap(str(value), self.card)
 
     async def _until_at(self, place):
         def has_moved_on():
@@ -230,6 +249,7 @@ async def answer_under_kills(stage, people, kills, seed):
         doubled=(stored - meant).total(),
         wrong_scores=_wrong_scores(stage, answerers),
         repeats=staff.repeats,
+        asked_again=sum(each.asked_again for each in answerers),
         stale_copies=sum(each.stale_copies for each in answerers),
         stranded=[ending for ending in endings if ending],
     )
