@@ -19,7 +19,6 @@ from bot.telegram.webhook_watch import Webhook
 log = logging.getLogger(__name__)
 
 _DEFAULT_LISTEN = "127.0.0.1:8081"
-_ALLOCATIONS_PER_COLLECTION = 20_000
 
 
 @click.command("run")
@@ -36,7 +35,6 @@ def command(folder: Path, url: str | None, listen: str | None, new_bot: bool) ->
     async def serve() -> None:
         async with running_bot(study, key, access, webhook=webhook, new_bot=new_bot) as bot:
             gc.freeze()  # Or each full collection would walk every loaded library, in mid-tap.
-            gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
             await bot.until_failure()
 
     run_until_stopped(serve())
