@@ -40,7 +40,10 @@ async def main(people: int, kills: int, seed: int) -> bool:
         stage.sim.log_calls = False
         faults = unleash(stage.sim.faults)
         async with stage.sim:
-            tally = await answer_under_kills(stage, people, kills, seed)
+            try:
+                tally = await answer_under_kills(stage, people, kills, seed)
+            finally:
+                await stage.stop()
         set_aside = stage.log.count("set aside")
     print(
         f"{kills} kills and {sum(each.struck for each in faults):,} failed calls, {people} people"

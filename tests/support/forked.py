@@ -1,38 +1,61 @@
-"""A real command in a process of its own, forked from one that has its imports done.
+"""The real command in a process of its own, forked from one that has its imports done.
 
-Imports are most of a start, and the fault run starts thousands.
+Imports are most of a start, and the tests start hundreds.
 """
 
 import asyncio
 import multiprocessing
 import os
+import runpy
+import sys
 
-from bot.cli.main import main
+from bot.cli.main import COMMANDS
 
 _CONTEXT = multiprocessing.get_context("forkserver")
-_COMMANDS = ("run", "correct", "note", "set")
 _CONTEXT.set_forkserver_preload(
-    ["tests.support.killing", *(f"bot.cli.{name}" for name in _COMMANDS)]
+    ["tests.support.killing", "pytest", *(f"bot.cli.{name}" for name in COMMANDS)]
 )
 
 
 class Forked:
-    def __init__(self, stage, *words):
-        arguments = (stage.folder, stage.environment, words)
-        self._process = _CONTEXT.Process(target=_run, args=arguments, daemon=True)
+    """Takes what follows `python`, with -m or -c first. What it prints is added to the files."""
+
+    def __init__(self, arguments, environment, stdout, stderr=None):
+        given = [*map(str, arguments)], dict(environment), stdout, stderr or stdout
+        for path in given[2:]:
+            path.touch()
+        self._process = _CONTEXT.Process(target=_run, args=given, daemon=True)
         self._process.start()
-        self.kill, self.terminate = self._process.kill, self._process.terminate
+        self.pid, self.kill = self._process.pid, self._process.kill
 
-    async def exit_code(self):
-        while (code := self._process.exitcode) is None:
+    @property
+    def returncode(self):
+        return self._process.exitcode
+
+    def send_signal(self, number):
+        if self.returncode is None:
+            os.kill(self.pid, number)
+
+    def join(self, seconds):
+        self._process.join(seconds)
+        self.kill()
+        assert self.returncode is not None, f"It did not end in {seconds} s."
+        return self.returncode
+
+    async def wait(self):
+        while self.returncode is None:
             await asyncio.sleep(0.005)
-        return code
+        return self.returncode
 
 
-def _run(folder, environment, words):
+def _run(arguments, environment, *outputs):
     os.environ.clear()
     os.environ.update(environment)
-    with (folder / "log").open("a") as log:
-        for stream in (1, 2):
-            os.dup2(log.fileno(), stream)
-    main([*words, "--study", str(folder)])
+    for stream, path in enumerate(outputs, 1):
+        with path.open("a") as file:
+            os.dup2(file.fileno(), stream)
+    how, what, *sys.argv[1:] = arguments
+    if how == "-m":
+        runpy.run_module(what, run_name="__main__")
+    else:
+        exec(what, {"__name__": "__main__"})

@@ -3,6 +3,7 @@
 import asyncio
 import random
 import re
+import signal
 from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,7 +11,6 @@ from dataclasses import dataclass
 from bot.conversation.buttons import read_action
 from bot.instruments.library import Library
 from bot.instruments.scoring import score
-from tests.support.forked import Forked
 from tests.support.live import NO_SLIP_GUARD, PATIENCE, join
 
 STUDY = NO_SLIP_GUARD + '[fields]\nbatch = { type = "text" }\n'
@@ -175,13 +175,13 @@ class _Coordinator:
             await self._run("set", code, f"batch={text}")
 
     async def _run(self, *words):
-        command = Forked(self.stage, *words)
+        command = self.stage.fork(*words)
         if self.chance.random() < 0.3:
             await asyncio.sleep(self.chance.uniform(0, 0.3))
             command.kill()
-        if (code := await command.exit_code()) < 0:
+        if (code := await command.wait()) < 0:
             self.repeats += 1
-            code = await Forked(self.stage, *words).exit_code()
+            code = await self.stage.fork(*words).wait()
         assert code == 0, f"pacebot {' '.join(words)} failed:\n{self.stage.log[-500:]}"
 
 
@@ -213,32 +213,27 @@ def _wrong_scores(stage, answerers):
 async def answer_under_kills(stage, people, kills, seed):
     chance, stop = random.Random(seed), asyncio.Event()
     (stage.folder / "study.toml").write_text(STUDY, encoding="utf-8")
-    bot = Forked(stage, "run")
-    try:
-        chats = (stage.sim.person(chat) for chat in range(1, people + 1))
-        joined = await asyncio.gather(*map(join, chats))
-        answerers = [_Answerer(person, random.Random(chance.random())) for person in joined]
-        staff = _Coordinator(stage, answerers, random.Random(chance.random()))
-        tasks = [asyncio.create_task(each.answer_until(stop)) for each in answerers]
-        acting = asyncio.create_task(staff.act_until(stop))
+    await stage.start()
+    joined = await asyncio.gather(*(join(stage.sim.person(chat)) for chat in range(1, people + 1)))
+    answerers = [_Answerer(person, random.Random(chance.random())) for person in joined]
+    staff = _Coordinator(stage, answerers, random.Random(chance.random()))
+    tasks = [asyncio.create_task(each.answer_until(stop)) for each in answerers]
+    acting = asyncio.create_task(staff.act_until(stop))
 
-        def given():
-            return sum(len(each.given) for each in answerers)
+    def given():
+        return sum(len(each.given) for each in answerers)
 
-        for _ in range(kills):
-            enough = given() + chance.randrange(1, 2 * people)
-            await stage.sim.until(lambda enough=enough: given() >= enough, PATIENCE)
-            await asyncio.sleep(chance.uniform(0, 0.05))
-            bot.kill()
-            await bot.exit_code()
-            await asyncio.sleep(0.05)  # Calls that were under way reach the simulator.
-            bot = Forked(stage, "run")
-        stop.set()
-        endings = await asyncio.gather(*tasks, return_exceptions=True)
-        await acting
-    finally:
-        bot.terminate()
-        await bot.exit_code()
+    for _ in range(kills):
+        enough = given() + chance.randrange(1, 2 * people)
+        await stage.sim.until(lambda enough=enough: given() >= enough, PATIENCE)
+        await asyncio.sleep(chance.uniform(0, 0.05))
+        await stage.stop(signal.SIGKILL)
+        await asyncio.sleep(0.05)  # Calls that were under way reach the simulator.
+        await stage.start()
+    stop.set()
+    endings = await asyncio.gather(*tasks, return_exceptions=True)
+    await acting
+    await stage.stop(signal.SIGTERM)
     meant = Counter(staff.given)
     for each in answerers:
         meant.update((kind, each.person.chat_id, *rest) for kind, *rest in each.given)

@@ -8,6 +8,8 @@ import subprocess
 import sys
 from contextlib import AsyncExitStack, closing
 from datetime import timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from bot.clock import ShiftedClock
 from bot.environment import BotAccess
@@ -16,6 +18,7 @@ from bot.simulator.server import Simulator
 from bot.storage.database.opening import open_database
 from bot.storage.research import adherence
 from bot.study.loader import load_study
+from tests.support.forked import Forked
 from tests.support.world import KEY, MONTHLY_FUNCAP, START, study_text
 
 NO_SLIP_GUARD = study_text(
@@ -135,19 +138,28 @@ class BotProcess(Stage):
         self.clock.offset += timedelta(**length)
         self.set_machine_clock(seconds=self.clock.offset.total_seconds())
 
-    async def launch(self, *words, launcher=HASTY, **environment):
+    async def launch(self, *words):
+        """Start another command, and give a process whose output can be read as it comes."""
         return await asyncio.create_subprocess_exec(
-            *(sys.executable, *launcher, *words, "--study", self.folder),
-            env=self.environment | environment,
+            *(sys.executable, *HASTY, *words, "--study", self.folder),
+            env=self.environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
         )
 
-    async def run(self, *words, **options):
+    def fork(self, *words, launcher=("-m", "bot"), output=None, **environment):
+        arguments = (*launcher, *words, "--study", self.folder)
+        return Forked(arguments, self.environment | environment, output or self.folder / "log")
+
+    async def run(self, *words, launcher=HASTY, **environment):
         """Run another command to its end, and give its exit code and all that it printed."""
-        process = await self.launch(*words, **options)
-        printed, _ = await asyncio.wait_for(process.communicate(), PATIENCE)
-        return process.returncode, printed.decode()
+        with TemporaryDirectory() as scratch:
+            output = Path(scratch, "output")
+            process = self.fork(*words, launcher=launcher, output=output, **environment)
+            try:
+                return await asyncio.wait_for(process.wait(), PATIENCE), output.read_text("utf-8")
+            finally:
+                process.kill()
 
     def health(self):
         with closing(open_database(self.folder, KEY)) as db:
@@ -173,14 +185,8 @@ class BotProcess(Stage):
     def log(self):
         return (self.folder / "log").read_text(encoding="utf-8")
 
-    async def start(self, *arguments, launcher=("-m", "bot"), **environment):
-        with (self.folder / "log").open("a") as log:
-            self.process = await asyncio.create_subprocess_exec(
-                *(sys.executable, *launcher, "run", "--study", self.folder, *arguments),
-                env=self.environment | environment,
-                stdout=log,
-                stderr=log,
-            )
+    async def start(self, *arguments, **options):
+        self.process = self.fork("run", *arguments, **options)
 
     async def until_logged(self, text):
         await eventually(lambda: text in self.log)
