@@ -58,6 +58,7 @@ class Figures:
     p99_ms: float
     cpu_ms_per_tap: float
     megabytes: float
+    megabytes_drawing: float = 0
 
     HEADING = f"{'Taps/s':>8}{'p50 ms':>10}{'p99 ms':>10}{'CPU ms/tap':>12}{'MB':>6}"
 

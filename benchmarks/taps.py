@@ -4,10 +4,13 @@ import argparse
 import asyncio
 import json
 import tempfile
+from dataclasses import replace
 from html import escape
 from itertools import product
 from pathlib import Path
 from statistics import median
+
+import psutil
 
 from benchmarks.load import (
     STUDY,
@@ -15,6 +18,7 @@ from benchmarks.load import (
     Figures,
     at_first_question,
     measure,
+    megabytes,
     next_card,
     pacebot_in,
     serving,
@@ -29,7 +33,9 @@ BOTS = (*OURS, "bare", "stateless", "stock")
 # A bot, its rival, the delay of a call, and the least ratio of their taps a second.
 TARGETS = (
     ("trial", "release", 0, 1),
+    ("pacebot", "release", 0, 1),
     ("pacebot", "bare", 0, 0.9),
+    ("trial", "bare", 0, 0.9),
     ("pacebot", "stateless", 0, 1),
     ("pacebot", "stock", 0, 2.5),
     ("pacebot", "stock", 50, 25),
@@ -47,8 +53,8 @@ def card_texts() -> list[str]:
     ]
 
 
-async def use_the_heavy_parts(person: Person) -> None:
-    """Have pacebot draw pictures and look up a place, so that its memory figure includes them."""
+async def use_the_heavy_parts(person: Person, bot: psutil.Process) -> float:
+    """Have pacebot draw pictures and look up a place. Give its memory as the drawing ends."""
     await at_first_question(person)
     for _ in range(27):
         await next_card(person, lambda: person.tap("3"))
@@ -56,9 +62,11 @@ async def use_the_heavy_parts(person: Person) -> None:
     for label in ("Chart", "Trend", "PDF"):
         person.tap(label)
     await person.until(lambda: sum(bool(each.file) for each in person.messages) == 3)
+    peak = megabytes(bot)
     await next_card(person, lambda: person.send("/settings"))
     await next_card(person, lambda: person.tap("Time zone"))
     await next_card(person, lambda: person.send("Bergen"))
+    return peak
 
 
 async def run(name: str, people: int, latency_ms: int, seconds: float, think: float = 0) -> Figures:
@@ -71,10 +79,10 @@ async def run(name: str, people: int, latency_ms: int, seconds: float, think: fl
         async with serving(ours if name in OURS else rival, code) as (sim, bot):
             chats = (sim.person(chat) for chat in range(1, people + 1))
             ready = await asyncio.gather(*map(at_first_question, chats))
-            if name in OURS:
-                await use_the_heavy_parts(sim.person(people + 1))
+            peak = await use_the_heavy_parts(sim.person(people + 1), bot) if name in OURS else 0
             sim.faults.latency = latency_ms / 1000
-            return await measure(bot, ready, asyncio.sleep(seconds), think)
+            figures = await measure(bot, ready, asyncio.sleep(seconds), think)
+            return replace(figures, megabytes_drawing=peak)
 
 
 async def compare(
@@ -92,9 +100,11 @@ async def compare(
     verdict(
         idle.p50_ms < 10, f"under 10 ms when idle: p50 {idle.p50_ms:.1f}, p99 {idle.p99_ms:.1f}"
     )
+    print(f"While it draws, pacebot and its child take {idle.megabytes_drawing:.0f} MB together")
     for name in ("pacebot", "trial"):
         if sizes := [each.megabytes for delay in delays for each in found.get((name, delay), ())]:
             verdict(max(sizes) < 100, f"{name} under 100 MB: {max(sizes):.0f}")
+            verdict(max(sizes) < 80, f"{name} under 80 MB, the aim")
     for name, rival, latency, target in TARGETS:
         if {(name, latency), (rival, latency)} <= found.keys():
             pairs = zip(found[name, latency], found[rival, latency], strict=True)

@@ -1,6 +1,7 @@
 """Where updates and receipts queue for the database, and committed replies go on to delivery."""
 
 import asyncio
+import threading
 from collections.abc import Callable
 from datetime import datetime
 from typing import Concatenate, ParamSpec, TypeVar
@@ -23,6 +24,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 _SWEEP_BATCH = 5  # Few enough that a tap never waits long behind them.
+_STILL_PER_UPDATE = 0.002  # Seconds, at most.
 _RECEIPT_DELAY = 0.05  # Receipts mostly ride along with the next update's commit.
 
 
@@ -69,9 +71,7 @@ class WriteQueue:
             if self._receipt_timer:
                 self._receipt_timer.cancel()
                 self._receipt_timer = None
-            dispatch = Dispatch()
-            if updates or receipts:
-                dispatch = await self.insist(self._turns.process, receipts, updates)
+            dispatch = await self._commit(receipts, updates) if updates or receipts else Dispatch()
             # First, or the call for the next updates would wait behind every reply to these.
             committed.set()
             self._pass_on(dispatch)
@@ -134,6 +134,25 @@ class WriteQueue:
         if self._receipt_timer is None:
             loop = asyncio.get_running_loop()
             self._receipt_timer = loop.call_later(_RECEIPT_DELAY, self._wake.set)
+
+    async def _commit(
+        self, receipts: list[tuple[Receipt, datetime]], updates: list[tuple[Update, datetime]]
+    ) -> Dispatch:
+        """Hold the event loop still meanwhile, for about as long as this should take.
+
+        The database's driver lets go of Python's lock many times in each query. With both threads
+        at work, handing it to and fro costs a fifth of the taps a second.
+        """
+        done = threading.Event()
+
+        def process(db: Connection) -> Dispatch:
+            try:
+                return self._turns.process(db, receipts, updates)
+            finally:
+                done.set()
+
+        asyncio.get_running_loop().call_soon(done.wait, _STILL_PER_UPDATE * len(updates))
+        return await self.insist(process)
 
     def _pass_on(self, dispatch: Dispatch) -> None:
         self.delivery.add(dispatch.parcels)
