@@ -33,6 +33,7 @@ BOTS = (*OURS, "bare", "stateless", "stock")
 # A bot, its rival, the delay of a call, and the least ratio of their taps a second.
 TARGETS = (
     ("trial", "release", 0, 1),
+    ("trial", "release", 50, 1),
     ("pacebot", "release", 0, 1),
     ("pacebot", "bare", 0, 0.9),
     ("trial", "bare", 0, 0.9),
@@ -96,7 +97,10 @@ async def compare(
         found.setdefault((name, latency), []).append(figures)
         print(f"{name:12}{latency:3} ms a call{'':7}{figures}", flush=True)
     idle = await run("pacebot", 1, 0, seconds, think=0.1)
-    print(f"{'pacebot, idle but for one person':32}{idle}\n")
+    print(f"{'pacebot, idle but for one person':32}{idle}")
+    if "release" in bots:
+        print(f"{'release, idle but for one person':32}{await run('release', 1, 0, seconds, 0.1)}")
+    print()
     verdict(
         idle.p50_ms < 10, f"under 10 ms when idle: p50 {idle.p50_ms:.1f}, p99 {idle.p99_ms:.1f}"
     )

@@ -105,6 +105,7 @@ class Delivery:
         self._progress.set()
 
     async def _acknowledge(self, query_id: str, toast: str) -> None:
+        await _after_the_poll()
         # One try only: the answer is stored, and a late toast is worth nothing.
         with suppress(TelegramError):
             await self._api.call(
@@ -131,6 +132,7 @@ class Delivery:
     async def _send_to_chat(self, chat_id: int) -> None:
         in_line = self._by_chat[chat_id]
         try:
+            await _after_the_poll()
             while in_line:
                 job = in_line[0]
                 if job.delay:
@@ -180,6 +182,11 @@ class Delivery:
                 max(self._next_slot, loop.time() - self._interval / 2) + self._interval
             )
             self._queue_for_chat(job)
+
+
+async def _after_the_poll() -> None:
+    """Let the call for the next updates leave first: aiohttp takes two steps to send it."""
+    await asyncio.sleep(0)
 
 
 def _is_reminder(job: Job) -> bool:
