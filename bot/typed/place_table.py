@@ -66,6 +66,11 @@ def regions() -> frozenset[Area]:
     return frozenset(Area(country.decode(), region.decode()) for country, region in found)
 
 
+def release() -> None:
+    """Give the table's 2 MB back. Few people look up a place, and each does so once."""
+    _table.cache_clear()
+
+
 def _cities_with(text: str) -> Iterator[City]:
     for line in _lines_with(text):
         spellings, name, thousands, country, region, zone = line.split("\t")

@@ -13,7 +13,15 @@ from babel.core import get_global
 
 from bot.typed.numbers import locale_of
 from bot.typed.place_names import fold, is_typo_of
-from bot.typed.place_table import Area, City, cities_in, cities_named, cities_nearly_named, regions
+from bot.typed.place_table import (
+    Area,
+    City,
+    cities_in,
+    cities_named,
+    cities_nearly_named,
+    regions,
+    release,
+)
 from bot.typed.zone_names import known_zones, may_name_a_zone, offset_name, zones_named
 
 MOST_PLACES = 12
@@ -57,6 +65,7 @@ def find_places(typed: str, language: str, now: datetime) -> list[Place]:
         return []
     locale = locale_of(language)
     matches = next(filter(None, _readings(typed.strip(), locale, now)), [])
+    release()
     distinct = _one_per_clock(matches, now)[:MOST_PLACES]
     return [Place(match.zone, _button_name(match, distinct, locale)) for match in distinct]
 
