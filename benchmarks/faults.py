@@ -55,7 +55,7 @@ async def main(people: int, kills: int, seed: int) -> bool:
     print(f"{tally.asked_again} typed answers were refused with a notice, and asked again")
     print(f"{tally.stale_copies} taps on a stale copy of a card, to get to the current one")
     for ending in tally.stranded:
-        print(repr(ending)[:400])
+        print(repr(ending))
     return not (tally.lost or tally.doubled or tally.wrong_scores or tally.stranded or set_aside)
 
 

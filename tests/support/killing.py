@@ -84,7 +84,7 @@ class _Answerer:
         if self.chance.random() < 0.8:
             self.person.tap(str(value), card)
         else:
-            await self._type(place, value)
+            await self._type(value)
         if place < 27:
             await self._until_at(place + 1)
             return
@@ -95,23 +95,28 @@ class _Answerer:
         self.person.send("/start")
         await self._until(lambda: _WAYS_ON[0] in self.card.labels)
 
-    async def _type(self, place, value):
+    async def _type(self, value):
         """After a kill, the bot may not know that the question had arrived. It then asks again."""
         last, step = self.person.messages[-1].id, _step(self.card)
         self.person.send(str(value))
 
-        def is_refused():
-            return self.card.id > last and "it came before this question" in self.card.text
+        def is_refusal(message):
+            return "it came before this question" in message.text
 
-        def has_moved_on():
-            cards = (each for each in self.person.messages[-6:] if each.labels)
-            questions = (each for each in cards if _PLACE.search(each.text))
-            return self.place() != place or any(_step(each) > step for each in questions)
+        def reply():
+            """Find it among copies of this question, which a kill can leave."""
+            for each in self.person.messages[-6:]:
+                if each.id > last and each.from_bot:
+                    is_question = _PLACE.search(each.text)
+                    is_further = not is_question or (each.labels and _step(each) > step)
+                    if is_further or is_refusal(each):
+                        return each
+            return None
 
-        await self._until(lambda: is_refused() or has_moved_on())
-        if self.place() == place and is_refused():
+        await self._until(reply)
+        if is_refusal(card := reply()):
             self.asked_again += 1
-            self.person.tap(str(value), self.card)
+            self.person.tap(str(value), card)
 
     async def _until_at(self, place):
         def has_moved_on():
