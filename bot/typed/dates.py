@@ -18,6 +18,11 @@ _SEVERAL_DAYS = re.compile(r"^\d\d?\W+\d\d?\W*[^\W\d]|[^\W\d]\.? \d\d? ?[-/] ?\d
 _NEAR_FUTURE = 10  # Years ahead that a two-digit year may mean, beside the century before.
 
 
+def is_plausible_year(year: int) -> bool:
+    """Tell a Gregorian year from another calendar's, such as Iran's 1405 or Thailand's 2569."""
+    return 1800 <= year <= 2100
+
+
 def date_readings(text: str, language: str, today: date) -> list[date]:
     """List every day that the text can mean, day-first readings first."""
     typed = _FILLERS.sub(" ", plain(text)).strip()
@@ -55,7 +60,7 @@ def _numeric_orders(numbers: list[str], language: str, dotted: bool) -> list[tup
 
 def _years(digits: str, today: date) -> list[int]:
     if len(digits) != 2:
-        return [int(digits)] if len(digits) == 4 and digits[0] != "0" else []
+        return [int(digits)] if is_plausible_year(int(digits)) else []
     latest_past = today.year - (today.year - int(digits)) % 100
     soon = latest_past + 100
     return [latest_past, soon] if soon <= today.year + _NEAR_FUTURE else [latest_past]

@@ -8,7 +8,10 @@ from babel import Locale, numbers
 
 from bot.i18n import known_locale
 
-DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-"))
+_DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-"))
+# Arabic's marks for decimals and thousands, and the full-width signs of East Asian keyboards.
+# NFKC would do the latter too, but would also turn 10² into 102.
+_SIGNS = str.maketrans("’٫٬．，：／＋－％", "'.'.,:/+-%")
 
 # One number, and whatever follows it: "5", "1 200", "2,5 timer", "37.5 °C".
 _NUMBER = re.compile(r"(?P<sign>[+-]?) ?(?P<digits>[.,]?[0-9]+(?:[.,' ][0-9]+)*)\.? ?(?P<rest>.*)")
@@ -26,7 +29,7 @@ def plain(text: str) -> str:
     """Drop what a person does not see or mean: letter case, spacing, kinds of dash and digit."""
     if not text.isascii():
         text = "".join(each for each in _BLANKS.sub("", text) if unicodedata.category(each) != "Cf")
-        text = unicodedata.normalize("NFC", text).translate(DASHES).replace("’", "'")
+        text = unicodedata.normalize("NFC", text).translate(_DASHES | _SIGNS)
         text = re.sub(r"\d", lambda digit: str(int(digit[0])), text)
     return " ".join(text.casefold().split())
 
