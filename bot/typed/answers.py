@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from bot.files import limits
 from bot.instruments.model import Item, Value
-from bot.typed.choices import Choices
+from bot.typed.choices import Choices, number_buttons
 from bot.typed.choices import label_key as label_key
 from bot.typed.choices import option_numbers as option_numbers
 from bot.typed.dates import date_readings
@@ -76,6 +76,9 @@ def _read_options(item: Item, text: str, language: str, vocabulary: Vocabulary) 
 
 
 def _read_number(item: Item, typed: str, language: str, vocabulary: Vocabulary) -> Reading:
+    in_words = vocabulary.number(typed.rstrip("."), language)
+    if in_words is not None and in_words in number_buttons(item):
+        return Understood(in_words)
     numbers, rest = number_readings(typed, language)
     if not numbers or (rest and not _is_its_unit(item, rest, language, vocabulary)):
         return Refused("not_a_number")

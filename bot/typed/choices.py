@@ -13,6 +13,7 @@ from bot.typed.vocabulary import AND, IN_OPTIONS, NOT, NUMBERS, UNITS, Vocabular
 
 _LARGEST_SHOWN_CODE = 99
 _LONGEST_ON_A_BUTTON = 30  # With its tick, it fills a full-width button.
+_MOST_NUMBER_BUTTONS = 31  # A month of days.
 _FIGURE = r"(?<![\w.,])(?:(?<!\d )-)?\d+(?:[.,]\d+)?"
 _SPAN = re.compile(
     rf"({_FIGURE})(?: ?(?:-|to|til) ?(\d+(?:[.,]\d+)?)"
@@ -44,6 +45,14 @@ def fit_on_buttons(labels: Sequence[str]) -> bool:
     return all(len(each) <= _LONGEST_ON_A_BUTTON and each.splitlines() == [each] for each in labels)
 
 
+def number_buttons(item: Item) -> range:
+    """List the values of a whole-number item that has few enough to show each on a button."""
+    low, high = item.minimum, item.maximum
+    if item.type == "integer" and isinstance(low, int | float) and isinstance(high, int | float):
+        return range(int(low), int(high) + 1) if high - low < _MOST_NUMBER_BUTTONS else range(0)
+    return range(0)
+
+
 def label_key(text: str) -> str:
     """Reduce an option's text to what is compared."""
     return re.sub(r" ?- ?", "-", plain(text)).rstrip(". ")
@@ -53,7 +62,7 @@ class Choices:
     """An item's options, as someone with this language sees them."""
 
     def __init__(self, item: Item, language: str, vocabulary: Vocabulary) -> None:
-        self._vocabulary = vocabulary
+        self._vocabulary, self._typed_in = vocabulary, language
         self._is_translated = language in item.text
         self._language = language if language in item.text else next(iter(item.text), language)
         self._numbered = dict(zip(option_numbers(item), item.options, strict=True))
@@ -69,13 +78,16 @@ class Choices:
     def one(self, text: str) -> Found:
         key = label_key(text)
         by_text = list(dict.fromkeys(self._texts.get(key, [])))
+        in_words = None if by_text else self._vocabulary.number(key, self._typed_in)
+        key = key if in_words is None else str(in_words)
         if not re.fullmatch(r"[0-9]{1,9}", key):
             return Found(by_text)
         labels = {each.code: pick(each.label, self._language) for each in self._numbered.values()}
         numbered = [self._numbered[key].code] if key in self._numbered else []
         starting = [code for code, label in labels.items() if _is_just(key, label)]
         if fit_on_buttons(list(labels.values())):
-            return Found(by_text) if by_text else self._by_labels(key, labels, numbered, starting)
+            hidden = numbered if in_words is None else []  # A word counts only for a number shown.
+            return Found(by_text) if by_text else self._by_labels(key, labels, hidden, starting)
         return Found(list(dict.fromkeys(by_text + starting + numbered)))
 
     def several(self, text: str) -> list[Code]:

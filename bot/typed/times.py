@@ -7,7 +7,7 @@ from bot.typed.numbers import plain
 from bot.typed.vocabulary import NO_VOCABULARY, Vocabulary
 
 _HOUR, _DAY = 60, 24 * 60
-_LATEST_SMALL_HOUR = 6  # "Half past 3" is seldom meant as night, and "half past 8" is morning.
+_LATEST_SMALL_HOUR = 6  # "At 3" is seldom meant as night, and "at 8" is morning.
 _SAYS_NOTHING = re.compile(
     r"\b(?:at|around|about|o'?clock|please|thanks|remind me|every ?day|daily|ca|cirka|rundt|omtrent"
     r"|kl|klokka|klokken|takk|hver dag|minutes?|mins?|minutter)(?![^\W\d])\.?|^[@~]"
@@ -61,8 +61,8 @@ def _readings(text: str) -> list[int]:
 
 
 def _may_be_either(typed: str, hour: int) -> bool:
-    """Digits alone are read on the 24-hour clock that the card shows. Words are not."""
-    return hour <= _LATEST_SMALL_HOUR and not _CLOCK.fullmatch(typed)
+    """Only a leading zero, as on the card's 24-hour clock, shows that the night is meant."""
+    return hour <= _LATEST_SMALL_HOUR and not typed.startswith("0")
 
 
 def _hour_and_offsets(typed: str) -> tuple[int, list[int]]:

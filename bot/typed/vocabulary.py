@@ -31,6 +31,7 @@ UNITS = (
 )  # fmt: skip
 LIST_SEPARATORS = re.compile(r"[,;\n،؛、，；]")
 _MOST_RENDERINGS = 16
+_ALSO_ENGLISH = ("null", "en", "to", "fire")
 
 
 class Vocabulary:
@@ -52,6 +53,16 @@ class Vocabulary:
             for index, piece in enumerate(pieces)
         ]
         return [plain("".join(each)) for each in islice(product(*choices), _MOST_RENDERINGS)]
+
+    def number(self, word: str, language: str) -> int | None:
+        """Read a number that is typed as one word, in the person's language or in English."""
+        known = NUMBER_WORDS["en"] | NUMBER_WORDS.get(language, {})
+        if language == "en":  # A Norwegian may not have changed the language.
+            known |= {
+                each: n for each, n in NUMBER_WORDS["nb"].items() if each not in _ALSO_ENGLISH
+            }
+        meanings = {known.get(each) for each in self.in_english(word, NUMBERS)}
+        return meanings.pop() if len(meanings) == 1 else None
 
     def dates(self, text: str) -> list[str]:
         return self.in_english(text, MONTHS)

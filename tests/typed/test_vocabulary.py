@@ -60,6 +60,7 @@ def test_times(typed, meant):
         (item("integer", text="How many hours?"), "8 godzin", Understood(8)),
         (item("integer", text="How many hours?"), "8 minut", Refused("not_a_number")),
         (item("integer", unit={"qaa": "godzin"}), "8godz.", Understood(8)),
+        (item("integer", minimum=0, maximum=6), "dwa", Understood(2)),
         (item("date"), "25 marca 2020", Understood("2020-03-25")),
         (item("choice", ["Tak", "Nie"]), "nie.", Understood(2)),
         (item("choice", ["Wcale", "Jeden dzień", "Dwa dni"]), "2", Ambiguous((3,))),

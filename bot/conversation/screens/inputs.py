@@ -17,14 +17,13 @@ from bot.conversation.screens.phrases import unread_notice
 from bot.i18n import Translator
 from bot.instruments.model import Item
 from bot.typed.answers import Reading, Refused
-from bot.typed.choices import fit_on_buttons, option_numbers
+from bot.typed.choices import fit_on_buttons, number_buttons, option_numbers
 from bot.typed.units import unit_name
 
 PAGE_SIZE = 10
 _EXAMPLE_DATE = date(2020, 3, 25)
 _LONGEST_UNPAGED = 12
 _SHORT_LABEL = 4
-_MOST_NUMBER_BUTTONS = 31  # A month of days.
 
 
 class Inputs(NamedTuple):
@@ -114,19 +113,16 @@ def _page(
 
 
 def _entry_field(question: Question) -> Inputs:
-    item, earlier = question.item, question.earlier
-    low, high, _ = item.minimum, item.maximum, question.words
+    _, item, earlier = question.words, question.item, question.earlier
     name = question.wording(item.unit)
     is_said = name in ("", question.wording(item.hint))
     unit = [] if is_said else [Line(_("Unit: {unit}", unit=name), "italic")]
-    if item.type == "integer" and isinstance(low, int | float) and isinstance(high, int | float):
-        values = range(int(low), int(high) + 1)
-        if high - low < _MOST_NUMBER_BUTTONS:
-            buttons = [
-                question.button(marked(str(value), value == earlier), Verb.ENTER, value)
-                for value in values
-            ]
-            return Inputs([], unit, grid(buttons, 4 if len(values) <= _LONGEST_UNPAGED else 7))
+    if values := number_buttons(item):
+        buttons = [
+            question.button(marked(str(value), value == earlier), Verb.ENTER, value)
+            for value in values
+        ]
+        return Inputs([], unit, grid(buttons, 4 if len(values) <= _LONGEST_UNPAGED else 7))
     lines = [] if earlier is None else [Line(marked(written(question, earlier), True))]
     return Inputs([], [*lines, Line(_typing_hint(_, item), "italic"), *unit], ())
 
