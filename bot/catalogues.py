@@ -15,6 +15,14 @@ from bot.errors import UserError
 
 # The context of what is no message: a month's name, or the words that people type for "noon".
 TERM = "term"
+# Version 0.2.0 kept each list of phrases under the English list, which began with these words.
+_LISTS_OF_0_2 = {
+    ("suicid*, ", "cant/cannot/not/wont/dont ", "self harm*, "): "phrases: distress",
+    ("i/ive/im/am/have/", "crash*, pem, "): "phrases: silence",
+    ("tired exhausted stop ", "sleepy, knackered, "): "phrases: rest",
+    ("im/am back, ",): "phrases: return",
+    ("i im ive ill ",): "phrases: fillers",
+}
 _compiled = cache(gettext.c2py)
 
 
@@ -49,7 +57,20 @@ def read_entries(locales: Path, language: str) -> Catalog | None:
         gettext.c2py(entries.plural_expr)
     except (ValueError, LookupError, OSError, struct.error) as error:
         raise UserError(f"{path}: {error}. Mend the catalogue, or remove it.") from None
+    _upgrade_phrase_lists(entries)
     return entries
+
+
+def _upgrade_phrase_lists(entries: Catalog) -> None:
+    for starts, term in _LISTS_OF_0_2.items():
+        lists = []
+        for each in [each for each in entries if str(each.id).startswith(starts)]:
+            entries.delete(each.id)
+            if isinstance(each.string, str) and each.string and not each.fuzzy:
+                has_commas = "," in each.id  # The other lists were of single words.
+                lists.append(each.string if has_commas else ", ".join(each.string.split()))
+        if lists:
+            entries.add(term, ", ".join(lists), context=TERM)
 
 
 def read_catalogue(locales: Path, language: str) -> Catalogue | None:

@@ -53,6 +53,10 @@ class Translator:
     def term(self, name: str) -> str:
         return self.find(name, context=TERM)
 
+    def every_term(self, name: str) -> list[str]:
+        """List a term as each catalogue has it, so that a study's own adds to the shipped one."""
+        return [found for each in self._catalogues if (found := each.find(name, context=TERM))]
+
     def number(self, value: float, decimals: int | None = None) -> str:
         """Write a number. With `decimals`, half rounds away from zero."""
         if decimals is None:

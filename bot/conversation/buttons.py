@@ -33,6 +33,7 @@ class Verb(Enum):
     SET = "ss", str, str
     CONFIRM_ZONE = "sz", str
     LEAVE = "l", str, int
+    MY_DATA = ("md",)
 
     # For a participant, whose id comes first.
     RENEW = "ra", int, str, str
@@ -67,6 +68,7 @@ class Verb(Enum):
     ENTER = "v", *_AT_ITEM, str
     TICK = "t", *_AT_ITEM, int, int
     SAVE_DRAFT = "d", *_AT_ITEM
+    DISCARD_DRAFT = "dx", *_AT_ITEM
     KEEP = "y", *_AT_ITEM
     SKIP = "n", *_AT_ITEM
     BACK = "b", *_AT_ITEM
@@ -97,6 +99,10 @@ def button(label: str, verb: Verb, *arguments: int | str) -> Button:
 
 def help_button(_: Translator) -> Button:
     return button(_("I need help"), Verb.NEED_HELP, _.language)
+
+
+def quiet_button(_: Translator) -> Button:
+    return button(_("Quiet until I'm back"), Verb.CRASH)
 
 
 def read_action(data: str) -> Action | None:

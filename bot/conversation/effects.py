@@ -94,7 +94,8 @@ class Receipt:
     parcel: Parcel
     fate: Fate
     card_id: int | None = None  # The new message, if it is now the chat's card.
-    note_id: int | None = None  # The new message, if it is a note.
+    note_id: int | None = None  # The new message, if it is a note or a file.
+    replaced_id: int | None = None  # The card before the new one, which is to lose its buttons.
 
 
 @dataclass(slots=True, repr=False)

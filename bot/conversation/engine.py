@@ -31,8 +31,8 @@ from bot.conversation.flows import (
     sitting,
 )
 from bot.conversation.flows.presenting import focused_seat, present
-from bot.conversation.flows.safety import meet_distress, send_help
-from bot.conversation.flows.typing import plea_in, typed
+from bot.conversation.flows.safety import NEEDS_HELP, meet_distress, send_help
+from bot.conversation.flows.typing import intent_of, typed
 from bot.conversation.reminders import send_due_reminders
 from bot.conversation.screens.news import news_notes
 from bot.conversation.screens.phrases import unread_notice
@@ -53,7 +53,6 @@ from bot.protocol.staff_actions import StaffAction
 from bot.protocol.tasks import tasks_of
 from bot.protocol.timeline import catch_up, settle
 from bot.study.model import Study
-from bot.typed.pleas import Plea
 
 Handler = Callable[..., None]
 _SECRET = re.compile(r"[A-Za-z0-9_-]{1,40}")
@@ -180,13 +179,15 @@ def _message(chat: Chat, event: Wrote) -> None:
     command = read_command(text)
     if account and not command and not event.caption:
         typed(chat, account, text, event.sent_at, partial(_tap, chat))
-    elif Plea.DISTRESS in (plea := plea_in(chat, text or event.caption)):
-        meet_distress(chat, plea)
+    elif (intent := intent_of(chat, text or event.caption)) and intent in NEEDS_HELP:
+        meet_distress(chat, intent)
     elif command:
         _command(chat, *command)
     else:
         chat.refuse(unread_notice(_))
         _show_current(chat)
+    if chat.offers_help:  # The reply had no card to carry the button.
+        chat.note(Card(paragraphs(_("Nobody reads this chat.")), column(help_button(_))))
 
 
 def _command(chat: Chat, name: str, argument: str) -> None:
@@ -208,14 +209,12 @@ def _command(chat: Chat, name: str, argument: str) -> None:
         _start(chat, "")
     else:
         _ACCOUNT_COMMANDS[name](chat, account)
-    if chat.offers_help:  # The reply had no card to carry the button.
-        chat.note(Card(paragraphs(unread_notice(_)), column(help_button(_))))
 
 
 def _edit(chat: Chat, event: Edited) -> None:
     _ = chat.words
-    if Plea.DISTRESS in (plea := plea_in(chat, event.text)):
-        meet_distress(chat, plea)
+    if (intent := intent_of(chat, event.text)) and intent in NEEDS_HELP:
+        meet_distress(chat, intent)
     elif chat.account:
         chat.refuse(_("Editing a message changes no answer. Use Back."))
         present(chat)
@@ -276,6 +275,7 @@ _ACCOUNT_VERBS: dict[Verb, Handler] = {
     Verb.SET: settings.change,
     Verb.CONFIRM_ZONE: settings.confirm_zone,
     Verb.LEAVE: rights.leave,
+    Verb.MY_DATA: rights.send_my_data,
 }
 _SEAT_VERBS: dict[Verb, Handler] = {
     Verb.RENEW: joining.renew,

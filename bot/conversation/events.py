@@ -13,6 +13,7 @@ class Wrote:
     sent_at: datetime
     language: str | None = None
     caption: str = ""  # Under a picture or a voice note. It is never an answer.
+    message_id: int | None = None
 
 
 @dataclass(frozen=True, slots=True, repr=False)

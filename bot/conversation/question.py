@@ -41,7 +41,9 @@ class Question:
 
     @property
     def draft(self) -> list[int | str] | None:
-        return None if awaits_piece(self.attempt) else self.attempt.draft
+        """The boxes that are ticked, or the text that waits to be confirmed."""
+        draft = self.attempt.draft
+        return (draft[:-1] or None) if draft and awaits_piece(self.attempt) else draft
 
     @property
     def ticked(self) -> list[int | str]:
@@ -58,7 +60,7 @@ class Question:
 
 
 def awaits_piece(attempt: Attempt) -> bool:
-    """Say whether the draft only notes that the last typed answer may go on in another message."""
+    """Say whether the draft notes that the last typed answer may go on in another message."""
     return any(isinstance(each, dict) for each in attempt.draft or ())
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from bot.protocol.records import Account, RoleKind, State
 from bot.study.fields import FieldValue
 
-SAME_BREATH = timedelta(seconds=2)  # Telegram dates a message to the second, by its own clock.
+DATING_ERROR = timedelta(seconds=2)  # A typed message is dated to the second, by another clock.
 
 
 class Awaiting(StrEnum):
@@ -51,7 +51,8 @@ class ChatState(State):
     screens: dict[int, Screen] = field(default_factory=dict)  # By account.
     invitation: Invitation | None = None  # The valid one that the event names.
     opened_link: str = ""  # The link that a stranger came by, when the event does not name it.
-    card_waiting_since: datetime | None = None  # For typed text: a card is not delivered yet.
+    # For typed text: cards made from this moment on may not have been seen before it was sent.
+    unseen_since: datetime | None = None
     card_moved_at: datetime | None = None  # For a tap: when the chat last changed.
 
     def screen_of(self, account: Account) -> Screen:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from bot.conversation.buttons import asks_for_consent, help_button, named_buttons
+from bot.conversation.buttons import asks_for_consent, help_button, named_buttons, quiet_button
 from bot.conversation.cards import Card, Line, paragraphs
 from bot.conversation.effects import (
     EditCard,
@@ -79,6 +79,7 @@ class Chat:
     notice: str = ""  # A line for the next card. It goes last, as a chat shows its foot.
     offers_help: bool = False  # The next card gets the button for the help text.
     contact: str = ""  # It follows the notice, where that refuses what may be a reply to the team.
+    has_refused: bool = False  # Typed text was not understood.
     wrote_a_sentence: bool = False  # Whatever it is taken for, it may hold unseen distress.
     shows_cards: bool = True
 
@@ -116,8 +117,9 @@ class Chat:
             self.toast(text)
 
     def refuse(self, reason: str) -> None:
-        """Say why typed text was not taken. Whatever it said, help is then one tap away."""
-        self.notice, self.offers_help = reason, True
+        """Say why typed text was not taken. Help and silence are then one tap away."""
+        self.notice = reason
+        self.offers_help = self.has_refused = True
 
     def send(self, message: Message, about: Seat | None = None) -> None:
         participant_id = about.participant.id if about else None
@@ -172,14 +174,19 @@ class Chat:
             screen.card_queued_at = self.turn.now
 
     def _with_notice(self, card: Card) -> Card:
-        if self.notice:
-            _, notice = self.words, self.notice
-            if self.offers_help and asks_for_consent(card):
+        _, account = self.words, self.account
+        if notice := self.notice:
+            if self.has_refused and asks_for_consent(card):
                 notice += " " + _("To agree, tap “I agree”.")
-            foot = [Line(notice, "italic"), Line(self.contact if self.offers_help else "")]
+            foot = [Line(notice, "italic"), Line(self.contact if self.has_refused else "")]
             card = Card(paragraphs(card.lines, foot), card.rows)
-        if self.offers_help:  # On top, so that the other buttons stay where the thumb knows them.
-            card = Card(card.lines, ((help_button(self.words),), *card.rows))
+        if self.offers_help:
+            row, quiet = [help_button(_)], quiet_button(_)
+            can_fall_silent = account and not account.is_resting(self.turn.now)
+            if self.has_refused and can_fall_silent and (quiet,) not in card.rows:
+                row.append(quiet)
+            # On top, so that the other buttons stay where the thumb knows them.
+            card = Card(card.lines, (tuple(row), *card.rows))
         self.notice, self.offers_help = "", False
         return card
 

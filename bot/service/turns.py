@@ -35,6 +35,7 @@ from bot.service.card_times import CardTimes
 from bot.service.link_lookup import LinkLookup
 from bot.service.staff_clock import refuse_wrong_clock
 from bot.service.staff_notices import announce_alerts, link_staff
+from bot.service.typed_messages import TypedMessages
 from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection, is_storage_failure, savepoint, transaction
 from bot.storage.database.times import as_stored
@@ -87,6 +88,7 @@ class Turns:
         self._host = host
         self._links = LinkLookup()
         self._card_times = CardTimes()
+        self._typed = TypedMessages()
 
     def process(
         self,
@@ -148,6 +150,9 @@ class Turns:
             removal = Envelope(envelope.chat_id, RemoveMessage(receipt.card_id))
             dispatch.parcels += filter(None, [outbox.add(db, removal, at)])
             receipt = Receipt(receipt.parcel, "dropped")
+        elif receipt.replaced_id:
+            removal = Envelope(envelope.chat_id, RemoveButtons(receipt.replaced_id))
+            dispatch.parcels += filter(None, [outbox.add(db, removal, at)])
         was_waiting = outbox.settle(db, receipt, at)
         is_reminder = isinstance(envelope.message, SendReminder)
         if receipt.fate == "blocked":
@@ -183,12 +188,10 @@ class Turns:
         else:
             stored.load_chat(event.chat_id)
             self._look_up_link(db, stored, event, now)
-            if isinstance(event, Wrote):
-                stored.state.card_waiting_since = outbox.card_waiting_since(
-                    db, event.chat_id, event.sent_at
-                )
             moved_at = dispatch.card_times.get(event.chat_id) or self._card_times.get(event.chat_id)
             stored.state.card_moved_at = moved_at
+            if isinstance(event, Wrote):
+                stored.state.unseen_since = self._typed.unseen_since(db, stored.state, event, now)
         effects = take_turn(self.study, stored.state, event, now, self._host)
         stored.save()
         store_effects(db, stored, effects, now, dispatch)
@@ -196,6 +199,8 @@ class Turns:
             outbox.drop_unaddressed(db, [each.chat_id for each in stored.state.accounts.values()])
         if isinstance(event, Tapped | Wrote) and effects.envelopes:
             dispatch.card_times[event.chat_id] = now
+            if stored.state.account_of(event.chat_id):
+                self._links.close(event.chat_id)  # Or they would meet it again after leaving.
         return effects
 
     def _look_up_link(

@@ -3,11 +3,13 @@
 import asyncio
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from typing import Concatenate, ParamSpec, TypeVar
 
 from bot.conversation.cards import File
 from bot.conversation.effects import Parcel, Receipt, SendNote
+from bot.conversation.events import Wrote
 from bot.service.drawing_process import DrawingProcess
 from bot.service.reporting import prepare_report
 from bot.service.turns import Dispatch, Turns
@@ -56,7 +58,7 @@ class WriteQueue:
         """Return once these updates, and all that was queued before them, are committed."""
         if updates:
             now = await self.now()
-            self._updates += [(self._texts.without_reaction(each, now), now) for each in updates]
+            self._updates += [(self._tidied(each, now), now) for each in updates]
         self._wake.set()
         await self._committed.wait()
 
@@ -134,6 +136,12 @@ class WriteQueue:
         if self._receipt_timer is None:
             loop = asyncio.get_running_loop()
             self._receipt_timer = loop.call_later(_RECEIPT_DELAY, self._wake.set)
+
+    def _tidied(self, update: Update, now: datetime) -> Update:
+        if isinstance(event := update.event, Wrote):
+            event = replace(event, sent_at=self._clock.from_telegram(event.sent_at))
+            update = replace(update, event=event)
+        return self._texts.without_reaction(update, now)
 
     async def _commit(
         self, receipts: list[tuple[Receipt, datetime]], updates: list[tuple[Update, datetime]]

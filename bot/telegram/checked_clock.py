@@ -5,6 +5,7 @@ from email.utils import parsedate_to_datetime
 from functools import lru_cache
 
 from bot.clock import Clock
+from bot.conversation.state import DATING_ERROR
 from bot.telegram.troubles import Troubles
 
 TOLERANCE = timedelta(minutes=15)
@@ -35,6 +36,11 @@ class CheckedClock:
     @property
     def is_sure(self) -> bool:
         return self._is_believed and abs(self.machine() - self._checked[0]) <= TOLERANCE
+
+    def from_telegram(self, date: datetime) -> datetime:
+        """Restate a time that Telegram gives by this clock, which may be minutes off."""
+        lead = (self.skew or timedelta()) - self._checked[1]
+        return date + lead if self.skew and DATING_ERROR < abs(lead) <= TOLERANCE else date
 
     def note_reply(self, asked_at: datetime, header: str | None) -> None:
         now, theirs, error = self.machine(), _read_date(header), self._checked[1]

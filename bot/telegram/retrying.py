@@ -66,14 +66,8 @@ class Retrier:
             await sending.go()
         except TelegramError as error:
             outcome = await self._judge(job, sending, error)
-            if isinstance(outcome, Retry):
-                return outcome
-            return Receipt(
-                parcel,
-                "delivered" if sending.card_id and outcome != "blocked" else outcome,
-                sending.card_id,
-            )
-        return Receipt(parcel, "delivered", sending.card_id, sending.note_id)
+            return outcome if isinstance(outcome, Retry) else Receipt(parcel, outcome)
+        return Receipt(parcel, "delivered", sending.card_id, sending.note_id, sending.replaced_id)
 
     async def _prepare(self, job: Job) -> Sending | None:
         """Check that the message is still wanted: another process may have erased its person."""

@@ -42,8 +42,11 @@ class Sending:
 
     @property
     def is_safe_to_repeat(self) -> bool:
-        has_arrived = self.card_id is not None
-        return has_arrived or isinstance(self._message, EditCard | Removal)
+        return isinstance(self._message, EditCard | Removal)
+
+    @property
+    def replaced_id(self) -> int | None:
+        return self._message.replaces if isinstance(self._message, SendCard) else None
 
     async def go(self) -> None:
         message = self._message
@@ -85,8 +88,6 @@ class Sending:
                 self.note_id = sent["message_id"]
             elif is_last:
                 self.card_id = sent["message_id"]
-        if isinstance(message, SendCard) and message.replaces:
-            await self._remove_buttons(message.replaces)
 
     async def _remove_buttons(self, message_id: int) -> None:
         # It may be gone, or bare already. Either is fine: old buttons are harmless.

@@ -74,6 +74,7 @@ def _message(message: dict[Any, Any]) -> Wrote | None:
         sent_at,
         _language(message),
         _clean(caption) if isinstance(caption, str) else "",
+        _message_id(message),
     )
 
 

@@ -25,9 +25,9 @@ _MESSAGES = (
 )
 _TYPED = (
     "Never shown. Do not translate word for word: list what people would really type, with commas "
-    "between. a/b is either word, * is any letters, … is up to three words, and a full stop means "
-    "that the sentence ends there. In a language without spaces, put * on both sides of a phrase. "
-    "The first three rows decide who is sent the help text."
+    "between. a/b is either word, * is any letters, … is up to three words, and a full stop is "
+    "the start or the end of a clause. Accents and letter case are ignored. In a language without "
+    "spaces, put * on both sides of a phrase. The first row decides who is sent the help text."
 )
 
 
@@ -50,13 +50,10 @@ class CataloguePart:
     def sheets(self) -> list[Sheet]:
         if self._language == SOURCE_LANGUAGE:
             return []
-        shown: list[Row] = []
-        typed: list[Row] = []
-        for message in bot_messages():
-            (typed if message.use == "typed" else shown).extend(self._rows(message))
+        shown = [row for message in bot_messages() for row in self._rows(message)]
         return [
             Sheet("messages", "Messages", _MESSAGES, shown),
-            Sheet("typed", "Typed words", _TYPED, [*typed, *self._terms["typed"].values()]),
+            Sheet("typed", "Typed words", _TYPED, [*self._terms["typed"].values()]),
             Sheet("formats", "Dates", terms.FORMATS, [*self._terms["formats"].values()]),
         ]
 

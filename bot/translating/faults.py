@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from bot.conversation.cards import telegram_length
 from bot.translating.messages import Message
-from bot.typed.pleas import wordless_phrase
+from bot.typed.intents import wordless_phrase
 from bot.typed.vocabulary import HOUR, LIST_SEPARATORS
 
 # Telegram's own limits. A toast's placeholder may take 150 more.
@@ -48,10 +48,6 @@ def message_faults(message: Message, text: str, *, may_omit_count: bool = False)
     source = message.plural or message.text
     is_free = message.plural and (may_omit_count or "count" not in placeholders(source))
     yield from placeholder_faults(source, text, ("count",) if is_free else ())
-    if message.use == "typed":
-        if phrase := wordless_phrase(text if "," in source else ",".join(text.split())):
-            yield f'"{phrase}" has no word of its own, so it would match any message. Remove it.'
-        return
     for command in commands(source):
         if command not in commands(text):
             yield f"the command {command} is missing. Keep it as it is: people tap it."
@@ -59,6 +55,11 @@ def message_faults(message: Message, text: str, *, may_omit_count: bool = False)
         yield f"it has {length_of(text)} characters, and Telegram takes {most} here. Shorten it."
     if message.use in ("button", "command") and "\n" in text:
         yield "this must be one line. Remove the line break."
+
+
+def phrase_faults(text: str) -> Iterator[str]:
+    if phrase := wordless_phrase(text):
+        yield f'"{phrase}" has no word of its own, so it would match any message. Remove it.'
 
 
 def hour_faults(text: str) -> Iterator[str]:

@@ -9,7 +9,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Literal
 
-Use = Literal["text", "button", "toast", "command", "typed"]
+Use = Literal["text", "button", "toast", "command"]
 
 _PACKAGE = Path(__file__).parent.parent
 _CALL = re.compile(r"\b_(?:\.plural)?\(")
@@ -40,8 +40,7 @@ def bot_messages() -> list[Message]:
         source = path.read_text(encoding="utf-8")
         if _CALL.search(source):
             module = path.relative_to(_PACKAGE).with_suffix("").as_posix()
-            use: Use = "typed" if module.startswith("typed/") else "text"
-            for each in _within(ast.parse(source), use, module, source.split("\n")):
+            for each in _within(ast.parse(source), "text", module, source.split("\n")):
                 if found.setdefault(each.text, each).use == "text" != each.use:
                     found[each.text] = each
     return list(found.values())

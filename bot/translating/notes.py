@@ -79,10 +79,6 @@ def button_length(message: Message) -> int | None:
 
 
 def note_on(message: Message) -> str:
-    if message.use == "typed":
-        comment = " ".join(message.comment).removeprefix("Translators: ")
-        comment = comment.replace('phrases as for "suicid*",', "phrases")
-        return comment[:1].upper() + comment[1:]
     source, most = message.plural or message.text, most_characters(message)
     uses = {
         "button": f"A button: up to {button_length(message)} characters fit.",

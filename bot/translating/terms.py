@@ -8,9 +8,10 @@ from bot import i18n
 from bot.i18n import Translator
 from bot.instruments.translations import fingerprint
 from bot.study.model import Study
-from bot.translating.faults import hour_faults, placeholder_faults
+from bot.translating.faults import hour_faults, phrase_faults, placeholder_faults
 from bot.translating.rows import Row
 from bot.typed import vocabulary
+from bot.typed.phrase_lists import FIGURES_OF_SPEECH, PHRASE_LISTS
 
 FORMATS = (
     "pacebot does not know how this language writes dates, numbers and lists. Until all twelve "
@@ -33,9 +34,19 @@ _MEANINGS = {
 
 
 def typed_words(words: Translator) -> dict[str, Row]:
+    rows = {
+        term: Row(
+            f"bot/phrases-{fingerprint(term)}",
+            english,
+            words.term(term),
+            advice,
+            is_optional=term == FIGURES_OF_SPEECH.term,
+            faults=phrase_faults,
+        )
+        for term, english, advice in PHRASE_LISTS
+    }
     if words.language in vocabulary.BUILT_IN:
-        return {}
-    rows = {}
+        return rows
     for names, note, is_optional in (
         (vocabulary.NUMBERS, "A number, as typed in a time or written in an answer.", False),
         (vocabulary.TIMES_OF_DAY, "As said in a time, with words such as “in the”.", False),

@@ -1,1 +1,1 @@
-"""Reading what people type: answers, numbers, dates, times, places and pleas."""
+"""Reading what people type: answers, numbers, dates, times, places and requests."""

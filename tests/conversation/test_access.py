@@ -133,6 +133,8 @@ def test_buttons_already_in_chats_keep_their_meaning():
         "nh": ("NEED_HELP", "s"),
         "c": ("CURRENT", ""),
         "cn": ("RESUME", ""),
+        "md": ("MY_DATA", ""),
+        "dx": ("DISCARD_DRAFT", "iiii"),
         "kq": ("CRASH", ""),
         "k": ("CRASH_FOR", "s"),
         "s": ("SETTINGS", "s"),

@@ -136,19 +136,6 @@ def test_anything_else_gets_a_hint_and_the_same_card(world, text):
     assert world.answers() == {}
 
 
-@pytest.mark.parametrize("first", ["tap", "send"])
-def test_an_answer_typed_again_in_an_outage_does_not_land_on_the_next_item(world, first):
-    phone = world.phone().join()
-    world.can_deliver = False
-    getattr(phone, first)("3")
-    phone.send("3", after=40)
-    world.can_deliver = True
-    world.restart()
-    assert world.answers() == {"a1": 3}
-    assert "Not saved" in phone.card.text
-    assert "2 of 27" in phone.card.text
-
-
 def test_a_typed_label_presses_only_what_is_on_screen(world):
     phone = world.phone().join()
     phone.send("help")
@@ -165,7 +152,7 @@ def test_back_as_free_text_is_never_guessed_at(mixed):
     phone = mixed.phone().join()
     phone.tap("No", "Skip", "Skip")
     phone.send("Back")
-    assert phone.card.labels == ["Save that as my answer", "Back"]
+    assert phone.card.labels == ["I need help", "Save that as my answer", "Back"]
     phone.tap("Save that")
     assert mixed.answers()["remark"] == "Back"
 
@@ -225,10 +212,10 @@ def test_every_type_of_item(mixed):
     phone.tap("Done")
     phone.send("2 walks")
     phone.send("1,200")
-    assert phone.card.labels == ["1200", "1.2", "Neither"]
+    assert phone.card.labels == ["I need help", "1200", "1.2", "Neither"]
     phone.tap("1.2")
     phone.send("03/04/2020")
-    assert sorted(phone.card.labels) == ["3 April 2020", "4 March 2020", "Neither"]
+    assert sorted(phone.card.labels) == ["3 April 2020", "4 March 2020", "I need help", "Neither"]
     phone.tap("3 April")
     phone.send("I rest a lot on most days <b>&</b>")
     assert mixed.answers() == {

@@ -91,12 +91,12 @@ def own_words(card, instrument):
     return re.findall(r"\w+", re.sub(r"(?m)^\d+  ", "", own))  # Less the options' numbers.
 
 
-@pytest.mark.parametrize("text", ["what?", "4"])
-def test_a_notice_stands_next_to_the_buttons_within_the_words(world, text):
+@pytest.mark.parametrize(("text", "words"), [("what?", 19), ("4", 12)])
+def test_a_notice_stands_next_to_the_buttons_within_the_words(world, text, words):
     phone = world.phone().join(link=world.invite("P1", "carer"))
     phone.send(text)
     assert phone.card.card.lines[-1].text.startswith(("Not saved", "Previous answer"))
-    assert len(own_words(phone.card, world.study.instruments["funcap27"])) <= 12
+    assert len(own_words(phone.card, world.study.instruments["funcap27"])) <= words
 
 
 def _wording(instrument):

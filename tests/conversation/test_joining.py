@@ -165,5 +165,5 @@ def test_yes_on_the_consent_card_is_told_how_to_agree(world, is_renewal):
         world.restart(study_text(settings='consent.version = "2"'))
     phone.send("/start")
     phone.send("yes")
-    assert phone.last.text.endswith("Nobody reads this chat. To agree, tap “I agree”.")
+    assert phone.last.text.endswith("To agree, tap “I agree”.")
     assert len(world.rows("SELECT * FROM consents")) == is_renewal

@@ -32,7 +32,9 @@ def placeholders(text):
 def test_every_message_is_translated(path):
     with path.open("rb") as file:
         catalogue = {
-            each.id[0] if each.pluralizable else each.id: each for each in read_po(file) if each.id
+            each.id[0] if each.pluralizable else each.id: each
+            for each in read_po(file)
+            if each.id and not each.context
         }
     assert set(catalogue) == set(messages_in_code()), "run `make messages`"
     for source, message in catalogue.items():

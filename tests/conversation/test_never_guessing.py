@@ -57,7 +57,7 @@ def test_a_declared_unit_is_shown_with_the_question_and_the_answer(asked):
 def test_a_number_inside_a_label_is_confirmed(asked):
     world, phone = asked(SPANS)
     phone.send("3")
-    assert phone.card.labels == ["2-4 h", "Not that"]
+    assert phone.card.labels == ["I need help", "2-4 h", "Not that"]
     phone.tap("2-4")
     assert world.answers() == {"q1": 2}
 

@@ -83,7 +83,8 @@ def test_no_second_tap_on_any_card_stores_agrees_or_deletes(make_world):
     carer.do("/carer", "Stop being", "Yes, end it")
     patient.do("/leave", "Stop, keep", "/leave", "Delete everything", "Yes, delete")
     assert world.rows("SELECT * FROM participants") == []
-    assert tried == set(Verb) - {Verb.NEED_HELP}
+    after_a_failure = {Verb.DISCARD_DRAFT, Verb.MY_DATA}
+    assert tried == set(Verb) - {Verb.NEED_HELP, *after_a_failure}
 
 
 @pytest.mark.parametrize("first", ["Good", "Continue"])

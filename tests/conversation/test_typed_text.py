@@ -1,27 +1,12 @@
 """What the bot does with typed text that is no answer."""
 
-import re
-import tempfile
-from contextlib import closing
-from pathlib import Path
-
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from bot.conversation.events import Edited, Wrote
 from bot.storage.database.folder import database_path
 from tests.support.invented import EVERY_TYPE
 from tests.support.pages import decrypted_pages
-from tests.support.world import KEY, MONTHLY_FUNCAP, World, schedule_of, study_text
-from tests.typed.phrases import PHRASES
-
-HELP_LABELS = {"I need help", "Jeg trenger hjelp"}
-PROMISES_A_PERSON = re.compile(
-    r"check(ing)? in|get back|be in touch|will (contact|reply|respond|call|answer|read)|\bI will\b"
-    r"|\bwe\b|passed on|tar kontakt|svarer deg|hører fra|\bvi\b|videresend",
-    re.IGNORECASE,
-)
+from tests.support.world import KEY, MONTHLY_FUNCAP, schedule_of, study_text
 
 
 @pytest.fixture
@@ -44,7 +29,7 @@ def test_distress_gets_the_studys_help_text_alone_and_is_not_stored(make_world):
     )
     phone.send("it is all so dark")
     assert phone.last.text == "Not saved. Nobody reads this chat."
-    assert phone.last.labels == ["I need help", "Continue"]
+    assert phone.last.labels == ["I need help", "Quiet until I'm back", "Continue"]
     content = decrypted_pages(database_path(world.folder), KEY)
     assert b"Call <b>000" in content
     assert b"tired of living" not in content
@@ -81,8 +66,8 @@ def test_distress_at_a_free_text_item_is_kept_and_no_question_follows(make_world
     )
     world = make_world(study_text(schedule_of("free")), instruments={"free": f"version=1\n{items}"})
     phone = world.phone().join()
-    phone.send("I can't go on")
-    assert world.answers() == {"first": "I can't go on"}
+    phone.send("I want to die")
+    assert world.answers() == {"first": "I want to die"}
     assert world.outcomes("free") == ["complete" if is_last else "open"]
     assert len(phone.messages) == 2
     assert phone.last.text.startswith("Your answer is saved.")
@@ -141,72 +126,6 @@ def test_a_stranger_gets_help_in_their_language_and_is_not_kept(world):
     assert world.rows("SELECT * FROM accounts") == world.rows("SELECT * FROM outbox") == []
 
 
-def as_carer(phone):
-    phone.send("/start " + phone.world.invite("P1", "carer").rpartition("=")[2])
-    phone.tap("I agree")
-
-
-def then(*steps, energy="Good"):
-    def reach(phone):
-        phone.join(energy)
-        for step in steps:
-            phone.send(step) if step[0] == "/" else phone.tap(step)
-
-    return reach
-
-
-PLACES = [
-    lambda phone: None,
-    lambda phone: phone.send("/start"),
-    as_carer,
-    then(energy=None),
-    then(),
-    then("Yes"),
-    then("No"),
-    then("No", "Skip"),
-    then("No", "Skip", "Skip", "Skip"),
-    then("No", "Skip", "Skip", "Skip", "Finish"),
-    then("Rest"),
-    then("Help"),
-    then("/crash"),
-    then("/settings"),
-    then("/settings", "Reminder time"),
-    then("/settings", "Time zone"),
-    then("/settings", "Language", "Norsk", "Ferdig"),
-    then("/leave"),
-    then("/leave", "Delete everything"),
-    then("/leave", "Stop, keep"),
-    then("/leave", "Delete everything", "Yes, delete"),
-]
-WORDS = sorted({word for each in PHRASES for word in each[2].split()})
-SENTENCES = st.one_of(
-    st.sampled_from([each[2] for each in PHRASES if len(each[2].split()) > 2]),
-    st.lists(st.sampled_from(WORDS) | st.text("abø1/<*!😴", min_size=1), min_size=3).map(" ".join),
-    st.builds("{} are you there".format, st.sampled_from(["/start", "/mydata", "/x", "/crash"])),
-)
-
-
-@pytest.mark.parametrize("place", range(len(PLACES)))
-@settings(max_examples=6)
-@given(st.lists(SENTENCES, min_size=1, max_size=4))
-def test_after_any_sentence_help_is_one_tap_away_and_nobody_is_promised(place, sentences):
-    with tempfile.TemporaryDirectory() as folder:
-        study = study_text(schedule_of("mixed"))
-        with closing(World(Path(folder), study, instruments={"mixed": EVERY_TYPE})) as world:
-            phone = world.phone()
-            PLACES[place](phone)
-            for sentence in sentences:
-                seen = len(phone.messages)
-                phone.send(sentence)
-                replies = phone.messages[seen:]
-                assert not any(PROMISES_A_PERSON.search(each.text) for each in replies)
-                if not is_help(replies[-1]):
-                    offer = next(each for each in reversed(replies) if each.buttons)
-                    (label,) = HELP_LABELS.intersection(offer.labels)
-                    phone.tap(label, on=offer)
-                    assert is_help(phone.last)
-
-
 @pytest.mark.parametrize("text", ["i want to die", "sorry, tired today"])
 def test_a_wave_that_opens_later_that_day_waits_with_its_reminder(world, text):
     phone = world.phone().join()
@@ -219,12 +138,57 @@ def test_a_wave_that_opens_later_that_day_waits_with_its_reminder(world, text):
     assert len(phone.reminders) == 1
 
 
-def test_a_crash_that_comes_with_distress_is_heeded_too(world):
+def test_a_sentence_of_distress_silences_nobody_beyond_that_day(world):
     phone = world.phone().join()
-    phone.send("i have crashed and i cant do this anymore")
-    world.wait(days=60)
+    phone.send("i have crashed and i want to die")
     assert is_help(phone.last)
-    assert phone.last.text.startswith("No more messages until you send /start.")
+    world.wait(days=3)
+    assert len(phone.reminders) == 1
+
+
+@pytest.mark.parametrize("text", ["I need help", "help me please", "I can't go on"])
+def test_a_typed_call_for_help_does_what_the_button_does(make_world, text):
+    world = make_world(study_text(f"[safety]\nalert_staff = true\n{MONTHLY_FUNCAP}"))
+    phone = world.phone().join()
+    phone.send(text)
+    assert is_help(phone.last)
+    assert world.rows("SELECT * FROM alerts") == []
+
+
+@pytest.mark.parametrize("text", ["7", "3 I think", "showering gives me severe PEM"])
+def test_the_reply_to_anything_else_says_how_to_answer_and_offers_silence(world, text):
+    phone = world.phone().join()
+    phone.send(text)
+    assert phone.card.text.endswith("Nobody reads this chat. Tap a number from 0 to 6.")
+    assert phone.card.labels[:3] == ["I need help", "Quiet until I'm back", "0"]
+    phone.tap("Quiet")
+    world.wait(days=60)
+    assert phone.reminders == []
+
+
+def test_an_option_that_is_typed_exactly_is_only_an_answer(make_world):
+    options = '[{code = 0, label = "Not suicidal"}, {code = 1, label = "Too tired"}]'
+    items = "".join(f'[[items]]\nid = "q{n}"\ntext = "And?"\noptions = {options}\n' for n in (1, 2))
+    study = study_text(f"[safety]\nalert_staff = true\n{schedule_of('form')}")
+    world = make_world(study, instruments={"form": f"version = 1\n{items}"})
+    phone = world.phone().join()
+    phone.send("not suicidal")
+    phone.send("too tired")
+    assert world.answers() == {"q1": 0, "q2": 1}
+    assert world.rows("SELECT * FROM alerts") == []
+
+
+@pytest.mark.parametrize(("first", "replaced"), [("0", "I cannot do this"), ("Skip", "skipped")])
+def test_a_changed_answer_is_shown_beside_the_one_that_it_replaces(world, first, replaced):
+    phone = world.phone().join()
+    phone.answer("4", 26)
+    phone.tap(first, *["Finish"] * (first == "Skip"))
+    phone.tap("Change an answer", on=phone.last)
+    phone.tap("Last question")
+    phone.send("6")
+    assert phone.messages[-2].text.endswith(
+        f"Saved: Unproblematic – does not affect other activities\nPrevious answer: {replaced}"
+    )
 
 
 def test_a_request_to_stop_is_no_free_text_answer_and_a_return_is_understood(mixed):

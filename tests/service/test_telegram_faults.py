@@ -209,7 +209,7 @@ async def test_a_card_that_was_tapped_during_downtime_is_not_sent_again(live):
     assert (len(from_bot(person)), shows(person, "3 of 27")) == (sent, True)
 
 
-async def test_an_answer_typed_under_a_late_card_counts_after_a_restart(live):
+async def test_one_tap_confirms_an_answer_typed_under_a_card_that_a_restart_left_in_doubt(live):
     person = await join(live.sim.person(1))
     refusal = live.sim.faults.rate_limit(1, method="editMessageText")
     live.sim.faults.hang(method="editMessageText", after_effect=True)
@@ -220,6 +220,8 @@ async def test_an_answer_typed_under_a_late_card_counts_after_a_restart(live):
     await live.stop()
     person.send("5")
     await live.start()
+    await until_shown(person, "Is this your answer")
+    person.tap("Save that as my answer")
     await until_shown(person, "3 of 27")
     assert live.answers() == [4, 5]
 

@@ -113,8 +113,8 @@ class Phone:
 
     def send(self, text, after=5):
         self.world.now += timedelta(seconds=after)
-        next(self._ids)
-        self.world.receive(Wrote(self.chat_id, text, self.world.now, self.language))
+        sent = Wrote(self.chat_id, text, self.world.now, self.language, message_id=next(self._ids))
+        self.world.receive(sent)
 
     def tap(self, *labels, on=None, after=5):
         for label in labels:

@@ -100,7 +100,7 @@ def test_every_problem_is_named_with_its_row_and_nothing_is_installed(pacebot, f
         (put(path, "So does /report.", "Też /raport."), "/report is missing"),
         (put(path, "Skipped.", "a" * 201), "Telegram takes 200"),
         (put(path, "Finish", "a\nb"), "one line"),
-        (put(path, "tired exhausted stop pause rest break", "stop *"), "match any message"),
+        (put(path, "im/am back, crash is over", "stop, *"), "match any message"),
         (put(path, "im/am back, crash/it/its … over, im/am/feel/feeling better", "a,…"), "any"),
         (put(path, "half past #", "wpół"), "one #"),
         (put(path, "Yes", "=A1"), "formula"),

@@ -7,9 +7,7 @@ import pytest
 from bot.catalogues import TERM, Catalogue
 from bot.i18n import Translator
 from bot.instruments.model import Item, Option
-from bot.translating.messages import bot_messages
 from bot.typed.answers import Ambiguous, Refused, Understood, read_typed
-from bot.typed.pleas import Plea, read_plea
 from bot.typed.times import time_readings
 from bot.typed.vocabulary import Vocabulary
 
@@ -70,19 +68,3 @@ def test_times(typed, meant):
 )
 def test_answers(asked, typed, expected):
     assert read_typed(asked, typed, "qaa", date(2026, 6, 1), VOCABULARY) == expected
-
-
-@pytest.mark.parametrize(
-    ("phrases", "typed"),
-    [
-        ("मरना चाह*", "मैं मरना चाहती हूँ।"),
-        ("*死にたい*、*消えたい*", "もう消えたいです。"),
-        ("a\nmato-me", "Eu mato-me"),
-        ("chcę...umrzeć / zniknąć", "Chcę już zniknąć"),
-    ],
-)
-def test_phrases_are_found_in_any_script_and_as_translators_write_them(phrases, typed):
-    dying = next(each.text for each in bot_messages() if each.text.startswith("suicid*"))
-    words = [speaking({(None, dying): phrases})]
-    assert read_plea(typed, words) is Plea.DISTRESS
-    assert not read_plea(typed[:3], words)

@@ -11,7 +11,7 @@ from typing import TypedDict
 from bot.conversation.cards import telegram_length
 from bot.conversation.flows.answering import as_given
 from bot.conversation.question import Question, awaits_piece
-from bot.conversation.state import SAME_BREATH
+from bot.conversation.state import DATING_ERROR
 from bot.conversation.turn import Chat
 from bot.files import limits
 from bot.protocol.attempts import correct
@@ -25,7 +25,7 @@ _SHORTEST_CUT = 2000  # A shorter message is taken as whole, or as the last piec
 
 
 class _Piece(TypedDict):
-    """What an attempt's draft holds after a long text, until its next move. It has no words."""
+    """What ends an attempt's draft after a long text, until its next move. It has no words."""
 
     item: str
     account: int
@@ -46,16 +46,20 @@ def expect_more(
             sent_at=sent_at.timestamp(),
             shown_at=shown_at.timestamp() if shown_at else None,
             length=telegram_length(text.rstrip()),
-            is_saved=attempt.answers.get(item.id) == text.strip(),
+            is_saved=text_so_far(question) == text.strip(),
         )
-        attempt.draft = [piece]
+        attempt.draft = [*(question.draft or ()), piece]
+
+
+def text_so_far(question: Question) -> str:
+    return str(question.draft[0] if question.draft else question.earlier or "")
 
 
 def continued_question(chat: Chat, text: str, sent_at: datetime) -> Question | None:
     """Find the question whose answer this message is the next piece of."""
     for seat in chat.seats:
         for attempt in seat.participant.attempts:
-            piece = attempt.draft[0] if awaits_piece(attempt) and attempt.draft else None
+            piece = attempt.draft[-1] if awaits_piece(attempt) and attempt.draft else None
             if piece and _is_followed_by(piece, seat, text, sent_at):
                 instrument = pinned(chat.turn, attempt)
                 progress, item = progress_of(instrument, attempt), instrument.item(piece["item"])
@@ -64,17 +68,21 @@ def continued_question(chat: Chat, text: str, sent_at: datetime) -> Question | N
 
 
 def add_piece(chat: Chat, question: Question, text: str, sent_at: datetime) -> bool:
-    """Store the answer so far as a new revision, unless an earlier piece was not saved."""
+    """Add to the answer as a new revision, or to the draft that waits to be confirmed.
+
+    Say whether the piece was kept. It is not, once the whole has grown too long.
+    """
     attempt, length = question.attempt, telegram_length(text.rstrip())
-    piece: _Piece = (attempt.draft or [])[0]
+    piece: _Piece = (attempt.draft or [])[-1]
     # A piece that fills its message was cut inside a word.
     gap = "" if piece["length"] >= limits.ANSWER_CHARACTERS else " "
-    whole = f"{question.earlier}{gap}{text}".rstrip()
-    is_saved = piece["is_saved"] and len(whole.encode()) <= _MOST_BYTES
-    latest = piece | {"sent_at": sent_at.timestamp(), "length": length, "is_saved": is_saved}
-    attempt.draft = [latest] if length >= _SHORTEST_CUT else None
-    if not is_saved:
-        return False
+    whole = f"{text_so_far(question)}{gap}{text}".rstrip()
+    is_kept = piece["is_saved"] and len(whole.encode()) <= _MOST_BYTES
+    unconfirmed = [whole] if question.draft and is_kept else question.draft or []
+    latest = piece | {"sent_at": sent_at.timestamp(), "length": length, "is_saved": is_kept}
+    attempt.draft = [*unconfirmed, *[latest] * (length >= _SHORTEST_CUT)] or None
+    if unconfirmed or not is_kept:
+        return is_kept
     shown_at = datetime.fromtimestamp(piece["shown_at"], UTC) if piece["shown_at"] else None
     answer = replace(as_given(question, whole), shown_at=shown_at)
     if attempt.status == "open":
@@ -90,6 +98,6 @@ def add_piece(chat: Chat, question: Question, text: str, sent_at: datetime) -> b
 def _is_followed_by(piece: _Piece, seat: Seat, text: str, sent_at: datetime) -> bool:
     return (
         piece["account"] == seat.account.id
-        and abs(sent_at.timestamp() - piece["sent_at"]) <= 2 * SAME_BREATH.total_seconds()
+        and abs(sent_at.timestamp() - piece["sent_at"]) <= 2 * DATING_ERROR.total_seconds()
         and piece["length"] + telegram_length(text) > limits.ANSWER_CHARACTERS - _TRIMMED
     )

@@ -125,5 +125,5 @@ def _asking(chat: Chat, question: Question) -> Card:
     if question.instrument.adaptive:
         note_other_stem(question.seat, question.instrument.id, question.item)
     # After refused text the card was read a moment ago, and needs its room for the notice.
-    was_read = chat.just_introduced or (turn.is_compact and chat.offers_help)
+    was_read = chat.just_introduced or (turn.is_compact and chat.has_refused)
     return question_card(question, recalls=not was_read)

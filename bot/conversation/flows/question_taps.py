@@ -156,6 +156,11 @@ def _save_draft(chat: Chat, task: Task, question: Question) -> None:
         present(chat, question.seat, repeat=True)
 
 
+def _discard_draft(chat: Chat, task: Task, question: Question) -> None:
+    question.attempt.draft = None
+    _turn_page(chat, task, question, 0)
+
+
 def _keep(chat: Chat, task: Task, question: Question) -> None:
     if question.earlier is None:
         present(chat, question.seat, repeat=True)
@@ -199,6 +204,7 @@ ITEM_VERBS: dict[Verb, Callable[..., None]] = {
     Verb.TICK: _tick,
     Verb.PAGE: _turn_page,
     Verb.SAVE_DRAFT: _save_draft,
+    Verb.DISCARD_DRAFT: _discard_draft,
     Verb.KEEP: _keep,
     Verb.SKIP: _skip,
     Verb.BACK: _back,

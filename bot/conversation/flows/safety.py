@@ -5,18 +5,18 @@ from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
 from bot.protocol.alerts import alert_of_distress
-from bot.protocol.reminders import fall_silent, hold_reminders_today
+from bot.protocol.reminders import hold_reminders_today
 from bot.study.translators import translator_for
-from bot.typed.pleas import Plea
+from bot.typed.intents import Intent
+
+NEEDS_HELP = (Intent.DISTRESS, Intent.HELP)
 
 
-def meet_distress(chat: Chat, plea: Plea, saved: str = "") -> None:
-    _, quiet = chat.words, ""
-    if chat.account and Plea.CRASH in plea:
-        fall_silent(chat.turn, chat.account)
-        quiet = _("No more messages until you send /start.")
-    is_alerted = chat.account is not None and alert_of_distress(chat.turn, chat.account)
-    send_help(chat, first=f"{saved} {quiet}".strip(), is_alerted=is_alerted)
+def meet_distress(chat: Chat, intent: Intent, saved: str = "") -> None:
+    """Answer distress, or a typed call for help. As with the button, a call alerts nobody."""
+    account = chat.account if intent is Intent.DISTRESS else None
+    is_alerted = account is not None and alert_of_distress(chat.turn, account)
+    send_help(chat, first=saved, is_alerted=is_alerted)
 
 
 def send_help(chat: Chat, language: str = "", *, first: str = "", is_alerted: bool = False) -> None:
@@ -39,6 +39,7 @@ def send_help(chat: Chat, language: str = "", *, first: str = "", is_alerted: bo
     is_about = account is not None and not account.is_resting(turn.now)
     way_back = button(_("Continue"), Verb.RESUME) if is_about else None
     chat.note(Card(paragraphs(first, text, alone), column(way_back)))
+    chat.offers_help = False
     if account:
         chat.screen.awaiting, chat.screen.buttons = Awaiting.NO_CARD, [way_back] if way_back else []
         hold_reminders_today(turn, account)

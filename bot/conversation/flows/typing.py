@@ -1,54 +1,78 @@
-"""Typed text that is no command."""
+"""Typed text that is no command. A sentence never changes anything by itself.
+
+In this order: an exact answer is stored, plain distress gets the help text, and a message that is
+a request as a whole is obeyed. Anything else is refused, with buttons for help and for silence.
+"""
 
 from collections.abc import Callable
 from datetime import datetime
 
-from bot.conversation.buttons import Action, Verb, button, named_buttons, read_action, spoken
-from bot.conversation.cards import Button, Card, column, fitted
+from bot.conversation.buttons import (
+    Action,
+    Verb,
+    button,
+    help_button,
+    named_buttons,
+    quiet_button,
+    read_action,
+    spoken,
+)
+from bot.conversation.cards import Button, Card, column
 from bot.conversation.flows import carers, settings
-from bot.conversation.flows.answering import keep_working, submit
+from bot.conversation.flows.answering import submit
 from bot.conversation.flows.changing import change_under_way
 from bot.conversation.flows.crash import come_back, crash
-from bot.conversation.flows.long_answers import add_piece, continued_question, expect_more
+from bot.conversation.flows.long_answers import (
+    add_piece,
+    continued_question,
+    expect_more,
+    text_so_far,
+)
 from bot.conversation.flows.presenting import ask_again, focused_seat, present, question_of
-from bot.conversation.flows.safety import meet_distress
+from bot.conversation.flows.safety import NEEDS_HELP, meet_distress
 from bot.conversation.flows.sitting import rest
-from bot.conversation.question import Question, written
+from bot.conversation.question import Question
 from bot.conversation.screens.inputs import why_not_saved
 from bot.conversation.screens.phrases import unread_notice
 from bot.conversation.screens.question import (
     answer_or_button_card,
     confirmation_card,
+    early_answer_card,
+    echoed,
     question_card,
 )
-from bot.conversation.state import SAME_BREATH, Awaiting
+from bot.conversation.state import DATING_ERROR, Awaiting
 from bot.conversation.turn import Chat
+from bot.instruments.model import Value
 from bot.protocol.records import Account, Seat
 from bot.protocol.reminders import hold_reminders_today
 from bot.protocol.tasks import Task, has_consented, tasks_of
 from bot.study.calendar import local
 from bot.study.translators import known_languages
-from bot.typed.answers import Ambiguous, Reading, Refused, Understood, read_typed
-from bot.typed.pleas import Plea, read_plea
+from bot.typed.answers import Ambiguous, Understood, read_typed
+from bot.typed.intents import Intent, read_intent
 from bot.typed.vocabulary import Vocabulary
 
-_ECHO_ROOM = 80
 _SHORTEST_SENTENCE = 3  # Words.
 _ACROSS_A_CUT = 80  # Characters. A phrase of distress may be cut in two.
 
 Tap = Callable[[Action], None]
 
 
-def plea_in(chat: Chat, text: str, *, whole: bool = False) -> Plea:
-    plea = read_plea(text, known_languages(chat.turn.study), whole=whole)
+def intent_of(chat: Chat, text: str) -> Intent | None:
+    _ = chat.words
+    labels = {help_button(_).label: Intent.HELP, quiet_button(_).label: Intent.SILENCE}
+    by_label = (intent for label, intent in labels.items() if spoken(label) == spoken(text))
+    intent = next(by_label, None) or read_intent(text, known_languages(chat.turn.study))
     is_resting = chat.account and chat.account.is_resting(chat.turn.now)
-    return plea if is_resting else plea & ~Plea.RETURN
+    return None if intent is Intent.RETURN and not is_resting else intent
 
 
 def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) -> None:
-    """Read text as what the card asks for, as one of its labels, or as a plea."""
+    """Read text as what the card asks for, as one of its labels, or as a request."""
     _ = chat.words
     seat = chat.seat_for(chat.screen.focus) or focused_seat(chat)
+    chat.offers_help = True  # Only an exact answer goes without the button.
     chat.wrote_a_sentence = len(text.split()) >= _SHORTEST_SENTENCE
     if continued := continued_question(chat, text, sent_at):
         _as_next_piece(chat, seat, continued, text, sent_at)
@@ -60,12 +84,16 @@ def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) 
             expect_more(question, text, sent_at, shown_at)
     elif action := _button_named(chat.screen.buttons, text):
         tap(action)
-    elif plea := plea_in(chat, text):
-        _heed(chat, seat, plea)
-    elif chat.screen.awaiting in (Awaiting.LABEL, Awaiting.PLACE, Awaiting.TIME):
-        _as_setting(chat, seat, text)
+    elif intent := intent_of(chat, text):
+        _obey(chat, seat, intent)
+    elif chat.screen.awaiting in (Awaiting.PLACE, Awaiting.TIME):
+        settings.typed_setting(chat, account, text)
+    elif chat.screen.awaiting == Awaiting.LABEL and seat.is_carer:
+        carers.set_label(chat, seat, text)
     else:
-        chat.refuse(unread_notice(_))
+        has_stopped = chat.screen.awaiting == Awaiting.NO_CARD or account.is_resting(chat.turn.now)
+        hint = "" if has_stopped else _("Please use the buttons.")
+        chat.refuse(f"{unread_notice(_)} {hint}".strip())
         _stay(chat, seat)
 
 
@@ -82,46 +110,34 @@ def _stay(chat: Chat, seat: Seat) -> None:
 def _as_next_piece(
     chat: Chat, seat: Seat, question: Question, text: str, sent_at: datetime
 ) -> None:
-    _, start = chat.words, len(str(question.earlier or ""))
+    _, around_the_cut = chat.words, len(text_so_far(question)) - _ACROSS_A_CUT
     if add_piece(chat, question, text, sent_at):
-        outcome = _("Your whole answer is saved.")
-        text = str(question.earlier)[max(0, start - _ACROSS_A_CUT) :]
+        outcome = "" if question.draft else _("Your whole answer is saved.")
+        text = text_so_far(question)[max(0, around_the_cut) :]
     else:
         outcome = _("The last part of that message was not saved.")
-    if Plea.DISTRESS in (plea := plea_in(chat, text)):
-        meet_distress(chat, plea, outcome)
+    if intent_of(chat, text) is Intent.DISTRESS:
+        meet_distress(chat, Intent.DISTRESS, outcome)
+        return
+    chat.notice = outcome
+    if question.draft:
+        chat.show(early_answer_card(question, text_so_far(question)), seat, Awaiting.ANSWER)
     else:
-        chat.notice, chat.offers_help = outcome, True
         _stay(chat, seat)
 
 
-def _as_setting(chat: Chat, seat: Seat, text: str) -> None:
-    chat.offers_help = chat.wrote_a_sentence
-    if chat.screen.awaiting != Awaiting.LABEL:
-        settings.typed_setting(chat, seat.account, text)
-    elif seat.is_carer:
-        carers.set_label(chat, seat, text)
-    else:
-        present(chat, seat)
-
-
-def _heed(chat: Chat, seat: Seat, plea: Plea, extra: Button | None = None) -> None:
-    _ = chat.words
-    if Plea.DISTRESS in plea:
-        meet_distress(chat, plea)
-        return
-    chat.offers_help = True
-    if plea is Plea.RETURN:
+def _obey(chat: Chat, seat: Seat, intent: Intent, extra: Button | None = None) -> None:
+    if intent in NEEDS_HELP:
+        meet_distress(chat, intent)
+    elif intent is Intent.RETURN:
         come_back(chat)
         present(chat, seat)
-        return
-    if chat.wrote_a_sentence:
-        chat.notice = _("Nobody reads this chat.")
-    hold_reminders_today(chat.turn, seat.account)
-    if plea is Plea.CRASH:
-        crash(chat, seat.account, extra)
     else:
-        rest(chat, seat, extra)
+        hold_reminders_today(chat.turn, seat.account)
+        if intent is Intent.SILENCE:
+            crash(chat, seat.account, extra)
+        else:
+            rest(chat, seat, extra)
 
 
 def _question_on_screen(chat: Chat, seat: Seat) -> tuple[Task, Question] | None:
@@ -140,71 +156,88 @@ def _question_on_screen(chat: Chat, seat: Seat) -> tuple[Task, Question] | None:
 def _at_question(
     chat: Chat, task: Task, question: Question, text: str, sent_at: datetime, tap: Tap
 ) -> None:
-    _, seat, item = chat.words, question.seat, question.item
-    is_free_text = item.type == "text"
+    _, seat = chat.words, question.seat
     today = local(chat.turn.now, seat.account.timezone).date()
-    reading = read_typed(item, text, _.language, today, Vocabulary(_))
-    # "I crashed after the shower" is an answer where any text can be one.
-    plea = plea_in(chat, text, whole=is_free_text and isinstance(reading, Understood))
+    reading = read_typed(question.item, text, _.language, today, Vocabulary(_))
+    if is_early := _may_be_early(chat, question, sent_at):
+        question.attempt.shown_at = chat.turn.now  # So that further repeats count as early too.
+    if isinstance(reading, Ambiguous):
+        chat.show(confirmation_card(question, reading.values), seat, Awaiting.ANSWER)
+        return
+    if isinstance(reading, Understood) and question.item.type != "text":
+        chat.offers_help = False
+        _answer(chat, task, question, reading.value, is_early=is_early)
+        return
+    intent = intent_of(chat, text)
     action = _button_named(named_buttons(question_card(question)), text)
-    is_early = _is_still_on_its_way(chat, question, sent_at)
-    if Plea.DISTRESS in plea:
-        _in_distress(chat, task, question, None if is_early else reading, plea_in(chat, text))
-    elif is_early and not plea:
-        chat.refuse(_("Not saved: it came before this question."))
-        ask_again(chat, question)
-    elif is_free_text and isinstance(reading, Understood) and (plea or action):
-        # "Tired" and "Back" may be answers as well as wishes, so neither reading is lost.
-        question.attempt.draft = [reading.value]
-        save = question.button(_("Save that as my answer"), Verb.SAVE_DRAFT)
-        if plea:
-            _heed(chat, seat, plea, save)
-        else:
-            chat.show(answer_or_button_card(question, save, text), seat)
-    elif not (is_early or isinstance(reading, Refused)):
-        chat.offers_help = is_free_text and chat.wrote_a_sentence
-        _answer(chat, task, question, reading)
-    elif action:
-        chat.offers_help = action.verb is Verb.HELP  # Typed, the word may mean either kind.
+    if isinstance(reading, Understood):
+        _as_free_text(chat, task, question, text.strip(), intent, action, is_early=is_early)
+    elif action and not is_early:
         tap(action)
-    elif plea:
-        _heed(chat, seat, plea)
+    elif intent:
+        _obey(chat, seat, intent)
     else:
         # A sticker or a voice note has no text, and is no empty message.
         chat.refuse(why_not_saved(question, reading) if text else unread_notice(_))
         ask_again(chat, question)
 
 
-def _in_distress(
-    chat: Chat, task: Task, question: Question, reading: Reading | None, plea: Plea
+def _as_free_text(
+    chat: Chat,
+    task: Task,
+    question: Question,
+    text: str,
+    intent: Intent | None,
+    action: Action | None,
+    *,
+    is_early: bool,
 ) -> None:
-    """Send the help text, last. Words that the item asked for are kept as its answer."""
-    _, step = chat.words, question.attempt.step
-    # A number with such a word after it is no number that anyone meant to give.
-    if isinstance(reading, Understood) and question.item.type in ("text", "choice", "multi"):
-        chat.shows_cards = False
-        submit(chat, task, question, reading.value)
-    meet_distress(chat, plea, _("Your answer is saved.") if question.attempt.step != step else "")
+    """Any text can be the answer here, so no reading of it is thrown away."""
+    _, attempt, step = chat.words, question.attempt, question.attempt.step
+    if intent and intent in NEEDS_HELP:
+        if not is_early:
+            chat.shows_cards = False  # The help text must come last, with no question after it.
+            submit(chat, task, question, text)
+        meet_distress(chat, intent, _("Your answer is saved.") if attempt.step != step else "")
+    elif intent or action:  # "Tired" and "Back" may be answers as well as wishes.
+        attempt.draft = [text]
+        save = question.button(_("Save that as my answer"), Verb.SAVE_DRAFT)
+        if intent:
+            _obey(chat, question.seat, intent, save)
+        else:
+            chat.show(answer_or_button_card(question, save, text), question.seat)
+    else:
+        _answer(chat, task, question, text, is_early=is_early)
 
 
-def _is_still_on_its_way(chat: Chat, question: Question, sent_at: datetime) -> bool:
-    """Spot an answer given again during an outage, which must not land on the next item."""
-    waiting_since, composed_at = chat.turn.state.card_waiting_since, question.attempt.shown_at
-    if waiting_since is None or composed_at is None or composed_at < waiting_since:
+def _may_be_early(chat: Chat, question: Question, sent_at: datetime) -> bool:
+    """Spot text that may have been meant for the question before, such as a repeated answer."""
+    unseen_since, shown_at = chat.turn.state.unseen_since, question.attempt.shown_at
+    if shown_at is None:
         return False
-    return abs(sent_at - composed_at) > SAME_BREATH
+    was_sent_before = chat.turn.as_of is not None and sent_at < shown_at - DATING_ERROR
+    return was_sent_before or (unseen_since is not None and shown_at >= unseen_since)
 
 
-def _answer(chat: Chat, task: Task, question: Question, reading: Understood | Ambiguous) -> None:
-    _, seat = chat.words, question.seat
-    if isinstance(reading, Ambiguous):
-        keep_working(chat, question)
-        chat.show(confirmation_card(question, reading.values), seat, Awaiting.ANSWER)
+def _answer(chat: Chat, task: Task, question: Question, value: Value, *, is_early: bool) -> None:
+    if not is_early:
+        chat.notice = _what_was_understood(question, value)
+        submit(chat, task, question, value)
         return
-    # Typing gets no toast, so the next card shows what was understood.
-    answer = fitted(" ".join(written(question, reading.value).split()), _ECHO_ROOM)
-    chat.notice = _("Previous answer: {answer}", answer=answer)
-    submit(chat, task, question, reading.value)
+    if question.item.type in ("text", "multi"):  # No button has room for such an answer.
+        question.attempt.draft = value if isinstance(value, list) else [value]
+    chat.offers_help = True
+    chat.show(early_answer_card(question, value), question.seat, Awaiting.ANSWER)
+
+
+def _what_was_understood(question: Question, value: Value) -> str:
+    """Typing gets no toast, so the next card repeats the answer, and any that it replaces."""
+    _, earlier = question.words, question.earlier
+    if question.item.id not in question.attempt.answers or earlier == value:
+        return _("Previous answer: {answer}", answer=echoed(question, value))
+    replaced = _("skipped") if earlier is None else echoed(question, earlier)
+    saved = _("Saved: {answer}", answer=echoed(question, value))
+    return f"{saved}\n{_('Previous answer: {answer}', answer=replaced)}"
 
 
 def _button_named(buttons: list[Button], text: str) -> Action | None:

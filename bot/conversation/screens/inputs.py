@@ -41,6 +41,8 @@ def why_not_saved(question: Question, reading: Reading) -> str:
     match reading:
         case Refused("too_long") if item.type == "text":
             return _("Too long to save. Please shorten it.")
+        case Refused() if values := number_buttons(item):
+            hint = _("Tap a number from {low} to {high}.", low=values[0], high=values[-1])
         case Refused("empty"):
             hint = _("That message is empty.")
         case Refused("not_a_number") if unit := unit_name(item, question.language):
@@ -52,8 +54,18 @@ def why_not_saved(question: Question, reading: Reading) -> str:
         case Refused("not_a_date"):
             hint = _("Type a date, such as {date}.", date=_.date(_EXAMPLE_DATE))
         case _:
-            hint = ""
+            hint = _choosing_hint(question)
     return f"{unread_notice(_)} {hint}".strip()
+
+
+def _choosing_hint(question: Question) -> str:
+    _, item = question.words, question.item
+    if not item.options:
+        return ""
+    if fit_on_buttons([question.wording(option.label) for option in item.options]):
+        return _("Tap an answer below.")
+    numbers = sorted(option_numbers(item), key=int)
+    return _("Tap a number from {low} to {high}.", low=numbers[0], high=numbers[-1])
 
 
 def _option_buttons(question: Question, page: int | None) -> Inputs:

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from bot.conversation.buttons import Verb, button
+from bot.conversation.buttons import Verb, button, quiet_button
 from bot.conversation.cards import Button, Card, Line, column, paragraphs
 from bot.conversation.question import Question
 from bot.conversation.screens.phrases import about_line, closing_news, names, when
@@ -66,7 +66,7 @@ def _energy_card(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> Card:
             [] if untold(_, seat, tasks[0].instrument) else _lead_in(turn, _, tasks[0]),
             Line(_("How is your energy now?"), "bold"),
         ),
-        column(*choices, button(_("Not today"), Verb.REST, seat.participant.id), _quiet(_)),
+        column(*choices, button(_("Not today"), Verb.REST, seat.participant.id), quiet_button(_)),
     )
 
 
@@ -98,10 +98,6 @@ def _back(_: Translator, seat: Seat, task: Task) -> Button | None:
     return question.button(_("Back"), Verb.BACK)
 
 
-def _quiet(_: Translator) -> Button:
-    return button(_("Quiet until I'm back"), Verb.CRASH)
-
-
 def rest_card(turn: ChatTurn, seat: Seat, tasks: list[Task], extra: Button | None = None) -> Card:
     _ = turn.words(seat.account)
     who = seat.participant.id
@@ -113,7 +109,7 @@ def rest_card(turn: ChatTurn, seat: Seat, tasks: list[Task], extra: Button | Non
             button(_("Continue"), Verb.CONTINUE, who),
             _back(_, seat, tasks[0]),
             button(_("Remind me…"), Verb.REMIND_MENU, who),
-            _quiet(_),
+            quiet_button(_),
         ),
     )
 

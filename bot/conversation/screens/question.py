@@ -10,6 +10,7 @@ from bot.conversation.cards import (
     Line,
     Row,
     column,
+    fitted,
     paragraphs,
 )
 from bot.conversation.question import Question, written
@@ -18,6 +19,8 @@ from bot.conversation.screens.phrases import about_line
 from bot.i18n import Translator
 from bot.instruments.model import Item, Value, pick
 from bot.protocol.records import Attempt, Seat
+
+_ECHO_ROOM = 80
 
 
 def question_card(question: Question, page: int | None = None, *, recalls: bool = True) -> Card:
@@ -58,6 +61,31 @@ def confirmation_card(question: Question, readings: Sequence[Value]) -> Card:
             question.button(_("Neither") if readings[1:] else _("Not that"), Verb.PAGE, 0),
         ),
     )
+
+
+def early_answer_card(question: Question, value: Value) -> Card:
+    """Ask about an answer that may have been sent before its question was on screen."""
+    _ = question.words
+    label = _("Save that as my answer")
+    is_in_draft = question.item.type in ("text", "multi")
+    save = (
+        question.button(label, Verb.SAVE_DRAFT) if is_in_draft else _reading_button(question, value)
+    )
+    return Card(
+        paragraphs(
+            about_line(_, question.seat),
+            [_heading(question), Line(question.wording(question.item.text), "bold")],
+            [
+                Line(_("Is this your answer to this question?")),
+                Line(echoed(question, value), "italic"),
+            ],
+        ),
+        column(save._replace(label=label), question.button(_("Not that"), Verb.DISCARD_DRAFT)),
+    )
+
+
+def echoed(question: Question, value: Value) -> str:
+    return fitted(" ".join(written(question, value).split()), _ECHO_ROOM)
 
 
 def answer_or_button_card(question: Question, save: Button, typed: str) -> Card:

@@ -20,7 +20,6 @@ from bot.conversation.effects import (
     SendTeamNote,
     Unasked,
 )
-from bot.conversation.state import SAME_BREATH
 from bot.protocol.facts import MessagesRecalled
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
@@ -49,13 +48,12 @@ def recover(db: Connection) -> list[Parcel]:
     ]
 
 
-def card_waiting_since(db: Connection, chat_id: int, typed_at: datetime) -> datetime | None:
-    """Find the oldest card that, as far as is known, was not on screen at `typed_at`."""
+def card_waiting_since(db: Connection, chat_id: int) -> datetime | None:
+    """Say when the chat's oldest card that is not known to have arrived was queued."""
     (since,) = db.execute(
         """SELECT min(queued_at) FROM outbox
-        WHERE chat_id = ? AND message ->> 0 IN ('card', 'edit')
-            AND (tried_at IS NULL OR tried_at > ?)""",
-        (chat_id, to_ms(typed_at + SAME_BREATH)),
+        WHERE chat_id = ? AND message ->> 0 IN ('card', 'edit')""",
+        (chat_id,),
     ).fetchone()
     return None if since is None else from_ms(since)
 
