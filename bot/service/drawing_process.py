@@ -1,16 +1,19 @@
 """Making pictures and files in a process of their own, which ends when there is no more to make.
 
 Their libraries take some 20 MB that a process never gives back, and drawing would hold up taps.
+A process pool would not do, as it cannot end a worker that hangs.
 """
 
 import asyncio
+import atexit
 import logging
+import multiprocessing
 import os
-import pickle
 import signal
-import sys
-from collections.abc import Callable
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from multiprocessing.connection import Connection
 from typing import Generic, TypeVar
 
 from bot.service.logs import start_logging
@@ -19,97 +22,108 @@ T = TypeVar("T")
 
 log = logging.getLogger(__name__)
 
+LIMIT_SECONDS = 30.0
 IDLE_SECONDS = 2.0  # Enough for a chart, a trend and a PDF in a row to share one start.
-_SIZE_BYTES = 8
 
 
 class DrawingError(Exception):
-    """The process has logged why."""
+    """The picture or file was not made. The log says why."""
 
 
 class DrawingProcess(Generic[T]):
-    def __init__(self) -> None:
-        self._process: asyncio.subprocess.Process | None = None
+    def __init__(self, seconds: float = LIMIT_SECONDS) -> None:
+        """`seconds` is the time limit of one drawing. Waiting for its turn does not count."""
+        self._seconds = seconds
+        self._child: _Child | None = None
         self._one_at_a_time = asyncio.Lock()
-        self._idle: asyncio.Task[None] | None = None
+        self._idle: asyncio.TimerHandle | None = None
 
     async def run(self, work: Callable[[], T]) -> T:
-        """Run a function there. It and its result must pickle."""
-        request = _framed(work)
+        """Run a function in the other process. It and its result must pickle."""
         async with self._one_at_a_time:
             if self._idle:
                 self._idle.cancel()
             try:
-                reply = await self._ask(request)
-            except (ConnectionError, asyncio.IncompleteReadError):  # Someone has killed it.
-                reply = await self._ask(request)
-            self._idle = asyncio.create_task(self._end_when_idle())
-        result: T | DrawingError = pickle.loads(reply)  # noqa: S301 (from our own child)
-        if isinstance(result, DrawingError):
-            raise result
-        return result
+                return await self._ask(work)
+            except TimeoutError:
+                log.error("A picture or a file was not ready after %g seconds.", self._seconds)
+            except (EOFError, ConnectionError):
+                log.error("The drawing process ended before its picture or file was ready.")
+            except Exception:
+                log.exception("The drawing process could not be given its work.")
+            raise DrawingError
 
     async def close(self) -> None:
         async with self._one_at_a_time:
-            if self._idle:
-                self._idle.cancel()
-            await self._end()
+            self._end()
 
-    async def _ask(self, request: bytes) -> bytes:
-        process = self._process = self._process or await _start()
-        assert process.stdin and process.stdout  # noqa: S101, PT018 (both are pipes)
+    async def _ask(self, work: Callable[[], T]) -> T:
         try:
-            process.stdin.write(request)
-            await process.stdin.drain()
-            size = int.from_bytes(await process.stdout.readexactly(_SIZE_BYTES))
-            return await process.stdout.readexactly(size)
+            if not (self._child and self._child.process.is_alive()):
+                self._end()
+                self._child = _Child()
+            result = await asyncio.wait_for(asyncio.to_thread(self._child.ask, work), self._seconds)
         except BaseException:
-            await self._end()  # Or the reply that is under way would go to the next who asks.
+            self._end()  # Or the reply that is under way would go to the next person who asks.
             raise
+        self._idle = asyncio.get_running_loop().call_later(IDLE_SECONDS, self._end)
+        return result
 
-    async def _end_when_idle(self) -> None:
-        await asyncio.sleep(IDLE_SECONDS)
-        async with self._one_at_a_time:
-            await self._end()
-
-    async def _end(self) -> None:
-        process, self._process = self._process, None
-        if process:
-            with suppress(ProcessLookupError):
-                process.kill()
-            await asyncio.shield(process.communicate(b""))  # This closes its pipes too.
+    def _end(self) -> None:
+        child, self._child = self._child, None
+        if child:
+            child.kill()
 
 
-async def _start() -> asyncio.subprocess.Process:
-    # -P and our own path: it must import what we did, and nothing from the working folder.
-    return await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"),
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-        stdin=asyncio.subprocess.PIPE,
-        stdout=asyncio.subprocess.PIPE,
-    )
+class _Child:
+    def __init__(self) -> None:
+        spawning = multiprocessing.get_context("spawn")  # A fork would copy the open database.
+        self._pipe, its_end = spawning.Pipe()
+        self.process = spawning.Process(target=_serve, args=(its_end,))
+        with its_end, _no_imports_from_the_working_folder():
+            self.process.start()
+        atexit.register(self.process.kill)  # At exit, multiprocessing waits for its children.
+
+    def ask(self, work: Callable[[], T]) -> T:
+        self._pipe.send(work)
+        result: T = self._pipe.recv()
+        return result
+
+    def kill(self) -> None:
+        atexit.unregister(self.process.kill)
+        self.process.kill()
+        threading.Thread(target=self.process.join, daemon=True).start()
 
 
-def _framed(value: object) -> bytes:
-    content = pickle.dumps(value)
-    return len(content).to_bytes(_SIZE_BYTES) + content
+@contextmanager
+def _no_imports_from_the_working_folder() -> Iterator[None]:
+    """Keep a new process from taking a researcher's random.py for Python's own."""
+    before = os.environ.get("PYTHONSAFEPATH", "")
+    os.environ["PYTHONSAFEPATH"] = "1"
+    try:
+        yield
+    finally:
+        os.environ["PYTHONSAFEPATH"] = before
 
 
-def serve() -> None:
-    """Be that process, until the bot ends it or is gone."""
+def _serve(pipe: Connection) -> None:
+    """Do the work that the bot sends, until some of it fails or the bot is gone."""
     # Ctrl-C and systemd signal both processes, and the bot wants a moment to finish.
     for each in (signal.SIGINT, signal.SIGTERM):
         signal.signal(each, signal.SIG_IGN)
     start_logging("warning")
-    requests, replies, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
-    while size := int.from_bytes(requests.read(_SIZE_BYTES)):
-        try:
-            reply = _framed(pickle.loads(requests.read(size))())  # noqa: S301 (from our parent)
-        except Exception:
-            log.exception("A picture or a file could not be made.")
-            reply = _framed(DrawingError())
-        try:
-            replies.write(reply)
-            replies.flush()
-        except BrokenPipeError:
-            os._exit(0)  # A plain exit would try to flush again, and print that it failed.
+    threading.Thread(target=_exit_with_the_bot, daemon=True).start()
+    try:
+        while True:
+            pipe.send(pipe.recv()())
+    except (EOFError, ConnectionError):
+        pass  # The bot is gone.
+    except Exception:
+        log.exception("A picture or a file could not be made.")
+
+
+def _exit_with_the_bot() -> None:
+    """End this process when the bot is killed, even in the middle of a drawing that hangs."""
+    if bot := multiprocessing.parent_process():
+        bot.join()
+        os._exit(0)

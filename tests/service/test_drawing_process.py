@@ -1,4 +1,5 @@
 import asyncio
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -43,7 +44,36 @@ async def test_a_killed_process_is_replaced_and_ctrl_c_is_left_to_the_bot(drawin
     os.kill(first, signal.SIGINT)
     assert await drawings.run(os.getpid) == first
     os.kill(first, signal.SIGKILL)
+    await eventually(lambda: not multiprocessing.active_children())
     assert await drawings.run(os.getpid) != first
+
+
+@pytest.mark.parametrize(
+    "work",
+    [partial(signal.raise_signal, signal.SIGKILL), partial(bytearray, 2**60), lambda: None],
+    ids=["killed", "out of memory", "cannot be sent"],
+)
+async def test_after_a_failure_the_next_drawing_gets_a_fresh_process(drawings, work):
+    first = await drawings.run(os.getpid)
+    with pytest.raises(DrawingError):
+        await drawings.run(work)
+    assert await drawings.run(os.getpid) != first
+    await eventually(lambda: not is_running(first))
+
+
+async def test_a_stopped_process_costs_one_drawing_and_not_those_that_wait(caplog):
+    drawings = DrawingProcess(seconds=3)
+    stopped = await drawings.run(os.getpid)
+    os.kill(stopped, signal.SIGSTOP)
+    more_than_a_pipe_holds = partial(len, bytes(5_000_000))
+    first, *others = await asyncio.gather(
+        *(drawings.run(more_than_a_pipe_holds) for _ in range(3)), return_exceptions=True
+    )
+    await drawings.close()
+    assert isinstance(first, DrawingError)
+    assert others == [5_000_000, 5_000_000]
+    assert "not ready after 3 seconds" in caplog.text
+    await eventually(lambda: not is_running(stopped))
 
 
 async def test_a_cancelled_drawing_never_reaches_the_next_person(drawings):
@@ -69,16 +99,27 @@ async def test_it_imports_nothing_from_the_working_folder(drawings, tmp_path, mo
     assert await drawings.run(Path.cwd) == tmp_path
 
 
-def test_it_ends_when_the_bot_is_killed():
-    script = """
+@pytest.mark.parametrize(
+    ("ending", "code"),
+    [
+        ("os.kill(os.getpid(), 9)", -signal.SIGKILL),
+        ("await drawings.run(partial(exec, KILL_THE_BOT_AND_HANG))", -signal.SIGKILL),
+        ("return", 0),
+    ],
+    ids=["killed while idle", "killed during a drawing", "never closed"],
+)
+def test_it_ends_when_the_bot_does(ending, code):
+    script = f"""
 import asyncio, os
+from functools import partial
 from bot.service.drawing_process import DrawingProcess
+KILL_THE_BOT_AND_HANG = "import os, time; os.kill(os.getppid(), 9); time.sleep(600)"
 async def main():
     drawings = DrawingProcess()
     print(await drawings.run(int), flush=True)
-    os.kill(os.getpid(), 9)
+    {ending}
 asyncio.run(main())
 """
-    # Both processes hold stderr, so this returns only once both have ended.
+    # All the processes hold stderr, so this returns only once all have ended.
     ended = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=PATIENCE)
-    assert (ended.returncode, ended.stdout, ended.stderr) == (-signal.SIGKILL, b"0\n", b"")
+    assert (ended.returncode, ended.stdout, ended.stderr) == (code, b"0\n", b"")

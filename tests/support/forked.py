@@ -49,6 +49,7 @@ class Forked:
 
 
 def _run(arguments, environment, *outputs):
+    multiprocessing.current_process().daemon = False  # A daemon may not start a drawing process.
     os.environ.clear()
     os.environ.update(environment)
     for stream, path in enumerate(outputs, 1):

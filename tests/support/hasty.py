@@ -34,4 +34,5 @@ if sys.argv[1] == "run":
     periodic_jobs.SWEEP_SECONDS = webhook_watch.WATCH_SECONDS = 0.2
     periodic_jobs._HEAD_START = timedelta(seconds=float(os.environ.get("HEAD_START", "0")))
     troubles.RIVAL_SECONDS = 1
-main()
+if __name__ == "__main__":  # The drawing process imports this too.
+    main()
