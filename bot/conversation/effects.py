@@ -28,6 +28,7 @@ class SendNote:
 
     card: Card
     sound: bool = False
+    must_arrive: bool = False  # It is repeated until that is confirmed, even at the risk of copies.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

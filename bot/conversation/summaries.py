@@ -16,6 +16,8 @@ from bot.protocol.records import SITTING_GAP, Participant, Seat
 from bot.protocol.tasks import has_consented
 
 PICTURES: tuple[Literal["chart", "trend", "pdf"], ...] = ("chart", "trend", "pdf")
+WITH_SCORES = ("summary", *PICTURES)
+EVERY_ATTEMPT = 0  # What a PDF is about.
 # An attempt that was being answered at its deadline closes a whole gap after the last tap.
 _STILL_THERE = SITTING_GAP + timedelta(minutes=1)
 
@@ -32,8 +34,6 @@ def send_summary(turn: ChatTurn, seat: Seat, attempt: int, *, offer_earlier: boo
         for each in seat.participant.attempts_among([attempt])
         if may_change(turn, seat, each)
     ]
-    recent = {each.number for each in seat.participant.attempts}
-    seat.reminders.summaries = [each for each in seat.reminders.summaries if each[0] in recent]
     earlier = earlier_button(_, seat.participant.id, attempt) if offer_earlier else None
     turn.post(seat, SendReport("summary", attempt, (row, *column(*changes, earlier))))
 
@@ -44,11 +44,15 @@ def earlier_button(_: Translator, participant_id: int, attempt: int) -> Button:
 
 
 def remove_summaries(turn: ChatTurn, participant: Participant, attempt: int) -> None:
-    """Delete every copy of a summary whose scores no longer hold, in whichever chat."""
+    """Delete every summary, picture and PDF whose scores no longer hold, in whichever chat."""
     for seat in map(turn.state.seat, participant.roles.values()):
-        for sent in [each for each in seat.reminders.summaries if each[0] == attempt]:
-            seat.reminders.summaries.remove(sent)
-            turn.post(seat, RemoveMessage(sent[1]))
+        _remove_scores(turn, seat, attempt)
+
+
+def _remove_scores(turn: ChatTurn, seat: Seat, attempt: int) -> None:
+    for sent in [each for each in seat.reminders.summaries if each[0] in (attempt, EVERY_ATTEMPT)]:
+        seat.reminders.summaries.remove(sent)
+        turn.post(seat, RemoveMessage(sent[1]))
 
 
 def report_closed(turn: ChatTurn, seat: Seat, *, with_summaries: bool = True) -> bool:
@@ -59,6 +63,8 @@ def report_closed(turn: ChatTurn, seat: Seat, *, with_summaries: bool = True) ->
     _ = turn.words(account)
     for attempt in seat.participant.attempts_among(reminders.unreported):
         text = closing_news(turn, _, attempt)
+        if attempt.was_changed:  # Staff may have corrected it, and their actions send nothing.
+            _remove_scores(turn, seat, attempt.number)
         # The summary goes first: it is a screen long, and would hide the news above it.
         has_one = gets_summary(turn, seat, attempt)
         if has_one and with_summaries:

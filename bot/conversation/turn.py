@@ -125,8 +125,8 @@ class Chat:
         participant_id = about.participant.id if about else None
         self.turn.envelopes.append(Envelope(self.chat_id, message, participant_id))
 
-    def note(self, card: Card, about: Seat | None = None) -> None:
-        self.send(SendNote(card), about)
+    def note(self, card: Card, about: Seat | None = None, *, must_arrive: bool = False) -> None:
+        self.send(SendNote(card, must_arrive=must_arrive), about)
         self.buried = True
 
     def leave_behind(self, card: Card, about: Seat) -> None:

@@ -11,7 +11,9 @@ from bot.storage.research import staff_chats
 from bot.storage.turns import outbox
 
 _LINKED = "Linked. This chat is told when an alert waits in the dashboard, and nothing else."
-_WAITS = "An alert is waiting in the dashboard."
+_WAITS = SendNote(
+    Card(paragraphs("An alert is waiting in the dashboard.")), sound=True, must_arrive=True
+)
 
 
 def link_staff(db: Connection, event: ChatEvent, now: datetime) -> list[Parcel]:
@@ -19,14 +21,20 @@ def link_staff(db: Connection, event: ChatEvent, now: datetime) -> list[Parcel]:
     secret = link_secret(event)
     if not secret.startswith(staff_chats.LINK_MARK):
         return []
-    is_good = staff_chats.use_link(db, secret, event.chat_id, now)
-    return _notes(db, [event.chat_id] * is_good, SendNote(Card(paragraphs(_LINKED))), now)
+    if not staff_chats.use_link(db, secret, event.chat_id, now):
+        return []
+    linked = _notes(db, [event.chat_id], SendNote(Card(paragraphs(_LINKED))), now)
+    return linked + announce_missed_alerts(db, event.chat_id, now)
 
 
 def announce_alerts(db: Connection, now: datetime) -> list[Parcel]:
     """Done by the sweep, as another process can raise an alert too."""
-    note = SendNote(Card(paragraphs(_WAITS)), sound=True)
-    return _notes(db, staff_chats.take_news(db), note, now)
+    return _notes(db, staff_chats.take_news(db), _WAITS, now)
+
+
+def announce_missed_alerts(db: Connection, chat_id: int, now: datetime) -> list[Parcel]:
+    """Tell a chat that could not be reached until now of the alerts that still wait."""
+    return _notes(db, [chat_id] * staff_chats.has_waiting_alerts(db, chat_id), _WAITS, now)
 
 
 def _notes(db: Connection, chat_ids: list[int], note: SendNote, now: datetime) -> list[Parcel]:

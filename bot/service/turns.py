@@ -34,7 +34,7 @@ from bot.protocol.staff_actions import CatchUp, StaffAction
 from bot.service.card_times import CardTimes
 from bot.service.link_lookup import LinkLookup
 from bot.service.staff_clock import refuse_wrong_clock
-from bot.service.staff_notices import announce_alerts, link_staff
+from bot.service.staff_notices import announce_alerts, announce_missed_alerts, link_staff
 from bot.service.typed_messages import TypedMessages
 from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection, is_storage_failure, savepoint, transaction
@@ -138,6 +138,8 @@ class Turns:
                 toast = effects.toast
             else:
                 toast = self._apologise(db, update.event, at, dispatch)
+            if isinstance(update.event, ReachChanged) and not update.event.blocked:
+                dispatch.parcels += announce_missed_alerts(db, update.event.chat_id, at)
         if update.query_id:
             dispatch.toasts.append((update.query_id, toast))
 

@@ -1,6 +1,7 @@
 """Where updates and receipts queue for the database, and committed replies go on to delivery."""
 
 import asyncio
+import logging
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,7 +11,8 @@ from typing import Concatenate, ParamSpec, TypeVar
 from bot.conversation.cards import File
 from bot.conversation.effects import Parcel, Receipt, SendNote
 from bot.conversation.events import Wrote
-from bot.service.drawing_process import DrawingProcess
+from bot.service.drawing_process import DrawingError, DrawingProcess
+from bot.service.failed_reports import failure_note
 from bot.service.reporting import prepare_report
 from bot.service.turns import Dispatch, Turns
 from bot.storage.database.connection import Connection, is_storage_failure
@@ -21,6 +23,8 @@ from bot.telegram.checked_clock import CheckedClock
 from bot.telegram.delivery import REMINDERS_PER_SECOND, Delivery
 from bot.telegram.edits import RecentTexts
 from bot.telegram.updates import Update
+
+log = logging.getLogger(__name__)
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -128,8 +132,14 @@ class WriteQueue:
         await self.insist(outbox.retract_try, parcel.id, at)
 
     async def draw(self, parcel: Parcel) -> SendNote | File | None:
-        report = await self.insist(prepare_report, self._turns.study, parcel.envelope)
-        return await self._drawings.run(report) if callable(report) else report
+        study, envelope = self._turns.study, parcel.envelope
+        try:
+            report = await self.insist(prepare_report, study, envelope)
+            return await self._drawings.run(report) if callable(report) else report
+        except Exception as error:
+            if not isinstance(error, DrawingError):  # That one is in the log already.
+                log.exception("The data for a report could not be read.")
+            return await self.insist(failure_note, study, envelope)
 
     def file(self, receipt: Receipt) -> None:
         self._receipts.append((receipt, self._clock()))

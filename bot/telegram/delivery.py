@@ -2,14 +2,15 @@
 
 import asyncio
 import logging
+import time
 from collections import deque
 from collections.abc import Coroutine, Iterable
 from contextlib import suppress
-from typing import Any
+from typing import Any, Literal
 
 from telegram.error import TelegramError
 
-from bot.conversation.effects import EditCard, Parcel, Receipt, SendCard, Unasked
+from bot.conversation.effects import EditCard, Parcel, Receipt, SendCard, SendReport
 from bot.telegram.api import Api
 from bot.telegram.rendering import sendable
 from bot.telegram.retrying import Job, Outbox, Retrier, Retry
@@ -20,9 +21,13 @@ REMINDERS_PER_SECOND = 29  # Telegram allows about 30.
 _REMINDERS_AHEAD = 30
 _TOAST_SECONDS = 5
 _HEAD_START = 0.5
-_LONGEST_CHAT_QUEUE = (
-    50  # Only a flood gets here. Its oldest replies are dropped, but never its card.
-)
+_LONGEST_LINE = 50  # Only a flood gets here. Its oldest replies are dropped, but never its card.
+_FAILURES_PER_OVERTAKING = 10
+_SET_ASIDE_SECONDS = 24 * 60 * 60
+_SENDS_FAIL = "Telegram is not taking messages. They wait, and are sent when it does."
+
+# Each chat has up to three lines. Order holds within a line, and no line waits for another.
+Lane = Literal["replies", "drawings", "set aside"]
 
 
 class Delivery:
@@ -30,9 +35,10 @@ class Delivery:
         self._api, self._outbox, self._interval = api, outbox, 1 / rate
         self._retrier = Retrier(api, outbox)
         self._jobs: dict[int, Job] = {}
-        self._by_chat: dict[int, deque[Job]] = {}  # The first of each is being sent.
+        self._lines: dict[tuple[int, Lane], deque[Job]] = {}  # The first of each is being sent.
+        self._stuck: set[Job] = set()
         self._reminders: asyncio.Queue[Job] = asyncio.Queue()  # Waiting for their slot.
-        self._reminders_open = 0
+        self._reminders_open: set[Job] = set()
         self._next_slot = 0.0
         self._tasks: set[asyncio.Task[None]] = set()
         self._progress = asyncio.Event()
@@ -56,11 +62,11 @@ class Delivery:
     def add(self, parcels: Iterable[Parcel]) -> None:
         for parcel in parcels:
             job = self._jobs[parcel.id] = Job(parcel)
-            if _is_reminder(job):
-                self._reminders_open += 1
+            if job.is_reminder:
+                self._reminders_open.add(job)
                 self._reminders.put_nowait(job)
             else:
-                self._queue_for_chat(job)
+                self._line_up(job, "drawings" if _is_drawing(job) else "replies")
 
     def resume(self, parcels: list[Parcel]) -> None:
         """Take up what a stopped bot left.
@@ -84,7 +90,7 @@ class Delivery:
 
     async def room_for_reminders(self) -> None:
         """Hold the sweep back, so that a reminder is composed moments before it is sent."""
-        while self._reminders_open >= _REMINDERS_AHEAD:
+        while len(self._reminders_open) >= _REMINDERS_AHEAD:
             await self._next_progress()
 
     async def idle(self) -> None:
@@ -115,40 +121,70 @@ class Delivery:
                 text=sendable(toast) or None,
             )
 
-    def _queue_for_chat(self, job: Job) -> None:
-        chat_id = job.parcel.envelope.chat_id
-        in_line = self._by_chat.get(chat_id)
-        if in_line is None:
-            self._by_chat[chat_id] = deque([job])
-            self._spawn(self._send_to_chat(chat_id))
+    def _line_up(self, job: Job, lane: Lane) -> None:
+        key = job.parcel.envelope.chat_id, lane
+        line = self._lines.get(key)
+        if line is None:
+            self._lines[key] = deque([job])
+            self._spawn(self._send_line(key))
             return
-        for waiting in list(in_line)[1:]:
-            is_surplus = len(in_line) > _LONGEST_CHAT_QUEUE and not _is_card(waiting)
+        for waiting in list(line)[1:]:
+            is_surplus = len(line) > _LONGEST_LINE and not (
+                _is_card(waiting) or waiting.must_arrive
+            )
             if is_surplus or _outdates(job.parcel, waiting.parcel):
-                in_line.remove(waiting)
+                line.remove(waiting)
                 self._finish(waiting, Receipt(waiting.parcel, "dropped"))
-        in_line.append(job)
+        line.append(job)
 
-    async def _send_to_chat(self, chat_id: int) -> None:
-        in_line = self._by_chat[chat_id]
+    async def _send_line(self, key: tuple[int, Lane]) -> None:
+        line = self._lines[key]
         try:
             await _after_the_poll()
-            while in_line:
-                job = in_line[0]
+            while line:
+                job = line[0]
                 if job.delay:
                     await asyncio.sleep(job.delay)
                     job.is_recalled |= any(
-                        _outdates(each.parcel, job.parcel) for each in list(in_line)[1:]
+                        _outdates(each.parcel, job.parcel) for each in list(line)[1:]
                     )
-                outcome = await self._try(job)
-                if isinstance(outcome, Receipt):
-                    self._finish(in_line.popleft(), outcome)
-                elif _is_reminder(job):
-                    self._requeue(in_line.popleft(), outcome)
-                else:
-                    job.delay = outcome.seconds
+                await self._try_first(line, key[1])
+                if len(line) > 1 and line[0] is job and _may_overtake(line[1], job):
+                    await self._try_second(line, key[1])
         finally:
-            del self._by_chat[chat_id]
+            del self._lines[key]
+
+    async def _try_first(self, line: deque[Job], lane: Lane) -> bool:
+        """Try the first message of a line once, and say whether it arrived."""
+        job = line[0]
+        outcome = await self._try(job)
+        is_hopeless = lane == "set aside" and time.monotonic() - job.made > _SET_ASIDE_SECONDS
+        if isinstance(outcome, Retry) and is_hopeless:
+            log.error("Telegram has failed on one message for a day. It is not sent again.")
+            outcome = Receipt(job.parcel, "failed")
+        if isinstance(outcome, Receipt):
+            self._finish(line.popleft(), outcome)
+            return outcome.fate == "delivered"
+        if job.is_stuck or outcome.steps_aside:
+            self._note_stuck(job)
+        if job.is_reminder:
+            self._requeue(line.popleft(), outcome)
+        else:
+            job.delay = outcome.seconds
+            is_in_the_way = outcome.steps_aside or (job.was_overtaken and not _is_card(job))
+            if is_in_the_way and lane != "set aside":
+                self._line_up(line.popleft(), "set aside")
+        return False
+
+    async def _try_second(self, line: deque[Job], lane: Lane) -> None:
+        """Find out whether one message fails or all of them do, so that one blocks no chat."""
+        stuck, second = line[0], line[1]
+        line[0], line[1] = second, stuck
+        if await self._try_first(line, lane):
+            stuck.was_overtaken, stuck.delay = True, 0
+        if stuck in line:  # Or else a newer message has made it needless.
+            line.remove(stuck)
+            line.appendleft(stuck)
 
     async def _try(self, job: Job) -> Receipt | Retry:
         try:
@@ -157,9 +193,18 @@ class Delivery:
             log.exception("A message could not be made, and is left out.")
             return Receipt(job.parcel, "failed")
 
+    def _note_stuck(self, job: Job) -> None:
+        self._stuck.add(job)
+        self._api.troubles.report("sending", _SENDS_FAIL)
+        self._reminders_open.discard(job)  # Or a few chats that fail would stop all reminders.
+        self._progress.set()
+
     def _finish(self, job: Job, receipt: Receipt) -> None:
         del self._jobs[job.parcel.id]
-        self._reminders_open -= _is_reminder(job)
+        self._reminders_open.discard(job)
+        self._stuck.discard(job)
+        if not self._stuck:
+            self._api.troubles.clear("sending")
         self._outbox.file(receipt)
         self._progress.set()
 
@@ -181,7 +226,7 @@ class Delivery:
             self._next_slot = (
                 max(self._next_slot, loop.time() - self._interval / 2) + self._interval
             )
-            self._queue_for_chat(job)
+            self._line_up(job, "replies")
 
 
 async def _after_the_poll() -> None:
@@ -189,8 +234,14 @@ async def _after_the_poll() -> None:
     await asyncio.sleep(0)
 
 
-def _is_reminder(job: Job) -> bool:
-    return isinstance(job.parcel.envelope.message, Unasked)
+def _may_overtake(second: Job, first: Job) -> bool:
+    """Seldom, since the two would change places if an outage ended just then."""
+    return first.is_stuck and (second.must_arrive or first.failures % _FAILURES_PER_OVERTAKING == 0)
+
+
+def _is_drawing(job: Job) -> bool:
+    message = job.parcel.envelope.message
+    return isinstance(message, SendReport) and message.kind not in ("summary", "dates")
 
 
 def _is_card(job: Job) -> bool:

@@ -1,4 +1,8 @@
-"""Seeing one parcel through: what to try again, and when to give up."""
+"""Seeing one parcel through: what to try again, and when to give up.
+
+Telegram's server answers `getMe` by itself, so only a send shows that sends work. A message that
+has surely not arrived is therefore tried for as long as it takes.
+"""
 
 import logging
 import time
@@ -15,8 +19,9 @@ from bot.telegram.sending import Sending
 
 log = logging.getLogger(__name__)
 
-_MOST_FAILURES = 12  # About two minutes of refusals, from a Telegram that is otherwise up.
+_FAILURES_UNTIL_STUCK = 5  # About three seconds.
 _LONGEST_PAUSE = 15
+_LONGEST_PAUSE_AFTER_DOUBT = 300  # Each of these tries may leave a copy in the chat.
 _PROMPT_SECONDS = 0.5
 _GONE = ("blocked", "deactivated")
 
@@ -35,18 +40,33 @@ class Outbox(Protocol):
 class Job:
     parcel: Parcel
     made: float = field(default_factory=time.monotonic)
-    noted_at: datetime | None = None  # When this try was put on record, if it was.
+    tried_at: datetime | None = None  # When this try was put on record, if it was.
     sending: Sending | None = None
     failures: int = 0
     doubts: int = 0  # Tries that may have arrived.
     delay: float = 0  # Seconds to wait before the next try.
     is_recalled: bool = False
+    was_overtaken: bool = False  # A later message to its chat arrived while it kept failing.
+
+    @property
+    def is_stuck(self) -> bool:
+        return self.failures >= _FAILURES_UNTIL_STUCK
+
+    @property
+    def is_reminder(self) -> bool:
+        return isinstance(self.parcel.envelope.message, Unasked)
+
+    @property
+    def must_arrive(self) -> bool:
+        message = self.parcel.envelope.message
+        return isinstance(message, SendNote) and message.must_arrive
 
 
 @dataclass(frozen=True, slots=True)
 class Retry:
     seconds: float
     is_rate_limit: bool = False
+    steps_aside: bool = False  # The chat's other messages need not wait for it.
 
 
 class Retrier:
@@ -72,18 +92,19 @@ class Retrier:
     async def _prepare(self, job: Job) -> Sending | None:
         """Check that the message is still wanted: another process may have erased its person."""
         parcel, message = job.parcel, job.parcel.envelope.message
-        if job.is_recalled:
-            return None
+        sending = job.sending
+        if sending is None and not job.is_recalled:
+            content = (
+                await self._outbox.draw(parcel) if isinstance(message, SendReport) else message
+            )
+            sending = Sending(self._api, parcel.envelope.chat_id, content) if content else None
         # Only a reply's prompt first try goes unrecorded, which spares each tap a commit.
         is_late = job.sending or job.delay or time.monotonic() - job.made > _PROMPT_SECONDS
-        if is_late or isinstance(message, Unasked):
-            job.noted_at = await self._outbox.now()
-            if not await self._outbox.note_try(parcel, job.noted_at):
+        if sending and (is_late or job.is_reminder):
+            job.tried_at = await self._outbox.now()
+            if not await self._outbox.note_try(parcel, job.tried_at):
                 return None
-        if job.sending:
-            return job.sending
-        content = await self._outbox.draw(parcel) if isinstance(message, SendReport) else message
-        return Sending(self._api, parcel.envelope.chat_id, content) if content else None
+        return None if job.is_recalled else sending
 
     async def _judge(self, job: Job, sending: Sending, error: TelegramError) -> Fate | Retry:
         # BadRequest and TimedOut are both NetworkErrors, so the order here matters.
@@ -93,27 +114,38 @@ class Retrier:
         if isinstance(error, Forbidden) or "chat not found" in reason:
             # That says something about the bot, and nothing about the person.
             log.warning("A message was refused, as its reader has not started this bot.")
-            return "lapsed" if isinstance(job.parcel.envelope.message, Unasked) else "failed"
+            return "lapsed" if job.is_reminder else "failed"
         if isinstance(error, BadRequest):
             log.error("Telegram refused a message as malformed. It is not sent again.")
             return "failed"
-        may_have_arrived = isinstance(error, TimedOut) or type(error) is TelegramError
-        is_reminder = isinstance(job.parcel.envelope.message, Unasked)
-        if job.noted_at and not may_have_arrived:
-            await self._outbox.retract_try(job.parcel, job.noted_at)
+        # A server that is closing fails the sends under way like this, whether or not they left.
+        was_cut_off = "restart" in reason
+        may_have_arrived = (
+            was_cut_off or isinstance(error, TimedOut) or type(error) is TelegramError
+        )
+        if not may_have_arrived:
+            await self._retract_try(job)
         if isinstance(error, RetryAfter):
             return Retry(seconds_to_wait(error), is_rate_limit=True)
         was_down = await self.reach.was_down()
-        if job.noted_at and was_down:
-            await self._outbox.retract_try(job.parcel, job.noted_at)
+        if was_down and not was_cut_off:  # A call that timed out as Telegram went down.
+            await self._retract_try(job)
         job.failures += not was_down
         job.doubts += may_have_arrived and not sending.is_safe_to_repeat
         # A second copy of a reply is a small cost. A second reminder is not, and a nudge follows.
-        # A call that failed as Telegram went down has most likely not arrived.
-        if job.doubts > (0 if is_reminder else 1) + was_down:
-            log.warning("Telegram did not confirm a message. It is not sent again.")
-            return "unsure"
-        if job.failures > _MOST_FAILURES:
-            log.error("Telegram keeps failing on one message. It is not sent again.")
-            return "failed"
-        return Retry(0 if was_down else min(0.1 * 2**job.failures, _LONGEST_PAUSE))
+        repeats = (0 if job.is_reminder else 1) + (was_down and not was_cut_off)
+        if not may_have_arrived or job.doubts <= repeats:
+            return Retry(0 if was_down else _pause(0.1, job.failures, _LONGEST_PAUSE))
+        if job.must_arrive:
+            return Retry(_pause(2, job.doubts, _LONGEST_PAUSE_AFTER_DOUBT), steps_aside=True)
+        log.warning("Telegram did not confirm a message. It is not sent again.")
+        return "unsure"
+
+    async def _retract_try(self, job: Job) -> None:
+        """A reminder that is on record as tried is not sent after a restart."""
+        if job.is_reminder and job.tried_at:
+            await self._outbox.retract_try(job.parcel, job.tried_at)
+
+
+def _pause(first: float, doublings: int, longest: float) -> float:
+    return min(first * 2.0 ** min(doublings, 20), longest)

@@ -59,7 +59,7 @@ class Sending:
                 await self._call("deleteMessage", message_id=message.message_id)
         elif isinstance(message, File):
             method, fields = upload_call(message)
-            await self._call(method, **fields)
+            self.note_id = _id_of(await self._call(method, **fields))
         elif not isinstance(message, EditCard):
             await self._send(message)
 
@@ -80,14 +80,12 @@ class Sending:
             is_last = len(self._parts) == 1
             rings = not isinstance(message, SendCard) and message.sound and is_last
             fields = self._parts[0] | ({} if message.card.rows else {"reply_markup": None})
-            sent = await self._call("sendMessage", disable_notification=not rings, **fields)
-            if not isinstance(sent, dict) or not isinstance(sent.get("message_id"), int):
-                raise TimedOut("a reply without a message")
+            sent = _id_of(await self._call("sendMessage", disable_notification=not rings, **fields))
             del self._parts[0]
             if isinstance(message, SendNote):
-                self.note_id = sent["message_id"]
+                self.note_id = sent
             elif is_last:
-                self.card_id = sent["message_id"]
+                self.card_id = sent
 
     async def _remove_buttons(self, message_id: int) -> None:
         # It may be gone, or bare already. Either is fine: old buttons are harmless.
@@ -98,6 +96,13 @@ class Sending:
 
     async def _call(self, method: str, **fields: Any) -> Any:
         return await self._api.call(method, chat_id=self._chat_id, **fields)
+
+
+def _id_of(sent: object) -> int:
+    match sent:
+        case {"message_id": int(message_id)}:
+            return message_id
+    raise TimedOut("a reply without a message")
 
 
 def upload_call(file: File) -> tuple[str, dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""What is wrong with the running bot just now, each thing in words that give its mend."""
+"""What is wrong with the running bot just now, each thing in words that say how to fix it."""
 
 import asyncio
 import logging
@@ -7,7 +7,7 @@ from typing import Literal
 
 log = logging.getLogger(__name__)
 
-Kind = Literal["start", "network", "token", "rival", "webhook", "clock", "database"]
+Kind = Literal["start", "network", "sending", "token", "rival", "webhook", "clock", "database"]
 RIVAL_SECONDS = 30  # Twice the longest pause between another pacebot's tries.
 _RIVAL = "Another program is using this bot token. Stop it: each takes the other's updates."
 

@@ -392,3 +392,13 @@ def test_a_resting_participant_gets_the_summary_of_what_their_carer_finished(hel
     assert summaries(patient) == []
     patient.tap("I am back")
     assert summaries(patient) == ["Short"]
+
+
+def test_a_former_carers_plain_start_does_not_lead_to_their_used_link(world):
+    patient, carer = world.phone(1).join(), world.phone(2)
+    patient.send("/carer")
+    carer.join(energy=None, link=re.search(r"https\S+", patient.last.text)[0])
+    patient.send("/carer")
+    patient.tap("Remove", "Yes")
+    carer.send("/start")
+    assert "I agree" in carer.last.labels

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 
+from bot.protocol.corrections import Correct
 from bot.storage.research.aggregates import score_tallies
 from tests.support.invented import EVERY_TYPE, short_form
 from tests.support.world import COMPACT, schedule_of, study_text
@@ -67,6 +68,21 @@ def test_a_change_keeps_the_history_scores_again_and_replaces_the_summary(world,
         phone.send("/leave")
         phone.tap("Delete everything", "Yes, delete")
     assert world.rows("SELECT * FROM score_tallies") == []
+
+
+@pytest.mark.parametrize("by_staff", [False, True])
+def test_a_change_takes_away_the_pictures_and_the_pdf_with_the_old_scores(world, done, by_staff):
+    old_summary = done.last
+    done.tap("Chart", "Trend", "PDF", on=old_summary)
+    assert sum(each.file is not None for each in done.messages) == 3
+    if by_staff:
+        world.staff(Correct, world.code(), 1, {"h27": 0}, "misread")
+        done.send("/start")
+    else:
+        done.tap("Change an answer", on=old_summary)
+        done.tap("Last question", "0")
+    assert [each for each in done.messages if each.file or each is old_summary] == []
+    assert len(summaries(done)) == 1
 
 
 def test_an_answer_is_found_by_its_domain_and_can_be_typed(world, done):

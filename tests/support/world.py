@@ -160,7 +160,7 @@ class Phone:
             return None
         if isinstance(message, File):
             self.messages.append(Shown(next(self._ids), Card(()), at, file=message))
-            return None
+            return self.last.id
         assert message_parts(message.card)
         assert all(len(each.data.encode()) <= 64 for row in message.card.rows for each in row)
         if isinstance(message, EditCard) and (old := self._find(message.message_id)):
@@ -286,7 +286,7 @@ class World:
             if callable(message):  # As it would reach the drawing process.
                 message = pickle.loads(pickle.dumps(message))()
         new_id = phone.take(message, self.now)
-        is_note = isinstance(message, SendNote)
+        is_note = isinstance(message, SendNote | File)
         return Receipt(parcel, "delivered", *((None, new_id) if is_note else (new_id,)))
 
     def rows(self, query, *values):

@@ -38,7 +38,7 @@ def send_help(chat: Chat, language: str = "", *, first: str = "", is_alerted: bo
     # The button would end a crash, which asking for help must not.
     is_about = account is not None and not account.is_resting(turn.now)
     way_back = button(_("Continue"), Verb.RESUME) if is_about else None
-    chat.note(Card(paragraphs(first, text, alone), column(way_back)))
+    chat.note(Card(paragraphs(first, text, alone), column(way_back)), must_arrive=True)
     chat.offers_help = False
     if account:
         chat.screen.awaiting, chat.screen.buttons = Awaiting.NO_CARD, [way_back] if way_back else []

@@ -13,6 +13,9 @@ from bot.study.fields import SITE
 
 LINK_LIFE = timedelta(hours=24)
 LINK_MARK = "staff-"
+_CHATS_WITH_ALERTS = """SELECT DISTINCT chat_id FROM alerts
+    CROSS JOIN participants ON participants.id = participant_id CROSS JOIN staff
+    WHERE acknowledged_at IS NULL AND chat_id NOT NULL AND (site IS NULL OR site = fields ->> ?)"""
 
 
 def new_link(db: Connection, member: Member, actor: str, now: datetime) -> str:
@@ -56,14 +59,13 @@ def has_news(db: Connection) -> bool:
     return db.execute("SELECT 1 FROM alerts WHERE NOT announced").fetchone() is not None
 
 
+def has_waiting_alerts(db: Connection, chat_id: int) -> bool:
+    query = f"{_CHATS_WITH_ALERTS} AND announced AND chat_id = ?"
+    return db.execute(query, (SITE, chat_id)).fetchone() is not None
+
+
 def take_news(db: Connection) -> list[int]:
     """List the chats whose manager can see a new alert. No alert is new twice."""
-    rows = db.execute(
-        """SELECT DISTINCT chat_id FROM alerts
-        CROSS JOIN participants ON participants.id = participant_id CROSS JOIN staff
-        WHERE NOT announced AND acknowledged_at IS NULL
-            AND chat_id NOT NULL AND (site IS NULL OR site = fields ->> ?)""",
-        (SITE,),
-    ).fetchall()
+    rows = db.execute(f"{_CHATS_WITH_ALERTS} AND NOT announced", (SITE,)).fetchall()
     db.execute("UPDATE alerts SET announced = 1 WHERE NOT announced")
     return [chat_id for (chat_id,) in rows]

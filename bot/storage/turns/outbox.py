@@ -20,10 +20,13 @@ from bot.conversation.effects import (
     SendTeamNote,
     Unasked,
 )
+from bot.conversation.summaries import EVERY_ATTEMPT, WITH_SCORES
 from bot.protocol.facts import MessagesRecalled
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.turns import team_messages
+
+_SCORES_REMEMBERED = 50
 
 
 def add(db: Connection, envelope: Envelope, now: datetime) -> Parcel | None:
@@ -125,8 +128,9 @@ def settle(db: Connection, receipt: Receipt, at: datetime) -> bool:
     if isinstance(message, SendTeamNote) and receipt.fate not in ("unsure", "failed"):
         sent_at = at if receipt.fate == "delivered" else None
         team_messages.settle(db, envelope.about, message.numbers, sent_at)
-    if isinstance(message, SendReport) and message.kind == "summary" and receipt.note_id:
-        _note_summary(db, envelope, [message.attempt, receipt.note_id])
+    if isinstance(message, SendReport) and message.kind in WITH_SCORES and receipt.note_id:
+        attempt = EVERY_ATTEMPT if message.kind == "pdf" else message.attempt
+        _note_scores_sent(db, envelope, [attempt, receipt.note_id])
     return was_waiting
 
 
@@ -136,13 +140,13 @@ def backlog(db: Connection) -> tuple[int, datetime | None]:
     return count, None if oldest is None else from_ms(oldest)
 
 
-def _note_summary(db: Connection, envelope: Envelope, sent: list[int | None]) -> None:
+def _note_scores_sent(db: Connection, envelope: Envelope, sent: list[int | None]) -> None:
     query = """SELECT kind, summaries FROM roles JOIN accounts ON id = account_id
         WHERE participant_id = ? AND chat_id = ?"""
     for kind, earlier in db.execute(query, (envelope.about, envelope.chat_id)).fetchall():
         db.execute(
             "UPDATE roles SET summaries = ? WHERE participant_id = ? AND kind = ?",
-            (json.dumps([*json.loads(earlier), sent]), envelope.about, kind),
+            (json.dumps([*json.loads(earlier), sent][-_SCORES_REMEMBERED:]), envelope.about, kind),
         )
 
 
@@ -154,8 +158,8 @@ def _encode(message: Message) -> list[Any]:
             return ["card", _encode_card(card), replaces]
         case SendTeamNote(card, key=key, timely_until=until, numbers=numbers):
             return ["team", _encode_card(card), key, to_ms(until), numbers]
-        case SendNote(card, sound):
-            return ["note", _encode_card(card), sound]
+        case SendNote(card, sound, must_arrive):
+            return ["note", _encode_card(card), sound, must_arrive]
         case RemoveButtons(message_id):
             return ["strip", message_id]
         case RemoveMessage(message_id):
@@ -174,8 +178,8 @@ def _decode(stored: list[Any]) -> Message:
             return EditCard(_decode_card(card), message_id)
         case ["card", card, replaces]:
             return SendCard(_decode_card(card), replaces)
-        case ["note", card, *sound]:
-            return SendNote(_decode_card(card), *sound)
+        case ["note", card, *flags]:
+            return SendNote(_decode_card(card), *flags)
         case ["team", card, key, until, numbers]:
             return SendTeamNote(
                 _decode_card(card), key=key, timely_until=from_ms(until), numbers=tuple(numbers)
