@@ -12,7 +12,7 @@ from telegram.error import TelegramError
 
 from bot.conversation.effects import EditCard, Parcel, Receipt, SendCard, SendReport
 from bot.telegram.api import Api
-from bot.telegram.rendering import sendable
+from bot.telegram.rendering import TOAST_LIMIT, sendable
 from bot.telegram.retrying import Job, Outbox, Retrier, Retry
 
 log = logging.getLogger(__name__)
@@ -118,7 +118,7 @@ class Delivery:
                 "answerCallbackQuery",
                 _TOAST_SECONDS,
                 callback_query_id=query_id,
-                text=sendable(toast) or None,
+                text=sendable(toast, TOAST_LIMIT) or None,
             )
 
     def _line_up(self, job: Job, lane: Lane) -> None:

@@ -8,8 +8,11 @@ from html import escape
 from typing import Any
 
 from bot.conversation.cards import Card, Line, Row, telegram_length
+from bot.telegram.direction import with_direction
 
 TEXT_LIMIT = 4096
+CAPTION_LIMIT = 1024
+TOAST_LIMIT = 200
 _TAGS = {"bold": "b", "italic": "i"}
 _MOST_LINES = 90  # Telegram keeps no more than 100 pieces of formatting in a message.
 _NO_PREVIEW = json.dumps({"is_disabled": True})
@@ -17,14 +20,22 @@ _compact_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).en
 _LINE_ENDS = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
 
 
-def sendable(text: str) -> str:
+def sendable(text: str, limit: int = TEXT_LIMIT) -> str:
+    """Prepare a caption, a toast or a label. It gets direction marks where they fit its limit."""
+    cleaned = _cleaned(text)
+    (marked,) = with_direction([cleaned])
+    return marked if marked is cleaned or telegram_length(marked) <= limit else cleaned
+
+
+def _cleaned(text: str) -> str:
     """Spare a text what Telegram deletes: the ring of a decomposed "å", and line separators."""
     return unicodedata.normalize("NFC", text if text.isprintable() else _LINE_ENDS.sub("\n", text))
 
 
 def message_parts(card: Card) -> list[dict[str, Any]]:
     """Give the fields of each message that a card takes. The last one has the buttons."""
-    card = Card(tuple(Line(sendable(text), style) for text, style in card.lines), card.rows)
+    texts = with_direction([_cleaned(line.text) for line in card.lines])
+    card = Card(tuple(map(Line, texts, (line.style for line in card.lines))), card.rows)
     parts: list[dict[str, Any]] = [
         {
             "text": "\n".join(map(_html, lines)),

@@ -16,7 +16,7 @@ from bot.conversation.effects import (
     SendReminder,
 )
 from bot.telegram.api import Api
-from bot.telegram.rendering import keyboard, message_parts, sendable
+from bot.telegram.rendering import CAPTION_LIMIT, keyboard, message_parts, sendable
 
 Removal = RemoveButtons | RemoveMessage
 Sendable = EditCard | SendCard | SendNote | SendReminder | Removal | File
@@ -107,7 +107,7 @@ def _id_of(sent: object) -> int:
 
 def upload_call(file: File) -> tuple[str, dict[str, Any]]:
     return "sendPhoto" if file.kind == "photo" else "sendDocument", {
-        "caption": sendable(file.caption),
+        "caption": sendable(file.caption, CAPTION_LIMIT),
         # A chat shows its foot, where a long caption would push the picture out of sight.
         "show_caption_above_media": True if file.kind == "photo" else None,
         "disable_notification": True,

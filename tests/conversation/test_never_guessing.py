@@ -182,3 +182,16 @@ def test_cards_are_sent_in_a_form_that_telegram_keeps():
     (part,) = message_parts(Card((Line(text),), ((Button(text, "1|c"),),)))
     assert part["text"] == "gå\nut"
     assert json.loads(part["reply_markup"])["inline_keyboard"][0][0]["text"] == "gå ut"
+
+
+@pytest.mark.parametrize(
+    ("lines", "marked"),
+    [
+        (["FUNCAP27", "", "كيف طاقتك الآن؟\nPDF"], [True, False, True, True]),
+        (["About: أحمد", "How is your energy now?"], [False, False]),
+        (["Are you able to go up and down stairs?", "PROMIS · שאלה 1 מתוך 4"], [False, True]),
+    ],
+)
+def test_a_card_in_arabic_or_hebrew_script_runs_from_right_to_left(lines, marked):
+    (part,) = message_parts(Card(tuple(map(Line, lines))))
+    assert [each.startswith("\u200f") for each in part["text"].split("\n")] == marked
