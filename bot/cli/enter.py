@@ -13,12 +13,11 @@ from bot.clock import system_clock
 from bot.errors import UserError
 from bot.importers.answer_tables.options import TableOptions
 from bot.importers.answer_tables.reading import AnswerRow, open_answers
-from bot.protocol.entered_forms import EnterForm
 from bot.protocol.records import FormSource
 from bot.protocol.staff_actions import plain_text
-from bot.service.turns import staff_turns
+from bot.service.entering import FormRow
+from bot.service.long_jobs import long_job
 from bot.storage.database.audit import COMMAND_LINE
-from bot.storage.database.connection import transaction
 from bot.storage.turns.states import enrolled_id
 
 
@@ -41,12 +40,11 @@ def command(
 
     FILE has the columns participant, visit and date, and one for each item, as `score` reads them.
     """
-    reason, now, remarks = plain_text(reason, "reason"), system_clock(), []
-    with study_database(folder) as db:
-        turns = staff_turns(db, folder)
-        instrument, seen = turns.study.asked(name), set[tuple[int, str]]()
+    reason, now, forms = plain_text(reason, "reason"), system_clock(), []
+    with study_database(folder) as db, long_job(db, folder, now) as job:
+        instrument, seen = job.turns.study.asked(name), set[tuple[int, str]]()
 
-        def entry(row: AnswerRow) -> EnterForm:
+        def form_in(row: AnswerRow) -> FormRow:
             visit, day = row.texts["visit"].lower(), row.dates["date"]
             if not (row.texts["participant"] and visit and day):
                 raise UserError("Fill in participant, visit and date.")
@@ -54,24 +52,23 @@ def command(
             if (who, visit) in seen:
                 raise UserError("An earlier row has the same participant and visit. Keep one.")
             seen.add((who, visit))
-            return EnterForm(who, COMMAND_LINE, instrument, visit, day, row.answers, source, reason)
+            form = (instrument.id, instrument.version, visit, day, row.answers, source, reason)
+            return FormRow(row.number, who, COMMAND_LINE, *form)
 
-        with (
-            transaction(db),
-            open_answers(
-                file,
-                instrument,
-                options,
-                now.date(),
-                texts=("participant", "visit"),
-                dates=("date",),
-            ) as table,
-        ):
+        with open_answers(
+            file, instrument, options, now.date(), texts=("participant", "visit"), dates=("date",)
+        ) as table:
             for row in table:
                 try:
-                    remarks += turns.act(db, entry(row), now)
+                    forms.append(form_in(row))
                 except UserError as error:
                     table.refuse(row.number, str(error))
-    if not remarks:
-        raise UserError(f"{file}: there is no row to enter.")
+            for form, refusal in job.refusals(forms):
+                table.refuse(form.row, str(refusal))
+        if not forms:
+            raise UserError(f"{file}: there is no row to enter.")
+        remarks, left_out = job.run(forms)
     say(remarks)
+    if left_out:
+        summary = "Those changed while the file was being entered. Every other row was entered."
+        raise UserError("\n".join([*left_out, summary]))

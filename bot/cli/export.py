@@ -35,7 +35,10 @@ from bot.storage.database.audit import COMMAND_LINE
 def command(out: Path, file_format: str, history: bool, unblind: bool, folder: Path) -> None:
     """Write the study's data to files, and print their names. Safe while the bot runs."""
     refuse_encrypted_folder(out, folder)
-    with readable_database(folder, out) as db, progress_shown("Exporting") as progress:
+    with (
+        readable_database(folder, out, wait_for_job=True) as db,
+        progress_shown("Exporting") as progress,
+    ):
         paths = export(
             db,
             folder,

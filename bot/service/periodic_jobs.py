@@ -11,8 +11,10 @@ from apscheduler.triggers.interval import IntervalTrigger
 
 from bot.clock import system_clock
 from bot.errors import UserError
+from bot.service.long_jobs import finish_interrupted_job
 from bot.service.write_queue import WriteQueue
 from bot.storage.database import backups, meta
+from bot.storage.database.batches import PAUSE_SECONDS
 from bot.storage.database.connection import Connection, DatabaseError, empty_wal, transaction
 from bot.storage.database.key import Key
 from bot.storage.database.opening import open_database
@@ -25,6 +27,7 @@ log = logging.getLogger(__name__)
 SWEEP_SECONDS = 5
 HEARTBEAT_SECONDS = 30
 _TIDYING_SECONDS = 15 * 60
+_JOB_STEPS = 50
 # Answers that were typed during downtime get in before the sweep closes their waves.
 _HEAD_START = timedelta(seconds=2)
 
@@ -43,6 +46,7 @@ class PeriodicJobs:
     async def run_forever(self) -> None:
         jobs = [
             (self.sweep, SWEEP_SECONDS),
+            (self.finish_staff_job, SWEEP_SECONDS),
             (self.clear_wal, SWEEP_SECONDS),
             (self.beat, HEARTBEAT_SECONDS),
             (self.tidy_and_back_up, _TIDYING_SECONDS),
@@ -68,6 +72,16 @@ class PeriodicJobs:
     async def sweep(self) -> None:
         if swept := await self._queue.sweep():
             log.info("Waves and reminders brought up to date for %d participants.", swept)
+
+    async def finish_staff_job(self) -> None:
+        """Take what a killed command has left, a little at a time so that taps get in between."""
+        folder = self._study.folder
+        while (
+            left_out := await self._queue.insist(finish_interrupted_job, folder, limit=_JOB_STEPS)
+        ) is not None:
+            if left_out:
+                log.warning("An interrupted command had rows left out. See `pacebot audit`.")
+            await asyncio.sleep(PAUSE_SECONDS)
 
     async def clear_wal(self) -> None:
         await self._queue.insist(empty_wal, wait=False)

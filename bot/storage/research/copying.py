@@ -1,15 +1,16 @@
-"""Copying an invented participant, with all that hangs on them, from one database to another."""
+"""Copying a participant, with all that hangs on them, from one database to another."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from bot.storage.database.connection import Connection, transaction
+from bot.storage.database.connection import Connection, snapshot, transaction
 from bot.storage.turns.facts import consent_text_id
 from bot.storage.turns.states import participant_id_of
 
 _OF_ACCOUNTS = "IN (SELECT account_id FROM roles WHERE participant_id = ?)"
 _FIRST = {"accounts": f"id {_OF_ACCOUNTS}", "screens": f"account_id {_OF_ACCOUNTS}"}
-_NOT_COPIED = {"invitations", "outbox"}
+_NOT_COPIED = {"invitations", "outbox", "job_steps"}
 
 Change = Callable[[Any], Any]
 
@@ -24,18 +25,25 @@ class Copy(NamedTuple):
     chat_id_shift: int
 
 
+@contextmanager
+def temporary_copy(db: Connection, empty: Connection, participant_id: int) -> Iterator[None]:
+    """Put a participant into an empty database, and afterwards undo all that was done there."""
+    with snapshot(db):
+        by_table = _rows_of(db, participant_id)
+    with snapshot(empty):
+        for table, (names, rows) in by_table.items():
+            empty.executemany(_insert(table, names), rows)
+        yield
+
+
 def read_participant(db: Connection, code: str) -> Rows:
-    who, by_table = participant_id_of(db, code), {}
-    others = dict.fromkeys(_tables_about_one(db), "participant_id = ?")
-    for table, theirs in (_FIRST | {"participants": "id = ?"} | others).items():
-        cursor = db.execute(f"SELECT * FROM {table} WHERE {theirs}", (who,))  # noqa: S608
-        by_table[table] = [column[0] for column in cursor.description], cursor.fetchall()
+    by_table = _rows_of(db, participant_id_of(db, code))
     texts = db.execute("SELECT id, text, details FROM consent_texts")
     return Rows(by_table, {number: (text, details) for number, text, details in texts})
 
 
 def write_participant(db: Connection, rows: Rows, copies: Iterable[Copy], *, frozen: bool) -> None:
-    """Write a participant under one or more codes. Frozen, they are never due."""
+    """Write an invented participant under one or more codes. Frozen, they are never due."""
     with transaction(db):
         texts = {old: consent_text_id(db, *words) for old, words in rows.consent_texts.items()}
         for shift, copy in enumerate(copies):
@@ -43,10 +51,19 @@ def write_participant(db: Connection, rows: Rows, copies: Iterable[Copy], *, fro
                 changes = _changes(table, shift, copy) | {"text_id": texts.get}
                 changes |= {"due_at": lambda _: None} if frozen else {}
                 at = [(index, changes[name]) for index, name in enumerate(names) if name in changes]
-                db.executemany(
-                    f"INSERT INTO {table} VALUES ({', '.join('?' * len(names))})",  # noqa: S608
-                    (_changed(row, at) for row in originals),
-                )
+                db.executemany(_insert(table, names), (_changed(row, at) for row in originals))
+
+
+def _rows_of(db: Connection, who: int | None) -> dict[str, tuple[list[str], list[Any]]]:
+    others, by_table = dict.fromkeys(_tables_about_one(db), "participant_id = ?"), {}
+    for table, theirs in (_FIRST | {"participants": "id = ?"} | others).items():
+        cursor = db.execute(f"SELECT * FROM {table} WHERE {theirs}", (who,))  # noqa: S608
+        by_table[table] = [column[0] for column in cursor.description], cursor.fetchall()
+    return by_table
+
+
+def _insert(table: str, columns: list[str]) -> str:
+    return f"INSERT INTO {table} VALUES ({', '.join('?' * len(columns))})"  # noqa: S608
 
 
 def _tables_about_one(db: Connection) -> list[str]:

@@ -1,0 +1,125 @@
+"""`enter` with a long file. All people and answers here are invented."""
+
+from datetime import timedelta
+
+import pytest
+
+from bot.protocol.staff_actions import Erase
+from bot.service import long_jobs
+from bot.service.entering import FormRow
+from bot.storage.database import batches
+from bot.storage.turns import job_steps
+from tests.support.protocols import FORMS, answer, entry, protocol
+from tests.support.world import KEY, START
+
+ENTER = ("enter", "short", "diary.csv", "--source", "paper", "--reason", "Kept on paper")
+
+
+@pytest.fixture
+def diary(make_world, monkeypatch):
+    """Someone who has missed some days of a diary, and a file that holds each of them."""
+
+    def missed(days):
+        world = make_world(protocol(entry('every = "1 day"')), instruments=FORMS)
+        world.phone().join(link=world.invite("P1"))
+        world.restart(down_for=timedelta(days))
+        rows = [
+            f"P1,{f'day_{day}' if day else 'baseline'},{START.date() + timedelta(day)},1,1"
+            for day in range(days + 1)
+        ]
+        (world.folder / "diary.csv").write_text("\n".join(["participant,visit,date,q1,q2", *rows]))
+        monkeypatch.setenv("PACEBOT_KEY", KEY.digits)
+        monkeypatch.chdir(world.folder)
+        monkeypatch.setattr("bot.cli.enter.system_clock", lambda: world.now)
+        return world
+
+    return missed
+
+
+@pytest.fixture
+def one_step_a_commit(monkeypatch):
+    monkeypatch.setattr(batches, "HOLD_SECONDS", 0)
+    monkeypatch.setattr(batches, "PAUSE_SECONDS", 0)
+
+
+def before_call(monkeypatch, owner, name, number, happening):
+    real, calls = getattr(owner, name), []
+
+    def watched(*arguments):
+        calls.append(arguments)
+        if len(calls) == number:
+            happening()
+        return real(*arguments)
+
+    monkeypatch.setattr(owner, name, watched)
+
+
+def interrupt():
+    raise KeyboardInterrupt
+
+
+def entered(world):
+    return world.outcomes("short").count("complete")
+
+
+def test_a_refused_last_row_leaves_every_row_out(diary, pacebot, one_step_a_commit):
+    world = diary(5)
+    with (world.folder / "diary.csv").open("a") as file:
+        file.write("\nP1,day_9,2027-02-01,1,1")
+    assert "row 8: day_9 has not opened" in pacebot(*ENTER, fails=True).output
+    assert entered(world) == 0
+
+
+def test_a_job_that_dies_before_it_is_accepted_enters_nothing(
+    diary, pacebot, monkeypatch, one_step_a_commit
+):
+    world = diary(5)
+    before_call(monkeypatch, job_steps, "add", 4, interrupt)
+    pacebot(*ENTER, fails=True)
+    assert job_steps.any_left(world.db)
+    assert "interrupted" not in pacebot("audit").output
+    assert (entered(world), job_steps.any_left(world.db)) == (0, False)
+
+
+def test_the_next_command_finishes_a_job_that_died_halfway(
+    diary, pacebot, monkeypatch, one_step_a_commit
+):
+    world = diary(5)
+    before_call(monkeypatch, job_steps, "remove", 4, interrupt)
+    pacebot(*ENTER, fails=True)
+    assert entered(world) == 3
+    assert "Its work is now finished" in pacebot("audit").output
+    assert entered(world) == 6
+    assert world.rows("SELECT count(*), max(revision) FROM answers") == [(12, 0)]
+
+
+def test_an_erasure_takes_along_what_a_dead_job_had_left(
+    diary, pacebot, monkeypatch, one_step_a_commit
+):
+    world = diary(5)
+    before_call(monkeypatch, job_steps, "remove", 4, interrupt)
+    pacebot(*ENTER, fails=True)
+    world.staff(Erase, "P1")
+    assert not job_steps.any_left(world.db)
+
+
+def test_a_visit_that_is_answered_in_the_chat_meanwhile_keeps_those_answers(
+    diary, pacebot, monkeypatch, one_step_a_commit
+):
+    world = diary(5)
+    before_call(
+        monkeypatch, long_jobs.LongJob, "run", 1, lambda: answer(world.phone(), "Never", "Never")
+    )
+    said = pacebot(*ENTER, fails=True).output
+    assert "Row 7 (short day_5) was left out: day_5 already has answers" in said
+    assert world.rows("SELECT sources FROM attempts WHERE visit = 'day_5'") == [('["chat"]',)]
+    assert entered(world) == 6
+    assert "left_out" in pacebot("audit").output
+
+
+def test_the_database_is_free_while_the_rows_are_tried(diary, pacebot, monkeypatch):
+    world = diary(2)
+    world.db.execute("PRAGMA busy_timeout = 0")
+    before_call(monkeypatch, FormRow, "take", 2, lambda: world.phone().send("/help"))
+    pacebot(*ENTER)
+    assert entered(world) == 3
