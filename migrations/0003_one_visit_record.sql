@@ -1,3 +1,75 @@
+-- Every visit whose time has come, with its one outcome. bot/protocol/outcomes.py has the rules.
+CREATE TABLE visits (
+    participant_id INTEGER NOT NULL REFERENCES participants ON DELETE CASCADE,
+    instrument TEXT NOT NULL,
+    visit TEXT, -- NULL only for a wave of format 1 whose dates imply none.
+    planned_on TEXT,
+    outcome TEXT NOT NULL,
+    closed_at INTEGER,
+    -- The rest describes the visit's wave, and is empty if it never opened.
+    number INTEGER,
+    version TEXT,
+    opened_at INTEGER,
+    start_by INTEGER,
+    finish_within TEXT,
+    next_at INTEGER,
+    attempt INTEGER,
+    adopted_at_step INTEGER,
+    reminders INTEGER, -- Those that Telegram confirmed.
+    reminded_at INTEGER,
+    last_reminded_at INTEGER,
+    closes_at INTEGER,
+    in_window INTEGER NOT NULL DEFAULT 1,
+    scorable INTEGER NOT NULL DEFAULT 0,
+    extended_to INTEGER,
+    FOREIGN KEY (instrument, version) REFERENCES definitions
+) STRICT;
+INSERT INTO visits
+SELECT participant_id, instrument, visit, planned_on, coalesce(why_missed, outcome), closed_at,
+    number, version, opened_at, start_by, finish_within, next_at, attempt, adopted_at_step,
+    reminders, reminded_at, last_reminded_at, closes_at, in_window, scorable, extended_to
+FROM waves;
+INSERT INTO visits (participant_id, instrument, visit, planned_on, outcome)
+SELECT * FROM visits_passed_over;
+DROP VIEW settled_visits;
+DROP TABLE visits_passed_over;
+DROP TABLE waves;
+CREATE UNIQUE INDEX visits_by_name ON visits (participant_id, instrument, visit);
+CREATE UNIQUE INDEX visits_by_wave ON visits (participant_id, instrument, number);
+CREATE INDEX visits_open ON visits (participant_id) WHERE outcome = 'open';
+
+-- The visits that opened, as waves.csv, the status and the API give them. Those know fewer
+-- outcomes, and call any other `missed`.
+CREATE VIEW waves AS
+SELECT participant_id, instrument, number, version, opened_at, start_by, finish_within, next_at,
+    attempt, adopted_at_step, reminders, reminded_at, last_reminded_at,
+    iif(is_known, outcome, 'missed') AS outcome,
+    closed_at, visit, planned_on, closes_at, in_window, scorable,
+    iif(is_known, NULL, outcome) AS why_missed,
+    extended_to
+FROM (
+    SELECT *, outcome IN (
+        'open', 'complete', 'partial', 'missed', 'resting', 'unreachable', 'no_carer', 'withdrawn'
+    ) AS is_known
+    FROM visits WHERE number NOT NULL
+);
+
+-- The outbox counts a delivered reminder through the view.
+CREATE TRIGGER reminders_are_counted
+INSTEAD OF UPDATE OF reminders, reminded_at, last_reminded_at ON waves
+BEGIN
+    UPDATE visits SET reminders = NEW.reminders, reminded_at = NEW.reminded_at,
+        last_reminded_at = NEW.last_reminded_at
+    WHERE participant_id = OLD.participant_id AND instrument = OLD.instrument
+        AND number = OLD.number;
+END;
+
+-- These let a turn find what it needs without reading through a participant's whole past.
+ALTER TABLE participants ADD COLUMN visits_behind TEXT NOT NULL DEFAULT '{}'; -- JSON.
+CREATE INDEX attempts_open ON attempts (participant_id) WHERE status = 'open';
+CREATE INDEX attempts_closed_in_chat ON attempts (participant_id, closed_at)
+WHERE closed_at NOT NULL AND instr(sources, 'chat');
+
 -- What is left to do of a long staff job. bot/service/long_jobs.py explains it.
 CREATE TABLE job_steps (
     id INTEGER PRIMARY KEY,

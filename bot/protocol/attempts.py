@@ -3,6 +3,7 @@
 from bot.instruments.model import Instrument
 from bot.instruments.results import is_scorable
 from bot.instruments.scoring import score
+from bot.protocol import outcomes
 from bot.protocol.alerts import judge_alerts
 from bot.protocol.facts import AnswerGiven, AttemptScored
 from bot.protocol.progress import progress_of
@@ -28,8 +29,8 @@ def correct(turn: Turn, participant: Participant, attempt: Attempt, answer: Answ
     ]
     score_attempt(turn, participant, attempt)
     for wave in participant.waves:
-        if wave.attempt == attempt.number and wave.outcome in ("complete", "partial"):
-            wave.outcome = attempt.status
+        if wave.attempt == attempt.number:
+            wave.outcome = outcomes.after_a_change(wave, attempt)
     judge_afresh(participant)
     participant.schedule_due_at = turn.now
 

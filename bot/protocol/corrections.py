@@ -23,11 +23,11 @@ class Correct(StaffAction):
     attempt: int
     values: Mapping[str, Value | None]  # None makes a skip.
     reason: str
-    needs_past = True
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         entry = StaffEntry("correction", self.actor, plain_text(self.reason, "reason"), turn.now)
-        (attempt,) = participant.attempts_among([self.attempt])
+        if (attempt := turn.state.history.attempt(participant, self.attempt)) is None:
+            raise UserError(f"{participant.code} has no attempt {self.attempt}.")
         instrument, before = pinned(turn, attempt), attempt.answers
         screened = participant.screening
         changes = {

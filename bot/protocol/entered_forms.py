@@ -9,9 +9,9 @@ from bot.instruments.model import Instrument, Value
 from bot.instruments.routing import route
 from bot.instruments.scoring import score
 from bot.protocol.corrections import by_staff, refuse_broken_rules, tell_of_entry
-from bot.protocol.facts import StaffEntry, VisitReconsidered
+from bot.protocol.facts import StaffEntry
 from bot.protocol.opening import new_wave
-from bot.protocol.planned import unsettled_visits
+from bot.protocol.planned import planned_visits
 from bot.protocol.records import Attempt, FormSource, Participant, Wave
 from bot.protocol.reminders import recall_reminders
 from bot.protocol.schedule import Visit, Window, settled_visits
@@ -35,13 +35,12 @@ class EnterForm(StaffAction):
     values: Mapping[str, Value]
     source: FormSource
     reason: str
-    needs_past = True
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         reason = plain_text(self.reason, "reason")
         at = min(at_minute(self.day, _NOON, participant.timezone), turn.now)
         wave = _wave_for(turn, participant, self.instrument.id, self.visit)
-        earlier = next(iter(participant.attempts_among([wave.attempt or 0])), None)
+        earlier = turn.state.history.attempt(participant, wave.attempt)
         attempt = attempt_for(
             turn, participant, Task(self.instrument, wave, earlier, wave.start_by)
         )
@@ -82,7 +81,7 @@ class EnterForm(StaffAction):
         left_at = participant.ended_at if participant.status == "withdrawn" else None
         if left_at and self.day > (left_on := local(left_at, zone).date()):
             raise UserError(f"{participant.code} left the study on {left_on}, before {self.day}.")
-        if wave.why_missed == "no_consent" and not (
+        if wave.outcome == "no_consent" and not (
             participant.decider and has_consented(turn, turn.state.seat(participant.decider))
         ):
             raise UserError(f"{participant.code} has not agreed to the present consent text.")
@@ -132,14 +131,16 @@ class EnterForm(StaffAction):
 
     def _close(self, turn: Turn, participant: Participant, wave: Wave, attempt: Attempt) -> None:
         closed_at, had_left = wave.closed_at, wave.outcome == "withdrawn"
+        changeable_since = attempt.closed_at
         attempt.move_to(None)
-        attempt.was_changed, wave.why_missed = False, None
+        attempt.was_changed = False
         if self.instrument.adaptive and _has_an_estimate(self.instrument, attempt):
             # Whoever asked has chosen the items, and when to stop.
             attempt.status, attempt.stopped_at = "complete", None
         task = Task(self.instrument, wave, attempt, attempt.finish_by)
-        close(turn, participant, task, "withdrawn" if had_left else None)
+        close(turn, participant, task, has_left=had_left)
         wave.closed_at = closed_at or wave.closed_at  # Later visits may count from it.
+        attempt.closed_at = changeable_since or attempt.closed_at
         if not all_tasks(turn, participant):
             recall_reminders(turn, participant)
 
@@ -149,15 +150,13 @@ def _has_an_estimate(instrument: Instrument, attempt: Attempt) -> bool:
 
 
 def _wave_for(turn: Turn, participant: Participant, instrument: str, visit: str) -> Wave:
-    for wave in participant.waves:
-        if (wave.instrument, wave.visit) == (instrument, visit):
-            return wave
-    settled = settled_visits(turn, participant)
+    found = turn.state.history.visit(participant, (instrument, visit))
+    if isinstance(found, Wave):
+        return found
     theirs = [each for each in turn.study.file.series_with(visit) if each.instrument == instrument]
-    found = settled.get((instrument, visit))
     if not (theirs and found and found.outcome == "not_asked" and found.planned_on):
-        outcomes = {each.key: str(how) for each, how in unsettled_visits(turn, participant)}
-        outcomes |= {key: each.outcome for key, each in settled.items()}
+        outcomes = {each.key: how for each, how in planned_visits(turn, participant)}
+        outcomes |= {key: each.outcome for key, each in settled_visits(turn, participant).items()}
         names = [name for of, name in outcomes if of == instrument]
         if not theirs:
             mend = suggest(visit, names) or f" Theirs are {', '.join(names[:12]) or 'none'}."
@@ -165,8 +164,6 @@ def _wave_for(turn: Turn, participant: Participant, instrument: str, visit: str)
         outcome = outcomes.get((instrument, visit), "upcoming")
         raise UserError(f"{visit} has not opened for {participant.code}: it is {outcome}.")
     # Its time was over before it could be planned, which is when paper is most needed.
-    del settled[instrument, visit]
-    turn.record(VisitReconsidered(participant.id, instrument, visit))
     day, series = found.planned_on, theirs[0]
     opens_at, counts_from = (
         at_minute(each, participant.reminder_minute, participant.timezone)

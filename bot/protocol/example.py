@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from itertools import groupby
 
-from bot.protocol.history import Settled
-from bot.protocol.planned import unsettled_visits
-from bot.protocol.records import Participant, State
+from bot.protocol.planned import planned_visits
+from bot.protocol.records import Participant, State, VisitRecord
 from bot.protocol.schedule import Visit, Window, following_at, next_visits, window_of
 from bot.protocol.screening import start_schedule
 from bot.protocol.turn import Turn
@@ -61,11 +60,11 @@ def calendar(study: Study, joined_on: date, fields: Mapping[str, FieldValue]) ->
             horizon = max(horizon, Span(12, "month").after(window.planned_on))
         found.append(dated := _dated(turn, person, window))
         closed_at = window.counts_from if dated.outcome == "opens" else None
-        turn.state.history.settled(0)[visit.key] = Settled("", window.planned_on, closed_at)
+        person.visits[visit.key] = VisitRecord(0, *visit.key, visit.day, "complete", closed_at)
         person.track(visit.series.instrument).waves += 1
         if visit.series.is_screening:
             start_schedule(turn, person)
-    rest = unsettled_visits(turn, person, until=joined_on)
+    rest = planned_visits(turn, person, until=joined_on)
     return found + [Dated(visit, outcome) for visit, outcome in rest]
 
 

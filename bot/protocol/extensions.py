@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from bot.errors import UserError, suggest
+from bot.protocol import outcomes
 from bot.protocol.opening import adopt_extra_attempt, announce_wave
 from bot.protocol.records import Attempt, Participant, Wave
 from bot.protocol.schedule import upcoming
@@ -21,7 +22,6 @@ class Extend(StaffAction):
     days: int
     reason: str
     visit: str | None = None
-    needs_past = True
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         refuse_if_withdrawn(participant)
@@ -34,6 +34,7 @@ class Extend(StaffAction):
         if self.is_repeat(turn, "extension", detail, reason):
             turn.remarks.append("That was done a moment ago. To do it twice, give another reason.")
             return
+        turn.state.history.load_visits(participant)
         judge, move = (_obstacle, _extend) if self.days > 0 else (_never_extended, _shorten)
         obstacles = {wave: judge(turn, participant, wave) for wave in self._waves(participant)}
         if all(obstacles.values()):
@@ -44,7 +45,7 @@ class Extend(StaffAction):
         catch_up(turn, participant)
 
     def _waves(self, participant: Participant) -> list[Wave]:
-        waves = participant.waves
+        waves = sorted(participant.waves, key=lambda each: (each.instrument, each.number))
         if self.visit:
             names = list(dict.fromkeys(each.visit for each in waves if each.visit))
             if self.visit not in names:
@@ -54,7 +55,7 @@ class Extend(StaffAction):
         if not waves:
             raise UserError(f"No visit has opened for {participant.code} yet.")
         last = max(waves, key=lambda each: (each.closed_at or each.opened_at, each.opened_at))
-        return participant.open_waves() or [
+        return [each for each in waves if each.outcome == "open"] or [
             each for each in waves if each is last or (each.visit and each.visit == last.visit)
         ]
 
@@ -68,12 +69,8 @@ def note_late_answer(participant: Participant, attempt: Attempt) -> None:
                 wave.in_window = False
 
 
-def _attempt_of(participant: Participant, wave: Wave) -> Attempt | None:
-    return next(iter(participant.attempts_among([wave.attempt or 0])), None)
-
-
 def _name(wave: Wave) -> str:
-    return f"{wave.instrument} {wave.visit or f'wave {wave.number}'}"
+    return " ".join(wave.key)
 
 
 def _next_opening(turn: Turn, participant: Participant, wave: Wave) -> datetime | None:
@@ -86,12 +83,12 @@ def _next_opening(turn: Turn, participant: Participant, wave: Wave) -> datetime 
 
 def _latest_end(turn: Turn, participant: Participant, wave: Wave) -> datetime | None:
     """A wave with no answer gives way to the next, so that nobody is asked the same twice."""
-    attempt = _attempt_of(participant, wave)
+    attempt = turn.state.history.attempt(participant, wave.attempt)
     return None if attempt and attempt.started_at else _next_opening(turn, participant, wave)
 
 
 def _obstacle(turn: Turn, participant: Participant, wave: Wave) -> str:
-    attempt = _attempt_of(participant, wave)
+    attempt = turn.state.history.attempt(participant, wave.attempt)
     if wave.outcome == "complete" and attempt and _has_a_value(attempt):
         return f"{_name(wave)} is complete."
     is_open, end = wave.outcome == "open", _latest_end(turn, participant, wave)
@@ -104,7 +101,7 @@ def _obstacle(turn: Turn, participant: Participant, wave: Wave) -> str:
 
 
 def _extend(turn: Turn, participant: Participant, wave: Wave, span: Span) -> str:
-    attempt, zone = _attempt_of(participant, wave), participant.timezone
+    attempt, zone = turn.state.history.attempt(participant, wave.attempt), participant.timezone
     was_open = wave.outcome == "open"
     wanted = later(deadline_of(wave, attempt) if was_open else turn.now, span, zone)
     wave.extended_to = min(wanted, _latest_end(turn, participant, wave) or wanted)
@@ -113,7 +110,8 @@ def _extend(turn: Turn, participant: Participant, wave: Wave, span: Span) -> str
     reminders = [role.reminders for role in participant.roles.values()]
     if not was_open or not any(each.next_at or each.snoozed for each in reminders):
         announce_wave(turn, participant, pinned(turn, wave), turn.now)
-    said = f"{_name(wave)} is open{'' if was_open else ' again,'} until {_until(participant, wave)}"
+    until = _until(turn, participant, wave)
+    said = f"{_name(wave)} is open{'' if was_open else ' again,'} until {until}"
     if wave.extended_to != wanted:
         return f"{said}, when the next opens."
     overlaps = (_next_opening(turn, participant, wave) or wanted) < wanted
@@ -129,11 +127,11 @@ def _shorten(turn: Turn, participant: Participant, wave: Wave, span: Span) -> st
     """Undo a slip. They keep the time that was planned, and a day to finish what they are at."""
     zone, given = participant.timezone, wave.extended_to or turn.now
     wave.extended_to = min(given, max(later(given, span, zone), turn.now + DAY))
-    return f"{_name(wave)} is open until {_until(participant, wave)}."
+    return f"{_name(wave)} is open until {_until(turn, participant, wave)}."
 
 
-def _until(participant: Participant, wave: Wave) -> str:
-    deadline = deadline_of(wave, _attempt_of(participant, wave))
+def _until(turn: Turn, participant: Participant, wave: Wave) -> str:
+    deadline = deadline_of(wave, turn.state.history.attempt(participant, wave.attempt))
     return f"{local(deadline, participant.timezone):%Y-%m-%d %H:%M %Z}"
 
 
@@ -142,7 +140,7 @@ def _has_a_value(attempt: Attempt) -> bool:
 
 
 def _reopen(participant: Participant, wave: Wave, attempt: Attempt | None) -> None:
-    wave.outcome, wave.closed_at, wave.why_missed, wave.scorable = "open", None, None, False
+    outcomes.reopen(wave)
     if attempt is None:
         adopt_extra_attempt(participant, wave)
         return

@@ -1,7 +1,7 @@
 """What a turn establishes besides its changes to the records. Storage writes each one down."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from typing import Literal
 
 from bot.instruments.model import Value
@@ -39,26 +39,6 @@ class AttemptScored:
     participant_id: int
     attempt: int
     scores: dict[str, ScoreValue]
-
-
-@dataclass(frozen=True, slots=True)
-class VisitPassedOver:
-    """A planned visit's time came, and it got no wave."""
-
-    participant_id: int
-    instrument: str
-    visit: str
-    planned_on: date
-    outcome: Literal["not_applicable", "not_asked", "after_withdrawal"]
-
-
-@dataclass(frozen=True, slots=True)
-class VisitReconsidered:
-    """A visit that was passed over is planned afresh, as a field that it rests on has changed."""
-
-    participant_id: int
-    instrument: str
-    visit: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,8 +123,6 @@ class MessagesRecalled:
 Fact = (
     AnswerGiven
     | AttemptScored
-    | VisitPassedOver
-    | VisitReconsidered
     | AlertRaised
     | ErasureReported
     | TeamMessageStands

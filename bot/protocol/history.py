@@ -1,21 +1,15 @@
 """A participant's past, which is read only when a rule needs it. Most taps need none of it."""
 
-from collections import defaultdict
 from collections.abc import Iterable
-from datetime import date, datetime
-from typing import Literal, NamedTuple
+from datetime import datetime
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from bot.instruments.model import Value
 
+if TYPE_CHECKING:
+    from bot.protocol.records import Attempt, Participant, VisitRecord
+
 VisitKey = tuple[str, str]  # The instrument, and the visit's name.
-
-
-class Settled(NamedTuple):
-    """A visit that has had its wave, or has been passed over."""
-
-    outcome: str
-    planned_on: date | None
-    closed_at: datetime | None = None
 
 
 class PastAttempt(NamedTuple):
@@ -47,22 +41,27 @@ class TeamMessage(NamedTuple):
 
 
 class History:
-    """That of someone with no past. Storage gives the real one."""
+    """This knows only what is loaded. Storage gives a history that reads the rest."""
 
-    def __init__(self) -> None:
-        self._settled: dict[int, dict[VisitKey, Settled]] = defaultdict(dict)
+    def visit(self, participant: "Participant", key: VisitKey) -> "VisitRecord | None":
+        """Find a visit's record. It joins the loaded ones, so a change to it is saved."""
+        return participant.visits.get(key)
 
-    def settled(self, participant_id: int) -> dict[VisitKey, Settled]:
-        """The turn adds to this as it settles more."""
-        return self._settled[participant_id]
+    def load_visits(self, participant: "Participant") -> None:
+        """Load the record of every visit."""
+
+    def attempt(self, participant: "Participant", number: int | None) -> "Attempt | None":
+        """Find an attempt. It joins the loaded ones, together with its wave."""
+        return next((each for each in participant.attempts if each.number == number), None)
 
     def attempts(self, participant_id: int, instrument: str) -> Iterable[PastAttempt]:
         """List those with an answer, newest first, as they stood before the turn."""
         return ()
 
-    def has_logged(
+    def was_last_logged(
         self, participant_id: int, action: str, detail: str, reason: str, since: datetime
     ) -> bool:
+        """Say whether their latest entry of this action is this very one, and recent."""
         return False
 
     def alerts(self, participant_id: int) -> list[PastAlert]:

@@ -90,7 +90,7 @@ def withdraw(turn: Turn, participant: Participant, actor: str) -> None:
 def stop_asking(turn: Turn, participant: Participant, actor: str) -> None:
     """Stop asking, and keep the answers. Whoever decides stays, to see or delete them later."""
     for task in all_tasks(turn, participant):
-        close(turn, participant, task, "withdrawn")
+        close(turn, participant, task, has_left=True)
     participant.status, participant.ended_at = "withdrawn", turn.now
     if len(participant.roles) > 1:
         unlink_carer(turn, participant, actor)

@@ -29,6 +29,8 @@ class Pause(StaffAction):
             participant.paused_until = until
             recall_reminders(turn, participant)
             self.log(turn, "pause", ending, reason)
+        elif not self.is_repeat(turn, "pause", ending, reason):
+            self.log(turn, "pause", ending, reason)  # So that a second reason is kept.
         turn.remarks.append(f"Paused {participant.code} {ending}. They get no reminders meanwhile.")
 
 

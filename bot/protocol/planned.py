@@ -1,59 +1,59 @@
 """The planned visits that have no row in the database yet, and how each one stands."""
 
+from dataclasses import replace
 from datetime import date
 from math import inf
-from typing import Literal, get_args
+from typing import get_args
 
-from bot.protocol.conditions import holds
+from bot.protocol import outcomes
 from bot.protocol.history import VisitKey
-from bot.protocol.records import Participant, WaveOutcome, WhyMissed
-from bot.protocol.schedule import Visit, is_past_the_end, remaining, was_planned_too_late, window_of
+from bot.protocol.records import Outcome, Participant, VisitRecord
+from bot.protocol.schedule import Visit, is_past_the_end, remaining
 from bot.protocol.turn import Turn
 from bot.study.calendar import local
 
-Unsettled = Literal["upcoming", "waiting", "not_applicable", "not_asked", "after_withdrawal"]
-VISIT_OUTCOMES: tuple[str, ...] = (
-    *get_args(WaveOutcome),
-    *get_args(WhyMissed),
-    *get_args(Unsettled),
-)
-NOT_DUE = ("upcoming", "waiting", "not_applicable", "not_asked")
+VISIT_OUTCOMES: tuple[str, ...] = get_args(Outcome)
 SETTLED_OUTCOMES = tuple(each for each in VISIT_OUTCOMES if each not in ("upcoming", "waiting"))
 
 
-def unsettled_visits(
+def planned_visits(
     turn: Turn, participant: Participant, until: date | None = None
-) -> list[tuple[Visit, Unsettled]]:
+) -> list[tuple[Visit, Outcome]]:
     """List them all, but those of a rhythm with no end only up to `until`, or else today."""
     until = until or local(turn.now, participant.timezone).date()
-    found: dict[VisitKey, tuple[Visit, Unsettled]] = {}
+    turn.state.history.load_visits(participant)
+    found = _without_a_record(turn, participant, until)
+    # For someone who has left, a visit that follows another counts from the other's planned day.
+    supposed = replace(participant, visits=dict(participant.visits), visits_behind={})
+    while participant.status == "withdrawn" and not all(each.origin for each, _ in found.values()):
+        for key, (visit, outcome) in found.items():
+            if visit.origin:
+                supposed.visits[key] = VisitRecord(participant.id, *key, visit.day, outcome, None)
+        more = {
+            key: (visit, outcome)
+            for key, (visit, outcome) in _without_a_record(turn, supposed, until).items()
+            if visit.origin and not visit.series.is_plain
+        }
+        if not more:
+            break
+        found |= more
+    return list(found.values())
+
+
+def _without_a_record(
+    turn: Turn, participant: Participant, until: date
+) -> dict[VisitKey, tuple[Visit, Outcome]]:
+    found: dict[VisitKey, tuple[Visit, Outcome]] = {}
     for visits in remaining(turn, participant):
         for number, visit in enumerate(visits):
             if participant.status == "withdrawn" and visit.place >= (visit.series.times or inf):
                 break  # Only a return would move the end of a plain series.
-            is_past = is_past_the_end(turn, participant, visit)
             # An endless rhythm with no date yet is shown by its first visit.
             if visit.series.times is None and (
-                is_past or (day > until if (day := visit.day) else number > 0)
+                is_past_the_end(turn, participant, visit)
+                or (day > until if (day := visit.day) else number > 0)
             ):
                 break
             if visit.key not in found or found[visit.key][1] == "not_applicable":
-                found[visit.key] = visit, _outcome(turn, participant, visit, is_past)
-    return list(found.values())
-
-
-def _outcome(turn: Turn, participant: Participant, visit: Visit, is_past: bool) -> Unsettled:
-    if participant.screening in ("ineligible", "unfinished"):
-        return "not_applicable"
-    if is_past and visit.origin:
-        return "not_asked"
-    if participant.status != "withdrawn":
-        return "upcoming" if visit.origin else "waiting"
-    window, left_at = window_of(turn, participant, visit), participant.ended_at or turn.now
-    if window and (
-        was_planned_too_late(turn, participant, window)
-        or window.start_by(participant.timezone) <= left_at  # Its date was entered afterwards.
-    ):
-        return "not_asked"
-    applies = holds(turn, participant, visit.series.plan.only_if)
-    return "after_withdrawal" if applies else "not_applicable"
+                found[visit.key] = visit, outcomes.before_its_time(turn, participant, visit)
+    return found

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Any, Literal, get_args
 
 from bot.instruments.model import Value
-from bot.protocol.history import History
+from bot.protocol.history import History, VisitKey
 from bot.study.fields import FieldValue
 from bot.study.model import CardLayout
 
@@ -20,14 +20,16 @@ RoleKind = Literal["self", "carer"]
 FormSource = Literal["paper", "phone"]
 Source = Literal["chat", FormSource, "correction"]
 Respondent = Literal["self", "assisted", "proxy"]
+# The outcomes that the table of waves has. It calls any other outcome of a wave "missed".
 WaveOutcome = Literal[
     "open", "complete", "partial", "missed", "resting", "unreachable", "no_carer", "withdrawn"
 ]
+NotOpened = Literal["not_applicable", "not_asked", "after_withdrawal"]
+Outcome = Literal[WaveOutcome, "no_consent", "paused", "upcoming", "waiting", NotOpened]
 Screened = Literal["open", "waiting", "passed", "ineligible", "unfinished"]
 LeavingReason = Literal["request", "ineligible", "lost", "died", "other"]
 LEAVING_REASONS: tuple[LeavingReason, ...] = get_args(LeavingReason)
 EndReason = Literal["completed", "not_screened", LeavingReason]
-WhyMissed = Literal["no_consent", "paused"]
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -127,9 +129,25 @@ class Track:
 
 
 @dataclass(slots=True, eq=False, repr=False)
-class Wave:
+class VisitRecord:
+    """A visit whose time has come. The rules for its outcome are in outcomes.py."""
+
     participant_id: int
     instrument: str
+    visit: str | None  # None only for a wave of format 1 whose dates imply none.
+    planned_on: date | None
+    outcome: Outcome
+    closed_at: datetime | None
+
+    @property
+    def key(self) -> VisitKey:
+        return self.instrument, self.visit or ""
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Wave(VisitRecord):
+    """The record of a visit that opened."""
+
     number: int
     version: str
     opened_at: datetime
@@ -141,15 +159,14 @@ class Wave:
     reminders: int = 0
     reminded_at: datetime | None = None
     last_reminded_at: datetime | None = None
-    outcome: WaveOutcome = "open"
-    closed_at: datetime | None = None
-    visit: str | None = None  # None only for a wave of format 1 whose dates imply none.
-    planned_on: date | None = None
     closes_at: datetime | None = None  # The hard end.
     in_window: bool = True
     scorable: bool = False
-    why_missed: WhyMissed | None = None
     extended_to: datetime | None = None  # By staff. The other deadlines stay as first planned.
+
+    @property
+    def key(self) -> VisitKey:
+        return self.instrument, self.visit or f"wave {self.number}"
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -231,17 +248,23 @@ class Participant:
     message_at: datetime | None = None  # When to send what the team has written.
     message_is_urgent: bool = False  # It waits for no hour, and for no sitting to end.
     crash_until: datetime | None = None  # The end of the latest crash that was kept.
+    # For each rhythm, how many of its first visits are stored, so that no turn looks at them again.
+    visits_behind: dict[str, int] = field(default_factory=dict)
     roles: dict[str, Role] = field(default_factory=dict, metadata=RELATED)
     tracks: dict[str, Track] = field(default_factory=dict, metadata=RELATED)
-    # Only those that were open when the turn began or have been since, those that can still be
-    # changed, and the unreported.
-    waves: list[Wave] = field(default_factory=list, metadata=RELATED)
+    # A turn begins with those that are open, can still be changed or are unreported. `History`
+    # adds others as rules ask for them. None marks a visit that is known to have no record.
+    visits: dict[VisitKey, VisitRecord | None] = field(default_factory=dict, metadata=RELATED)
     attempts: list[Attempt] = field(default_factory=list, metadata=RELATED)
 
     @property
     def decider(self) -> Role | None:
         """The role that speaks for the participant: their own, or else their carer's."""
         return self.roles.get("self") or self.roles.get("carer")
+
+    @property
+    def waves(self) -> list[Wave]:
+        return [each for each in self.visits.values() if isinstance(each, Wave)]
 
     def is_paused(self, now: datetime) -> bool:
         return self.paused_until is not None and self.paused_until > now

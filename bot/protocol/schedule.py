@@ -6,8 +6,8 @@ from datetime import date, datetime
 from itertools import islice
 from typing import NamedTuple
 
-from bot.protocol.history import Settled, VisitKey
-from bot.protocol.records import Participant
+from bot.protocol.history import VisitKey
+from bot.protocol.records import Participant, VisitRecord
 from bot.protocol.turn import Turn
 from bot.study.calendar import DAY, at_minute, later, local, next_at_minute, read_day
 from bot.study.plans import AFTER_VISIT, JOINING, SCREENING_VISIT
@@ -54,19 +54,15 @@ class Window:
         return min(limit, self.closes_at(zone) or limit)
 
 
-def settled_visits(turn: Turn, participant: Participant) -> dict[VisitKey, Settled]:
-    settled = turn.state.history.settled(participant.id)
-    for wave in participant.waves:
-        if wave.visit:
-            as_it_stands = Settled(wave.outcome, wave.planned_on, wave.closed_at)
-            settled[wave.instrument, wave.visit] = as_it_stands
-    return settled
+def settled_visits(turn: Turn, participant: Participant) -> dict[VisitKey, VisitRecord]:
+    """Give the record of every visit whose time has come. This reads their whole past."""
+    turn.state.history.load_visits(participant)
+    return {key: each for key, each in participant.visits.items() if each}
 
 
 def remaining(turn: Turn, participant: Participant) -> list[Iterator[Visit]]:
-    """For each series, go through the visits that have neither had a wave nor been passed over."""
-    settled = settled_visits(turn, participant)
-    return [_remaining(turn, participant, each, settled) for each in turn.study.file.series]
+    """For each series, go through the visits that have no record yet."""
+    return [_remaining(turn, participant, each) for each in turn.study.file.series]
 
 
 def next_visits(turn: Turn, participant: Participant) -> list[Visit]:
@@ -136,27 +132,34 @@ def following_at(turn: Turn, participant: Participant, window: Window) -> dateti
     return min((each.opens_at for each in windows if each.opens_at > window.opens_at), default=None)
 
 
-def _remaining(
-    turn: Turn, participant: Participant, series: Series, settled: dict[VisitKey, Settled]
-) -> Iterator[Visit]:
+def _remaining(turn: Turn, participant: Participant, series: Series) -> Iterator[Visit]:
     if series.is_screening and participant.started_at:
         return  # They joined before the study had a screening, or have passed it.
-    origin, instrument = _origin(turn, participant, series, settled), series.instrument
+    origin = origin_of(turn, participant, series)
     visits: Iterator[Visit] = (
         Visit(series, place, name, origin)
-        for place, name in series.visits(all_of_them=series.is_plain)
-        if (instrument, name) not in settled
+        for place, name in _without_a_record(turn, participant, series)
     )
     if series.is_plain and series.times:
-        track = participant.tracks.get(instrument)
-        had = (track.waves if track else 0) - ((instrument, SCREENING_VISIT) in settled)
+        track = participant.tracks.get(series.instrument)
+        screening = turn.state.history.visit(participant, (series.instrument, SCREENING_VISIT))
+        had = (track.waves if track else 0) - bool(screening)
         visits = islice(visits, max(0, series.times - had))
     yield from visits
 
 
-def _origin(
-    turn: Turn, participant: Participant, series: Series, settled: dict[VisitKey, Settled]
-) -> Origin | None:
+def _without_a_record(
+    turn: Turn, participant: Participant, series: Series
+) -> Iterator[tuple[int, str]]:
+    behind, rhythm = participant.visits_behind, f"{series.instrument}|{series.key}"
+    for place, name in series.visits(behind.get(rhythm, 0), all_of_them=series.is_plain):
+        if turn.state.history.visit(participant, (series.instrument, name)) is None:
+            yield place, name
+        elif series.plan.rhythm and place == behind.get(rhythm, 0):
+            behind[rhythm] = place + 1
+
+
+def origin_of(turn: Turn, participant: Participant, series: Series) -> Origin | None:
     anchor = series.plan.anchor
     if series.is_screening:
         return Origin(participant.joined_on, participant.joined_at)
@@ -165,20 +168,19 @@ def _origin(
     if anchor == JOINING:
         return Origin(participant.started_on, participant.started_at)
     if anchor.startswith(AFTER_VISIT):
-        return _closing_of(turn, participant, anchor.removeprefix(AFTER_VISIT), settled)
+        return _closing_of(turn, participant, anchor.removeprefix(AFTER_VISIT))
     try:
         return Origin(read_day(anchor if anchor[0].isdigit() else participant.fields.get(anchor)))
     except ValueError:  # It is not set, or was when the field had another type.
         return None
 
 
-def _closing_of(
-    turn: Turn, participant: Participant, visit: str, settled: dict[VisitKey, Settled]
-) -> Origin | None:
+def _closing_of(turn: Turn, participant: Participant, visit: str) -> Origin | None:
     """A visit closes with the last of its instruments. One with no wave counts as on its day."""
     if visit == SCREENING_VISIT and participant.started_on and turn.study.file.screening:
         return Origin(participant.started_on, participant.started_at)
-    parts = [settled.get((each.instrument, visit)) for each in turn.study.file.series_with(visit)]
+    keys = ((each.instrument, visit) for each in turn.study.file.series_with(visit))
+    parts = [turn.state.history.visit(participant, key) for key in keys]
     ended = [each for each in parts if each and each.outcome != "open"]
     if not ended or len(ended) < len(parts):
         return None

@@ -8,7 +8,6 @@ import unicodedata
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import ClassVar
 
 from bot.errors import UserError
 from bot.protocol.facts import Audited, TeamMessageStands
@@ -51,7 +50,6 @@ def refuse_if_withdrawn(participant: Participant) -> None:
 class StaffAction(ABC):
     participant_id: int
     actor: str  # For the audit log.
-    needs_past: ClassVar[bool] = False  # It may reach any of their closed waves and attempts.
 
     @abstractmethod
     def apply(self, turn: Turn, participant: Participant) -> None:
@@ -63,7 +61,9 @@ class StaffAction(ABC):
     def is_repeat(self, turn: Turn, action: str, detail: str, reason: str) -> bool:
         """Spot a form or a command that was sent twice, where doing it twice would add up."""
         since = turn.now - REPEAT_WITHIN
-        return turn.state.history.has_logged(self.participant_id, action, detail, reason, since)
+        return turn.state.history.was_last_logged(
+            self.participant_id, action, detail, reason, since
+        )
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,9 @@
 
 from datetime import datetime
 
-from bot.protocol.opening import Reason, settle_visit
-from bot.protocol.records import END_TOLD, EndReason, Participant
+from bot.protocol import outcomes
+from bot.protocol.opening import record_visit
+from bot.protocol.records import END_TOLD, EndReason, NotOpened, Participant
 from bot.protocol.reminders import announce
 from bot.protocol.schedule import Visit, next_visits, window_of
 from bot.protocol.screening import judge_screening
@@ -19,7 +20,7 @@ _SCREENED_OUT: dict[str | None, EndReason] = {
 }
 
 
-def catch_up(turn: Turn, participant: Participant, late: Reason | None = None) -> None:
+def catch_up(turn: Turn, participant: Participant, late: NotOpened | None = None) -> None:
     """Open and close all that is due, in order. After downtime, every wave gets its outcome.
 
     `late` is why visits that are overdue now could not have opened at their time.
@@ -35,7 +36,7 @@ def catch_up(turn: Turn, participant: Participant, late: Reason | None = None) -
         if first is None or first.opens_at > turn.now:
             break
         same = [each for each in windows if each.visit.key == first.visit.key]
-        settle_visit(turn, participant, same, late)
+        record_visit(turn, participant, *outcomes.at_opening(turn, participant, same, late))
     ends = turn.study.file.ends
     last_look = at_minute(ends + DAY, 0, participant.timezone) if ends else None
     moments = (first.opens_at if first else None, last_look)

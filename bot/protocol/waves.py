@@ -1,27 +1,13 @@
-"""A wave's deadlines, and its outcome when it closes."""
+"""A wave's deadlines, and closing it."""
 
 from dataclasses import replace
 from datetime import datetime
 
+from bot.protocol import outcomes
 from bot.protocol.access import had_a_part_in
 from bot.protocol.attempts import score_attempt
-from bot.protocol.records import (
-    SITTING_GAP,
-    Attempt,
-    Participant,
-    Wave,
-    WaveOutcome,
-    WhyMissed,
-)
-from bot.protocol.tasks import (
-    Task,
-    all_tasks,
-    awaits_participant,
-    has_consented,
-    may_answer,
-    reminded,
-    responsible,
-)
+from bot.protocol.records import SITTING_GAP, Attempt, Participant
+from bot.protocol.tasks import Task, all_tasks, may_answer
 from bot.protocol.turn import Turn
 from bot.study.calendar import Span, later
 
@@ -44,55 +30,22 @@ def finish_deadline(
     return min(filter(None, (later(started_at, within, zone), *ends)))
 
 
-def close(
-    turn: Turn, participant: Participant, task: Task, outcome: WaveOutcome | None = None
-) -> None:
+def close(turn: Turn, participant: Participant, task: Task, *, has_left: bool = False) -> None:
     """End a task. Whatever was answered is kept and scored."""
-    attempt = task.attempt
-    reached: WaveOutcome | None = None
+    wave, attempt = task.wave, task.attempt
     if attempt and attempt.started_at:
         attempt.closed_at, attempt.draft, attempt.revisiting = turn.now, None, None
         score_attempt(turn, participant, attempt)
-        reached = "complete" if attempt.status == "complete" else "partial"
     elif attempt:
         participant.attempts.remove(attempt)
-    if wave := task.wave:
+    if wave:
         wave.closed_at = turn.now
-        wave.attempt = wave.attempt if reached else None
-        if reached == "complete":
-            wave.outcome = reached
-        else:
-            wave.outcome = outcome or reached or _why_unanswered(turn, participant, task, wave)
-        if wave.outcome == "missed":
-            wave.why_missed = _why_missed(turn, participant, task, wave)
+        wave.attempt = wave.attempt if attempt and attempt.started_at else None
+        wave.outcome = outcomes.at_closing(turn, participant, task, wave, has_left=has_left)
     participant.schedule_due_at = turn.now  # Screening, or a later visit, may rest on this.
     for role in participant.roles.values():
         if role.sitting.chosen == task.instrument.id:
             role.sitting.chosen = None
-
-
-def _why_missed(turn: Turn, participant: Participant, task: Task, wave: Wave) -> WhyMissed | None:
-    role = responsible(participant, task.instrument)
-    seat = turn.state.seat(role) if role else None
-    if seat and (not has_consented(turn, seat) or awaits_participant(turn, seat)):
-        return "no_consent"
-    return "paused" if _explains(participant.paused_until, wave) else None
-
-
-def _why_unanswered(turn: Turn, participant: Participant, task: Task, wave: Wave) -> WaveOutcome:
-    role = reminded(turn, participant, task.instrument)
-    if role is None:
-        return "no_carer"
-    account = turn.state.accounts[role.account_id]
-    came_back_late = account.unblocked_at and account.unblocked_at > wave.opened_at
-    if account.blocked or (came_back_late and not wave.reminders):
-        return "unreachable"
-    return "resting" if _explains(account.resting_until, wave) else "missed"
-
-
-def _explains(quiet_until: datetime | None, wave: Wave) -> bool:
-    """A rest or a pause explains a wave, unless a reminder reached the person after it."""
-    return quiet_until is not None and quiet_until > (wave.last_reminded_at or wave.opened_at)
 
 
 def close_overdue(turn: Turn, participant: Participant) -> None:

@@ -178,8 +178,6 @@ class Turns:
             stored.load_household(event.participant_id)
             if isinstance(event, MoveAgain):
                 stored.load_chat(event.chat_id)
-            if event.needs_past:
-                stored.load_past(event.participant_id)
         else:
             stored.load_chat(event.chat_id)
             self._look_up_link(db, stored, event, now)

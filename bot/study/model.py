@@ -109,16 +109,8 @@ class StudyFile(Frozen):
             *series_of(self.schedule),
         ]
 
-    @cached_property
-    def _series_by_visit(self) -> dict[str, list[Series]]:
-        return {}
-
     def series_with(self, visit: str) -> list[Series]:
-        if visit not in self._series_by_visit:
-            self._series_by_visit[visit] = [
-                each for each in self.series if any(name == visit for _, name in each.visits())
-            ]
-        return self._series_by_visit[visit]
+        return [each for each in self.series if visit in each.places]
 
     @property
     def instrument_ids(self) -> list[str]:

@@ -27,7 +27,7 @@ class Series:
     # An instrument's only entry, with none of the keys for protocols. It keeps giving waves until
     # a person has had `times` of them, so time away or a late start moves its end.
     is_plain: bool = False
-    _names: list[str] = field(default_factory=list, repr=False)
+    _names: dict[int, str] = field(default_factory=dict, repr=False)
     _offsets: dict[int, tuple[Span, ...]] = field(default_factory=dict, repr=False)
 
     @property
@@ -50,14 +50,19 @@ class Series:
     def meaning(self) -> str:
         return f"{self.first} from {self.plan.anchor}"
 
-    def visits(self, *, all_of_them: bool = False) -> Iterator[tuple[int, str]]:
+    def visits(self, start: int = 0, *, all_of_them: bool = False) -> Iterator[tuple[int, str]]:
         """Give each visit's index and name. With `all_of_them`, a rhythm goes on past `times`."""
         every = self.plan.rhythm
         most = LONGEST_DAYS // every.most_days + 1 if every else 1
-        for index in range(most if all_of_them else min(most, self.times or most)):
-            if index == len(self._names):
-                self._names.append(self.fixed_name or self._name(index))
+        for index in range(start, most if all_of_them else min(most, self.times or most)):
+            if index not in self._names:
+                self._names[index] = self.fixed_name or self._name(index)
             yield index, self._names[index]
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """The index of each visit, by its name."""
+        return {name: index for index, name in self.visits()}
 
     def offsets(self, index: int) -> tuple[Span, ...]:
         """Give the steps from the anchor to a visit. Days and months cannot be added up."""

@@ -9,6 +9,7 @@ from bot.service import long_jobs
 from bot.service.entering import FormRow
 from bot.storage.database import batches
 from bot.storage.turns import job_steps
+from bot.storage.turns.states import enrolled_id
 from tests.support.protocols import FORMS, answer, entry, protocol
 from tests.support.world import KEY, START
 
@@ -56,6 +57,15 @@ def before_call(monkeypatch, owner, name, number, happening):
 
 def interrupt():
     raise KeyboardInterrupt
+
+
+def steps_of_sqlite(db, work):
+    """Count the work done in the database, in hundreds of its instructions."""
+    steps = []
+    db.set_progress_handler(lambda: steps.append(1), 100)
+    work()
+    db.set_progress_handler(None, 0)
+    return len(steps)
 
 
 def entered(world):
@@ -123,3 +133,24 @@ def test_the_database_is_free_while_the_rows_are_tried(diary, pacebot, monkeypat
     before_call(monkeypatch, FormRow, "take", 2, lambda: world.phone().send("/help"))
     pacebot(*ENTER)
     assert entered(world) == 3
+
+
+def test_a_row_and_a_later_message_cost_the_same_however_long_the_diary(diary):
+    def costs(days):
+        world = diary(days)
+        who = enrolled_id(world.db, "P1")
+
+        def enter(day):
+            form = ("short", "1", f"day_{day}", START.date() + timedelta(day), {"q1": 1, "q2": 0})
+            FormRow(day, who, "test", *form, "paper", "Diary").take(
+                world.db, world.turns, world.now
+            )
+
+        for day in range(1, days - 1):
+            enter(day)
+        row = steps_of_sqlite(world.db, lambda: enter(days - 1))
+        world.phone().send("/start")  # This brings the summary, which compares with the past.
+        return row, steps_of_sqlite(world.db, lambda: world.phone().send("/start"))
+
+    for short, long in zip(costs(10), costs(100), strict=True):
+        assert long <= short + 3

@@ -113,6 +113,13 @@ def test_sent_twice_it_counts_once(start):
     assert "until 2027-02-20" in world.staff(Extend, "P1", 3, "away")[0]
 
 
+def test_days_that_were_taken_back_can_be_given_again_at_once(start):
+    world, _phone = start()
+    world.staff(Extend, "P1", 7, "away")
+    world.staff(Extend, "P1", -7, "away")
+    assert "until 2027-02-21" in world.staff(Extend, "P1", 7, "away")[0]
+
+
 @pytest.mark.parametrize(
     ("details", "message"),
     [

@@ -42,6 +42,13 @@ def test_a_pause_ends_by_itself_and_can_be_shortened(world, phone):
     assert phone.reminders[0].at.date() == date(2027, 2, 5)
 
 
+def test_a_second_reason_for_the_same_pause_is_kept_once(world, phone):
+    for reason in ("in hospital", "asked by phone", "asked by phone"):
+        world.staff(Pause, "P1", reason)
+    logged = world.rows("SELECT reason FROM audit WHERE action = 'pause' ORDER BY id")
+    assert logged == [("in hospital",), ("asked by phone",)]
+
+
 def test_a_paused_person_can_answer_and_is_promised_no_reminder(world, phone):
     world.staff(Pause, "P1", "away")
     phone.tap("3", "Rest")

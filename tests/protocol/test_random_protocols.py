@@ -12,7 +12,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from bot.protocol.planned import NOT_DUE, VISIT_OUTCOMES
+from bot.protocol.outcomes import NOT_DUE
+from bot.protocol.planned import VISIT_OUTCOMES
 from bot.protocol.staff_actions import Withdraw
 from bot.storage.research.visits import Visits
 from tests.support.protocols import FORMS, entry, protocol, set_fields, table

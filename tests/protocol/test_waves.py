@@ -303,7 +303,7 @@ def test_instruments_can_be_added_and_dropped_in_mid_study(short):
     phone.tap("Good")
     phone.answer("Never", 5)
     world.wait(days=90)
-    assert world.rows("SELECT instrument, outcome FROM waves") == [
+    assert world.rows("SELECT instrument, outcome FROM waves ORDER BY 1") == [
         ("other", "complete"),
         ("short", "complete"),
     ]

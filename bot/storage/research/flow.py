@@ -8,7 +8,8 @@ from itertools import accumulate
 from math import inf
 from typing import NamedTuple, get_args
 
-from bot.protocol.planned import NOT_DUE, SETTLED_OUTCOMES
+from bot.protocol.outcomes import NOT_DUE
+from bot.protocol.planned import SETTLED_OUTCOMES
 from bot.protocol.records import EndReason
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection

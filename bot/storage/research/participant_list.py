@@ -18,8 +18,8 @@ WHERE instr(lower(code), lower(:search)) AND :standing IN ('', standing)
 AND (:field = '' OR coalesce(CAST(fields ->> :field AS TEXT), '') = :value) AND (
     (:instrument = '' AND :visit = '' AND :wave = 0 AND :outcome = '')
     OR id IN (SELECT value FROM json_each(:away)) OR id IN (
-        SELECT participant_id FROM settled_visits
-        WHERE :instrument IN ('', instrument) AND :visit IN ('', visit) AND :wave IN (0, wave)
+        SELECT participant_id FROM visits
+        WHERE :instrument IN ('', instrument) AND :visit IN ('', visit) AND :wave IN (0, number)
             AND :outcome IN ('', outcome)
     )
 )"""

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bot.errors import UserError, suggest
-from bot.protocol.planned import NOT_DUE
+from bot.protocol.outcomes import NOT_DUE
 from bot.protocol.records import Participant
 from bot.protocol.schedule import Visit
 from bot.storage.database.connection import Connection
@@ -97,7 +97,7 @@ class Visits:
 
     def names(self) -> list[str]:
         """List the visits that anyone has reached."""
-        rows = self._db.execute("SELECT DISTINCT visit FROM settled_visits WHERE visit NOT NULL")
+        rows = self._db.execute("SELECT DISTINCT visit FROM visits WHERE visit NOT NULL")
         return sorted((name for (name,) in rows), key=lambda name: self.order("", name))
 
     def lost_to_withdrawal(self) -> Iterator[tuple[Participant, Visit]]:
@@ -112,7 +112,7 @@ class Visits:
             f"""SELECT instrument, visit, {group if by else "NULL"},
                 iif(closed_at >= :before, 'open', outcome),
                 count(*), sum(iif(closed_at >= :before, 0, scorable))
-            FROM settled_visits WHERE (:instrument IS NULL OR instrument = :instrument)
+            FROM visits WHERE (:instrument IS NULL OR instrument = :instrument)
                 AND (:before IS NULL OR coalesce(opened_at < :before, planned_on <= :last_day))
             GROUP BY 1, 2, 3, 4""",  # noqa: S608
             {
@@ -136,8 +136,8 @@ class Visits:
 
 def settled_of(db: Connection, participant_id: int) -> list[VisitRow]:
     rows = db.execute(
-        """SELECT instrument, visit, planned_on, outcome, wave, attempt, in_window, scorable
-        FROM settled_visits WHERE participant_id = ? ORDER BY planned_on, wave""",
+        """SELECT instrument, visit, planned_on, outcome, number, attempt, in_window, scorable
+        FROM visits WHERE participant_id = ? ORDER BY planned_on, number, instrument""",
         (participant_id,),
     )
     return list(map(VisitRow._make, rows))

@@ -46,10 +46,10 @@ class Due(NamedTuple):
 def open_visits(db: Connection, now: datetime) -> list[OpenVisit]:
     """The deadline is `deadline_of`, in SQL so that sorting 10,000 takes no time."""
     rows = db.execute(
-        f"""{WITH_STANDINGS} SELECT id, code, standing, waves.instrument, waves.visit, waves.number,
-            waves.version, attempt, max(coalesce(finish_by, start_by), coalesce(extended_to, 0)),
-            reminders
-        FROM waves CROSS JOIN people ON id = waves.participant_id
+        f"""{WITH_STANDINGS} SELECT id, code, standing, visits.instrument, visits.visit,
+            visits.number, visits.version, attempt,
+            max(coalesce(finish_by, start_by), coalesce(extended_to, 0)), reminders
+        FROM visits CROSS JOIN people ON id = visits.participant_id
         LEFT JOIN attempts ON attempts.participant_id = id AND attempts.number = attempt
         WHERE outcome = 'open' ORDER BY 9, 2, 4""",  # noqa: S608
         {"now": to_ms(now)},
@@ -101,9 +101,9 @@ def _items_left(db: Connection, study: Study, visit: OpenVisit) -> int:
 def _misses(db: Connection, visit: OpenVisit) -> int:
     """Count back to the last visit with an answer. A rest or a pause makes no miss."""
     rows = db.execute(
-        """SELECT attempt, coalesce(why_missed, outcome) FROM waves
-        WHERE participant_id = ? AND instrument = ? AND outcome != 'open'
-        ORDER BY opened_at DESC""",
+        """SELECT attempt, outcome FROM visits
+        WHERE participant_id = ? AND instrument = ? AND closed_at NOT NULL
+        ORDER BY opened_at DESC, number""",
         (visit.participant_id, visit.instrument),
     ).fetchall()
     return sum(outcome not in _EXCUSED for _, outcome in takewhile(lambda row: not row[0], rows))

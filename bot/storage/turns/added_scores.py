@@ -33,7 +33,7 @@ def score_past_attempts(
         )
         missing = {name for name, each in scores.items() if each.value is None}
         db.execute(
-            "UPDATE waves SET scorable = ? WHERE participant_id = ? AND attempt = ?",
+            "UPDATE visits SET scorable = ? WHERE participant_id = ? AND attempt = ?",
             (is_scorable(current, status, missing), who, number),
         )
     detail = f"{current.id}: version {current.version} gains the score {', '.join(added)}"

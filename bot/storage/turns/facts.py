@@ -18,8 +18,6 @@ from bot.protocol.facts import (
     LinksVoided,
     MessagesRecalled,
     TeamMessageStands,
-    VisitPassedOver,
-    VisitReconsidered,
 )
 from bot.protocol.records import State
 from bot.storage.database import audit
@@ -31,7 +29,7 @@ from bot.study.calendar import local
 _FROM_THE_CHAT = ("chat", None, None, None)
 
 
-def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) -> list[int]:  # noqa: C901
+def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) -> list[int]:
     """Store facts in order, and return the ids of the outbox rows that they took back."""
     recalled = []
     for fact in facts:
@@ -42,15 +40,6 @@ def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) 
                 recalled += outbox.recall(db, fact)
             case AttemptScored():
                 _write_scores(db, fact)
-            case VisitPassedOver(who, instrument, visit, planned_on, outcome):
-                row = (who, instrument, visit, planned_on.isoformat(), outcome)
-                db.execute("INSERT INTO visits_passed_over VALUES (?, ?, ?, ?, ?)", row)
-            case VisitReconsidered(who, instrument, visit):
-                db.execute(
-                    """DELETE FROM visits_passed_over
-                    WHERE participant_id = ? AND instrument = ? AND visit = ?""",
-                    (who, instrument, visit),
-                )
             case AlertRaised() | ErasureReported():
                 alerts.add(db, fact, now)
             case TeamMessageStands():

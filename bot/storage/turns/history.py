@@ -2,31 +2,65 @@
 
 import json
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import datetime
+from typing import Any
 
 from bot.instruments.model import Value
-from bot.protocol.history import History, PastAlert, PastAttempt, Settled, TeamMessage, VisitKey
+from bot.protocol.history import History, PastAlert, PastAttempt, TeamMessage, VisitKey
+from bot.protocol.records import Attempt, Participant, VisitRecord
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.turns import team_messages
+from bot.storage.turns.records import ATTEMPTS, UNOPENED_VISITS, WAVES, Record, Row, Table
 
 
 class StoredHistory(History):
     def __init__(self, db: Connection) -> None:
-        self._db, self._settled = db, {}
+        self._db = db
+        self.rows_read: dict[tuple[Table[Any], Row], Row] = {}  # By table and key.
+        self._with_all_visits: set[int] = set()
 
-    def settled(self, participant_id: int) -> dict[VisitKey, Settled]:
-        if participant_id not in self._settled:
-            rows = self._db.execute(
-                """SELECT instrument, visit, outcome, planned_on, closed_at FROM settled_visits
-                WHERE participant_id = ? AND visit NOT NULL""",
-                (participant_id,),
-            )
-            self._settled[participant_id] = {
-                (instrument, visit): Settled(outcome, date.fromisoformat(day), at and from_ms(at))
-                for instrument, visit, outcome, day, at in rows
-            }
-        return self._settled[participant_id]
+    def read(self, table: Table[Record], where: str, *values: object) -> list[Record]:
+        """Load records, and keep their rows to compare with when the turn is saved."""
+        rows = table.rows(self._db, where, *values)
+        for row in rows:
+            self.rows_read[table, table.key(row)] = row
+        return [table.decode(row) for row in rows]
+
+    def visit(self, participant: Participant, key: VisitKey) -> VisitRecord | None:
+        if key not in participant.visits and participant.id not in self._with_all_visits:
+            self._add_visits(participant, "instrument = ? AND visit = ?", *key)
+            participant.visits.setdefault(key, None)
+        return participant.visits.get(key)
+
+    def load_visits(self, participant: Participant) -> None:
+        if participant.id not in self._with_all_visits:
+            self._with_all_visits.add(participant.id)
+            self._add_visits(participant, "1")
+
+    def attempt(self, participant: Participant, number: int | None) -> Attempt | None:
+        if number and (ATTEMPTS, (participant.id, number)) not in self.rows_read:
+            self.add_attempts(participant, "number = ?", number)
+        return super().attempt(participant, number)
+
+    def add_attempts(self, participant: Participant, where: str, *values: object) -> None:
+        """Load attempts, with their answers and their waves."""
+        who = participant.id
+        for attempt in self.read(ATTEMPTS, f"participant_id = ? AND {where}", who, *values):
+            attempt.answers = current_answers(self._db, who, attempt.number)
+            participant.attempts.append(attempt)
+            if attempt.wave and attempt.status != "open":  # Every open wave is loaded.
+                its = (attempt.instrument, attempt.wave)
+                self._add_visits(participant, "instrument = ? AND number = ?", *its)
+
+    def _add_visits(self, participant: Participant, where: str, *values: object) -> None:
+        """What is loaded already may have been changed, so it stays."""
+        where, values = f"participant_id = ? AND {where}", (participant.id, *values)
+        for each in (
+            *self.read(WAVES, where, *values),
+            *self.read(UNOPENED_VISITS, where, *values),
+        ):
+            participant.visits.setdefault(each.key, each)
 
     def attempts(self, participant_id: int, instrument: str) -> Iterator[PastAttempt]:
         for started_at, number, version, status in self._db.execute(
@@ -37,13 +71,13 @@ class StoredHistory(History):
             answers = current_answers(self._db, participant_id, number)
             yield PastAttempt(from_ms(started_at), number, version, status, answers)
 
-    def has_logged(
+    def was_last_logged(
         self, participant_id: int, action: str, detail: str, reason: str, since: datetime
     ) -> bool:
-        query = """SELECT 1 FROM audit
-            WHERE participant_id = ? AND action = ? AND detail = ? AND reason = ? AND at > ?"""
-        entry = (participant_id, action, detail, reason, to_ms(since))
-        return self._db.execute(query, entry).fetchone() is not None
+        query = """SELECT detail = ? AND reason IS ? AND at > ? FROM audit
+            WHERE participant_id = ? AND action = ? ORDER BY id DESC LIMIT 1"""
+        entry = (detail, reason, to_ms(since), participant_id, action)
+        return bool(self._db.execute(query, entry).fetchone() == (1,))
 
     def alerts(self, participant_id: int) -> list[PastAlert]:
         query = """SELECT alert, attempt, acknowledged_at IS NULL, raised_at FROM alerts

@@ -12,12 +12,17 @@ from bot.storage.database.times import from_ms, to_ms
 from bot.study.model import CARER_DISTRESS, Study
 
 Record = dict[str, Any]
-_INTERNAL = {"id", "participant_id", "account_id", "text_id", "focus", "buttons", "digest"}
+_INTERNAL = {
+    "id", "participant_id", "account_id", "text_id", "focus", "buttons", "digest", "visits_behind",
+}  # fmt: skip
 _MOMENTS = ("_at", "_by", "_until", "_to", "since")
 _JSON = {
     "value", "told", "answer_seconds", "unreported", "respondents", "abandoned", "reviewed",
     "draft", "follow_ups", "summaries", "sources",
 }  # fmt: skip
+_WAVES = "SELECT * FROM waves WHERE participant_id = ? ORDER BY instrument, number"
+_NOT_ASKED = """SELECT instrument, visit, planned_on, outcome FROM visits
+    WHERE participant_id = ? AND number IS NULL AND outcome != 'not_applicable' ORDER BY 1, 2"""
 _ANSWERS = "SELECT * FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY answered_at"
 
 
@@ -58,7 +63,7 @@ def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
     if seat.decides:
         data |= {
             "participant": _rows(db, "SELECT * FROM participants WHERE id = ?", who)[0],
-            "waves": _rows(db, "SELECT * FROM waves WHERE participant_id = ?", who),
+            "waves": _rows(db, _WAVES, who),
             "crashes": _rows(db, "SELECT * FROM crashes WHERE participant_id = ?", who),
             "unused_links": _rows(db, "SELECT * FROM invitations WHERE participant_id = ?", who),
             "messages": _rows(db, "SELECT * FROM team_messages WHERE participant_id = ?", who),
@@ -68,8 +73,7 @@ def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
         shown = {name for name, kind in study.file.fields.items() if not kind.blinded}
         fields = seat.participant.fields
         data["participant"]["fields"] = {name: fields[name] for name in fields if name in shown}
-        query = "SELECT * FROM visits_passed_over WHERE participant_id = ? AND outcome != ?"
-        data["visits_not_asked"] = _rows(db, query, who, "not_applicable")
+        data["visits_not_asked"] = _rows(db, _NOT_ASKED, who)
     if not seat.is_carer:
         query = """SELECT since, may_assist, sees_scores, gets_reminders FROM roles
             WHERE participant_id = ? AND kind = 'carer'"""

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 
-from bot.protocol.history import Settled
-from bot.protocol.planned import Unsettled, unsettled_visits
-from bot.protocol.records import Participant, State
+from bot.protocol.planned import planned_visits
+from bot.protocol.records import Outcome, Participant, State
 from bot.protocol.schedule import Visit
 from bot.protocol.turn import Turn
 from bot.storage.database.connection import Connection
@@ -25,22 +24,9 @@ def people(db: Connection, where: str, *values: object) -> Iterator[Participant]
 
 def still_planned(
     db: Connection, study: Study, person: Participant, now: datetime, until: date | None = None
-) -> list[tuple[Visit, Unsettled]]:
+) -> list[tuple[Visit, Outcome]]:
     turn = Turn(study=study, state=State(history=StoredHistory(db)), now=now)
-    found = {visit.key: (visit, how) for visit, how in unsettled_visits(turn, person, until)}
-    # For someone who has left, a visit that follows another counts from the other's planned day.
-    while person.status == "withdrawn" and not all(each.origin for each, _ in found.values()):
-        dated = {key: Settled(how, each.day) for key, (each, how) in found.items() if each.origin}
-        turn.state.history.settled(person.id).update(dated)
-        more = {
-            visit.key: (visit, how)
-            for visit, how in unsettled_visits(turn, person, until)
-            if visit.origin and not visit.series.is_plain
-        }
-        if not more:
-            break
-        found |= more
-    return list(found.values())
+    return planned_visits(turn, person, until)
 
 
 def lost_to_withdrawal(
@@ -58,7 +44,8 @@ def store_before_they_go(db: Connection, before: Study, after: Study, now: datet
     """Keep those who are away in the count of a past visit that an amendment replaces."""
     staying = set(map(after.file.plan_key, after.file.series))
     db.executemany(
-        "INSERT INTO visits_passed_over VALUES (?, ?, ?, ?, 'after_withdrawal')",
+        """INSERT INTO visits (participant_id, instrument, visit, planned_on, outcome)
+        VALUES (?, ?, ?, ?, 'after_withdrawal')""",
         [
             (person.id, *visit.key, str(visit.day))
             for person, visit in lost_to_withdrawal(db, before, now)

@@ -9,7 +9,16 @@ from types import UnionType
 from typing import Any, Generic, TypeVar, get_args, get_origin
 
 from bot.conversation.state import Screen
-from bot.protocol.records import COLUMN, Account, Attempt, Participant, Role, Track, Wave
+from bot.protocol.records import (
+    COLUMN,
+    Account,
+    Attempt,
+    Participant,
+    Role,
+    Track,
+    VisitRecord,
+    Wave,
+)
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 
@@ -32,8 +41,9 @@ _CONVERSIONS: dict[Any, tuple[Convert, Convert]] = {
 
 
 class Table(Generic[Record]):
-    def __init__(self, name: str, record: type[Record], key_length: int) -> None:
-        self.name, self._record, self._key_length = name, record, key_length
+    def __init__(self, name: str, record: type[Record], *key: str, only: str = "1") -> None:
+        """`only` is a condition, for a table whose rows are of more than one kind of record."""
+        self.name, self._record = name, record
         own = _fields(record)
         stored: list[tuple[str, Field[Any]]] = []
         self._parts: list[tuple[Any, slice]] = []
@@ -51,14 +61,15 @@ class Table(Generic[Record]):
         converted = [(index, _CONVERSIONS[kind]) for index, kind in kinds if kind in _CONVERSIONS]
         self._encoders = [(index, pair[0]) for index, pair in converted]
         self._decoders = [(index, pair[1]) for index, pair in converted]
-        self._by_key = " AND ".join(f"{column} = ?" for column in self._columns[:key_length])
-        self._select = f"SELECT {', '.join(self._columns)} FROM {name} WHERE "  # noqa: S608
+        self._key = [self._columns.index(column) for column in key]
+        self._by_key = " AND ".join(f"{column} IS ?" for column in key)
+        self._select = f"SELECT {', '.join(self._columns)} FROM {name} WHERE {only} AND "  # noqa: S608
 
     def rows(self, db: Connection, where: str, *values: object) -> list[Row]:
         return db.execute(self._select + where, values).fetchall()
 
     def key(self, row: Row) -> Row:
-        return row[: self._key_length]
+        return tuple([row[index] for index in self._key])
 
     def decode(self, row: Row) -> Record:
         values = _converted(row, self._decoders)
@@ -103,10 +114,12 @@ def _converted(values: Sequence[Any], conversions: list[tuple[int, Convert]]) ->
     return result
 
 
-ACCOUNTS = Table("accounts", Account, key_length=1)
-SCREENS = Table("screens", Screen, key_length=1)
-PARTICIPANTS = Table("participants", Participant, key_length=1)
-ROLES = Table("roles", Role, key_length=2)
-TRACKS = Table("tracks", Track, key_length=2)
-WAVES = Table("waves", Wave, key_length=3)
-ATTEMPTS = Table("attempts", Attempt, key_length=2)
+_A_VISIT = ("participant_id", "instrument", "visit")
+ACCOUNTS = Table("accounts", Account, "id")
+SCREENS = Table("screens", Screen, "account_id")
+PARTICIPANTS = Table("participants", Participant, "id")
+ROLES = Table("roles", Role, "participant_id", "kind")
+TRACKS = Table("tracks", Track, "participant_id", "instrument")
+WAVES = Table("visits", Wave, *_A_VISIT, "number", only="number NOT NULL")
+UNOPENED_VISITS = Table("visits", VisitRecord, *_A_VISIT, only="number IS NULL")
+ATTEMPTS = Table("attempts", Attempt, "participant_id", "number")

@@ -1,15 +1,16 @@
 """Loading the state for a turn, and saving what the turn changed."""
 
+import json
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
 from bot.conversation.state import ChatState
 from bot.errors import UserError
-from bot.protocol.records import CHANGES_ALLOWED_FOR, Account, Participant
+from bot.protocol.records import CHANGES_ALLOWED_FOR, Account, Participant, Wave
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
-from bot.storage.turns.history import StoredHistory, current_answers
+from bot.storage.turns.history import StoredHistory
 from bot.storage.turns.records import (
     ACCOUNTS,
     ATTEMPTS,
@@ -17,11 +18,24 @@ from bot.storage.turns.records import (
     ROLES,
     SCREENS,
     TRACKS,
+    UNOPENED_VISITS,
     WAVES,
-    Record,
     Row,
     Table,
 )
+
+# Those that are open, can still be changed or are unreported. Without the named indexes, SQLite
+# would read through all of a participant's attempts.
+_ATTEMPTS_AT_HAND = """number IN (
+    SELECT number FROM attempts INDEXED BY attempts_open
+    WHERE participant_id = ?1 AND status = 'open'
+    UNION ALL SELECT number FROM attempts INDEXED BY attempts_closed_in_chat
+    WHERE participant_id = ?1 AND closed_at > ?2 AND instr(sources, 'chat')
+    UNION ALL SELECT value FROM json_each(?3)
+)"""
+_OPEN_WAVES = """rowid IN (
+    SELECT rowid FROM visits INDEXED BY visits_open WHERE participant_id = ? AND outcome = 'open'
+)"""
 
 
 class StoredState:
@@ -29,10 +43,10 @@ class StoredState:
 
     def __init__(self, db: Connection, now: datetime | None = None) -> None:
         """With `now`, attempts that can still be changed are loaded too."""
-        self.state = ChatState(history=StoredHistory(db))
-        self._db = db
+        self._db, self._history = db, StoredHistory(db)
+        self._read = self._history.read
+        self.state = ChatState(history=self._history)
         self._closed_since = to_ms(now - CHANGES_ALLOWED_FOR) if now else None
-        self._loaded: dict[tuple[Table[Any], Row], Row] = {}
         self._gone: list[tuple[Table[Any], Row]] = []
         self._roles_at_load: set[tuple[int, int]] = set()
 
@@ -58,24 +72,24 @@ class StoredState:
         for account in list(self.state.accounts.values()):
             self.load_chat(account.chat_id)
 
-    def load_past(self, participant_id: int) -> None:
-        """Add all of a loaded participant's closed waves and attempts."""
-        participant = self.state.participants[participant_id]
-        participant.waves = self._read(WAVES, "participant_id = ?", participant_id)
-        participant.attempts = self._read(ATTEMPTS, "participant_id = ?", participant_id)
-        self._load_answers(participant)
-
     def save(self) -> None:
-        """Write new and changed records. Those that are gone wait for `delete_gone`."""
-        unseen = dict(self._loaded)
+        """Write new and changed records. Most of those that are gone wait for `delete_gone`."""
+        unseen, changed = dict(self._history.rows_read), []
         for table, record in self._records():
             row = table.encode(record)
-            old = unseen.pop((table, table.key(row)), None)
+            if (old := unseen.pop((table, table.key(row)), None)) != row:
+                changed.append((table, old, row))
+        for table, key in unseen:
+            # A visit's new record may take its name or number.
+            if table in (WAVES, UNOPENED_VISITS):
+                table.delete(self._db, key)
+            else:
+                self._gone.append((table, key))
+        for table, old, row in changed:
             if old is None:
                 table.insert(self._db, row)
-            elif old != row:
+            else:
                 table.update(self._db, old, row)
-        self._gone = list(unseen)
 
     def delete_gone(self) -> None:
         """Delete last, so that a participant takes along all that the turn wrote about them."""
@@ -88,12 +102,6 @@ class StoredState:
                 WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM roles WHERE account_id = ?1)""",
                 (account_id,),
             )
-
-    def _read(self, table: Table[Record], where: str, *values: object) -> list[Record]:
-        rows = table.rows(self._db, where, *values)
-        for row in rows:
-            self._loaded[table, table.key(row)] = row
-        return [table.decode(row) for row in rows]
 
     def _load_accounts(self, where: str, value: int) -> list[Account]:
         accounts = self._read(ACCOUNTS, where, value)
@@ -114,20 +122,10 @@ class StoredState:
         unreported = [
             number for role in participant.roles.values() for number in role.reminders.unreported
         ]
-        participant.attempts = self._read(
-            ATTEMPTS,
-            f"{theirs} AND (status = 'open' OR closed_at > ? OR number IN {_marks(unreported)})",
-            *(who, self._closed_since, *unreported),
+        participant.visits = {each.key: each for each in self._read(WAVES, _OPEN_WAVES, who)}
+        self._history.add_attempts(
+            participant, _ATTEMPTS_AT_HAND, self._closed_since, json.dumps(unreported)
         )
-        numbers = [attempt.number for attempt in participant.attempts]
-        participant.waves = self._read(
-            WAVES, f"{theirs} AND (outcome = 'open' OR attempt IN {_marks(numbers)})", who, *numbers
-        )
-        self._load_answers(participant)
-
-    def _load_answers(self, participant: Participant) -> None:
-        for attempt in participant.attempts:
-            attempt.answers = current_answers(self._db, participant.id, attempt.number)
 
     def _role_ends(self) -> set[tuple[int, int]]:
         return {
@@ -144,7 +142,8 @@ class StoredState:
             yield PARTICIPANTS, participant
             yield from ((ROLES, role) for role in participant.roles.values())
             yield from ((TRACKS, track) for track in participant.tracks.values())
-            yield from ((WAVES, wave) for wave in participant.waves)
+            for visit in filter(None, participant.visits.values()):
+                yield WAVES if isinstance(visit, Wave) else UNOPENED_VISITS, visit
             yield from ((ATTEMPTS, attempt) for attempt in participant.attempts)
 
 
@@ -175,7 +174,3 @@ def enrolled_id(db: Connection, code: str) -> int:
             f'There is no participant "{code}". Check the id, and that they have joined.'
         )
     return participant_id
-
-
-def _marks(values: list[int]) -> str:
-    return f"({', '.join('?' * len(values))})"
