@@ -92,7 +92,7 @@ def _as_it_can_open(
 
 def _can_open_late(turn: Turn, participant: Participant, window: Window, moment: datetime) -> bool:
     zone = participant.timezone
-    if window.visit.series.is_plain:  # Someone who returns starts afresh, with no backlog.
+    if window.visit.series.counts_waves:  # Someone who returns starts afresh, with no backlog.
         return window.planned_on >= local(moment, zone).date()
     return moment < min(
         filter(None, (window.start_by(zone), following_at(turn, participant, window)))

@@ -32,7 +32,7 @@ def planned_visits(
         more = {
             key: (visit, outcome)
             for key, (visit, outcome) in _without_a_record(turn, supposed, until).items()
-            if visit.origin and not visit.series.is_plain
+            if visit.origin and not visit.series.counts_waves
         }
         if not more:
             break
@@ -47,7 +47,7 @@ def _without_a_record(
     for visits in remaining(turn, participant):
         for number, visit in enumerate(visits):
             if participant.status == "withdrawn" and visit.place >= (visit.series.times or inf):
-                break  # Only a return would move the end of a plain series.
+                break  # Only a return would move the end of a series that counts waves.
             # An endless rhythm with no date yet is shown by its first visit.
             if visit.series.times is None and (
                 is_past_the_end(turn, participant, visit)

@@ -113,8 +113,8 @@ def was_planned_too_late(turn: Turn, participant: Participant, window: Window) -
 
 
 def is_never_too_late(series: Series) -> bool:
-    """A plain "once" is for everyone, however long ago its day was."""
-    return series.is_plain and not series.plan.rhythm
+    """A "once" that counts waves is for everyone, however long ago its day was."""
+    return series.counts_waves and not series.plan.rhythm
 
 
 def following_at(turn: Turn, participant: Participant, window: Window) -> datetime | None:
@@ -140,7 +140,7 @@ def _remaining(turn: Turn, participant: Participant, series: Series) -> Iterator
         Visit(series, place, name, origin)
         for place, name in _without_a_record(turn, participant, series)
     )
-    if series.is_plain and series.times:
+    if series.counts_waves and series.times:
         track = participant.tracks.get(series.instrument)
         screening = turn.state.history.visit(participant, (series.instrument, SCREENING_VISIT))
         had = (track.waves if track else 0) - bool(screening)
@@ -152,7 +152,7 @@ def _without_a_record(
     turn: Turn, participant: Participant, series: Series
 ) -> Iterator[tuple[int, str]]:
     behind, rhythm = participant.visits_behind, f"{series.instrument}|{series.key}"
-    for place, name in series.visits(behind.get(rhythm, 0), all_of_them=series.is_plain):
+    for place, name in series.visits(behind.get(rhythm, 0), all_of_them=series.counts_waves):
         if turn.state.history.visit(participant, (series.instrument, name)) is None:
             yield place, name
         elif series.plan.rhythm and place == behind.get(rhythm, 0):

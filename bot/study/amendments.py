@@ -34,9 +34,7 @@ def _of_the_file(before: StudyFile, after: StudyFile) -> list[str]:
         if name not in old or name not in new:
             changes.append(f"{name}: {'added' if name in new else 'removed'}")
         else:
-            both = (old[name], new[name])
-            keys = (each.model_dump(mode="json", include=_OF_AN_ENTRY) for each in both)
-            changes += _differences(f"{name}: ", *keys)
+            changes += _differences(f"{name}: ", old[name], new[name])
     return changes
 
 
@@ -52,14 +50,17 @@ def describe(plan: Plan, first: Span, name: str = "") -> str:
     return rhythm if start == "from joining" else f"{rhythm}, {start}"
 
 
-def _entries(file: StudyFile) -> dict[str, Plan]:
+def _entries(file: StudyFile) -> dict[str, dict[str, Any]]:
+    """Give each entry's settings, under words that say when its visits fall."""
     series = (each for each in file.series if not each.is_screening)
-    found = [(each.plan, each.first, each.fixed_name) for each in series]
-    found += [(plan, plan.start_after, "") for plan in file.schedule if plan.is_on_request]
-    entries: dict[str, Plan] = {}
-    for plan, first, visit in found:
+    found = [(each.plan, each.first, each.fixed_name, each.counts_waves) for each in series]
+    found += [(plan, plan.start_after, "", False) for plan in file.schedule if plan.is_on_request]
+    entries: dict[str, dict[str, Any]] = {}
+    for plan, first, visit, counts_waves in found:
         name = f"{plan.instrument}, {describe(plan, first, visit)}"
-        entries[f"{name}, if {plan.only_if}" if name in entries else name] = plan
+        settings = plan.model_dump(mode="json", include=_OF_AN_ENTRY)
+        settings["counts"] = "waves" if counts_waves else "visits"
+        entries[f"{name}, if {plan.only_if}" if name in entries else name] = settings
     return entries
 
 

@@ -25,6 +25,13 @@ def contradictions(study: Study) -> Iterator[Problem]:
         yield f"fields.{name}", "pacebot uses that name itself. Choose another."
     if file.enrol_until and file.ends and file.ends < file.enrol_until:
         yield "ends", "this is before enrol_until. Move one of them."
+    for number, plan in enumerate(file.schedule, 1):
+        others = (each for each in file.schedule if each is not plan)
+        if plan.counts == "waves" and any(each.instrument == plan.instrument for each in others):
+            problem = (
+                f'"waves" is for an instrument with one entry, and {plan.instrument} has more.'
+            )
+            yield f"schedule[{number}].counts", f'{problem} Write "visits".'
     yield from _anchors(file)
     yield from _names(file)
     yield from _alerts(study)
@@ -73,7 +80,7 @@ def _names(file: StudyFile) -> Iterator[Problem]:
     """Two entries may share a visit, as where one rhythm hands over to the next."""
     seen: dict[tuple[str, str], tuple[Series, int]] = {}
     for series in file.series:
-        if series.is_plain and not file.screening:
+        if series.counts_waves and not file.screening:
             continue
         for index, name in series.visits():
             other, its_index = seen.setdefault((series.instrument, name), (series, index))

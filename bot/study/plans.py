@@ -26,6 +26,10 @@ SCREENING_VISIT = "screening"
 NO_TIME = Span(0, "day")
 USUAL_WINDOW = Span(14, "day")
 Rhythm = Span | Literal["once", "on request"]
+Counted = Literal["waves", "visits"]
+# Before `counts` existed, naming any of these made an entry count visits, whatever its value.
+# No key is ever added here.
+_IMPLY_COUNTING_VISITS = {"anchor", "at", "opens_early", "closes_after", "only_if"}
 _AS_RHYTHM = written_as(f"once|on request|{WINDOW_PATTERN}")
 
 
@@ -58,6 +62,7 @@ class Plan(Windows):
     instrument: Annotated[str, Word]
     every: Annotated[Rhythm, PlainValidator(_rhythm), AS_TEXT, _AS_RHYTHM] = Span(1, "month")
     times: Count | None = None
+    counts: Annotated[Counted, Word] | None = None  # See `counted`, for when it is left out.
     start_after: Offset = NO_TIME
     anchor: Annotated[str, PlainValidator(_anchor), written_as(".+"), Field(alias="from")] = JOINING
     at: Annotated[dict[Name, Offset], Field(min_length=1, max_length=1000)] | None = None
@@ -77,6 +82,11 @@ class Plan(Windows):
         """Say whether it counts from a day that can be known beforehand."""
         return self.anchor != JOINING and not self.anchor.startswith(AFTER_VISIT)
 
+    def counted(self, *, is_the_only_entry: bool) -> Counted:
+        """Give the setting `counts`, or what an entry that leaves it out has always meant."""
+        is_bare = is_the_only_entry and self.model_fields_set.isdisjoint(_IMPLY_COUNTING_VISITS)
+        return self.counts or ("waves" if is_bare else "visits")
+
     @model_validator(mode="after")
     def _agree(self) -> Self:
         given = {"from" if key == "anchor" else key for key in self.model_fields_set}
@@ -87,6 +97,11 @@ class Plan(Windows):
             raise ValueError(f'every = "on request" has no visits, so remove {min(dated)}')
         if self.every == "once" and self.times not in (None, 1):
             raise ValueError(f'every = "once" cannot have times = {self.times}. Remove one of them')
+        if self.counts == "waves" and (self.at or self.only_if or self.anchor != JOINING):
+            raise ValueError(
+                'counts = "waves" is for an entry from joining, with no at or only_if. '
+                'Write counts = "visits"'
+            )
         offsets = {f"at.{name}": each for name, each in (self.at or {}).items()}
         for key, offset in (offsets | {"start_after": self.start_after}).items():
             if offset.count < 0 and not self.has_a_date:

@@ -11,7 +11,6 @@ from bot.study.calendar import LONGEST_DAYS, Span
 from bot.study.plans import AFTER_VISIT, JOINING, NO_TIME, Plan
 
 BASELINE = "baseline"
-_PLAIN_KEYS = {"instrument", "every", "times", "start_after", "start_within", "finish_within"}
 _DAYS_IN = {"day": 1, "week": 7, "month": 30.44}
 _OFFSET_IN_A_NAME = re.compile(r"(day|week|month)_(minus_)?(\d+)")
 
@@ -24,9 +23,9 @@ class Series:
     first: Span
     fixed_name: str = ""
     is_screening: bool = False
-    # An instrument's only entry, with none of the keys for protocols. It keeps giving waves until
-    # a person has had `times` of them, so time away or a late start moves its end.
-    is_plain: bool = False
+    # It keeps giving waves until a person has had `times` of them, so time away or a late start
+    # moves its end. Otherwise each visit keeps its day, whether or not it opens.
+    counts_waves: bool = False
     _names: dict[int, str] = field(default_factory=dict, repr=False)
     _offsets: dict[int, tuple[Span, ...]] = field(default_factory=dict, repr=False)
 
@@ -96,8 +95,8 @@ def series_of(schedule: Sequence[Plan]) -> list[Series]:
         if plan.at:
             found += [Series(plan, offset, name) for name, offset in plan.at.items()]
         elif not plan.is_on_request:
-            is_plain = entries[plan.instrument] == 1 and plan.model_fields_set <= _PLAIN_KEYS
-            found.append(Series(plan, plan.start_after, is_plain=is_plain))
+            counted = plan.counted(is_the_only_entry=entries[plan.instrument] == 1)
+            found.append(Series(plan, plan.start_after, counts_waves=counted == "waves"))
     return found
 
 

@@ -60,9 +60,9 @@ def interrupt():
 
 
 def steps_of_sqlite(db, work):
-    """Count the work done in the database, in hundreds of its instructions."""
+    """Count the work done in the database, in instructions of its virtual machine."""
     steps = []
-    db.set_progress_handler(lambda: steps.append(1), 100)
+    db.set_progress_handler(lambda: steps.append(1), 1)
     work()
     db.set_progress_handler(None, 0)
     return len(steps)
@@ -153,4 +153,4 @@ def test_a_row_and_a_later_message_cost_the_same_however_long_the_diary(diary):
         return row, steps_of_sqlite(world.db, lambda: world.phone().send("/start"))
 
     for short, long in zip(costs(10), costs(100), strict=True):
-        assert long <= short + 3
+        assert long <= 1.02 * short
