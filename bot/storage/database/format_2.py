@@ -1,17 +1,16 @@
-"""The part of the upgrade to format 2 that SQL cannot do: giving stored waves their visits."""
+"""The part of the upgrade to format 2 that SQL cannot do: giving stored waves their visits.
+
+It uses none of the live models, so that a change to them cannot change this upgrade.
+"""
 
 import json
 from datetime import date
-from itertools import takewhile
-from typing import Any, NamedTuple
+from itertools import count, takewhile
+from typing import NamedTuple
 
-from bot.instruments.model import Instrument
-from bot.instruments.results import is_scorable
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms
-from bot.study.calendar import DAY, local
-from bot.study.plans import Plan
-from bot.study.series import Series, series_of
+from bot.study.calendar import DAY, Span, local
 
 Named = tuple[str, date]  # A visit, and its planned day.
 
@@ -23,16 +22,32 @@ class _Wave(NamedTuple):
     is_of_todays_plan: bool
 
 
-def rhythm_as_keys(rhythm: str) -> dict[str, Any]:
-    """Turn what format 1 kept of a schedule entry back into the entry's keys."""
-    every, start_after, times = rhythm.split("|")
-    keys = {"every": every.replace("None", "once"), "start_after": start_after}
-    return keys if times == "None" else keys | {"times": int(times)}
+class _Series(NamedTuple):
+    """A schedule entry of format 1, with its visits named as format 2 names them."""
+
+    first: Span
+    every: Span | None  # None for "once".
+
+    def visit(self, index: int, joined: date) -> Named:
+        since_first = (self.every or Span(0, "day")) * index
+        steps = [self.first, since_first]
+        if since_first.unit == self.first.unit:
+            steps = [Span(self.first.count + since_first.count, self.first.unit)]
+        in_weeks = all(each.count % 7 == 0 for each in self if each and each.unit == "day")
+        day, names = joined, []
+        for step in (each for each in steps if each.count):
+            day = step.after(day)
+            is_weeks = in_weeks and step.unit == "day"
+            names.append(f"week_{step.count // 7}" if is_weeks else f"{step.unit}_{step.count}")
+        return "_".join(names) or "baseline", day
+
+
+_USUAL = [_Series(Span(0, "day"), every) for every in (Span(1, "month"), Span(7, "day"))]
 
 
 def give_waves_their_visits(db: Connection) -> None:
     plans = {
-        name: (_series(name, **rhythm_as_keys(rhythm)), since)
+        name: (_series(rhythm), since)
         for name, rhythm, since in db.execute("SELECT * FROM plans").fetchall()
     }
     tracks = """SELECT id, joined_on, joined_at, timezone, instrument, last_day
@@ -54,7 +69,7 @@ def give_waves_their_visits(db: Connection) -> None:
             ).fetchall()
         ]
         named = _name_waves(db, who, name, waves, _implied(series, waves, joined, last))
-        if series and series.plan.rhythm and last_day:
+        if series and series.every and last_day:
             amended_on = local(from_ms(since), zone).date() if since > joined_at else None
             db.executemany(
                 "INSERT INTO visits_passed_over VALUES (?, ?, ?, ?, ?)",
@@ -79,23 +94,21 @@ def give_waves_their_visits(db: Connection) -> None:
     db.execute("ALTER TABLE tracks DROP COLUMN last_day")
 
 
-def _series(instrument: str, **keys: Any) -> Series:
-    return series_of([Plan.model_validate({"instrument": instrument, **keys})])[0]
+def _series(rhythm: str) -> _Series:
+    every, start_after, _times = rhythm.split("|")
+    return _Series(Span.parse(start_after), None if every == "None" else Span.parse(every))
 
 
-_USUAL = (_series("", every="1 month"), _series("", every="1 week"))
-
-
-def _planned(series: Series, joined: date, last: date) -> list[Named]:
-    days = ((name, series.day_of(at, joined)) for at, name in series.visits(all_of_them=True))
-    return list(takewhile(lambda each: each[1] <= last, days))
+def _planned(series: _Series, joined: date, last: date) -> list[Named]:
+    visits = (series.visit(index, joined) for index in count())
+    return list(takewhile(lambda each: each[1] <= last, visits))
 
 
 def _implied(
-    series: Series | None, waves: list[_Wave], joined: date, last: date
+    series: _Series | None, waves: list[_Wave], joined: date, last: date
 ) -> list[Named | None]:
-    if series and not series.plan.rhythm:
-        only = (next(series.visits())[1], series.day_of(0, joined))
+    if series and not series.every:
+        only = series.visit(0, joined)
         return [only if each.is_of_todays_plan else _by_its_dates(each, joined) for each in waves]
     planned = _planned(series, joined, last + DAY) if series else []
     due = [each for each in planned if each[1] <= last]
@@ -121,7 +134,7 @@ def _by_its_dates(wave: _Wave, joined: date) -> Named | None:
         if wave.day in by_day and (wave.next_day or wave.day) in by_day:
             fits.add(by_day[wave.day])
     if wave.day == joined:
-        return next(_USUAL[0].visits())[1], joined
+        return "baseline", joined
     return (fits.pop(), wave.day) if len(fits) == 1 else None
 
 
@@ -147,8 +160,12 @@ def _why_none(day: date, amended_on: date | None) -> str:
 
 
 def _mark_scorable(db: Connection) -> None:
-    versions = {
-        (name, version): Instrument.model_validate_json(body)
+    in_summary = {
+        (name, version): {
+            each["id"]
+            for each in json.loads(body).get("scores", [])
+            if each.get("kind") != "detail"
+        }
         for name, version, body in db.execute("SELECT instrument, version, body FROM definitions")
     }
     closed = db.execute(
@@ -162,6 +179,10 @@ def _mark_scorable(db: Connection) -> None:
         [
             (who, name, wave)
             for who, name, version, wave, status, missing in closed
-            if is_scorable(versions[name, version], status, set(json.loads(missing)))
+            if (
+                shown.isdisjoint(json.loads(missing))
+                if (shown := in_summary[name, version])
+                else status == "complete"
+            )
         ],
     )

@@ -10,7 +10,6 @@ from bot.instruments.library import Library
 from bot.instruments.model import Instrument
 from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection, transaction
-from bot.storage.database.format_2 import rhythm_as_keys
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.turns.added_scores import score_past_attempts
 from bot.storage.turns.answered_wording import answered_conflicts, rewords_consent
@@ -126,9 +125,10 @@ def _settings_of_format_1(db: Connection, file: StudyFile) -> StudyFile:
     for name, rhythm in db.execute("SELECT instrument, rhythm FROM plans").fetchall():
         theirs = (plan for plan in file.schedule if plan.instrument == name)
         windows = next((each.model_dump(include=_OLD_WINDOWS) for each in theirs), {})
-        schedule.append(
-            Plan.model_validate(windows | rhythm_as_keys(rhythm) | {"instrument": name})
-        )
+        every, start_after, times = rhythm.split("|")
+        keys = {"instrument": name, "every": every.replace("None", "once")} | windows
+        keys |= {"start_after": start_after} | ({} if times == "None" else {"times": int(times)})
+        schedule.append(Plan.model_validate(keys))
     return file.with_changes(schedule=tuple(schedule), screening=None, ends=None)
 
 
