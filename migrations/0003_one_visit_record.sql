@@ -64,6 +64,44 @@ BEGIN
         AND number = OLD.number;
 END;
 
+-- How a wave had closed before staff reopened it, and how the participant's study had ended, if it
+-- had. The counts for an earlier day go by these.
+CREATE TABLE reopenings (
+    participant_id INTEGER NOT NULL REFERENCES participants ON DELETE CASCADE,
+    instrument TEXT NOT NULL,
+    visit TEXT,
+    opened_at INTEGER NOT NULL,
+    closed_at INTEGER NOT NULL,
+    outcome TEXT NOT NULL,
+    scorable INTEGER NOT NULL,
+    ended_at INTEGER,
+    end_reason TEXT,
+    reopened_at INTEGER NOT NULL
+) STRICT;
+CREATE INDEX reopenings_participant ON reopenings (participant_id);
+
+-- An attempt that is reopened has no scores until it closes again. Format 2 kept the old ones.
+-- In an erasure the attempt has gone by now, so this changes nothing then.
+CREATE TRIGGER removed_scores_leave_the_tally AFTER DELETE ON scores
+BEGIN
+    UPDATE score_tallies SET people = people - 1
+    WHERE score = OLD.score AND value = OLD.value AND (instrument, version, visit) = (
+        SELECT instrument, version, visit FROM attempts
+        WHERE participant_id = OLD.participant_id AND number = OLD.attempt
+    );
+END;
+DELETE FROM scores WHERE (participant_id, attempt) IN (
+    SELECT participant_id, number FROM attempts WHERE status = 'open'
+);
+UPDATE tracks SET (result_attempt, result_version, result_started_at) = (
+    SELECT number, version, started_at FROM attempts JOIN scores USING (participant_id)
+    WHERE participant_id = tracks.participant_id AND instrument = tracks.instrument
+        AND attempt = number AND status = 'complete'
+    ORDER BY started_at DESC LIMIT 1
+) WHERE (participant_id, result_attempt) IN (
+    SELECT participant_id, number FROM attempts WHERE status = 'open'
+);
+
 -- These let a turn find what it needs without reading through a participant's whole past.
 ALTER TABLE participants ADD COLUMN visits_behind TEXT NOT NULL DEFAULT '{}'; -- JSON.
 CREATE INDEX attempts_open ON attempts (participant_id) WHERE status = 'open';

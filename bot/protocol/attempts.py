@@ -5,7 +5,9 @@ from bot.instruments.results import is_scorable
 from bot.instruments.scoring import score
 from bot.protocol import outcomes
 from bot.protocol.alerts import judge_alerts
+from bot.protocol.conditions import attempts_at
 from bot.protocol.facts import AnswerGiven, AttemptScored
+from bot.protocol.history import PastAttempt
 from bot.protocol.progress import progress_of
 from bot.protocol.records import Attempt, Participant
 from bot.protocol.screening import judge_afresh
@@ -62,7 +64,21 @@ def score_attempt(turn: Turn, participant: Participant, attempt: Attempt) -> Non
         track.result_started_at = attempt.started_at
 
 
-def has_summary(instrument: Instrument, attempt: Attempt) -> bool:
+def go_back_to_earlier_result(turn: Turn, participant: Participant, reopened: Attempt) -> None:
+    """An open attempt has no scores, so /results shows the one before it meanwhile."""
+    track = participant.track(reopened.instrument)
+    if track.result_attempt != reopened.number:
+        return
+    track.result_attempt = track.result_version = track.result_started_at = None
+    for each in attempts_at(turn, participant, track.instrument):
+        instrument = turn.study.versions[track.instrument, each.version]
+        if each.status != "open" and has_summary(instrument, each):
+            track.result_attempt, track.result_version = each.number, each.version
+            track.result_started_at = each.started_at
+            return
+
+
+def has_summary(instrument: Instrument, attempt: Attempt | PastAttempt) -> bool:
     shown = [each.id for each in instrument.scores if each.kind != "detail"]
     if attempt.status == "complete":
         return bool(shown)

@@ -1,10 +1,12 @@
 """More time for a visit: a later deadline, or a wave that is opened again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from bot.errors import UserError, suggest
 from bot.protocol import outcomes
+from bot.protocol.attempts import go_back_to_earlier_result
+from bot.protocol.facts import WaveReopened
 from bot.protocol.opening import adopt_extra_attempt, announce_wave
 from bot.protocol.records import Attempt, Participant, Wave
 from bot.protocol.schedule import upcoming
@@ -106,7 +108,7 @@ def _extend(turn: Turn, participant: Participant, wave: Wave, span: Span) -> str
     wanted = later(deadline_of(wave, attempt) if was_open else turn.now, span, zone)
     wave.extended_to = min(wanted, _latest_end(turn, participant, wave) or wanted)
     if not was_open:
-        _reopen(participant, wave, attempt)
+        _reopen(turn, participant, wave, attempt)
     reminders = [role.reminders for role in participant.roles.values()]
     if not was_open or not any(each.next_at or each.snoozed for each in reminders):
         announce_wave(turn, participant, pinned(turn, wave), turn.now)
@@ -139,7 +141,8 @@ def _has_a_value(attempt: Attempt) -> bool:
     return any(value is not None for value in attempt.answers.values())
 
 
-def _reopen(participant: Participant, wave: Wave, attempt: Attempt | None) -> None:
+def _reopen(turn: Turn, participant: Participant, wave: Wave, attempt: Attempt | None) -> None:
+    turn.record(WaveReopened(replace(wave), participant.ended_at, participant.end_reason))
     outcomes.reopen(wave)
     if attempt is None:
         adopt_extra_attempt(participant, wave)
@@ -149,6 +152,7 @@ def _reopen(participant: Participant, wave: Wave, attempt: Attempt | None) -> No
     if not _has_a_value(attempt):
         attempt.reviewed = []  # So that every skipped question is asked again.
     attempt.move_to(None)
+    go_back_to_earlier_result(turn, participant, attempt)
     for role in participant.roles.values():
         if attempt.number in role.reminders.unreported:
             role.reminders.unreported.remove(attempt.number)

@@ -7,7 +7,7 @@ from typing import Literal
 from bot.instruments.model import Value
 from bot.instruments.results import ScoreValue
 from bot.protocol.history import TeamMessage
-from bot.protocol.records import Respondent, RoleKind, Source
+from bot.protocol.records import EndReason, Respondent, RoleKind, Source, Wave
 from bot.study.fields import FieldValue
 
 
@@ -39,6 +39,15 @@ class AttemptScored:
     participant_id: int
     attempt: int
     scores: dict[str, ScoreValue]
+
+
+@dataclass(frozen=True, slots=True)
+class WaveReopened:
+    """What stood until now. The scores of the wave's attempt go until it closes again."""
+
+    wave: Wave  # A copy from before it was reopened.
+    ended_at: datetime | None  # If the participant had finished.
+    end_reason: EndReason | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,6 +132,7 @@ class MessagesRecalled:
 Fact = (
     AnswerGiven
     | AttemptScored
+    | WaveReopened
     | AlertRaised
     | ErasureReported
     | TeamMessageStands

@@ -56,7 +56,7 @@ def test_a_reopened_visit_goes_on_where_it_stopped(world):
     world.wait(days=1)
     assert len(phone.reminders) == seen + 1
     phone.send("/results")
-    assert "FUNCAP27" in phone.last.text
+    assert phone.last.text == "There are no results to show yet."
     answer(phone, *"3" * 21)
     assert world.outcomes() == ["complete"]
     assert world.rows("SELECT count(*), max(attempt), max(revision) FROM answers") == [(27, 1, 0)]

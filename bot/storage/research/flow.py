@@ -14,7 +14,7 @@ from bot.protocol.records import EndReason
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
-from bot.storage.research.visits import Visits, group_order
+from bot.storage.research.visits import VISITS_BEFORE, Visits, group_order
 from bot.study.calendar import DAY, at_minute
 from bot.study.fields import FieldValue
 from bot.study.plans import SCREENING_VISIT
@@ -22,9 +22,16 @@ from bot.study.plans import SCREENING_VISIT
 Groups = Counter[FieldValue | None]  # With no field to split by, all are under None.
 
 _SCREENED = f"""id IN (
-    SELECT participant_id FROM waves
-    WHERE visit = '{SCREENING_VISIT}' AND outcome = 'complete' AND closed_at < :before
+    SELECT participant_id FROM {VISITS_BEFORE}
+    WHERE visit = '{SCREENING_VISIT}' AND outcome = 'complete'
 )"""  # noqa: S608
+# Reopening a visit takes an ending back only from then on.
+_ENDINGS = """(
+    SELECT id, fields, end_reason FROM participants WHERE status != 'active' AND ended_at < :before
+    UNION SELECT id, fields, earlier.end_reason
+    FROM reopenings AS earlier JOIN participants ON id = participant_id
+    WHERE earlier.ended_at < :before AND :before <= reopened_at
+)"""
 _ELIGIBLE = "screening = 'passed' AND started_at < :before"
 
 
@@ -66,10 +73,9 @@ def read_flow(db: Connection, visits: Visits, by: str | None, as_of: date | None
     if file.screening:
         steps += [Step("screened", "", count(_SCREENED)), Step("eligible", "", count(_ELIGIBLE))]
     steps += _visits(visits, by, before)
-    has_ended = "status != 'active' AND ended_at < :before"
-    steps.append(Step("ended", "", count(has_ended)))
+    steps.append(Step("ended", "", count("1", _ENDINGS)))
     for reason in get_args(EndReason):
-        if ended := count(f"{has_ended} AND end_reason = '{reason}'"):
+        if ended := count(f"end_reason = '{reason}'", _ENDINGS):
             steps.append(Step("ended", reason, ended))
     groups = {group for step in steps for group in step.groups} if by else ()
     return Flow(steps, sorted(groups, key=group_order), audit.erased_count(db, before))

@@ -22,6 +22,19 @@ from bot.study.model import StudyFile
 from bot.study.series import visit_order
 
 _TICK = timedelta(milliseconds=1)
+# The visits as they stood just before a moment: open if they closed later, and closed if they were
+# reopened later.
+VISITS_BEFORE = """(
+    SELECT visits.participant_id, visits.instrument, visits.visit, visits.opened_at, planned_on,
+        coalesce(earlier.outcome, iif(visits.closed_at >= :before, 'open', visits.outcome))
+            AS outcome,
+        coalesce(earlier.scorable, iif(visits.closed_at >= :before, 0, visits.scorable))
+            AS scorable
+    FROM visits LEFT JOIN reopenings AS earlier
+        ON earlier.participant_id = visits.participant_id AND earlier.instrument = visits.instrument
+        AND earlier.visit IS visits.visit AND earlier.opened_at = visits.opened_at
+        AND earlier.closed_at < :before AND :before <= earlier.reopened_at
+)"""
 
 
 class VisitRow(NamedTuple):
@@ -109,10 +122,10 @@ class Visits:
         group = "(SELECT fields ->> :by FROM participants WHERE id = participant_id)"
         last_day = before and str(local(before - _TICK, self.study.file.timezone).date())
         yield from self._db.execute(
-            f"""SELECT instrument, visit, {group if by else "NULL"},
-                iif(closed_at >= :before, 'open', outcome),
-                count(*), sum(iif(closed_at >= :before, 0, scorable))
-            FROM visits WHERE (:instrument IS NULL OR instrument = :instrument)
+            f"""SELECT instrument, visit, {group if by else "NULL"}, outcome,
+                count(*), sum(scorable)
+            FROM {VISITS_BEFORE if before else "visits"}
+            WHERE (:instrument IS NULL OR instrument = :instrument)
                 AND (:before IS NULL OR coalesce(opened_at < :before, planned_on <= :last_day))
             GROUP BY 1, 2, 3, 4""",  # noqa: S608
             {

@@ -18,6 +18,7 @@ from bot.protocol.facts import (
     LinksVoided,
     MessagesRecalled,
     TeamMessageStands,
+    WaveReopened,
 )
 from bot.protocol.records import State
 from bot.storage.database import audit
@@ -29,7 +30,7 @@ from bot.study.calendar import local
 _FROM_THE_CHAT = ("chat", None, None, None)
 
 
-def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) -> list[int]:
+def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) -> list[int]:  # noqa: C901
     """Store facts in order, and return the ids of the outbox rows that they took back."""
     recalled = []
     for fact in facts:
@@ -40,6 +41,8 @@ def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) 
                 recalled += outbox.recall(db, fact)
             case AttemptScored():
                 _write_scores(db, fact)
+            case WaveReopened():
+                _write_reopening(db, fact, now)
             case AlertRaised() | ErasureReported():
                 alerts.add(db, fact, now)
             case TeamMessageStands():
@@ -110,6 +113,20 @@ def _write_scores(db: Connection, scored: AttemptScored) -> None:
             for name, each in scored.scores.items()
         ],
     )
+
+
+def _write_reopening(db: Connection, fact: WaveReopened, now: datetime) -> None:
+    wave = fact.wave
+    db.execute(
+        "INSERT INTO reopenings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (
+            *(wave.participant_id, wave.instrument, wave.visit),
+            *(to_ms(wave.opened_at), to_ms(wave.closed_at or now), wave.outcome, wave.scorable),
+            *(fact.ended_at and to_ms(fact.ended_at), fact.end_reason, to_ms(now)),
+        ),
+    )
+    query = "DELETE FROM scores WHERE participant_id = ? AND attempt = ?"
+    db.execute(query, (wave.participant_id, wave.attempt))
 
 
 def consent_text_id(db: Connection, text: str, details: str) -> int:

@@ -64,6 +64,7 @@ def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
         data |= {
             "participant": _rows(db, "SELECT * FROM participants WHERE id = ?", who)[0],
             "waves": _rows(db, _WAVES, who),
+            "reopened": _rows(db, "SELECT * FROM reopenings WHERE participant_id = ?", who),
             "crashes": _rows(db, "SELECT * FROM crashes WHERE participant_id = ?", who),
             "unused_links": _rows(db, "SELECT * FROM invitations WHERE participant_id = ?", who),
             "messages": _rows(db, "SELECT * FROM team_messages WHERE participant_id = ?", who),
