@@ -64,6 +64,35 @@ BEGIN
         AND number = OLD.number;
 END;
 
+-- Waves as they stood before a field that visits rest on was set. No export or count reads
+-- these. They are kept in case the change was a mistake.
+CREATE TABLE waves_set_aside (
+    participant_id INTEGER NOT NULL REFERENCES participants ON DELETE CASCADE,
+    instrument TEXT NOT NULL,
+    visit TEXT NOT NULL,
+    planned_on TEXT NOT NULL,
+    outcome TEXT NOT NULL,
+    closed_at INTEGER NOT NULL, -- For one that was open, when it was set aside.
+    number INTEGER NOT NULL,
+    version TEXT NOT NULL,
+    opened_at INTEGER NOT NULL,
+    start_by INTEGER NOT NULL,
+    finish_within TEXT NOT NULL,
+    next_at INTEGER,
+    attempt INTEGER,
+    adopted_at_step INTEGER,
+    reminders INTEGER NOT NULL,
+    reminded_at INTEGER,
+    last_reminded_at INTEGER,
+    closes_at INTEGER,
+    in_window INTEGER NOT NULL,
+    scorable INTEGER NOT NULL,
+    extended_to INTEGER,
+    basis TEXT NOT NULL, -- JSON: the values that the fields had. Some may be blinded.
+    PRIMARY KEY (participant_id, instrument, visit, basis)
+) STRICT, WITHOUT ROWID;
+ALTER TABLE participants ADD COLUMN earlier_plans TEXT NOT NULL DEFAULT '{}'; -- JSON.
+
 -- How a wave had closed before staff reopened it, and how the participant's study had ended, if it
 -- had. The counts for an earlier day go by these.
 CREATE TABLE reopenings (

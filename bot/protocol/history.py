@@ -50,6 +50,9 @@ class History:
     def load_visits(self, participant: "Participant") -> None:
         """Load the record of every visit."""
 
+    def load_waves_set_aside(self, participant: "Participant") -> None:
+        """Load the copies of waves that were made when a field was set."""
+
     def attempt(self, participant: "Participant", number: int | None) -> "Attempt | None":
         """Find an attempt. It joins the loaded ones, together with its wave."""
         return next((each for each in participant.attempts if each.number == number), None)

@@ -3,9 +3,9 @@
 from datetime import datetime
 
 from bot.instruments.model import Instrument
-from bot.protocol.records import NotOpened, Participant, Role, VisitRecord, Wave
+from bot.protocol.records import Attempt, NotOpened, Participant, Role, VisitRecord, Wave
 from bot.protocol.reminders import announce
-from bot.protocol.schedule import Window, following_at, is_never_too_late, settled_visits
+from bot.protocol.schedule import Window, following_at, is_never_too_late
 from bot.protocol.tasks import awaits_participant, responsible
 from bot.protocol.turn import Turn
 from bot.study.calendar import local
@@ -25,19 +25,6 @@ def record_visit(
     _end_untouched_waves(participant, wave)
     adopt_extra_attempt(participant, wave)
     announce_wave(turn, participant, turn.study.instruments[wave.instrument], wave.opened_at)
-
-
-def reconsider_visits(turn: Turn, participant: Participant, fields: list[str]) -> None:
-    """Plan afresh what was passed over on the strength of these fields. What has opened stays."""
-    settled = settled_visits(turn, participant)
-    for series in turn.study.file.series:
-        plan = series.plan
-        named = [plan.anchor, *(turn.study.condition(plan.only_if).fields if plan.only_if else ())]
-        if set(named).isdisjoint(fields):
-            continue
-        for key in ((series.instrument, name) for name in series.places):
-            if key in settled and settled[key].outcome in ("not_applicable", "not_asked"):
-                participant.visits[key], participant.visits_behind = None, {}
 
 
 def new_wave(turn: Turn, participant: Participant, window: Window) -> Wave:
@@ -110,3 +97,12 @@ def adopt_extra_attempt(participant: Participant, wave: Wave) -> None:
             else:
                 wave.adopted_at_step, wave.in_window = attempt.step, False
                 attempt.finish_by = min(attempt.finish_by, wave.closes_at or attempt.finish_by)
+
+
+def release_extra_attempt(wave: Wave, attempt: Attempt | None) -> bool:
+    """Part a wave from an extra attempt that was never taken up again. Say whether it had one."""
+    if attempt is None or attempt.step != wave.adopted_at_step:
+        return False
+    attempt.wave = attempt.visit = wave.attempt = wave.adopted_at_step = None
+    wave.in_window = True
+    return True

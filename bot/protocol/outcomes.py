@@ -6,12 +6,13 @@
                                             resting, no_consent, paused, missed
     after that          `after_a_change`    complete, partial
                         `reopen`            open
+    when a field is set `comes_back`        what it had, if it has no answers and still fits
 
 A visit is stored once its time has come. Until then its outcome is worked out when asked for.
 """
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from bot.protocol.conditions import holds
 from bot.protocol.records import Attempt, NotOpened, Outcome, Participant, Wave
@@ -67,11 +68,9 @@ def at_opening(
     if was_planned_too_late(turn, participant, window):
         return window, "not_asked"
     opening = _as_it_can_open(turn, participant, window, is_late=late is not None)
-    if opening is None and late != "after_withdrawal":
-        return window, "not_asked"
-    if applying is None:
+    if applying is None and (opening or late):
         return window, "not_applicable"
-    return (opening, None) if opening else (window, late)
+    return (opening, None) if opening else (window, late or "not_asked")
 
 
 def _as_it_can_open(
@@ -134,6 +133,25 @@ def _explains(quiet_until: datetime | None, wave: Wave) -> bool:
 def after_a_change(wave: Wave, attempt: Attempt) -> Outcome:
     """A changed answer can bring out further questions, or hide those that were left."""
     return attempt.status if wave.outcome in ("complete", "partial") else wave.outcome
+
+
+def comes_back(
+    turn: Turn, participant: Participant, wave: Wave, window: Window, end: datetime
+) -> bool:
+    """Say whether a wave that was set aside is the visit's, now that this is its window.
+
+    Nobody has missed a visit that was open to them for less than half of its window. That one
+    is `not_asked`.
+    """
+    only_if, is_same_day = window.visit.series.plan.only_if, wave.planned_on == window.planned_on
+    # A condition on answers alone held when the wave opened, and no field can change that.
+    if only_if and turn.study.condition(only_if).fields and not holds(turn, participant, only_if):
+        return False
+    start = wave.opened_at if is_same_day else window.opens_at
+    offered = min(wave.closed_at or end, end) - max(wave.opened_at, start)
+    if max(end, wave.extended_to or end) > turn.now:
+        return is_same_day or offered >= timedelta()
+    return 2 * offered >= end - start
 
 
 def reopen(wave: Wave) -> None:

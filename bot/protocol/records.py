@@ -170,6 +170,13 @@ class Wave(VisitRecord):
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class WaveSetAside(Wave):
+    """A wave as it stood before a field was set. It is kept in case that was a mistake."""
+
+    basis: str = ""  # The values that the fields had.
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Attempt:
     participant_id: int
     number: int
@@ -250,12 +257,17 @@ class Participant:
     crash_until: datetime | None = None  # The end of the latest crash that was kept.
     # For each rhythm, how many of its first visits are stored, so that no turn looks at them again.
     visits_behind: dict[str, int] = field(default_factory=dict)
+    earlier_plans: dict[str, Any] = field(default_factory=dict)  # See earlier_plans.py.
     roles: dict[str, Role] = field(default_factory=dict, metadata=RELATED)
     tracks: dict[str, Track] = field(default_factory=dict, metadata=RELATED)
     # A turn begins with those that are open, can still be changed or are unreported. `History`
     # adds others as rules ask for them. None marks a visit that is known to have no record.
     visits: dict[VisitKey, VisitRecord | None] = field(default_factory=dict, metadata=RELATED)
     attempts: list[Attempt] = field(default_factory=list, metadata=RELATED)
+    # By instrument, visit and basis. They are loaded only when a field is set.
+    waves_set_aside: dict[tuple[str, str, str], WaveSetAside] = field(
+        default_factory=dict, metadata=RELATED
+    )
 
     @property
     def decider(self) -> Role | None:

@@ -30,6 +30,7 @@ def announce(seat: Seat, moment: datetime, reminders: int) -> None:
     # A minute's grace: the hour is kept in whole minutes, and the moment of joining is not.
     seat.reminders.next_at = their_hour(seat.account, moment - timedelta(minutes=1))
     seat.reminders.left, seat.reminders.snoozed = reminders, False
+    seat.participant.earlier_plans = {}
 
 
 def plan_next_nudge(turn: Turn, seat: Seat) -> None:
@@ -71,6 +72,7 @@ def plan_reminder(turn: Turn, seat: Seat, moment: datetime | None, reminders: in
     if (planned.next_at, planned.left) != (moment, reminders) or moment is None:
         turn.record(MessagesRecalled(seat.account.chat_id, "reminder", seat.participant.id))
     planned.next_at, planned.left, planned.snoozed = moment, reminders, False
+    seat.participant.earlier_plans = {}
 
 
 def reminder_due(turn: Turn, seat: Seat) -> datetime | None:

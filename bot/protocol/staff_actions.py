@@ -13,13 +13,19 @@ from bot.errors import UserError
 from bot.protocol.facts import Audited, TeamMessageStands
 from bot.protocol.history import TeamMessage
 from bot.protocol.membership import erase, recall_messages, stop_asking, unlink_carer
-from bot.protocol.opening import reconsider_visits
 from bot.protocol.records import LeavingReason, Participant
 from bot.protocol.reminders import announce, their_hour
-from bot.protocol.screening import judge_afresh, start_schedule, why_not_approvable
+from bot.protocol.replanning import replan
+from bot.protocol.screening import (
+    judge_afresh,
+    screening_remarks,
+    start_schedule,
+    why_not_approvable,
+)
 from bot.protocol.team_messages import KEPT_FOR, reader_of
 from bot.protocol.timeline import catch_up
 from bot.protocol.turn import Turn
+from bot.protocol.visit_changes import changes_told, is_any_blinded
 from bot.study.calendar import local
 from bot.study.fields import Changes, changed, replaced
 
@@ -80,9 +86,17 @@ class SetFields(StaffAction):
         # Never the values: the log outlives an erasure, and a field may be blinded.
         detail = ", ".join(f"{name} (replaced)" if name in again else name for name in names)
         self.log(turn, "fields_set", detail)
-        reconsider_visits(turn, participant, names)
-        judge_afresh(participant)
-        catch_up(turn, participant, late="not_asked")
+        screening, screened = turn.study.file.screening, participant.screening
+        rule = screening.eligible_if if screening else None
+        rests_on = turn.study.condition(rule).fields if rule else ()
+        decides_entry = not set(names).isdisjoint(rests_on)
+        with changes_told(turn, participant, names):
+            if decides_entry:
+                judge_afresh(participant)
+            replan(turn, participant, before)
+        if screening and decides_entry and not is_any_blinded(turn.study, rests_on):
+            said = screening_remarks(turn, participant, screening.instrument, screened)
+            turn.remarks += [f"{participant.code}: {each}" for each in said]
 
 
 class Approve(StaffAction):

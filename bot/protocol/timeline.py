@@ -1,12 +1,13 @@
 """Bringing a participant up to the present, and finding when that is next needed."""
 
+from collections.abc import Callable
 from datetime import datetime
 
 from bot.protocol import outcomes
 from bot.protocol.opening import record_visit
 from bot.protocol.records import END_TOLD, EndReason, NotOpened, Participant
 from bot.protocol.reminders import announce
-from bot.protocol.schedule import Visit, next_visits, window_of
+from bot.protocol.schedule import Visit, Window, next_visits, window_of
 from bot.protocol.screening import judge_screening
 from bot.protocol.tasks import all_tasks
 from bot.protocol.turn import Turn
@@ -20,7 +21,12 @@ _SCREENED_OUT: dict[str | None, EndReason] = {
 }
 
 
-def catch_up(turn: Turn, participant: Participant, late: NotOpened | None = None) -> None:
+def catch_up(
+    turn: Turn,
+    participant: Participant,
+    late: NotOpened | None = None,
+    record: Callable[[Turn, Participant, Window, NotOpened | None], None] = record_visit,
+) -> None:
     """Open and close all that is due, in order. After downtime, every wave gets its outcome.
 
     `late` is why visits that are overdue now could not have opened at their time.
@@ -36,7 +42,7 @@ def catch_up(turn: Turn, participant: Participant, late: NotOpened | None = None
         if first is None or first.opens_at > turn.now:
             break
         same = [each for each in windows if each.visit.key == first.visit.key]
-        record_visit(turn, participant, *outcomes.at_opening(turn, participant, same, late))
+        record(turn, participant, *outcomes.at_opening(turn, participant, same, late))
     ends = turn.study.file.ends
     last_look = at_minute(ends + DAY, 0, participant.timezone) if ends else None
     moments = (first.opens_at if first else None, last_look)

@@ -6,6 +6,7 @@ from datetime import datetime
 from bot.protocol import outcomes
 from bot.protocol.access import had_a_part_in
 from bot.protocol.attempts import score_attempt
+from bot.protocol.opening import release_extra_attempt
 from bot.protocol.records import SITTING_GAP, Attempt, Participant
 from bot.protocol.tasks import Task, all_tasks, may_answer
 from bot.protocol.turn import Turn
@@ -53,10 +54,7 @@ def close_overdue(turn: Turn, participant: Participant) -> None:
         if closing_at(turn, participant, task) > (turn.as_of or turn.now):
             continue
         wave, attempt = task.wave, task.attempt
-        if wave and attempt and attempt.step == wave.adopted_at_step:
-            # An extra attempt that was never taken up again must not use up the wave.
-            attempt.wave = attempt.visit = wave.attempt = wave.adopted_at_step = None
-            wave.in_window = True
+        if wave and release_extra_attempt(wave, attempt):  # It must not use up the wave.
             task = replace(task, wave=None)
         close(turn, participant, task)
         for role in participant.roles.values():

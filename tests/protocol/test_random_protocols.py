@@ -104,9 +104,9 @@ class Run:
             case "date":
                 self.dosed[code] = world.now.date() + timedelta(random.randint(-40, 20))
                 self.every_date[code].add(self.dosed[code])
-                set_fields(world, code, dosed=str(self.dosed[code]))
+                self.set_field(code, dosed=str(self.dosed[code]))
             case "site":
-                set_fields(world, code, site=random.choice("ab"))
+                self.set_field(code, site=random.choice("ab"))
             case "amend":
                 name = random.choice(INSTRUMENTS)
                 self.entries[name] = random_entries(random, name)
@@ -114,6 +114,17 @@ class Run:
             case "down":
                 world.restart(down_for=timedelta(random.randint(1, 50)))
         world.wait(hours=random.randint(1, 240))
+
+    def set_field(self, code, **change):
+        """Only a new value can take back a visit that has closed, and only one with no answers."""
+        before = table(self.world, "participants", participant=code)
+        set_fields(self.world, code, **change)
+        if any(before[0][name] != value for name, value in change.items()):
+            self.closed = {
+                key: outcome
+                for key, outcome in self.closed.items()
+                if key[0] != code or outcome in ("complete", "partial", "withdrawn")
+            }
 
     def answer(self, phone):
         """Someone who has left returns."""

@@ -62,7 +62,7 @@ def test_an_amendment_neither_drops_nor_adds_the_past_of_someone_who_left(start)
     assert list(by_visit(world, instrument="other").values()) == [*["not_asked"] * 3, away]
 
 
-def test_visits_wait_for_their_date_and_only_unopened_ones_move(start):
+def test_visits_wait_for_their_date_and_move_with_it(start):
     world, _ = start(FROM_DOSE)
     world.wait(days=30)
     assert by_visit(world) == {"week1": "waiting", "week4": "waiting"}
@@ -70,8 +70,8 @@ def test_visits_wait_for_their_date_and_only_unopened_ones_move(start):
     world.wait(days=8)
     set_fields(world, dosed="2027-03-03")
     assert by_visit(world) == {"week1": "open", "week4": "upcoming"}
-    assert by_visit(world, "planned_on") == {"week1": "2027-03-08", "week4": "2027-03-31"}
-    assert by_visit(world, "planned_day") == {"week1": 36, "week4": 59}
+    assert by_visit(world, "planned_on") == {"week1": "2027-03-10", "week4": "2027-03-31"}
+    assert by_visit(world, "planned_day") == {"week1": 38, "week4": 59}
 
 
 def test_a_date_entered_late_opens_only_what_can_still_be_started(start):

@@ -11,7 +11,15 @@ from bot.protocol.records import Attempt, Participant, VisitRecord
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.turns import team_messages
-from bot.storage.turns.records import ATTEMPTS, UNOPENED_VISITS, WAVES, Record, Row, Table
+from bot.storage.turns.records import (
+    ATTEMPTS,
+    UNOPENED_VISITS,
+    WAVES,
+    WAVES_SET_ASIDE,
+    Record,
+    Row,
+    Table,
+)
 
 
 class StoredHistory(History):
@@ -37,6 +45,10 @@ class StoredHistory(History):
         if participant.id not in self._with_all_visits:
             self._with_all_visits.add(participant.id)
             self._add_visits(participant, "1")
+
+    def load_waves_set_aside(self, participant: Participant) -> None:
+        waves = self.read(WAVES_SET_ASIDE, "participant_id = ?", participant.id)
+        participant.waves_set_aside = {(*each.key, each.basis): each for each in waves}
 
     def attempt(self, participant: Participant, number: int | None) -> Attempt | None:
         if number and (ATTEMPTS, (participant.id, number)) not in self.rows_read:

@@ -14,6 +14,7 @@ from bot.study.model import CARER_DISTRESS, Study
 Record = dict[str, Any]
 _INTERNAL = {
     "id", "participant_id", "account_id", "text_id", "focus", "buttons", "digest", "visits_behind",
+    "earlier_plans", "basis",
 }  # fmt: skip
 _MOMENTS = ("_at", "_by", "_until", "_to", "since")
 _JSON = {
@@ -64,6 +65,7 @@ def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
         data |= {
             "participant": _rows(db, "SELECT * FROM participants WHERE id = ?", who)[0],
             "waves": _rows(db, _WAVES, who),
+            "set_aside": _rows(db, "SELECT * FROM waves_set_aside WHERE participant_id = ?", who),
             "reopened": _rows(db, "SELECT * FROM reopenings WHERE participant_id = ?", who),
             "crashes": _rows(db, "SELECT * FROM crashes WHERE participant_id = ?", who),
             "unused_links": _rows(db, "SELECT * FROM invitations WHERE participant_id = ?", who),

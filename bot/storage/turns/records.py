@@ -18,6 +18,7 @@ from bot.protocol.records import (
     Track,
     VisitRecord,
     Wave,
+    WaveSetAside,
 )
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
@@ -31,8 +32,11 @@ _CONVERSIONS: dict[Any, tuple[Convert, Convert]] = {
     datetime: (to_ms, from_ms),
     date: (date.isoformat, date.fromisoformat),
     bool: (int, bool),
-    dict: (json.dumps, json.loads),
-    # Most lists are empty, and the JSON codec is slow to start.
+    # Most of these are empty, and the JSON codec is slow to start.
+    dict: (
+        lambda values: json.dumps(values) if values else "{}",
+        lambda text: json.loads(text) if text != "{}" else {},
+    ),
     list: (
         lambda values: json.dumps(values) if values else "[]",
         lambda text: json.loads(text) if text != "[]" else [],
@@ -122,4 +126,5 @@ ROLES = Table("roles", Role, "participant_id", "kind")
 TRACKS = Table("tracks", Track, "participant_id", "instrument")
 WAVES = Table("visits", Wave, *_A_VISIT, "number", only="number NOT NULL")
 UNOPENED_VISITS = Table("visits", VisitRecord, *_A_VISIT, only="number IS NULL")
+WAVES_SET_ASIDE = Table("waves_set_aside", WaveSetAside, *_A_VISIT, "basis")
 ATTEMPTS = Table("attempts", Attempt, "participant_id", "number")

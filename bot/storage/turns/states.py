@@ -20,6 +20,7 @@ from bot.storage.turns.records import (
     TRACKS,
     UNOPENED_VISITS,
     WAVES,
+    WAVES_SET_ASIDE,
     Row,
     Table,
 )
@@ -144,6 +145,7 @@ class StoredState:
             yield from ((TRACKS, track) for track in participant.tracks.values())
             for visit in filter(None, participant.visits.values()):
                 yield WAVES if isinstance(visit, Wave) else UNOPENED_VISITS, visit
+            yield from ((WAVES_SET_ASIDE, each) for each in participant.waves_set_aside.values())
             yield from ((ATTEMPTS, attempt) for attempt in participant.attempts)
 
 
