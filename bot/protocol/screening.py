@@ -1,9 +1,7 @@
 """Who goes on from screening to the schedule."""
 
-from bot.instruments.model import Instrument
-from bot.instruments.scoring import score
-from bot.protocol.conditions import attempts_at, holds
-from bot.protocol.history import PastAttempt
+from bot.protocol.conditions import attempts_at
+from bot.protocol.eligibility import eligibility
 from bot.protocol.records import Participant, Screened
 from bot.protocol.schedule import settled_visits
 from bot.protocol.turn import Turn
@@ -59,7 +57,7 @@ def why_not_approvable(turn: Turn, participant: Participant) -> str:
         return "they have left the study."
     if participant.screening in ("open", "unfinished"):
         return "they have not finished the screening questions."
-    if not holds(turn, participant, screening.eligible_if):
+    if _eligibility(turn, participant, screening) != "passed":
         return "eligible_if does not hold for them. If it names a field, set that first."
     return ""
 
@@ -71,7 +69,7 @@ def screening_remarks(
     screening, now = turn.study.file.screening, participant.screening
     if screening is None or screening.instrument != instrument:
         return []
-    if now == "passed" and not holds(turn, participant, screening.eligible_if):
+    if now == "passed" and _eligibility(turn, participant, screening) != "passed":
         return [
             "Warning: eligible_if no longer holds, but a pass is never taken back. To end their "
             "part, withdraw them with the reason ineligible."
@@ -86,19 +84,18 @@ def _verdict(turn: Turn, participant: Participant, screening: Screening) -> Scre
     latest = next(attempts_at(turn, participant, screening.instrument), None)
     if latest is None or latest.status != "complete":
         return "unfinished"
-    if holds(turn, participant, screening.eligible_if):
-        return "passed" if screening.approve == "auto" else "waiting"
-    condition = turn.study.condition(screening.eligible_if or "")
-    instrument = turn.study.versions[screening.instrument, latest.version]
-    if any(_is_blank_by_a_skip(instrument, latest, name) for _of, name in condition.results):
+    found = _eligibility(turn, participant, screening)
+    return "waiting" if found == "passed" and screening.approve == "staff" else found
+
+
+def _eligibility(turn: Turn, participant: Participant, screening: Screening) -> Screened:
+    """Judge eligible_if on the latest screening form that they completed."""
+    attempts = attempts_at(turn, participant, screening.instrument)
+    latest = next((each for each in attempts if each.status == "complete"), None)
+    if latest is None:
         return "unfinished"
-    has_fields = all(name in participant.fields for name in condition.fields)
-    return "ineligible" if has_fields else "waiting"
-
-
-def _is_blank_by_a_skip(instrument: Instrument, attempt: PastAttempt, name: str) -> bool:
-    skipped = [item for item, value in attempt.answers.items() if value is None]
-    if name in instrument.positions or not skipped:
-        return name in skipped
-    found = score(instrument, attempt.answers).get(name)
-    return found is not None and found.value is None
+    if not screening.eligible_if:
+        return "passed"
+    study, condition = turn.study, turn.study.condition(screening.eligible_if)
+    instrument = study.versions[screening.instrument, latest.version]
+    return eligibility(condition, instrument, latest.answers, participant.fields, study.file.fields)

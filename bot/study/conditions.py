@@ -4,33 +4,48 @@ import re
 from collections.abc import Mapping
 
 from bot.errors import UserError, suggest
-from bot.instruments.expressions import Name, Number, Operation, String, names, parse, walk
+from bot.instruments.expressions import Name, Operation, String, names, parse, walk
 from bot.instruments.expressions.evaluation import Values, evaluator
 from bot.instruments.expressions.tree import COMPARISONS, Call, Node
 from bot.instruments.expressions.values import equal, is_true
 from bot.instruments.model import Instrument, Item
-from bot.study.fields import FieldKind
+from bot.study.fields import FieldKind, folded
+from bot.study.possible_values import constants_equated_with
 
 
 class Condition:
     def __init__(self, text: str, instruments: Mapping[str, Instrument]) -> None:
-        self.text, self._tree = text, parse(text)
-        self.fields = [name for name in names(self._tree) if "." not in name]
+        self.text, self.tree = text, parse(text)
+        self.fields = [name for name in names(self.tree) if "." not in name]
         # Each is an instrument, and one of its items or scores.
         self.results = [
             (name.partition(".")[0], name.partition(".")[2])
-            for name in names(self._tree)
+            for name in names(self.tree)
             if "." in name
         ]
-        self._items: dict[str, Item] = {
+        self.items: dict[str, Item] = {
             f"{of}.{name}": instruments[of].item(name).model_copy(update={"id": f"{of}.{name}"})
             for of, name in self.results
             if of in instruments and name in instruments[of].positions
         }
-        self._evaluate = evaluator(self._tree, self._items)
+        self._evaluate = evaluator(self.tree, self.items)
+        self._texts = [
+            (name, text)
+            for name in self.fields
+            for text in constants_equated_with(name, self.tree)
+            if isinstance(text, str)
+        ]
 
     def holds(self, values: Values) -> bool:
-        return is_true(self._evaluate(values))
+        return is_true(self._evaluate(self.in_own_spelling(values)))
+
+    def in_own_spelling(self, values: Values) -> Values:
+        """Let `site = 'Hill'` hold for a field that was set to "hill"."""
+        return {**values} | {
+            name: text
+            for name, text in self._texts
+            if isinstance(value := values.get(name), str) and folded(value) == folded(text)
+        }
 
     def check(self, fields: Mapping[str, FieldKind], instruments: Mapping[str, Instrument]) -> None:
         """Refuse a name or an option that does not exist, which would silently never match."""
@@ -55,8 +70,8 @@ class Condition:
     def _check_dates(self, fields: Mapping[str, FieldKind]) -> None:
         """With no quotes, 2027-01-01 would be a subtraction."""
         dates = [name for name in self.fields if fields[name].type == "date"]
-        dates += [name for name, item in self._items.items() if item.type == "date"]
-        for node in walk(self._tree):
+        dates += [name for name, item in self.items.items() if item.type == "date"]
+        for node in walk(self.tree):
             match node:
                 case Operation(sign, (Name(name), other) | (other, Name(name))) if (
                     sign in COMPARISONS and name in dates and not _may_be_a_date(other)
@@ -69,19 +84,23 @@ class Condition:
         options: dict[str, list[int | str]] = {
             name: [*fields[name].options] for name in self.fields
         }
-        options |= {
-            name: [each.code for each in item.options] for name, item in self._items.items()
-        }
-        for node in walk(self._tree):
-            match node:
-                case Operation(
-                    "=" | "!=",
-                    (Name(name), String(value) | Number(value))
-                    | (String(value) | Number(value), Name(name)),
-                ) if options.get(name) and value != "":
-                    if not any(equal(value, each) for each in options[name]):
-                        listed = ", ".join(map(str, options[name]))
-                        raise UserError(f'{name} is never "{value}". Use one of {listed}.')
+        options |= {name: [each.code for each in item.options] for name, item in self.items.items()}
+        for name, allowed in options.items():
+            for value in constants_equated_with(name, self.tree):
+                if allowed and value != "" and not any(equal(value, each) for each in allowed):
+                    listed = ", ".join(map(str, allowed))
+                    raise UserError(f'{name} is never "{value}". Use one of {listed}.')
+
+
+def tested_for_blank(node: Node, items: Mapping[str, Item]) -> str | None:
+    """Give the name, if this is a test of whether it is blank, such as answered(x) or x = ''."""
+    match node:
+        case Call("answered" | "isnumber" | "isinteger", (Name(name),)) | Operation(
+            "=" | "!=", (Name(name), String("")) | (String(""), Name(name))
+        ):
+            # "None of these" is blank too, and that is what such a test of several choices asks.
+            return None if name in items and items[name].type == "multi" else name
+    return None
 
 
 def _may_be_a_date(node: Node) -> bool:

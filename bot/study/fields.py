@@ -100,6 +100,12 @@ def replaced(
     ]
 
 
+def folded(text: str) -> str:
+    """Give what is left of a name without its letter case, spacing and invisible characters."""
+    visible = "".join(each for each in text if unicodedata.category(each) != "Cf")
+    return " ".join(unicodedata.normalize("NFKC", visible).casefold().split())
+
+
 def _tidy(text: str) -> str:
     """Two spellings that look the same must not become two sites."""
     return unicodedata.normalize("NFC", " ".join(text.split()))

@@ -111,3 +111,15 @@ def test_screening_added_later_spares_those_who_have_joined(make_world):
     world.restart(protocol(entry(), settings='[screening]\ninstrument = "intake"'))
     world.wait(days=29)
     assert by_visit(world) == {"baseline": "missed", "month_1": "open"}
+
+
+@pytest.mark.parametrize("approve", ["auto", "staff"])
+def test_skipping_an_exclusion_question_gives_no_pass(start, approve):
+    world, phone = start(f'approve = "{approve}"', condition="intake.q1 = 1 and intake.q2 != 1")
+    answer(phone, "Often", "Skip", "Finish")
+    assert standing(world) == ("finished", "unfinished", "not_screened")
+    with pytest.raises(UserError, match="cannot be approved"):
+        world.staff(Approve, world.code())
+    phone.tap("Answer Intake now")
+    answer(phone, "Often", "Often")
+    assert standing(world) == ("finished", "ineligible", "ineligible")
