@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations
 
+from bot.study.condition_advice import condition_warnings
 from bot.study.model import Study, StudyFile
 from bot.study.plans import Plan
 
 
 def advice(study: Study) -> Iterator[str]:
+    yield from condition_warnings(study)
     yield from _unblinding(study)
     yield from _too_early_to_judge(study)
     yield from _names_with_two_meanings(study.file)
