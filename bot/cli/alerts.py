@@ -8,8 +8,10 @@ from bot.cli.options import study_option
 from bot.cli.output import print_csv
 from bot.cli.stored_data import study_database
 from bot.clock import system_clock
+from bot.service.status import unseen_in_words
 from bot.storage.database.audit import COMMAND_LINE
 from bot.storage.database.connection import empty_wal
+from bot.storage.research.site_names import unseen_alerts
 from bot.storage.turns import alerts
 
 _COLUMNS = ("id", "participant", "alert", "raised_at", "acknowledged_at")
@@ -27,7 +29,10 @@ def list_(folder: Path, waiting: bool) -> None:
     """Print them as CSV, oldest first."""
     with study_database(folder) as db:
         found = alerts.waiting(db) if waiting else alerts.every(db)
+        warning = unseen_in_words(unseen_alerts(db))
     print_csv(_COLUMNS, ([getattr(each, name) for name in _COLUMNS] for each in found))
+    if warning:
+        click.echo(warning, err=True)
 
 
 @command.command("ack")

@@ -4,13 +4,13 @@ import asyncio
 import csv
 import re
 import sys
-from datetime import datetime
 from pathlib import Path
 
 import click
 
+from bot.cli.acting import say
 from bot.cli.options import study_option
-from bot.cli.output import name_ignored_columns, warn_of_closed_enrolment
+from bot.cli.output import name_ignored_columns
 from bot.cli.stored_data import study_database
 from bot.cli.table_options import roster_options
 from bot.clock import system_clock
@@ -19,13 +19,10 @@ from bot.errors import UserError
 from bot.importers.answer_tables.options import TableOptions
 from bot.importers.participant_ids import read_roster
 from bot.protocol.records import RoleKind
-from bot.service.fields import replacements, set_fields
-from bot.storage.database import audit, meta
-from bot.storage.database.connection import Connection
+from bot.service import inviting
+from bot.storage.database import meta
+from bot.storage.database.audit import COMMAND_LINE
 from bot.storage.turns import definitions, invitations
-from bot.storage.turns.states import participant_id_of
-from bot.study.fields import Changes
-from bot.study.model import StudyFile
 
 _ASK_SECONDS = 15
 _USERNAME = re.compile(r"(?:@|(?:https?://)?t\.me/)?([A-Za-z]\w{0,31})/?", re.ASCII)
@@ -85,58 +82,42 @@ def command(
         else:
             fields = {invitations.new_code(): {} for _ in range(count or 1)}
         bot = _plain_username(username) or meta.bot_username(db) or _ask_telegram(folder)
+        printer = _LinkPrinter(bot)
         if moved is not None:
-            made = [(moved, invitations.invite_again(db, moved, kind, audit.COMMAND_LINE, now))]
+            secret, remarks = inviting.invite_again(db, moved, kind, COMMAND_LINE, now)
+            printer.show([(moved, secret)])
         else:
-            if keep_links:
-                fields, remarks = _only_new(db, folder, fields, now)
-            else:
-                remarks = _what_is_replaced(db, file, fields)
-            made = invitations.invite_new(db, [*fields], kind, audit.COMMAND_LINE, now, fields)
-            for remark in remarks:
-                click.echo(remark, err=True)
-            warn_of_closed_enrolment(definitions.adopted_study(db, folder).file, now)
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(("participant", "link"))
-    writer.writerows((code, invitations.link(bot, secret)) for code, secret in made)
+            try:
+                remarks = inviting.invite(
+                    db,
+                    folder,
+                    fields,
+                    kind,
+                    COMMAND_LINE,
+                    now,
+                    show=printer.show,
+                    keep_links=keep_links,
+                )
+            except BaseException:
+                if printer.count:
+                    rest = "run it again with --keep-links" if table else "run it again"
+                    say([f"Stopped. The {printer.count:,} links shown work. For the rest, {rest}."])
+                raise
+            printer.show([])
+    say(remarks)
 
 
-def _what_is_replaced(db: Connection, file: StudyFile, fields: dict[str, Changes]) -> list[str]:
-    remarks, count = [], 0
-    for code, changes in fields.items():
-        if (earlier := invitations.fields_of(db, code)) is not None:
-            remarks += replacements(code, earlier, changes, file.fields)
-            count += 1
-    if count:
-        remarks.append(
-            f"Replaced {_links(count)}, which will no longer work. Send the new in place of the "
-            "old. Next time, --keep-links replaces none."
-        )
-    return remarks
+class _LinkPrinter:
+    """Prints the heading only once it is clear that nothing is refused."""
 
+    def __init__(self, bot: str) -> None:
+        self._bot, self._heading, self.count = bot, [("participant", "link")], 0
 
-def _only_new(
-    db: Connection, folder: Path, fields: dict[str, Changes], now: datetime
-) -> tuple[dict[str, Changes], list[str]]:
-    """Leave out those who have joined or hold a link. The latter still get their fields."""
-    joined = {code for code in fields if participant_id_of(db, code) is not None}
-    invited = {
-        code: changes
-        for code, changes in fields.items()
-        if code not in joined and invitations.fields_of(db, code) is not None
-    }
-    remarks = set_fields(db, folder, invited, audit.COMMAND_LINE, now)
-    remarks.append(f"Kept {_links(len(invited))}. A link is shown only when it is made.")
-    if joined:
-        remarks.append(
-            f"Left out {len(joined):,} who had joined, and changed none of their fields."
-        )
-    known = joined | invited.keys()
-    return {code: changes for code, changes in fields.items() if code not in known}, remarks
-
-
-def _links(count: int) -> str:
-    return f"{count:,} unused link{'' if count == 1 else 's'}"
+    def show(self, secrets: inviting.Secrets) -> None:
+        links = [(code, invitations.link(self._bot, secret)) for code, secret in secrets]
+        csv.writer(sys.stdout, lineterminator="\n").writerows(self._heading + links)
+        sys.stdout.flush()
+        self._heading, self.count = [], self.count + len(links)
 
 
 def _plain_username(given: str | None) -> str | None:

@@ -13,6 +13,7 @@ from bot.protocol.staff_actions import WriteTo, plain_text
 from bot.service.broadcasts import find_readers, write_to_many
 from bot.service.turns import staff_turns
 from bot.storage.database.audit import COMMAND_LINE
+from bot.storage.database.connection import DatabaseError
 from bot.storage.turns.states import enrolled_id
 
 
@@ -59,5 +60,11 @@ def command(
             return
         if not yes and sys.stdin.isatty():
             click.confirm("Send it? It cannot be taken back.", abort=True, err=True)
-        write_to_many(db, turns, readers.ids, COMMAND_LINE, text, urgent=urgent, now=system_clock())
-    say([f"Queued. Each gets it {'within minutes' if urgent else 'at their own hour'}."])
+        try:
+            remarks = write_to_many(
+                db, turns.study, readers.ids, COMMAND_LINE, text, urgent=urgent, now=system_clock()
+            )
+        except (KeyboardInterrupt, DatabaseError):
+            say(["Stopped. Some may get it. Run the same command again to reach only the rest."])
+            raise
+    say([f"Queued. Each gets it {'within minutes' if urgent else 'at their own hour'}.", *remarks])

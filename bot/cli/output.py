@@ -13,6 +13,7 @@ from rich.progress import Progress
 
 from bot.files.spreadsheet import as_text
 from bot.storage.database.times import iso
+from bot.study.advice import ENROLMENT_CLOSED
 from bot.study.model import StudyFile
 
 _LINES_OF_PROGRESS = 10
@@ -53,4 +54,4 @@ def name_ignored_columns(headings: list[str]) -> None:
 
 def warn_of_closed_enrolment(file: StudyFile, now: datetime) -> None:
     if file.has_closed_enrolment(now):
-        click.echo("Warning: enrol_until or ends has passed, so nobody new can join.", err=True)
+        click.echo(ENROLMENT_CLOSED, err=True)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from bot.cli.acting import say
 from bot.cli.options import study_option
 from bot.cli.output import name_ignored_columns
 from bot.cli.stored_data import study_database
@@ -14,8 +15,14 @@ from bot.importers.answer_tables.options import TableOptions
 from bot.importers.participant_ids import read_roster
 from bot.service.fields import set_fields
 from bot.storage.database.audit import COMMAND_LINE
+from bot.storage.database.connection import DatabaseError
 from bot.storage.turns.definitions import readable_study_file
 from bot.study.fields import read_assignments
+
+_INTERRUPTED = (
+    "Stopped. Either nothing was set, or the bot or the next command sets the rest. "
+    "It is safe to run this again."
+)
 
 
 @click.command("set")
@@ -54,9 +61,11 @@ def command(
             changes = {participant.strip(): read_assignments(kinds, assignments)}
         else:
             raise click.UsageError("Give either PARTICIPANT FIELD=VALUE, or --from FILE.")
-        remarks = set_fields(db, folder, changes, COMMAND_LINE, system_clock())
+        try:
+            remarks = set_fields(db, folder, changes, COMMAND_LINE, system_clock())
+        except (KeyboardInterrupt, DatabaseError):
+            say([_INTERRUPTED])
+            raise
     names = ", ".join(dict.fromkeys(name for theirs in changes.values() for name in theirs))
     whom = next(iter(changes)) if len(changes) == 1 else f"{len(changes):,} people"
-    click.echo(f"Set {names} for {whom}." if names else "Every cell is empty.", err=True)
-    for remark in remarks:
-        click.echo(remark, err=True)
+    say([f"Set {names} for {whom}." if names else "Every cell is empty.", *remarks])

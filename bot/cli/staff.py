@@ -10,9 +10,12 @@ from bot.cli.output import print_csv
 from bot.cli.stored_data import study_database
 from bot.clock import system_clock
 from bot.errors import UserError
+from bot.service.status import unseen_in_words
 from bot.storage.database import audit
+from bot.storage.database.connection import Connection
 from bot.storage.research import staff, staff_chats
 from bot.storage.research.export_rows import field_values
+from bot.storage.research.site_names import RESPELLED, Spellings, unseen_alerts
 from bot.storage.research.staff import StaffRole
 from bot.storage.turns.definitions import readable_study_file
 from bot.study.fields import SITE, FieldValue, read_field
@@ -37,7 +40,7 @@ def command() -> None:
 def add(name: str, role: StaffRole, site: str | None, folder: Path) -> None:
     """Add someone, and print their secret. It is shown only this once."""
     with study_database(folder) as db:
-        limit = None if site is None else _read_site(readable_study_file(db, folder), site)
+        limit = None if site is None else _read_site(db, readable_study_file(db, folder), site)
         click.echo(staff.add(db, name, role, audit.COMMAND_LINE, system_clock(), limit))
         if limit is not None and limit not in (known := field_values(db, SITE)):
             others = f" Those in use are {', '.join(map(str, known))}." * bool(known)
@@ -91,12 +94,16 @@ def remove(name: str, folder: Path) -> None:
     """Remove someone. Their secret and their sessions end at once."""
     with study_database(folder) as db:
         staff.remove(db, name, audit.COMMAND_LINE, system_clock())
-    click.echo("Removed. Their access has ended.", err=True)
+        click.echo("Removed. Their access has ended.", err=True)
+        if warning := unseen_in_words(unseen_alerts(db)):
+            click.echo(warning, err=True)
 
 
-def _read_site(file: StudyFile, text: str) -> FieldValue:
+def _read_site(db: Connection, file: StudyFile, text: str) -> FieldValue:
     kinds = file.fields
     site = read_field(kinds, SITE, text)
     if site is None or kinds[SITE].blinded:
         raise UserError("--site: name a site, of a field `site` that is not blinded.")
-    return site
+    if (usual := Spellings(db, kinds).usual(site)) != site:
+        click.echo(RESPELLED.format(typed=site, usual=usual), err=True)
+    return usual

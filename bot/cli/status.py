@@ -11,7 +11,13 @@ from bot.cli.output import table_text
 from bot.cli.stored_data import readable_database
 from bot.clock import system_clock
 from bot.protocol.planned import SETTLED_OUTCOMES
-from bot.service.status import INVENTED_NOTICE, Status, health_in_words, read_status
+from bot.service.status import (
+    INVENTED_NOTICE,
+    Status,
+    health_in_words,
+    read_status,
+    unseen_in_words,
+)
 from bot.storage.research.adherence import wave_counts
 from bot.storage.research.visits import VisitCounts
 from bot.storage.turns.definitions import readable_study_file
@@ -48,6 +54,7 @@ def _text(status: Status, zone: str) -> str:
     parts = [
         status.title + (f"\n{INVENTED_NOTICE}" if status.is_invented else ""),
         f"Alerts waiting: {len(status.alerts):,}. See `pacebot alerts list`." * bool(status.alerts),
+        unseen_in_words(status.unseen_alerts),
         f"Enrolled: {enrolment.enrolled:,} ({standings})\n"
         f"Erased: {enrolment.erased:,}\nUnused invitations: {enrolment.unused_invitations:,}",
         waiting and f"Screened, and waiting for `pacebot approve` or `pacebot set`: {waiting}",

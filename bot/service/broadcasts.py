@@ -1,26 +1,25 @@
 """A message from the team to many: who would get it, and sending it."""
 
-import time
 from collections import Counter
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 
 from bot.errors import UserError
+from bot.instruments.expressions import names
 from bot.protocol.conditions import holds
 from bot.protocol.records import State
 from bot.protocol.staff_actions import WriteTo
 from bot.protocol.turn import Turn
-from bot.service.turns import Turns
-from bot.storage.database.connection import Connection, snapshot, transaction
+from bot.service.staff_clock import refuse_wrong_clock
+from bot.service.turns import RandomHost, Turns
+from bot.storage.database.batches import in_short_transactions
+from bot.storage.database.connection import Connection, snapshot
 from bot.storage.database.times import to_ms
 from bot.storage.research.adherence import WITH_STANDINGS
+from bot.storage.turns import broadcasts
 from bot.storage.turns.history import StoredHistory
 from bot.storage.turns.planned import people
 from bot.study.model import Study
-
-_AT_A_TIME = 50
-_PAUSE_SECONDS = 0.1  # The longest that SQLite lets a waiting writer sleep, so taps get in between.
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,7 @@ class Readers:
     ids: list[int]
     languages: Counter[str]
     away: int  # Resting or unreachable.
+    blanks: Counter[str]  # How many lack each value that the condition names.
 
     @property
     def in_words(self) -> str:
@@ -36,7 +36,10 @@ class Readers:
             f"{name}: {number:,}" for name, number in self.languages.most_common()
         )
         away = f" Resting or unreachable, so it waits for them: {self.away:,}." * bool(self.away)
-        return f"It goes to {count}, by language {languages}.{away}"
+        blanks = "".join(
+            f" With no value for {name}: {number:,}." for name, number in self.blanks.items()
+        )
+        return f"It goes to {count}, by language {languages}.{away}{blanks}"
 
 
 def find_readers(
@@ -60,31 +63,52 @@ def find_readers(
             )
             if language in (None, person.language) and holds(turn, person, where)
         ]
+        # `heart != 1` also holds for someone who skipped that question.
+        blanks = Counter(
+            name
+            for name in (names(study.condition(where).tree) if where else ())
+            for person in chosen
+            if holds(turn, person, f"not answered([{name}])")
+        )
         query = f"{WITH_STANDINGS} SELECT participant_id FROM silent"  # noqa: S608
         away = {who for (who,) in db.execute(query, {"now": to_ms(now)})}
     if not chosen:
         raise UserError("Nobody matches, so nothing was sent.")
     ids = [each.id for each in chosen]
-    return Readers(ids, Counter(each.language for each in chosen), len(away.intersection(ids)))
+    languages = Counter(each.language for each in chosen)
+    return Readers(ids, languages, len(away.intersection(ids)), blanks)
 
 
 def write_to_many(
     db: Connection,
-    turns: Turns,
+    study: Study,
     ids: list[int],
     actor: str,
     text: str,
     *,
     urgent: bool,
     now: datetime,
-) -> None:
-    """If this is cut short, doing it again reaches the rest and doubles nothing."""
-    for start in range(0, len(ids), _AT_A_TIME):
-        time.sleep(_PAUSE_SECONDS if start else 0)
-        with transaction(db):
-            for who in ids[start : start + _AT_A_TIME]:
-                with suppress(UserError):  # They have left, or been erased, since the count.
-                    turns.act(db, WriteTo(who, actor, text, urgent), now)
+) -> list[str]:
+    """Queue it, and say who was left out. If this is cut short, doing it again doubles nothing."""
+    refuse_wrong_clock(db, study.folder, now)
+    turns = Turns(study, RandomHost(""))
+    reached = broadcasts.begin(db, text, now).intersection(ids)
+
+    def is_refused(who: int) -> bool:
+        try:
+            turns.act(db, WriteTo(who, actor, text, urgent), now)
+        except UserError:
+            return True
+        return False
+
+    rest = (who for who in ids if who not in reached)
+    gone = sum(map(sum, in_short_transactions(db, rest, is_refused)))
+    broadcasts.finish(db, text)
+    left_out = {
+        "whom an interrupted earlier try had reached": len(reached),
+        "who have left or been erased since the count": gone,
+    }
+    return [f"Left out {count:,} {who}." for who, count in left_out.items() if count]
 
 
 def _check(study: Study, where: str) -> None:

@@ -1,74 +1,80 @@
 """Setting fields, for people who have joined and people who are invited."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 from bot.errors import UserError
-from bot.protocol.staff_actions import SetFields
-from bot.service.turns import Turns, staff_turns
-from bot.storage.database import audit
-from bot.storage.database.connection import Connection, transaction
-from bot.storage.research.visits import settled_of
+from bot.service.field_rows import FieldsRow
+from bot.service.long_jobs import long_job
+from bot.service.turns import staff_turns
+from bot.storage.database.connection import Connection, snapshot, transaction
+from bot.storage.research import site_names
 from bot.storage.turns import invitations
-from bot.storage.turns.planned import people
+from bot.storage.turns.definitions import readable_study_file
 from bot.storage.turns.states import participant_id_of
-from bot.study.fields import Changes, FieldKind, FieldValue, changed, replaced
+from bot.study.fields import SITE, Changes, FieldKind, FieldValue
 
 
 def set_fields(
     db: Connection, folder: Path, changes: Mapping[str, Changes], actor: str, now: datetime
 ) -> list[str]:
-    """Set them for everyone named, or for nobody. Return what may have been a slip."""
-    remarks: list[str] = []
-    invited = []
-    with transaction(db):
-        turns = staff_turns(db, folder)
-        for code, theirs in changes.items():
-            if (participant_id := participant_id_of(db, code)) is not None:
-                remarks += _set_of_enrolled(
-                    db, turns, SetFields(participant_id, actor, theirs), now
-                )
-            elif (earlier := invitations.fields_of(db, code)) is not None:
-                invitations.set_fields(db, code, changed(earlier, theirs))
-                remarks += replacements(code, earlier, theirs, turns.study.file.fields)
-                invited.append(theirs)
-            else:
+    """Set them for everyone named, or for nobody. Return what may have been a mistake."""
+    changes, remarks = with_usual_sites(db, readable_study_file(db, folder).fields, changes)
+    remarks += unmanaged_sites(db, (each[SITE] for each in changes.values() if SITE in each))
+    rows = _rows(db, changes, actor)
+    if not rows:
+        return remarks
+    if len(rows) == 1:  # One person's form must not wait behind somebody's long file.
+        # A turn begins its own transaction, once it has checked the clock.
+        with nullcontext() if rows[0].participant_id else transaction(db):
+            return rows[0].take(db, staff_turns(db, folder), now) + remarks
+    with long_job(db, folder, now) as job:
+        said, left_out = job.run(rows)
+    return said + remarks + left_out
+
+
+def with_usual_sites(
+    db: Connection, kinds: Mapping[str, FieldKind], changes: Mapping[str, Changes]
+) -> tuple[dict[str, Changes], list[str]]:
+    """Spell each site as the study already does, and say where that changed what was typed."""
+    typed = {code: site for code, each in changes.items() if (site := each.get(SITE)) is not None}
+    if not typed:
+        return dict(changes), []
+    spellings = site_names.Spellings(db, kinds)
+    usual = {site: spellings.usual(site) for site in dict.fromkeys(typed.values())}
+    respelled = {code: changes[code] | {SITE: usual[site]} for code, site in typed.items()}
+    remarks = [
+        site_names.RESPELLED.format(typed=site, usual=spelling)
+        for site, spelling in usual.items()
+        if site != spelling
+    ]
+    return {**changes, **respelled}, remarks
+
+
+def unmanaged_sites(db: Connection, sites: Iterable[FieldValue | None]) -> list[str]:
+    return [
+        "Warning: no manager can see people "
+        + ("who have no site" if site is None else f'at the site "{site}"')
+        + ", or their alerts. Check the site, or add a manager with `pacebot staff add`."
+        for site in site_names.without_a_manager(db, sites)
+    ]
+
+
+def _rows(db: Connection, changes: Mapping[str, Changes], actor: str) -> list[FieldsRow]:
+    rows = []
+    with snapshot(db):
+        for place, (code, theirs) in enumerate(changes.items(), 1):
+            if not invitations.is_known(db, code):
                 raise UserError(
                     f'"{code}" has neither joined nor been invited, so nothing was set. Check the '
                     "id, or invite them with `pacebot invite --from FILE`."
                 )
-        if names := ", ".join(dict.fromkeys(name for each in invited for name in each)):
-            detail = f"{names}, for {len(invited)} invited"
-            audit.record(db, now, actor, "fields_set", detail=detail)
-    return remarks
-
-
-def replacements(
-    code: str, earlier: Mapping[str, FieldValue], changes: Changes, kinds: Mapping[str, FieldKind]
-) -> list[str]:
-    names = ", ".join(replaced(earlier, changes, kinds))
-    return [f"{code}: this replaced an earlier value of {names}."] if names else []
-
-
-def _set_of_enrolled(
-    db: Connection, turns: Turns, action: SetFields, now: datetime
-) -> Iterator[str]:
-    (person,) = people(db, "id = ?", action.participant_id)
-    before, file = settled_of(db, person.id), turns.study.file
-    turns.act(db, action, now)
-    yield from replacements(person.code, person.fields, action.changes, file.fields)
-    moved = {
-        (series.instrument, name)
-        for series in file.series
-        if series.plan.anchor in replaced(person.fields, action.changes, file.fields)
-        for _place, name in series.visits()
-    }
-    if stay := {row.visit for row in before if row.wave and (row.instrument, row.visit) in moved}:
-        yield f"{person.code}: {len(stay)} of their visits had already opened, and did not move."
-    after = (row for row in settled_of(db, person.id) if row not in before)
-    if over := {row.visit for row in after if row.outcome == "not_asked"}:
-        yield (
-            f"{person.code}: {len(over)} of their visits had already closed, and will not be "
-            "asked. If a date is wrong, set it again."
-        )
+            rows.append(FieldsRow(place, participant_id_of(db, code), code, actor, theirs))
+    invited = [each for each in rows if each.participant_id is None]
+    if names := ", ".join(dict.fromkeys(name for each in invited for name in each.changes)):
+        entry = f"{names}, for {len(invited)} invited"
+        rows[invited[0].place - 1] = replace(invited[0], log_entry=entry)
+    return rows

@@ -23,6 +23,7 @@ from pydantic import TypeAdapter
 
 from bot.errors import UserError
 from bot.service.entering import FormRow
+from bot.service.field_rows import FieldsRow
 from bot.service.staff_clock import refuse_wrong_clock
 from bot.service.turns import RandomHost, Turns
 from bot.storage.database import audit, meta
@@ -35,7 +36,7 @@ from bot.storage.turns import definitions, job_steps
 
 log = logging.getLogger(__name__)
 
-_STEP_KINDS: dict[str, type] = {"form": FormRow}
+_STEP_KINDS: dict[str, type] = {"form": FormRow, "fields": FieldsRow}
 
 
 class Step(Protocol):

@@ -22,6 +22,7 @@ from bot.storage.database.folder import sole_runner
 from bot.storage.database.key import Key
 from bot.storage.database.opening import Database, explained_failures
 from bot.storage.research import adherence
+from bot.storage.research.site_names import merge_spellings
 from bot.storage.turns import definitions, outbox
 from bot.study.model import Study
 from bot.telegram.api import Api, until_sure
@@ -139,6 +140,7 @@ def _take_over(db: Connection, study: Study, username: str, now: datetime) -> St
         earlier = definitions.adopted_study(db, study.folder, study.file)
         if earlier.file != study.file:
             Turns(earlier, RandomHost(username)).catch_up(db, last)
+    merge_spellings(db, study.file.fields, now)
     return definitions.adopt(db, study, now)
 
 

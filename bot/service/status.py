@@ -10,7 +10,7 @@ from bot.protocol.planned import SETTLED_OUTCOMES
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.database.meta import is_invented
 from bot.storage.database.times import iso
-from bot.storage.research import adherence
+from bot.storage.research import adherence, site_names
 from bot.storage.research.adherence import Enrolment, Health, WaveCounts
 from bot.storage.research.visits import VisitCounts, Visits
 from bot.storage.research.worklist import waiting_for_a_date
@@ -21,6 +21,7 @@ from bot.study.model import StudyFile
 
 INVENTED_FILE = "INVENTED.txt"  # Holds the notice, beside an export.
 INVENTED_NOTICE = "Invented data. These participants are made up and describe no real person."
+_MOST_LISTED = 10
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Status:
     health: Health
     waiting_for_a_date: list[str]
     alerts: list[Raised]  # Those that wait.
+    unseen_alerts: list[int]  # Of those, the ones that no manager can see.
     names: dict[str, str]  # Of instruments, by id.
 
     def as_json(self, waves: list[WaveCounts]) -> dict[str, Any]:
@@ -65,6 +67,7 @@ class Status:
             "alerts": {
                 "waiting": len(self.alerts),
                 "oldest": iso(min((each.raised_at for each in self.alerts), default=None)),
+                "unseen": len(self.unseen_alerts),
             },
             "bot": {
                 "running": health.running,
@@ -97,6 +100,7 @@ def read_status(
             health=adherence.health(db, folder, now),
             waiting_for_a_date=list(waiting_for_a_date(db, visits)),
             alerts=alerts.waiting(db),
+            unseen_alerts=site_names.unseen_alerts(db),
             names={each.id: pick(each.name, "en") for each in versions},
         )
 
@@ -105,6 +109,18 @@ def title_of(file: StudyFile) -> str:
     """Pick the title in English, as the dashboard is, or else in the study's first language."""
     title = file.title
     return title.get("en") or pick(title, file.languages[0])
+
+
+def unseen_in_words(alert_ids: list[int]) -> str:
+    """Warn of waiting alerts that no manager can see, if there are any. It names no person."""
+    if not alert_ids:
+        return ""
+    listed = ", ".join(map(str, alert_ids[:_MOST_LISTED])) + ", …" * (len(alert_ids) > _MOST_LISTED)
+    return (
+        f"Warning: no manager can see alert{'s' * (len(alert_ids) > 1)} {listed} in the dashboard. "
+        "`pacebot alerts list` says whom it is about. Set their site with `pacebot set`, or add a "
+        "manager with `pacebot staff add`."
+    )
 
 
 def health_in_words(health: Health, zone: str) -> tuple[str, str]:

@@ -8,6 +8,8 @@ from bot.study.condition_advice import condition_warnings
 from bot.study.model import Study, StudyFile
 from bot.study.plans import Plan
 
+ENROLMENT_CLOSED = "Warning: enrol_until or ends has passed, so nobody new can join."
+
 
 def advice(study: Study) -> Iterator[str]:
     yield from condition_warnings(study)

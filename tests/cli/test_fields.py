@@ -32,8 +32,6 @@ def test_set_plans_visits_and_logs_no_value(pacebot, study, world):
     log = pacebot("audit").stdout
     assert 'fields_set,P1,"arm, dosed, site"' in log
     assert "placebo" not in (log + result.output).lower()
-    assert "already closed" not in result.stderr
-    assert "1 of their visits had already closed" in pacebot("set", "P1", "dosed=2026-02-10").stderr
     pacebot("set", "P1", "dosed=")
     assert by_visit(world)["later"] == "waiting"
 
@@ -147,7 +145,6 @@ def test_replacing_a_value_is_pointed_out(pacebot, study, world):
     assert "replaced" not in pacebot("set", "P1", "arm=drug", "dosed=2027-01-24").stderr
     said = pacebot("set", "P1", "arm=placebo", "dosed=2027-02-24").stderr
     assert "replaced an earlier value of arm, dosed" in said
-    assert "1 of their visits had already opened" in said
     assert "arm (replaced)" in pacebot("audit").stdout
     for arm, is_told in (("drug", False), ("placebo", True)):
         (study / "people.csv").write_text(f"participant,arm\nP2,{arm}\n")

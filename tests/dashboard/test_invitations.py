@@ -1,6 +1,8 @@
 import pytest
 
+from bot.protocol.staff_actions import Withdraw
 from tests.dashboard.scenes import join, logged
+from tests.support.world import study_text
 
 
 @pytest.fixture
@@ -46,7 +48,7 @@ async def test_a_link_moves_someone_to_a_new_account(world, manager):
         ("new", {"count": "2001"}, "Ask for 1 to 2,000"),
         ("new", {"ids": "a\nA"}, "“A” is listed twice"),
         ("new", {"ids": "a\ntwo words"}, "“two words” cannot be an id"),
-        ("new", {"ids": "a\nSomeone"}, "“Someone” has already joined"),
+        ("new", {"ids": "a\nSomeone"}, '"Someone" has already joined'),
         ("move", {"participant": "nobody"}, "Nobody with the id “nobody”"),
     ],
 )
@@ -55,3 +57,57 @@ async def test_a_mistake_is_explained_and_makes_no_link(world, manager, path, fi
     reply = await manager.post(f"/invitations/{path}", **fields)
     assert (reply.status, message in reply.text) == (400, True)
     assert world.rows("SELECT * FROM invitations") == []
+
+
+@pytest.fixture(params=["dashboard", "command"])
+async def invite(request, world, manager, pacebot, monkeypatch):
+    """Ask for a link in either way, and give whether one was made and all that was said."""
+    monkeypatch.setattr("bot.cli.invite.system_clock", lambda: world.now)
+
+    async def ask(code, *, move=False, kind="self"):
+        if request.param == "dashboard":
+            path, field = ("move", "participant") if move else ("new", "ids")
+            said = (await manager.post(f"/invitations/{path}", kind=kind, **{field: code})).text
+        else:
+            (table := world.folder / "ids.csv").write_text(f"id\n{code}\n")
+            whom = ("--move", code) if move else ("--from", str(table))
+            said = pacebot(world, "invite", *whom, *["--carer"] * (kind == "carer")).output
+        return "?start=" in said, said
+
+    return ask
+
+
+@pytest.mark.parametrize("move", [False, True])
+async def test_replacing_a_link_is_pointed_out(world, invite, move):
+    if move:
+        join(world, "P1")
+    assert "Replaced" not in (await invite("P1", move=move))[1]
+    is_made, said = await invite("P1", move=move)
+    assert (is_made, "Replaced 1 unused link" in said) == (True, True)
+
+
+async def test_closed_enrolment_is_pointed_out(world, invite):
+    world.restart(study_text(settings="enrol_until = 2027-01-01"))
+    is_made, said = await invite("P1")
+    assert (is_made, "nobody new can join" in said) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("reason", "kind", "expected", "words"),
+    [
+        ("died", "self", False, "recorded as having died"),
+        ("died", "carer", False, "recorded as having died"),
+        ("lost", "carer", False, "a link for a carer would not work"),
+        ("lost", "self", True, "P1 has left the study"),
+    ],
+)
+async def test_a_link_for_someone_who_has_left(world, invite, reason, kind, expected, words):
+    join(world, "P1")
+    world.staff(Withdraw, "P1", reason)
+    is_made, said = await invite("P1", move=True, kind=kind)
+    assert (is_made, words in said) == (expected, True)
+    assert len(world.rows("SELECT * FROM invitations")) == expected
+
+
+async def test_a_count_beside_pasted_ids_is_not_dropped_in_silence(manager):
+    assert "was ignored" in (await manager.post("/invitations/new", ids="A", count="9")).text

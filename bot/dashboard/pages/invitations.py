@@ -1,6 +1,7 @@
 """Making, listing and revoking links."""
 
 import re
+import unicodedata
 from urllib.parse import quote
 
 from aiohttp import web
@@ -9,6 +10,7 @@ from bot.dashboard.context import ROWS_PER_PAGE, Context, redirect, whole_number
 from bot.errors import UserError
 from bot.importers.participant_ids import PARTICIPANT_ID
 from bot.protocol.records import RoleKind
+from bot.service import inviting
 from bot.storage.database import meta
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.research import sites, unused_invitations
@@ -30,10 +32,10 @@ def show(db: Connection, context: Context, error: str = "") -> web.Response:
         "invitations.html",
         400 if error else 200,
         error=error,
-        form=context.form,
         moved=context.form.get("participant") or context.text("participant"),
         bot=bot,
         is_open=context.served.study.enrolment == "open",
+        is_closed=context.served.study.has_closed_enrolment(now),
         search=search,
         paging=paging,
         unused=unused,
@@ -45,18 +47,30 @@ def show(db: Connection, context: Context, error: str = "") -> web.Response:
 
 
 def invite(db: Connection, context: Context) -> web.Response:
+    served, member, made = context.served, context.member, inviting.Secrets()
     try:
-        bot, codes = _bot(db), _pasted_codes(db, context) or _new_codes(context)
-        site, theirs = context.member.site, _known(db, codes)
+        bot, pasted = _bot(db), _pasted_codes(context)
+        codes = pasted or _new_codes(context)
+        site, theirs = member.site, _known(db, codes)
         with sites.lifted(db, site):
             if taken := _known(db, codes) - theirs:
                 raise UserError(f"{_quoted(min(taken))} is not free. Choose another id.")
-            fields: dict[str, Changes] = {code: {SITE: site} for code in codes if site is not None}
-            made = invitations.invite_new(
-                db, codes, _kind(context), context.member.actor, context.served.clock(), fields
+            fields: dict[str, Changes] = {
+                code: {} if site is None else {SITE: site} for code in codes
+            }
+            context.remarks += inviting.invite(
+                db,
+                served.folder,
+                fields,
+                _kind(context),
+                member.actor,
+                served.clock(),
+                show=made.extend,
             )
     except UserError as error:
         return show(db, context, str(error))
+    if pasted and context.form.get("count", "").strip() not in ("", "1", str(len(pasted))):
+        context.remarks.append("Warning: “How many” was ignored, as you pasted your own ids.")
     return _show_links(context, bot, made, days=None)
 
 
@@ -67,11 +81,12 @@ def move(db: Connection, context: Context) -> web.Response:
         if participant_id_of(db, code) is None:
             raise UserError(f"Nobody with the id {_quoted(code)} has joined. Check the id.")
         with sites.lifted(db, context.member.site):
-            secret = invitations.invite_again(
+            secret, remarks = inviting.invite_again(
                 db, code, _kind(context), context.member.actor, context.served.clock()
             )
     except UserError as error:
         return show(db, context, str(error))
+    context.remarks += remarks
     return _show_links(context, bot, [(code, secret)], invitations.MOVE_LINK_LIFE.days)
 
 
@@ -106,8 +121,9 @@ def _new_codes(context: Context) -> list[str]:
     return [invitations.new_code() for _ in range(count)]
 
 
-def _pasted_codes(db: Connection, context: Context) -> list[str]:
-    codes = [each.strip() for each in re.split(r"[\r\n]", context.form.get("ids", ""))]
+def _pasted_codes(context: Context) -> list[str]:
+    pasted = unicodedata.normalize("NFC", context.form.get("ids", ""))
+    codes = [each.strip() for each in re.split(r"[\r\n]", pasted)]
     codes = [each for each in codes if each]
     if len(codes) > MOST_LINKS:
         raise UserError(f"Paste at most {MOST_LINKS:,} ids at a time.")
@@ -120,11 +136,6 @@ def _pasted_codes(db: Connection, context: Context) -> list[str]:
             )
         if code.casefold() in seen:
             raise UserError(f"{_quoted(code)} is listed twice. Remove one.")
-        if participant_id_of(db, code) is not None:
-            raise UserError(
-                f"{_quoted(code)} has already joined. Leave that id out, or give them a link to "
-                "a new account."
-            )
         seen.add(code.casefold())
     return codes
 

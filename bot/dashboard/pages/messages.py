@@ -26,16 +26,21 @@ def write(db: Connection, context: Context) -> web.Response:
             stamp = sha256(repr((text, readers.ids, urgent)).encode()).hexdigest()
             if form.get("send") == stamp:
                 with sites.lifted(db, member.site):
-                    write_to_many(
+                    remarks = write_to_many(
                         db,
-                        turns,
+                        turns.study,
                         readers.ids,
                         member.actor,
                         text,
                         urgent=urgent,
                         now=served.clock(),
                     )
-                return context.done([f"Queued. {readers.in_words}"], "/messages")
+                return context.done([f"Queued. {readers.in_words}", *remarks], "/messages")
+            if form.get("send"):
+                context.remarks.append(
+                    "Warning: nothing was sent, as who would get it has changed since the preview. "
+                    "Check it, and send it again."
+                )
             preview = {"text": text, "readers": readers, "stamp": stamp}
         except UserError as refusal:
             error = str(refusal)
@@ -43,7 +48,6 @@ def write(db: Connection, context: Context) -> web.Response:
         "messages.html",
         400 if error else 200,
         error=error,
-        form=form,
         preview=preview,
         languages=served.study.languages,
         has_contact=bool(served.study.contact),

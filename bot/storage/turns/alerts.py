@@ -59,11 +59,16 @@ def acknowledge(db: Connection, alert_id: int, note: str, actor: str, now: datet
         if found is None:
             raise UserError(f"There is no alert {alert_id}. `pacebot alerts list` shows them.")
         if found.acknowledged_at:
-            return f"Alert {alert_id} was already acknowledged, by {found.acknowledged_by}."
+            said = f"Alert {alert_id} was already acknowledged, by {found.acknowledged_by}."
+            is_new = note.strip() not in ("", found.note)
+            return f"Not saved: your note “{note.strip()}”. {said}" if is_new else said
         if found.alert == ERASED:
             db.execute("DELETE FROM alerts WHERE id = ?", (alert_id,))
             audit.record(db, now, actor, "erasure_acknowledged")
-            return f"Acknowledged alert {alert_id}. The erased person's id is now gone too."
+            return (
+                f"Acknowledged alert {alert_id}. The erased person's id is now gone too."
+                + " The note was not saved, as nothing is kept about them." * bool(note.strip())
+            )
         note = plain_text(note, "note")
         ((who,),) = db.execute(
             """UPDATE alerts SET acknowledged_at = ?, acknowledged_by = ?, note = ? WHERE id = ?

@@ -6,10 +6,9 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 
 from bot.conversation.state import Invitation
-from bot.errors import UserError
 from bot.protocol.records import RoleKind
 from bot.storage.database import audit
-from bot.storage.database.connection import Connection, transaction
+from bot.storage.database.connection import Connection
 from bot.storage.database.digests import digest_of
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.turns.states import enrolled_id, participant_id_of
@@ -18,6 +17,8 @@ from bot.study.fields import Changes, FieldValue, changed
 MOVE_LINK_LIFE = timedelta(days=14)  # It opens a person's whole history, so it does not last.
 # No vowels, so no words; nothing that is easily misread.
 _CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ23456789"
+# The + keeps SQLite to the index of codes. By the other index it would read every unused link.
+_NOT_JOINED = "code = ? AND +participant_id IS NULL"
 
 
 def new_secret() -> str:
@@ -53,30 +54,34 @@ def invite_new(
 ) -> list[tuple[str, str]]:
     """Make a link that enrols each code, in place of any unused one. Return codes and secrets."""
     made = [(code, new_secret()) for code in codes]
-    with transaction(db):
-        for code, secret in made:
-            if participant_id_of(db, code) is not None:
-                raise UserError(
-                    f'"{code}" has already joined, so no links were made. Leave that id out, or '
-                    f"give them a new Telegram account with `pacebot invite --move {code}`."
-                )
-            theirs = changed(fields_of(db, code) or {}, (fields or {}).get(code, {}))
-            void(db, code)
-            add_new(db, secret, kind, code, now)
-            set_fields(db, code, theirs)
+    for code, secret in made:
+        theirs = changed(fields_of(db, code) or {}, (fields or {}).get(code, {}))
+        void(db, code)
+        add_new(db, secret, kind, code, now)
+        set_fields(db, code, theirs)
+    if made:
         audit.record(db, now, actor, "invitation", detail=f"{len(made)} new, for {kind}")
     return made
 
 
 def invite_again(db: Connection, code: str, kind: RoleKind, actor: str, now: datetime) -> str:
     """Make a link that gives an enrolled participant a new account, or a new carer."""
-    secret = new_secret()
-    with transaction(db):
-        participant_id = enrolled_id(db, code)
-        void(db, code.strip(), kind)
-        add_for(db, secret, kind, participant_id, now, now + MOVE_LINK_LIFE)
-        audit.record(db, now, actor, "invitation", participant_id, f"new account, for {kind}")
+    secret, participant_id = new_secret(), enrolled_id(db, code)
+    void(db, code.strip(), kind)
+    add_for(db, secret, kind, participant_id, now, now + MOVE_LINK_LIFE)
+    audit.record(db, now, actor, "invitation", participant_id, f"new account, for {kind}")
     return secret
+
+
+def unused_for(db: Connection, participant_id: int, kind: RoleKind, now: datetime) -> int:
+    query = """SELECT count(*) FROM invitations
+        WHERE participant_id = ? AND kind = ? AND expires_at > ?"""
+    return int(db.execute(query, (participant_id, kind, to_ms(now))).fetchone()[0])
+
+
+def has_own_account(db: Connection, participant_id: int) -> bool:
+    query = "SELECT 1 FROM roles WHERE participant_id = ? AND kind = 'self'"
+    return db.execute(query, (participant_id,)).fetchone() is not None
 
 
 def add_new(db: Connection, secret: str, kind: RoleKind, code: str, now: datetime) -> None:
@@ -88,7 +93,7 @@ def add_new(db: Connection, secret: str, kind: RoleKind, code: str, now: datetim
 
 def fields_of(db: Connection, code: str) -> dict[str, FieldValue] | None:
     """Give the fields of someone who is invited and has not joined, or None for anyone else."""
-    query = "SELECT fields FROM invitations WHERE code = ? AND participant_id IS NULL"
+    query = f"SELECT fields FROM invitations WHERE {_NOT_JOINED}"  # noqa: S608
     row = db.execute(query, (code.strip(),)).fetchone()
     return dict(json.loads(row[0])) if row else None
 
@@ -98,7 +103,7 @@ def is_known(db: Connection, code: str) -> bool:
 
 
 def set_fields(db: Connection, code: str, fields: Mapping[str, FieldValue]) -> None:
-    query = "UPDATE invitations SET fields = ? WHERE code = ? AND participant_id IS NULL"
+    query = f"UPDATE invitations SET fields = ? WHERE {_NOT_JOINED}"  # noqa: S608
     db.execute(query, (json.dumps(fields), code.strip()))
 
 

@@ -1,0 +1,111 @@
+"""Who may get a link, and what staff are told of it, in the dashboard and in `pacebot invite`."""
+
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from pathlib import Path
+
+from bot.errors import UserError
+from bot.protocol.records import RoleKind
+from bot.service.field_rows import replacements
+from bot.service.fields import set_fields, unmanaged_sites, with_usual_sites
+from bot.storage.database.batches import in_short_transactions
+from bot.storage.database.connection import Connection, snapshot, transaction
+from bot.storage.turns import definitions, invitations
+from bot.storage.turns.planned import people
+from bot.storage.turns.states import enrolled_id, participant_id_of
+from bot.study.advice import ENROLMENT_CLOSED
+from bot.study.fields import SITE, Changes
+
+_LINKS_AT_A_TIME = 500
+
+Secrets = list[tuple[str, str]]  # Each participant's id, with the secret of their link.
+
+
+def invite(
+    db: Connection,
+    folder: Path,
+    fields: Mapping[str, Changes],
+    kind: RoleKind,
+    actor: str,
+    now: datetime,
+    *,
+    show: Callable[[Secrets], None],
+    keep_links: bool = False,
+) -> list[str]:
+    """Make a link for each id, and give remarks for staff. A refusal comes before any change.
+
+    A link cannot be shown later, so `show` gets each batch as soon as it is stored.
+    """
+    kinds = definitions.readable_study_file(db, folder).fields
+    is_closed = definitions.adopted_study(db, folder).file.has_closed_enrolment(now)
+    fields, remarks = with_usual_sites(db, kinds, fields)
+    with snapshot(db):
+        joined = {code for code in fields if participant_id_of(db, code) is not None}
+        stored = {code: invitations.fields_of(db, code) for code in fields}
+    invited = {code: earlier for code, earlier in stored.items() if earlier is not None}
+    if keep_links:
+        changes = {code: fields[code] for code in invited if fields[code]}
+        remarks += set_fields(db, folder, changes, actor, now)
+        remarks.append(f"Kept {_links(len(invited))}. A link is shown only when it is made.")
+    elif joined:
+        raise UserError(
+            f'"{min(joined)}" has already joined, so no links were made. Leave that id out, or '
+            f"give them a link to a new account, as `pacebot invite --move {min(joined)}` does."
+        )
+    elif invited:
+        for code, earlier in invited.items():
+            remarks += replacements(code, earlier, fields[code], kinds)
+        remarks.append(f"{_replaced(len(invited))} `pacebot invite --keep-links` replaces none.")
+    codes = [code for code in fields if not (keep_links and code in invited)]
+    sites = (
+        {**invited.get(code, {}), **fields[code]}.get(SITE) for code in codes if code not in joined
+    )
+    remarks += unmanaged_sites(db, sites)
+
+    def make_links(start: int) -> Secrets:
+        batch = codes[start : start + _LINKS_AT_A_TIME]
+        joined.update(code for code in batch if participant_id_of(db, code) is not None)
+        new = [code for code in batch if code not in joined]
+        return invitations.invite_new(db, new, kind, actor, now, fields)
+
+    for batches in in_short_transactions(db, range(0, len(codes), _LINKS_AT_A_TIME), make_links):
+        show([link for batch in batches for link in batch])
+    if joined:
+        remarks.append(
+            f"Left out {len(joined):,} who had joined, and changed none of their fields."
+        )
+    return list(dict.fromkeys(remarks)) + [ENROLMENT_CLOSED] * is_closed
+
+
+def invite_again(
+    db: Connection, code: str, kind: RoleKind, actor: str, now: datetime
+) -> tuple[str, list[str]]:
+    """Make a link to a new account or a new carer, and give its secret and remarks for staff."""
+    with transaction(db):
+        (person,) = people(db, "id = ?", enrolled_id(db, code))
+        remarks = []
+        if person.end_reason == "died":
+            raise UserError(
+                f'"{person.code}" is recorded as having died, so no link was made. If that is a '
+                "mistake, withdraw them again with another reason first."
+            )
+        if person.status == "withdrawn":
+            if kind == "carer" and invitations.has_own_account(db, person.id):
+                raise UserError(
+                    f'"{person.code}" has left the study, so a link for a carer would not work.'
+                )
+            opens = "see or delete the data" if person.is_final else "take part again"
+            remarks.append(
+                f"Warning: {person.code} has left the study. Whoever opens the link can {opens}."
+            )
+        if count := invitations.unused_for(db, person.id, kind, now):
+            remarks.append(_replaced(count))
+        return invitations.invite_again(db, code, kind, actor, now), remarks
+
+
+def _replaced(count: int) -> str:
+    return f"Replaced {_links(count)}, which will no longer work. Send the new in place of the old."
+
+
+def _links(count: int) -> str:
+    return f"{count:,} unused link{'' if count == 1 else 's'}"
