@@ -10,7 +10,8 @@ from aiohttp import web
 from yarl import URL
 
 from bot.dashboard.context import Context, RefusalError, redirect
-from bot.dashboard.served_study import ServedStudy
+from bot.dashboard.held_forms import HELD, HeldForm
+from bot.dashboard.served_study import MARK_LENGTH, ServedStudy
 from bot.dashboard.throttle import Throttle
 from bot.errors import UserError
 from bot.storage.database.connection import is_storage_failure
@@ -23,6 +24,15 @@ Handler = Callable[[Context], Awaitable[web.StreamResponse]]
 
 LOGIN = "/login"
 API = "/api/"
+ITSELF = "the address that it is sent to"
+_CAME_BACK = (
+    "Not saved yet: your login had expired. This is the form as you sent it. Check it, and send it "
+    "again."
+)
+_LOST = (
+    "Warning: no filled form waits here for you. A form that was sent after its login had expired "
+    "comes back only to its sender, until it is sent again or the dashboard is restarted."
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,7 @@ class Rule:
     path: str
     needs: Literal["nobody", "viewer", "manager"]
     handler: Handler
+    form_page: str | None = None  # Where a form that came too late is shown again.
 
 
 async def pass_gate(
@@ -71,16 +82,8 @@ async def _admit(context: Context, rule: Rule | None) -> web.StreamResponse:
         await _read_bearer(context)
     elif rule and rule.needs == "nobody":
         context.cookie = request.cookies.get(served.cookie_name("login"), "")
-    else:
-        context.cookie = request.cookies.get(served.cookie_name("session"), "")
-        if context.cookie:
-            context.known_as = await served.run(
-                staff.in_session, context.cookie, served.access_clock()
-            )
-        if context.known_as is None:
-            comes_back = request.method == "GET" and rule and request.path != "/"
-            query = {"next": str(request.rel_url)} if comes_back else {}
-            return redirect(str(URL(LOGIN).with_query(query)))
+    elif detour := await _read_session(context, rule):
+        return redirect(detour)
     if rule is None:
         if isinstance(wrong := request.match_info.http_exception, web.HTTPMethodNotAllowed):
             allowed = {"Allow": wrong.headers["Allow"]}
@@ -90,7 +93,61 @@ async def _admit(context: Context, rule: Rule | None) -> web.StreamResponse:
         raise RefusalError(403, "This is for managers. You are a viewer.")
     if request.method != "GET":
         await _read_form(context)
+        if not (_is_from_here(context) and _has_this_sessions_token(context)):
+            text = "This form is out of date. Open its page again, and send it anew."
+            raise RefusalError(403, text)
+    if context.known_as and (ticket := context.text(HELD)):
+        _bring_back(context, ticket)
     return await rule.handler(context)
+
+
+async def _read_session(context: Context, rule: Rule | None) -> str | None:
+    """Find who is logged in. Give the address to go to instead, if the request must not pass."""
+    request, served = context.request, context.served
+    context.cookie = request.cookies.get(served.cookie_name("session"), "")
+    if context.cookie:
+        context.known_as = await served.run(staff.in_session, context.cookie, served.access_clock())
+    if rule and rule.form_page and request.method == "POST":
+        await _read_form(context)
+        if page := await _hold_if_late(context, rule):
+            return page if context.known_as else _login_then(page)
+    if context.known_as:
+        return None
+    comes_back = request.method == "GET" and rule and request.path != "/"
+    return _login_then(str(request.rel_url)) if comes_back else LOGIN
+
+
+def _login_then(page: str) -> str:
+    return str(URL(LOGIN).with_query(next=page))
+
+
+async def _hold_if_late(context: Context, rule: Rule) -> str | None:
+    """Keep a form whose session has ended, and give the page that will show it. Never act on it."""
+    if (context.known_as and _has_this_sessions_token(context)) or not _is_from_here(context):
+        return None
+    served, token = context.served, context.form.get("form_token", "").encode(errors="replace")
+    for member, *_times in await served.run(staff.members):
+        is_theirs = hmac.compare_digest(token[-MARK_LENGTH:], served.mark_of(member).encode())
+        if is_theirs and context.known_as in (None, member):
+            here = context.request.rel_url.without_query_params(HELD)
+            page = here if rule.form_page == ITSELF else URL(rule.form_page or "")
+            held = HeldForm(member, page.path, context.form, served.access_clock())
+            return str(page.update_query({HELD: served.held_forms.add(held)}))
+    return None
+
+
+def _bring_back(context: Context, ticket: str) -> None:
+    """Fill the page with the held form. Once it is sent again, it is held no longer."""
+    held_forms, request = context.served.held_forms, context.request
+    held = held_forms.find(ticket, context.member, request.path, context.served.access_clock())
+    if request.method != "GET":
+        if held:
+            held_forms.remove(ticket)
+    elif held:
+        context.form = held.fields
+        context.remarks.append(_CAME_BACK)
+    else:
+        context.remarks.append(_LOST)
 
 
 async def _read_bearer(context: Context) -> None:
@@ -116,13 +173,16 @@ async def _read_form(context: Context) -> None:
         except (ValueError, LookupError):
             raise RefusalError(400, "The form could not be read. Send it as UTF-8.") from None
         context.form = {name: str(value) for name, value in sent.items()}
+
+
+def _is_from_here(context: Context) -> bool:
+    """Another port of this host could plant a cookie, so the browser's own word counts too."""
+    return context.request.headers.get("Sec-Fetch-Site", "none") in ("same-origin", "none")
+
+
+def _has_this_sessions_token(context: Context) -> bool:
     token = context.form.get("form_token", "").encode(errors="replace")
-    # Another port of this host could plant a cookie, so the browser's own word counts too.
-    from_here = request.headers.get("Sec-Fetch-Site", "none") in ("same-origin", "none")
-    if not (
-        context.cookie and from_here and hmac.compare_digest(token, context.form_token.encode())
-    ):
-        raise RefusalError(403, "This form is out of date. Open its page again, and send it anew.")
+    return bool(context.cookie) and hmac.compare_digest(token, context.form_token.encode())
 
 
 def _refuse_if_throttled(context: Context, throttle: Throttle) -> None:

@@ -70,7 +70,6 @@ class Form:
             template,
             400 if error else 200,
             error=error,
-            form=context.form,
             code=self.code,
             back=back,
             longest=LONGEST_TEXT,

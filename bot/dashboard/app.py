@@ -9,7 +9,7 @@ from aiohttp.typedefs import Handler as PlainHandler
 from yarl import URL
 
 from bot.dashboard import api, login
-from bot.dashboard.access import API, LOGIN, Handler, Rule, pass_gate
+from bot.dashboard.access import API, ITSELF, LOGIN, Handler, Rule, pass_gate
 from bot.dashboard.context import Context
 from bot.dashboard.pages import (
     actions,
@@ -29,6 +29,7 @@ from bot.dashboard.served_study import ServedStudy
 from bot.errors import UserError
 from bot.storage.database.connection import Connection
 from bot.storage.research import sites
+from bot.storage.research.site_names import merge_spellings
 
 _GRACE_SECONDS = 2
 _BOTH: tuple[Literal["GET", "POST"], ...] = ("GET", "POST")
@@ -50,23 +51,23 @@ RULES = (
     Rule("GET", "/participants", "viewer", _in_thread(participants.show)),
     Rule("GET", "/participants/{code}", "viewer", _in_thread(participant.show)),
     *(
-        Rule(method, f"/participants/{{code}}/{name}", "manager", _in_thread(handler))
+        Rule(method, f"/participants/{{code}}/{name}", "manager", _in_thread(handler), ITSELF)
         for name, handler in (actions.HANDLERS | forms.HANDLERS).items()
         for method in _BOTH
     ),
     Rule("GET", "/today", "viewer", _in_thread(today.show)),
-    Rule("POST", "/alerts/acknowledge", "manager", _in_thread(today.acknowledge)),
+    Rule("POST", "/alerts/acknowledge", "manager", _in_thread(today.acknowledge), "/today"),
     Rule("POST", "/telegram/link", "manager", _in_thread(today.link_telegram)),
     Rule("POST", "/telegram/unlink", "manager", _in_thread(today.unlink_telegram)),
-    *(Rule(method, "/messages", "manager", _in_thread(messages.write)) for method in _BOTH),
+    *(Rule(method, "/messages", "manager", _in_thread(messages.write), ITSELF) for method in _BOTH),
     Rule("GET", "/flow", "viewer", _in_thread(flow.show)),
     Rule("GET", "/burden", "viewer", _in_thread(burden.show)),
     Rule("GET", "/invitations", "manager", _in_thread(invitations.show)),
-    Rule("POST", "/invitations/new", "manager", _in_thread(invitations.invite)),
-    Rule("POST", "/invitations/move", "manager", _in_thread(invitations.move)),
+    Rule("POST", "/invitations/new", "manager", _in_thread(invitations.invite), "/invitations"),
+    Rule("POST", "/invitations/move", "manager", _in_thread(invitations.move), "/invitations"),
     Rule("POST", "/invitations/revoke", "manager", _in_thread(invitations.revoke)),
     Rule("GET", "/downloads", "manager", downloads.show),
-    Rule("POST", "/downloads", "manager", downloads.start),
+    Rule("POST", "/downloads", "manager", downloads.start, ITSELF),
     Rule("GET", "/downloads/progress", "manager", downloads.show_progress),
     Rule("POST", "/downloads/file", "manager", downloads.send),
     Rule("POST", "/downloads/discard", "manager", downloads.discard),
@@ -104,6 +105,7 @@ async def serving(served: ServedStudy, host: str, port: int) -> AsyncIterator[st
     """Serve the dashboard, and give its address. Port 0 takes any free one."""
     # No access log: addresses name participants.
     runner = web.AppRunner(make_app(served), access_log=None, shutdown_timeout=_GRACE_SECONDS)
+    await served.run(merge_spellings, served.study.fields, served.clock())
     await runner.setup()
     try:
         try:

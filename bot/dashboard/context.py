@@ -45,6 +45,7 @@ class Context:
     known_as: Member | None = None
     cookie: str = ""  # Of the session, or else of the login form.
     form: dict[str, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)  # For the top of this request's own page.
 
     @property
     def member(self) -> Member:
@@ -55,7 +56,8 @@ class Context:
     @property
     def form_token(self) -> str:
         """Another site can make a browser send the cookie, but cannot read it to compute this."""
-        return hmac.new(self.cookie.encode(errors="replace"), b"form", "sha256").hexdigest()
+        token = hmac.new(self.cookie.encode(errors="replace"), b"form", "sha256").hexdigest()
+        return token + (self.served.mark_of(self.known_as) if self.known_as else "")
 
     @property
     def address(self) -> str:
@@ -92,10 +94,11 @@ class Context:
 
     def done(self, remarks: list[str], path: str) -> web.Response:
         """Go on to a page that says what was done, where a reload does nothing again."""
-        self.served.remarks[self.member.id] = remarks
+        self.served.remarks.setdefault(self.member.id, []).extend(remarks)
         return redirect(path)
 
     def render(self, template: str, status: int = 200, **values: object) -> web.Response:
+        earlier = self.served.remarks.pop(self.known_as.id, []) if self.known_as else []
         page = rendering.render(
             template,
             study_title=title_of(self.served.study),
@@ -103,7 +106,8 @@ class Context:
             is_invented=self.served.is_invented,
             member=self.known_as,
             form_token=self.form_token,
-            remarks=self.served.remarks.pop(self.known_as.id, []) if self.known_as else [],
+            remarks=[*earlier, *self.remarks],
+            form=self.form,
             here=self.request.rel_url,
             **values,
         )

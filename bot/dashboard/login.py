@@ -7,6 +7,7 @@ from aiohttp import web
 
 from bot.dashboard.access import LOGIN, guess
 from bot.dashboard.context import Context, redirect
+from bot.dashboard.held_forms import HELD
 from bot.storage.research import staff
 
 # Browsers read //host and /\host as other sites.
@@ -15,7 +16,7 @@ _OWN_PATH = re.compile(r"/\w[!-\[\]-~]*", re.ASCII)
 
 async def show(context: Context) -> web.Response:
     context.cookie = context.cookie if context.cookie.isalnum() else secrets.token_hex(16)
-    response = context.render("login.html", next=context.text("next"), is_wrong=False)
+    response = _login_page(context, context.text("next"), is_wrong=False)
     context.set_cookie(response, "login", context.cookie)
     return response
 
@@ -32,7 +33,7 @@ async def log_in(context: Context) -> web.Response:
         lambda: served.run(staff.start_session, secret, served.access_clock()),
     )
     if cookie is None:
-        return context.render("login.html", 403, next=wanted, is_wrong=True)
+        return _login_page(context, wanted, is_wrong=True)
     response = redirect(wanted if _OWN_PATH.fullmatch(wanted) else "/")
     context.set_cookie(response, "session", cookie)
     return response
@@ -41,6 +42,12 @@ async def log_in(context: Context) -> web.Response:
 async def log_out(context: Context) -> web.Response:
     await context.served.run(staff.end_session, context.cookie)
     await context.served.exports.discard(context.member)
+    context.served.held_forms.remove_those_of(context.member)
     response = redirect(LOGIN)
     context.set_cookie(response, "session", "")
     return response
+
+
+def _login_page(context: Context, wanted: str, *, is_wrong: bool) -> web.Response:
+    status, has_form = 403 if is_wrong else 200, f"{HELD}=" in wanted
+    return context.render("login.html", status, next=wanted, is_wrong=is_wrong, has_form=has_form)

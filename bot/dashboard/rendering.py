@@ -70,6 +70,9 @@ _environment.filters.update(
     moment=_moment,
     english=words.english,
     figure=words.figure,
+    statistic=words.statistic,
+    alert=words.alert,
+    screening=words.screening,
     percent=words.percent,
     duration=words.duration,
     counted=words.counted,
@@ -79,13 +82,12 @@ _environment.filters.update(
     actor=words.actor,
     source=words.SOURCES.get,
 )
+_environment.tests.update(warning=lambda remark: remark.startswith(("Warning", "Not saved")))
 _environment.globals.update(
     STYLE=Markup(_STYLE),  # noqa: S704
     OUTCOMES=words.OUTCOMES,
     TO_COME=words.TO_COME,
-    SCREENINGS=words.SCREENINGS,
     ENDINGS=words.ENDINGS,
-    ALERTS=words.ALERTS,
     MESSAGES=words.MESSAGES,
     SOURCES=words.SOURCES,
     STANDINGS=words.STANDINGS,

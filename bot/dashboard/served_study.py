@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+import hmac
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -10,14 +11,17 @@ from typing import Concatenate, ParamSpec, TypeVar
 
 from bot.clock import Clock, system_clock
 from bot.dashboard.export_jobs import ExportJobs
+from bot.dashboard.held_forms import HeldForms
 from bot.dashboard.throttle import Throttle
 from bot.storage.database.connection import Connection
 from bot.storage.database.key import Key
 from bot.storage.database.opening import open_database
+from bot.storage.research.staff import Member
 from bot.study.model import StudyFile
 
 P = ParamSpec("P")
 T = TypeVar("T")
+MARK_LENGTH = 32
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,12 @@ class ServedStudy:
     bearers: Throttle = field(default_factory=Throttle)
     exports: ExportJobs = field(default_factory=ExportJobs)
     remarks: dict[int, list[str]] = field(default_factory=dict)  # For each member's next page.
+    held_forms: HeldForms = field(default_factory=HeldForms)
+
+    def mark_of(self, member: Member) -> str:
+        """Sign a member's forms, so that it is known whose one is after its session has ended."""
+        signed = f"form of {member.id} {member.name}".encode()
+        return hmac.new(self.key.digits.encode(), signed, "sha256").hexdigest()[:MARK_LENGTH]
 
     def cookie_name(self, purpose: str) -> str:
         """Browsers share cookies between ports, so each study on a host needs its own names."""

@@ -4,6 +4,7 @@ from datetime import date
 
 from bot.i18n import round_half_up
 from bot.instruments.model import Item, Score, Text, Value, pick
+from bot.storage.research.participant_list import Entry
 
 NOTHING = "–"
 _LARGEST_PLAIN = 1e12
@@ -87,6 +88,23 @@ def figure(value: float | None, decimals: int = 0) -> str:
     if abs(value) >= _LARGEST_PLAIN:
         return f"{value:.3g}"
     return f"{round_half_up(value, decimals) + 0:,f}"  # Adding 0 turns -0.0 into 0.0.
+
+
+def statistic(value: float | None, decimals: int) -> str:
+    """Word a mean, an SD or a quartile, which need not be whole although every score is."""
+    return figure(value, decimals) if decimals > 0 else figure(value, 1).removesuffix(".0")
+
+
+def alert(name: str) -> str:
+    """Word one of pacebot's own alerts, or the id that the study gave to one."""
+    return ALERTS.get(name) or name.replace("_", " ").strip().capitalize()
+
+
+def screening(entry: Entry) -> str:
+    """Screening goes no further for someone who has left."""
+    if entry.standing == "withdrawn" and entry.screening in ("open", "waiting"):
+        return "Left before a decision"
+    return SCREENINGS[entry.screening or "open"]
 
 
 def percent(part: int, whole: int) -> str:

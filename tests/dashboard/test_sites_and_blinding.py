@@ -129,6 +129,7 @@ async def all_that_is_seen(dashboard, visitors, site, out):
 
 async def test_nothing_that_a_site_sees_depends_on_another_site(dashboard, tmp_path):
     world, now = dashboard.world, dashboard.world.now
+    dashboard.add_staff("manager")  # Or the site would be told that some alert has no manager.
     visitors = [await dashboard.member(role, site="north") for role in ("manager", "viewer")]
     before = await all_that_is_seen(dashboard, visitors, "north", tmp_path)
     phones = {}
@@ -212,7 +213,7 @@ async def test_today_puts_safety_first_and_shows_no_rule_with_a_blinded_field(da
     phone.answer("Often", 2)
     dashboard.world.staff(Erase, "northern")
     today = (await (await dashboard.member()).get("/today")).text
-    assert "late · in_one_arm" in today
+    assert "late · In one arm" in today
     assert today.rindex("short.q1 >= 0") < today.index("Erased")
     assert "arm !=" not in today
 

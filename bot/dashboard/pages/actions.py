@@ -4,7 +4,9 @@ from aiohttp import web
 
 from bot.dashboard.acting import UNKNOWN, Form, read_date
 from bot.dashboard.context import Context, RefusalError, whole_number
+from bot.dashboard.words import ENDINGS
 from bot.errors import UserError
+from bot.protocol.declining import Decline
 from bot.protocol.extensions import MOST_DAYS, Extend
 from bot.protocol.pauses import Pause, Resume
 from bot.protocol.records import LEAVING_REASONS
@@ -15,6 +17,9 @@ from bot.storage.research import sites
 from bot.storage.turns import invitations
 from bot.study.fields import SITE, read_field
 
+_SET_AND_BLINDED = "It is blinded and has been set already, so only `pacebot set` can change it."
+_NOT_YOURS = "It is not a field that you can set."
+
 
 def set_(db: Connection, context: Context) -> web.Response:
     form, site = Form(db, context), context.member.site
@@ -23,6 +28,7 @@ def set_(db: Connection, context: Context) -> web.Response:
     invited = invitations.fields_of(db, form.code)
     values = form.entry.fields if invited is None else invited
     shown, declared = form.visits.fields(), form.visits.fields(unblind=True)
+    blinded = [name for name in declared if name not in shown]
     # Trying values on a blinded field that is set would tell which one it holds.
     kinds = {
         name: kind
@@ -32,14 +38,21 @@ def set_(db: Connection, context: Context) -> web.Response:
 
     def act() -> list[str]:
         # Only what was edited, or a form that was left open would undo a colleague's work.
-        edited = [name for name in kinds if form.text(f"field-{name}") != form.text(f"was-{name}")]
+        sent = (key.removeprefix("field-") for key in context.form if key.startswith("field-"))
+        wanted = [name for name in sent if form.text(f"field-{name}") != form.text(f"was-{name}")]
+        edited = [name for name in wanted if name in kinds]
+        unsaved = [
+            f"Not saved: {name}. " + (_SET_AND_BLINDED if name in blinded else _NOT_YOURS)
+            for name in wanted
+            if name not in kinds
+        ]
         if not edited:
-            return ["No field was changed."]
+            return ["No field was changed.", *unsaved]
         changes = {name: read_field(kinds, name, form.text(f"field-{name}")) for name in edited}
         served, actor = context.served, context.member.actor
         with sites.lifted(db, site):
             remarks = set_fields(db, served.folder, {form.code: changes}, actor, served.clock())
-        return [f"Set {', '.join(edited)} for {form.code}.", *remarks]
+        return [f"Set {', '.join(edited)} for {form.code}.", *unsaved, *remarks]
 
     return form.serve(
         "actions/set.html",
@@ -47,13 +60,18 @@ def set_(db: Connection, context: Context) -> web.Response:
         "" if invited is None else "/invitations#unused",
         kinds=kinds,
         current={name: str(values[name]) for name in shown if name in values},
-        blinded=[name for name in declared if name not in shown],
+        blinded=blinded,
     )
 
 
 def approve(db: Connection, context: Context) -> web.Response:
     form = Form(db, context)
     return form.serve("actions/approve.html", lambda: form.take(Approve(*form.about)))
+
+
+def decline(db: Connection, context: Context) -> web.Response:
+    form = Form(db, context)
+    return form.serve("actions/decline.html", lambda: form.take(Decline(*form.about)))
 
 
 def extend(db: Connection, context: Context) -> web.Response:
@@ -108,18 +126,31 @@ def note(db: Connection, context: Context) -> web.Response:
 def withdraw(db: Connection, context: Context) -> web.Response:
     form = Form(db, context)
 
+    entry = form.entry
+    ending = f"{entry.end_reason} {entry.is_final}" if entry.standing == "withdrawn" else "none"
+
     def act() -> list[str]:
+        # A form that was left open must not turn a death into something else.
+        if form.text("was") not in ("", ending):
+            now = ENDINGS[entry.end_reason or "other"] if ending != "none" else "Taking part"
+            raise UserError(
+                f"Since you opened this form, their record has changed to “{now}”. To replace "
+                "that, send the form again."
+            )
         for reason in (each for each in LEAVING_REASONS if each == form.text("reason")):
             is_final = reason == "died" or "final" in context.form
             return form.take(Withdraw(*form.about, reason, is_final))
         raise UserError("Choose a reason.")
 
-    return form.serve("actions/withdraw.html", act, entry=form.entry, reasons=LEAVING_REASONS)
+    return form.serve(
+        "actions/withdraw.html", act, entry=entry, ending=ending, reasons=LEAVING_REASONS
+    )
 
 
 HANDLERS = {
     "set": set_,
     "approve": approve,
+    "decline": decline,
     "extend": extend,
     "pause": pause,
     "resume": resume,

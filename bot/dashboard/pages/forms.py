@@ -74,6 +74,12 @@ def enter(db: Connection, context: Context) -> web.Response:
     ]
 
     def act() -> list[str]:
+        # Options are sent by their place, which another version may have given to another option.
+        if form.text("version") not in ("", instrument.version):
+            raise UserError(
+                "The questionnaire has a new version since you opened this form. Check each "
+                "answer, and send it again."
+            )
         read = _read(form, instrument, [each for each in inputs if each.text])
         values = {item: value for item, value in read.items() if value is not None}
         day = read_date(form.text("date"), "Answered on")

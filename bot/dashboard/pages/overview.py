@@ -9,7 +9,7 @@ from bot.dashboard.charts import Chart, Point, chart_of
 from bot.dashboard.context import Context
 from bot.dashboard.pages.questionnaires import headline_scores, questionnaires
 from bot.dashboard.spread import Spread, is_too_few, spread_of
-from bot.dashboard.words import figure
+from bot.dashboard.words import statistic
 from bot.instruments.model import Instrument, Score
 from bot.service.status import health_in_words
 from bot.storage.database.connection import Connection, snapshot
@@ -106,6 +106,6 @@ def _course(score: Score, tallies: dict[str, Tally], visits: list[str], member: 
 def _point(place: int, visit: str, spread: Spread | None, decimals: int) -> Point:
     if spread is None:
         return Point(place, visit, None)
-    q1, median, q3 = (figure(each, decimals) for each in (spread.q1, spread.median, spread.q3))
+    q1, median, q3 = (statistic(each, decimals) for each in (spread.q1, spread.median, spread.q3))
     note = f"{visit}: median {median}, middle half {q1} to {q3}, n = {spread.n:,}"
     return Point(place, visit, spread.median, spread.q1, spread.q3, note)

@@ -68,6 +68,8 @@ def show(db: Connection, context: Context) -> web.Response:
         raised = alerts.of_participant(db, who) if is_manager else []
         messages = team_messages.of_participant(db, who) if is_manager else []
         log = [each for each in audit.entries(db, who) if is_manager and each.action != "view"]
+    has_left = entry.standing == "withdrawn"
+    was_declined = entry.screening == "ineligible" and any(each.action == "decline" for each in log)
     return context.render(
         "participant.html",
         asked=asked,
@@ -81,10 +83,11 @@ def show(db: Connection, context: Context) -> web.Response:
         trends=trends,
         sheet=sheet,
         deadline_of=deadline_of,
-        is_paused=entry.paused_until is not None and entry.paused_until > now,
+        is_paused=not has_left and entry.paused_until is not None and entry.paused_until > now,
         paused_until=None if entry.paused_until == UNTIL_BACK else entry.paused_until,
         has_fields=bool(visits.fields(unblind=True)),
-        may_approve=entry.screening == "waiting" and visits.study.file.needs_approval,
+        may_approve=(entry.screening == "waiting" or was_declined)
+        and visits.study.file.needs_approval,
         alerts=raised[::-1],
         messages=messages[::-1],
         log=log[: -_MOST_LOGGED - 1 : -1],

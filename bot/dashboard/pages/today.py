@@ -9,10 +9,11 @@ from bot.service.status import health_in_words
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, empty_wal, snapshot
 from bot.storage.database.times import to_ms
-from bot.storage.research import adherence, sites, staff_chats, worklist
+from bot.storage.research import adherence, site_names, sites, staff_chats, worklist
 from bot.storage.research.visits import Visits
 from bot.storage.turns import alerts
 from bot.study.calendar import DAY
+from bot.study.conditions import Condition
 from bot.study.model import ERASED
 
 _DAYS_AHEAD = 7
@@ -32,14 +33,17 @@ def show(db: Connection, context: Context, error: str = "", link: str = "") -> w
         newest_first = alerts.waiting(db)[::-1] if member.is_manager else []
         # Notices of erasure must not push a matter of safety off the page.
         raised = sorted(newest_first, key=lambda each: each.alert == ERASED)
+        listed_alerts = {str(each.id) for each in raised[:ROWS_PER_PAGE]}
+        if (note := context.form.get("note")) and context.form.get("alert") not in listed_alerts:
+            context.remarks = [f"Not saved: your note “{note}”. Its alert is no longer listed."]
         return context.render(
             "today.html",
             400 if error else 200,
             error=error,
-            form=context.form,
             link=link,
             trouble=() if health.is_well else health_in_words(health, served.study.timezone),
             alerts=raised,
+            has_unseen=member.is_manager and bool(site_names.unseen_alerts(db)),
             standings=worklist.standings(db, [each.participant for each in raised], now),
             rules=_rules_to_show(visits),
             has_alerts=bool(file.alerts or file.safety.alert_staff),
@@ -62,18 +66,19 @@ def show(db: Connection, context: Context, error: str = "", link: str = "") -> w
         )
 
 
-def _rules_to_show(visits: Visits) -> dict[str, str]:
+def _rules_to_show(visits: Visits) -> dict[str, Condition]:
     """Beside a person's id, a rule that names a blinded field would spell out its value."""
     study, shown = visits.study, visits.fields().keys()
-    rules = {each.id: each.when for each in study.file.alerts}
-    return {name: when for name, when in rules.items() if shown >= {*study.condition(when).fields}}
+    rules = {each.id: study.condition(each.when) for each in study.file.alerts}
+    return {name: rule for name, rule in rules.items() if shown >= {*rule.fields}}
 
 
 def acknowledge(db: Connection, context: Context) -> web.Response:
     number, member = whole_number(context.form.get("alert", "")) or 0, context.member
-    if alerts.numbered(db, number) is None:
-        raise RefusalError(404, "That alert is no longer there.")
     note, now = context.form.get("note", ""), context.served.clock()
+    if alerts.numbered(db, number) is None:
+        lost = f" Not saved: your note “{note}”." * bool(note)
+        raise RefusalError(404, f"That alert is no longer there.{lost}")
     try:
         with sites.lifted(db, member.site):
             said = alerts.acknowledge(db, number, note, member.actor, now)
