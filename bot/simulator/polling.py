@@ -1,6 +1,8 @@
 """getUpdates: long polling, for one poller at a time."""
 
 import asyncio
+import math
+import time
 from contextlib import suppress
 
 from bot.simulator.faults import Faults
@@ -16,6 +18,7 @@ _WEBHOOK_ACTIVE = (
 _OTHER_POLLER = (
     "terminated by other getUpdates request; make sure that only one bot instance is running"
 )
+_HOLD_SECONDS = 3
 
 
 class Polling:
@@ -24,6 +27,7 @@ class Polling:
         self._webhook = webhook
         self._faults = faults
         self._poller: object | None = None
+        self._last_offset, self._last_start = 0, -math.inf
 
     @property
     def is_waiting(self) -> bool:
@@ -36,6 +40,10 @@ class Polling:
         seconds = min(optional(params, "timeout", int, 0), 50)
         offset = optional(params, "offset", int, 0)
         self._updates.remember_allowed(params)
+        # Telegram slows a busy loop down: a poll that repeats the last one waits for updates.
+        if offset == self._last_offset and time.monotonic() - self._last_start < _HOLD_SECONDS:
+            seconds = max(seconds, _HOLD_SECONDS)
+        self._last_offset, self._last_start = offset, time.monotonic()
         # As on Telegram, the newcomer is served and the poller that was waiting gets the 409.
         self._poller = poller = object()
         try:

@@ -56,6 +56,18 @@ async def test_the_chat_takes_no_participants_update_and_names_nobody(joined):
     await until_shown(joined.person, "2 of 27")
 
 
+async def test_the_wait_ends_on_time_although_telegram_holds_repeated_polls(command):
+    impatient = (
+        "import bot.service.doctor.own_updates as updates, bot.cli.main as cli\n"
+        "updates.WAIT_SECONDS = 2\n"
+        "cli.main()"
+    )
+    code, printed = await command.run("doctor", "--chat", launcher=("-c", impatient))
+    assert (code, failed(printed), "The link was not opened" in printed) == (1, {"chat"}, True)
+    # The second poll is held for 3 seconds, which is past the end of the wait.
+    assert len(command.sim.calls_to("getUpdates")) <= 2
+
+
 async def test_each_fault_is_named_with_its_mend(joined):
     await joined.stop()
     joined.rows("UPDATE meta SET value = 42 WHERE name = 'bot_id'")

@@ -27,6 +27,15 @@ async def test_a_second_poller_takes_over_and_the_first_gets_409(sim, api):
     assert kinds(await second) == ["message"]
 
 
+async def test_a_repeated_empty_poll_is_held_although_it_asks_for_no_wait(sim, api):
+    assert await api("getUpdates") == []
+    repeated = asyncio.create_task(api("getUpdates"))
+    await sim.until(lambda: sim.polling.is_waiting)
+    await api("getMe")
+    sim.person(1).send("Hello")
+    assert kinds(await repeated) == ["message"]
+
+
 async def test_a_poller_that_hangs_up_is_forgotten(sim, api):
     poll = asyncio.create_task(api("getUpdates", timeout=30))
     await sim.until(lambda: sim.polling.is_waiting)
@@ -37,7 +46,7 @@ async def test_a_poller_that_hangs_up_is_forgotten(sim, api):
 
 async def test_allowed_updates_are_remembered_when_omitted(sim, api):
     assert await api("getUpdates", allowed_updates=["message"]) == []
-    assert await api("getUpdates") == []
+    assert await api("getUpdates", offset=1) == []
     person = sim.person(1)
     person.send("Hello")
     person.block()

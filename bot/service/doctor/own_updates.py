@@ -21,7 +21,13 @@ class OwnUpdates:
 
     async def next(self, is_awaited: Callable[[ChatEvent], bool]) -> Update | None:
         """Give None if it does not come in time."""
-        for _ in range(int(WAIT_SECONDS / _PAUSE)):
+        try:  # Telegram holds a repeated empty poll, so counting polls would not tell the time.
+            return await asyncio.wait_for(self._poll_for(is_awaited), WAIT_SECONDS)
+        except TimeoutError:
+            return None
+
+    async def _poll_for(self, is_awaited: Callable[[ChatEvent], bool]) -> Update:
+        while True:
             waiting = await self._fetch()
             for update in waiting:
                 if update.event and is_awaited(update.event):
@@ -33,7 +39,6 @@ class OwnUpdates:
                     "again."
                 )
             await asyncio.sleep(_PAUSE)
-        return None
 
     async def confirm(self) -> None:
         """An offset confirms all that is before it, so it stops at anyone else's first update."""
