@@ -12,6 +12,7 @@ from bot.protocol.staff_actions import Erase, EraseCarer
 from bot.service.turns import take_staff_action
 from bot.storage.database.audit import COMMAND_LINE
 from bot.storage.database.connection import empty_wal
+from bot.storage.database.leftovers import remove_leftovers
 from bot.storage.research import unused_invitations
 from bot.storage.turns.states import enrolled_id
 
@@ -32,10 +33,17 @@ def command(participant: str, folder: Path, carer: bool, yes: bool) -> None:
             action = (EraseCarer if carer else Erase)(enrolled_id(db, participant), COMMAND_LINE)
             take_staff_action(db, folder, action, now)
         is_clean = empty_wal(db, wait=True)
+        copies = remove_leftovers(folder)
     click.echo(
         f"Erased {whom}. The chat on Telegram, and exports and backups already made, are not.",
         err=True,
     )
+    for place in copies:
+        click.echo(
+            f"{place}: a backup or export there is still being written or cannot be removed, and "
+            f"may hold {whom}. Delete it yourself.",
+            err=True,
+        )
     if not is_clean:
         click.echo(
             "Another program is reading the database. "

@@ -12,7 +12,7 @@ from bot.clock import system_clock
 from bot.errors import UserError
 from bot.storage.database import rekeying
 from bot.storage.database.connection import connect_existing
-from bot.storage.database.folder import database_path, sole_runner
+from bot.storage.database.folder import database_path
 from bot.storage.database.key import (
     Key,
     find_key,
@@ -22,6 +22,7 @@ from bot.storage.database.key import (
     refuse_beside_the_data,
     write_new_key,
 )
+from bot.storage.database.locks import to_itself
 from bot.storage.database.opening import explained_failures, refuse_if_no_study
 
 
@@ -38,7 +39,7 @@ def command(folder: Path, new_key: Path | None) -> None:
     refuse_if_no_study(folder)
     if not database_path(folder).exists():
         raise UserError(f"{database_path(folder)}: there is no database, so no key to change.")
-    with sole_runner(folder, "Stop it, and the dashboard, first."), explained_failures(folder):
+    with explained_failures(folder), to_itself(folder):
         if new := key_of_unfinished_rekey(folder):
             say([f"Finishing an interrupted change to the key in {new.origin}."])
         else:

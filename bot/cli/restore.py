@@ -23,7 +23,7 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--force", is_flag=True, help="Replace the study's database, which is kept aside.")
 @click.option("--old-key", type=_FILE, metavar="FILE", help="For a backup from before `rekey`.")
 def command(file: Path, folder: Path, force: bool, old_key: Path | None) -> None:
-    """Put a backup in the database's place. The bot must be stopped.
+    """Put a backup in the database's place. The bot and the dashboard must be stopped.
 
     Erasures, withdrawals, moves and whatever was revoked since the backup stay in force.
     """

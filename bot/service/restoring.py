@@ -15,9 +15,10 @@ from bot.storage.database import decisions
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.decisions import Decision
 from bot.storage.database.digests import one_way
-from bot.storage.database.folder import backup_folder, database_path, sole_runner
+from bot.storage.database.folder import backup_folder, database_path
 from bot.storage.database.key import Key
 from bot.storage.database.known_decisions import Known
+from bot.storage.database.locks import to_itself
 from bot.storage.database.times import from_ms
 from bot.storage.restoring import ACTOR
 from bot.storage.turns.definitions import adopted_study
@@ -41,7 +42,7 @@ def restore(
     """The first key is the study's. Nothing is replaced until the copy is whole and up to date."""
     if not backup.is_file():
         raise UserError(f"{backup}: there is no such backup. Check the path.")
-    with sole_runner(folder, "Stop it, and the dashboard, before restoring."):
+    with to_itself(folder):
         if (live := database_path(folder)).exists() and not replace:
             raise UserError(
                 f"{live}: this study has a database. To put the backup in its place, add "

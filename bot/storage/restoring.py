@@ -2,25 +2,35 @@
 
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
 from bot.errors import UserError
 from bot.files.whole import sync_folder
 from bot.storage.database import audit, decisions
-from bot.storage.database.backups import remove_with_sidecars, sidecars, verify, write_backup
+from bot.storage.database.backups import verify, write_backup
 from bot.storage.database.connection import (
     Connection,
+    DatabaseError,
     WrongKeyError,
     connect,
     connect_existing,
+    hold_alone,
 )
 from bot.storage.database.decisions import Decision
 from bot.storage.database.digests import one_way
-from bot.storage.database.folder import backup_folder, database_path
+from bot.storage.database.folder import (
+    backup_folder,
+    database_path,
+    incoming_path,
+    remove_with_sidecars,
+    sidecars,
+)
 from bot.storage.database.key import Key
 from bot.storage.database.known_decisions import Known, gather
+from bot.storage.database.leftovers import scratch_folder
+from bot.storage.database.locks import InUseError
 from bot.storage.database.migrations import migrate, refuse_newer, shipped_migrations
 from bot.storage.database.opening import open_database
 
@@ -32,20 +42,15 @@ def incoming_copy(
     folder: Path, backup: Path, keys: Sequence[Key]
 ) -> Iterator[tuple[Connection, Known]]:
     """Give the backup in this format and under the first key, to work on before it is put in."""
-    incoming, scripts = _incoming_path(folder), shipped_migrations()
+    incoming, scripts = incoming_path(folder), shipped_migrations()
     with closing(_opened(backup, keys)) as source:
         refuse_newer(source, backup, len(scripts))
         verify(source, backup)
         known = gather(folder, source, keys)
-        remove_with_sidecars(incoming)
         write_backup(source, incoming, keys[0])
-    try:
-        with closing(connect(incoming, keys[0])) as db:
-            migrate(db, scripts, back_up=lambda _format: None)
-            yield db, known
-    except BaseException:
-        remove_with_sidecars(incoming)
-        raise
+    with closing(connect(incoming, keys[0])) as db:
+        migrate(db, scripts, back_up=lambda _format: None)
+        yield db, known
 
 
 def participant_ids(db: Connection) -> list[int]:
@@ -98,9 +103,11 @@ def tidy(db: Connection, known: Known, backup: Path, now: datetime) -> None:
 def put_in_place(folder: Path, key: Key, now: datetime) -> Path | None:
     """Return where the database that stood there was moved to, if any did."""
     live = database_path(folder)
+    if _is_open_elsewhere(live, key):
+        raise InUseError(folder)
     kept = _move_aside(folder, now) if live.exists() else None
     remove_with_sidecars(live)
-    _incoming_path(folder).replace(live)
+    incoming_path(folder).replace(live)
     sync_folder(live.parent)
     open_database(folder, key).close()  # That brings the second copy of the decisions up to date.
     return kept
@@ -114,8 +121,11 @@ def _opened(backup: Path, keys: Sequence[Key]) -> Connection:
         raise UserError(f"{error} {hint}") from None
 
 
-def _incoming_path(folder: Path) -> Path:
-    return database_path(folder).with_name("incoming.db")
+def _is_open_elsewhere(live: Path, key: Key) -> bool:
+    """Look for an older pacebot or another program, which knows nothing of the study's lock."""
+    with suppress(UserError, DatabaseError), closing(connect_existing(live, [key])) as db:
+        return not hold_alone(db)
+    return False  # It is gone or damaged.
 
 
 def _move_aside(folder: Path, now: datetime) -> Path:
@@ -125,5 +135,11 @@ def _move_aside(folder: Path, now: datetime) -> Path:
     kept.parent.mkdir(mode=0o700, exist_ok=True)
     for source, target in zip([live, *sidecars(live)], [kept, *sidecars(kept)], strict=True):
         if source.exists():
-            shutil.move(source, target)  # The backups may be on another disk.
+            shutil.move(source, target, _copy_whole)  # The backups may be on another disk.
     return kept
+
+
+def _copy_whole(source: str, target: str) -> None:
+    """Leave no half of a file under a backup's name."""
+    with scratch_folder(Path(target).parent) as scratch:
+        Path(shutil.copy2(source, scratch)).replace(target)

@@ -25,7 +25,7 @@ import itertools, os, shutil, signal, sys
 import bot.cli.main, bot.cli.rekey
 study, *steps = sys.argv[1:]
 def writes(frame, called):
-    if called.__name__ == "unlink":
+    if called.__name__ == "unlink" and "self" in frame.f_locals:
         return frame.f_locals["self"].exists()
     return not isinstance(called.__self__, str) and called.__self__ is not sys.stderr
 for moment in itertools.count(1):
@@ -105,5 +105,6 @@ def test_a_kill_at_any_step_loses_nothing_and_a_second_run_finishes(folder):
         key = find_key(killed)
         assert key.digits != KEY.digits
         assert (answers(killed), opens(decisions_path(killed), key)) == ([("4",)], True)
-        assert {each.name for each in (killed / "data").iterdir()} == {"pacebot.db", "run.lock"}
+        files = {each.name for each in (killed / "data").rglob("*") if each.is_file()}
+        assert files - {"lock", "run.lock", "use.lock"} == {"pacebot.db"}
     assert min(changed.count(True), changed.count(False)) > 5

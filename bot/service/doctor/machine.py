@@ -13,6 +13,7 @@ from bot.service.status import health_in_words
 from bot.storage.database.connection import connect
 from bot.storage.database.folder import backup_folder, database_path, holds_data
 from bot.storage.database.key import find_key
+from bot.storage.database.locks import in_use
 from bot.storage.database.migrations import format_of, refuse_newer, shipped_migrations
 from bot.storage.database.opening import explained_failures
 from bot.storage.research import adherence
@@ -48,7 +49,8 @@ def _study(folder: Path) -> Finding:
 def _with_key(folder: Path, now: datetime) -> tuple[list[Finding], KnownBot]:
     key, path = find_key(folder), database_path(folder)
     if path.exists():
-        with closing(connect(path, key)) as db:  # Opening it as others do would migrate it.
+        # Opening it as others do would migrate it.
+        with in_use(folder), closing(connect(path, key)) as db:
             refuse_newer(db, path, len(shipped_migrations()))
             if format_of(db):
                 health = adherence.health(db, folder, now)

@@ -9,15 +9,14 @@ from bot.files.whole import sync_folder
 from bot.storage.database.connection import Connection, DatabaseError, connect
 from bot.storage.database.folder import backup_folder
 from bot.storage.database.key import Key
+from bot.storage.database.leftovers import scratch_folder
 from bot.storage.database.migrations import format_of
 
 
 def write_backup(db: Connection, target: Path, key: Key) -> None:
     """Copy a database that may be in use, under the same key."""
-    target.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    unfinished = target.with_name(f".{target.name}.unfinished")
-    remove_with_sidecars(unfinished)
-    try:
+    with scratch_folder(target.parent) as scratch:
+        unfinished = scratch / "copy.db"
         with closing(connect(unfinished, key)) as copy:
             db.backup(copy)
             copy.execute("PRAGMA journal_mode = DELETE")  # One file, whole in itself.
@@ -25,8 +24,6 @@ def write_backup(db: Connection, target: Path, key: Key) -> None:
             verify(copy, target)
         unfinished.replace(target)
         sync_folder(target.parent)
-    finally:
-        remove_with_sidecars(unfinished)
 
 
 def verify(db: Connection, path: Path) -> None:
@@ -55,12 +52,3 @@ def prune_daily_backups(folder: Path, keep: int, today: date) -> None:
     if len(newest) == keep:
         for old in {*every} - {*newest}:
             old.unlink()
-
-
-def sidecars(path: Path) -> list[Path]:
-    return [path.with_name(path.name + ending) for ending in ("-wal", "-shm", "-journal")]
-
-
-def remove_with_sidecars(path: Path) -> None:
-    for each in (path, *sidecars(path)):
-        each.unlink(missing_ok=True)

@@ -31,6 +31,11 @@ def holds_data(folder: Path) -> bool:
     return database_path(folder).exists() or decisions_path(folder).exists() or has_backups(folder)
 
 
+def incoming_path(folder: Path) -> Path:
+    """The backup that is being restored, until it takes the database's place."""
+    return database_path(folder).with_name("incoming.db")
+
+
 def rekeyed_path(folder: Path) -> Path:
     """The database under a new key, until it takes the old one's place."""
     return database_path(folder).with_name("rekeyed.db")
@@ -39,6 +44,15 @@ def rekeyed_path(folder: Path) -> Path:
 def rekeying_note(folder: Path) -> Path:
     """It names the new key's file, from just before that moment until `rekey` has finished."""
     return database_path(folder).with_name("rekeying")
+
+
+def sidecars(path: Path) -> list[Path]:
+    return [path.with_name(path.name + ending) for ending in ("-wal", "-shm", "-journal")]
+
+
+def remove_with_sidecars(path: Path) -> None:
+    for each in (path, *sidecars(path)):
+        each.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -48,7 +48,7 @@ def read_key(path: Path) -> Key:
 def key_of_unfinished_rekey(folder: Path) -> Key | None:
     """Give the new key, if `rekey` was interrupted after the database got it."""
     note = rekeying_note(folder)
-    if not note.exists() or rekeyed_path(folder).exists():
+    if rekeyed_path(folder).exists() or not note.exists():
         return None
     return read_key(Path(note.read_text(encoding="utf-8")))
 

@@ -2,9 +2,9 @@
 
 import asyncio
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Concatenate, ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import aiosqlite
 
@@ -26,6 +26,7 @@ from bot.storage.database.folder import (
     holds_data,
 )
 from bot.storage.database.key import Key, find_key
+from bot.storage.database.locks import in_use
 from bot.storage.database.migrations import migrate, refuse_newer, shipped_migrations
 from bot.study.loader import study_path
 
@@ -34,7 +35,10 @@ T = TypeVar("T")
 
 
 def open_database(folder: Path, key: Key, scripts: list[Path] | None = None) -> Connection:
-    """Open the database in this version's format. It is made on first use."""
+    """Open the database in this version's format. It is made on first use.
+
+    The caller holds `in_use(folder)` meanwhile, as `study_database` and `Database` do.
+    """
     path, scripts = database_path(folder), scripts or shipped_migrations()
     if not (path.exists() and path.stat().st_size) and has_backups(folder):
         # A fresh one would look like an empty study, and its backups would push out the real ones.
@@ -68,7 +72,8 @@ def open_in_memory() -> Connection:
 def study_database(folder: Path) -> Iterator[Connection]:
     """Open a study's database for a command, beside the running bot."""
     refuse_if_no_study(folder)
-    with explained_failures(folder), closing(open_database(folder, find_key(folder))) as db:
+    key = find_key(folder)
+    with explained_failures(folder), in_use(folder), closing(open_database(folder, key)) as db:
         yield db
 
 
@@ -99,6 +104,18 @@ class Database(aiosqlite.Connection):
 
     def __init__(self, folder: Path, key: Key) -> None:
         super().__init__(lambda: open_database(folder, key), iter_chunk_size=64)
+        self._folder = folder
+
+    async def __aenter__(self) -> aiosqlite.Connection:
+        with ExitStack() as stack:
+            stack.enter_context(in_use(self._folder))
+            await super().__aenter__()
+            self._lock = stack.pop_all()
+        return self
+
+    async def __aexit__(self, *error: Any) -> None:
+        with self._lock:
+            await super().__aexit__(*error)
 
     async def _connect(self) -> aiosqlite.Connection:
         try:

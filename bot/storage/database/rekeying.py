@@ -11,7 +11,7 @@ from bot.errors import UserError
 from bot.files.env import with_setting
 from bot.files.whole import sync_folder, write_whole
 from bot.storage.database import audit, decisions
-from bot.storage.database.backups import remove_with_sidecars, write_backup
+from bot.storage.database.backups import write_backup
 from bot.storage.database.connection import DatabaseError, connect, connect_existing, hold_alone
 from bot.storage.database.folder import (
     backup_folder,
@@ -21,26 +21,22 @@ from bot.storage.database.folder import (
     rekeying_note,
 )
 from bot.storage.database.key import Key
+from bot.storage.database.locks import InUseError
 from bot.storage.database.opening import open_database
 
 
 def change_key(folder: Path, old: Key, new: Key, now: datetime) -> None:
+    """The caller has the study `to_itself`."""
     live, rekeyed = database_path(folder), rekeyed_path(folder)
-    rekeying_note(folder).unlink(missing_ok=True)  # First: without `rekeyed` it means done.
-    sync_folder(live.parent)
-    remove_with_sidecars(rekeyed)
     with closing(open_database(folder, old)) as db:
-        if not hold_alone(db):
-            raise UserError(
-                f"{live}: another program has this open. Stop the dashboard, and let other "
-                "commands end. The key was not changed."
-            )
+        if not hold_alone(db):  # An older pacebot or another program knows nothing of our lock.
+            raise InUseError(folder)
         write_backup(db, rekeyed, new)
-        with closing(connect(rekeyed, new)) as copy:
-            audit.record(copy, now, audit.COMMAND_LINE, "rekey")
-        write_whole(rekeying_note(folder), new.origin)
-        rekeyed.replace(live)
-        sync_folder(live.parent)
+    with closing(connect(rekeyed, new)) as copy:
+        audit.record(copy, now, audit.COMMAND_LINE, "rekey")
+    write_whole(rekeying_note(folder), new.origin)
+    rekeyed.replace(live)  # Both are closed by now, as Windows renames no open file.
+    sync_folder(live.parent)
 
 
 def finish(folder: Path, new: Key) -> None:
