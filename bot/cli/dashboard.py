@@ -13,6 +13,7 @@ from bot.dashboard.app import serving
 from bot.dashboard.served_study import ServedStudy
 from bot.service.logs import start_logging
 from bot.storage.database.key import find_key
+from bot.storage.database.locks import in_use
 from bot.storage.database.meta import is_invented
 from bot.storage.research import staff
 from bot.storage.turns.definitions import readable_study_file
@@ -48,7 +49,8 @@ def command(folder: Path, listen: str, behind_https: bool) -> None:
             click.echo(f"Dashboard: {url}")
             await asyncio.Event().wait()
 
-    run_until_stopped(serve())
+    with in_use(folder):  # Also between requests, when the database is closed.
+        run_until_stopped(serve())
 
 
 def exposure_warning(host: str) -> str | None:

@@ -2,14 +2,14 @@
 
 import asyncio
 import json
-import shutil
 import sys
 import tempfile
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import bot
+from bot.storage.database.leftovers import scratch_folder, writing_elsewhere
 from bot.storage.research.staff import Member
 
 KEPT_MINUTES = 10  # The files are not encrypted.
@@ -26,9 +26,10 @@ class Job:
 
     async def _live(self, order: Mapping[str, object], stem: str) -> None:
         """Make the file, keep it for a while, and leave nothing behind, also when cancelled."""
-        scratch = ""
+        place, cleanup = Path(tempfile.gettempdir()), ExitStack()
         try:
-            scratch = tempfile.mkdtemp(prefix="pacebot-download-")
+            cleanup.enter_context(writing_elsewhere(Path(str(order["folder"])), place))
+            scratch = str(cleanup.enter_context(scratch_folder(place)))
             await self._work({**order, "scratch": scratch, "stem": stem})
             self.ended.set()
             await asyncio.sleep(KEPT_MINUTES * 60)
@@ -37,8 +38,7 @@ class Job:
         finally:
             self.file = None
             self.ended.set()
-            if scratch:
-                await asyncio.to_thread(shutil.rmtree, scratch, ignore_errors=True)
+            await asyncio.to_thread(cleanup.close)
 
     async def _work(self, order: Mapping[str, object]) -> None:
         worker = await asyncio.create_subprocess_exec(

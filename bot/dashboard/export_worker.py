@@ -16,6 +16,7 @@ from bot.exporters.export import export
 from bot.service.logs import start_logging
 from bot.service.status import INVENTED_FILE, INVENTED_NOTICE
 from bot.storage.database.key import Key
+from bot.storage.database.locks import in_use
 from bot.storage.database.meta import is_invented
 from bot.storage.database.opening import explained_failures, open_database
 from bot.storage.research import sites
@@ -40,7 +41,7 @@ def main() -> None:
 
 def _make(order: dict[str, Any]) -> Path:
     folder, scratch, key = Path(order["folder"]), Path(order["scratch"]), Key(*order["key"])
-    with explained_failures(folder), closing(open_database(folder, key)) as db:
+    with explained_failures(folder), in_use(folder), closing(open_database(folder, key)) as db:
         sites.limit_to(db, order["site"])
         files = export(
             db,
