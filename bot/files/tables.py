@@ -3,7 +3,7 @@
 import io
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import chain, islice
 from pathlib import Path
@@ -38,6 +38,7 @@ class Table:
         encoding: str | None = None,
         sheet: str | None = None,
         likely_sheet: str | None = None,
+        headings: Sequence[str] = (),  # For a file that has none, so that every row is data.
     ) -> None:
         self.name = name
         weigh = known if callable(known) else {column_key(each) for each in known}.__contains__
@@ -61,6 +62,9 @@ class Table:
             header, self._rows, self._separator = read_delimited(file, name, weigh, encoding)
             self._progress = lambda: file.tell() / size
         self.header_row = self._number = header.row
+        if headings:
+            self.header_row, self._number = 1, 0
+            self._rows = chain([list(headings)], self._rows)
         self.header = self._read_header()
         self.keys = tuple(column_key(heading) for heading in self.header)
         self.captions = self._read_captions(header)
@@ -166,6 +170,7 @@ def open_table(
     encoding: str | None = None,
     sheet: str | None = None,
     likely_sheet: str | None = None,
+    headings: Sequence[str] = (),
 ) -> Iterator[Table]:
     """Open a table. `known` are column names to expect: they tell the header from a title."""
     with ExitStack() as stack:
@@ -173,7 +178,7 @@ def open_table(
         if not file.seekable():  # A pipe. Finding the encoding and the header takes two reads.
             pipe, file = file, stack.enter_context(tempfile.TemporaryFile())
             shutil.copyfileobj(pipe, file)
-        yield Table(file, str(path), known, encoding, sheet, likely_sheet)
+        yield Table(file, str(path), known, encoding, sheet, likely_sheet, headings)
 
 
 def table_from_bytes(

@@ -41,6 +41,11 @@ def read_with_parents(path: Path, children: tuple[Path, ...] = ()) -> Instrument
             raise UserError(f"{path}: extends: at most {limits.EXTENDS_DEPTH} steps are allowed.")
         parent = read_with_parents(parent_path, (*children, path.resolve()))
     items = _merge_by_id(parent.items, file.items)
+    if file.ask:
+        items = _select(items, file.ask, parent, path)
+    if parent.irt:  # A short form needs the bank's row ids only for the items that it asks.
+        asked = {item.id for item in items}
+        parent.irt.rows = {name: row for name, row in parent.irt.rows.items() if name in asked}
     merged = {
         "id": file.id,
         "version": file.version,  # Never inherited: the result is another questionnaire.
@@ -48,7 +53,7 @@ def read_with_parents(path: Path, children: tuple[Path, ...] = ()) -> Instrument
         "domains": parent.domains | file.domains,
         "scales": parent.scales | file.scales,
         "tables": parent.tables | file.tables,
-        "items": _select(items, file.ask, parent, path) if file.ask else items,
+        "items": items,
         "rules": parent.rules + file.rules,
         "scores": _merge_by_id(parent.scores, file.scores),
         "irt": _merge_keys(parent.irt, file.irt),

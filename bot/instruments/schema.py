@@ -209,6 +209,7 @@ class IrtEntry(Entry):
     grid: Grid = (-6, 6, 121)
     min_items: int | None = Field(default=None, ge=1)
     uncalibrated: list[Id] = []
+    rows: dict[str, str] = {}
 
 
 class AdaptiveEntry(Entry):

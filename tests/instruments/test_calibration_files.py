@@ -68,11 +68,58 @@ def test_each_step_has_catrs_information_and_estimate(tmp_path):
         '"","items.a","items.b1","items.b2","means"\n"three",2,-1.5,0.25,0\n"two",0.5,1,NA,0\n',
         '"","item","a","b1","b2"\n"1","two",0.5,1,NA\n"2","three",2,-1.5,0.25\n',
         "Invented\n\nItem ID;Slope;CB2;CB1\nTHREE;2;0,25;−1,5\n Two ;0,5;;1\nother;x;y;z\n",
+        "item_id,item_model,a,cb1,cb2\nthree,Graded response,2,-1.5,0.25\ntwo,GPC,0.5,1,\n",
+        "item,type,a,b1,b2\nthree,Likert,2,-1.5,0.25\ntwo,Yes or no,0.5,1,\n",
+        "ID,MODEL,PAR1,PAR2,PAR3\nthree,GR,2,-1.5,0.25\ntwo,2PL,0.5,1,\nother,3PL,1,0,0.2\n",
+        "two,6,0.5,1\nthree,6,2,-1.5,0.25\n",
+        ";Invented\n\n;two;2;0,5;1;\n;three;6;2;-1,5;0,25\n;b1;5;1;0;1\n",
     ],
 )
 def test_the_usual_layouts_give_the_same_parameters(calibrate, parameters):
     assert calibrate(parameters).irt == calibrate().irt
     assert calibrate().irt.parameters["three"].thresholds == (-1.5, 0.25)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ("item_id,item_model,a,cb1,cb2\nthree,GPC,2,-1,0\n", 'row 2, .* its model is "GPC"'),
+        ("item,itemtype,a,b1,b2\nthree,gpcm,2,-1,0\n", 'its model is "gpcm"'),
+        ("item,Model,a,b1,b2\nthree,Partial credit,2,-1,0\n", 'its model is "Partial credit"'),
+        ("item,model,a,b1,b2\nthree,ours,2,-1,0\n", 'its model is "ours"'),
+        ("item,model,a,b\ntwo,3PL,2,-1\n", 'its model is "3PL"'),
+        ("ID,MODEL,PAR1,PAR2,PAR3\nthree,,2,-1,0\n", 'its model is ""'),
+        ("ID,MODEL,PAR1,PAR2\ntwo,PC,1,2\n", 'its model is "PC"'),
+        ("three,5,2,-1,0\n", r'row 1, .* its model is "5" \(GPC\)'),
+        ("ID,PAR1,PAR2,PAR3\nthree,2,-1,0\n", "not the columns of a graded"),
+        ("id,p1,p2,p3\nthree,2,-1,0\n", "not the columns of a graded"),
+        ("three,1.2,-1,0\n", "not the columns of a graded"),
+    ],
+)
+def test_parameters_of_another_or_an_unnamed_model_are_refused(calibrate, parameters, message):
+    with pytest.raises(UserError, match=message):
+        calibrate(parameters)
+
+
+def test_a_revised_id_is_offered_and_used_only_once_it_is_mapped(calibrate):
+    items, revised = ITEMS.replace('"two"', '"pfa16"'), PLAIN.replace("two", "PFA16r1")
+    with pytest.raises(UserError, match="no row for pfa16") as refusal:
+        calibrate(revised, items=items)
+    assert "uncalibrated" not in str(refusal.value)
+    offered = str(refusal.value).rpartition("[irt]: ")[2]
+    assert offered == 'rows = { pfa16 = "PFA16r1" }'
+    assert calibrate(revised, IRT + offered, items).irt.parameters["pfa16"].slope == 0.5
+    with pytest.raises(UserError, match="Add a row for pfa16") as refusal:
+        calibrate(PLAIN.replace("two", "PFA17"), items=items)
+    assert "PFA17" not in str(refusal.value)
+
+
+def test_a_short_form_inherits_the_row_ids_of_its_items(calibrate, tmp_path):
+    calibrate(PLAIN.replace("\nt", "\nx_t"), IRT + 'rows = { two = "x_two", three = "x_three" }')
+    (short := tmp_path / "short.toml").write_text(
+        'extends = "invented"\nversion = 1\nask = ["two"]'
+    )
+    assert list(load_instrument(short).irt.parameters) == ["two"]
 
 
 def test_a_workbook_holds_parameters_too(calibrate, tmp_path):
@@ -120,6 +167,8 @@ def test_wrong_parameters_are_refused(calibrate, old, new, message):
         (IRT + "grid = [6, -6, 121]\n", "irt.grid: write the lowest theta"),
         (IRT + "grid = [-6, 6, 0.1]\n", "irt.grid: write the lowest theta"),
         (IRT + 'uncalibrated = ["tow"]\n', 'irt.uncalibrated: "tow" is not defined'),
+        (IRT + 'rows = { tow = "x" }\n', 'irt.rows: "tow" is not defined'),
+        (IRT + 'rows = { two = "three" }\n', "three and two have one row"),
         (IRT + "min_items = 3\n", "more than the number of calibrated items, 2"),
         (IRT + "[adaptive]\nmin_items = 2\nmax_items = 1\n", "more than max_items, 1"),
         (IRT + "[adaptive]\nstop_at_se = 3\n", "adaptive.stop_at_se: this must be less than 1"),

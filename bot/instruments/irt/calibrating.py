@@ -30,14 +30,11 @@ def calibration_of(file: InstrumentFile, items: Mapping[str, Item]) -> Calibrati
         raise UserError('irt.parameters: this is required. Add parameters = "FILE.csv".')
     categories = _category_counts(irt, items)
     others = {name for name, item in items.items() if item.type != "choice"}
-    found = read_parameters(Path(irt.parameters), categories, others - {*irt.uncalibrated})
-    if lacking := [name for name in categories if name not in found]:
-        raise UserError(
-            f"{irt.parameters}: there is no row for {listed(lacking)}. Add one for each. An item "
-            'that is no part of the scale goes under [irt], as uncalibrated = ["ID"].'
-        )
+    for name in irt.rows:
+        look_up(items, name, "irt.rows")
+    others -= {*irt.uncalibrated}
     return Calibration(
-        parameters={name: found[name] for name in categories},
+        parameters=read_parameters(Path(irt.parameters), categories, others, irt.rows),
         grid=irt.grid,
         min_items=_min_items(file, irt, len(categories)),
     )
