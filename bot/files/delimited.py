@@ -22,7 +22,8 @@ def read_delimited(
 ) -> tuple[Header, Iterator[list[str]], str]:
     """Return where the header is, every row from the top of the file, and the separator."""
     csv.field_size_limit(limits.CELL_CHARACTERS)
-    text = io.TextIOWrapper(file, find_encoding(file, name, encoding))
+    text = io.TextIOWrapper(file, find_encoding(file.read(), name, encoding))
+    text.seek(0)
     stated = _STATED_SEPARATOR.fullmatch(text.readline(1000).lstrip("\ufeff"))
     headers = {
         separator: find_header(_first_rows(text, name, separator), weigh)

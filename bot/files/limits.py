@@ -29,3 +29,4 @@ EXPRESSION_CHARACTERS = 20_000
 EXPRESSION_DEPTH = 150
 
 ANSWER_CHARACTERS = 4_096  # One Telegram message.
+TEXT_ANSWER_BYTES = 32_767  # As UTF-8. SPSS and xlsx hold no longer text in a cell.

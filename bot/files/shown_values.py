@@ -2,10 +2,13 @@
 
 import re
 from datetime import datetime, time
+from functools import lru_cache
 from typing import Any
 
 # A number format's parts: a digit, or text that is shown as it stands.
 _PART = re.compile(r'(0)|"([^"]*)"|\\(.)|([- ])')
+# xlsx stores a control character, and an underscore that could be taken for one, as its number.
+_ESCAPED = re.compile(r"_x(00[01][0-9A-F]|005F)_", re.IGNORECASE)
 
 
 def as_typed(value: object) -> str:
@@ -26,15 +29,23 @@ def _pads_with_zeros(number_format: str) -> bool:
 
 
 def as_shown(cell: Any) -> str:
-    text = as_typed(cell.value)
-    if cell.data_type != "n" or not text:
-        return text
+    value = cell.value
+    if isinstance(value, str):
+        text = _ESCAPED.sub(lambda found: chr(int(found[1], 16)), value)
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+    if value is None or cell.data_type != "n":
+        return as_typed(value)
     try:
-        number_format = cell.number_format
+        return _number_as_shown(value, cell.number_format)
     except IndexError:  # The file names a style that it lacks.
-        return text
+        return as_typed(value)
+
+
+@lru_cache(4096, typed=True)  # Answers take few values.
+def _number_as_shown(value: float, number_format: str) -> str:
+    text = as_typed(value)
     if "%" in _PART.sub("", number_format):  # 50% is stored as 0.5.
-        return f"{as_typed(cell.value * 100.0)}%"
+        return f"{as_typed(value * 100.0)}%"
     if not (text.isdecimal() and _pads_with_zeros(number_format)):
         return text
     parts = _PART.findall(number_format)

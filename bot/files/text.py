@@ -1,27 +1,21 @@
 """Bytes to text, in whichever encoding an editor or a spreadsheet chose."""
 
-import codecs
-import io
 import logging
 import re
+from math import inf
 from pathlib import Path
 from typing import IO
+
+from charset_normalizer import CharsetMatch, from_bytes
 
 from bot.errors import UserError
 from bot.files import limits
 
 log = logging.getLogger("bot.files")
 
-_CHUNK = 1 << 16
-_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's.
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# Western text has neither UTF-8's letters and quotes, nor long runs of accented letters.
-_NOT_CP1252 = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xc0-\xff]{5}")
+_WIDE, _NARROW = ("utf_16_le", "utf_16_be"), ("utf_8", "cp1252")
+# Western text has neither UTF-8's mark, letters and quotes, nor long runs of accented letters.
+_NOT_CP1252 = re.compile(rb"^\xef\xbb\xbf|\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xc0-\xff]{5}")
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or an office document",
     b"\xd0\xcf\x11\xe0": "an old or password-protected Office document",
@@ -48,7 +42,7 @@ def read_bytes(path: Path, limit: int = limits.TEXT_BYTES) -> bytes:
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> str:
     """Do as `read_text` does, for bytes that did not come straight from a file."""
-    text = content.decode(find_encoding(io.BytesIO(content), name, encoding))
+    text = content.decode(find_encoding(content, name, encoding))
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -62,38 +56,40 @@ def open_binary(path: Path) -> IO[bytes]:
         raise UserError(f"{path}: {cause}.") from None
 
 
-def find_encoding(file: IO[bytes], name: str, wanted: str | None = None) -> str:
-    """Name an encoding that decodes all of `file`, and leave the file at its start."""
-    start = file.read(4096)
+def find_encoding(content: bytes, name: str, wanted: str | None = None) -> str:
+    """Name an encoding that decodes all of `content`. A byte-order mark goes before `wanted`."""
     for signature, kind in _NOT_TEXT.items():
-        if start.startswith(signature):
+        if content.startswith(signature):
             raise UserError(f"{name}: this is {kind}, not plain text. Save it as UTF-8 text.")
-    marked = next((encoding for mark, encoding in _MARKS if start.startswith(mark)), None)
-    stated = marked or (_known_encoding(wanted) if wanted else _unmarked_utf16(start))
-    encoding = stated or "utf-8"
-    line = _first_bad_line(file, encoding)
-    if line and not stated and _could_be_cp1252(file):
-        log.warning(
-            "%s: line %d is not UTF-8, so the file was read as Windows-1252. "
-            "If letters look wrong, save it as UTF-8.",
-            name,
-            line,
-        )
-        return "cp1252"
-    if line:
+    # Almost any bytes decode as UTF-16, but real UTF-16 has a zero byte in every ASCII character.
+    is_wide = content.count(0, 0, 4096) * 8 > len(content[:4096])
+    allowed = ["utf_32", "utf_16", *(_WIDE if is_wide else _NARROW)]
+    # Short files look like noise to the library, so it may reject none for its looks.
+    matches = from_bytes(content, cp_isolation=allowed, threshold=inf)
+    match = max(matches, key=_likelihood, default=None)
+    if wanted and not (match and match.bom):
+        encoding = _known_encoding(wanted)
+    elif match and not (match.encoding == "cp1252" and _NOT_CP1252.search(content)):
+        encoding = match.encoding.replace("_", "-")
+    else:
+        encoding = "utf-8"
+    if line := _first_bad_line(content, encoding):
         raise UserError(
             f"{name}: line {line} is not {encoding} text: the file has another encoding, a mix of "
             "two, or a binary character there. Save it as UTF-8, or retype that line."
         )
+    if encoding == "cp1252" and not wanted:
+        log.warning(
+            "%s: line %d is not UTF-8, so the file was read as Windows-1252. "
+            "If letters look wrong, save it as UTF-8.",
+            *(name, _first_bad_line(content, "utf-8")),
+        )
     return encoding
 
 
-def _could_be_cp1252(file: IO[bytes]) -> bool:
-    if _first_bad_line(file, "cp1252"):
-        return False
-    unlikely = any(map(_NOT_CP1252.search, iter(lambda: file.read(_CHUNK), b"")))
-    file.seek(0)
-    return not unlikely
+def _likelihood(match: CharsetMatch) -> tuple[bool, bool, int]:
+    """The library's own order takes some short UTF-8 for cp1252, and swaps UTF-16's bytes."""
+    return match.bom, match.encoding == "utf_8", sum(map(str.isascii, str(match)[:4096]))
 
 
 def _known_encoding(name: str) -> str:
@@ -106,29 +102,9 @@ def _known_encoding(name: str) -> str:
     return name
 
 
-def _unmarked_utf16(start: bytes) -> str | None:
-    # Separators, digits and line ends are ASCII, whose high byte is zero in UTF-16.
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) * 8 <= len(start):
-        return None
-    return "utf-16-le" if odd > even else "utf-16-be"
-
-
-def _first_bad_line(file: IO[bytes], encoding: str) -> int | None:
-    decoder = codecs.getincrementaldecoder(encoding)()
-    line = 1
-    file.seek(0)
+def _first_bad_line(content: bytes, encoding: str) -> int | None:
     try:
-        while chunk := file.read(_CHUNK):
-            text, binary, _ = decoder.decode(chunk).partition("\0")
-            line += text.count("\n")
-            if binary:
-                return line
-        decoder.decode(b"", final=True)
-    except UnicodeDecodeError as error:
-        return line + error.object.count(b"\n", 0, error.start)
-    except UnicodeError:
-        return line
-    finally:
-        file.seek(0)
-    return None
+        text, binary, _ = content.decode(encoding).partition("\0")
+    except UnicodeError as error:
+        return 1 + content.count(b"\n", 0, getattr(error, "start", 0))
+    return 1 + text.count("\n") if binary else None

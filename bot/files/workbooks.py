@@ -11,8 +11,10 @@ from bot.errors import UserError
 from bot.files import archives, limits
 from bot.files.headers import Header, Weigh, column_key, find_header
 from bot.files.notes import listed, quoted
+from bot.files.shown_values import as_shown
 from bot.files.text import log
 
+_LAST_ROW = 1_048_576  # The format's own limit.
 # What openpyxl does not tell: a sign that is quick to look for, the full pattern, and the note.
 _UNSEEN = (
     (
@@ -38,15 +40,16 @@ def read_workbook(
     The sheet is `wanted`, or else `likely` if it is there, or else the one that fits best.
     """
     archive = archives.open_zip(file, name)
-    book = _open(file, archive, name)
+    book, parts = _open(file, archive, name)
     sheets = _candidates(book.worksheets, name, wanted, likely)
+    heights = [sheet.max_row for sheet in sheets]
     headers = [
         find_header(islice(_rows(sheet, name), limits.ROWS_BEFORE_HEADER + 1), weigh)
         for sheet in sheets
     ]
     best = _best(sheets, headers, name) if sheets[1:] else 0
-    _note_unseen(archive, sheets[best], name)
-    return headers[best], _rows(sheets[best], name), sheets[best].max_row
+    _note_unseen(archive, parts[sheets[best].title], name)
+    return headers[best], _rows(sheets[best], name), heights[best]
 
 
 def _candidates(sheets: list[Any], name: str, wanted: str | None, likely: str | None) -> list[Any]:
@@ -79,8 +82,9 @@ def _best(sheets: list[Any], headers: list[Header], name: str) -> int:
     return best
 
 
-def _open(file: IO[bytes], archive: zipfile.ZipFile, name: str) -> Any:
-    from openpyxl import load_workbook
+def _open(file: IO[bytes], archive: zipfile.ZipFile, name: str) -> tuple[Any, dict[str, str]]:
+    """Return the workbook, and each sheet's path in the archive by its title."""
+    from openpyxl.reader.excel import ExcelReader
 
     sizes = {part.filename: part.file_size for part in archive.infolist()}
     if "xl/workbook.xml" not in sizes:
@@ -91,15 +95,17 @@ def _open(file: IO[bytes], archive: zipfile.ZipFile, name: str) -> Any:
     # Its warnings are about styles and drawings, which we do not read.
     warnings.filterwarnings("ignore", module="openpyxl")
     try:
-        return load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        reader = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
+        reader.read()
+        return reader.wb, {sheet.name: part.target for sheet, part in reader.parser.find_sheets()}
     except Exception as error:  # openpyxl has no error type of its own for a broken file.
         raise archives.damaged(name) from error
 
 
-def _note_unseen(archive: zipfile.ZipFile, sheet: Any, name: str) -> None:
+def _note_unseen(archive: zipfile.ZipFile, part: str, name: str) -> None:
     places: dict[str, bytes] = {}
     try:
-        with archive.open(sheet._worksheet_path) as xml:
+        with archive.open(part) as xml:
             while chunk := xml.read(limits.MEGABYTE):
                 for sign, pattern, note in _UNSEEN:
                     if note not in places and sign in chunk and (hit := re.search(pattern, chunk)):
@@ -111,9 +117,9 @@ def _note_unseen(archive: zipfile.ZipFile, sheet: Any, name: str) -> None:
 
 
 def _rows(sheet: Any, name: str) -> Iterator[list[str]]:
-    from bot.files.sheet_rows import sheet_rows
-
+    sheet.reset_dimensions()  # Some programs state a size that would cut the table short.
     try:
-        yield from sheet_rows(sheet)
+        for row in islice(sheet.iter_rows(), _LAST_ROW):
+            yield [*map(as_shown, row)]
     except Exception as error:
         raise archives.damaged(name) from error

@@ -75,6 +75,17 @@ def test_a_percentage_reads_as_it_shows(number_format, shown):
     assert read(output.getvalue())[1] == [(2, ["0.07", shown])]
 
 
+def test_escaped_control_characters_in_a_workbook_are_decoded():
+    rows = [["id", "note\r"], ["Never\r", "one\r\ntwo"], [2, "file_x0041_"]]
+    assert b"Never_x000D_" in zipfile.ZipFile(io.BytesIO(workbook(rows))).read(
+        "xl/sharedStrings.xml"
+    )
+    assert read(workbook(rows)) == (
+        ("id", "note"),
+        [(2, ["Never", "one\ntwo"]), (3, ["2", "file_x0041_"])],
+    )
+
+
 def test_a_heading_is_found_however_its_accents_are_stored():
     assert table_from_bytes("id,A\u030ar\n".encode(), "t", ["id"]).column("år") == 1
 
@@ -175,7 +186,7 @@ def test_a_sheet_may_leave_out_places_cells_and_rows():
         '<row r="5"><c r="B5" t="inlineStr"><is><t>a</t></is></c></row>'
         '<row r="6"><c t="s"><v>1</v></c>'
         '<c t="inlineStr"><is><r><t>b</t></r><r><t>c</t></r></is></c></row>'
-        '<row r="7">\n<c r="B7" t="str"><f>"d"</f><v>d</v></c>\n<c r="A7"/></row>'
+        '<row r="7">\n<c r="A7"/>\n<c r="B7" t="str"><f>"d"</f><v>d</v></c></row>'
     )
     expected = [(2, ["1", "TRUE"]), (5, ["", "a"]), (6, ["note", "bc"]), (7, ["", "d"])]
     assert read(with_sheet(rows))[1] == expected

@@ -26,6 +26,25 @@ def test_encodings_and_line_ends_give_the_same_text(save, caplog, encoding, end)
     assert ("Windows-1252" in caplog.text) == (encoding == "cp1252")
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize(
+    "text", ["Ås", "id;navn\n1;5 €\n", "person,q1,q2\nأريد,1,2\n", "A=≤ ≥ → ✓\n"]
+)
+def test_short_unicode_files_are_not_taken_for_another_encoding(save, text, encoding):
+    assert read_text(save(text.encode(encoding))) == text
+
+
+@pytest.mark.parametrize(
+    "text", ["Bø", "blåbær", "ØÆÅ\n", "¿Qué?", "1,2\n" * 50_000 + "Ås,3\n"], ids=len
+)
+def test_cp1252_is_read_however_little_of_it_there_is(save, text):
+    assert read_text(save(text.encode("cp1252"))) == text
+
+
+def test_a_byte_order_mark_goes_before_a_stated_encoding(save):
+    assert read_text(save("blåbær".encode("utf-8-sig")), "cp1252") == "blåbær"
+
+
 def test_a_stated_encoding_is_used(save):
     assert read_text(save("blåbær".encode("mac-roman")), "mac-roman") == "blåbær"
 
