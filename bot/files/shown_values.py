@@ -36,7 +36,7 @@ def as_shown(cell: Any) -> str:
     if value is None or cell.data_type != "n":
         return as_typed(value)
     try:
-        return _number_as_shown(value, cell.number_format)
+        return _number_as_shown(value, cell.number_format if cell.has_style else "")
     except IndexError:  # The file names a style that it lacks.
         return as_typed(value)
 

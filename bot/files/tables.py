@@ -109,6 +109,10 @@ class Table:
         """Give a column's number as a spreadsheet counts it."""
         return self._margin + index + 1
 
+    def row_of(self, row: Row, column: int) -> int:
+        """Give the number of the row in which a cell stands in the file."""
+        return row.number
+
     def twice(self, columns: list[int], what: str) -> UserError:
         first, second = map(self.position, columns[:2])
         return UserError(

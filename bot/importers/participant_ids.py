@@ -15,16 +15,15 @@ from bot.files.text import log
 from bot.importers.answer_tables.cells import CellReader
 from bot.importers.answer_tables.dates import DateColumn
 from bot.importers.answer_tables.options import TableOptions
+from bot.importers.summary_rows import starts_as_summary
 from bot.instruments.model import Item
 from bot.study.fields import Changes, FieldKind, read_field
+from bot.typed.numbers import plain
 
 _OUR_HEADINGS = ("participant", "participant_id")
 _HEADINGS = (*_OUR_HEADINGS, "record_id", "study_id", "subject_id", "subject", "id", "code")
 # Safe in a file name, an address and a spreadsheet, and a poor fit for a name or an e-mail address.
 PARTICIPANT_ID = re.compile(r"[^\W_][\w.-]{0,63}")
-_SUMMARY = re.compile(
-    r"((grand |sub)?total[st]?|sum|count|mean|average|median|antall|gjennomsnitt|i alt)( .*|:.*)?"
-)
 
 
 @dataclass(frozen=True)
@@ -54,6 +53,9 @@ def read_roster(
     for name, at in columns.items():
         if kinds[name].type == "date":
             _rewrite_dates(table, rows, at, options, today)
+        elif kinds[name].type != "text":
+            for row in rows:
+                row.cells[at] = plain(row.cells[at])
     fields: dict[str, Changes] = {}
     for number, cells in rows:
         given = {name: cells[at] for name, at in columns.items() if cells[at]}
@@ -81,7 +83,7 @@ def _id_column(table: Table, headings: list[str], rows: list[Row]) -> int:
     rivals = [at for at in others if [row.cells[at] for row in rows] != ids]
     # Our own heading settles it, unless what stands under it could be names.
     is_ours = table.keys[first].replace(" ", "_") in _OUR_HEADINGS and all(
-        re.search("[0-9]", each) or _SUMMARY.fullmatch(each.lower()) for each in ids
+        re.search("[0-9]", each) or starts_as_summary(each) for each in ids
     )
     if rivals and not is_ours:
         named = " or ".join(quoted(table.header[at]) for at in sorted([first, *rivals]))
@@ -97,7 +99,7 @@ def _people(table: Table, rows: list[Row], index: int) -> Iterator[Row]:
     for row in rows:
         value = row.cells[index] = unicodedata.normalize("NFC", row.cells[index])
         place = f'{table.name}: row {row.number}, column "{table.header[index]}"'
-        if _SUMMARY.fullmatch(key := column_key(value)) or key == table.keys[index]:
+        if (key := column_key(value)) == table.keys[index] or starts_as_summary(value):
             log.warning("%s: %s is a total or a heading, so it was left out.", place, quoted(value))
         elif not PARTICIPANT_ID.fullmatch(value):
             raise UserError(

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from bot.errors import UserError, suggest
-from bot.importers.answer_tables.cells import CellReader
+from bot.importers.answer_tables.cells import CellReader, Habits
 from bot.instruments.model import Instrument, Value
 
 
@@ -22,7 +22,9 @@ def read_values(
         if name in values:
             raise UserError(f"{name}: it is given twice. Keep one.")
         try:
-            values[name] = CellReader(items[name], today).read(text.strip())
+            values[name] = CellReader(items[name], today, Habits(is_literal=True)).read(
+                text.strip()
+            )
         except UserError as error:
             raise UserError(f"{name}: {error}") from None
     return values

@@ -7,6 +7,8 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import Literal
 from zoneinfo import ZoneInfo
 
+from bot.years import wrong_year
+
 _SPAN = re.compile(r"([+-]?\d{1,9})\s*(day|week|month|year)s?")
 LONGEST_DAYS = 50 * 12 * 31
 DAY = timedelta(days=1)
@@ -90,5 +92,14 @@ def read_day(value: object) -> date:
     except ValueError:
         day = None
     if day is None or not 1900 <= day.year <= 2200:
-        raise ValueError(f'"{value}" is no date. Write year-month-day, such as 2027-06-30')
+        advice = wrong_year(str(value)) or "Write year-month-day, such as 2027-06-30"
+        raise ValueError(f'"{value}" is no date. {advice}')
+    return day
+
+
+def read_entered_day(text: str) -> date:
+    """Read a day that staff give now. A study file and stored fields may look further ahead."""
+    day = read_day(text)
+    if advice := wrong_year(day.isoformat()):
+        raise ValueError(f'"{text}" is no date. {advice}')
     return day

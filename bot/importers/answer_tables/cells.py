@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from bot.errors import UserError
+from bot.files import limits
 from bot.files.notes import quoted
 from bot.files.spreadsheet import as_text
 from bot.files.text import log
@@ -16,6 +17,8 @@ from bot.instruments.description import expected
 from bot.instruments.expressions.values import as_code
 from bot.instruments.model import Code, Item, Option, Value
 from bot.typed.answers import Ambiguous, Understood, label_key, read_typed
+from bot.typed.numbers import plain
+from bot.years import wrong_year
 
 _MISSING = {"", "na", "n/a", "nan", "null", ".", "#n/a", "#null!", "<na>"}
 _TICKED = {"1", "checked", "y", "yes", "ja", "true", "x"}
@@ -25,7 +28,19 @@ _NUMBER = re.compile(r"[+-]?[0-9]{1,15}([.,][0-9]+)?([eE][+-]?[0-9]{1,2})?")
 _DAY_NUMBER = re.compile(r"[1-5][0-9]{4}([.,][0-9]+)?")
 _LIKE_A_CODE = re.compile(r"-(99+|88+|77+)|999+")
 _MARKS_IN_DOUBT = re.compile(r"[+-]?(?:[1-9][0-9]{0,2}(\.)[0-9]{3}|[0-9.]*(,)[0-9]+)")
-_CODE_AND_LABEL = re.compile(r"(-?\w+) ?[-,=:.) ] ?(.+)")
+_BRACKETED_CODE = r"[(\[] ?(?P<code>-?\w+) ?[)\]]"
+_CODE_AND_LABEL = tuple(
+    map(
+        re.compile,
+        (
+            r"(?P<code>-?\w+) ?[-,=:.) ] ?(?P<label>.+)",
+            r"(?P<code>-?\w+) ?\((?P<label>.+)\)",
+            rf"{_BRACKETED_CODE}[-:. ]*(?P<label>.*)",
+            rf"(?P<label>.+){_BRACKETED_CODE}",
+        ),
+    )
+)
+_BETWEEN_WORDS = re.compile(r"( +)")
 _BETWEEN_CHOICES = re.compile(r"([,;|]|(?<=[0-9]) +(?=[0-9]))")
 _REMEMBERED_CELLS = 256  # A column of choices holds few different cells, so each is read once.
 
@@ -37,6 +52,7 @@ class Habits:
     missing: frozenset[str] = frozenset()  # As `missing_keys` gives them.
     is_export: bool = False  # pacebot wrote it, so "NA" is what someone typed.
     is_labelled: bool = False  # The headings are wording, so the cells are likely to be, too.
+    is_literal: bool = False  # Staff gave this one value, so the text "NA" is meant as it stands.
 
 
 def missing_keys(codes: Iterable[str]) -> frozenset[str]:
@@ -67,14 +83,12 @@ class CellReader:
             return None
         if self._habits.is_export and as_text(cell[1:]) == cell:
             cell = cell[1:]
-        if self._habits.is_export and self.item.type == "text":
-            return cell
+        if self.item.type == "text":
+            return self._text(cell)
         found = self._options(cell) if self.item.options else set()
         if not found and cell.lower() in _MISSING:
             return None
         match self.item.type:
-            case "text":
-                return cell
             case "choice":
                 return self._only(cell, found)
             case "multi":
@@ -86,10 +100,27 @@ class CellReader:
             case _:
                 return self._number_or_date(cell)
 
+    def _text(self, cell: str) -> str | None:
+        if len(cell.encode(errors="replace")) > limits.TEXT_ANSWER_BYTES:
+            raise UserError(
+                f"the text is too long, at {len(cell):,} characters. An answer holds "
+                f"{limits.TEXT_ANSWER_BYTES:,} bytes, and a letter such as å takes two. Cut it."
+            )
+        is_as_typed = self._habits.is_export or self._habits.is_literal
+        return cell if is_as_typed or cell.lower() not in _MISSING else None
+
     def _choices(self, cell: str) -> Iterator[str]:
-        """Split a list, but not inside an option whose own text has a comma."""
-        pieces, start = _BETWEEN_CHOICES.split(cell), 0
-        longest = max(len(_BETWEEN_CHOICES.split(label)) for label in (*self._labels, ""))
+        for part in self._split(cell, _BETWEEN_CHOICES):
+            # KoboToolbox and ODK put only a space between the codes, or between the texts.
+            words = [] if self._options(part) else [*self._split(part.strip(), _BETWEEN_WORDS)]
+            keys = {*map(label_key, words)}
+            is_list = words and (keys <= self._codes.keys() or keys <= self._labels.keys())
+            yield from words if is_list else [part]
+
+    def _split(self, cell: str, between: re.Pattern[str]) -> Iterator[str]:
+        """Split a list, but not inside an option whose own text has the separator."""
+        pieces, start = between.split(cell), 0
+        longest = max(len(between.split(label)) for label in (*self._labels, ""))
         while start < len(pieces):
             ends = range(min(start + longest, len(pieces)), start, -2)
             fits = (end for end in ends if label_key("".join(pieces[start:end])) in self._labels)
@@ -102,10 +133,8 @@ class CellReader:
         code = self._exact.get(cell, self._codes.get(key, self._codes.get(_whole(key))))
         labelled = self._labels.get(key, set())
         if code is None:
-            if not labelled and (both := _CODE_AND_LABEL.fullmatch(key)):
-                stated = self._codes.get(both[1], as_code(both[1]))
-                return self._labels.get(both[2], set()) & {stated}
-            return labelled or self._labels.get(_LIMESURVEY_LETTERS.get(key, key), set())
+            letter = self._labels.get(_LIMESURVEY_LETTERS.get(key, key))
+            return labelled or letter or self._with_stated_code(key)
         if labelled - {code} and not self._habits.is_export:
             log.warning(
                 "Column %s: \"%s\" is one option's code and another's text. It was read as the %s.",
@@ -115,6 +144,20 @@ class CellReader:
             return labelled
         self.has_read_codes |= code not in labelled
         return {code}
+
+    def _with_stated_code(self, key: str) -> set[Code]:
+        """Read "3 - Often", "Often (3)" or "(3)". A code and a text must name the same option."""
+        for form in _CODE_AND_LABEL:
+            if not (found := form.fullmatch(key)):
+                continue
+            code, label = self._codes.get(found["code"], as_code(found["code"])), found["label"]
+            if code in self._labels.get(label.rstrip(". "), ()):
+                return {code}
+            # A spreadsheet may show -2 as (2).
+            if not label and code in self._exact.values() and f"-{code}" not in self._exact:
+                self.has_read_codes = True
+                return {code}
+        return set()
 
     def _only(self, cell: str, codes: set[Code]) -> Code:
         if len(codes) > 1:
@@ -141,6 +184,8 @@ class CellReader:
                 f"{quoted(cell)} can mean {meanings}. Write it as one of those{option}."
             )
         mend = f"Write {expected(self.item)}."
+        if self.item.type == "date" and (advice := wrong_year(cell)):
+            mend = f"{advice}."
         if self.item.type == "date" and _DAY_NUMBER.fullmatch(cell):
             mend += " If it is a spreadsheet's number for a day, format the column as dates."
         raise _impossible(cell, mend)
@@ -148,7 +193,7 @@ class CellReader:
     def _look_for_doubt(self, cell: str) -> None:
         if _LIKE_A_CODE.fullmatch(key := _key(cell)):
             self.doubt = f"{key} was read as an amount. If it means no answer, add --missing {key}."
-        if self.item.type == "decimal" and (found := _MARKS_IN_DOUBT.fullmatch(cell)):
+        if self.item.type == "decimal" and (found := _MARKS_IN_DOUBT.fullmatch(plain(cell))):
             self._by_mark.setdefault(found[1] or found[2], cell)
             if len(self._by_mark) > 1:
                 dotted, other = map(quoted, (self._by_mark.pop("."), self._by_mark[","]))
@@ -159,6 +204,7 @@ class CellReader:
 
     def _spelt_out(self, cell: str) -> str:
         """Rewrite what programs mean plainly: "4E+00", and "1.250" in a column of decimals."""
+        cell = cell if cell.isascii() else plain(cell)
         if self.item.type == "date":
             return self._dates.spelt_out(cell)
         is_decimal = self.item.type == "decimal" and "." in cell

@@ -8,10 +8,19 @@ from bot.files.headers import column_key
 from bot.files.notes import listed, quoted
 from bot.files.tables import Table
 from bot.files.text import log
-from bot.importers.answer_tables.names import Basis, Claim, ExportNames, Names, Target, boxes_of
+from bot.importers.answer_tables.long_layout import LONG_HEADINGS, GatheredTable, is_long
+from bot.importers.answer_tables.names import (
+    Basis,
+    Claim,
+    ExportNames,
+    Names,
+    Target,
+    boxes_of,
+    contradicted_option,
+)
 from bot.importers.answer_tables.options import TableOptions
 from bot.importers.answer_tables.renames import Renames
-from bot.instruments.model import Instrument, Item
+from bot.instruments.model import Instrument, Item, pick
 
 
 class Match(NamedTuple):
@@ -46,11 +55,25 @@ class Matcher:
         if key in self._others or self._renames.ours(key):
             return 2
         claim = self._names.claim(key)
-        return 0 if claim is None else 2 if claim.basis <= Basis.NAME else 1
+        if claim is None:
+            return key in LONG_HEADINGS
+        return 2 if claim.basis <= Basis.NAME else 1
+
+    def by_item(self, table: Table) -> Table:
+        """Give a table that has one row per answer a column for each item."""
+
+        def is_item(key: str) -> bool:
+            ours = self._renames.ours(key)
+            return ours not in self._others if ours else self._names.claim(key) is not None
+
+        has_items = any(is_item(key) for key in table.keys if key not in self._others)
+        if has_items or any(table.captions) or _is_export(table) or not is_long(table):
+            return table
+        return GatheredTable(table, is_item)
 
     def layout(self, table: Table) -> Layout:
         self._renames.check_against(table)
-        is_export = any(key.endswith("instrument_version") for key in table.keys)
+        is_export = _is_export(table)
         exported = self._export_names(self._instrument) if is_export and self._export_names else {}
         captions = [column_key(caption) for caption in table.captions]
         renamed = list(map(self._renames.ours, table.keys, captions))
@@ -68,8 +91,19 @@ class Matcher:
             if claim:
                 claims.setdefault(claim, []).append(column)
         items = self._in_use(table, self._settle(table, claims))
+        self._refuse_other_numbering(table, items)
         _report(table, items)
         return Layout(items, others, is_export)
+
+    def _refuse_other_numbering(self, table: Table, items: Mapping[Target, Match]) -> None:
+        for target, (column, basis) in items.items():
+            item = self._instrument.item(target.item)
+            if basis == Basis.PART and (option := contradicted_option(item, table.keys[column])):
+                raise UserError(
+                    f"{table.name}: the heading of column {table.position(column)} numbers the "
+                    f'options otherwise than {item.id}, where "{pick(option.label, "en")}" is '
+                    f"{option.code}. Recode the column or write its texts, and head it {item.id}."
+                )
 
     def _target(self, ours: str, table: Table, column: int) -> Target:
         if target := self._names.named(ours):
@@ -124,6 +158,10 @@ class Matcher:
                 "Add an empty column for an item that was not asked."
             )
         return used
+
+
+def _is_export(table: Table) -> bool:
+    return any(key.endswith("instrument_version") for key in table.keys)
 
 
 def _targets(item: Item, found: Mapping[Target, Match]) -> list[Target]:

@@ -13,6 +13,10 @@ from bot.instruments.model import Code, Instrument, Item, Option, pick
 _ADDED = re.compile(r"</?[a-z][^<>]*>|\(choice ?=| - selected choice")
 _LEADING_CODE = re.compile(r"(\S{1,40}?)[.:)] (.+)")  # "1. Wording", LimeSurvey's "q1. Wording".
 
+# A key to the options may follow the wording, as in "Wording (1 = Never, 3 = Often)".
+_KEY_TO_OPTIONS = re.compile(r"[ (\[]-?[0-9]+ ?(?:[=:]|- ) ?[^\W\d]")
+_MOST_STEPS = 5  # How many ways of cutting one heading are tried.
+
 
 class Target(NamedTuple):
     """What a column holds: an item's answer, or whether one of its options is ticked."""
@@ -40,6 +44,11 @@ class Basis(IntEnum):
     NAME = 5
     WORDING = 6
     PART = 7
+    PATH = 8  # A name with a group before it or a box after it, as in "day/aids/cane".
+
+    @property
+    def is_wording(self) -> bool:
+        return self in (Basis.WORDING, Basis.PART)
 
 
 class Claim(NamedTuple):
@@ -51,6 +60,7 @@ class Names:
     def __init__(self, instrument: Instrument) -> None:
         self._ids = {item.id: Target(item.id) for item in instrument.questions}
         self._names: dict[str, list[Target]] = {}
+        self._paths: dict[str, list[Target]] = {}
         self._wordings: dict[str, list[Target]] = {}
         for item in instrument.questions:
             self._add_item(item, instrument.languages)
@@ -58,8 +68,10 @@ class Names:
     def _add_item(self, item: Item, languages: tuple[str, ...]) -> None:
         for name in (item.id, f"{item.id}_item"):
             _add(self._names, _name_key(name), Target(item.id))
+        _add(self._paths, item.id, Target(item.id))
         boxes = boxes_of(item)
         for box in boxes:
+            _add(self._paths, _as_path(f"{item.id}/{box.code}"), Target(item.id, box.code))
             for name in (f"{item.id}___{box.code}", f"{item.id}[{box.code}]"):
                 _add(self._names, _name_key(name), Target(item.id, box.code))
         for language in languages:
@@ -87,7 +99,15 @@ class Names:
             return Claim(Basis.ID, (own,))
         if targets := self._names.get(_name_key(key)):
             return Claim(Basis.NAME, tuple(targets))
-        return self._by_wording(key)
+        return self._by_wording(key) or self._by_path(key)
+
+    def _by_path(self, key: str) -> Claim | None:
+        """Drop the groups that KoboToolbox, ODK and Nettskjema put before a name, one by one."""
+        steps = [] if " " in key else _as_path(key).split("/")[-_MOST_STEPS:]
+        for start in range(len(steps)):
+            if targets := self._paths.get("/".join(steps[start:])):
+                return Claim(Basis.PATH, tuple(targets))
+        return None
 
     def _by_wording(self, key: str) -> Claim | None:
         if targets := self._wordings.get(_words(key)):
@@ -111,10 +131,30 @@ def _parts(key: str) -> Iterator[str]:
     coded = _LEADING_CODE.fullmatch(key)
     if coded:
         yield coded[2]
-    for opening in list(re.finditer(r"\[" if key.endswith("]") else " - ", key))[:5]:
+    for opening in list(re.finditer(r"\[" if key.endswith("]") else " - ", key))[:_MOST_STEPS]:
         yield key[opening.end() :].removesuffix("]")
     if coded:
         yield coded[1]
+    for start in list(_KEY_TO_OPTIONS.finditer(key))[:_MOST_STEPS]:
+        yield key[: start.start()]
+    if " " in key:  # KoboToolbox's "Group/Wording".
+        yield from (key[slash.end() :] for slash in list(re.finditer("/", key))[:_MOST_STEPS])
+
+
+def contradicted_option(item: Item, key: str) -> Option | None:
+    """Find an option to which the key in a heading gives another number than its code."""
+    if not (start := _KEY_TO_OPTIONS.search(key)):
+        return None
+    _, *pieces = re.split(r"[ (\[,;](-?[0-9]+) ?(?:[=:]|- )", key[start.start() :])
+    numbers = {_words(text): code for code, text in zip(pieces[::2], pieces[1::2], strict=True)}
+    for option in item.options:
+        if {numbers.get(_words(text)) for text in option.label.values()} - {None, str(option.code)}:
+            return option
+    return None
+
+
+def _as_path(name: str) -> str:
+    return re.sub(r"[.-]", "/", name.casefold())
 
 
 def _add(index: dict[str, list[Target]], key: str, target: Target) -> None:

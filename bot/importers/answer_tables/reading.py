@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bot.errors import UserError
-from bot.files.notes import Tally
+from bot.files.notes import Tally, quoted
 from bot.files.tables import Row, Table, open_table
 from bot.files.text import log
 from bot.importers.answer_tables.cells import BoxReader, CellReader, Habits, missing_keys
 from bot.importers.answer_tables.dates import DateColumn
 from bot.importers.answer_tables.matching import Layout, Matcher
-from bot.importers.answer_tables.names import Basis, ExportNames, Target
+from bot.importers.answer_tables.names import ExportNames, Target
 from bot.importers.answer_tables.options import TableOptions
+from bot.importers.summary_rows import is_summary
 from bot.instruments.model import Code, Instrument, Item, Value, pick
 from bot.instruments.routing import broken_rules, route
 
@@ -50,7 +51,7 @@ class AnswerTable:
         self.table, self.layout = table, layout
         self._instrument, self._needed = instrument, needed
         self._options, self._today = options, today
-        self._unread, self._read_ahead = iter(table), deque[Row]()
+        self._unread, self._read_ahead = self._without_totals(), deque[Row]()
         self._problems: list[str] = []
         self._notes: dict[str, Tally] = {}
         self._date_columns: dict[int, DateColumn] = {}
@@ -58,11 +59,11 @@ class AnswerTable:
         self._boxes: list[tuple[str, Code, int, BoxReader]] = []
         missing = missing_keys(options.missing)
         # A labelled table's other columns were renamed, or have an id for their wording.
-        worded = sum(match.basis >= Basis.WORDING for match in layout.items.values())
+        worded = sum(match.basis.is_wording for match in layout.items.values())
         is_labelled = 2 * worded > len(layout.items)
         for (name, code), (column, basis) in layout.items.items():
             item = instrument.item(name)
-            habits = Habits(missing, layout.is_export, is_labelled or basis >= Basis.WORDING)
+            habits = Habits(missing, layout.is_export, is_labelled or basis.is_wording)
             if code is None:
                 self._items.append((name, column, self._reader(item, column, habits)))
             else:
@@ -79,6 +80,25 @@ class AnswerTable:
         dates = DateColumn(self._options.dates, lambda: self._cells_below(column))
         self._date_columns[column] = dates
         return CellReader(item, self._today, habits, dates)
+
+    def _without_totals(self) -> Iterator[Row]:
+        """Leave out rows such as "Total" at the foot. Further up, one may be a person's."""
+        items = {match.column for match in self.layout.items.values()}
+        held: list[tuple[Row, str]] = []
+        for row in self.table:
+            first = next((at for at, cell in enumerate(row.cells) if cell), 0)
+            if first not in items and not self.layout.is_export and is_summary(row.cells[first]):
+                held.append((row, quoted(row.cells[first])))
+                continue
+            for each, name in held:
+                self.tally(f"{name} was read as a person. If it is none, delete it.").add(
+                    each.number
+                )
+                yield each
+            held.clear()
+            yield row
+        for each, name in held:
+            self.tally(f"{name} sums up the table, so it was left out.").add(each.number)
 
     def _cells_below(self, column: int) -> Iterator[str]:
         yield from (row.cells[column] for row in self._read_ahead)
@@ -127,7 +147,7 @@ class AnswerTable:
             self._add_ticks(row, answers)
         for rule, ids in broken_rules(self._instrument, answers):
             place = f"columns {', '.join(sorted(ids))}"
-            self._fault(row, ids, place, f"{pick(rule.message, 'en')} ({rule.check})")
+            self._fault(row.number, ids, place, f"{pick(rule.message, 'en')} ({rule.check})")
         return answers
 
     def _add_ticks(self, row: Row, answers: dict[str, Value]) -> None:
@@ -149,14 +169,15 @@ class AnswerTable:
                 self.tally(_ONLY_UNTICKED).add(row.number)
 
     def _bad_cell(self, row: Row, name: str, column: int, error: UserError) -> None:
-        self._fault(row, {name}, f"column {self.table.header[column]}", str(error))
+        place = f"column {' '.join(self.table.header[column].split())}"
+        self._fault(self.table.row_of(row, column), {name}, place, str(error))
 
-    def _fault(self, row: Row, names: Set[str], place: str, problem: str) -> None:
+    def _fault(self, row: int, names: Set[str], place: str, problem: str) -> None:
         if names.isdisjoint(self._needed) and names.isdisjoint(self.layout.others):
             note = Tally(f"{place}: {problem} No score rests on this, so it was passed over.")
-            self._notes.setdefault(place, note).add(row.number)
+            self._notes.setdefault(place, note).add(row)
         else:
-            self._problems.append(f"{self.table.name}: row {row.number}, {place}: {problem}")
+            self._problems.append(f"{self.table.name}: row {row}, {place}: {problem}")
 
     def finish(self, *, is_strict: bool) -> None:
         table, problems = self.table, self._problems
@@ -179,7 +200,7 @@ class AnswerTable:
         """Another tool numbers the options by itself, often from 1 and from the top."""
         for name, column, reader in self._items:
             basis = self.layout.items[Target(name)].basis
-            if reader.has_read_codes and (self.table.captions[column] or basis >= Basis.WORDING):
+            if reader.has_read_codes and (self.table.captions[column] or basis.is_wording):
                 first = reader.item.options[0]
                 log.warning(
                     '%s: numbers were read as the instrument\'s codes, such as %s for "%s" in %s. '
@@ -211,7 +232,8 @@ def open_answers(
     optional = set(instrument.irt.parameters) if instrument.irt and may_be_few else set()
     matcher = Matcher(instrument, options, needed, (*texts, *dates), export_names, optional)
     likely_sheet = f"wide_{instrument.id}"
-    with open_table(path, matcher.weigh, options.encoding, options.sheet, likely_sheet) as table:
+    with open_table(path, matcher.weigh, options.encoding, options.sheet, likely_sheet) as found:
+        table = matcher.by_item(found)
         layout = matcher.layout(table)
         answers = AnswerTable(table, instrument, layout, options, today, dates, needed)
         yield answers
