@@ -3,6 +3,7 @@
 import re
 
 from bot.importers.draft import WHOLE_FORM, Draft, DraftItem
+from bot.instruments.model import Text
 
 _NAMES_A_PERSON = re.compile(
     r"\b(surname|(first|last|full|family|given|your) name|address|e-?mail|(tele)?phone"
@@ -40,8 +41,29 @@ def add_cautions(draft: Draft) -> None:
                 "warning: this seems to ask about self-harm, and nobody watches the chat. "
                 "Attach a helpline with support and support_for.",
             )
+    _note_lacking_languages(draft)
     if draft.rules and draft.language != "en":
         draft.note(WHOLE_FORM, "the messages under [[rules]] are in English. Translate them.")
+
+
+def _note_lacking_languages(draft: Draft) -> None:
+    wording = [(item, _wording(item)) for item in draft.items]
+    languages = dict.fromkeys(each for _, texts in wording for _, text in texts for each in text)
+    for item, texts in wording:
+        for language in languages:
+            if parts := dict.fromkeys(part for part, text in texts if language not in text):
+                draft.note(
+                    item.source,
+                    f"there is no wording in {language} for its {' and '.join(parts)}. People who "
+                    f"read {language} get another language there. Add it, or check the source.",
+                )
+
+
+def _wording(item: DraftItem) -> list[tuple[str, Text]]:
+    """List an item's texts, apart from those that are the same in any language, such as "5"."""
+    texts = [(part, getattr(item, part)) for part in ("section", "stem", "text", "hint")]
+    texts += [("options", option.label) for option in item.options]
+    return [(part, text) for part, text in texts if any(map(str.isalpha, "".join(text.values())))]
 
 
 def _mentions(item: DraftItem, pattern: re.Pattern[str]) -> bool:

@@ -86,8 +86,12 @@ class _Translation:
                 return self._variable(words[0], depth)
             case "path":
                 return self._step(self._read(parts[0], depth), parts[1], depth)
+            case "union":
+                return _union([self._read(part, depth) for part in parts])
             case "comparison":
                 return _comparison(words[0], *(self._read(part, depth) for part in parts))
+            case "step" if words[0] == "null" and not parts:
+                return String("")  # FHIRPath has no such word, so it selects nothing, as {} does.
             case "step" if words[0] == "QuestionnaireResponse":
                 return Selection((self._root,))
             case "step" if words[0] in ("item", "repeat", "descendants"):
@@ -118,6 +122,8 @@ class _Translation:
         if name in ("exists", "empty") and not rest and not _is_test(value):
             answered = Call("answered", (value,))
             return answered if name == "exists" else Operation("not", (answered,))
+        if name == "toInteger" and isinstance(value, Call) and value.function == "answered":
+            return Call("if", (value, Number(1), Number(0)))
         if name == "power" and len(rest) == 1:
             return Operation("^", (value, *rest))
         # Only a test that is never empty can be negated: FHIRPath's not() keeps empty empty.
@@ -139,6 +145,14 @@ def _holds(read: Node | Selection, code: str) -> Node:
     if (found := option_code(read.branches[0], code)) is None:
         raise UnsupportedError
     return Call("has", (Name(read.branches[0].id), literal(found)))
+
+
+def _union(parts: list[Node | Selection]) -> Selection:
+    """Join items. A union of answers would drop those that are equal, which no formula does."""
+    items = [each for each in parts if isinstance(each, Selection) and each.reads == "items"]
+    if len(items) < len(parts):
+        raise UnsupportedError
+    return Selection(tuple(dict.fromkeys(branch for each in items for branch in each.branches)))
 
 
 def _is_test(node: Node) -> bool:

@@ -104,11 +104,23 @@ def _places(header: Sequence[str], place: str) -> dict[str, int]:
             first = header[places[column]]
             raise UserError(f'{place}: "{first}" and "{heading}" are the same column. Remove one.')
     if missing := [f'"{_HEADINGS[column][0]}"' for column in _NEEDED if column not in places]:
+        if _is_xlsform(header):
+            raise UserError(
+                f"{place}: this is an XLSForm, as ODK and KoboToolbox use, which is not imported. "
+                "Write its questions as an instrument file. `pacebot score` reads its answers."
+            )
         raise UserError(
             f"{place}: this is not a REDCap data dictionary: it has no column "
             f"{' or '.join(missing)}. In REDCap, download it under Project Setup, Data Dictionary."
         )
     return places
+
+
+def _is_xlsform(header: Sequence[str]) -> bool:
+    """Recognise the headings of its sheet "survey" or "choices", or of its "settings"."""
+    keys = {_key(heading.partition(":")[0]) for heading in header}
+    is_survey = {"type", "name"} <= keys and not keys.isdisjoint(("label", "hint", "calculation"))
+    return is_survey or {"listname", "label"} <= keys or {"formtitle", "formid"} <= keys
 
 
 def _fields(rows: Iterable[tuple[int, dict[str, str]]], name: str) -> list[Field]:
