@@ -14,6 +14,7 @@ from bot.environment import saved_settings
 from bot.instruments.alike import alike_questions, alike_warning
 from bot.instruments.library import Library
 from bot.instruments.model import Instrument
+from bot.instruments.respondents import proxy_wording_warnings
 from bot.protocol.example import first_year, usual_calendar
 from bot.reports.undrawable import drawing_warnings
 from bot.storage.database.folder import database_path
@@ -59,6 +60,7 @@ def command(calendar: bool, fields: tuple[str, ...], folder: Path) -> None:
         calendar_lines(study, fields, now) if calendar else _burden(study),
         *map(simulation_lines, study.instruments.values()),
         _amendment(edit) if edit else [],
+        [line for path in library.own_paths() for line in proxy_wording_warnings(path)],
         [*_alike_cards(instruments), *advice(study), *drawing_warnings(study), *_remarks(study)],
     ]
     click.echo("\n\n".join("\n".join(lines) for lines in parts if lines))

@@ -1,6 +1,6 @@
 """Lay a file over the item bank or the instrument that it extends."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
@@ -60,6 +60,13 @@ def read_with_parents(path: Path, children: tuple[Path, ...] = ()) -> Instrument
         "adaptive": _merge_keys(parent.adaptive, file.adaptive),
     }
     return parent.model_copy(update=file.stated() | merged)
+
+
+def ancestors(path: Path) -> Iterator[InstrumentFile]:
+    """Yield what a valid file extends, the nearest first."""
+    while name := validate(InstrumentFile, read_toml(path), path).extends:
+        path = _find_parent(name, path)
+        yield read_with_parents(path)
 
 
 def _find_parent(name: str, path: Path) -> Path:

@@ -26,6 +26,10 @@ class Library:
     def ids(self) -> list[str]:
         return sorted(self._paths)
 
+    def own_paths(self) -> list[Path]:
+        """List the files of the study's own instruments."""
+        return [path for path in self._paths.values() if path.parent != shipped("instruments")]
+
     def path(self, instrument_id: str) -> Path:
         name = instrument_id.strip().lower()
         if name not in self._paths:
