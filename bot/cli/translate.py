@@ -20,6 +20,7 @@ from bot.translating.language import Language
 from bot.translating.reading import read_entries
 from bot.translating.study_part import study_key
 from bot.translating.untranslated import untranslated
+from bot.translating.variants import refuse_another_variant, remember_variant
 from bot.translating.writing import write_workbook
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
@@ -38,11 +39,13 @@ def command(tag: str, out: Path | None, filled: Path | None, force: bool, folder
     language = Language(load_study(folder, needs_catalogues=False), _code(tag))
     if not language.sheets:
         raise UserError(f"The bot and this study are written in {language.name}. Name another.")
+    refuse_another_variant(language.study, language.code, tag)
     option = "" if folder == Path() else f" --study {shlex.quote(str(folder))}"
     if out:
-        _write(language, out, force, option)
+        _write(language, tag, out, force, option)
     elif filled:
         _install(language, filled, option)
+        remember_variant(language.study, language.code, tag)
 
 
 def _code(tag: str) -> str:
@@ -58,7 +61,7 @@ def _code(tag: str) -> str:
     return code
 
 
-def _write(language: Language, out: Path, force: bool, option: str) -> None:
+def _write(language: Language, tag: str, out: Path, force: bool, option: str) -> None:
     if out.suffix.lower() != ".xlsx":
         raise UserError(f"{out}: a workbook's name ends in .xlsx.")
     if out.exists() and not force:
@@ -73,7 +76,7 @@ def _write(language: Language, out: Path, force: bool, option: str) -> None:
         )
     if warning := language_warning(translator(language.code, language.study.locales)):
         click.echo(warning, err=True)
-    installing = f"pacebot translate {language.code} --from {shlex.quote(str(out))}{option}"
+    installing = f"pacebot translate {shlex.quote(tag)} --from {shlex.quote(str(out))}{option}"
     click.echo(f"When it is filled in: {installing}")
 
 
