@@ -1,13 +1,13 @@
 """What a turn establishes besides its changes to the records. Storage writes each one down."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from typing import Literal
 
 from bot.instruments.model import Value
 from bot.instruments.results import ScoreValue
 from bot.protocol.history import TeamMessage
-from bot.protocol.records import Respondent, RoleKind, Source
+from bot.protocol.records import EndReason, Respondent, RoleKind, Source, Wave
 from bot.study.fields import FieldValue
 
 
@@ -42,23 +42,12 @@ class AttemptScored:
 
 
 @dataclass(frozen=True, slots=True)
-class VisitPassedOver:
-    """A planned visit's time came, and it got no wave."""
+class WaveReopened:
+    """What stood until now. The scores of the wave's attempt go until it closes again."""
 
-    participant_id: int
-    instrument: str
-    visit: str
-    planned_on: date
-    outcome: Literal["not_applicable", "not_asked", "after_withdrawal"]
-
-
-@dataclass(frozen=True, slots=True)
-class VisitReconsidered:
-    """A visit that was passed over is planned afresh, as a field that it rests on has changed."""
-
-    participant_id: int
-    instrument: str
-    visit: str
+    wave: Wave  # A copy from before it was reopened.
+    ended_at: datetime | None  # If the participant had finished.
+    end_reason: EndReason | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,8 +132,7 @@ class MessagesRecalled:
 Fact = (
     AnswerGiven
     | AttemptScored
-    | VisitPassedOver
-    | VisitReconsidered
+    | WaveReopened
     | AlertRaised
     | ErasureReported
     | TeamMessageStands

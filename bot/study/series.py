@@ -11,7 +11,6 @@ from bot.study.calendar import LONGEST_DAYS, Span
 from bot.study.plans import AFTER_VISIT, JOINING, NO_TIME, Plan
 
 BASELINE = "baseline"
-_PLAIN_KEYS = {"instrument", "every", "times", "start_after", "start_within", "finish_within"}
 _DAYS_IN = {"day": 1, "week": 7, "month": 30.44}
 _OFFSET_IN_A_NAME = re.compile(r"(day|week|month)_(minus_)?(\d+)")
 
@@ -24,10 +23,10 @@ class Series:
     first: Span
     fixed_name: str = ""
     is_screening: bool = False
-    # An instrument's only entry, with none of the keys for protocols. It keeps giving waves until
-    # a person has had `times` of them, so time away or a late start moves its end.
-    is_plain: bool = False
-    _names: list[str] = field(default_factory=list, repr=False)
+    # It keeps giving waves until a person has had `times` of them, so time away or a late start
+    # moves its end. Otherwise each visit keeps its day, whether or not it opens.
+    counts_waves: bool = False
+    _names: dict[int, str] = field(default_factory=dict, repr=False)
     _offsets: dict[int, tuple[Span, ...]] = field(default_factory=dict, repr=False)
 
     @property
@@ -50,14 +49,19 @@ class Series:
     def meaning(self) -> str:
         return f"{self.first} from {self.plan.anchor}"
 
-    def visits(self, *, all_of_them: bool = False) -> Iterator[tuple[int, str]]:
+    def visits(self, start: int = 0, *, all_of_them: bool = False) -> Iterator[tuple[int, str]]:
         """Give each visit's index and name. With `all_of_them`, a rhythm goes on past `times`."""
         every = self.plan.rhythm
         most = LONGEST_DAYS // every.most_days + 1 if every else 1
-        for index in range(most if all_of_them else min(most, self.times or most)):
-            if index == len(self._names):
-                self._names.append(self.fixed_name or self._name(index))
+        for index in range(start, most if all_of_them else min(most, self.times or most)):
+            if index not in self._names:
+                self._names[index] = self.fixed_name or self._name(index)
             yield index, self._names[index]
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """The index of each visit, by its name."""
+        return {name: index for index, name in self.visits()}
 
     def offsets(self, index: int) -> tuple[Span, ...]:
         """Give the steps from the anchor to a visit. Days and months cannot be added up."""
@@ -91,8 +95,8 @@ def series_of(schedule: Sequence[Plan]) -> list[Series]:
         if plan.at:
             found += [Series(plan, offset, name) for name, offset in plan.at.items()]
         elif not plan.is_on_request:
-            is_plain = entries[plan.instrument] == 1 and plan.model_fields_set <= _PLAIN_KEYS
-            found.append(Series(plan, plan.start_after, is_plain=is_plain))
+            counted = plan.counted(is_the_only_entry=entries[plan.instrument] == 1)
+            found.append(Series(plan, plan.start_after, counts_waves=counted == "waves"))
     return found
 
 

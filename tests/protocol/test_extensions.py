@@ -56,7 +56,7 @@ def test_a_reopened_visit_goes_on_where_it_stopped(world):
     world.wait(days=1)
     assert len(phone.reminders) == seen + 1
     phone.send("/results")
-    assert "FUNCAP27" in phone.last.text
+    assert phone.last.text == "There are no results to show yet."
     answer(phone, *"3" * 21)
     assert world.outcomes() == ["complete"]
     assert world.rows("SELECT count(*), max(attempt), max(revision) FROM answers") == [(27, 1, 0)]
@@ -111,6 +111,13 @@ def test_sent_twice_it_counts_once(start):
     assert world.rows("SELECT extended_to FROM waves") == once
     world.wait(days=1)
     assert "until 2027-02-20" in world.staff(Extend, "P1", 3, "away")[0]
+
+
+def test_days_that_were_taken_back_can_be_given_again_at_once(start):
+    world, _phone = start()
+    world.staff(Extend, "P1", 7, "away")
+    world.staff(Extend, "P1", -7, "away")
+    assert "until 2027-02-21" in world.staff(Extend, "P1", 7, "away")[0]
 
 
 @pytest.mark.parametrize(
