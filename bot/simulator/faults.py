@@ -94,6 +94,9 @@ class Faults:
         """Answer with a proxy's HTML page."""
         return self._add(Fault("non_json", when, status=status))
 
+    def end(self, fault: Fault) -> None:
+        self._faults.remove(fault)
+
     def clear(self) -> None:
         self._faults.clear()
         self.latency = 0.0

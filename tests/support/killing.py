@@ -1,152 +1,26 @@
-"""People answer and staff act without pause, while their processes are killed at random moments."""
+"""People answer and staff act, through an outage and while processes are killed at random."""
 
 import asyncio
 import random
-import re
 import signal
 from collections import Counter, defaultdict
-from contextlib import suppress
 from dataclasses import dataclass
 
-from bot.conversation.buttons import read_action
-from bot.instruments.library import Library
 from bot.instruments.scoring import score
-from tests.support.live import NO_SLIP_GUARD, PATIENCE, join
+from tests.support.answering import FUNCAP, Answerer
+from tests.support.live import HASTY, NO_SLIP_GUARD, PATIENCE, join
+from tests.support.outage import Outage
 
 STUDY = NO_SLIP_GUARD + '[fields]\nbatch = { type = "text" }\n'
-FUNCAP = Library().get("funcap27")
-_PLACE = re.compile(r" · (\d+) of 27\n")
-_WAYS_ON = ("Answer FUNCAP27 now", "Good", "Continue")
 _PEOPLE = "JOIN roles USING (participant_id) JOIN accounts ON accounts.id = account_id"
 
 
 @dataclass
 class Tally:
     meant: Counter  # By kind: answers, changed answers, corrections, notes and fields.
-    lost: int
-    doubled: int
-    wrong_scores: int
+    ways: Counter  # How people answered, and what else they had to do.
     repeats: int  # Staff commands that were killed, and given again.
-    asked_again: int  # Typed answers that were refused with a notice.
-    stale_copies: int  # Taps that it took to get past a copy of an old card.
-    stranded: list[BaseException]  # For each who waited in vain, how their chat ends.
-
-
-def _step(question):
-    return read_action(question.keyboard[-1][0]["callback_data"]).arguments[2]
-
-
-class _Answerer:
-    """Gives each answer exactly once, so any loss leaves them waiting."""
-
-    def __init__(self, person, chance):
-        self.person, self.chance = person, chance
-        self.given = []
-        self.latest = {}  # By attempt and place.
-        self.attempt, self.stale_copies, self.asked_again = 1, 0, 0
-
-    @property
-    def card(self):
-        """The lowest message with buttons, as the person sees it. A summary is no card."""
-        return next(
-            each
-            for each in reversed(self.person.messages)
-            if each.labels[:1] not in ([], ["Chart"])
-        )
-
-    def place(self):
-        match = _PLACE.search(self.card.text)
-        return int(match[1]) if match else None
-
-    def choose_anew(self, key):
-        """The same value again would be no change, and store nothing."""
-        others = [value for value in range(7) if value != self.latest.get(key)]
-        self.latest[key] = self.chance.choice(others)
-        return self.latest[key]
-
-    def settled(self):
-        """List the answers that are stored, and that this person will not go back to."""
-        return list(self.latest)[:-3]
-
-    async def answer_until(self, stop):
-        while not stop.is_set():
-            await (self._answer() if self.place() else self._go_on())
-
-    async def _answer(self):
-        place = self.place()
-        if place > 1 and self.chance.random() < 0.1:
-            self.person.tap("Back", self.card)
-            place -= 1
-            await self._until_at(place)
-        card, key = self.card, (self.attempt, place)
-        kind = "changed answers" if key in self.latest else "answers"
-        self.given.append((kind, *key, value := self.choose_anew(key)))
-        if self.chance.random() < 0.8:
-            self.person.tap(str(value), card)
-        else:
-            await self._type(value)
-        if place < 27:
-            await self._until_at(place + 1)
-            return
-        await self._until(
-            lambda: self.person.card.id > card.id and "Chart" in self.person.card.labels
-        )
-        self.attempt += 1
-        self.person.send("/start")
-        await self._until(lambda: _WAYS_ON[0] in self.card.labels)
-
-    async def _type(self, value):
-        """After a kill, the bot may not know that the question had arrived. It then asks again."""
-        last, step = self.person.messages[-1].id, _step(self.card)
-        self.person.send(str(value))
-
-        def is_refusal(message):
-            return "it came before this question" in message.text
-
-        def reply():
-            """Find it among copies of this question, which a kill can leave."""
-            for each in self.person.messages[-6:]:
-                if each.id > last and each.from_bot:
-                    is_question = _PLACE.search(each.text)
-                    is_further = not is_question or (each.labels and _step(each) > step)
-                    if is_further or is_refusal(each):
-                        return each
-            return None
-
-        await self._until(reply)
-        if is_refusal(card := reply()):
-            self.asked_again += 1
-            self.person.tap(str(value), card)
-
-    async def _until_at(self, place):
-        def has_moved_on():
-            return self.place() == place or "Continue" in self.card.labels
-
-        def is_below_the_next():
-            """A copy of a card, sent just before a kill, is one that the bot never learns of."""
-            above = [each for each in self.person.messages[-4:] if each.id < self.card.id]
-            awaited = [each for each in above if f" {place} of 27\n" in each.text and each.labels]
-            return self.place() and any(_step(each) > _step(self.card) for each in awaited)
-
-        await self._until(lambda: has_moved_on() or is_below_the_next())
-        if not has_moved_on():
-            self.stale_copies += 1
-            self.person.tap("0", self.card)  # It must store nothing, and bring the current card.
-            await self._until(has_moved_on)
-
-    async def _go_on(self):
-        card = self.card
-        text = card.text
-        self.person.tap(next(way for way in _WAYS_ON if way in "\n".join(card.labels)), card)
-        await self._until(lambda: (card.text, self.card.text) != (text, text))
-        self.stale_copies += self.card.text == text
-
-    async def _until(self, predicate):
-        def holds():
-            with suppress(StopIteration, AttributeError):  # For a moment, no message has buttons.
-                return predicate()
-
-        await self.person.until(holds, PATIENCE)
+    faults: dict[str, list]  # By kind. Every list should be empty.
 
 
 class _Coordinator:
@@ -161,6 +35,7 @@ class _Coordinator:
     async def act_until(self, stop):
         while not stop.is_set():
             await self._act(self.chance.choice(self.answerers), f"invented {len(self.given)}")
+            await asyncio.sleep(self.chance.uniform(0, 1))
 
     async def _act(self, who, text):
         chat = who.person.chat_id
@@ -180,13 +55,13 @@ class _Coordinator:
             await self._run("set", code, f"batch={text}")
 
     async def _run(self, *words):
-        command = self.stage.fork(*words)
+        command = self.stage.fork(*words, launcher=HASTY)
         if self.chance.random() < 0.3:
             await asyncio.sleep(self.chance.uniform(0, 0.3))
             command.kill()
         if (code := await command.wait()) < 0:
             self.repeats += 1
-            code = await self.stage.fork(*words).wait()
+            code = await self.stage.fork(*words, launcher=HASTY).wait()
         assert code == 0, f"pacebot {' '.join(words)} failed:\n{self.stage.log[-500:]}"
 
 
@@ -202,7 +77,7 @@ def _stored(stage):
 
 
 def _wrong_scores(stage, answerers):
-    """Count the finished attempts whose total is not that of the values last chosen."""
+    """List the finished attempts whose total is not that of the values last chosen."""
     chosen = defaultdict(dict)
     for each in answerers:
         for (attempt, place), value in each.latest.items():
@@ -210,31 +85,41 @@ def _wrong_scores(stage, answerers):
                 chosen[each.person.chat_id, attempt][FUNCAP.items[place - 1].id] = value
     rows = stage.rows(f"SELECT chat_id, attempt, value FROM scores {_PEOPLE} WHERE score = 'total'")
     totals = {(chat, attempt): value for chat, attempt, value in rows}
-    return sum(
-        totals.get(key) != score(FUNCAP, each)["total"].value for key, each in chosen.items()
-    )
+    return [
+        key for key, each in chosen.items() if totals.get(key) != score(FUNCAP, each)["total"].value
+    ]
 
 
-async def answer_under_kills(stage, people, kills, seed):
-    chance, stop = random.Random(seed), asyncio.Event()
+async def _kill_now_and_then(stage, answerers, kills, chance):
+    def actions():
+        return sum(each.counts.total() for each in answerers)
+
+    for _ in range(kills):
+        # The kill comes just after someone has acted, when the bot has the most to lose.
+        enough = actions() + chance.randrange(1, len(answerers) + 1)
+        await stage.sim.until(lambda enough=enough: actions() >= enough, PATIENCE)
+        await asyncio.sleep(chance.uniform(0, 0.05))
+        await stage.stop(signal.SIGKILL)
+        # Calls that were under way reach the simulator. In a long stop, people type again.
+        await asyncio.sleep(chance.uniform(3, 8) if chance.random() < 0.25 else 0.1)
+        await stage.start(launcher=HASTY)
+
+
+async def answer_under_faults(stage, people, kills, outage_seconds, seed):
+    """The outage comes after half of the kills, and takes `outage_seconds` of real time."""
+    chance, stop, outage = random.Random(seed), asyncio.Event(), Outage(stage, outage_seconds)
     (stage.folder / "study.toml").write_text(STUDY, encoding="utf-8")
-    await stage.start()
+    await stage.start(launcher=HASTY)
     joined = await asyncio.gather(*(join(stage.sim.person(chat)) for chat in range(1, people + 1)))
-    answerers = [_Answerer(person, random.Random(chance.random())) for person in joined]
+    answerers = [
+        Answerer(person, random.Random(chance.random()), outage.wait_until) for person in joined
+    ]
     staff = _Coordinator(stage, answerers, random.Random(chance.random()))
     tasks = [asyncio.create_task(each.answer_until(stop)) for each in answerers]
     acting = asyncio.create_task(staff.act_until(stop))
-
-    def given():
-        return sum(len(each.given) for each in answerers)
-
-    for _ in range(kills):
-        enough = given() + chance.randrange(1, 2 * people)
-        await stage.sim.until(lambda enough=enough: given() >= enough, PATIENCE)
-        await asyncio.sleep(chance.uniform(0, 0.05))
-        await stage.stop(signal.SIGKILL)
-        await asyncio.sleep(0.05)  # Calls that were under way reach the simulator.
-        await stage.start()
+    await _kill_now_and_then(stage, answerers, kills // 2, chance)
+    await outage.go_through(chats=(people + 1, people + 2))
+    await _kill_now_and_then(stage, answerers, kills - kills // 2, chance)
     stop.set()
     endings = await asyncio.gather(*tasks, return_exceptions=True)
     await acting
@@ -245,11 +130,15 @@ async def answer_under_kills(stage, people, kills, seed):
     stored = Counter(_stored(stage))
     return Tally(
         meant=Counter(each[0] for each in meant.elements()),
-        lost=(meant - stored).total(),
-        doubled=(stored - meant).total(),
-        wrong_scores=_wrong_scores(stage, answerers),
+        ways=sum((each.counts for each in answerers), Counter()),
         repeats=staff.repeats,
-        asked_again=sum(each.asked_again for each in answerers),
-        stale_copies=sum(each.stale_copies for each in answerers),
-        stranded=[ending for ending in endings if ending],
+        faults={
+            "lost": [*(meant - stored).elements()],
+            "doubled": [each for each in (stored - meant).elements() if each in meant],
+            "stored on the wrong item": [each for each in stored.elements() if each not in meant],
+            "wrong totals": _wrong_scores(stage, answerers),
+            "people left waiting": [repr(ending) for ending in endings if ending],
+            "updates set aside": [line for line in stage.log.splitlines() if "set aside" in line],
+            "faults in the outage": outage.faults,
+        },
     )
