@@ -1,20 +1,18 @@
 """A CSV file per table."""
 
-import re
+import csv
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from bot.exporters import codebook
-from bot.exporters.columns import Cell, Column, Row, Table
-from bot.exporters.conversion import ColumnConverter, Remembered, lines
+from bot.exporters.columns import Column, Row, Table
 from bot.exporters.destination import Destination
 from bot.exporters.participant_data import ParticipantData
 from bot.exporters.source import Source
 from bot.files.spreadsheet import as_text
 
 WriteRows = Callable[[Iterable[Row]], None]
-_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
 def write(source: Source, out: Destination) -> None:
@@ -45,26 +43,24 @@ def alongside(
 
 @contextmanager
 def csv_file(path: Path, columns: Sequence[Column]) -> Iterator[WriteRows]:
-    """Write what csv.writer would. It looks at every character twice, which takes too long."""
-    converters = [_converter(column) for column in columns]
+    texts = [
+        index
+        for index, column in enumerate(columns)
+        if column.kind in ("text", "mixed") and not _has_harmless_codes(column)
+    ]
 
-    def write_rows(rows: Iterable[Row]) -> None:
-        file.write("\r\n".join([*lines(rows, converters, ","), ""]))
+    def guarded(row: Row) -> Row:
+        cells = list(row)
+        for index in texts:
+            if isinstance(text := cells[index], str) and not text[:1].isalnum():
+                cells[index] = as_text(text)
+        return cells
 
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(_field(column.name) for column in columns) + "\r\n")
-        yield write_rows
+        writer = csv.writer(file)
+        writer.writerow(as_text(column.name) for column in columns)
+        yield lambda rows: writer.writerows(map(guarded, rows))
 
 
-def _converter(column: Column) -> ColumnConverter[str]:
-    fields = Remembered(_field)
-    if column.kind == "time":  # Written by us, and seldom the same twice.
-        return lambda cells: [each or "" for each in cells]
-    if column.kind in ("decimal", "mixed"):  # 1.0 must not be taken for 1.
-        return lambda cells: [repr(each) if type(each) is float else fields[each] for each in cells]
-    return fields.column
-
-
-def _field(cell: Cell) -> str:
-    text = "" if cell is None else str(as_text(cell))
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+def _has_harmless_codes(column: Column) -> bool:
+    return bool(column.codes) and all(as_text(code) == code for code in column.codes)

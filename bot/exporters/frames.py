@@ -6,11 +6,10 @@ from array import array
 from collections.abc import Iterable, MutableSequence, Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from bot.exporters.columns import Cell, Column, Row
-from bot.exporters.conversion import Remembered
 
 _MILLISECOND = timedelta(milliseconds=1)
 _MS_IN_A_DAY = 86_400_000
@@ -41,8 +40,9 @@ class Frame:
         self._cells: dict[str, MutableSequence[Any]] = {
             each.name: [] if each.kind == "text" else array("d") for each in self.columns
         }
+        # Most columns repeat a few values.
         self._converters = [
-            Remembered(_text if each.kind == "text" else partial(calendar.number, each.kind))
+            lru_cache(_text if each.kind == "text" else partial(calendar.number, each.kind))
             for each in self.columns
         ]
 
@@ -55,12 +55,21 @@ class Frame:
                 [None if isinstance(each, str) else each for each in columns[index]],
                 [each if isinstance(each, str) else None for each in columns[index]],
             )
-        for held, known, new in zip(self._cells.values(), self._converters, columns, strict=True):
-            held.extend(known.column(new))
+        for held, convert, new in zip(self._cells.values(), self._converters, columns, strict=True):
+            held.extend(map(convert, new))
 
     def width(self, column: Column) -> int:
         """Measure the longest text in bytes."""
         return max((len(text.encode()) for text in set(self._cells[column.name])), default=0)
+
+    def cut(self, column: Column, most: int, mark: str) -> list[int]:
+        """Cut each text to `most` bytes, the mark included. List the rows that were cut, from 1."""
+        texts = self._cells[column.name]
+        rows = [row for row, text in enumerate(texts, 1) if len(text.encode()) > most]
+        for row in rows:
+            kept = texts[row - 1].encode()[: most - len(mark.encode())]
+            texts[row - 1] = kept.decode(errors="ignore") + mark
+        return rows
 
     def take(self) -> Any:
         """Hand the data over as a pandas DataFrame, and keep no copy."""
@@ -77,8 +86,8 @@ class Frame:
 
 
 def _text(cell: Cell) -> str:
-    """Give one copy of each text, however many rows repeat it."""
-    return sys.intern("" if cell is None else str(cell))
+    """Give one copy of each text, however many rows repeat it. A NUL would end it early."""
+    return sys.intern("" if cell is None else str(cell).replace("\0", ""))
 
 
 def _split(column: Column) -> list[Column]:

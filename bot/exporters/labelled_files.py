@@ -15,6 +15,7 @@ from bot.exporters.columns import Column, printable
 from bot.exporters.csv_files import write_codebook
 from bot.exporters.destination import Destination
 from bot.exporters.frames import Calendar, Frame
+from bot.exporters.long_texts import CUT_MARK, warn_of_cut
 from bot.exporters.source import Source
 from bot.exporters.stata_names import rename_variables, stand_in
 from bot.exporters.wide import Wide
@@ -94,12 +95,10 @@ def _save_spss(path: Path, frame: Frame, ordinal: Set[str]) -> None:
 
     columns = frame.columns
     widths = {each.name: frame.width(each) for each in columns if each.kind == "text"}
-    for name, width in widths.items():
-        if width > _SPSS_TEXT_BYTES:
-            raise UserError(
-                f"{path.stem} has a text of {width:,} bytes in {name}, and "
-                f"SPSS holds {_SPSS_TEXT_BYTES:,}. Use --format csv."
-            )
+    for column in columns:
+        if widths.get(column.name, 0) > _SPSS_TEXT_BYTES:
+            rows = frame.cut(column, _SPSS_TEXT_BYTES, CUT_MARK)
+            warn_of_cut(path.name, column.name, rows, f"{_SPSS_TEXT_BYTES:,} bytes")
     value_labels = {each.name: _spss_value_labels(each, widths) for each in columns}
     pyreadstat.write_sav(
         frame.take(),

@@ -1,7 +1,6 @@
 """The spreadsheet that /mydata adds. It is made from the JSON's data, so it can hold no more."""
 
 import io
-import re
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 from bot.conversation.cards import File
 from bot.conversation.question import in_words
 from bot.conversation.stems import stem_mark
-from bot.files.spreadsheet import write_text
+from bot.files.spreadsheet import Sheet, fits_a_cell, new_workbook
 from bot.i18n import Translator, round_half_up
 from bot.instruments.model import Instrument, Item, pick
 from bot.instruments.results import Occasion, Results, ScoreValue
@@ -19,7 +18,6 @@ from bot.study.calendar import local
 
 Record = dict[str, Any]
 Line = list[str | float | date | None]
-_LONGEST_SHEET_NAME = 31
 
 
 def my_workbook(
@@ -86,6 +84,8 @@ def _answers(attempt: Record, instrument: Instrument, zone: str, _: Translator) 
             notes.append(_("Earlier answer: {answer}", answer=said(item, earlier[-1])))
         if item.id in attempt["abandoned"]:
             notes.append(_("No longer counts, as another answer changed."))
+        if not fits_a_cell(said(item, answer)):
+            notes.append(_("Too long to show here in full. The whole text is in my-data.json."))
         stem = "" if stem_mark(instrument.id, item) else pick(item.stem, language)
         question = f"{stem} {pick(item.text, language)}".strip()
         day = _day(answer["answered_at"], zone)
@@ -122,25 +122,16 @@ def _day(moment: datetime | None, zone: str) -> date | None:
 
 
 def _to_xlsx(sheets: list[tuple[str, list[str], tuple[int, ...], list[Line]]]) -> bytes:
-    from xlsxwriter import Workbook
-
     output = io.BytesIO()
     # In memory, as a temporary file would put answers on the disk in the clear.
-    with Workbook(output, {"in_memory": True}) as book:
+    with new_workbook(output) as book:
         plain = book.add_format({"text_wrap": True, "valign": "top", "align": "left"})
         dated = book.add_format({"num_format": "yyyy-mm-dd", "valign": "top", "align": "left"})
         bold = book.add_format({"bold": True})
         for name, heads, widths, lines in sheets:
-            sheet = book.add_worksheet(re.sub(r"[][:*?/\\']", " ", name)[:_LONGEST_SHEET_NAME])
-            sheet.freeze_panes(1, 0)
-            for column, width in enumerate(widths):
-                sheet.set_column(column, column, width)
-            for column, head in enumerate(heads if lines and lines[0][-1] else heads[:-1]):
-                write_text(sheet, 0, column, head, bold)
-            for row, line in enumerate(lines, 1):
-                for column, cell in enumerate(line):
-                    if isinstance(cell, str):
-                        write_text(sheet, row, column, cell, plain)
-                    elif cell is not None:
-                        sheet.write(row, column, cell, dated if isinstance(cell, date) else plain)
+            sheet = Sheet(book, name, widths)
+            sheet.page.freeze_panes(1, 0)
+            sheet.add(heads if lines and lines[0][-1] else heads[:-1], [bold] * len(heads))
+            for line in lines:
+                sheet.add(line, [dated if isinstance(cell, date) else plain for cell in line])
     return output.getvalue()

@@ -4,10 +4,7 @@ from pathlib import Path
 from textwrap import wrap
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.formatting.rule import FormulaRule
-from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-
+from bot.files import spreadsheet
 from bot.translating.language import Language
 from bot.translating.rows import KEY, NOTES, SOURCE, Sheet, sentences, tidy, translation_heading
 
@@ -35,30 +32,29 @@ numbers that each is for. Fill in all its rows, even where they are the same.
 # Typed words
 People also type freely. That sheet tells the bot which words ask for rest, tell of a crash, or \
 show that someone may be in danger. It needs a native speaker, and care."""
-_WIDTHS = {"A": 52, "B": 52, "C": 44, "D": 26}
+_WIDTHS = (52, 52, 44, 26)
 _WIDTH_OF_INSTRUCTIONS = 105
 _LINE_HEIGHT, _TALLEST_ROW = 15, 409  # Points.
-_RULED = Border(bottom=Side("thin", "C8C8C8"))
-_LONGEST_SHEET_NAME = 31
-_WRAPPED = Alignment(wrap_text=True, vertical="top")
-_PLAIN, _BOLD = Font(name="Calibri", size=11), Font(name="Calibri", size=11, bold=True)
-_MUTED = Font(name="Calibri", size=10, color="595959")
+# The number format keeps what is typed into a cell later as text: "=…", "1/2" and "true".
+_PLAIN = {"num_format": "@", "text_wrap": True, "valign": "top"}
+_BOLD = _PLAIN | {"bold": True}
+_RULED = _PLAIN | {"bottom": 1, "bottom_color": "#C8C8C8"}
+_MUTED = _RULED | {"font_size": 10, "font_color": "#595959"}
+_COLUMNS = (_RULED, _RULED, _MUTED, _MUTED | {"text_wrap": False})
 _OPTIONAL = "Optional."
 
 
 def write_workbook(language: Language, path: Path) -> None:
-    book = Workbook()
-    _instructions(book.active, language)
-    for number, sheet in enumerate(language.sheets, 1):
-        page = book.create_sheet(f"{number} {sheet.name}"[:_LONGEST_SHEET_NAME])
-        _table(page, sheet, language.code)
-    book.save(path)
+    with spreadsheet.new_workbook(path) as book:
+        _instructions(book, language)
+        for number, sheet in enumerate(language.sheets, 1):
+            _table(book, f"{number} {sheet.name}", sheet, language.code)
 
 
-def _instructions(page: Any, language: Language) -> None:
+def _instructions(book: Any, language: Language) -> None:
     study = language.study
-    page.title, page.sheet_view.showGridLines = "Read this first", False
-    page.column_dimensions["A"].width = _WIDTH_OF_INSTRUCTIONS
+    out = spreadsheet.Sheet(book, "Read this first", [_WIDTH_OF_INSTRUCTIONS])
+    out.page.hide_gridlines(2)
     title = study.say(study.file.title, study.file.languages[0])
     lines = [f"# Translating into {language.name}: {title}", *_INSTRUCTIONS.split("\n")]
     lines.append("# The sheets")
@@ -66,46 +62,38 @@ def _instructions(page: Any, language: Language) -> None:
         f"{number} {sheet.name}: {len(sheet.lacking)} of {len(sheet.required)} rows to do."
         for number, sheet in enumerate(language.sheets, 1)
     ]
-    number = 0
     for line in lines:
         is_heading = line.startswith("# ")
-        number += 2 if is_heading and number else 1
-        _write(page.cell(number, 1), line.removeprefix("# "), _BOLD if is_heading else _PLAIN)
-        page.row_dimensions[number].height = _height(line, _WIDTH_OF_INSTRUCTIONS)
+        if is_heading and out.rows:
+            out.add([], [])
+        out.page.set_row(out.rows, _height(line, _WIDTH_OF_INSTRUCTIONS))
+        out.add([tidy(line.removeprefix("# "))], [book.add_format(_BOLD if is_heading else _PLAIN)])
 
 
-def _table(page: Any, sheet: Sheet, language: str) -> None:
-    for letter, width in _WIDTHS.items():
-        page.column_dimensions[letter].width = width
-    _write(page["A1"], sheet.guidance, _BOLD)
-    page.merge_cells("A1:C1")
-    page.row_dimensions[1].height = _height(sheet.guidance, 2 * _WIDTHS["A"])
-    for column, heading in enumerate((SOURCE, translation_heading(language), NOTES, KEY), 1):
-        _write(page.cell(2, column), heading, _BOLD)
-        page.cell(2, column).fill = PatternFill("solid", fgColor="E4E4E4")
-    for number, row in enumerate(sheet.rows, 3):
+def _table(book: Any, name: str, sheet: Sheet, language: str) -> None:
+    out, bold = spreadsheet.Sheet(book, name, _WIDTHS), book.add_format(_BOLD)
+    page = out.page
+    page.merge_range("A1:C1", "", bold)
+    page.set_row(0, _height(sheet.guidance, 2 * _WIDTHS[0]))
+    out.add([tidy(sheet.guidance)], [bold])
+    headings = (SOURCE, translation_heading(language), NOTES, KEY)
+    out.add(headings, [book.add_format(_BOLD | {"bg_color": "#E4E4E4"})] * len(headings))
+    formats = [book.add_format(each) for each in _COLUMNS]
+    for row in sheet.rows:
         note = sentences(_OPTIONAL if row.is_optional else None, row.note)
-        for column, text in enumerate((row.source, row.current, note, row.key), 1):
-            _write(page.cell(number, column), text, _PLAIN if column <= 2 else _MUTED)
-            page.cell(number, column).border = _RULED
-        page.cell(number, 4).alignment = Alignment(vertical="top")
         texts = (row.source, row.current, note)
-        page.row_dimensions[number].height = max(map(_height, texts, _WIDTHS.values()))
-    last = len(sheet.rows) + 2
-    is_to_do = f'AND(B3="",LEFT(C3,{len(_OPTIONAL)})<>"{_OPTIONAL}")'
-    yellow = PatternFill("solid", bgColor="FFF4C2")
-    page.conditional_formatting.add(f"B3:B{last}", FormulaRule([is_to_do], fill=yellow))
-    page.freeze_panes, page.auto_filter.ref = "A3", f"A2:D{last}"
+        page.set_row(out.rows, max(map(_height, texts, _WIDTHS)))
+        out.add(map(tidy, (*texts, row.key)), formats)
+    is_to_do = f'=AND(B3="",LEFT(C3,{len(_OPTIONAL)})<>"{_OPTIONAL}")'
+    yellow = book.add_format({"bg_color": "#FFF4C2"})
+    page.conditional_format(
+        f"B3:B{out.rows}", {"type": "formula", "criteria": is_to_do, "format": yellow}
+    )
+    page.freeze_panes(2, 0)
+    page.autofilter(f"A2:D{out.rows}")
 
 
 def _height(text: str, width: int) -> int:
     """Not every program fits a row to its text. Leave room for a longer translation, too."""
     lines = sum(len(wrap(line, width * 5 // 6)) or 1 for line in text.split("\n"))
     return min(lines * _LINE_HEIGHT + 4, _TALLEST_ROW)
-
-
-def _write(cell: Any, text: str, font: Font) -> None:
-    """Text stays text, also what is typed into the cell later: "=…", "1/2" and "true"."""
-    if text:
-        cell.value, cell.data_type = tidy(text), "s"
-    cell.number_format, cell.font, cell.alignment = "@", font, _WRAPPED

@@ -125,12 +125,14 @@ async def test_an_unfetched_export_leaves_nothing(world, serve, scratch, monkeyp
     assert await emptied(scratch)
 
 
-async def test_an_export_that_fails_says_why(world, serve, scratch, monkeypatch):
+async def test_an_export_that_fails_says_why(world, serve, scratch, monkeypatch, tmp_path):
     monkeypatch.setattr(downloads, "_PATIENCE_SECONDS", 60)
     manager = await (await serve(world)).member()
     join(world, "p1")
-    world.db.execute("UPDATE consent_texts SET details = ?", ("x" * 40_000,))
-    reply = await manager.post("/downloads", format="xlsx")
+    without_pandas = tmp_path / "sitecustomize.py"
+    without_pandas.write_text("import sys; sys.modules['pandas'] = None")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    reply = await manager.post("/downloads", format="spss")
 
-    assert (reply.status, "a text of 40,000 characters" in reply.text) == (422, True)
+    assert (reply.status, "The format spss needs the extra" in reply.text) == (422, True)
     assert await emptied(scratch)

@@ -1,5 +1,7 @@
 """An invented instrument with every item type, and invented people who answer it."""
 
+import json
+
 from tests.support.world import schedule_of, study_text
 
 STUDY = study_text(schedule_of("garden"))
@@ -101,6 +103,17 @@ def answer_all(phone, story=STORY):
     phone.tap("Fine", "Sand", "Weeds", "Kale", "Done")
     for typed in ("-3", "2.75", "2026-05-17", story):
         phone.send(typed)
+
+
+def store_answer(world, item, value):
+    """Add a revision such as an earlier version may have stored, whatever is accepted today."""
+    world.db.execute(
+        "CREATE TEMP TABLE revised AS SELECT * FROM answers WHERE item = ? "
+        "ORDER BY revision DESC LIMIT 1",
+        (item,),
+    )
+    world.db.execute("UPDATE revised SET revision = revision + 1, value = ?", (json.dumps(value),))
+    world.db.executescript("INSERT INTO answers SELECT * FROM revised; DROP TABLE revised")
 
 
 def fill(world):

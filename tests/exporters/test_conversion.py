@@ -1,4 +1,4 @@
-"""The quick ways of writing cells, against the slow ones that they stand in for."""
+"""How cells are written in CSV."""
 
 import csv
 import io
@@ -8,7 +8,6 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from bot.exporters.columns import Column, moment
-from bot.exporters.conversion import Remembered
 from bot.exporters.csv_files import csv_file
 from bot.files.spreadsheet import as_text
 
@@ -19,7 +18,7 @@ rows = st.tuples(*(st.none() | each for each in CELLS.values()))
 
 
 @given(batches=st.lists(st.lists(rows, max_size=4), max_size=3))
-def test_csv_is_what_the_csv_module_writes(tmp_path_factory, batches):
+def test_every_cell_that_a_spreadsheet_would_run_is_guarded(tmp_path_factory, batches):
     path, expected = tmp_path_factory.getbasetemp() / "cells.csv", io.StringIO()
     writer = csv.writer(expected)
     writer.writerow(CELLS)
@@ -35,9 +34,3 @@ def test_csv_is_what_the_csv_module_writes(tmp_path_factory, batches):
 def test_times_are_iso_8601(stored):
     time = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=stored)
     assert moment(stored) == time.isoformat(timespec="milliseconds")
-
-
-def test_a_column_of_distinct_cells_does_not_fill_memory():
-    known = Remembered(str)
-    assert list(known.column(range(5000))) == list(map(str, range(5000)))
-    assert len(known) <= 1000

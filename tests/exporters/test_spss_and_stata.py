@@ -7,10 +7,9 @@ import sys
 import pandas as pd
 import pytest
 
-from bot.errors import UserError
-from tests.exporters.garden import GARDEN, STORY, STUDY, answer_all, join
+from tests.exporters.garden import GARDEN, STORY, STUDY, join
 from tests.exporters.reading import exported, needs_pspp, read_csv, read_spss
-from tests.support.world import KEY, schedule_of, study_text
+from tests.support.world import KEY
 
 LONG = "Blåbær på tunet, " * 30
 
@@ -117,15 +116,6 @@ def test_every_table_has_the_rows_of_its_csv_file(garden):
     assert {path.stem: len(pd.read_stata(path)) for path in stata} == sizes
     spss = exported(garden, "spss", history=True).glob("*.sav")
     assert {path.stem: len(read_spss(path)) for path in spss} == sizes
-
-
-@pytest.mark.parametrize(("file_format", "holder"), [("spss", "SPSS"), ("xlsx", "xlsx")])
-def test_a_text_that_does_not_fit_is_refused(make_world, file_format, holder):
-    study = study_text(schedule_of("garden"), f'[consent]\ntext = "A"\ndetails = "{LONG * 70}"')
-    world = make_world(study, instruments={"garden": GARDEN})
-    answer_all(join(world, "a"))
-    with pytest.raises(UserError, match=f"consents has a text .* and {holder} holds 32,767"):
-        exported(world, file_format)
 
 
 def test_without_the_extra_only_spss_and_stata_are_refused(garden, tmp_path):

@@ -7,11 +7,9 @@ from openpyxl.utils.escape import unescape
 
 from bot.errors import UserError
 from bot.exporters import workbook
-from bot.exporters.columns import Column
 from bot.exporters.destination import destination
-from bot.exporters.sheet_rows import RowWriter
 from bot.exporters.source import Source
-from tests.exporters.garden import GARDEN, STORY, answer_all, join
+from tests.exporters.garden import GARDEN, STORY, answer_all, join, store_answer
 from tests.exporters.reading import exported
 from tests.support.world import schedule_of, study_text
 
@@ -53,6 +51,7 @@ def test_answers_come_back_with_their_types(garden):
 
 def test_text_stays_text(empty_garden):
     texts = ["=SUM(A1)", "0042", "https://example.org", "<r><t>&</r>", "a\x07b\x1bc", "_x0041_"]
+    texts += ["{=A1}", "<b>"]
     for number, text in enumerate(texts):
         answer_all(join(empty_garden, f"p{number}"), text)
     book = opened(empty_garden)
@@ -70,17 +69,12 @@ def test_a_reader_that_trusts_a_sheets_stated_size_gets_every_row(garden):
 
 
 @pytest.mark.parametrize(
-    ("kind", "cell", "expected"),
-    [
-        ("date", "1900-03-01", 's="2"><v>61</v>'),
-        ("date", "1900-02-28", "<t>1900-02-28</t>"),
-        ("text", " a\n", '<t xml:space="preserve"> a\n</t>'),
-        ("text", "_x0041\0\uffff", "<t>_x005F_x0041_x0000__xFFFF_</t>"),
-    ],
+    ("stored", "expected"), [("1900-03-01", naive("1900-03-01")), ("1900-02-28", "1900-02-28")]
 )
-def test_cells_at_the_edges_of_the_format(kind, cell, expected):
-    (row,) = RowWriter([Column("a", kind, "")], {"date": 2}).xml([[cell]], first=2)
-    assert expected in row
+def test_a_date_that_a_spreadsheet_cannot_count_stays_text(empty_garden, stored, expected):
+    answer_all(join(empty_garden, "a"))
+    store_answer(empty_garden, "sown", stored)
+    assert columns(opened(empty_garden)["wide_garden"])["sown"] == [expected]
 
 
 def test_long_instrument_ids_get_sheets_of_their_own(make_world):
