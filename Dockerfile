@@ -1,6 +1,6 @@
 FROM python:3.12-slim AS build
 COPY . /source
-RUN python -m venv /opt/pacebot && /opt/pacebot/bin/pip install --no-cache-dir /source
+RUN python -m venv /opt/pacebot && /opt/pacebot/bin/pip install --no-cache-dir "/source[stats]"
 
 FROM python:3.12-slim
 COPY --from=build /opt/pacebot /opt/pacebot
