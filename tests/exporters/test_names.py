@@ -60,10 +60,32 @@ def test_redcap_forms_that_share_ids_get_a_prefix(tmp_path):
     assert [form.in_order()[0].name for form in (first, third)] == ["a1", "funcap55_a1"]
 
 
+def redcap_names(*made):
+    versions = {(each.id, each.version): each for each in made}
+    forms = project_of(versions, wide_layouts(versions, "en"), with_origin=False).forms
+    return [field.name for form in forms for field in form.in_order()]
+
+
+def test_a_name_that_redcap_refuses_changes_there_and_nowhere_else():
+    form = instrument(["focus", "action", "new_", "mood"], ["class"])
+    assert redcap_names(form) == [
+        "focus_item", "action_item", "new_item", "mood", "class_score", "class_se",
+    ]  # fmt: skip
+    assert names(form)[:3] == ["focus", "action", "new_"]
+
+
+def test_a_refused_name_does_not_displace_names_that_redcap_accepts():
+    first, second = instrument(["new", "focus"]), instrument(["new_item"], name="second")
+    third = instrument(["focus", "mood"], name="third")
+    assert redcap_names(first, second, third) == [
+        "new_item_2", "focus_item", "new_item", "third_focus", "third_mood",
+    ]  # fmt: skip
+
+
 awkward_ids = st.lists(
     st.builds(
         str.__add__,
-        st.sampled_from(["box", "wave", "in", "str1", "record_id", "invented", "x", LONG]),
+        st.sampled_from(["box", "wave", "in", "str1", "new", "record_id", "invented", "x", LONG]),
         st.sampled_from(
             ["", "_", "_item", "_score", "_se", "___1", "_complete", "_source", "_item_2"]
         ),
@@ -82,6 +104,7 @@ def test_names_are_always_valid_and_unique(items, scores, others):
     fields = [field for form in forms for field in form.fields.values()]
     ours = [name for form in forms for name in (*form.about, *form.origin)]
     in_redcap = [*(each.name for each in fields), *ours]
+    assert "new" not in in_redcap
     for header in (layouts[0].table.header, [*in_redcap, "record_id", "invented_complete"]):
         assert len(set(header)) == len(header)
         assert all(re.fullmatch(r"[a-z][a-z0-9_]{0,31}", name) for name in header)

@@ -16,6 +16,11 @@ RECORD_ID = "record_id"
 REPEAT_KEYS = ("redcap_repeat_instrument", "redcap_repeat_instance")
 ABOUT_PARTICIPANT = {f"participant_{column.name}": column for column in PARTICIPANTS.columns[1:]}
 _REDCAPS_OWN = ("redcap_event_name", "redcap_data_access_group", "redcap_survey_identifier")
+_REFUSED = (
+    "action", "case", "catch", "class", "continue", "document", "elements", "enum", "event_id",
+    "focus", "instance", "new", "return", "submit", "super", "switch", "throw", "hidden_edit_flag",
+    "redcap_csrf_token", "redcap_survey_return_code", "redcap_survey_timestamp",
+)  # fmt: skip
 _VALID_CODE = re.compile(r"-[0-9]+(\.[0-9]+)?|[A-Za-z0-9][A-Za-z0-9_.-]*")
 
 
@@ -74,6 +79,10 @@ def project_of(versions: Versions, layouts: Sequence[Wide], *, with_origin: bool
         _add_version(forms[version.id], version, pool)
     for form in forms.values() if with_origin else ():
         form.origin = {_take(pool, f"{form.name}_{each.name}"): each for each in keys.ORIGIN}
+    # These come last, so that a new name never takes the place of one that REDCap accepts.
+    for each in (each for form in forms.values() for each in form.fields.values()):
+        if each.name in _REFUSED:
+            each.name = _take(pool, each.name, _role(each.source))
     return Project(first_form, list(forms.values()))
 
 
@@ -95,14 +104,17 @@ def _add_version(form: Form, version: Instrument, pool: Names) -> None:
             form.about[_take(pool, f"{form.name}_{column.name}")] = column
     for variable, source in held.items():
         if variable not in form.fields:
-            role = "item" if isinstance(source, Item) else "score"
-            name = _take(pool, form.prefix + wanted[variable], role)
+            name = _take(pool, form.prefix + wanted[variable], _role(source))
             form.fields[variable] = Field(name, variable, source, version)
         each = form.fields[variable]
         each.source, each.version = source, version
         for option in source.options if isinstance(source, Item) else ():
             if option.code not in each.codes:
                 each.codes[option.code] = _redcap_code(option.code, each)
+
+
+def _role(source: Item | Score) -> str:
+    return "item" if isinstance(source, Item) else "score"
 
 
 def _take(pool: Names, wanted: str, role: str = "") -> str:
