@@ -4,10 +4,11 @@ import json
 import re
 from decimal import Decimal
 
+import pytest
 from fhir.resources.R4B.bundle import Bundle
 
 from bot.instruments.library import Library
-from tests.exporters.garden import TAPPED, join
+from tests.exporters.garden import TAPPED, answer_all, join, store_answer
 from tests.exporters.reading import exported
 from tests.support.world import schedule_of, study_text
 
@@ -108,3 +109,11 @@ def test_ids_stay_the_same_from_export_to_export(garden):
     before = read_bundle(garden).keys()
     garden.wait(days=20)
     assert read_bundle(garden).keys() == before
+
+
+@pytest.mark.parametrize(("text", "kept"), [("a\x07b\x1b\n\tc", ["ab\n\tc"]), ("\x07", [])])
+def test_control_characters_are_left_out(empty_garden, text, kept):
+    answer_all(join(empty_garden, "a"))
+    store_answer(empty_garden, "story", text)
+    (response,) = of_type(read_bundle(empty_garden), "QuestionnaireResponse")
+    assert value_of(response.item[-1]) == kept

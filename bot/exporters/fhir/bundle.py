@@ -5,11 +5,13 @@ from collections.abc import Iterator
 
 from bot.exporters.csv_files import alongside
 from bot.exporters.destination import Destination
-from bot.exporters.fhir.elements import Element, slug
+from bot.exporters.fhir.addresses import Addresses, study_base
+from bot.exporters.fhir.elements import Element
 from bot.exporters.fhir.outline import Outline
 from bot.exporters.fhir.questionnaire import questionnaire
-from bot.exporters.fhir.responses import Resources, stable_uuid
+from bot.exporters.fhir.responses import Resources
 from bot.exporters.source import Source
+from bot.storage.research.study_identity import first_run_ms
 
 _FILES = {"collection": "fhir_bundle.json", "transaction": "fhir_transaction.json"}
 _encoded = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
@@ -31,15 +33,17 @@ def write(source: Source, out: Destination, kind: str = "collection") -> None:
 
 
 def _entries(source: Source, out: Destination) -> Iterator[Element]:
-    outlines = {key: Outline(instrument) for key, instrument in source.versions.items()}
+    study = study_base(first_run_ms(source.db))
+    outlines = {key: Outline(Addresses.of(each, study)) for key, each in source.versions.items()}
     for wide in source.layouts:
         for number, version in enumerate(wide.versions, start=1):
-            name = slug(version) if number == 1 else f"{slug(version)}.{number}"
             outline = outlines[version.id, version.version]
+            slug = outline.addresses.slug
+            name = slug if number == 1 else f"{slug}.{number}"
             resource = questionnaire(outline, name, is_newest=version is wide.newest)
-            yield _entry(stable_uuid(version.id, version.version), resource)
+            yield _entry(outline.addresses.resource_id, resource)
     for data in alongside(source, out, source.optional_tables):
-        yield from (_entry(each["id"], each) for each in Resources(data, outlines))
+        yield from (_entry(each["id"], each) for each in Resources(data, outlines, study))
 
 
 def _add_request(entry: Element) -> None:

@@ -1,10 +1,9 @@
 """The small parts that every resource is made of."""
 
-import re
 from typing import Any
 
 from bot.exporters.columns import printable
-from bot.instruments.model import Code, Instrument, Item, Text, Value, pick
+from bot.instruments.model import Code, Item, Text, Value, pick
 
 Element = dict[str, Any]
 
@@ -21,11 +20,11 @@ def present(element: Element) -> Element:
 
 def our_extension(name: str, **parts: tuple[str, object]) -> Element:
     """Make an extension of named parts, each a FHIR type and a value that may be missing."""
-    given = [
-        {"url": part, f"value{kind}": value}
-        for part, (kind, value) in parts.items()
-        if value is not None
-    ]
+    given = []
+    for part, (kind, stored) in parts.items():
+        value = printable(stored) if kind == "String" and isinstance(stored, str) else stored
+        if value not in (None, ""):
+            given.append({"url": part, f"value{kind}": value})
     return {"url": f"{OURS}/StructureDefinition/{name}", "extension": given}
 
 
@@ -47,26 +46,8 @@ def translated(key: str, text: Text, language: str) -> Element:
     )
 
 
-def slug(instrument: Instrument) -> str:
-    return instrument.id.replace("_", "-")
-
-
-def questionnaire_url(instrument: Instrument) -> str:
-    return f"{OURS}/Questionnaire/{slug(instrument)}"
-
-
-def version_of(instrument: Instrument) -> str:
-    """Write the version so that it can follow the bar of a canonical address."""
-    return re.sub(r"[\s|#%]", lambda found: f"%{ord(found[0]):02X}", instrument.version)
-
-
 def code_text(code: Code) -> str:
-    return " ".join(str(code).split())
-
-
-def coding(instrument: Instrument, item: Item, code: Code) -> Element:
-    system = f"{OURS}/CodeSystem/{slug(instrument)}/{item.id}"
-    return {"system": system, "code": code_text(code)}
+    return " ".join(printable(str(code)).split())
 
 
 def typed(prefix: str, item: Item, value: Value) -> Element:
@@ -74,6 +55,6 @@ def typed(prefix: str, item: Item, value: Value) -> Element:
     if item.type == "date":
         return {f"{prefix}Date": value}
     if isinstance(value, str):
-        return {f"{prefix}String": value}
+        return {f"{prefix}String": printable(value)}
     is_integer = item.type == "integer" and isinstance(value, int) and value in _INTEGERS
     return {f"{prefix}Integer" if is_integer else f"{prefix}Decimal": value}

@@ -4,10 +4,11 @@ from datetime import date
 from itertools import product
 
 from bot.exporters.conditions import chosen_among
-from bot.exporters.fhir.elements import Element, coding, typed
+from bot.exporters.fhir.addresses import Addresses
+from bot.exporters.fhir.elements import Element, typed
 from bot.instruments.expressions import Call, Name, Node, Number, Operation, String
 from bot.instruments.expressions.values import as_number
-from bot.instruments.model import Instrument, Item
+from bot.instruments.model import Item
 
 # The item is shown when each clause has a condition that holds.
 Clauses = list[list[Element]]
@@ -21,12 +22,12 @@ class NoEquivalentError(Exception):
     """The condition cannot be put this way."""
 
 
-def levels(test: Node, instrument: Instrument) -> list[Element]:
+def levels(test: Node, addresses: Addresses) -> list[Element]:
     """Give the enableWhen of an item, and then of each group that it must be wrapped in.
 
     One enableWhen is a flat "all" or "any". Groups inside groups supply an "all" of "any"s.
     """
-    clauses = _Clauses(instrument).of(test, holds=True)
+    clauses = _Clauses(addresses).of(test, holds=True)
     musts = [clause[0] for clause in clauses if len(clause) == 1]
     found = [_level(clause, "any") for clause in clauses if len(clause) > 1]
     if [] in clauses or len(found) > _MOST_LEVELS:
@@ -39,9 +40,9 @@ def _level(conditions: list[Element], behaviour: str) -> Element:
 
 
 class _Clauses:
-    def __init__(self, instrument: Instrument) -> None:
-        self._instrument = instrument
-        self._items = {item.id: item for item in instrument.questions}
+    def __init__(self, addresses: Addresses) -> None:
+        self._addresses = addresses
+        self._items = {item.id: item for item in addresses.instrument.questions}
 
     def of(self, test: Node, *, holds: bool) -> Clauses:
         match test:
@@ -57,7 +58,7 @@ class _Clauses:
             case Call("answered", (Name(name),)) if name in self._items:
                 return [[_exists(name, holds)]]
             case Call("has", (Name(name), Number(int(code)) | String(code))):
-                answer = {"answerCoding": coding(self._instrument, self._items[name], code)}
+                answer = {"answerCoding": self._addresses.coding(self._items[name], code)}
                 return [[{"question": name, "operator": "=" if holds else "!=", **answer}]]
             case Operation(sign, (Name(name), Number(value) | String(value))) if (
                 name in self._items

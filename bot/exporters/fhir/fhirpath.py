@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+from bot.exporters.columns import printable
 from bot.exporters.conditions import BLANK
 from bot.exporters.fhir.elements import code_text
 from bot.exporters.fhir.enable_when import NoEquivalentError
@@ -119,4 +120,4 @@ def _reading(item: Item) -> str:
 
 
 def _quoted(text: str) -> str:
-    return "'" + text.replace("\\", "\\\\").replace("'", "\\'") + "'"
+    return "'" + printable(text).replace("\\", "\\\\").replace("'", "\\'") + "'"

@@ -5,10 +5,11 @@ from contextlib import suppress
 from itertools import count
 
 from bot.exporters.conditions import spelled_out
+from bot.exporters.fhir.addresses import Addresses
 from bot.exporters.fhir.elements import Element, our_extension, translated
 from bot.exporters.fhir.enable_when import NoEquivalentError, levels
 from bot.exporters.fhir.fhirpath import fhirpath
-from bot.instruments.model import Instrument, Item, Text
+from bot.instruments.model import Item, Text
 
 _EXPRESSION = (
     "http://hl7.org/fhir/uv/sdc/StructureDefinition/sdc-questionnaire-enableWhenExpression"
@@ -16,8 +17,8 @@ _EXPRESSION = (
 
 
 class Outline:
-    def __init__(self, instrument: Instrument) -> None:
-        self.instrument = instrument
+    def __init__(self, addresses: Addresses) -> None:
+        self.addresses, self.instrument = addresses, addresses.instrument
         self.conditions: dict[str, Element] = {}  # What goes on the item itself.
         self._groups: dict[str, list[Element]] = {}  # From the outermost in.
         self._numbers = count(1)
@@ -25,13 +26,13 @@ class Outline:
         stem: Text = {}
         outer: list[Element] = []
         inner: list[Element] = []
-        for item in instrument.items:
+        for item in self.instrument.items:
             if item.section != section:
                 outer, inner, stem = self._heading(item.section), [], {}
             if item.stem != stem:
                 inner = self._heading(item.stem)
             section, stem = item.section, item.stem
-            self.conditions[item.id], *around = _conditions(item, instrument) or [{}]
+            self.conditions[item.id], *around = _conditions(item, addresses) or [{}]
             self._groups[item.id] = [*outer, *inner, *map(self._group, around)]
 
     def nested(self, items: Iterable[Element], *, whole_groups: bool) -> list[Element]:
@@ -55,12 +56,13 @@ class Outline:
         return {"linkId": f"group-{next(self._numbers)}", "type": "group", **content}
 
 
-def _conditions(item: Item, instrument: Instrument) -> list[Element]:
+def _conditions(item: Item, addresses: Addresses) -> list[Element]:
     if not item.show_if:
         return []
+    instrument = addresses.instrument
     test = spelled_out(item.show_if, instrument)
     with suppress(NoEquivalentError):
-        return levels(test, instrument)
+        return levels(test, addresses)
     with suppress(NoEquivalentError):
         expression = {"language": "text/fhirpath", "expression": fhirpath(test, instrument)}
         return [{"extension": [{"url": _EXPRESSION, "valueExpression": expression}]}]

@@ -1,21 +1,10 @@
 """One participant's resources: who they are, what they answered, and their scores."""
 
-import uuid
 from collections.abc import Iterator, Mapping
 
 from bot.exporters.columns import moment, printable
-from bot.exporters.fhir.elements import (
-    HL7,
-    OURS,
-    Element,
-    coding,
-    our_extension,
-    present,
-    questionnaire_url,
-    slug,
-    typed,
-    version_of,
-)
+from bot.exporters.fhir.addresses import Addresses, stable_uuid
+from bot.exporters.fhir.elements import HL7, OURS, Element, our_extension, present, typed
 from bot.exporters.fhir.outline import Outline
 from bot.exporters.participant_data import Attempt, ParticipantData
 from bot.instruments.model import Instrument, Item, Score, Text, Value, pick
@@ -32,20 +21,18 @@ _NO_SCORE = {
 _STANDARD_ERROR = {"coding": [{"system": f"{OURS}/CodeSystem/statistics", "code": "se"}]}
 
 
-def stable_uuid(*parts: object) -> str:
-    return str(uuid.uuid5(uuid.NAMESPACE_URL, "/".join(map(str, (OURS, *parts)))))
-
-
 class Resources:
-    def __init__(self, data: ParticipantData, outlines: Mapping[tuple[str, str], Outline]) -> None:
-        self._data, self._outlines = data, outlines
+    def __init__(
+        self, data: ParticipantData, outlines: Mapping[tuple[str, str], Outline], study: str
+    ) -> None:
+        self._data, self._outlines, self._study = data, outlines, study
 
     def __iter__(self) -> Iterator[Element]:
         person, attempts = self._data.person, self._data.attempts
         yield {
             "resourceType": "Patient",
             "id": self._id("patient"),
-            "identifier": [{"system": f"{OURS}/participant", "value": person.code}],
+            "identifier": [{"system": f"{self._study}/participant", "value": person.code}],
             "active": person.status == "active",
         }
         if any(attempt.respondent not in ("self", None) for attempt in attempts):
@@ -63,10 +50,12 @@ class Resources:
         return {"reference": f"urn:uuid:{self._id(*parts)}"}
 
     def _response(self, attempt: Attempt) -> Element:
-        row, instrument = attempt.row, attempt.instrument
+        row = attempt.row
+        outline = self._outlines[row.instrument, row.version]
+        addresses = outline.addresses
         by_proxy = any(answer.respondent == "proxy" for answer in attempt.answers.values())
         items = (
-            _item(instrument, answer, attempt.values[item])
+            _item(addresses, answer, attempt.values[item])
             for item, answer in attempt.answers.items()
         )
         source, is_corrected = attempt.origin
@@ -85,21 +74,20 @@ class Resources:
                 "resourceType": "QuestionnaireResponse",
                 "id": self._id(row.number),
                 "extension": [about],
-                "questionnaire": f"{questionnaire_url(instrument)}|{version_of(instrument)}",
+                "questionnaire": f"{addresses.questionnaire}|{addresses.version}",
                 "status": "amended" if is_amended else _STATUSES[row.status],
                 "subject": self._reference("patient"),
                 "authored": moment(row.last_answer_at),
                 "author": self._reference("patient" if attempt.respondent == "self" else "carer"),
                 "source": self._reference("carer" if by_proxy else "patient"),
-                "item": self._outlines[row.instrument, row.version].nested(
-                    items, whole_groups=False
-                ),
+                "item": outline.nested(items, whole_groups=False),
             }
         )
 
     def _observation(self, attempt: Attempt, score: Score) -> Element:
         row, instrument, result = attempt.row, attempt.instrument, attempt.scores[score.id]
-        code = {"system": f"{OURS}/CodeSystem/{slug(instrument)}", "code": score.id}
+        addresses = self._outlines[row.instrument, row.version].addresses
+        code = {"system": addresses.code_system, "code": score.id}
         about = our_extension(
             "score",
             items_answered=("Integer", result.items_answered),
@@ -132,7 +120,7 @@ def _quantity(value: float) -> Element:
     return {"valueQuantity": {"value": value, **unit}}
 
 
-def _item(instrument: Instrument, answer: AnswerRow, value: Value | None) -> Element:
+def _item(addresses: Addresses, answer: AnswerRow, value: Value | None) -> Element:
     about = our_extension(
         "answer",
         respondent=("Code", answer.respondent),
@@ -149,18 +137,19 @@ def _item(instrument: Instrument, answer: AnswerRow, value: Value | None) -> Ele
     )
     if value is None:
         return {"linkId": answer.item, "extension": [about, _SKIPPED]}
-    answers = _answers(instrument, instrument.item(answer.item), value)
+    answers = _answers(addresses, addresses.instrument.item(answer.item), value)
     return present({"linkId": answer.item, "extension": [about], "answer": answers})
 
 
-def _answers(instrument: Instrument, item: Item, value: Value) -> list[Element]:
+def _answers(addresses: Addresses, item: Item, value: Value) -> list[Element]:
     if not item.options:
-        return [typed("value", item, value)]
+        answer = present(typed("value", item, value))  # A text may be all control characters.
+        return [answer] if answer else []
     codes = value if isinstance(value, list) else [value]
     return [
         {
-            "valueCoding": coding(instrument, item, option.code)
-            | _worded("display", option.label, instrument)
+            "valueCoding": addresses.coding(item, option.code)
+            | _worded("display", option.label, addresses.instrument)
         }
         for option in item.options
         if option.code in codes
