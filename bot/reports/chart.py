@@ -42,6 +42,7 @@ def chart_drawing(results: Results, _: Translator) -> Drawing:
     if whole:
         drawing.y += 8
         drawing.paragraphs([phrases.whole_heading(whole, _)], HEADING)
+        drawing.paragraphs(phrases.whose_judgement(whole.occasions[-1], _), NOTE)
         drawing.y += 4
         _draw_rows(drawing, beside, others, groups, _)
     drawing.paragraphs(legend(groups, _), replace(NOTE, tone="reference"))
@@ -75,7 +76,8 @@ def _draw_name_and_figure(drawing: Drawing, row: Row, scale: str, _: Translator)
 
 
 def _opening(results: Results, rows: list[Row], _: Translator) -> list[str]:
-    return phrases.unfinished(results, _) + phrases.scale(rows, _)
+    whose = phrases.whose_judgement(results.occasions[-1], _)
+    return whose + phrases.unfinished(results, _) + phrases.scale(rows, _)
 
 
 def _caption(results: Results, shown: list[Row], rows: list[Row], _: Translator) -> list[str]:

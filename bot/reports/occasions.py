@@ -44,6 +44,18 @@ def is_whole(results: Results, occasion: Occasion) -> bool:
     return bool(values) and has_all and is_enough
 
 
+def is_carers_judgement(occasion: Occasion) -> bool:
+    """Say whether any answer is a carer's own, and not one that they entered for the patient."""
+    return "proxy" in occasion.respondents
+
+
+def closed(results: Results) -> Results:
+    """Leave out an attempt that is under way. Every trend and its count stand on what remains."""
+    occasions = tuple(each for each in results.occasions if not each.is_open)
+    results = replace(results, occasions=occasions)
+    return up_to(results, len(occasions) - 1) if occasions else results
+
+
 def up_to(results: Results, index: int) -> Results:
     occasions = results.occasions[: index + 1]
     instrument = occasions[-1].instrument or results.instrument

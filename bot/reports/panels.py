@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from bot.i18n import Translator
 from bot.instruments.results import Results
+from bot.reports import phrases
 from bot.reports.drawing import Drawing, Style
 from bot.reports.occasions import having, value_on
 from bot.reports.plot import crashes_shown, draw_plot, joined_pairs
@@ -41,6 +42,7 @@ def panel_notes(results: Results, shown: list[Row], _: Translator) -> list[str]:
     notes = [_("A gap in a line means a score is missing.")] if has_gaps(results, shown) else []
     if any(each.imputed for each in values):
         notes.append(_("○ Estimated, as an answer is missing."))
+    notes += phrases.carer_mark_note(results, _) if shown else []
     if any(each.se for each in values):
         notes.append(_("Upright lines show each score's uncertainty (95% interval)."))
     if shown and crashes_shown(results):

@@ -7,10 +7,11 @@ from bot.conversation.cards import telegram_length
 from bot.i18n import Translator
 from bot.instruments.model import Direction, pick
 from bot.instruments.results import Occasion, Results
-from bot.reports.occasions import whole_before
+from bot.reports.occasions import compared_with, is_carers_judgement, whole_before
 from bot.reports.rows import Row, leading, score_rows
 
 CAPTION_LIMIT = 1024
+CARER_MARK = "◆"
 _LONGEST_LABEL = 64
 _LONGEST_ANSWER = 120
 _MOST_IN_BRIEF = 9
@@ -40,6 +41,29 @@ def unfinished(results: Results, _: Translator) -> list[str]:
     return [] if results.occasions[-1].complete else [_("Partly answered.")]
 
 
+def whose_judgement(occasion: Occasion, _: Translator) -> list[str]:
+    """Keep a carer's own judgement from passing for the patient's result."""
+    return [who_answered(occasion.respondents, _)] if is_carers_judgement(occasion) else []
+
+
+def who_answered(kinds: Collection[str], _: Translator) -> str:
+    return _("Who answered: {who}.", who=respondents(kinds, _))
+
+
+def who_answered_earlier(results: Results, _: Translator) -> list[str]:
+    """Name those behind the results that the latest is compared with, if they were others."""
+    before = {who for each in compared_with(results) for who in each.respondents}
+    if not before or before == set(results.occasions[-1].respondents):
+        return []
+    return [_("Who answered earlier: {who}.", who=respondents(before, _))]
+
+
+def carer_mark_note(results: Results, _: Translator) -> list[str]:
+    if not any(map(is_carers_judgement, results.occasions)):
+        return []
+    return [f"{CARER_MARK} " + _("A carer's own judgement, in some or all answers.")]
+
+
 def disclaimer(_: Translator) -> str:
     return _("These are questionnaire scores, not a diagnosis.")
 
@@ -54,7 +78,8 @@ def whole_lines(results: Results, _: Translator) -> list[str]:
         return []
     rows = leading(score_rows(whole, _), _MOST_IN_BRIEF)
     lines = [f"{shorten(row.name)}: {reading(row, _)}" for row in rows]
-    return [whole_heading(whole, _), *lines, *footnotes(rows, rows, _)]
+    heading = [whole_heading(whole, _), *whose_judgement(whole.occasions[-1], _)]
+    return [*heading, *lines, *footnotes(rows, rows, _)]
 
 
 def worth_showing(results: Results, _: Translator) -> list[Row]:
@@ -103,7 +128,7 @@ def axis_figure(value: float, _: Translator) -> str:
     return written if len(written) <= _LONGEST_AXIS_FIGURE else f"{value:.2g}"
 
 
-def scale(rows: list[Row], _: Translator) -> list[str]:
+def scale(rows: list[Row], _: Translator, *, with_direction: bool = True) -> list[str]:
     """Say once what holds for every score."""
     if not rows:
         return [_("This questionnaire has no scores.")]
@@ -111,16 +136,10 @@ def scale(rows: list[Row], _: Translator) -> list[str]:
     if same_range(rows) and (bounds := rows[0].bounds):
         low, high = map(_.number, bounds)
         parts.append(_("Scale {low} to {high}.", low=low, high=high))
-    if _same_direction(rows) and (direction := rows[0].score.direction):
+    if with_direction and _same_direction(rows) and (direction := rows[0].score.direction):
         is_better = direction == "higher_is_better"
         parts.append(_("Higher is better.") if is_better else _("Lower is better."))
     return [" ".join(parts)] if parts else []
-
-
-def bar_direction(rows: list[Row], _: Translator) -> list[str]:
-    """Say which way bars go, where that is against the figures."""
-    is_turned = any(row.is_turned and row.bounds for row in rows)
-    return [_("A longer bar is better.")] if is_turned else []
 
 
 def own_scale(row: Row, rows: list[Row], _: Translator, *, with_range: bool = True) -> str:

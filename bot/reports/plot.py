@@ -9,7 +9,7 @@ from bot.instruments.model import Score
 from bot.instruments.results import Crash, Occasion, Results, ScoreValue
 from bot.reports import phrases
 from bot.reports.drawing import Drawing, Point, Style
-from bot.reports.occasions import value_on
+from bot.reports.occasions import is_carers_judgement, value_on
 from bot.reports.rows import Row, share
 
 _DAYS_UNTIL_MONTHS_SUFFICE = 150
@@ -90,7 +90,8 @@ def draw_plot(
         drawing.stroke(points[one], points[other], axis.size * 0.11, "accent")
     radius = min(axis.size * 0.28, max(axis.size * 0.14, length / len(values) * 0.35))
     for index, point in points.items():
-        _draw_point(drawing, point, radius, values[index], list(map(up, _interval(values[index]))))
+        found, by_carer = values[index], is_carers_judgement(occasions[index])
+        _draw_point(drawing, point, radius, found, list(map(up, _interval(found))), by_carer)
     dates_top = top + height + axis.line_height / 2
     _draw_dates(drawing, (first, last), (left, dates_top), length, x, axis, _)
     return dates_top + axis.line_height
@@ -104,7 +105,12 @@ def _interval(found: ScoreValue) -> tuple[float, ...]:
 
 
 def _draw_point(
-    drawing: Drawing, point: Point, radius: float, found: ScoreValue, interval: list[float]
+    drawing: Drawing,
+    point: Point,
+    radius: float,
+    found: ScoreValue,
+    interval: list[float],
+    by_carer: bool,
 ) -> None:
     if found.se:
         x, (one, other) = point[0], interval
@@ -112,9 +118,11 @@ def _draw_point(
         for y in interval:
             drawing.stroke((x - radius, y), (x + radius, y), radius * 0.3, "muted")
     corners = 20 if radius > _SMALL_DOT else 8  # Hundreds of small ones add up in memory.
+    if by_carer:  # A diamond, and large enough to be told from a dot.
+        radius, corners = radius * 2, 4
     drawing.mark(point, radius * (1.4 if found.imputed else 1), "accent", corners)
     if found.imputed:
-        drawing.mark(point, radius * 0.8, "paper")
+        drawing.mark(point, radius * 0.8, "paper", corners if by_carer else 20)
 
 
 def _draw_dates(
@@ -143,7 +151,7 @@ def _draw_dates(
         label = _.date(day, skeleton)
         x = left + length * (day - first).days / (last - first).days
         half = style.width(label) / 2
-        if taken + style.size < x - half and x + half < limit - style.size:
+        if label != end and taken + style.size < x - half and x + half < limit - style.size:
             drawing.box(x - 0.25, top - style.line_height / 2, 0.5, style.size * 0.4, "muted")
             drawing.label(label, x - half, top, style)
             taken = x + half

@@ -4,7 +4,7 @@ from bot.conversation.cards import BLANK, Line, telegram_length
 from bot.i18n import Translator, round_half_up
 from bot.instruments.results import Occasion, Results
 from bot.reports import phrases
-from bot.reports.occasions import compared_with
+from bot.reports.occasions import compared_with, is_carers_judgement
 from bot.reports.rows import Row, share
 
 # Telegram takes 4,096 characters. The rest is for what the conversation adds.
@@ -32,10 +32,13 @@ def _lines(
     rows: list[Row],
     _: Translator,
 ) -> list[Line]:
-    opening = phrases.about(results, _) + phrases.unfinished(results, _) + phrases.scale(rows, _)
-    opening += phrases.bar_direction(rows, _)
+    latest = results.occasions[-1]
+    opening = phrases.about(results, _) + phrases.whose_judgement(latest, _)
+    opening += phrases.unfinished(results, _) + phrases.scale(rows, _)
     if any(changes.get(row.score.id) for row in shown):
         opening.append(_("Compared with {date}.", date=_.date(compared[-1].day)))
+    if any(map(is_carers_judgement, (*compared, latest))):
+        opening += phrases.who_answered_earlier(results, _)
     lines = [Line(phrases.dated_heading(results, _), "bold"), *map(Line, opening)]
     for row in shown:
         # With a blank line before each, the heading and the scale would be off a phone's screen.
@@ -56,8 +59,9 @@ def _lines(
 
 
 def _bar(row: Row) -> str:
-    if row.latest.value is None or row.bounds is None:
+    # Where lower is better, a bar would go against either its figure or the bars of the pictures.
+    if row.latest.value is None or row.bounds is None or row.is_turned:
         return ""
     shown = float(round_half_up(row.latest.value, row.score.decimals))  # Same figure, same bar.
-    filled = int(round_half_up(share(shown, row.ends(row.bounds)) * _BAR_CELLS, 0))
+    filled = int(round_half_up(share(shown, row.bounds) * _BAR_CELLS, 0))
     return f"{'▰' * filled}{'▱' * (_BAR_CELLS - filled)} "

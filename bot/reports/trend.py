@@ -7,7 +7,7 @@ from bot.i18n import Translator
 from bot.instruments.results import Results
 from bot.reports import phrases
 from bot.reports.drawing import Drawing, Style
-from bot.reports.occasions import having, value_on
+from bot.reports.occasions import having, is_carers_judgement, value_on
 from bot.reports.panels import Grid, draw_panels, in_bands, panel_notes, panel_rows, period
 from bot.reports.picture import BODY, MOST_ROWS, NOTE, phone_drawing, to_png
 from bot.reports.rows import Row, leading, written
@@ -29,7 +29,9 @@ def trend(results: Results, _: Translator) -> File:
 def trend_drawing(results: Results, _: Translator) -> Drawing:
     rows = panel_rows(results, _)
     shown = leading(rows, MOST_ROWS)
-    drawing = phone_drawing(_heading(results, _), _opening(results, rows, _))
+    # Each panel says which way is better.
+    opening = [period(results, _), *phrases.scale(rows, _, with_direction=False)]
+    drawing = phone_drawing(_heading(results, _), opening)
     if len(shown) <= _MOST_WIDE_PANELS:
         draw_panels(drawing, results, in_bands(shown, 1), _WIDE, _)
     else:
@@ -46,12 +48,9 @@ def _heading(results: Results, _: Translator) -> str:
     return _("{instrument} over time", instrument=phrases.instrument_name(results, _))
 
 
-def _opening(results: Results, rows: list[Row], _: Translator) -> list[str]:
-    return [period(results, _), *phrases.scale(rows, _)]
-
-
 def _caption(results: Results, shown: list[Row], rows: list[Row], _: Translator) -> list[str]:
-    lines = [_heading(results, _), *phrases.about(results, _), *_opening(results, rows, _), ""]
+    lines = [_heading(results, _), *phrases.about(results, _), period(results, _)]
+    lines += [*phrases.scale(rows, _), ""]
     if shown and len(results.occasions) > 1:
         lines.append(_("First and latest score:"))
     courses = [_course(results, row, _) for row in shown]
@@ -69,9 +68,10 @@ def _notes(results: Results, shown: list[Row], rows: list[Row], _: Translator) -
 def _course(results: Results, row: Row, _: Translator) -> str:
     """Write the first score that there is, and the latest, dated if the last attempt lacks it."""
     valued = having(results, row.score)
-    course = phrases.reading(row, _)
+    marks = [f" {phrases.CARER_MARK}" * is_carers_judgement(each) for each in valued] or [""]
+    course = phrases.reading(row, _) + marks[-1]
     if valued[1:]:
-        course = f"{written(value_on(valued[0], row.score), row.score, _)} → {course}"
+        course = f"{written(value_on(valued[0], row.score), row.score, _)}{marks[0]} → {course}"
     if valued and valued[-1] is not results.occasions[-1]:
         course += f" ({_.date(valued[-1].day, 'yMMMd')})"
     return course

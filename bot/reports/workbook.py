@@ -77,9 +77,7 @@ def _answers(attempt: Record, instrument: Instrument, zone: str, _: Translator) 
         *earlier, answer = revisions[item.id]
         notes = [phrases.staff_note(answer["source"], _)]
         if answer["respondent"] != "self":
-            notes.append(
-                _("Who answered: {who}.", who=phrases.respondents([answer["respondent"]], _))
-            )
+            notes.append(phrases.who_answered([answer["respondent"]], _))
         if earlier and item.type != "text":  # A long text's pieces are revisions too.
             notes.append(_("Earlier answer: {answer}", answer=said(item, earlier[-1])))
         if item.id in attempt["abandoned"]:
@@ -100,11 +98,13 @@ def _scores(attempt: Record, instrument: Instrument, zone: str, _: Translator) -
         )
         for each in attempt.get("scores", ())
     }
-    occasion = Occasion(day, day, None, attempt["status"] == "complete", (), values)
+    is_complete, who = attempt["status"] == "complete", tuple(attempt["respondents"])
+    occasion = Occasion(day, day, None, is_complete, who, values)
     results = Results(instrument, (occasion,))
     for row in score_rows(results, _):
         if row.latest.value is not None:
             notes = [row.words, *phrases.scale([row], _), *phrases.unfinished(results, _)]
+            notes += phrases.whose_judgement(occasion, _)
             notes += [each.lstrip("* ") for each in phrases.footnotes([row], [row], _)]
             notes += [phrases.staff_note(source, _) for source in attempt["sources"]]
             value = float(round_half_up(row.latest.value, row.score.decimals))

@@ -1,17 +1,19 @@
 """Reading a participant's results, as far as one role may see them."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 
 from bot.conversation.screens.phrases import label_of
 from bot.errors import UserError
 from bot.instruments.library import Library
 from bot.instruments.model import Instrument
-from bot.instruments.results import Crash, Occasion, Results
+from bot.instruments.results import Crash, Results
 from bot.protocol.access import may_read_answers, may_read_attempt, may_see_scores
 from bot.protocol.records import Seat
-from bot.reports.occasions import main_and_newer
+from bot.reports.occasions import closed, main_and_newer
 from bot.storage.database.connection import Connection
 from bot.storage.turns import results
 from bot.study.model import Study
@@ -25,53 +27,40 @@ class ReportData:
     seat: Seat
     now: datetime
 
-    def up_to(self, attempt: int) -> Results | None:
-        """Give one instrument's closed attempts, as they stood when this one was the latest."""
+    def history(self, attempt: int) -> Results | None:
+        """Give all closed attempts at the instrument of this one, if the role may see this one."""
         version = results.version_of(self.db, self.seat.participant.id, attempt)
         if version is None:
             return None
-        closed = [
-            each
-            for each in results.occasions(
-                self.db,
-                self.seat.participant.id,
-                {key[1]: each for key, each in self.study.versions.items() if key[0] == version[0]},
-                self.seat.account.timezone,
-                lambda instrument, start: may_see_scores(self.seat.role, instrument, start),
-            )
-            if not each.is_open
-        ]
-        numbers = [each.number for each in closed]
-        if attempt not in numbers:
-            return None
-        shown, crashes = closed[: numbers.index(attempt) + 1], self._crashes()
-        if attempt != numbers[-1]:
-            crashes = tuple(each for each in crashes if each.last_day <= shown[-1].day)
-        return self._results(shown, crashes)
+        found = self._of(self._versions(version[0]), partial(may_see_scores, self.seat.role))
+        shown = closed(found) if found else None
+        return shown if shown and any(each.number == attempt for each in shown.occasions) else None
 
     def for_document(self) -> list[Results]:
         """Give every instrument in the study's order, with the answers that the document shows."""
-        who, crashes, found = self.seat.participant.id, self._crashes(), []
-        answered = results.instruments_answered(self.db, who)
-        for name in dict.fromkeys([*self.study.instruments, *answered]):
-            if name in answered and (
-                occasions := results.occasions(
-                    self.db,
-                    who,
-                    self._declared_versions(name),
-                    self.seat.account.timezone,
-                    lambda instrument, start: may_read_attempt(self.seat, instrument, start),
-                )
-            ):
-                found.append(self._with_answers(self._results(occasions, crashes)))
-        return found
+        answered = results.instruments_answered(self.db, self.seat.participant.id)
+        may_read = partial(may_read_attempt, self.seat)
+        return [
+            self._with_answers(found)
+            for name in dict.fromkeys([*self.study.instruments, *answered])
+            if name in answered and (found := self._of(self._declared_versions(name), may_read))
+        ]
 
-    def _results(self, occasions: list[Occasion], crashes: tuple[Crash, ...]) -> Results:
-        seat, instrument = self.seat, occasions[-1].instrument
+    def _of(
+        self, versions: dict[str, Instrument], may_see: Callable[[Instrument, datetime], bool]
+    ) -> Results | None:
+        """Read one instrument's attempts and the crashes, for the chat and the document alike."""
+        seat = self.seat
+        occasions = results.occasions(
+            self.db, seat.participant.id, versions, seat.account.timezone, may_see
+        )
+        if not occasions:
+            return None
+        instrument = occasions[-1].instrument
         assert instrument is not None  # noqa: S101
         words = translator_for(self.study, seat.account.language)
         about = label_of(words, seat) if seat.is_carer else None
-        return Results(instrument, tuple(occasions), about, crashes)
+        return Results(instrument, tuple(occasions), about, self._crashes())
 
     def _crashes(self) -> tuple[Crash, ...]:
         seat = self.seat
@@ -94,6 +83,9 @@ class ReportData:
         )
         return replace(found, occasions=occasions)
 
+    def _versions(self, name: str) -> dict[str, Instrument]:
+        return {version: each for (of, version), each in self.study.versions.items() if of == name}
+
     def _declared_versions(self, name: str) -> dict[str, Instrument]:
         today = self.study.instruments.get(name)
         if today is None:  # No longer asked, so its stored versions are no longer renewed.
@@ -101,8 +93,7 @@ class ReportData:
                 today = Library(self.study.folder).get(name)
         return {
             version: _with_declarations(each, today) if today else each
-            for (of, version), each in self.study.versions.items()
-            if of == name
+            for version, each in self._versions(name).items()
         }
 
 

@@ -12,6 +12,7 @@ from bot.protocol.access import scores_are_shown
 from bot.reports import on_demand
 from bot.reports.dates import dates_card, earlier_results
 from bot.reports.mydata import my_data_file
+from bot.reports.occasions import up_to
 from bot.reports.summary import summary_lines
 from bot.reports.workbook import my_workbook
 from bot.service.report_data import ReportData
@@ -48,17 +49,18 @@ def prepare_report(db: Connection, study: Study, envelope: Envelope) -> SendNote
         if report.kind == "pdf":
             everything, today = visible.for_document(), local(now, account.timezone).date()
             return partial(on_demand.document, everything, today, words) if everything else None
-        found = visible.up_to(report.attempt or 0)
+        found = visible.history(report.attempt or 0)
     return _about_one_attempt(report, seat.participant.id, found, words) if found else None
 
 
 def _about_one_attempt(
-    report: SendReport, who: int, found: Results, words: Translator
+    report: SendReport, who: int, history: Results, words: Translator
 ) -> SendNote | Drawing:
+    if report.kind == "trend":  # It runs until today, whichever summary has the button.
+        return partial(on_demand.trend, history, words)
+    found = up_to(history, [each.number for each in history.occasions].index(report.attempt or 0))
     if report.kind == "chart":
         return partial(on_demand.chart, found, words)
-    if report.kind == "trend":
-        return partial(on_demand.trend, found, words)
     if report.kind == "dates":
         return SendNote(dates_card(found, who, words))
     way_back = (earlier_button(words, who, found.occasions[-1].number),)

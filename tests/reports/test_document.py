@@ -183,3 +183,20 @@ def test_a_wrong_declaration_says_what_to_mend(make_world, listed, error):
     form = short_form().replace('text = "Question 2?"', f'text = "Question 2?"\nlisted = {listed}')
     with pytest.raises(UserError, match=error):
         make_world(study("short"), instruments={"short": form})
+
+
+@needs_poppler
+def test_the_chats_trend_has_the_documents_count_and_crashes(make_world):
+    world = make_world(study("promis_pf4a"))
+    live(world, [phone := join(world)], [0.6, 0.5, None])
+    world.wait(days=31)
+    answer(phone, 0.3, most=1)
+    phone.send("/crash")
+    world.wait(days=40)
+    document = " ".join(read(report(phone, "pdf")))
+    for attempt in (1, 2):
+        caption = report(phone, "trend", attempt).file.caption.splitlines()
+        assert caption[1].startswith("Answered 3 times")
+        assert caption[1] in document
+        assert caption[-1] == "Shaded: a reported crash."
+        assert caption[-1] in document

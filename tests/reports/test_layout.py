@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import timedelta
 from itertools import combinations
 
 import pytest
@@ -120,8 +121,20 @@ def test_up_and_longer_are_better_where_a_higher_score_is_worse():
     results = Results(pain, (occasion(1, pain=1), occasion(2, pain=5)))
     (_, before), (_, after) = marks(trend_drawing(results, ENGLISH), 20)
     assert after > before
+    labels = [each.text for each in trend_drawing(results, ENGLISH).labels]
+    assert [each for each in labels if "better" in each] == ["Up is better"]
     (left, _, right, _), (_, _, end, _) = map(shape_box, chart_drawing(results, ENGLISH).polygons)
     assert (end - left) / (right - left) == pytest.approx(1 / 6)
+
+
+def test_a_trend_never_repeats_a_date_on_its_axis():
+    first = occasion(1, walking=1)
+    for days in range(1, 800):
+        last = replace(first, day=first.day + timedelta(days))
+        drawing = trend_drawing(Results(instrument(WALKING), (first, last)), ENGLISH)
+        lowest = max(each.top for each in drawing.labels)
+        dates = [each.text for each in drawing.labels if each.top == lowest]
+        assert len(set(dates)) == len(dates) >= 2
 
 
 def test_a_trend_shows_uncertainty_and_crashes_where_they_lie():

@@ -93,10 +93,9 @@ def test_scales_that_differ_are_given_score_by_score():
         invented_score("steps", minimum=None, maximum=None, direction=None, decimals=0),
     )
     assert summary(mixed, occasion(1, pain=3, steps=420))[1:] == [
-        "A longer bar is better.",
         "",
         "Pain (1 to 5, lower is better)",
-        "▰▰▰▰▰▱▱▱▱▱ 3",
+        "3",
         "Steps",
         "420",
     ]
@@ -105,7 +104,15 @@ def test_scales_that_differ_are_given_score_by_score():
 def test_a_single_item_score_is_shown_with_its_answer():
     coop = Library(None).get("coop")
     lines = summary(coop, occasion(1, **score(coop, {"daily_activities": 5})))
-    assert lines[4:6] == ["Daily Activities", "▱▱▱▱▱▱▱▱▱▱ 5 – Could not do"]
+    assert lines[3:5] == ["Daily Activities", "5 – Could not do"]
+
+
+@pytest.mark.parametrize("name", ["coop", "whodas12_proxy", "funcap27"])
+def test_a_summary_gives_one_direction_once(name):
+    results = history(Library(None).get(name), 2)
+    text = "\n".join(summary(results.instrument, *results.occasions))
+    assert text.count("better") == 1
+    assert ("▰" in text) == ("Higher is better." in text)
 
 
 def test_a_score_from_an_attempt_that_stopped_short_is_no_whole_result():

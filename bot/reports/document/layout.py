@@ -12,9 +12,9 @@ from bot.reports.document.answers import Answers
 from bot.reports.document.first_page import first_page
 from bot.reports.document.pages import MARGIN, SMALL, led_by, text
 from bot.reports.document.scores import dated_table
-from bot.reports.document.trends import closed, trend_blocks
+from bot.reports.document.trends import trend_blocks
 from bot.reports.drawing import Drawing, Style
-from bot.reports.occasions import main_and_newer, shown_scores
+from bot.reports.occasions import closed, main_and_newer, shown_scores
 from bot.reports.panels import period
 from bot.reports.rows import score_rows
 

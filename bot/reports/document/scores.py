@@ -19,7 +19,7 @@ from bot.reports.document.pages import (
 from bot.reports.document.sentences import STAFF_MARK, cautions, short_date
 from bot.reports.document.table import CELL, HEAD, STRONG, Cell, table, table_row
 from bot.reports.drawing import Drawing
-from bot.reports.occasions import compared_with, is_whole, value_on
+from bot.reports.occasions import compared_with, is_carers_judgement, is_whole, value_on
 from bot.reports.rows import Row, score_rows, written
 
 _NAMES = 150
@@ -121,7 +121,7 @@ def dated_table(results: Results, _: Translator) -> list[Drawing]:
             [together(parts)] if len(rows) <= _ROWS_KEPT_TOGETHER else led_by(parts[:2], parts[2:])
         )
     values = [value_on(each, row.score) for each in occasions for row in rows]
-    notes = _notes(values, _)
+    notes = _notes(values, _) + phrases.carer_mark_note(results, _)
     if any(each.value is None for each in values):
         notes.append(_("– Too few answers for a score."))
     sources = dict.fromkeys(source for each in occasions for source in each.sources)
@@ -132,6 +132,7 @@ def dated_table(results: Results, _: Translator) -> list[Drawing]:
 
 def _head(results: Results, occasion: Occasion, _: Translator) -> str:
     mark = "" if occasion.sources == ("chat",) else STAFF_MARK
+    mark += phrases.CARER_MARK if is_carers_judgement(occasion) else ""
     lines = [_.date(occasion.day, "MMMd"), f"{_.date(occasion.day, 'y')} {mark}"]
     return "\n".join(lines if is_whole(results, occasion) else [*lines, _("in part")])
 

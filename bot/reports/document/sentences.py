@@ -6,7 +6,7 @@ from bot.i18n import Translator
 from bot.instruments.model import pick
 from bot.instruments.results import Crash, Occasion, Results
 from bot.reports import phrases
-from bot.reports.occasions import compared_with, is_whole
+from bot.reports.occasions import compared_with, is_carers_judgement, is_whole
 from bot.reports.typeface import printable
 
 STAFF_MARK = "†"
@@ -45,8 +45,8 @@ def circumstances(occasion: Occasion, _: Translator) -> str:
             first=_.date(occasion.first_day),
             last=_.date(occasion.day),
         )
-    if who := phrases.respondents(occasion.respondents, _):
-        parts.append(_("Who answered: {who}.", who=who))
+    if occasion.respondents:
+        parts.append(phrases.who_answered(occasion.respondents, _))
     notes = (phrases.staff_note(each, _) for each in occasion.sources)
     return " ".join([*parts, *(f"{STAFF_MARK} {note}." for note in notes if note)])
 
@@ -63,12 +63,10 @@ def standing(results: Results, _: Translator, *, is_newer: bool = False) -> str:
 
 def cautions(results: Results, _: Translator) -> list[str]:
     """Say what makes the results that are compared less alike."""
-    latest, earlier, notes = results.occasions[-1], compared_with(results), []
-    before = {who for each in earlier for who in each.respondents}
-    if before and before != set(latest.respondents):
-        notes.append(_("Who answered earlier: {who}.", who=phrases.respondents(before, _)))
-    if "proxy" in latest.respondents and any(
-        "proxy" in each.respondents and each.rater != latest.rater for each in earlier
+    latest, earlier = results.occasions[-1], compared_with(results)
+    notes = phrases.who_answered_earlier(results, _)
+    if is_carers_judgement(latest) and any(
+        is_carers_judgement(each) and each.rater != latest.rater for each in earlier
     ):
         notes.append(_("Earlier ratings may be by another carer."))
     versions = {each.instrument.version for each in earlier if each.instrument}

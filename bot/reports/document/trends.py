@@ -6,15 +6,11 @@ from bot.i18n import Translator
 from bot.instruments.results import Results
 from bot.reports.document.pages import SMALL, block, text, together
 from bot.reports.drawing import Drawing, Style
-from bot.reports.occasions import has_a_score
+from bot.reports.occasions import closed, has_a_score
 from bot.reports.panels import Grid, draw_panels, in_bands, panel_notes, panel_rows
 
 _DOMAINS = Grid(columns=3, plot_height=42, name=Style(8), axis=Style(7, "muted"))
 _TOTALS = replace(_DOMAINS, columns=1, plot_height=54)
-
-
-def closed(results: Results) -> Results:
-    return replace(results, occasions=tuple(each for each in results.occasions if not each.is_open))
 
 
 def trend_blocks(results: Results, _: Translator, *, totals_only: bool = False) -> list[Drawing]:
