@@ -1,6 +1,5 @@
 """pacebot run"""
 
-import gc
 import logging
 from pathlib import Path
 
@@ -34,8 +33,6 @@ def command(folder: Path, url: str | None, listen: str | None, new_bot: bool) ->
 
     async def serve() -> None:
         async with running_bot(study, key, access, webhook=webhook, new_bot=new_bot) as bot:
-            gc.collect()
-            gc.freeze()  # Or each full collection would walk every loaded library, in mid-tap.
             await bot.until_failure()
 
     run_until_stopped(serve())

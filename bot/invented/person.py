@@ -181,7 +181,7 @@ class Person:
     def _press(self, key: Key) -> None:
         self._pressed_at = self.simulation.now
         tap = Tapped(self.phone.chat_id, key.data, key.message_id, self._language)
-        self.simulation.receive(tap, quickly=key.verb is not Verb.AGREE)
+        self.simulation.receive(tap)
 
     def _type(self, text: str) -> None:
         self.simulation.receive(

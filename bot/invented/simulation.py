@@ -7,10 +7,9 @@ from datetime import datetime, timedelta
 from itertools import count
 from random import Random
 
-from bot.conversation.effects import Effects, Parcel, Receipt, SendReminder
-from bot.conversation.events import ChatEvent, Tapped
+from bot.conversation.effects import Parcel, Receipt, SendReminder
+from bot.conversation.events import ChatEvent
 from bot.invented.phone import Phone
-from bot.invented.quick_taps import QuickTaps
 from bot.protocol.staff_actions import StaffAction
 from bot.service.turns import Turns
 from bot.storage.database.connection import Connection
@@ -44,22 +43,13 @@ class SeededHost:
 
 class Simulation:
     def __init__(self, db: Connection, study: Study, now: datetime, seed: str) -> None:
-        self._db, self.study, self.now = db, study, now
+        self.db, self.study, self.now = db, study, now
         self.host = SeededHost(Random(f"host/{seed}"))  # noqa: S311
-        self.watcher: Watcher | None = None  # With one, every turn is stored at once.
+        self.watcher: Watcher | None = None
         self._turns = Turns(study, self.host)
         self._phones: dict[int, Phone] = {}
         self._agenda: list[tuple[datetime, int, Life]] = []
         self._numbers = count(1)
-        self._quick: QuickTaps | None = None
-
-    @property
-    def db(self) -> Connection:
-        """The database, brought up to date."""
-        if quick := self._quick:
-            self._quick = None
-            quick.store(Effects(), self.now)
-        return self._db
 
     def phone(self, chat_id: int) -> Phone:
         return self._phones.setdefault(chat_id, Phone(chat_id))
@@ -79,36 +69,18 @@ class Simulation:
                 heapq.heappush(self._agenda, (self.now + pause, next(self._numbers), life))
         self._pass_time(end)
 
-    def receive(self, event: ChatEvent, *, quickly: bool = False) -> None:
-        """Take a turn. A tap may go `quickly` if it needs nothing looked up, as a link does."""
-        if quickly and isinstance(event, Tapped) and self.watcher is None:
-            self._tap_quickly(event)
-            return
+    def receive(self, event: ChatEvent) -> None:
         update = Update(next(self._numbers), event.chat_id, event)
         self._deliver(event, self._turns.process(self.db, updates=[(update, self.now)]).parcels)
 
     def act(self, action: StaffAction) -> None:
         self._turns.act(self.db, action, self.now)
 
-    def _tap_quickly(self, tap: Tapped) -> None:
-        if self._quick is None or self._quick.chat_id != tap.chat_id:
-            self._quick = QuickTaps(self.db, tap.chat_id, self.now)
-        quick, phone = self._quick, self.phone(tap.chat_id)
-        effects = quick.take(self.study, self.host, tap, self.now, phone.moved_at)
-        if quick.hold(effects, self.now):
-            for envelope in effects.envelopes:
-                phone.take(Parcel(0, envelope), self.now)
-        else:
-            self._quick = None
-            self._deliver(tap, quick.store(effects, self.now))
-
     def _pass_time(self, until: datetime) -> None:
         until = max(until, self.now)
-        # A run of taps is broken off only for what falls due in its own household.
-        if self._quick is None or (self._quick.due_at or until) <= until:
-            while (due := next_due_at(self.db)) and due <= until:
-                self.now = max(self.now, due)
-                self._deliver(None, self._turns.sweep(self.db, self.now, _SWEEP_BATCH).parcels)
+        while (due := next_due_at(self.db)) and due <= until:
+            self.now = max(self.now, due)
+            self._deliver(None, self._turns.sweep(self.db, self.now, _SWEEP_BATCH).parcels)
         self.now = until
 
     def _deliver(self, cause: ChatEvent | None, parcels: list[Parcel]) -> None:

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import threading
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
@@ -30,7 +29,6 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 _SWEEP_BATCH = 5  # Few enough that a tap never waits long behind them.
-_STILL_PER_UPDATE = 0.002  # Seconds, at most.
 _RECEIPT_DELAY = 0.05  # Receipts mostly ride along with the next update's commit.
 
 
@@ -77,7 +75,9 @@ class WriteQueue:
             if self._receipt_timer:
                 self._receipt_timer.cancel()
                 self._receipt_timer = None
-            dispatch = await self._commit(receipts, updates) if updates or receipts else Dispatch()
+            dispatch = Dispatch()
+            if updates or receipts:
+                dispatch = await self.insist(self._turns.process, receipts, updates)
             # First, or the call for the next updates would wait behind every reply to these.
             committed.set()
             self._pass_on(dispatch)
@@ -152,25 +152,6 @@ class WriteQueue:
             event = replace(event, sent_at=self._clock.from_telegram(event.sent_at))
             update = replace(update, event=event)
         return self._texts.without_reaction(update, now)
-
-    async def _commit(
-        self, receipts: list[tuple[Receipt, datetime]], updates: list[tuple[Update, datetime]]
-    ) -> Dispatch:
-        """Hold the event loop still meanwhile, for about as long as this should take.
-
-        The database's driver lets go of Python's lock many times in each query. With both threads
-        at work, handing it to and fro costs a fifth of the taps a second.
-        """
-        done = threading.Event()
-
-        def process(db: Connection) -> Dispatch:
-            try:
-                return self._turns.process(db, receipts, updates)
-            finally:
-                done.set()
-
-        asyncio.get_running_loop().call_soon(done.wait, _STILL_PER_UPDATE * len(updates))
-        return await self.insist(process)
 
     def _pass_on(self, dispatch: Dispatch) -> None:
         self.delivery.add(dispatch.parcels)

@@ -8,6 +8,7 @@ from functools import cache
 from babel import dates
 
 from bot.typed.numbers import locale_of, plain
+from bot.years import is_plausible_year
 
 # Each in its place only: "the 3rd of May", "den 3. mai", "3 de mayo de 2020".
 _FILLERS = re.compile(
@@ -16,11 +17,6 @@ _FILLERS = re.compile(
 # "10-12 May" and "May 10-12" are several days, and not a day in 2012.
 _SEVERAL_DAYS = re.compile(r"^\d\d?\W+\d\d?\W*[^\W\d]|[^\W\d]\.? \d\d? ?[-/] ?\d\d?\W*$")
 _NEAR_FUTURE = 10  # Years ahead that a two-digit year may mean, beside the century before.
-
-
-def is_plausible_year(year: int) -> bool:
-    """Tell a Gregorian year from another calendar's, such as Iran's 1405 or Thailand's 2569."""
-    return 1800 <= year <= 2100
 
 
 def date_readings(text: str, language: str, today: date) -> list[date]:

@@ -6,29 +6,17 @@ from bot.errors import UserError
 from bot.instruments.library import Library
 from bot.invented.cohort import Recipe, fill
 from bot.invented.household import chat_id_of, code_of
-from bot.invented.simulation import Simulation
 from bot.invented.ways_of_life import STEADY
 from bot.storage.database.times import to_ms
 from bot.storage.turns.states import next_due_at
 from tests.support.invented import EVERY_TYPE
-from tests.support.world import COMPACT, schedule_of, study_text
+from tests.support.world import schedule_of, study_text
 
 TABLES = ("accounts", "participants", "roles", "tracks", "waves", "attempts", "answers", "scores")
 
 
 def dump(world):
     return {table: world.rows(f"SELECT * FROM {table}") for table in TABLES}
-
-
-def test_quick_taps_leave_the_rows_that_single_turns_do(make_world, monkeypatch):
-    study = study_text(schedule_of("funcap27", "whodas12_proxy", "mixed"), COMPACT)
-    quick, single = (make_world(study, instruments={"mixed": EVERY_TYPE}) for _ in range(2))
-    quick.invent(8, days=50)
-    watched = property(lambda _self: lambda *_turn: None, lambda *_value: None)
-    monkeypatch.setattr(Simulation, "watcher", watched, raising=False)
-    single.invent(8, days=50)
-    assert len(dump(quick)["answers"]) > 400
-    assert dump(quick) == dump(single)
 
 
 def test_the_engine_finds_nothing_to_mend_in_a_cohort(make_world):

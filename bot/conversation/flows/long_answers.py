@@ -19,7 +19,6 @@ from bot.protocol.progress import progress_of
 from bot.protocol.records import Seat
 from bot.protocol.tasks import pinned
 
-_MOST_BYTES = 32_767  # With a longer answer, the study could not be exported to SPSS or xlsx.
 _TRIMMED = 8  # Blank space at a cut, which the apps drop.
 _SHORTEST_CUT = 2000  # A shorter message is taken as whole, or as the last piece.
 
@@ -77,7 +76,7 @@ def add_piece(chat: Chat, question: Question, text: str, sent_at: datetime) -> b
     # A piece that fills its message was cut inside a word.
     gap = "" if piece["length"] >= limits.ANSWER_CHARACTERS else " "
     whole = f"{text_so_far(question)}{gap}{text}".rstrip()
-    is_kept = piece["is_saved"] and len(whole.encode()) <= _MOST_BYTES
+    is_kept = piece["is_saved"] and len(whole.encode()) <= limits.TEXT_ANSWER_BYTES
     unconfirmed = [whole] if question.draft and is_kept else question.draft or []
     latest = piece | {"sent_at": sent_at.timestamp(), "length": length, "is_saved": is_kept}
     attempt.draft = [*unconfirmed, *[latest] * (length >= _SHORTEST_CUT)] or None
