@@ -13,9 +13,9 @@ from pathlib import Path
 from benchmarks.load import KEY, Figures, at_first_question, measure, pacebot_in, serving, verdict
 from bot.clock import system_clock
 from bot.invented.cohort import Recipe, fill
-from bot.invented.household import chat_id_of
+from bot.invented.household import invented_chat_id
 from bot.invented.ways_of_life import STEADY
-from bot.service.turns import RandomHost, Turns
+from bot.service.turns import Turns
 from bot.storage.database.opening import open_database
 from bot.storage.database.times import to_ms
 from bot.storage.turns import definitions
@@ -47,7 +47,7 @@ def idle_sweep_microseconds(folders: list[Path]) -> list[float]:
     for _round in range(20):
         for folder, taken in zip(folders, times, strict=True):
             with closing(open_database(folder, KEY)) as db:
-                turns = Turns(definitions.as_adopted(db, load_study(folder)), RandomHost(""))
+                turns = Turns(definitions.as_adopted(db, load_study(folder)))
                 now, start = system_clock(), time.perf_counter()
                 assert not any(turns.sweep(db, now, 5).swept for _ in range(2000))
                 taken.append((time.perf_counter() - start) / 2000 * 1e6)
@@ -63,7 +63,7 @@ async def growth(scratch: Path, sizes: list[int]) -> None:
         bots = [await stack.enter_async_context(serving(command)) for command in commands]
         for number in range(ROUNDS):  # In turns, so that a slow minute hits both sizes.
             for (sim, bot), found in zip(bots, costs, strict=True):
-                chats = (chat_id_of(number * TAPPERS + index) for index in range(TAPPERS))
+                chats = (invented_chat_id(number * TAPPERS + index) for index in range(TAPPERS))
                 people = await asyncio.gather(
                     *(at_first_question(sim.person(each)) for each in chats)
                 )
@@ -81,7 +81,7 @@ async def broadcast(scratch: Path, reminders: int, quiet_seconds: int) -> None:
     due = system_clock() + timedelta(seconds=quiet_seconds + 30)
     command = invent(folder, reminders, remind_at=due)
     async with serving(command) as (sim, bot):
-        sleepers = [sim.person(chat_id_of(index)) for index in range(reminders)]
+        sleepers = [sim.person(invented_chat_id(index)) for index in range(reminders)]
         for each in sleepers:
             sim.let_bot_write_to(each.chat_id)
         people = await asyncio.gather(

@@ -73,6 +73,6 @@ def marked(label: str, chosen: bool) -> str:
     return MARK + label if chosen else label
 
 
-def telegram_length(text: str) -> int:
-    """Count as Telegram does, in UTF-16 units."""
+def utf16_length(text: str) -> int:
+    """Count as chat apps and browsers do when they limit a text."""
     return len(text.encode("utf-16-le", "replace")) // 2

@@ -1,4 +1,4 @@
-"""The commands that people can type, as Telegram's menu and /help list them."""
+"""The commands that people can type, as a channel's menu and /help list them."""
 
 from bot.conversation.buttons import Verb, button, help_button
 from bot.conversation.cards import Card, Line, column, paragraphs

@@ -2,24 +2,31 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal
+from typing import Generic, Literal, TypeVar
 
 from bot.conversation.cards import Card, Row
+from bot.protocol.addresses import Address
 from bot.protocol.facts import Fact
 
 ReportKind = Literal["summary", "chart", "trend", "pdf", "dates", "mydata", "workbook"]
 
 
 @dataclass(frozen=True, slots=True)
-class EditCard:
+class ShowCard:
+    """This is now the account's card. Its channel decides whether that takes a new message."""
+
     card: Card
-    message_id: int
+    answers_tap: bool  # It may take the place of the card that was tapped.
+    is_repeat: bool = False  # Nothing has moved on.
+    changes_person: bool = False  # A carer's card before it was about someone else.
 
 
 @dataclass(frozen=True, slots=True)
-class SendCard:
+class KeepCard:
+    """The current card becomes this note, and the next card comes below it."""
+
     card: Card
-    replaces: int | None = None  # This message loses its buttons once the new card is there.
+    answers_tap: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,13 +46,10 @@ class SendTeamNote(SendNote):
 
 
 @dataclass(frozen=True, slots=True)
-class RemoveButtons:
-    message_id: int
+class RetractScores:
+    """Whatever was sent with this attempt's scores no longer holds."""
 
-
-@dataclass(frozen=True, slots=True)
-class RemoveMessage:
-    message_id: int
+    attempt: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,42 +70,24 @@ class SendReport:
     rows: tuple[Row, ...] = ()
 
 
-Message = EditCard | SendCard | SendNote | RemoveButtons | RemoveMessage | SendReminder | SendReport
+Message = ShowCard | KeepCard | SendNote | SendReminder | SendReport | RetractScores
 # These go at the pace of a broadcast, at most once, and never late.
 Unasked = SendReminder | SendTeamNote
-# An "unsure" message may have arrived. A "dropped" one was not needed any more.
-Fate = Literal["delivered", "unsure", "failed", "blocked", "lapsed", "dropped"]
+M_co = TypeVar("M_co", covariant=True)
 
 
 @dataclass(frozen=True, slots=True, repr=False)
-class Envelope:
-    chat_id: int
-    message: Message
+class Envelope(Generic[M_co]):
+    """One of the engine's messages, or what a channel has made of one."""
+
+    address: Address
+    message: M_co
     about: int | None = None  # Erasing this participant takes the message with it.
-
-
-@dataclass(frozen=True, slots=True, repr=False)
-class Parcel:
-    """An envelope that has its row in the outbox."""
-
-    id: int
-    envelope: Envelope
-
-
-@dataclass(frozen=True, slots=True, repr=False)
-class Receipt:
-    """What became of a parcel."""
-
-    parcel: Parcel
-    fate: Fate
-    card_id: int | None = None  # The new message, if it is now the chat's card.
-    note_id: int | None = None  # The new message, if it is a note or a file.
-    replaced_id: int | None = None  # The card before the new one, which is to lose its buttons.
 
 
 @dataclass(slots=True, repr=False)
 class Effects:
     facts: list[Fact] = field(default_factory=list)
-    envelopes: list[Envelope] = field(default_factory=list)
+    envelopes: list[Envelope[Message]] = field(default_factory=list)
     toast: str = ""
     remarks: list[str] = field(default_factory=list)

@@ -1,7 +1,7 @@
 """The one way into the engine: it takes an event to whatever handles it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 from functools import partial
 
@@ -33,13 +33,14 @@ from bot.conversation.flows import (
 from bot.conversation.flows.presenting import focused_seat, present
 from bot.conversation.flows.safety import NEEDS_HELP, meet_distress, send_help
 from bot.conversation.flows.typing import intent_of, typed
+from bot.conversation.host import ChannelFacts, Randomness
 from bot.conversation.reminders import send_due_reminders
 from bot.conversation.screens.news import news_notes
 from bot.conversation.screens.phrases import unread_notice
 from bot.conversation.state import ChatState
 from bot.conversation.summaries import report_closed, report_to_those_present
 from bot.conversation.team_messages import expect_a_reply, send_team_messages
-from bot.conversation.turn import Chat, ChatTurn, Host
+from bot.conversation.turn import Chat, ChatTurn
 from bot.protocol.answers import judge_answers
 from bot.protocol.crashes import follow_crash
 from bot.protocol.facts import MessagesRecalled
@@ -56,12 +57,26 @@ from bot.study.model import Study
 
 Handler = Callable[..., None]
 _SECRET = re.compile(r"[A-Za-z0-9_-]{1,40}")
-_TELEGRAM_KEEPS_TEXT = timedelta(hours=24)
+_LONGEST_DELAY = timedelta(hours=24)  # No channel holds typed text for longer.
 
 
-def take_turn(study: Study, state: ChatState, event: Event, now: datetime, host: Host) -> Effects:
+def take_turn(
+    study: Study,
+    state: ChatState,
+    event: Event,
+    now: datetime,
+    randomness: Randomness,
+    channels: Mapping[str, ChannelFacts],
+) -> Effects:
     """Apply an event. The state is changed in place; all else is in the effects."""
-    turn = ChatTurn(study=study, state=state, now=now, host=host, as_of=_typed_at(event, now))
+    turn = ChatTurn(
+        study=study,
+        state=state,
+        now=now,
+        randomness=randomness,
+        channels=channels,
+        as_of=_typed_at(event, now),
+    )
     for participant in state.participants.values():
         # So a tap meets the same deadlines whether or not the sweep has got there.
         if participant.due_at and participant.due_at <= now:
@@ -76,7 +91,7 @@ def take_turn(study: Study, state: ChatState, event: Event, now: datetime, host:
         turn.news.clear()  # A farewell would also keep an erased chat's id in the outbox.
     else:
         language = event.language if isinstance(event, Wrote | Tapped | Edited) else None
-        chat = Chat(turn, event.chat_id, study.language(language), state.account_of(event.chat_id))
+        chat = Chat(turn, event.address, study.language(language), state.account_of(event.address))
         _handle(chat, event)
     for participant in state.participants.values():
         follow_crash(turn, participant)
@@ -88,7 +103,7 @@ def take_turn(study: Study, state: ChatState, event: Event, now: datetime, host:
 def _typed_at(event: Event, now: datetime) -> datetime | None:
     """Give the time of what may be a typed answer, if it is earlier and can be believed."""
     if isinstance(event, Wrote) and not read_command(event.text or ""):
-        return event.sent_at if timedelta() < now - event.sent_at < _TELEGRAM_KEEPS_TEXT else None
+        return event.sent_at if timedelta() < now - event.sent_at < _LONGEST_DELAY else None
     return None
 
 
@@ -117,13 +132,14 @@ def _handle(chat: Chat, event: ChatEvent) -> None:
     _set_reach(chat, blocked=isinstance(event, ReachChanged) and event.blocked)
     if isinstance(event, Tapped):
         _, action = chat.words, read_action(event.data)
-        chat.tapped = event.message_id
+        chat.tapped_a_card, chat.tapped_current_card = True, event.is_on_current_card
         if _is_slip(chat.turn, action):
             # "Tap again" would invite the last answer once more, on a question not yet read.
             chat.toast(_("A quick second tap is ignored."))
         else:
             _tap(chat, action)
     elif isinstance(event, Wrote):
+        chat.unseen_since = event.unseen_since
         expect_a_reply(chat)
         _message(chat, event)
     elif isinstance(event, Edited):
@@ -141,10 +157,10 @@ def _is_slip(turn: ChatTurn, action: Action | None) -> bool:
 def _set_reach(chat: Chat, *, blocked: bool) -> None:
     account = chat.account
     if blocked:
-        chat.turn.record(MessagesRecalled(chat.chat_id))
+        chat.turn.record(MessagesRecalled(chat.address))
     if account is None or account.blocked == blocked:
         return
-    account.blocked, chat.screen.card_queued_at = blocked, None
+    account.blocked = blocked
     if not blocked:
         account.unblocked_at = chat.turn.now
     for seat in chat.seats:
@@ -157,7 +173,7 @@ def _set_reach(chat: Chat, *, blocked: bool) -> None:
 def _tap(chat: Chat, action: Action | None) -> None:
     _, account = chat.words, chat.account
     if action and action.verb is Verb.RESUME:
-        chat.tapped = None  # It stands on a note, which is never edited.
+        chat.tapped_a_card = False  # It stands on a note, which is never edited.
         _start(chat, "")
     elif action and action.verb in _OPEN_VERBS:
         _OPEN_VERBS[action.verb](chat, *action.arguments)

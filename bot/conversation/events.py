@@ -3,32 +3,34 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from bot.protocol.addresses import Address
 from bot.protocol.staff_actions import StaffAction
 
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Wrote:
-    chat_id: int
+    address: Address
     text: str | None  # None for a sticker, a voice note and the like.
     sent_at: datetime
     language: str | None = None
     caption: str = ""  # Under a picture or a voice note. It is never an answer.
-    message_id: int | None = None
+    # The channel says if cards made from some moment on may not have been seen before this.
+    unseen_since: datetime | None = None
 
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Tapped:
-    chat_id: int
+    address: Address
     data: str
-    message_id: int
     language: str | None = None
+    is_on_current_card: bool = False
 
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Edited:
     """The person edited something that they had typed."""
 
-    chat_id: int
+    address: Address
     text: str = ""
     language: str | None = None
 
@@ -37,7 +39,7 @@ class Edited:
 class ReachChanged:
     """The person blocked or unblocked the bot."""
 
-    chat_id: int
+    address: Address
     blocked: bool
 
 
@@ -45,7 +47,7 @@ class ReachChanged:
 class ReminderLapsed:
     """A reminder could not be sent while it was still timely."""
 
-    chat_id: int
+    address: Address
     participant_id: int
 
 

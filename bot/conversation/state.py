@@ -36,11 +36,9 @@ class Invitation:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Screen:
-    """An account's one live card."""
+    """What an account's current card asks for."""
 
     account_id: int
-    card_id: int | None = None  # The message that shows it.
-    card_queued_at: datetime | None = None  # Set while a new card is on its way.
     focus: int | None = None  # The participant whom it is about.
     awaiting: str = Awaiting.NOTHING
     buttons: list[Any] = field(default_factory=list)  # Those on it that can be typed.
@@ -51,8 +49,6 @@ class ChatState(State):
     screens: dict[int, Screen] = field(default_factory=dict)  # By account.
     invitation: Invitation | None = None  # The valid one that the event names.
     opened_link: str = ""  # The link that a stranger came by, when the event does not name it.
-    # For typed text: cards made from this moment on may not have been seen before it was sent.
-    unseen_since: datetime | None = None
     card_moved_at: datetime | None = None  # For a tap: when the chat last changed.
 
     def screen_of(self, account: Account) -> Screen:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, column, paragraphs
-from bot.conversation.effects import RemoveMessage, SendNote, SendReport
+from bot.conversation.effects import RetractScores, SendNote, SendReport
 from bot.conversation.screens.changes import change_button
 from bot.conversation.screens.phrases import about_line, closing_news
 from bot.conversation.state import Awaiting
@@ -16,8 +16,6 @@ from bot.protocol.records import SITTING_GAP, Participant, Seat
 from bot.protocol.tasks import has_consented
 
 PICTURES: tuple[Literal["chart", "trend", "pdf"], ...] = ("chart", "trend", "pdf")
-WITH_SCORES = ("summary", *PICTURES)
-EVERY_ATTEMPT = 0  # What a PDF is about.
 # An attempt that was being answered at its deadline closes a whole gap after the last tap.
 _STILL_THERE = SITTING_GAP + timedelta(minutes=1)
 
@@ -46,13 +44,7 @@ def earlier_button(_: Translator, participant_id: int, attempt: int) -> Button:
 def remove_summaries(turn: ChatTurn, participant: Participant, attempt: int) -> None:
     """Delete every summary, picture and PDF whose scores no longer hold, in whichever chat."""
     for seat in map(turn.state.seat, participant.roles.values()):
-        _remove_scores(turn, seat, attempt)
-
-
-def _remove_scores(turn: ChatTurn, seat: Seat, attempt: int) -> None:
-    for sent in [each for each in seat.reminders.summaries if each[0] in (attempt, EVERY_ATTEMPT)]:
-        seat.reminders.summaries.remove(sent)
-        turn.post(seat, RemoveMessage(sent[1]))
+        turn.post(seat, RetractScores(attempt))
 
 
 def report_closed(turn: ChatTurn, seat: Seat, *, with_summaries: bool = True) -> bool:
@@ -64,7 +56,7 @@ def report_closed(turn: ChatTurn, seat: Seat, *, with_summaries: bool = True) ->
     for attempt in seat.participant.attempts_among(reminders.unreported):
         text = closing_news(turn, _, attempt)
         if attempt.was_changed:  # Staff may have corrected it, and their actions send nothing.
-            _remove_scores(turn, seat, attempt.number)
+            turn.post(seat, RetractScores(attempt.number))
         # The summary goes first: it is a screen long, and would hide the news above it.
         has_one = gets_summary(turn, seat, attempt)
         if has_one and with_summaries:

@@ -8,7 +8,7 @@ from bot.clock import Clock
 from bot.dashboard.app import serving
 from bot.dashboard.served_study import ServedStudy
 from bot.invented.cohort import Recipe, fill
-from bot.invented.household import chat_id_of
+from bot.invented.household import invented_chat_id
 from bot.protocol.example import first_year
 from bot.protocol.records import RoleKind
 from bot.simulator import loopback
@@ -46,7 +46,9 @@ async def invent_cohort(served: ServedStudy, study: Study) -> list[int]:
     recipe = Recipe(min(people, _MOST_PEOPLE), now - span, now, joins_within=span * 0.6)
     await served.run(fill, study, recipe, frozen=True)
     return [
-        chat_id_of(index, kind) for index in range(recipe.people) for kind in get_args(RoleKind)
+        invented_chat_id(index, kind)
+        for index in range(recipe.people)
+        for kind in get_args(RoleKind)
     ]
 
 

@@ -10,15 +10,17 @@ from datetime import datetime, timedelta
 from functools import partial
 from multiprocessing import get_context
 
-from bot.invented.household import Household, chat_id_of, code_of
+from bot.invented.household import Household, code_of, invented_chat_id
 from bot.invented.simulation import Simulation
 from bot.invented.ways_of_life import WAYS_OF_LIFE, WayOfLife
+from bot.protocol.addresses import Address
 from bot.storage.database import meta
 from bot.storage.database.connection import Connection, empty_wal
 from bot.storage.database.opening import open_in_memory
 from bot.storage.research.copying import Copy, Rows, read_participant, write_participant
 from bot.storage.turns import definitions
 from bot.study.model import Study
+from bot.telegram.messages import address_of, chat_id_of
 
 _PEOPLE_A_BATCH = 4
 _DAYS_WORTH_A_PROCESS = 2000  # Of people's lives. Fewer take less time than it takes to start.
@@ -55,11 +57,21 @@ def fill(
     definitions.adopt(db, study, recipe.start)
     for index, rows in enumerate(_lives(study, recipe)):
         numbers = range(index, recipe.people * times, recipe.people)
-        copies = (Copy(code_of(each), chat_id_of(each) - chat_id_of(index)) for each in numbers)
+        copies = (
+            Copy(
+                code_of(each),
+                partial(_shifted, by=invented_chat_id(each) - invented_chat_id(index)),
+            )
+            for each in numbers
+        )
         write_participant(db, rows, copies, frozen=frozen)
         if progress:
             progress(index + 1, recipe.people)
     empty_wal(db, wait=False)
+
+
+def _shifted(address: Address, by: int) -> Address:
+    return address_of(chat_id_of(address) + by)
 
 
 def _lives(study: Study, recipe: Recipe) -> Iterator[Rows]:

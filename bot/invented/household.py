@@ -14,6 +14,7 @@ from bot.invented.ways_of_life import WayOfLife
 from bot.protocol.records import RoleKind
 from bot.storage.turns import invitations
 from bot.study.calendar import DAY
+from bot.telegram.messages import address_of
 
 _FIRST_CHAT_ID = 9_100_000_000
 _PLACES_ABROAD = ("Reykjavik", "Toronto", "Sydney", "Kolkata")
@@ -26,7 +27,7 @@ def code_of(index: int) -> str:
     return f"invented-{index + 1:06}"
 
 
-def chat_id_of(index: int, kind: RoleKind = "self") -> int:
+def invented_chat_id(index: int, kind: RoleKind = "self") -> int:
     return _FIRST_CHAT_ID + 2 * index + (kind == "carer")
 
 
@@ -58,12 +59,12 @@ class Household:
             yield from self._days(first)
 
     def _person(self, kind: RoleKind, way: WayOfLife) -> Person:
-        chat_id = chat_id_of(self._index, kind)
-        return Person(self._simulation, chat_id, self._language, way, self.subject, self._random)
+        address = address_of(invented_chat_id(self._index, kind))
+        return Person(self._simulation, address, self._language, way, self.subject, self._random)
 
     def _invitation(self, kind: RoleKind) -> str:
         simulation = self._simulation
-        secret = simulation.host.new_secret()
+        secret = simulation.randomness.new_secret()
         invitations.add_new(simulation.db, secret, kind, self.code, simulation.now)
         fields, self.subject.screening = recruit(
             simulation.study, self.subject.level, simulation.now.date(), self._staffs_random
@@ -138,7 +139,7 @@ class Household:
         phone = person.phone
         phone.is_blocking = True
         if self._random.random() < 0.5:  # Telegram does not always say so.
-            self._simulation.receive(ReachChanged(phone.chat_id, blocked=True))
+            self._simulation.receive(ReachChanged(phone.address, blocked=True))
         yield DAY * self._random.randint(20, 400)
         phone.is_blocking = False
-        self._simulation.receive(ReachChanged(phone.chat_id, blocked=False))
+        self._simulation.receive(ReachChanged(phone.address, blocked=False))

@@ -5,15 +5,17 @@ from datetime import datetime, timedelta
 from random import Random
 
 from bot.conversation.buttons import Verb
-from bot.conversation.events import Tapped, Wrote
+from bot.conversation.events import Wrote
 from bot.instruments.model import Item, Value
 from bot.invented import ways_of_life as rates
 from bot.invented.phone import Key, Shown
 from bot.invented.simulation import Life, Simulation
 from bot.invented.values import Answerer
 from bot.invented.ways_of_life import WayOfLife
+from bot.protocol.addresses import Address
 from bot.protocol.records import SITTING_GAP
 from bot.storage.turns.results import version_of
+from bot.telegram.updates import TappedMessage
 from bot.typed.answers import option_numbers
 
 _AT_A_QUESTION = (Verb.SKIP, Verb.KEEP, Verb.CHOOSE, Verb.ENTER, Verb.TICK)
@@ -37,13 +39,13 @@ class Person:
     def __init__(
         self,
         simulation: Simulation,
-        chat_id: int,
+        address: Address,
         language: str,
         way: WayOfLife,
         subject: Subject,
         random: Random,
     ) -> None:
-        self.phone, self.way, self.subject = simulation.phone(chat_id), way, subject
+        self.phone, self.way, self.subject = simulation.phone(address), way, subject
         self.simulation, self.random, self._language = simulation, random, language
         self._regrets = False
         self._pressed_at: datetime | None = None
@@ -180,12 +182,12 @@ class Person:
 
     def _press(self, key: Key) -> None:
         self._pressed_at = self.simulation.now
-        tap = Tapped(self.phone.chat_id, key.data, key.message_id, self._language)
+        tap = TappedMessage(self.phone.address, key.data, self._language, message_id=key.message_id)
         self.simulation.receive(tap)
 
     def _type(self, text: str) -> None:
         self.simulation.receive(
-            Wrote(self.phone.chat_id, text, self.simulation.now, self._language)
+            Wrote(self.phone.address, text, self.simulation.now, self._language)
         )
 
 

@@ -1,21 +1,14 @@
 """What an invented person has on their screen. They know nothing else of the engine's state."""
 
 from collections.abc import Iterator
-from datetime import datetime
 from itertools import count
 from typing import NamedTuple
 
 from bot.conversation.buttons import Verb, button, read_action
 from bot.conversation.cards import Card
-from bot.conversation.effects import (
-    EditCard,
-    Parcel,
-    Receipt,
-    SendCard,
-    SendNote,
-    SendReminder,
-    SendReport,
-)
+from bot.conversation.effects import SendNote, SendReminder, SendReport
+from bot.protocol.addresses import Address
+from bot.telegram.messages import EditCard, Parcel, Receipt, SendCard
 
 _STARTS = {verb: button("", verb).data + "|" for verb in Verb}
 
@@ -50,15 +43,13 @@ class Shown(NamedTuple):
 
 
 class Phone:
-    def __init__(self, chat_id: int) -> None:
-        self.chat_id = chat_id
+    def __init__(self, address: Address) -> None:
+        self.address = address
         self.is_blocking = False
         self.card = self.note = self.summary = Shown(0, Card(()))  # The latest of each.
-        self.moved_at: datetime | None = None
         self._ids = count(1)
 
-    def take(self, parcel: Parcel, now: datetime) -> Receipt:
-        self.moved_at = now
+    def take(self, parcel: Parcel) -> Receipt:
         match message := parcel.envelope.message:
             case EditCard(card, message_id) if message_id >= self.card.id:
                 self.card = Shown(message_id, card)

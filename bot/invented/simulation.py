@@ -7,15 +7,17 @@ from datetime import datetime, timedelta
 from itertools import count
 from random import Random
 
-from bot.conversation.effects import Parcel, Receipt, SendReminder
+from bot.conversation.effects import SendReminder
 from bot.conversation.events import ChatEvent
 from bot.invented.phone import Phone
+from bot.protocol.addresses import Address
 from bot.protocol.staff_actions import StaffAction
+from bot.service.telegram_channel import TelegramChannel
 from bot.service.turns import Turns
 from bot.storage.database.connection import Connection
-from bot.storage.turns import invitations
 from bot.storage.turns.states import next_due_at
 from bot.study.model import Study
+from bot.telegram.messages import Parcel, Receipt
 from bot.telegram.updates import Update
 
 Life = Iterator[timedelta]  # It acts, and then says how long until it acts again.
@@ -24,7 +26,7 @@ Watcher = Callable[[ChatEvent | None, list[Parcel]], None]
 _SWEEP_BATCH = 100
 
 
-class SeededHost:
+class SeededRandomness:
     def __init__(self, random: Random) -> None:
         self._random = random
 
@@ -37,28 +39,26 @@ class SeededHost:
     def new_secret(self) -> str:
         return f"{self._random.getrandbits(128):032x}"
 
-    def link(self, secret: str) -> str:
-        return invitations.link("invented_bot", secret)
-
 
 class Simulation:
     def __init__(self, db: Connection, study: Study, now: datetime, seed: str) -> None:
         self.db, self.study, self.now = db, study, now
-        self.host = SeededHost(Random(f"host/{seed}"))  # noqa: S311
+        self.randomness = SeededRandomness(Random(f"host/{seed}"))  # noqa: S311
         self.watcher: Watcher | None = None
-        self._turns = Turns(study, self.host)
-        self._phones: dict[int, Phone] = {}
+        self._channel = TelegramChannel("invented_bot")
+        self._turns = Turns(study, self._channel, randomness=self.randomness)
+        self._phones: dict[Address, Phone] = {}
         self._agenda: list[tuple[datetime, int, Life]] = []
         self._numbers = count(1)
 
-    def phone(self, chat_id: int) -> Phone:
-        return self._phones.setdefault(chat_id, Phone(chat_id))
+    def phone(self, address: Address) -> Phone:
+        return self._phones.setdefault(address, Phone(address))
 
     def begin(self, life: Life) -> None:
         heapq.heappush(self._agenda, (self.now, next(self._numbers), life))
 
     def restart(self, study: Study, down_for: timedelta) -> None:
-        self.study, self._turns = study, Turns(study, self.host)
+        self.study, self._turns = study, Turns(study, self._channel, randomness=self.randomness)
         self.now += down_for
 
     def run_until(self, end: datetime) -> None:
@@ -70,8 +70,10 @@ class Simulation:
         self._pass_time(end)
 
     def receive(self, event: ChatEvent) -> None:
-        update = Update(next(self._numbers), event.chat_id, event)
-        self._deliver(event, self._turns.process(self.db, updates=[(update, self.now)]).parcels)
+        update = Update(next(self._numbers), event=event)
+        self._deliver(
+            event, self._channel.process(self.db, self._turns, updates=[(update, self.now)]).parcels
+        )
 
     def act(self, action: StaffAction) -> None:
         self._turns.act(self.db, action, self.now)
@@ -88,12 +90,14 @@ class Simulation:
         while waiting:
             receipts = [self._hand_over(waiting.popleft()) for _ in range(len(waiting))]
             arrived += [each.parcel for each in receipts if each.fate == "delivered"]
-            waiting += self._turns.process(self.db, [(each, self.now) for each in receipts]).parcels
+            waiting += self._channel.process(
+                self.db, self._turns, [(each, self.now) for each in receipts]
+            ).parcels
         if self.watcher:
             self.watcher(cause, arrived)
 
     def _hand_over(self, parcel: Parcel) -> Receipt:
-        phone, message = self.phone(parcel.envelope.chat_id), parcel.envelope.message
+        phone, message = self.phone(parcel.envelope.address), parcel.envelope.message
         if isinstance(message, SendReminder) and self.now > message.timely_until:
             return Receipt(parcel, "lapsed")
-        return Receipt(parcel, "blocked") if phone.is_blocking else phone.take(parcel, self.now)
+        return Receipt(parcel, "blocked") if phone.is_blocking else phone.take(parcel)

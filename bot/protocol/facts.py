@@ -6,6 +6,7 @@ from typing import Literal
 
 from bot.instruments.model import Value
 from bot.instruments.results import ScoreValue
+from bot.protocol.addresses import Address
 from bot.protocol.history import TeamMessage
 from bot.protocol.records import EndReason, Respondent, RoleKind, Source, Wave
 from bot.study.fields import FieldValue
@@ -124,8 +125,8 @@ class Audited:
 class MessagesRecalled:
     """Messages that still wait in the outbox and must no longer go."""
 
-    chat_id: int
-    only: Literal["reminder", "card", "team"] | None = None
+    address: Address
+    only: Literal["reminder", "team"] | None = None
     about: int | None = None
 
 

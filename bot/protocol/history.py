@@ -27,7 +27,7 @@ class PastAlert(NamedTuple):
     raised_at: datetime
 
 
-# It is "unconfirmed" from when it leaves until Telegram accepts it.
+# It is "unconfirmed" from when it leaves until its channel confirms it.
 MessageOutcome = Literal["waiting", "unconfirmed", "sent", "replaced", "too_old", "had_left"]
 
 

@@ -124,7 +124,7 @@ def _drop(turn: Turn, seat: Seat) -> None:
 
 def recall_messages(turn: Turn, seat: Seat) -> None:
     """Take back all that still waits to be sent to this account about this participant."""
-    turn.record(MessagesRecalled(seat.account.chat_id, about=seat.participant.id))
+    turn.record(MessagesRecalled(seat.account.address, about=seat.participant.id))
 
 
 def consent(turn: Turn, seat: Seat, given: ConsentGiven) -> None:
@@ -152,7 +152,7 @@ def change_leave(turn: Turn, own: Seat, helper: Seat, action: str) -> None:
         carer.may_assist = True
     elif action == "reminders_on" and carer.may_assist:
         carer.gets_reminders = True
-        turn.record(MessagesRecalled(own.account.chat_id, "reminder", own.participant.id))
+        turn.record(MessagesRecalled(own.account.address, "reminder", own.participant.id))
         if not carer.reminders.next_at:
             plan_next_nudge(turn, helper)
     if (carer.may_assist, carer.gets_reminders) != before:

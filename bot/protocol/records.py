@@ -5,12 +5,13 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Any, Literal, get_args
 
 from bot.instruments.model import Value
+from bot.protocol.addresses import Address
 from bot.protocol.history import History, VisitKey
 from bot.study.fields import FieldValue
 from bot.study.model import CardLayout
 
 SITTING_GAP = timedelta(minutes=30)
-CHANGES_ALLOWED_FOR = timedelta(hours=48)  # A bot can delete its summary for just as long.
+CHANGES_ALLOWED_FOR = timedelta(hours=48)  # A chat app lets its summary be deleted for that long.
 UNTIL_BACK = datetime(9000, 1, 1, tzinfo=UTC)
 END_TOLD = "end"  # Marks a role that has been told that the study is over.
 RELATED = {"related": True}  # Marks a field that holds other records, and so is no column.
@@ -35,7 +36,7 @@ EndReason = Literal["completed", "not_screened", LeavingReason]
 @dataclass(slots=True, eq=False, repr=False)
 class Account:
     id: int
-    chat_id: int
+    address: Address
     language: str
     timezone: str
     reminder_minute: int
@@ -70,8 +71,6 @@ class Reminders:
     told: list[str] = field(default_factory=list)  # Things that are said only once.
     unreported: list[int] = field(default_factory=list)  # Attempts that closed unseen.
     leave_untold: bool = False  # What a carer may do changed while they could not be told.
-    # The attempt and the message of each summary that a change would outdate.
-    summaries: list[list[int]] = field(default_factory=list)
 
     def tell(self, mark: str) -> None:
         if mark not in self.told:
@@ -341,8 +340,8 @@ class State:
     participants: dict[int, Participant] = field(default_factory=dict)
     history: History = field(default_factory=History)
 
-    def account_of(self, chat_id: int) -> Account | None:
-        return next((each for each in self.accounts.values() if each.chat_id == chat_id), None)
+    def account_of(self, address: Address) -> Account | None:
+        return next((each for each in self.accounts.values() if each.address == address), None)
 
     def seat(self, role: Role) -> Seat:
         return Seat(self.accounts[role.account_id], role, self.participants[role.participant_id])

@@ -54,13 +54,13 @@ def remind_participant_again(turn: Turn, participant: Participant) -> None:
 def hold_reminders_today(turn: Turn, account: Account) -> None:
     """Let no reminder come before tomorrow, whatever opens meanwhile, unless one is asked for."""
     account.reminders_held_until = _tomorrow(account, turn.now)
-    turn.record(MessagesRecalled(account.chat_id, only="reminder"))
+    turn.record(MessagesRecalled(account.address, only="reminder"))
 
 
 def fall_silent(turn: Turn, account: Account) -> None:
     account.resting_until = UNTIL_BACK
-    turn.record(MessagesRecalled(account.chat_id, only="team"))
-    turn.record(MessagesRecalled(account.chat_id, only="reminder"))
+    turn.record(MessagesRecalled(account.address, only="team"))
+    turn.record(MessagesRecalled(account.address, only="reminder"))
     for seat in turn.state.seats_of(account):
         seat.reminders.next_at = seat.sitting.active_at = None
         begin_crash(turn, seat)
@@ -70,7 +70,7 @@ def plan_reminder(turn: Turn, seat: Seat, moment: datetime | None, reminders: in
     """Set the next reminder, in place of any that is about to go out."""
     planned, moment = seat.reminders, moment and _after_any_pause(seat, moment)
     if (planned.next_at, planned.left) != (moment, reminders) or moment is None:
-        turn.record(MessagesRecalled(seat.account.chat_id, "reminder", seat.participant.id))
+        turn.record(MessagesRecalled(seat.account.address, "reminder", seat.participant.id))
     planned.next_at, planned.left, planned.snoozed = moment, reminders, False
     seat.participant.earlier_plans = {}
 
@@ -128,7 +128,7 @@ def _after_any_pause(seat: Seat, moment: datetime) -> datetime | None:
 
 def recall_reminders(turn: Turn, participant: Participant) -> None:
     for seat in map(turn.state.seat, participant.roles.values()):
-        turn.record(MessagesRecalled(seat.account.chat_id, "reminder", participant.id))
+        turn.record(MessagesRecalled(seat.account.address, "reminder", participant.id))
 
 
 def to_remind_of(turn: Turn, seat: Seat) -> list[Task]:

@@ -6,6 +6,7 @@ Each changes only what the restored records lack, and says so. None gives a care
 from dataclasses import dataclass
 from datetime import datetime
 
+from bot.protocol.addresses import Address
 from bot.protocol.facts import TeamMessageStands
 from bot.protocol.history import MessageOutcome
 from bot.protocol.membership import move_account, take_reminders_back, unlink_carer
@@ -63,17 +64,17 @@ class LimitLeaveAgain(StaffAction):
 
 @dataclass(frozen=True, repr=False)
 class MoveAgain(StaffAction):
-    chat_id: int
+    address: Address
     since: datetime
     new_account_id: int  # In case the backup does not know that chat.
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         earlier = participant.roles.get("self")
-        if earlier and turn.state.accounts[earlier.account_id].chat_id == self.chat_id:
+        if earlier and turn.state.accounts[earlier.account_id].address == self.address:
             return
-        account = turn.state.account_of(self.chat_id) or Account(
+        account = turn.state.account_of(self.address) or Account(
             self.new_account_id,
-            self.chat_id,
+            self.address,
             participant.language,
             participant.timezone,
             participant.reminder_minute,
@@ -89,7 +90,7 @@ class MoveAgain(StaffAction):
         role = Role(participant.id, "self", account.id, self.since, version)
         move_account(turn, participant, role)
         plan_next_nudge(turn, turn.state.seat(role))
-        turn.remarks.append(f"{participant.code} stays on their new Telegram account.")
+        turn.remarks.append(f"{participant.code} stays on their new account.")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """What staff can do to a participant. Each is an event for the engine, as a tap is.
 
-An action sends nothing: it may be taken in a process that has no line to Telegram. It changes the
+An action sends nothing: it may be taken in a process that serves no channel. It changes the
 records, and whatever that makes due is sent by the running bot's next sweep.
 """
 
@@ -130,7 +130,7 @@ class WriteTo(StaffAction):
         refuse_if_withdrawn(participant)
         text, seat = plain_text(self.text, "message"), reader_of(turn, participant)
         if seat is None:
-            raise UserError(f'No Telegram account acts for "{participant.code}".')
+            raise UserError(f'No account acts for "{participant.code}".')
         earlier = turn.state.history.team_messages(participant.id)
         same = [each for each in earlier if each.text == text]
         if not any(each.outcome == "waiting" for each in same):

@@ -46,7 +46,7 @@ def drop_messages(turn: Turn, participant: Participant) -> None:
         _mark(turn, participant, message, "had_left")
     participant.message_at = None
     if seat := reader_of(turn, participant):
-        turn.record(MessagesRecalled(seat.account.chat_id, "team", participant.id))
+        turn.record(MessagesRecalled(seat.account.address, "team", participant.id))
 
 
 def _put_off(turn: Turn, seat: Seat, due: datetime, *, is_urgent: bool) -> datetime | None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
-from bot.conversation.cards import telegram_length
+from bot.conversation.cards import utf16_length
 from bot.i18n import Translator
 from bot.instruments.model import Direction, pick
 from bot.instruments.results import Occasion, Results
@@ -187,7 +187,7 @@ def fitted_caption(rows: list[Row], write: Callable[[list[Row]], list[str]]) -> 
     """Write the fullest caption that Telegram takes."""
     for shown in ever_shorter(rows):
         caption = "\n".join(write(shown)).strip()
-        if telegram_length(caption) <= CAPTION_LIMIT:
+        if utf16_length(caption) <= CAPTION_LIMIT:
             return caption
     return shorten(caption, CAPTION_LIMIT // 2)
 

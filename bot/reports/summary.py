@@ -1,6 +1,6 @@
 """The text message that shows a person their scores."""
 
-from bot.conversation.cards import BLANK, Line, telegram_length
+from bot.conversation.cards import BLANK, Line, utf16_length
 from bot.i18n import Translator, round_half_up
 from bot.instruments.results import Occasion, Results
 from bot.reports import phrases
@@ -19,7 +19,7 @@ def summary_lines(results: Results, _: Translator) -> tuple[Line, ...]:
     changes = {row.score.id: phrases.change(row, compared[-1], _) for row in rows if compared}
     for shown in phrases.ever_shorter(rows):
         lines = (*_lines(results, compared, changes, shown, rows, _), *ending)
-        if sum(telegram_length(line.text) + 1 for line in lines) <= SUMMARY_LIMIT:
+        if sum(utf16_length(line.text) + 1 for line in lines) <= SUMMARY_LIMIT:
             break
     return lines
 

@@ -11,7 +11,7 @@ from bot.protocol.records import State
 from bot.protocol.staff_actions import WriteTo
 from bot.protocol.turn import Turn
 from bot.service.staff_clock import refuse_wrong_clock
-from bot.service.turns import RandomHost, Turns
+from bot.service.turns import Turns
 from bot.storage.database.batches import in_short_transactions
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.database.times import to_ms
@@ -91,7 +91,7 @@ def write_to_many(
 ) -> list[str]:
     """Queue it, and say who was left out. If this is cut short, doing it again doubles nothing."""
     refuse_wrong_clock(db, study.folder, now)
-    turns = Turns(study, RandomHost(""))
+    turns = Turns(study)
     reached = broadcasts.begin(db, text, now).intersection(ids)
 
     def is_refused(who: int) -> bool:

@@ -6,6 +6,7 @@ about whom nothing is stored.
 
 from datetime import datetime, timedelta
 
+from bot.protocol.addresses import Address
 from bot.study.model import LONGEST_SLIP_GUARD_MS
 
 _KEPT_FOR = timedelta(milliseconds=LONGEST_SLIP_GUARD_MS)
@@ -13,15 +14,15 @@ _KEPT_FOR = timedelta(milliseconds=LONGEST_SLIP_GUARD_MS)
 
 class CardTimes:
     def __init__(self) -> None:
-        self._times: dict[int, datetime] = {}  # By chat, oldest first.
+        self._times: dict[Address, datetime] = {}  # By chat, oldest first.
 
-    def get(self, chat_id: int) -> datetime | None:
-        return self._times.get(chat_id)
+    def get(self, address: Address) -> datetime | None:
+        return self._times.get(address)
 
-    def add(self, times: dict[int, datetime]) -> None:
+    def add(self, times: dict[Address, datetime]) -> None:
         """Call this after the commit, or a tap that is tried again would be taken for a slip."""
-        for chat_id, at in times.items():
-            self._times.pop(chat_id, None)
-            self._times[chat_id] = at
+        for address, at in times.items():
+            self._times.pop(address, None)
+            self._times[address] = at
             while abs(at - self._times[oldest := next(iter(self._times))]) > _KEPT_FOR:
                 del self._times[oldest]

@@ -9,10 +9,10 @@ from bot.study.model import Study
 from bot.study.translators import translator_for
 
 
-def failure_note(db: Connection, study: Study, envelope: Envelope) -> SendNote | None:
+def failure_note(db: Connection, study: Study, envelope: Envelope[object]) -> SendNote | None:
     stored, report = StoredState(db), envelope.message
-    stored.load_chat(envelope.chat_id)
-    account = stored.state.account_of(envelope.chat_id)
+    stored.load_account(envelope.address)
+    account = stored.state.account_of(envelope.address)
     if account is None or not isinstance(report, SendReport):
         return None
     _ = translator_for(study, account.language)

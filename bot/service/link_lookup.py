@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from typing import TypeVar
 
 from bot.conversation.state import Invitation
+from bot.protocol.addresses import Address
 from bot.storage.database.connection import Connection
 from bot.storage.turns import invitations
 
@@ -17,31 +18,35 @@ T = TypeVar("T")
 class LinkLookup:
     def __init__(self) -> None:
         # By chat, oldest first.
-        self._misses: dict[int, tuple[datetime, set[str]]] = {}
-        self._opened: dict[int, tuple[datetime, str]] = {}
+        self._misses: dict[Address, tuple[datetime, set[str]]] = {}
+        self._opened: dict[Address, tuple[datetime, str]] = {}
 
-    def find(self, db: Connection, chat_id: int, secret: str, now: datetime) -> Invitation | None:
+    def find(
+        self, db: Connection, address: Address, secret: str, now: datetime
+    ) -> Invitation | None:
         """Look a link up, unless this chat has guessed too often."""
         _forget_older(self._misses, now, WINDOW)
         _forget_older(self._opened, now, _OPENED_FOR)
-        if chat_id in self._misses and len(self._misses[chat_id][1]) >= MOST_MISSES:
+        if address in self._misses and len(self._misses[address][1]) >= MOST_MISSES:
             return None
-        self.close(chat_id)
+        self.close(address)
         invitation = invitations.find(db, secret, now)
         if invitation:
-            self._opened[chat_id] = now, secret
+            self._opened[address] = now, secret
         else:  # A set, because opening the same dead link again is no guess.
-            self._misses.setdefault(chat_id, (now, set()))[1].add(secret)
+            self._misses.setdefault(address, (now, set()))[1].add(secret)
         return invitation
 
-    def opened_by(self, chat_id: int) -> str:
+    def opened_by(self, address: Address) -> str:
         """Give the link whose consent card this chat is looking at."""
-        return self._opened[chat_id][1] if chat_id in self._opened else ""
+        return self._opened[address][1] if address in self._opened else ""
 
-    def close(self, chat_id: int) -> None:
-        self._opened.pop(chat_id, None)
+    def close(self, address: Address) -> None:
+        self._opened.pop(address, None)
 
 
-def _forget_older(entries: dict[int, tuple[datetime, T]], now: datetime, age: timedelta) -> None:
+def _forget_older(
+    entries: dict[Address, tuple[datetime, T]], now: datetime, age: timedelta
+) -> None:
     while entries and abs(now - entries[oldest := next(iter(entries))][0]) >= age:
         del entries[oldest]

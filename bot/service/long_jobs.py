@@ -25,8 +25,8 @@ from bot.errors import UserError
 from bot.service.entering import FormRow
 from bot.service.field_rows import FieldsRow
 from bot.service.staff_clock import refuse_wrong_clock
-from bot.service.turns import RandomHost, Turns
-from bot.storage.database import audit, meta
+from bot.service.turns import Turns
+from bot.storage.database import audit
 from bot.storage.database.batches import in_short_transactions
 from bot.storage.database.connection import Connection, is_storage_failure, savepoint
 from bot.storage.database.folder import database_path
@@ -148,7 +148,7 @@ def _take_stored_steps(
 
 
 def _turns(db: Connection, folder: Path) -> Turns:
-    return Turns(definitions.adopted_study(db, folder), RandomHost(meta.bot_username(db) or ""))
+    return Turns(definitions.adopted_study(db, folder))
 
 
 def _lock(folder: Path) -> FileLock:

@@ -9,8 +9,9 @@ from telegram.error import BadRequest, Forbidden, InvalidToken, TelegramError
 from bot.errors import UserError
 from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection, transaction
-from bot.storage.turns import reach
+from bot.storage.turns import telegram_chats
 from bot.telegram.api import Api, call_patiently, cannot_reach
+from bot.telegram.messages import chat_id_of
 
 log = logging.getLogger(__name__)
 
@@ -39,9 +40,8 @@ class KnownBot(NamedTuple):
 
 
 def known_bot(db: Connection) -> KnownBot:
-    return KnownBot(
-        meta.bot_id(db), meta.bot_username(db), reach.some_chats(db, _CHATS_ASKED_ABOUT)
-    )
+    chats = map(chat_id_of, telegram_chats.newest_chats(db, _CHATS_ASKED_ABOUT))
+    return KnownBot(meta.bot_id(db), meta.bot_username(db), list(chats))
 
 
 async def ask_name(api: Api) -> BotName:
@@ -71,7 +71,7 @@ def remember(db: Connection, found: BotName, now: datetime, *, is_new: bool) -> 
     with transaction(db):
         earlier = meta.bot_username(db)
         if is_new:
-            reach.forget_message_ids(db)
+            telegram_chats.forget_message_ids(db)
         if is_new or earlier not in (None, found.username):
             change = f"from @{earlier} to @{found.username}"
             audit.record(

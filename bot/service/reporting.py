@@ -1,6 +1,7 @@
 """Turning a queued report into its message, from the data and the rights of this moment."""
 
 from collections.abc import Callable
+from datetime import datetime
 from functools import partial
 
 from bot.conversation.cards import Card, File
@@ -18,7 +19,6 @@ from bot.reports.workbook import my_workbook
 from bot.service.report_data import ReportData
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.turns.personal_data import personal_data
-from bot.storage.turns.results import asked_at
 from bot.storage.turns.states import StoredState
 from bot.study.calendar import local
 from bot.study.model import Study
@@ -27,14 +27,16 @@ from bot.study.translators import translator_for
 Drawing = Callable[[], SendNote | File]
 
 
-def prepare_report(db: Connection, study: Study, envelope: Envelope) -> SendNote | Drawing | None:
+def prepare_report(
+    db: Connection, study: Study, envelope: Envelope[object], now: datetime
+) -> SendNote | Drawing | None:
     """Read what a report needs. Text is made at once, and a file is left for another process."""
     report = envelope.message
     with snapshot(db):
         stored = StoredState(db)
-        stored.load_chat(envelope.chat_id)
-        account, now = stored.state.account_of(envelope.chat_id), asked_at(db, envelope.chat_id)
-        if account is None or now is None or not isinstance(report, SendReport):
+        stored.load_account(envelope.address)
+        account = stored.state.account_of(envelope.address)
+        if account is None or not isinstance(report, SendReport):
             return None
         words, seats = translator_for(study, account.language), stored.state.seats_of(account)
         if report.kind == "mydata":

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from bot.errors import UserError
 from bot.protocol import repeats
+from bot.protocol.addresses import address_in
 from bot.protocol.staff_actions import Erase, StaffAction
-from bot.service.turns import RandomHost, Turns
+from bot.service.turns import SystemRandomness, Turns
 from bot.storage import restoring
 from bot.storage.database import decisions
 from bot.storage.database.connection import Connection, transaction
@@ -62,7 +63,7 @@ def _repeat(db: Connection, folder: Path, new: list[Decision], now: datetime) ->
     theirs = [each for each in new if each.subject in ids]
     if not theirs:
         return
-    turns = Turns(adopted_study(db, folder), RandomHost(""))
+    turns = Turns(adopted_study(db, folder))
     steps = [(*_action(ids[each.subject], each, now), each) for each in theirs]
     steps.sort(key=lambda step: (step[1], _ORDER.index(step[2].kind), step[2].value))
     for action, at, _decision in steps:
@@ -85,8 +86,11 @@ def _action(who: int, decision: Decision, now: datetime) -> tuple[StaffAction, d
             return repeats.UnlinkAgain(who, ACTOR, since), now
         case "leave", leave:
             return repeats.LimitLeaveAgain(who, ACTOR, since, *map(bool, leave)), now
-        case "move", [at, chat_id]:
-            return repeats.MoveAgain(who, ACTOR, chat_id, from_ms(at), RandomHost("").new_id()), now
+        case "move", [at, to]:
+            address = address_in("telegram", to) if isinstance(to, int) else to  # From format 2.
+            return repeats.MoveAgain(
+                who, ACTOR, address, from_ms(at), SystemRandomness().new_id()
+            ), now
         case "rest", [until]:
             whose = since if decision.item else None
             return repeats.RestAgain(who, ACTOR, whose, until and from_ms(until)), now

@@ -14,7 +14,8 @@ from bot.errors import UserError
 from bot.service import own_bot
 from bot.service.periodic_jobs import PeriodicJobs
 from bot.service.status import health_in_words
-from bot.service.turns import RandomHost, Turns
+from bot.service.telegram_channel import TelegramChannel
+from bot.service.turns import Turns
 from bot.service.write_queue import WriteQueue
 from bot.storage.database import meta, trouble_file
 from bot.storage.database.connection import Connection
@@ -23,7 +24,7 @@ from bot.storage.database.key import Key
 from bot.storage.database.opening import Database, explained_failures
 from bot.storage.research import adherence
 from bot.storage.research.site_names import merge_spellings
-from bot.storage.turns import definitions, outbox
+from bot.storage.turns import definitions
 from bot.study.model import Study
 from bot.telegram.api import Api, until_sure
 from bot.telegram.checked_clock import CheckedClock
@@ -88,13 +89,14 @@ async def running_bot(
             api = Api(access, transport, troubles)
             # Nothing is written until both the bot and the time are known to be right.
             username = await _check_bot_and_time(db, api, checked, new_bot=new_bot)
-            study = await db.run(_take_over, study, username, checked())
+            study = await db.run(_take_over, study, checked())
+        channel = TelegramChannel(username)
         queue = WriteQueue(
-            db, Turns(study, RandomHost(username)), api, checked, tuning.reminders_per_second
+            db, Turns(study, channel), channel, api, checked, tuning.reminders_per_second
         )
         stack.push_async_callback(queue.close)
         await queue.insist(meta.set_heartbeat, checked())
-        queue.delivery.resume(await queue.insist(outbox.recover))
+        queue.delivery.resume(await queue.insist(channel.recover))
         queue.delivery.start()
         jobs = PeriodicJobs(queue, study, key)
         writer = asyncio.create_task(queue.write_forever())
@@ -132,14 +134,14 @@ async def _check_bot_and_time(db: Database, api: Api, clock: CheckedClock, *, ne
     return found.username
 
 
-def _take_over(db: Connection, study: Study, username: str, now: datetime) -> Study:
+def _take_over(db: Connection, study: Study, now: datetime) -> Study:
     """A changed plan starts at the last heartbeat, so the old one must first get that far."""
     if (last := meta.heartbeat(db)) and definitions.has_run(db):
         last = min(last, now)  # It may have been written by a clock that was ahead.
         meta.set_heartbeat(db, last)
         earlier = definitions.adopted_study(db, study.folder, study.file)
         if earlier.file != study.file:
-            Turns(earlier, RandomHost(username)).catch_up(db, last)
+            Turns(earlier).catch_up(db, last)
     merge_spellings(db, study.file.fields, now)
     return definitions.adopt(db, study, now)
 

@@ -3,12 +3,12 @@
 from datetime import datetime
 
 from bot.conversation.cards import Card, paragraphs
-from bot.conversation.effects import Envelope, Parcel, SendNote
+from bot.conversation.effects import Envelope, Message, SendNote
 from bot.conversation.engine import link_secret
 from bot.conversation.events import ChatEvent
+from bot.protocol.addresses import Address
 from bot.storage.database.connection import Connection
 from bot.storage.research import staff_chats
-from bot.storage.turns import outbox
 
 _LINKED = "Linked. This chat is told when an alert waits in the dashboard, and nothing else."
 _WAITS = SendNote(
@@ -16,26 +16,21 @@ _WAITS = SendNote(
 )
 
 
-def link_staff(db: Connection, event: ChatEvent, now: datetime) -> list[Parcel]:
+def answer_link(db: Connection, event: ChatEvent, now: datetime) -> list[Envelope[Message]]:
     """Answer a manager's link. Anything else, a dead link included, is left to the engine."""
     secret = link_secret(event)
-    if not secret.startswith(staff_chats.LINK_MARK):
+    is_for_staff = secret.startswith(staff_chats.LINK_MARK)
+    if not (is_for_staff and staff_chats.use_link(db, secret, event.address, now)):
         return []
-    if not staff_chats.use_link(db, secret, event.chat_id, now):
-        return []
-    linked = _notes(db, [event.chat_id], SendNote(Card(paragraphs(_LINKED))), now)
-    return linked + announce_missed_alerts(db, event.chat_id, now)
+    linked = Envelope(event.address, SendNote(Card(paragraphs(_LINKED))))
+    return [linked, *missed_alerts(db, event.address)]
 
 
-def announce_alerts(db: Connection, now: datetime) -> list[Parcel]:
-    """Done by the sweep, as another process can raise an alert too."""
-    return _notes(db, staff_chats.take_news(db), _WAITS, now)
+def new_alerts(db: Connection) -> list[Envelope[Message]]:
+    """The sweep asks for these, as another process can raise an alert too."""
+    return [Envelope(address, _WAITS) for address in staff_chats.take_news(db)]
 
 
-def announce_missed_alerts(db: Connection, chat_id: int, now: datetime) -> list[Parcel]:
+def missed_alerts(db: Connection, address: Address) -> list[Envelope[Message]]:
     """Tell a chat that could not be reached until now of the alerts that still wait."""
-    return _notes(db, [chat_id] * staff_chats.has_waiting_alerts(db, chat_id), _WAITS, now)
-
-
-def _notes(db: Connection, chat_ids: list[int], note: SendNote, now: datetime) -> list[Parcel]:
-    return list(filter(None, (outbox.add(db, Envelope(each, note), now) for each in chat_ids)))
+    return [Envelope(address, _WAITS)] if staff_chats.has_waiting_alerts(db, address) else []

@@ -2,22 +2,13 @@
 
 import logging
 import secrets
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
 
 from bot.conversation.cards import Card, paragraphs
-from bot.conversation.effects import (
-    Effects,
-    Envelope,
-    Parcel,
-    Receipt,
-    RemoveButtons,
-    RemoveMessage,
-    SendNote,
-    SendReminder,
-)
+from bot.conversation.effects import Effects, Envelope, Message, SendNote, SendReminder
 from bot.conversation.engine import declines, link_secret, take_turn
 from bot.conversation.events import (
     ChatEvent,
@@ -28,45 +19,33 @@ from bot.conversation.events import (
     Tapped,
     Wrote,
 )
-from bot.conversation.turn import Host
+from bot.conversation.host import Randomness
+from bot.conversation.state import ChatState
+from bot.protocol.addresses import Address, channel_of
 from bot.protocol.repeats import MoveAgain
 from bot.protocol.staff_actions import CatchUp, StaffAction
+from bot.service import staff_notices
 from bot.service.card_times import CardTimes
+from bot.service.channel import Channel, Dispatch
 from bot.service.link_lookup import LinkLookup
 from bot.service.staff_clock import refuse_wrong_clock
-from bot.service.staff_notices import announce_alerts, announce_missed_alerts, link_staff
-from bot.service.typed_messages import TypedMessages
-from bot.storage.database import audit, meta
+from bot.storage.database import audit
 from bot.storage.database.connection import Connection, is_storage_failure, savepoint, transaction
 from bot.storage.database.times import as_stored
 from bot.storage.research import staff_chats
-from bot.storage.turns import definitions, invitations, outbox, seen_updates
+from bot.storage.turns import definitions, invitations, outbox
 from bot.storage.turns.facts import write_facts
+from bot.storage.turns.outbox import Fate, Parcel
 from bot.storage.turns.states import StoredState, due_participants, postpone
 from bot.study.model import Study
 from bot.study.translators import translator_for
-from bot.telegram.updates import Update
 
 log = logging.getLogger(__name__)
 
 _RETRY_FAILED_SWEEP = timedelta(hours=1)
 
 
-@dataclass(slots=True, repr=False)
-class Dispatch:
-    """What to pass on to Telegram, now that it is committed."""
-
-    parcels: list[Parcel] = field(default_factory=list)
-    recalled: list[int] = field(default_factory=list)
-    toasts: list[tuple[str, str]] = field(default_factory=list)
-    swept: int = 0
-    card_times: dict[int, datetime] = field(default_factory=dict)  # By chat.
-
-
-@dataclass(frozen=True)
-class RandomHost:
-    bot_username: str
-
+class SystemRandomness:
     def new_id(self) -> int:
         return secrets.randbelow(2**48 - 1) + 1
 
@@ -76,42 +55,62 @@ class RandomHost:
     def new_secret(self) -> str:
         return invitations.new_secret()
 
-    def link(self, secret: str) -> str:
-        return invitations.link(self.bot_username, secret)
-
 
 class Turns:
-    """Runs on the database's thread. A storage failure escapes, and nothing is then committed."""
+    """Runs on the database's thread. A storage failure escapes, and nothing is then committed.
 
-    def __init__(self, study: Study, host: Host) -> None:
+    Staff actions send nothing, so a process that only takes those needs no channel.
+    """
+
+    def __init__(
+        self, study: Study, *channels: Channel, randomness: Randomness | None = None
+    ) -> None:
         self.study = study
-        self._host = host
+        self._channels = {each.name: each for each in channels}
+        self._randomness = randomness or SystemRandomness()
         self._links = LinkLookup()
         self._card_times = CardTimes()
-        self._typed = TypedMessages()
 
-    def process(
-        self,
-        db: Connection,
-        receipts: Sequence[tuple[Receipt, datetime]] = (),
-        updates: Sequence[tuple[Update, datetime]] = (),
-    ) -> Dispatch:
-        """Store receipts and updates, each with the time it arrived, in one commit."""
+    @contextmanager
+    def batch(self, db: Connection) -> Iterator[Dispatch]:
+        """Commit a channel's calls to `receive` and `record_fate` together."""
         dispatch = Dispatch()
         with transaction(db):
-            for receipt, at in receipts:
-                self._settle(db, receipt, at, dispatch)
-            for update, at in updates:
-                self._receive(db, update, at, dispatch)
+            yield dispatch
         self._card_times.add(dispatch.card_times)
-        return dispatch
+
+    def receive(self, db: Connection, event: ChatEvent, at: datetime, dispatch: Dispatch) -> str:
+        """Take the turn for what a person did, and give the toast that answers it."""
+        notices, toast = staff_notices.answer_link(db, event, at), ""
+        if not notices:
+            effects = self._guarded(db, event, at, dispatch)
+            toast = effects.toast if effects else self._apologise(db, event, at, dispatch)
+        if isinstance(event, ReachChanged) and not event.blocked:
+            notices += staff_notices.missed_alerts(db, event.address)
+        dispatch.add(self._send(db, ChatState(), event, notices, at))
+        return toast
+
+    def record_fate(
+        self, db: Connection, parcel: Parcel[object], fate: Fate, at: datetime, dispatch: Dispatch
+    ) -> None:
+        envelope = parcel.envelope
+        was_waiting = outbox.record_fate(db, parcel, fate, at)
+        is_reminder = isinstance(envelope.message, SendReminder)
+        if fate == "blocked":
+            self._guarded(db, ReachChanged(envelope.address, blocked=True), at, dispatch)
+        elif fate == "lapsed" and was_waiting and is_reminder and envelope.about:
+            self._guarded(db, ReminderLapsed(envelope.address, envelope.about), at, dispatch)
+
+    def card_moved_at(self, address: Address, dispatch: Dispatch) -> datetime | None:
+        """Say when a chat last changed, if that was in the last few seconds."""
+        return dispatch.card_times.get(address) or self._card_times.get(address)
 
     def sweep(self, db: Connection, now: datetime, limit: int) -> Dispatch:
         """Take a turn for some of those who are due, and tell staff of new alerts."""
         dispatch, due = Dispatch(), due_participants(db, now, limit)
         if due or staff_chats.has_news(db):
             with transaction(db):
-                dispatch.parcels += announce_alerts(db, now)
+                dispatch.add(self._send(db, ChatState(), None, staff_notices.new_alerts(db), now))
                 for participant_id in due:
                     if self._guarded(db, FellDue(participant_id), now, dispatch) is None:
                         postpone(db, participant_id, now + _RETRY_FAILED_SWEEP)
@@ -128,39 +127,6 @@ class Turns:
         """Take a staff action's turn, and say what it did. A refusal or a fault is raised."""
         with savepoint(db) if db.in_transaction else transaction(db):
             return self._turn(db, action, as_stored(now), Dispatch()).remarks
-
-    def _receive(self, db: Connection, update: Update, at: datetime, dispatch: Dispatch) -> None:
-        toast = ""
-        if seen_updates.is_new(db, update.id, update.stamp, at) and update.event:
-            if replies := link_staff(db, update.event, at):
-                dispatch.parcels += replies
-            elif effects := self._guarded(db, update.event, at, dispatch):
-                toast = effects.toast
-            else:
-                toast = self._apologise(db, update.event, at, dispatch)
-            if isinstance(update.event, ReachChanged) and not update.event.blocked:
-                dispatch.parcels += announce_missed_alerts(db, update.event.chat_id, at)
-        if update.query_id:
-            dispatch.toasts.append((update.query_id, toast))
-
-    def _settle(self, db: Connection, receipt: Receipt, at: datetime, dispatch: Dispatch) -> None:
-        envelope = receipt.parcel.envelope
-        # After a slow delivery, an impatient second tap comes long after the first.
-        if receipt.fate == "delivered" and not isinstance(envelope.message, RemoveButtons):
-            dispatch.card_times[envelope.chat_id] = at
-        if receipt.card_id and outbox.is_overtaken(db, receipt):
-            removal = Envelope(envelope.chat_id, RemoveMessage(receipt.card_id))
-            dispatch.parcels += filter(None, [outbox.add(db, removal, at)])
-            receipt = Receipt(receipt.parcel, "dropped")
-        elif receipt.replaced_id:
-            removal = Envelope(envelope.chat_id, RemoveButtons(receipt.replaced_id))
-            dispatch.parcels += filter(None, [outbox.add(db, removal, at)])
-        was_waiting = outbox.settle(db, receipt, at)
-        is_reminder = isinstance(envelope.message, SendReminder)
-        if receipt.fate == "blocked":
-            self._guarded(db, ReachChanged(envelope.chat_id, blocked=True), at, dispatch)
-        elif receipt.fate == "lapsed" and was_waiting and is_reminder and envelope.about:
-            self._guarded(db, ReminderLapsed(envelope.chat_id, envelope.about), at, dispatch)
 
     def _guarded(
         self, db: Connection, event: Event, now: datetime, dispatch: Dispatch
@@ -184,24 +150,43 @@ class Turns:
         elif isinstance(event, StaffAction):
             stored.load_household(event.participant_id)
             if isinstance(event, MoveAgain):
-                stored.load_chat(event.chat_id)
+                stored.load_account(event.address)
         else:
-            stored.load_chat(event.chat_id)
+            stored.load_account(event.address)
             self._look_up_link(db, stored, event, now)
-            moved_at = dispatch.card_times.get(event.chat_id) or self._card_times.get(event.chat_id)
-            stored.state.card_moved_at = moved_at
-            if isinstance(event, Wrote):
-                stored.state.unseen_since = self._typed.unseen_since(db, stored.state, event, now)
-        effects = take_turn(self.study, stored.state, event, now, self._host)
+            stored.state.card_moved_at = self.card_moved_at(event.address, dispatch)
+        state = stored.state
+        effects = take_turn(self.study, state, event, now, self._randomness, self._channels)
         stored.save()
-        store_effects(db, stored, effects, now, dispatch)
+        recalled = write_facts(db, state, effects.facts, now)
+        envelopes = [
+            each for each in effects.envelopes if each.about in (None, *state.participants)
+        ]
+        sent = self._send(db, state, event, envelopes, now)
+        stored.delete_gone()
         if isinstance(event, StaffAction):
-            outbox.drop_unaddressed(db, [each.chat_id for each in stored.state.accounts.values()])
-        if isinstance(event, Tapped | Wrote) and effects.envelopes:
-            dispatch.card_times[event.chat_id] = now
-            if stored.state.account_of(event.chat_id):
-                self._links.close(event.chat_id)  # Or they would meet it again after leaving.
+            outbox.drop_unaddressed(db, [each.address for each in stored.state.accounts.values()])
+        dispatch.recalled += recalled
+        dispatch.add(sent)
+        if isinstance(event, Tapped | Wrote) and envelopes:
+            dispatch.card_times[event.address] = now
+            if stored.state.account_of(event.address):
+                self._links.close(event.address)  # Or they would meet it again after leaving.
         return effects
+
+    def _send(
+        self,
+        db: Connection,
+        state: ChatState,
+        cause: Event | None,
+        envelopes: Sequence[Envelope[Message]],
+        now: datetime,
+    ) -> Dispatch:
+        sent = Dispatch()
+        for name in dict.fromkeys(channel_of(each.address) for each in envelopes):
+            its = [each for each in envelopes if channel_of(each.address) == name]
+            sent.add(self._channels[name].send(db, state, cause, its, now))
+        return sent
 
     def _look_up_link(
         self, db: Connection, stored: StoredState, event: ChatEvent, now: datetime
@@ -209,10 +194,10 @@ class Turns:
         state, secret = stored.state, link_secret(event)
         if not secret and not state.accounts:
             if declines(event):
-                self._links.close(event.chat_id)
-            secret = state.opened_link = self._links.opened_by(event.chat_id)
+                self._links.close(event.address)
+            secret = state.opened_link = self._links.opened_by(event.address)
         if secret:
-            state.invitation = self._links.find(db, event.chat_id, secret, now)
+            state.invitation = self._links.find(db, event.address, secret, now)
         if state.invitation and state.invitation.participant_id:
             stored.load_participant(state.invitation.participant_id)
 
@@ -224,8 +209,8 @@ class Turns:
         )
         text = _("Something went wrong, and that was not saved. Please send /start.")
         if isinstance(event, Wrote):
-            note = Envelope(event.chat_id, SendNote(Card(paragraphs(text))))
-            dispatch.parcels += filter(None, [outbox.add(db, note, now)])
+            note = Envelope(event.address, SendNote(Card(paragraphs(text))))
+            dispatch.add(self._send(db, ChatState(), event, [note], now))
         return text
 
 
@@ -249,21 +234,4 @@ def take_staff_action(
 
 def staff_turns(db: Connection, folder: Path) -> Turns:
     """Act from any process, by the study as the bot runs it: its files may be half edited."""
-    return _StaffTurns(
-        definitions.adopted_study(db, folder), RandomHost(meta.bot_username(db) or "")
-    )
-
-
-def store_effects(
-    db: Connection, stored: StoredState, effects: Effects, now: datetime, dispatch: Dispatch
-) -> None:
-    """Write what a turn caused, once its state is saved."""
-    recalled = write_facts(db, stored.state, effects.facts, now)
-    parcels = [
-        outbox.add(db, envelope, now)
-        for envelope in effects.envelopes
-        if envelope.about is None or envelope.about in stored.state.participants
-    ]
-    stored.delete_gone()
-    dispatch.recalled += recalled
-    dispatch.parcels += filter(None, parcels)
+    return _StaffTurns(definitions.adopted_study(db, folder))

@@ -8,12 +8,14 @@ from datetime import datetime
 from typing import Concatenate, ParamSpec, TypeVar
 
 from bot.conversation.cards import File
-from bot.conversation.effects import Parcel, Receipt, SendNote
+from bot.conversation.effects import SendNote
 from bot.conversation.events import Wrote
+from bot.service.channel import Dispatch
 from bot.service.drawing_process import DrawingError, DrawingProcess
 from bot.service.failed_reports import failure_note
 from bot.service.reporting import prepare_report
-from bot.service.turns import Dispatch, Turns
+from bot.service.telegram_channel import TelegramChannel
+from bot.service.turns import Turns
 from bot.storage.database.connection import Connection, is_storage_failure
 from bot.storage.database.opening import Database
 from bot.storage.turns import outbox
@@ -21,6 +23,7 @@ from bot.telegram.api import Api, backoff, until_sure
 from bot.telegram.checked_clock import CheckedClock
 from bot.telegram.delivery import REMINDERS_PER_SECOND, Delivery
 from bot.telegram.edits import RecentTexts
+from bot.telegram.messages import Parcel, Receipt
 from bot.telegram.updates import Update
 
 log = logging.getLogger(__name__)
@@ -37,11 +40,13 @@ class WriteQueue:
         self,
         db: Database,
         turns: Turns,
+        channel: TelegramChannel,
         api: Api,
         clock: CheckedClock,
         rate: float = REMINDERS_PER_SECOND,
     ) -> None:
         self._db, self._turns, self._api, self._clock = db, turns, api, clock
+        self._channel = channel
         self._texts = RecentTexts()
         self.delivery = Delivery(api, self, rate)
         self._stuck = 0  # How many pieces of work wait for the database to recover.
@@ -77,7 +82,7 @@ class WriteQueue:
                 self._receipt_timer = None
             dispatch = Dispatch()
             if updates or receipts:
-                dispatch = await self.insist(self._turns.process, receipts, updates)
+                dispatch = await self.insist(self._channel.process, self._turns, receipts, updates)
             # First, or the call for the next updates would wait behind every reply to these.
             committed.set()
             self._pass_on(dispatch)
@@ -134,7 +139,7 @@ class WriteQueue:
     async def draw(self, parcel: Parcel) -> SendNote | File | None:
         study, envelope = self._turns.study, parcel.envelope
         try:
-            report = await self.insist(prepare_report, study, envelope)
+            report = await self.insist(prepare_report, study, envelope, await self.now())
             return await self._drawings.run(report) if callable(report) else report
         except Exception as error:
             if not isinstance(error, DrawingError):  # That one is in the log already.

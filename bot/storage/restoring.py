@@ -67,14 +67,14 @@ def end_access(db: Connection, new: list[Decision], now: datetime) -> Iterator[s
     """End the links and logins that have ended since the backup, and say which."""
     ended = {each.subject for each in new if each.kind == "end"}
     unlinked = {each.subject for each in new if each.kind == "staff_chat"}
-    query = "SELECT id, name, digest, link_digest, chat_id FROM staff"
-    for who, name, digest, link, chat_id in db.execute(query).fetchall():
+    query = "SELECT id, name, digest, link_digest, address FROM staff"
+    for who, name, digest, link, address in db.execute(query).fetchall():
         if one_way(digest) in ended:
             db.execute("DELETE FROM staff WHERE id = ?", (who,))
             audit.record(db, now, ACTOR, "staff_removed", detail=name)
             yield f"{name} stays removed from the staff."
-        elif chat_id and one_way(digest) in unlinked:
-            db.execute("UPDATE staff SET chat_id = NULL WHERE id = ?", (who,))
+        elif address and one_way(digest) in unlinked:
+            db.execute("UPDATE staff SET address = NULL WHERE id = ?", (who,))
             audit.record(db, now, ACTOR, "staff_unlinked", detail=name)
             yield f"{name}'s earlier Telegram stays unlinked. `pacebot staff link` links one."
         if one_way(link) in ended:
@@ -93,7 +93,7 @@ def tidy(db: Connection, known: Known, backup: Path, now: datetime) -> None:
         [(alert,) for alert, raised_at in reports if one_way(raised_at) in acknowledged],
     )
     db.execute("DELETE FROM outbox")  # Those messages went out after the backup was made.
-    db.execute("UPDATE screens SET card_queued_at = NULL, awaiting = '', buttons = '[]'")
+    db.execute("UPDATE screens SET awaiting = '', buttons = '[]'")
     db.execute("DELETE FROM staff_sessions")
     db.execute("DELETE FROM decisions")  # Repeating one is no new decision.
     decisions.write(db, known.decisions)

@@ -10,8 +10,10 @@ from typing import Any, Literal
 
 from telegram.error import TelegramError
 
-from bot.conversation.effects import EditCard, Parcel, Receipt, SendCard, SendReport
+from bot.conversation.effects import SendReport
+from bot.protocol.addresses import Address
 from bot.telegram.api import Api
+from bot.telegram.messages import EditCard, Parcel, Receipt, SendCard
 from bot.telegram.rendering import TOAST_LIMIT, sendable
 from bot.telegram.retrying import Job, Outbox, Retrier, Retry
 
@@ -35,7 +37,7 @@ class Delivery:
         self._api, self._outbox, self._interval = api, outbox, 1 / rate
         self._retrier = Retrier(api, outbox)
         self._jobs: dict[int, Job] = {}
-        self._lines: dict[tuple[int, Lane], deque[Job]] = {}  # The first of each is being sent.
+        self._lines: dict[tuple[Address, Lane], deque[Job]] = {}  # The first of each is being sent.
         self._stuck: set[Job] = set()
         self._reminders: asyncio.Queue[Job] = asyncio.Queue()  # Waiting for their slot.
         self._reminders_open: set[Job] = set()
@@ -122,7 +124,7 @@ class Delivery:
             )
 
     def _line_up(self, job: Job, lane: Lane) -> None:
-        key = job.parcel.envelope.chat_id, lane
+        key = job.parcel.envelope.address, lane
         line = self._lines.get(key)
         if line is None:
             self._lines[key] = deque([job])
@@ -137,7 +139,7 @@ class Delivery:
                 self._finish(waiting, Receipt(waiting.parcel, "dropped"))
         line.append(job)
 
-    async def _send_line(self, key: tuple[int, Lane]) -> None:
+    async def _send_line(self, key: tuple[Address, Lane]) -> None:
         line = self._lines[key]
         try:
             await _after_the_poll()

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from bot.conversation.events import Edited, Wrote
+from bot.protocol.addresses import Address
 from bot.telegram.updates import Update
 
 _REMEMBERED = 10_000
@@ -15,13 +16,13 @@ class RecentTexts:
     """Holds only hashes, and only in memory: nothing may be stored about a stranger."""
 
     def __init__(self) -> None:
-        self._hashes: OrderedDict[tuple[int, int], int] = OrderedDict()
+        self._hashes: OrderedDict[tuple[Address, int], int] = OrderedDict()
 
     def without_reaction(self, update: Update, now: datetime) -> Update:
         event = update.event
         if not isinstance(event, Wrote | Edited) or update.message_id is None:
             return update
-        key = event.chat_id, update.message_id
+        key = event.address, update.message_id
         before, self._hashes[key] = self._hashes.get(key), hash(event.text)
         is_same = before == self._hashes[key]
         if len(self._hashes) > _REMEMBERED:

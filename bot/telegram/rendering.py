@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
-from bot.conversation.cards import Card, Line, Row, telegram_length
+from bot.conversation.cards import Card, Line, Row, utf16_length
 from bot.telegram.direction import with_direction
 
 TEXT_LIMIT = 4096
@@ -24,7 +24,7 @@ def sendable(text: str, limit: int = TEXT_LIMIT) -> str:
     """Prepare a caption, a toast or a label. It gets direction marks where they fit its limit."""
     cleaned = _cleaned(text)
     (marked,) = with_direction([cleaned])
-    return marked if marked is cleaned or telegram_length(marked) <= limit else cleaned
+    return marked if marked is cleaned or utf16_length(marked) <= limit else cleaned
 
 
 def _cleaned(text: str) -> str:
@@ -66,24 +66,24 @@ def _html(line: Line) -> str:
 
 
 def _pages(card: Card) -> list[list[Line]]:
-    if telegram_length(card.text) <= TEXT_LIMIT and len(card.lines) <= _MOST_LINES:
+    if utf16_length(card.text) <= TEXT_LIMIT and len(card.lines) <= _MOST_LINES:
         return [list(card.lines)]
     # Filled from the end, so that the question stays with its buttons.
     pages: list[list[Line]] = [[]]
     room = TEXT_LIMIT
     pieces = [Line(piece, style) for text, style in card.lines for piece in _pieces(text)]
     for line in reversed(pieces):
-        if telegram_length(line.text) > room or len(pages[0]) == _MOST_LINES:
+        if utf16_length(line.text) > room or len(pages[0]) == _MOST_LINES:
             pages.insert(0, [])
             room = TEXT_LIMIT
         pages[0].insert(0, line)
-        room -= telegram_length(line.text) + 1
+        room -= utf16_length(line.text) + 1
     return [page for page in pages if any(line.text.strip() for line in page)]
 
 
 def _pieces(text: str) -> Iterator[str]:
     """Split a text that fits no message, at a line end or a space where there is one."""
-    while telegram_length(text) > TEXT_LIMIT:
+    while utf16_length(text) > TEXT_LIMIT:
         head = text.encode("utf-16-le")[: 2 * TEXT_LIMIT].decode("utf-16-le", errors="ignore")
         gaps = (head.rfind(gap, len(head) // 2) for gap in ("\n", ". ", " "))
         end = next((gap + 1 for gap in gaps if gap > 0), len(head))

@@ -13,8 +13,10 @@ from typing import Protocol
 from telegram.error import BadRequest, Forbidden, RetryAfter, TelegramError, TimedOut
 
 from bot.conversation.cards import File
-from bot.conversation.effects import Fate, Parcel, Receipt, SendNote, SendReport, Unasked
+from bot.conversation.effects import SendNote, SendReport, Unasked
+from bot.storage.turns.outbox import Fate
 from bot.telegram.api import Api, Reachability, seconds_to_wait
+from bot.telegram.messages import Parcel, Receipt, chat_id_of
 from bot.telegram.sending import Sending
 
 log = logging.getLogger(__name__)
@@ -97,7 +99,11 @@ class Retrier:
             content = (
                 await self._outbox.draw(parcel) if isinstance(message, SendReport) else message
             )
-            sending = Sending(self._api, parcel.envelope.chat_id, content) if content else None
+            sending = (
+                Sending(self._api, chat_id_of(parcel.envelope.address), content)
+                if content
+                else None
+            )
         # Only a reply's prompt first try goes unrecorded, which spares each tap a commit.
         is_late = job.sending or job.delay or time.monotonic() - job.made > _PROMPT_SECONDS
         if sending and (is_late or job.is_reminder):

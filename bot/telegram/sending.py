@@ -7,15 +7,9 @@ from telegram import InputFile
 from telegram.error import BadRequest, TimedOut
 
 from bot.conversation.cards import File
-from bot.conversation.effects import (
-    EditCard,
-    RemoveButtons,
-    RemoveMessage,
-    SendCard,
-    SendNote,
-    SendReminder,
-)
+from bot.conversation.effects import SendNote, SendReminder
 from bot.telegram.api import Api
+from bot.telegram.messages import EditCard, RemoveButtons, RemoveMessage, SendCard
 from bot.telegram.rendering import CAPTION_LIMIT, keyboard, message_parts, sendable
 
 Removal = RemoveButtons | RemoveMessage

@@ -6,6 +6,7 @@ from typing import Any, TypeGuard
 from zlib import crc32
 
 from bot.conversation.events import ChatEvent, Edited, ReachChanged, Tapped, Wrote
+from bot.telegram.messages import address_of
 
 _LARGEST = 2**62
 _EDITABLE_SECONDS = 48 * 60 * 60
@@ -16,6 +17,11 @@ _NOTICES = (
     "write_access_allowed",
     "chat_background_set",
 )
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class TappedMessage(Tapped):
+    message_id: int
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -55,7 +61,9 @@ def _tap(query: dict[Any, Any]) -> Tapped | None:
             chat_id = _private_chat(message)
             # A forwarded card can be tapped by anyone; it acts only for the chat's own person.
             if chat_id and chat_id == sender and _is_id(message_id):
-                return Tapped(chat_id, _clean(data[:64]), message_id, _language(query))
+                return TappedMessage(
+                    address_of(chat_id), _clean(data[:64]), _language(query), message_id=message_id
+                )
     return None
 
 
@@ -69,12 +77,11 @@ def _message(message: dict[Any, Any]) -> Wrote | None:
         return None
     caption = message.get("caption")
     return Wrote(
-        chat_id,
+        address_of(chat_id),
         _clean(text) if isinstance(text, str) else None,
         sent_at,
         _language(message),
         _clean(caption) if isinstance(caption, str) else "",
-        _message_id(message),
     )
 
 
@@ -82,7 +89,11 @@ def _edit(message: dict[Any, Any]) -> Edited | None:
     chat_id, written = _private_chat(message), message.get("date")
     if _is_id(written) and message["edit_date"] - written > _EDITABLE_SECONDS:
         return None  # Too late for an edit, so it is a reaction.
-    return Edited(chat_id, _clean(message["text"]), _language(message)) if chat_id else None
+    return (
+        Edited(address_of(chat_id), _clean(message["text"]), _language(message))
+        if chat_id
+        else None
+    )
 
 
 def _message_id(message: dict[Any, Any]) -> int | None:
@@ -92,7 +103,7 @@ def _message_id(message: dict[Any, Any]) -> int | None:
 def _reach(change: dict[Any, Any]) -> ReachChanged | None:
     match change:
         case {"new_chat_member": {"status": str(status)}} if chat_id := _private_chat(change):
-            return ReachChanged(chat_id, blocked=status != "member")
+            return ReachChanged(address_of(chat_id), blocked=status != "member")
     return None
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from bot.conversation.cards import telegram_length
+from bot.conversation.cards import utf16_length
 from bot.translating.messages import Message
 from bot.typed.intents import wordless_phrase
 from bot.typed.vocabulary import HOUR, LIST_SEPARATORS
@@ -28,7 +28,7 @@ def most_characters(message: Message) -> int | None:
 
 
 def length_of(text: str) -> int:
-    return telegram_length(_PLACEHOLDER.sub("", text))
+    return utf16_length(_PLACEHOLDER.sub("", text))
 
 
 def placeholder_faults(source: str, text: str, optional: tuple[str, ...] = ()) -> Iterator[str]:

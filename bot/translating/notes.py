@@ -16,6 +16,7 @@ _PLACES = {
     "reports": "Results, charts and the PDF.",
     "carers": "About carers.",
     "consent": "Consent. Check it with the study team.",
+    "telegram": "Consent and privacy. Check it with the study team.",
     "safety": "Sent to someone who may be in danger.",
     "settings": "Settings.",
     "rights": "Leaving, and deleting data.",

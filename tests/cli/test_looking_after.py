@@ -26,7 +26,7 @@ def test_links_enrol_under_the_printed_ids(pacebot, study, world):
     assert rows[0]["link"][-32:] not in repr(world.rows("SELECT * FROM invitations"))
     (moved,) = table(pacebot("invite", "--move", world.code(), "--bot", "invented_bot"))
     world.phone(2).join(link=moved["link"])
-    assert world.rows("SELECT chat_id FROM accounts") == [(2,)]
+    assert world.rows("SELECT address FROM accounts") == [("telegram:2",)]
 
 
 def test_own_ids_come_from_a_table_as_people_save_it(pacebot, study):

@@ -150,7 +150,7 @@ def test_revoking_kills_the_buttons_and_a_new_carer_starts_clean(world, pair):
     assert len(carer.messages) == count
     assert world.rows("SELECT count(*) FROM answers") == [(4,)]
     assert world.outcomes("rating") == ["complete", "partial"]
-    assert world.rows("SELECT chat_id FROM accounts") == [(1,)]
+    assert world.rows("SELECT address FROM accounts") == [("telegram:1",)]
 
     successor = world.phone(3)
     successor.join(energy=None, link=link_from(patient))

@@ -90,14 +90,14 @@ def test_an_answer_counts_if_only_a_second_copy_of_its_card_is_held_up(asked):
 def test_text_that_stands_above_the_card_is_no_answer_to_it(asked):
     world, phone = asked(WEIGHT, PULSE)
     phone.send("70")
-    world.receive(Wrote(phone.chat_id, "71", world.now, message_id=phone.card.id - 1))
+    world.receive(Wrote(phone.address, "71", world.now), message_id=phone.card.id - 1)
     assert world.answers() == {"q1": 70}
 
 
 def test_text_that_was_sent_before_a_tap_was_handled_is_no_answer_to_the_next_item(asked):
     world, phone = asked(OPTIONS, OPTIONS)
     phone.tap("Red", after=60)
-    world.receive(Wrote(phone.chat_id, "red", world.now - timedelta(seconds=30)))
+    world.receive(Wrote(phone.address, "red", world.now - timedelta(seconds=30)))
     assert world.answers() == {"q1": 1}
 
 
@@ -108,6 +108,6 @@ def test_text_that_was_sent_before_a_tap_was_handled_is_no_answer_to_the_next_it
 def test_the_same_text_just_after_a_late_card_is_asked_about(asked, waited, text, after, is_stored):
     world, phone = asked(WEIGHT, PULSE)
     sent_at, world.now = world.now, world.now + timedelta(seconds=waited)
-    world.receive(Wrote(phone.chat_id, "70", sent_at))
+    world.receive(Wrote(phone.address, "70", sent_at))
     phone.send(text, after=after)
     assert ("q2" in world.answers(), ASKS in phone.card.text) == (is_stored, not is_stored)

@@ -92,7 +92,9 @@ def test_an_invitation_enrols_once_under_the_researchers_id(make_world):
     start(second, link)
     first.tap("I agree")
     second.tap("I agree")
-    assert world.rows("SELECT code, chat_id FROM participants, accounts") == [("ME-007", 1)]
+    assert world.rows("SELECT code, address FROM participants, accounts") == [
+        ("ME-007", "telegram:1")
+    ]
     used = second.last.text
     start(second, "=" + "0" * 32)
     assert second.last.text == used == "This link does not work. Please ask for a new one."
@@ -129,7 +131,7 @@ def test_a_participant_moves_to_a_new_account_with_their_history(world):
     assert "moved to another" in old.last.text
     old.tap_data(button, card)
     assert len(world.answers()) == 4
-    assert world.rows("SELECT chat_id FROM accounts") == [(2,)]
+    assert world.rows("SELECT address FROM accounts") == [("telegram:2",)]
 
 
 def test_a_link_to_someones_history_expires(world):

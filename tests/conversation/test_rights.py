@@ -41,7 +41,7 @@ def traces(world):
         "label": [b"Sweetpea"],
         "patient": [PATIENT.to_bytes(6), str(PATIENT).encode()],
         "carer": [CARER.to_bytes(6), str(CARER).encode()],
-        "bystander": [BYSTANDER.to_bytes(6)],
+        "bystander": [str(BYSTANDER).encode()],
     }
     return {name for name, forms in marks.items() if any(form in content for form in forms)}
 

@@ -7,9 +7,8 @@ from datetime import timedelta
 import pytest
 
 from bot.conversation.buttons import Verb, read_action
-from bot.conversation.events import Tapped
 from bot.storage.database.connection import DatabaseError
-from bot.telegram.updates import Update
+from bot.telegram.updates import TappedMessage, Update
 from tests.support.invented import EVERY_TYPE, short_form
 from tests.support.world import schedule_of, study_text
 
@@ -101,9 +100,11 @@ def test_a_double_tap_answers_no_question_unread(world, first):
 
 def test_the_guard_runs_from_when_a_slow_card_arrives(world):
     phone = world.phone().join()
-    tap = Update(10_000, 1, Tapped(phone.chat_id, phone.card.data("4"), phone.card.id))
+    tap = Update(
+        10_000, 1, TappedMessage(phone.address, phone.card.data("4"), message_id=phone.card.id)
+    )
     world.now += timedelta(seconds=5)
-    parcels = world.turns.process(world.db, updates=[(tap, world.now)]).parcels
+    parcels = world.channel.process(world.db, world.turns, updates=[(tap, world.now)]).parcels
     world.now += timedelta(seconds=3)
     world.deliver(parcels)
     phone.tap("4", after=0.2)
@@ -114,7 +115,14 @@ def test_a_tap_that_is_tried_again_after_a_full_disk_is_no_slip(world):
     phone, other = world.phone(1).join(), world.phone(2).join()
     world.now += timedelta(seconds=5)
     batch = [
-        (Update(10_000 + each.chat_id, 1, Tapped(each.chat_id, each.card.data("4"), 1)), world.now)
+        (
+            Update(
+                10_000 + each.chat_id,
+                1,
+                TappedMessage(each.address, each.card.data("4"), message_id=1),
+            ),
+            world.now,
+        )
         for each in (phone, other)
     ]
     # Malformed JSON is an OperationalError, as a full disk is.
@@ -123,9 +131,9 @@ def test_a_tap_that_is_tried_again_after_a_full_disk_is_no_slip(world):
         WHEN EXISTS (SELECT 1 FROM answers) BEGIN SELECT json('{'); END"""
     )
     with pytest.raises(DatabaseError):
-        world.turns.process(world.db, updates=batch)
+        world.channel.process(world.db, world.turns, updates=batch)
     world.db.execute("DROP TRIGGER full")
-    world.turns.process(world.db, updates=batch)
+    world.channel.process(world.db, world.turns, updates=batch)
     assert world.rows("SELECT value FROM answers") == [("4",), ("4",)]
 
 

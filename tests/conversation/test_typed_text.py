@@ -108,9 +108,9 @@ def test_words_of_a_crash_bring_silence(world, text):
 def test_distress_is_noticed_in_an_edit_a_caption_and_after_a_command(world):
     phone, words = world.phone().join(), "I want to die"
     for event in (
-        Edited(phone.chat_id, words),
-        Wrote(phone.chat_id, None, world.now, caption=words),
-        Wrote(phone.chat_id, f"/leave {words}", world.now),
+        Edited(phone.address, words),
+        Wrote(phone.address, None, world.now, caption=words),
+        Wrote(phone.address, f"/leave {words}", world.now),
     ):
         phone.messages.clear()
         world.receive(event)

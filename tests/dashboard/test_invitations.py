@@ -37,7 +37,7 @@ async def test_a_link_moves_someone_to_a_new_account(world, manager):
     made = await manager.post("/invitations/move", participant=" someone ", kind="self")
     world.phone(5).join(None, made.table("New links")[0][1])
 
-    query = "SELECT code, chat_id FROM participants, accounts"
+    query = "SELECT code, substr(address, 10) + 0 FROM participants, accounts"
     assert world.rows(query) == [("someone", 5)]
 
 

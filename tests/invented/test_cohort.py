@@ -5,7 +5,7 @@ import pytest
 from bot.errors import UserError
 from bot.instruments.library import Library
 from bot.invented.cohort import Recipe, fill
-from bot.invented.household import chat_id_of, code_of
+from bot.invented.household import code_of, invented_chat_id
 from bot.invented.ways_of_life import STEADY
 from bot.storage.database.times import to_ms
 from bot.storage.turns.states import next_due_at
@@ -43,7 +43,7 @@ def test_copies_are_people_of_their_own_who_can_go_on(world):
     recipe = Recipe(2, world.now - timedelta(days=20), world.now, ways=(STEADY,))
     fill(world.db, world.study, recipe, times=3)
     world.wait(days=19)
-    phone = world.phone(chat_id_of(4))
+    phone = world.phone(invented_chat_id(4))
     phone.tap("Good")
     phone.answer("4", 27)
     assert world.rows(

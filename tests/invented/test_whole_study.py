@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 from contextlib import closing
 from datetime import timedelta
 
-from bot.conversation.effects import RemoveButtons, RemoveMessage, SendReminder
+from bot.conversation.effects import SendReminder
 from bot.conversation.events import ReachChanged
-from bot.invented.household import Household, chat_id_of
+from bot.invented.household import Household, invented_chat_id
 from bot.invented.simulation import Simulation
 from bot.invented.ways_of_life import WAYS_OF_LIFE
 from bot.storage.database.opening import open_in_memory
@@ -16,6 +16,7 @@ from bot.storage.database.times import to_ms
 from bot.storage.turns.definitions import adopt
 from bot.study.calendar import minute_of_day
 from bot.study.loader import load_study
+from bot.telegram.messages import RemoveButtons, RemoveMessage, address_of
 from tests.support.invented import EVERY_TYPE, short_form
 from tests.support.world import COMPACT, START, schedule_of, study_text
 
@@ -39,7 +40,7 @@ class Invariants:
     def __init__(self, simulation, households):
         self.simulation, self.turns = simulation, 0
         self.households = {
-            chat_id_of(index, kind): each
+            address_of(invented_chat_id(index, kind)): each
             for index, each in enumerate(households)
             for kind in ("self", "carer")
         }
@@ -52,14 +53,14 @@ class Invariants:
     def after_a_turn(self, cause, parcels):
         self.turns += 1
         if cause:
-            self.unanswered[self.households[cause.chat_id]].clear()
+            self.unanswered[self.households[cause.address]].clear()
         for envelope in (each.envelope for each in parcels):
-            is_reply = cause and cause.chat_id == envelope.chat_id
+            is_reply = cause and cause.address == envelope.address
             if not is_reply or isinstance(cause, ReachChanged):
                 self.nobody_resting_is_written_to(envelope)
             if isinstance(envelope.message, SendReminder):
                 self.a_reminder_comes_once_and_at_their_hour(envelope)
-        chats = {each.envelope.chat_id for each in parcels}
+        chats = {each.envelope.address for each in parcels}
         for household in {self.households[each] for each in chats}:
             self.each_wave_has_one_outcome(household)
             self.what_is_stored_is_what_was_last_chosen(household)
@@ -97,21 +98,21 @@ class Invariants:
 
     def nobody_resting_is_written_to(self, envelope):
         if not isinstance(envelope.message, RemoveButtons | RemoveMessage):
-            query = "SELECT 1 FROM accounts WHERE chat_id = ? AND resting_until > ?"
-            assert self.rows(query, envelope.chat_id, to_ms(self.simulation.now)) == []
+            query = "SELECT 1 FROM accounts WHERE address = ? AND resting_until > ?"
+            assert self.rows(query, envelope.address, to_ms(self.simulation.now)) == []
 
     def a_reminder_comes_once_and_at_their_hour(self, envelope):
-        reminder, chat_id, now = envelope.message, envelope.chat_id, self.simulation.now
+        reminder, address, now = envelope.message, envelope.address, self.simulation.now
         assert reminder.key not in self.reminder_keys
         self.reminder_keys.add(reminder.key)
-        assert now - self.reminded.get(chat_id, START - timedelta(1)) > timedelta(hours=12)
-        self.reminded[chat_id] = now
-        query = "SELECT reminder_minute, timezone FROM accounts WHERE chat_id = ?"
-        ((minute, zone),) = self.rows(query, chat_id)
+        assert now - self.reminded.get(address, START - timedelta(1)) > timedelta(hours=12)
+        self.reminded[address] = now
+        query = "SELECT reminder_minute, timezone FROM accounts WHERE address = ?"
+        ((minute, zone),) = self.rows(query, address)
         assert (minute_of_day(now, zone) - minute) % (24 * 60) <= 4 * 60, "in their night"
-        unanswered = self.unanswered[self.households[chat_id]]
-        unanswered[chat_id, reminder.waves] += 1
-        assert unanswered[chat_id, reminder.waves] <= 1 + NUDGES
+        unanswered = self.unanswered[self.households[address]]
+        unanswered[address, reminder.waves] += 1
+        assert unanswered[address, reminder.waves] <= 1 + NUDGES
 
 
 def with_downtime(simulation):

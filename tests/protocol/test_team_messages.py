@@ -3,11 +3,11 @@ from datetime import timedelta
 
 import pytest
 
-from bot.conversation.effects import Receipt
 from bot.errors import UserError
 from bot.protocol.staff_actions import Erase, Withdraw, WriteTo
 from bot.service.broadcasts import find_readers
 from bot.storage.turns import outbox
+from bot.telegram.messages import Receipt
 from tests.support.protocols import FORMS, entry, protocol, set_fields
 
 
@@ -98,8 +98,8 @@ def test_a_crash_takes_back_one_that_is_on_its_way(world, phone):
     world.staff(WriteTo, "P1", "Hello", True)
     (parcel,) = world.turns.sweep(world.db, world.now, 9).parcels
     phone.send("/crash")
-    assert outbox.recover(world.db) == []
-    world.turns.process(world.db, [(Receipt(parcel, "dropped"), world.now)])
+    assert world.channel.recover(world.db) == []
+    world.channel.process(world.db, world.turns, [(Receipt(parcel, "dropped"), world.now)])
     phone.tap("I am back")
     world.wait(days=2)
     assert len(from_the_team(phone)) == 1

@@ -366,7 +366,7 @@ def test_an_answer_typed_in_time_counts_although_the_bot_was_down(short):
     world.wait(days=13, hours=22)
     phone.tap("Continue", "Good")
     typed_at, world.now = world.now + timedelta(hours=1), world.now + timedelta(hours=4)
-    world.receive(Wrote(phone.chat_id, "Never", typed_at))
+    world.receive(Wrote(phone.address, "Never", typed_at))
     world.sweep()
     phone.tap("Good", "Often")
     assert world.answers() == {"q1": 1, "q2": 0, "q3": 1}

@@ -113,7 +113,7 @@ async def test_the_running_bot_clears_erased_rows_from_the_wal(stopped, monkeypa
     person = await join(stopped.sim.person(chat))
 
     def is_traceable():
-        return chat.to_bytes(6) in decrypted_pages(database_path(stopped.folder), KEY)
+        return b"%d" % chat in decrypted_pages(database_path(stopped.folder), KEY)
 
     await stopped.settle()
     assert await stopped.bot.db.run(lambda _db: is_traceable())

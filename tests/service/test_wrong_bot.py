@@ -102,4 +102,6 @@ async def test_reachable_brings_back_the_wrongly_marked_and_only_them(joined):
     )
     joined.pass_time(days=1)
     await until_shown(joined.person, "How is your energy")
-    await eventually(lambda: joined.rows("SELECT chat_id FROM accounts WHERE blocked") == [(2,)])
+    await eventually(
+        lambda: joined.rows("SELECT address FROM accounts WHERE blocked") == [("telegram:2",)]
+    )

@@ -21,7 +21,8 @@ from tests.support.pages import decrypted_pages
 from tests.support.world import KEY, MONTHLY_FUNCAP, study_text
 
 FORMAT_1 = Path(__file__).with_name("format_1") / "study"
-ACCOUNTS = """SELECT code, chat_id FROM participants JOIN roles ON participant_id = participants.id
+ACCOUNTS = """SELECT code, substr(address, 10) + 0
+    FROM participants JOIN roles ON participant_id = participants.id
     JOIN accounts ON accounts.id = account_id WHERE kind = ?"""
 
 
@@ -120,7 +121,7 @@ def test_what_was_taken_from_carers_stays_taken(world, backup, restore):
     assert dict(world.rows(ACCOUNTS, "carer")) == {"limits": 12, "cared": 14}
     assert dict(world.rows(ACCOUNTS, "self"))["cared"] == 16
     leave = """SELECT may_assist, sees_scores FROM roles JOIN accounts ON id = account_id
-        WHERE kind = 'carer' ORDER BY chat_id"""
+        WHERE kind = 'carer' ORDER BY substr(address, 10) + 0"""
     assert world.rows(leave) == [(1, 0), (0, 0)]
 
 
@@ -147,7 +148,9 @@ def test_staff_stay_removed_and_unlinked(world, backup, restore):
     staff.remove(world.db, "Removed", "test", world.now)
     staff_chats.unlink(world.db, staff.called(world.db, "Unlinked"), "test", world.now)
     restore(lose_data)
-    assert world.rows("SELECT name, chat_id, link_digest FROM staff ORDER BY name") == [
+    assert world.rows(
+        "SELECT name, substr(address, 10) + 0, link_digest FROM staff ORDER BY name"
+    ) == [
         ("Late", None, None),
         ("Stays", 23, None),
         ("Unlinked", None, None),

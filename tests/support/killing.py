@@ -12,6 +12,7 @@ from tests.support.live import HASTY, NO_SLIP_GUARD, PATIENCE, join
 from tests.support.outage import Outage
 
 STUDY = NO_SLIP_GUARD + '[fields]\nbatch = { type = "text" }\n'
+_CHAT = "substr(address, 10) + 0"  # The number after "telegram:".
 _PEOPLE = "JOIN roles USING (participant_id) JOIN accounts ON accounts.id = account_id"
 
 
@@ -29,7 +30,7 @@ class _Coordinator:
     def __init__(self, stage, answerers, chance):
         self.stage, self.answerers, self.chance = stage, answerers, chance
         people = "(SELECT id AS participant_id, code FROM participants)"
-        self.codes = dict(stage.rows(f"SELECT chat_id, code FROM {people} {_PEOPLE}"))
+        self.codes = dict(stage.rows(f"SELECT {_CHAT}, code FROM {people} {_PEOPLE}"))
         self.given, self.repeats = [], 0
 
     async def act_until(self, stop):
@@ -67,11 +68,11 @@ class _Coordinator:
 
 def _stored(stage):
     for chat, attempt, item, value, revision, source in stage.rows(
-        f"SELECT chat_id, attempt, item, value, revision, source FROM answers {_PEOPLE}"
+        f"SELECT {_CHAT}, attempt, item, value, revision, source FROM answers {_PEOPLE}"
     ):
         kind = "corrections" if source != "chat" else "changed answers" if revision else "answers"
         yield kind, chat, attempt, FUNCAP.positions[item] + 1, int(value)
-    logged = f"SELECT chat_id, reason FROM audit {_PEOPLE} WHERE action = ?"
+    logged = f"SELECT {_CHAT}, reason FROM audit {_PEOPLE} WHERE action = ?"
     yield from (("notes", chat, text) for chat, text in stage.rows(logged, "note"))
     yield from (("fields", chat) for chat, _none in stage.rows(logged, "fields_set"))
 
@@ -83,7 +84,7 @@ def _wrong_scores(stage, answerers):
         for (attempt, place), value in each.latest.items():
             if attempt < each.attempt:
                 chosen[each.person.chat_id, attempt][FUNCAP.items[place - 1].id] = value
-    rows = stage.rows(f"SELECT chat_id, attempt, value FROM scores {_PEOPLE} WHERE score = 'total'")
+    rows = stage.rows(f"SELECT {_CHAT}, attempt, value FROM scores {_PEOPLE} WHERE score = 'total'")
     totals = {(chat, attempt): value for chat, attempt, value in rows}
     return [
         key for key, each in chosen.items() if totals.get(key) != score(FUNCAP, each)["total"].value

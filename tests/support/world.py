@@ -15,30 +15,30 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from bot.conversation.cards import Card, File
-from bot.conversation.effects import (
+from bot.conversation.effects import SendNote, SendReminder, SendReport, Unasked
+from bot.conversation.events import ReachChanged, Wrote
+from bot.invented.cohort import Recipe, fill
+from bot.service.reporting import prepare_report
+from bot.service.telegram_channel import TelegramChannel
+from bot.service.turns import Turns, take_staff_action
+from bot.storage.database import audit, meta
+from bot.storage.database.folder import backup_folder, database_path
+from bot.storage.database.key import Key
+from bot.storage.database.opening import open_database
+from bot.storage.turns import definitions, invitations
+from bot.storage.turns.states import enrolled_id, next_due_at
+from bot.study.loader import load_study
+from bot.telegram.messages import (
     EditCard,
     Receipt,
     RemoveButtons,
     RemoveMessage,
     SendCard,
-    SendNote,
-    SendReminder,
-    SendReport,
-    Unasked,
+    address_of,
+    chat_id_of,
 )
-from bot.conversation.events import ReachChanged, Tapped, Wrote
-from bot.invented.cohort import Recipe, fill
-from bot.service.reporting import prepare_report
-from bot.service.turns import RandomHost, Turns, take_staff_action
-from bot.storage.database import audit, meta
-from bot.storage.database.folder import backup_folder, database_path
-from bot.storage.database.key import Key
-from bot.storage.database.opening import open_database
-from bot.storage.turns import definitions, invitations, outbox
-from bot.storage.turns.states import enrolled_id, next_due_at
-from bot.study.loader import load_study
 from bot.telegram.rendering import message_parts
-from bot.telegram.updates import Update
+from bot.telegram.updates import TappedMessage, Update
 
 KEY = Key("ab" * 32, "the tests")
 START = datetime(2027, 1, 31, 14, 0, tzinfo=UTC)
@@ -88,6 +88,7 @@ class Shown:
 class Phone:
     def __init__(self, world, chat_id, language):
         self.world, self.chat_id, self.language = world, chat_id, language
+        self.address = address_of(chat_id)
         self.messages: list[Shown] = []
         self.toast = ""
         self.taps = 0
@@ -113,8 +114,8 @@ class Phone:
 
     def send(self, text, after=5):
         self.world.now += timedelta(seconds=after)
-        sent = Wrote(self.chat_id, text, self.world.now, self.language, message_id=next(self._ids))
-        self.world.receive(sent)
+        sent = Wrote(self.address, text, self.world.now, self.language)
+        self.world.receive(sent, message_id=next(self._ids))
 
     def tap(self, *labels, on=None, after=5):
         for label in labels:
@@ -124,12 +125,13 @@ class Phone:
     def tap_data(self, data, message_id, after=5):
         self.world.now += timedelta(seconds=after)
         self.taps += 1
-        self.toast = self.world.receive(Tapped(self.chat_id, data, message_id, self.language))
+        tap = TappedMessage(self.address, data, self.language, message_id=message_id)
+        self.toast = self.world.receive(tap)
 
     def block(self, blocked=True, tell=True):
         self.is_blocking = blocked
         if tell:
-            self.world.receive(ReachChanged(self.chat_id, blocked))
+            self.world.receive(ReachChanged(self.address, blocked))
 
     def join(self, energy="Good", link=""):
         """Go from the link to the first question, in English."""
@@ -191,6 +193,8 @@ def _empty_database():
 
 
 class World:
+    other_channels = ()
+
     def __init__(self, folder, study=None, now=START, instruments=None):
         self.folder, self.now = folder, now
         self.phones: dict[int, Phone] = {}
@@ -217,8 +221,9 @@ class World:
         self.db = open_database(self.folder, KEY)
         self.db.execute("PRAGMA synchronous = OFF")  # Nothing here pulls the plug.
         self.study = definitions.adopt(self.db, load_study(self.folder), self.now)
-        self.turns = Turns(self.study, RandomHost("invented_bot"))
-        self.deliver(outbox.recover(self.db))
+        self.channel = TelegramChannel("invented_bot")
+        self.turns = Turns(self.study, self.channel, *self.other_channels)
+        self.deliver(self.channel.recover(self.db))
         self.sweep()
 
     def forget_having_run(self):
@@ -236,9 +241,9 @@ class World:
         )
         return invitations.link("invented_bot", secret)
 
-    def receive(self, event):
-        update = Update(next(self._update_ids), int(self.now.timestamp()), event, query_id="tap")
-        dispatch = self.turns.process(self.db, updates=[(update, self.now)])
+    def receive(self, event, message_id=None):
+        update = Update(next(self._update_ids), int(self.now.timestamp()), event, "tap", message_id)
+        dispatch = self.channel.process(self.db, self.turns, updates=[(update, self.now)])
         toast = dispatch.toasts[0][1]
         assert "went wrong" not in toast, "the engine raised an error: see the captured log"
         self.deliver(dispatch.parcels)
@@ -271,16 +276,16 @@ class World:
         waiting = deque(parcels if self.can_deliver else ())
         while waiting:
             receipts = [(self._deliver_one(waiting.popleft()), self.now) for _ in list(waiting)]
-            waiting += self.turns.process(self.db, receipts).parcels
+            waiting += self.channel.process(self.db, self.turns, receipts).parcels
 
     def _deliver_one(self, parcel):
-        phone, message = self.phone(parcel.envelope.chat_id), parcel.envelope.message
+        phone, message = self.phone(chat_id_of(parcel.envelope.address)), parcel.envelope.message
         if phone.is_blocking:
             return Receipt(parcel, "blocked")
         if isinstance(message, Unasked) and self.now > message.timely_until:
             return Receipt(parcel, "lapsed")
         if isinstance(message, SendReport):
-            message = prepare_report(self.db, self.study, parcel.envelope)
+            message = prepare_report(self.db, self.study, parcel.envelope, self.now)
             if message is None:
                 return Receipt(parcel, "dropped")
             if callable(message):  # As it would reach the drawing process.

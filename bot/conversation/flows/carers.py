@@ -33,7 +33,7 @@ def show_people(chat: Chat, account: Account) -> None:
 
 def show_menu(chat: Chat, seat: Seat, from_note: int = 0) -> None:
     if from_note:
-        chat.tapped = None
+        chat.tapped_a_card = False
     carer = seat.participant.roles.get("carer")
     if seat.is_carer:
         chat.show(screens.cared_for_card(chat.turn, seat), seat)
@@ -49,17 +49,19 @@ def invite(chat: Chat, seat: Seat) -> None:
     if "carer" in participant.roles or not has_consented(turn, seat):
         present(chat, seat, repeat=True)
         return
-    secret, expires_at = turn.host.new_secret(), turn.now + LINK_LIFE
+    secret, expires_at = turn.randomness.new_secret(), turn.now + LINK_LIFE
     # Earlier links stay good: /carer is also how people check whether their carer has joined.
     turn.record(CarerLinkMade(participant.id, secret, expires_at))
     turn.record(Audited("participant", "invitation", participant.id, "carer"))
     participant.carer_suggested = True
-    chat.note(screens.link_card(turn, seat, turn.host.link(secret), expires_at), seat)
+    chat.note(
+        screens.link_card(turn, seat, turn.channel(chat.address).link(secret), expires_at), seat
+    )
 
 
 def cancel_link(chat: Chat, seat: Seat) -> None:
     _ = chat.words
-    chat.tapped = None  # The button stands on a note, which is never edited.
+    chat.tapped_a_card = False  # The button stands on a note, which is never edited.
     if "carer" in seat.participant.roles:
         show_menu(chat, seat)
         return
@@ -120,7 +122,7 @@ def _decide(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
         chat.show(screens.erase_cared_for_card(turn, seat), seat, Awaiting.ERASE_CARED_FOR)
     elif action == "erase" and _is_confirming_erasure(chat, seat):
         erase(turn, seat.participant, "carer")
-        chat.show(Card(paragraphs(_("Deleted."), screens.erasure_limits(_))))
+        chat.show(Card(paragraphs(_("Deleted."), chat.wording.erasure_limits)))
     elif action in _PERMISSIONS:
         _permit(chat, seat, carer, action)
     else:

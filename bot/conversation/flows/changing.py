@@ -20,7 +20,7 @@ from bot.protocol.timeline import catch_up
 
 def begin(chat: Chat, seat: Seat, number: int, on_note: int) -> None:
     if on_note:  # It stays as it is until an answer has changed.
-        chat.tapped = None
+        chat.tapped_a_card = False
     show_domains(chat, seat, number, 0)
 
 
@@ -92,7 +92,7 @@ def _changeable(chat: Chat, seat: Seat, number: int) -> Attempt | None:
         if may_change(chat.turn, seat, attempt):
             return attempt
     chat.toast(_("These answers can no longer be changed."))
-    if chat.tapped:
+    if chat.tapped_a_card:
         present(chat, seat, repeat=True)
     return None
 

@@ -3,6 +3,7 @@
 from itertools import takewhile
 
 from bot.conversation.cards import Card, column, paragraphs
+from bot.conversation.effects import KeepCard
 from bot.conversation.flows.presenting import closing_card, present
 from bot.conversation.flows.sitting import pause_if_due
 from bot.conversation.screens.changes import change_button
@@ -49,7 +50,7 @@ def sum_up(chat: Chat, seat: Seat, attempt: Attempt, *texts: str) -> None:
     if not gets_summary(turn, seat, attempt):
         card = Card(card.lines, column(change_button(_, attempt, on_note=goes_on)))
     if goes_on:
-        chat.leave_behind(card, seat)
+        chat.send(KeepCard(card, chat.tapped_a_card), seat)
     else:
         chat.show(card, seat)
     _send_summaries(chat, seat, attempt)

@@ -26,7 +26,7 @@ from bot.study.translators import translator_for
 
 def show_consent(chat: Chat, language: str, details: int, secret: str) -> None:
     if audience := _admit_in_time(chat, secret):
-        terms = terms_for(chat.turn, language, audience)
+        terms = terms_for(chat.turn, chat.address, language, audience)
         chat.show(joining_card(chat.turn, terms, secret, details=bool(details)))
 
 
@@ -41,23 +41,18 @@ def decline(chat: Chat, language: str) -> None:
 def agree(chat: Chat, language: str, stamp: str, secret: str) -> None:
     turn = chat.turn
     chat.language = language
-    if (
-        secret
-        and chat.account
-        and turn.state.invitation is None
-        and chat.tapped == chat.screen.card_id
-    ):
+    if secret and chat.account and turn.state.invitation is None and chat.tapped_current_card:
         present(chat, repeat=True)  # A second tap: the first one used the link up.
         return
     audience = _admit_in_time(chat, secret)
     if audience is None:
         return
-    terms = terms_for(turn, language, audience)
+    terms = terms_for(turn, chat.address, language, audience)
     if stamp != terms.stamp:
         chat.show(joining_card(turn, terms, secret))
         return
     invitation = (turn.state.invitation if secret else None) or Invitation(
-        "self", turn.host.new_code(), None
+        "self", turn.randomness.new_code(), None
     )
     seat = _take_seat(chat, invitation, terms)
     if secret:
@@ -77,7 +72,7 @@ def show_renewal(chat: Chat, seat: Seat, language: str, details: int) -> None:
 
 
 def renew(chat: Chat, seat: Seat, language: str, stamp: str) -> None:
-    terms = terms_for(chat.turn, language, audience_of(seat))
+    terms = terms_for(chat.turn, chat.address, language, audience_of(seat))
     if has_consented(chat.turn, seat) or stamp != terms.stamp or seat.participant.is_final:
         present(chat, seat, repeat=True)
         return
@@ -134,7 +129,7 @@ def _admit(chat: Chat, secret: str) -> Audience | None:
         dead = _("This link does not work. Please ask for a new one.")
         _refuse(chat, _("That link is used or has expired.") if chat.account else dead)
     elif chat.seat_for(invitation.participant_id) or (invitation.kind == "self" and chat.own_seat):
-        _refuse(chat, _("This link is for someone else's Telegram."))
+        _refuse(chat, chat.wording.link_for_another)
     elif invitation.kind == "self":
         return "self"
     else:
@@ -168,7 +163,7 @@ def _new_account(chat: Chat, language: str, near: Participant | None) -> Account
     zone = near.timezone if near else turn.study.file.timezone
     # They are awake now, so this is the best guess at a good time for reminders.
     account = Account(
-        turn.host.new_id(), chat.chat_id, language, zone, minute_of_day(turn.now, zone)
+        turn.randomness.new_id(), chat.address, language, zone, minute_of_day(turn.now, zone)
     )
     turn.state.accounts[account.id] = chat.account = account
     return account
@@ -177,7 +172,7 @@ def _new_account(chat: Chat, language: str, near: Participant | None) -> Account
 def _new_participant(chat: Chat, account: Account, invitation: Invitation) -> Participant:
     turn = chat.turn
     participant = Participant(
-        id=turn.host.new_id(),
+        id=turn.randomness.new_id(),
         code=invitation.code,
         joined_at=turn.now,
         joined_on=local(turn.now, account.timezone).date(),

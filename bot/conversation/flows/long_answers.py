@@ -1,4 +1,4 @@
-"""A typed answer that Telegram's apps cut into several messages.
+"""A typed answer that a chat app has cut into several messages.
 
 Nothing marks a message as a piece. The apps cut at 4,096 characters, or at a break before that, so
 two pieces in a row are always more than one message holds, and they are sent together.
@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import TypedDict
 
-from bot.conversation.cards import telegram_length
+from bot.conversation.cards import utf16_length
 from bot.conversation.flows.answering import as_given
 from bot.conversation.question import Question, awaits_piece
 from bot.conversation.state import DATING_ERROR
@@ -38,13 +38,13 @@ def expect_more(
     question: Question, text: str, sent_at: datetime, shown_at: datetime | None
 ) -> None:
     attempt, item = question.attempt, question.item
-    if telegram_length(text) >= _SHORTEST_CUT:
+    if utf16_length(text) >= _SHORTEST_CUT:
         piece = _Piece(
             item=item.id,
             account=question.seat.account.id,
             sent_at=sent_at.timestamp(),
             shown_at=shown_at.timestamp() if shown_at else None,
-            length=telegram_length(text.rstrip()),
+            length=utf16_length(text.rstrip()),
             is_saved=text_so_far(question) == text.strip(),
         )
         attempt.draft = [*(question.draft or ()), piece]
@@ -71,7 +71,7 @@ def add_piece(chat: Chat, question: Question, text: str, sent_at: datetime) -> b
 
     Say whether the piece was kept. It is not, once the whole has grown too long.
     """
-    attempt, length = question.attempt, telegram_length(text.rstrip())
+    attempt, length = question.attempt, utf16_length(text.rstrip())
     piece: _Piece = (attempt.draft or [])[-1]
     # A piece that fills its message was cut inside a word.
     gap = "" if piece["length"] >= limits.ANSWER_CHARACTERS else " "
@@ -98,5 +98,5 @@ def _is_followed_by(piece: _Piece, seat: Seat, text: str, sent_at: datetime) -> 
     return (
         piece["account"] == seat.account.id
         and abs(sent_at.timestamp() - piece["sent_at"]) <= 2 * DATING_ERROR.total_seconds()
-        and piece["length"] + telegram_length(text) > limits.ANSWER_CHARACTERS - _TRIMMED
+        and piece["length"] + utf16_length(text) > limits.ANSWER_CHARACTERS - _TRIMMED
     )

@@ -46,7 +46,7 @@ def present(chat: Chat, seat: Seat | None = None, *, repeat: bool = False) -> No
     seat = seat or focused_seat(chat)
     # Scores are no reply to what may have been distress.
     if report_closed(chat.turn, seat, with_summaries=not chat.wrote_a_sentence):
-        chat.buried, repeat = True, False
+        repeat = False
     card, awaiting = current_card(chat, seat)
     chat.show(card, seat, awaiting, repeat=repeat)
 

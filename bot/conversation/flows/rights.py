@@ -4,8 +4,8 @@ from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.effects import SendReport
 from bot.conversation.flows.presenting import present
-from bot.conversation.screens.carers import erasure_limits, erasure_report
-from bot.conversation.screens.consent import crash_notice, privacy_text, safety_notice
+from bot.conversation.screens.carers import erasure_report
+from bot.conversation.screens.consent import crash_notice, safety_notice
 from bot.conversation.screens.phrases import contact_line
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
@@ -19,8 +19,9 @@ def show_privacy(chat: Chat) -> None:
     own = chat.own_seat
     code = _("Your code in the study: {code}", code=own.participant.code) if own else ""
     details = study.say(study.file.consent.details, _.language)
-    notices = crash_notice(chat.turn, _), safety_notice(chat.turn, _)
-    lines = paragraphs(privacy_text(_), *notices, details, code, contact_line(chat.turn, _))
+    wording = chat.wording
+    notices = crash_notice(chat.turn, wording), safety_notice(chat.turn, _, wording)
+    lines = paragraphs(wording.privacy, *notices, details, code, contact_line(chat.turn, _))
     chat.note(Card(lines, column(button(_("Continue"), Verb.RESUME))), own)
 
 
@@ -70,7 +71,9 @@ def leave(chat: Chat, account: Account, choice: str, account_id: int) -> None:
         told = erasure_report(chat.turn, _) if chat.own_seat else ""
         question = _("Delete all that is held about you? This cannot be undone.")
         chat.show(
-            Card(paragraphs(question, erasure_limits(_), told), rows), None, Awaiting.ERASE_ACCOUNT
+            Card(paragraphs(question, chat.wording.erasure_limits, told), rows),
+            None,
+            Awaiting.ERASE_ACCOUNT,
         )
     elif choice == "erase" and stage == Awaiting.ERASE_ACCOUNT:
         _erase_account(chat)
@@ -103,5 +106,5 @@ def _erase_account(chat: Chat) -> None:
             erase(turn, seat.participant, "participant")
     if all(seat.is_carer for seat in seats):
         turn.record(Audited("carer", "erasure", None, "carer"))
-    turn.record(MessagesRecalled(chat.chat_id))
-    chat.show(Card(paragraphs(_("Deleted."), erasure_limits(_))))
+    turn.record(MessagesRecalled(chat.address))
+    chat.show(Card(paragraphs(_("Deleted."), chat.wording.erasure_limits)))

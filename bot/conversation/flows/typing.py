@@ -212,7 +212,7 @@ def _as_free_text(
 
 def _may_be_early(chat: Chat, question: Question, sent_at: datetime) -> bool:
     """Spot text that may have been meant for the question before, such as a repeated answer."""
-    unseen_since, shown_at = chat.turn.state.unseen_since, question.attempt.shown_at
+    unseen_since, shown_at = chat.unseen_since, question.attempt.shown_at
     if shown_at is None:
         return False
     was_sent_before = chat.turn.as_of is not None and sent_at < shown_at - DATING_ERROR

@@ -43,7 +43,7 @@ def link_card(turn: ChatTurn, seat: Seat, link: str, expires_at: datetime) -> Ca
     who = seat.participant.id
     return Card(
         paragraphs(
-            _("Send this link to your carer. They open it in their own Telegram."),
+            turn.wording(seat.account).carer_link,
             link,
             _(
                 "It works once, and expires {when}.",
@@ -174,19 +174,12 @@ def erase_cared_for_card(turn: ChatTurn, seat: Seat) -> Card:
         paragraphs(
             about_line(_, seat),
             _("Delete all answers about this person? This cannot be undone."),
-            erasure_limits(_),
+            turn.wording(seat.account).erasure_limits,
             erasure_report(turn, _),
         ),
         column(
             button(_("Cancel"), Verb.CURRENT), _action(seat, seat.role, _("Yes, delete"), "erase")
         ),
-    )
-
-
-def erasure_limits(_: Translator) -> str:
-    return _(
-        "I cannot erase this chat on Telegram, or exports and backups that were already made. "
-        "You can delete the chat yourself."
     )
 
 

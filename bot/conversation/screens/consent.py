@@ -7,9 +7,11 @@ from zlib import crc32
 
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, Line, column, paragraphs
+from bot.conversation.host import ChannelWording
 from bot.conversation.screens.phrases import about_line, contact_line
 from bot.conversation.turn import ChatTurn
 from bot.i18n import Translator
+from bot.protocol.addresses import Address
 from bot.protocol.records import Seat
 from bot.study.translators import translator_for
 
@@ -39,9 +41,10 @@ def audience_of(seat: Seat) -> Audience:
     return "sole_carer" if seat.decides else "carer"
 
 
-def terms_for(turn: ChatTurn, language: str, audience: Audience) -> Terms:
+def terms_for(turn: ChatTurn, address: Address, language: str, audience: Audience) -> Terms:
     study, consent = turn.study, turn.study.file.consent
     _ = translator_for(study, language)
+    wording = turn.channel(address).wording(_)
     for_participant = study.say(consent.text, _.language) or _(
         "This study asks about your health, a few questions at a time. Your answers go to the "
         "researchers under a code, without your name. You can leave and delete them at any time."
@@ -54,23 +57,21 @@ def terms_for(turn: ChatTurn, language: str, audience: Audience) -> Terms:
     parts = [for_participant] if audience == "self" else [for_carer]
     if audience == "sole_carer":
         parts += [_("Agree only if that person has agreed to this:"), for_participant]
-    parts.append(safety_notice(turn, _))
-    details = study.say(consent.details, _.language) or privacy_text(_)
+    parts.append(safety_notice(turn, _, wording))
+    details = study.say(consent.details, _.language) or wording.privacy
     return Terms(
         version=consent.version,
         language=_.language,
         title=study.say(study.file.title, _.language),
         text="\n\n".join(parts),
-        details="\n\n".join(filter(None, [details, crash_notice(turn, _), contact_line(turn, _)])),
+        details="\n\n".join(
+            filter(None, [details, crash_notice(turn, wording), contact_line(turn, _)])
+        ),
     )
 
 
-def safety_notice(turn: ChatTurn, _: Translator) -> str:
+def safety_notice(turn: ChatTurn, _: Translator, wording: ChannelWording) -> str:
     file = turn.study.file
-    always = _(
-        "Telegram bot chats are not end-to-end encrypted. "
-        "Nobody reads this chat or answers emergencies."
-    )
     alerts = []
     if file.alerts:
         alerts.append(
@@ -85,26 +86,11 @@ def safety_notice(turn: ChatTurn, _: Translator) -> str:
         )
     if alerts:
         alerts.append(_("An alert may be seen late, and no response is promised."))
-    return " ".join([always, *alerts])
+    return " ".join([wording.safety, *alerts])
 
 
-def crash_notice(turn: ChatTurn, _: Translator) -> str:
-    if not turn.study.file.keep_crashes:
-        return ""
-    return _(
-        "When you ask for quiet, as with /crash, its start and end are kept with the answers, "
-        "as a crash. A carer's quiet counts only for someone with no Telegram of their own here."
-    )
-
-
-def privacy_text(_: Translator) -> str:
-    return _(
-        "Kept, encrypted: your answers and their times, your settings, your consent, and the "
-        "number of this chat so that I can write to you. Your name, username and phone number "
-        "are not kept.\n\n"
-        "The researchers see your answers under a code. Telegram can see this chat.\n\n"
-        "/mydata sends all that is held about you. /leave stops the study, and can delete it all."
-    )
+def crash_notice(turn: ChatTurn, wording: ChannelWording) -> str:
+    return wording.crashes if turn.study.file.keep_crashes else ""
 
 
 def joining_card(turn: ChatTurn, terms: Terms, secret: str, *, details: bool = False) -> Card:
@@ -128,7 +114,7 @@ def renewal_card(turn: ChatTurn, seat: Seat, *, details: bool = False) -> Card:
             "Taking part has ended, and nothing more is asked. /mydata and /leave still work."
         )
         return Card(paragraphs(about_line(_, seat), ended, contact_line(turn, _)))
-    terms = terms_for(turn, _.language, audience_of(seat))
+    terms = terms_for(turn, seat.account.address, _.language, audience_of(seat))
     who = seat.participant.id
     if seat.participant.status == "withdrawn":
         reason = _("Nothing is being collected. To take part again, agree below.")

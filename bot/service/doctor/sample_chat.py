@@ -8,7 +8,7 @@ from typing import Any
 from telegram.error import BadRequest, TelegramError
 
 from bot.conversation.cards import Button, Card, File, Line, column, paragraphs
-from bot.conversation.events import Tapped, Wrote
+from bot.conversation.events import Wrote
 from bot.errors import UserError
 from bot.i18n import translator
 from bot.instruments.library import Library
@@ -20,8 +20,10 @@ from bot.service.doctor.own_updates import WAIT_SECONDS, OwnUpdates
 from bot.service.own_bot import read_name
 from bot.storage.turns.invitations import link
 from bot.telegram.api import Api
+from bot.telegram.messages import chat_id_of
 from bot.telegram.rendering import message_parts
 from bot.telegram.sending import CANNOT_EDIT, NOT_MODIFIED, upload_call
+from bot.telegram.updates import TappedMessage
 
 _BUTTON_BYTES = 64
 _TITLE = Line("A sample from pacebot doctor", "bold")
@@ -59,7 +61,7 @@ class SampleChat:
         start = await self._updates.next(lambda each: isinstance(each, Wrote) and each.text == text)
         if start is None or start.event is None:
             raise UserError(f"The link was not opened in {WAIT_SECONDS} seconds. Try again.")
-        self._chat_id = start.event.chat_id
+        self._chat_id = chat_id_of(start.event.address)
 
     async def _card_and_tap(self) -> int | None:
         data = secrets.token_hex(_BUTTON_BYTES // 2)
@@ -72,10 +74,11 @@ class SampleChat:
         self._tell('Tap "Tap here".')
         tap = await self._updates.next(
             lambda each: (
-                isinstance(each, Tapped) and (each.chat_id, each.data) == (self._chat_id, data)
+                isinstance(each, TappedMessage)
+                and (chat_id_of(each.address), each.data) == (self._chat_id, data)
             )
         )
-        if tap is None or not isinstance(tap.event, Tapped):
+        if tap is None or not isinstance(tap.event, TappedMessage):
             self._judge("tap", f"None with the button's data came in {WAIT_SECONDS} seconds.")
             return sent
         self._judge("tap", None if tap.event.message_id == sent else "It names another message.")

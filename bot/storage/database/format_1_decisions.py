@@ -7,13 +7,14 @@ from contextlib import suppress
 from bot.storage.database.connection import Connection, DatabaseError
 from bot.storage.database.decisions import Decision
 from bot.storage.database.digests import one_way
+from bot.storage.database.migrations import format_of
 
 _WITHDRAWALS = """SELECT id, ended_at, iif((
         SELECT actor FROM audit WHERE participant_id = participants.id AND action = 'withdrawal'
         ORDER BY audit.id DESC LIMIT 1
     ) IN ('participant', 'carer'), 'request', 'other'), 0
     FROM participants WHERE status = 'withdrawn'"""
-_OWN_ACCOUNTS = """SELECT participant_id, since, chat_id
+_OWN_ACCOUNTS = """SELECT participant_id, since, {address}
     FROM roles JOIN accounts ON id = account_id WHERE kind = 'self'"""
 _CARERS = "SELECT participant_id, since FROM roles WHERE kind = 'carer'"
 _LEAVE = "SELECT participant_id, since, may_assist, sees_scores FROM roles WHERE kind = 'carer'"
@@ -42,7 +43,7 @@ def _entries_ahead(later: Connection, backup: Connection) -> int:
 def _differences(backup: Connection, later: Connection) -> Iterator[Decision]:
     def only_in(db: Connection, query: str) -> set[tuple[int, ...]]:
         other = later if db is backup else backup
-        return set(db.execute(query)) - set(other.execute(query))
+        return _rows(db, query) - _rows(other, query)
 
     for (who,) in only_in(backup, "SELECT id FROM participants"):
         yield _decision(who, "erasure", 0, None)
@@ -58,6 +59,11 @@ def _differences(backup: Connection, later: Connection) -> Iterator[Decision]:
         yield _decision(who, "leave", since, *leave, 0)
     for (digest,) in only_in(backup, _SECRETS):
         yield _decision(digest, "end", 0)
+
+
+def _rows(db: Connection, query: str) -> set[tuple[int, ...]]:
+    address = "address" if format_of(db) > 2 else "'telegram:' || chat_id"
+    return set(db.execute(query.format(address=address)))
 
 
 def _decision(about: object, kind: str, item: int, *value: object) -> Decision:

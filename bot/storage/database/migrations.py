@@ -34,14 +34,23 @@ def migrate(db: Connection, scripts: list[Path], back_up: Callable[[int], object
         return
     if found:
         back_up(found)
-    with transaction(db):
-        found = format_of(db)  # Read again: another process may have been first.
-        for number, script in enumerate(scripts[found:], found + 1):
-            for statement in _statements(script.read_text(encoding="utf-8")):
-                db.execute(statement)
-            if number in _AFTER_THE_SCRIPT:
-                _AFTER_THE_SCRIPT[number](db)
-        db.execute(f"PRAGMA user_version = {len(scripts)}")
+    # Or making a table anew would delete all the rows that refer to it.
+    db.execute("PRAGMA foreign_keys = OFF")
+    try:
+        with transaction(db):
+            _apply(db, scripts)
+    finally:
+        db.execute("PRAGMA foreign_keys = ON")
+
+
+def _apply(db: Connection, scripts: list[Path]) -> None:
+    found = format_of(db)  # Read again: another process may have been first.
+    for number, script in enumerate(scripts[found:], found + 1):
+        for statement in _statements(script.read_text(encoding="utf-8")):
+            db.execute(statement)
+        if number in _AFTER_THE_SCRIPT:
+            _AFTER_THE_SCRIPT[number](db)
+    db.execute(f"PRAGMA user_version = {len(scripts)}")
 
 
 def _statements(script: str) -> Iterator[str]:

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from bot.protocol.addresses import Address
 from bot.storage.database.connection import Connection, snapshot, transaction
 from bot.storage.turns.facts import consent_text_id
 from bot.storage.turns.states import participant_id_of
 
 _OF_ACCOUNTS = "IN (SELECT account_id FROM roles WHERE participant_id = ?)"
 _FIRST = {"accounts": f"id {_OF_ACCOUNTS}", "screens": f"account_id {_OF_ACCOUNTS}"}
-_NOT_COPIED = {"invitations", "outbox", "job_steps"}
+_NOT_COPIED = {"invitations", "outbox", "job_steps", "telegram_scores"}
 
 Change = Callable[[Any], Any]
 
@@ -22,7 +23,7 @@ class Rows(NamedTuple):
 
 class Copy(NamedTuple):
     code: str
-    chat_id_shift: int
+    new_address: Callable[[Address], Address]
 
 
 @contextmanager
@@ -81,12 +82,10 @@ def _changes(table: str, shift: int, copy: Copy) -> dict[str, Change]:
     return {
         "id": shifted if table in ("accounts", "participants") else lambda _: None,
         **dict.fromkeys(("participant_id", "account_id", "focus"), shifted),
-        "chat_id": lambda old: old + copy.chat_id_shift,
+        "address": copy.new_address,
         "code": lambda _: copy.code,
-        # These name messages on the phones that were invented with them.
-        "card_id": lambda _: None,
         "announced": lambda _: 1,
-        **dict.fromkeys(("buttons", "summaries"), lambda _: "[]"),
+        "buttons": lambda _: "[]",  # They name the original's ids.
     }
 
 

@@ -19,7 +19,7 @@ _INTERNAL = {
 _MOMENTS = ("_at", "_by", "_until", "_to", "since")
 _JSON = {
     "value", "told", "answer_seconds", "unreported", "respondents", "abandoned", "reviewed",
-    "draft", "follow_ups", "summaries", "sources",
+    "draft", "follow_ups", "sources",
 }  # fmt: skip
 _WAVES = "SELECT * FROM waves WHERE participant_id = ? ORDER BY instrument, number"
 _NOT_ASKED = """SELECT instrument, visit, planned_on, outcome FROM visits
@@ -30,7 +30,13 @@ _ANSWERS = "SELECT * FROM answers WHERE participant_id = ? AND attempt = ? ORDER
 def personal_data(db: Connection, study: Study, seats: list[Seat]) -> Record:
     """Read whole rows, so that a column added later cannot be forgotten here."""
     query = "SELECT * FROM accounts JOIN screens ON account_id = id WHERE id = ?"
-    data: Record = {"account": _rows(db, query, seats[0].account.id)[0]}
+    account = seats[0].account.id
+    data: Record = {"account": _rows(db, query, account)[0]}
+    channel, _colon, own_id = seats[0].account.address.partition(":")
+    if channel == "telegram":  # The privacy text calls it the number of this chat.
+        data["account"]["chat_id"] = int(own_id)
+    for table in ("telegram_cards", "telegram_scores"):
+        data[table] = _rows(db, f"SELECT * FROM {table} WHERE account_id = ?", account)  # noqa: S608
     for seat in seats:
         if seat.is_carer:
             data.setdefault("as_carer", []).append(_of_seat(db, study, seat))

@@ -92,12 +92,6 @@ def crashes_of(db: Connection, participant_id: int, zone: str, now: datetime) ->
     )
 
 
-def asked_at(db: Connection, chat_id: int) -> datetime | None:
-    """Say when the chat's last waiting message was queued. It dates what is drawn for it."""
-    (at,) = db.execute("SELECT max(queued_at) FROM outbox WHERE chat_id = ?", (chat_id,)).fetchone()
-    return None if at is None else from_ms(at)
-
-
 def _day(stored: int, zone: str) -> date:
     return local(from_ms(stored), zone).date()
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from bot.conversation.state import ChatState
 from bot.errors import UserError
+from bot.protocol.addresses import Address
 from bot.protocol.records import CHANGES_ALLOWED_FOR, Account, Participant, Wave
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
@@ -51,10 +52,10 @@ class StoredState:
         self._gone: list[tuple[Table[Any], Row]] = []
         self._roles_at_load: set[tuple[int, int]] = set()
 
-    def load_chat(self, chat_id: int) -> None:
+    def load_account(self, address: Address) -> None:
         """Load an account with everyone that it acts for."""
-        known = self.state.account_of(chat_id)
-        for account in [known] if known else self._load_accounts("chat_id = ?", chat_id):
+        known = self.state.account_of(address)
+        for account in [known] if known else self._load_accounts("address = ?", address):
             query = "SELECT participant_id FROM roles WHERE account_id = ?"
             for (participant_id,) in self._db.execute(query, (account.id,)).fetchall():
                 self.load_participant(participant_id)
@@ -71,7 +72,7 @@ class StoredState:
         if self.load_participant(participant_id) is None:
             raise UserError("That participant has just been erased.")
         for account in list(self.state.accounts.values()):
-            self.load_chat(account.chat_id)
+            self.load_account(account.address)
 
     def save(self) -> None:
         """Write new and changed records. Most of those that are gone wait for `delete_gone`."""
@@ -104,7 +105,7 @@ class StoredState:
                 (account_id,),
             )
 
-    def _load_accounts(self, where: str, value: int) -> list[Account]:
+    def _load_accounts(self, where: str, value: int | str) -> list[Account]:
         accounts = self._read(ACCOUNTS, where, value)
         for account in accounts:
             self.state.accounts[account.id] = account

@@ -1,0 +1,43 @@
+"""What the runtime needs of a channel, which is a way of reaching people."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Protocol
+
+from bot.conversation.effects import Envelope, Message
+from bot.conversation.events import Event
+from bot.conversation.host import ChannelFacts
+from bot.conversation.state import ChatState
+from bot.protocol.addresses import Address
+from bot.storage.database.connection import Connection
+from bot.storage.turns.outbox import Parcel
+
+
+@dataclass(slots=True, repr=False)
+class Dispatch:
+    """What to pass on to delivery, once it is committed."""
+
+    parcels: list[Parcel[Any]] = field(default_factory=list)
+    recalled: list[int] = field(default_factory=list)  # Parcels that must no longer go.
+    toasts: list[tuple[str, str]] = field(default_factory=list)  # Each with the tap it answers.
+    swept: int = 0
+    card_times: dict[Address, datetime] = field(default_factory=dict)  # When each chat changed.
+
+    def add(self, other: "Dispatch") -> None:
+        self.parcels += other.parcels
+        self.recalled += other.recalled
+
+
+class Channel(ChannelFacts, Protocol):
+    name: str  # Its addresses start with this.
+
+    def send(
+        self,
+        db: Connection,
+        state: ChatState,
+        cause: Event | None,
+        envelopes: Sequence[Envelope[Message]],
+        now: datetime,
+    ) -> Dispatch:
+        """Store a turn's messages for this channel's addresses, in the turn's transaction."""
