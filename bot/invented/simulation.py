@@ -17,7 +17,7 @@ from bot.service.turns import Turns
 from bot.storage.database.connection import Connection
 from bot.storage.turns.states import next_due_at
 from bot.study.model import Study
-from bot.telegram.messages import Parcel, Receipt
+from bot.telegram.messages import Parcel, Receipt, chat_id_of
 from bot.telegram.updates import Update
 
 Life = Iterator[timedelta]  # It acts, and then says how long until it acts again.
@@ -70,7 +70,7 @@ class Simulation:
         self._pass_time(end)
 
     def receive(self, event: ChatEvent) -> None:
-        update = Update(next(self._numbers), event=event)
+        update = Update(next(self._numbers), chat_id_of(event.address), event)
         self._deliver(
             event, self._channel.process(self.db, self._turns, updates=[(update, self.now)]).parcels
         )
