@@ -10,8 +10,10 @@ from bot.cli.stored_data import study_database
 from bot.clock import system_clock
 from bot.errors import UserError
 from bot.protocol.staff_actions import MarkReachable
+from bot.service.staff_clock import refuse_wrong_clock
 from bot.service.turns import staff_turns
 from bot.storage.database.audit import COMMAND_LINE
+from bot.storage.database.batches import in_short_transactions
 from bot.storage.turns.reach import marked_unreachable
 from bot.storage.turns.states import enrolled_id
 
@@ -27,11 +29,15 @@ def command(participants: tuple[str, ...], folder: Path, everyone: bool, reason:
         raise UserError("Name the participants, or give --all in their place.")
     with study_database(folder) as db:
         named = [enrolled_id(db, code) for code in participants]
-        turns, count = staff_turns(db, folder), 0
-        for who in named or marked_unreachable(db):
-            remarks = turns.act(db, MarkReachable(who, COMMAND_LINE, reason), system_clock())
-            say(remarks)
-            count += len(remarks)
+        turns, now, count = staff_turns(db, folder), system_clock(), 0
+        refuse_wrong_clock(db, folder, now)
+        actions = (
+            MarkReachable(who, COMMAND_LINE, reason) for who in named or marked_unreachable(db)
+        )
+        for done in in_short_transactions(db, actions, lambda each: turns.act(db, each, now)):
+            for remarks in done:
+                say(remarks)
+                count += len(remarks)
     if count:
         say(["Reminders go out at each one's own hour. Whoever did block the bot is marked again."])
     else:

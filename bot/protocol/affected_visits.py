@@ -21,10 +21,11 @@ def resting_on(study: Study, fields: Collection[str]) -> list[Series]:
     def rests_on_them(series: Series, instruments: set[str]) -> bool:
         anchor, only_if = series.plan.anchor, series.plan.only_if
         named = {anchor, *(study.condition(only_if).fields if only_if else ())}
-        followed = study.file.series_with(anchor.removeprefix(AFTER_VISIT))
-        return not named.isdisjoint(fields) or (
-            anchor.startswith(AFTER_VISIT)
-            and any(each.instrument in instruments and not each.is_screening for each in followed)
+        if not named.isdisjoint(fields):
+            return True
+        return anchor.startswith(AFTER_VISIT) and any(
+            each.instrument in instruments and not each.is_screening
+            for each in study.file.series_with(anchor.removeprefix(AFTER_VISIT))
         )
 
     found: list[Series] = []

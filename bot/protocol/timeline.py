@@ -33,8 +33,8 @@ def catch_up(
     """
     if participant.status == "withdrawn":
         return
+    close_overdue(turn, participant)
     while True:
-        close_overdue(turn, participant)
         judge_screening(turn, participant)
         visits = next_visits(turn, participant)
         windows = list(filter(None, (window_of(turn, participant, each) for each in visits)))
@@ -43,6 +43,9 @@ def catch_up(
             break
         same = [each for each in windows if each.visit.key == first.visit.key]
         record(turn, participant, *outcomes.at_opening(turn, participant, same, late))
+        # Only an opening can close anything, and a date years back passes over thousands of visits.
+        if (recorded := participant.visits[first.visit.key]) and recorded.outcome == "open":
+            close_overdue(turn, participant)
     ends = turn.study.file.ends
     last_look = at_minute(ends + DAY, 0, participant.timezone) if ends else None
     moments = (first.opens_at if first else None, last_look)
