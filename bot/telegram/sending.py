@@ -16,7 +16,7 @@ from bot.conversation.effects import (
     SendReminder,
 )
 from bot.telegram.api import Api
-from bot.telegram.rendering import keyboard, message_parts, sendable
+from bot.telegram.rendering import CAPTION_LIMIT, keyboard, message_parts, sendable
 
 Removal = RemoveButtons | RemoveMessage
 Sendable = EditCard | SendCard | SendNote | SendReminder | Removal | File
@@ -42,8 +42,11 @@ class Sending:
 
     @property
     def is_safe_to_repeat(self) -> bool:
-        has_arrived = self.card_id is not None
-        return has_arrived or isinstance(self._message, EditCard | Removal)
+        return isinstance(self._message, EditCard | Removal)
+
+    @property
+    def replaced_id(self) -> int | None:
+        return self._message.replaces if isinstance(self._message, SendCard) else None
 
     async def go(self) -> None:
         message = self._message
@@ -56,7 +59,7 @@ class Sending:
                 await self._call("deleteMessage", message_id=message.message_id)
         elif isinstance(message, File):
             method, fields = upload_call(message)
-            await self._call(method, **fields)
+            self.note_id = _id_of(await self._call(method, **fields))
         elif not isinstance(message, EditCard):
             await self._send(message)
 
@@ -77,16 +80,12 @@ class Sending:
             is_last = len(self._parts) == 1
             rings = not isinstance(message, SendCard) and message.sound and is_last
             fields = self._parts[0] | ({} if message.card.rows else {"reply_markup": None})
-            sent = await self._call("sendMessage", disable_notification=not rings, **fields)
-            if not isinstance(sent, dict) or not isinstance(sent.get("message_id"), int):
-                raise TimedOut("a reply without a message")
+            sent = _id_of(await self._call("sendMessage", disable_notification=not rings, **fields))
             del self._parts[0]
             if isinstance(message, SendNote):
-                self.note_id = sent["message_id"]
+                self.note_id = sent
             elif is_last:
-                self.card_id = sent["message_id"]
-        if isinstance(message, SendCard) and message.replaces:
-            await self._remove_buttons(message.replaces)
+                self.card_id = sent
 
     async def _remove_buttons(self, message_id: int) -> None:
         # It may be gone, or bare already. Either is fine: old buttons are harmless.
@@ -99,9 +98,16 @@ class Sending:
         return await self._api.call(method, chat_id=self._chat_id, **fields)
 
 
+def _id_of(sent: object) -> int:
+    match sent:
+        case {"message_id": int(message_id)}:
+            return message_id
+    raise TimedOut("a reply without a message")
+
+
 def upload_call(file: File) -> tuple[str, dict[str, Any]]:
     return "sendPhoto" if file.kind == "photo" else "sendDocument", {
-        "caption": sendable(file.caption),
+        "caption": sendable(file.caption, CAPTION_LIMIT),
         # A chat shows its foot, where a long caption would push the picture out of sight.
         "show_caption_above_media": True if file.kind == "photo" else None,
         "disable_notification": True,
