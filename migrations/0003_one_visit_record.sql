@@ -136,6 +136,8 @@ ALTER TABLE participants ADD COLUMN visits_behind TEXT NOT NULL DEFAULT '{}'; --
 CREATE INDEX attempts_open ON attempts (participant_id) WHERE status = 'open';
 CREATE INDEX attempts_closed_in_chat ON attempts (participant_id, closed_at)
 WHERE closed_at NOT NULL AND instr(sources, 'chat');
+DROP INDEX alerts_participant;
+CREATE INDEX alerts_participant ON alerts (participant_id, attempt);
 
 -- What is left to do of a long staff job. bot/service/long_jobs.py explains it.
 CREATE TABLE job_steps (
@@ -145,3 +147,54 @@ CREATE TABLE job_steps (
     details TEXT NOT NULL -- JSON.
 ) STRICT;
 CREATE INDEX job_steps_participant ON job_steps (participant_id);
+
+-- Every change of a participant's field, oldest first. It holds blinded values too.
+CREATE TABLE field_changes (
+    id INTEGER PRIMARY KEY,
+    participant_id INTEGER NOT NULL REFERENCES participants ON DELETE CASCADE,
+    field TEXT NOT NULL,
+    -- The values are JSON, with null for "not set". In each column, NULL means "not known".
+    old_value TEXT,
+    new_value TEXT,
+    changed_by TEXT,
+    changed_at INTEGER,
+    reason TEXT
+) STRICT;
+CREATE INDEX field_changes_participant ON field_changes (participant_id);
+
+CREATE TRIGGER field_changes_never_change BEFORE UPDATE ON field_changes
+BEGIN SELECT RAISE(ABORT, 'the history of fields is append-only'); END;
+
+CREATE TRIGGER field_changes_leave_only_by_erasure BEFORE DELETE ON field_changes
+WHEN EXISTS (SELECT 1 FROM participants WHERE id = OLD.participant_id)
+BEGIN SELECT RAISE(ABORT, 'the history of fields is append-only'); END;
+
+-- Format 2 logged who set which field and when, as in "arm, dosed (replaced)", and kept only the
+-- latest value. A field with no such entry came with the invitation.
+INSERT INTO field_changes (participant_id, field, old_value, new_value, changed_by, changed_at)
+WITH logged AS (
+    SELECT audit.id AS entry, participant_id, actor, at,
+        replace(value, ' (replaced)', '') AS field, instr(value, ' (replaced)') AS was_set
+    FROM audit, json_each(replace(json_array(detail), ', ', '","'))
+    WHERE action = 'fields_set' AND participant_id NOT NULL
+), known AS (
+    SELECT 0 AS entry, participants.id AS participant_id, key AS field, NULL AS old_value,
+        fields -> key AS new_value, NULL AS actor, NULL AS at
+    FROM participants, json_each(fields)
+    WHERE (participants.id, key) NOT IN (SELECT participant_id, field FROM logged)
+    UNION ALL
+    SELECT entry, participant_id, field, iif(was_set, NULL, 'null'),
+        iif(
+            entry = max(entry) OVER (PARTITION BY participant_id, field),
+            coalesce(fields -> field, 'null'),
+            NULL
+        ),
+        actor, at
+    FROM logged JOIN participants ON id = participant_id
+)
+SELECT participant_id, field, old_value, new_value, actor, at FROM known ORDER BY entry, 1, 2;
+
+-- For someone who has not joined: each set of fields that they have had, with who set it and when.
+ALTER TABLE invitations ADD COLUMN fields_so_far TEXT NOT NULL DEFAULT '[]'; -- JSON.
+UPDATE invitations SET fields_so_far = json_array(json_array(json(fields), NULL, NULL))
+WHERE fields != '{}';

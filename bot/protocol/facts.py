@@ -42,6 +42,13 @@ class AttemptScored:
 
 
 @dataclass(frozen=True, slots=True)
+class FieldsChanged:
+    participant_id: int
+    actor: str
+    reason: str | None
+
+
+@dataclass(frozen=True, slots=True)
 class WaveReopened:
     """What stood until now. The scores of the wave's attempt go until it closes again."""
 
@@ -132,6 +139,7 @@ class MessagesRecalled:
 Fact = (
     AnswerGiven
     | AttemptScored
+    | FieldsChanged
     | WaveReopened
     | AlertRaised
     | ErasureReported

@@ -67,7 +67,8 @@ class History:
         """Say whether their latest entry of this action is this very one, and recent."""
         return False
 
-    def alerts(self, participant_id: int) -> list[PastAlert]:
+    def alerts(self, participant_id: int, attempt: int | None = None) -> list[PastAlert]:
+        """List them all, or only those that one attempt raised."""
         return []
 
     def team_messages(self, participant_id: int) -> list[TeamMessage]:

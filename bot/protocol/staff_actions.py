@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from bot.errors import UserError
-from bot.protocol.facts import Audited, TeamMessageStands
+from bot.protocol.facts import Audited, FieldsChanged, TeamMessageStands
 from bot.protocol.history import TeamMessage
 from bot.protocol.membership import erase, recall_messages, stop_asking, unlink_carer
 from bot.protocol.records import LeavingReason, Participant
@@ -75,6 +75,7 @@ class StaffAction(ABC):
 @dataclass(frozen=True)
 class SetFields(StaffAction):
     changes: Changes
+    reason: str | None = None
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         before, participant.fields = participant.fields, changed(participant.fields, self.changes)
@@ -86,6 +87,8 @@ class SetFields(StaffAction):
         # Never the values: the log outlives an erasure, and a field may be blinded.
         detail = ", ".join(f"{name} (replaced)" if name in again else name for name in names)
         self.log(turn, "fields_set", detail)
+        reason = plain_text(self.reason, "reason") if self.reason else None
+        turn.record(FieldsChanged(participant.id, self.actor, reason))
         screening, screened = turn.study.file.screening, participant.screening
         rule = screening.eligible_if if screening else None
         rests_on = turn.study.condition(rule).fields if rule else ()

@@ -15,6 +15,7 @@ from bot.protocol.facts import (
     CrashEnds,
     ErasureReported,
     Fact,
+    FieldsChanged,
     LinksVoided,
     MessagesRecalled,
     TeamMessageStands,
@@ -24,7 +25,7 @@ from bot.protocol.records import State
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
-from bot.storage.turns import alerts, crashes, invitations, outbox, team_messages
+from bot.storage.turns import alerts, crashes, field_history, invitations, outbox, team_messages
 from bot.study.calendar import local
 
 _FROM_THE_CHAT = ("chat", None, None, None)
@@ -41,6 +42,8 @@ def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) 
                 recalled += outbox.recall(db, fact)
             case AttemptScored():
                 _write_scores(db, fact)
+            case FieldsChanged(who, actor, reason):
+                field_history.append(db, who, state.participants[who].fields, actor, now, reason)
             case WaveReopened():
                 _write_reopening(db, fact, now)
             case AlertRaised() | ErasureReported():

@@ -91,10 +91,10 @@ class StoredHistory(History):
         entry = (detail, reason, to_ms(since), participant_id, action)
         return bool(self._db.execute(query, entry).fetchone() == (1,))
 
-    def alerts(self, participant_id: int) -> list[PastAlert]:
-        query = """SELECT alert, attempt, acknowledged_at IS NULL, raised_at FROM alerts
-            WHERE participant_id = ?"""
-        rows = self._db.execute(query, (participant_id,))
+    def alerts(self, participant_id: int, attempt: int | None = None) -> list[PastAlert]:
+        query = f"""SELECT alert, attempt, acknowledged_at IS NULL, raised_at FROM alerts
+            WHERE participant_id = :who {"AND attempt = :attempt" if attempt else ""}"""  # noqa: S608
+        rows = self._db.execute(query, {"who": participant_id, "attempt": attempt})
         return [PastAlert(name, attempt, waits, from_ms(at)) for name, attempt, waits, at in rows]
 
     def team_messages(self, participant_id: int) -> list[TeamMessage]:

@@ -9,12 +9,13 @@ from bot.protocol.access import may_read_answers, may_read_attempt
 from bot.protocol.records import Seat
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
+from bot.storage.turns import field_history
 from bot.study.model import CARER_DISTRESS, Study
 
 Record = dict[str, Any]
 _INTERNAL = {
     "id", "participant_id", "account_id", "text_id", "focus", "buttons", "digest", "visits_behind",
-    "earlier_plans", "basis",
+    "earlier_plans", "basis", "fields_so_far",
 }  # fmt: skip
 _MOMENTS = ("_at", "_by", "_until", "_to", "since")
 _JSON = {
@@ -76,6 +77,8 @@ def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
         shown = {name for name, kind in study.file.fields.items() if not kind.blinded}
         fields = seat.participant.fields
         data["participant"]["fields"] = {name: fields[name] for name in fields if name in shown}
+        changes = field_history.of_participant(db, who, shown)
+        data["field_changes"] = [each._asdict() for each in changes]
         data["visits_not_asked"] = _rows(db, _NOT_ASKED, who)
     if not seat.is_carer:
         query = """SELECT since, may_assist, sees_scores, gets_reminders FROM roles

@@ -10,6 +10,7 @@ from bot.errors import UserError
 from bot.protocol.records import CHANGES_ALLOWED_FOR, Account, Participant, Wave
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
+from bot.storage.turns import field_history
 from bot.storage.turns.history import StoredHistory
 from bot.storage.turns.records import (
     ACCOUNTS,
@@ -91,6 +92,9 @@ class StoredState:
                 table.insert(self._db, row)
             else:
                 table.update(self._db, old, row)
+        for each in self.state.participants.values():
+            if (PARTICIPANTS, (each.id,)) not in self._history.rows_read:
+                field_history.begin(self._db, each.id, each.code, each.fields)
 
     def delete_gone(self) -> None:
         """Delete last, so that a participant takes along all that the turn wrote about them."""
