@@ -54,16 +54,6 @@ FROM (
     FROM visits WHERE number NOT NULL
 );
 
--- The outbox counts a delivered reminder through the view.
-CREATE TRIGGER reminders_are_counted
-INSTEAD OF UPDATE OF reminders, reminded_at, last_reminded_at ON waves
-BEGIN
-    UPDATE visits SET reminders = NEW.reminders, reminded_at = NEW.reminded_at,
-        last_reminded_at = NEW.last_reminded_at
-    WHERE participant_id = OLD.participant_id AND instrument = OLD.instrument
-        AND number = OLD.number;
-END;
-
 -- Waves as they stood before a field that visits rest on was set. No export or count reads
 -- these. They are kept in case the change was a mistake.
 CREATE TABLE waves_set_aside (

@@ -96,7 +96,7 @@ def record_fate(db: Connection, parcel: Parcel[object], fate: Fate, at: datetime
     was_waiting = db.execute("DELETE FROM outbox WHERE id = ?", (parcel.id,)).rowcount == 1
     if isinstance(message, SendReminder) and fate == "delivered":
         db.executemany(
-            """UPDATE waves SET reminders = reminders + 1,
+            """UPDATE visits SET reminders = reminders + 1,
                 reminded_at = coalesce(reminded_at, ?1), last_reminded_at = ?1
             WHERE participant_id = ?2 AND instrument = ?3 AND number = ?4""",
             [(to_ms(at), envelope.about, *wave) for wave in message.waves],
