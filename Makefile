@@ -8,7 +8,7 @@ HAS_TOKEN := import pathlib, sys; from bot.environment import setting; \
 # The tests start hundreds of processes, and each would compile all of the code again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint bench messages
+.PHONY: run test coverage lint bench messages
 
 # The demo when no token is set; otherwise the study in $(STUDY), made on first use.
 run: $(VENV)/has-run
@@ -22,6 +22,13 @@ run: $(VENV)/has-run
 # Three workers keep two cores busy, as many tests wait on a socket or a process.
 test: $(VENV)/has-dev
 	$(BIN)/pytest -q -n 3 --dist worksteal
+
+# Lists the lines and branches that no test reaches. It takes about twice as long as the tests.
+coverage: $(VENV)/has-dev
+	$(BIN)/coverage erase
+	$(BIN)/coverage run -m pytest -q -n 3 --dist worksteal
+	$(BIN)/coverage combine -q
+	$(BIN)/coverage report
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .
