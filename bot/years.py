@@ -9,7 +9,7 @@ _OTHER_CALENDARS = {
 
 
 def is_plausible_year(year: int) -> bool:
-    return 1800 <= year <= 2100
+    return 1800 <= year <= 2200
 
 
 def wrong_year(text: str) -> str:

@@ -7,7 +7,7 @@ import click
 
 from bot.errors import UserError
 from bot.storage.database.folder import backup_folder, database_path
-from bot.study.calendar import read_entered_day
+from bot.study.calendar import read_day
 
 _study = partial(
     click.option,
@@ -20,7 +20,7 @@ _study = partial(
 study_option = _study(type=click.Path(file_okay=False, path_type=Path))
 # For commands that also work without a study, where a mistyped folder would go unnoticed.
 optional_study_option = _study(type=click.Path(exists=True, file_okay=False, path_type=Path))
-day_option = partial(click.option, type=read_entered_day, metavar="DATE")
+day_option = partial(click.option, type=read_day, metavar="DATE")
 
 
 def parse_listen(address: str) -> tuple[str, int]:

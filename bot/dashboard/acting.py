@@ -16,7 +16,7 @@ from bot.storage.database.connection import Connection
 from bot.storage.research import participant_list, sites
 from bot.storage.research.participant_list import Entry
 from bot.storage.research.visits import Visits
-from bot.study.calendar import read_entered_day
+from bot.study.calendar import read_day
 
 UNKNOWN = "There is no such participant. They may not have joined yet, or have been erased."
 
@@ -79,6 +79,6 @@ class Form:
 
 def read_date(text: str, label: str) -> date:
     try:
-        return read_entered_day(text)
+        return read_day(text)
     except ValueError as error:
         raise UserError(f"{label}: {error}.") from None

@@ -90,6 +90,7 @@ class TelegramChannel:
     ) -> ChatEvent:
         """Tell the engine how a tap or a text stands to the chat's card."""
         if isinstance(event, TappedMessage):
+            self._typed.note_tap(event.address)
             is_current = event.message_id == telegram_chats.card_id(db, event.address)
             return replace(event, is_on_current_card=is_current)
         if isinstance(event, Wrote):

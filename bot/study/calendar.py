@@ -95,11 +95,3 @@ def read_day(value: object) -> date:
         advice = wrong_year(str(value)) or "Write year-month-day, such as 2027-06-30"
         raise ValueError(f'"{value}" is no date. {advice}')
     return day
-
-
-def read_entered_day(text: str) -> date:
-    """Read a day that staff give now. A study file and stored fields may look further ahead."""
-    day = read_day(text)
-    if advice := wrong_year(day.isoformat()):
-        raise ValueError(f'"{text}" is no date. {advice}')
-    return day

@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from bot.errors import UserError, suggest
 from bot.instruments.model import Frozen
-from bot.study.calendar import read_day, read_entered_day
+from bot.study.calendar import read_day
 from bot.study.settings import Label, Word
 
 FieldValue = str | int | float  # A date is year-month-day.
@@ -67,8 +67,6 @@ def read_field(kinds: Mapping[str, FieldKind], name: str, text: str) -> FieldVal
         mend = suggest(name, kinds) or f"{known} Declare it under [fields] in study.toml."
         raise UserError(f'There is no field "{name}".{mend}')
     try:
-        if kinds[name].type == "date" and text.strip():
-            read_entered_day(_tidy(text))
         return kinds[name].read(_tidy(text)) if text.strip() else None
     except ValueError as error:
         raise UserError(f"{name}: {error}.") from None

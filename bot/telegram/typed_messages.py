@@ -36,6 +36,10 @@ class TypedMessages:
             return _ALWAYS
         return telegram_chats.card_waiting_since(db, message.address)
 
+    def note_tap(self, address: Address) -> None:
+        """What is typed after a tap is no repeat of what was typed before it."""
+        self._last.pop(address, None)
+
     def _repeats_while_waiting(
         self, message: Wrote, replied_at: datetime | None, now: datetime
     ) -> bool:

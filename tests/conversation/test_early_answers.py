@@ -111,3 +111,11 @@ def test_the_same_text_just_after_a_late_card_is_asked_about(asked, waited, text
     world.receive(Wrote(phone.address, "70", sent_at))
     phone.send(text, after=after)
     assert ("q2" in world.answers(), ASKS in phone.card.text) == (is_stored, not is_stored)
+
+
+def test_the_same_text_after_a_tap_is_no_repeat(asked):
+    world, phone = asked(WEIGHT, OPTIONS, PULSE)
+    phone.send("70")
+    phone.tap("Red", after=20)
+    phone.send("70", after=1)
+    assert world.answers() == {"q1": 70, "q2": 1, "q3": 70}

@@ -11,7 +11,7 @@ from bot.importers.answer_tables.options import TableOptions
 from bot.importers.participant_ids import read_roster
 from bot.importers.single_answers import read_values
 from bot.instruments.model import Instrument, Item
-from bot.study.calendar import read_day, read_entered_day
+from bot.study.calendar import read_day
 from bot.study.fields import FieldKind
 
 TODAY = date(2027, 1, 1)
@@ -35,11 +35,11 @@ def test_a_text_too_long_to_export_is_refused():
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("2569-03-15", "Buddhist era"), ("1405-05-12", "Solar Hijri"), ("2127-01-05", "not a likely")],
+    [("2569-03-15", "Buddhist era"), ("1405-05-12", "Solar Hijri"), ("2227-01-05", "not a likely")],
 )
 def test_a_day_in_an_option_needs_a_gregorian_year(text, cause):
     with pytest.raises(ValueError, match=cause):
-        read_entered_day(text)
+        read_day(text)
 
 
 def test_a_study_file_may_still_look_far_ahead():

@@ -12,6 +12,7 @@ from bot.reports.undrawable import language_warning
 from bot.study.loader import load_study
 from bot.translating.messages import bot_messages
 from bot.translating.notes import MEANINGS, SHARING_A_ROW
+from bot.typed.phrase_lists import FILLERS
 from tests.support.world import MONTHLY_FUNCAP, study_text
 from tests.translating.invented import add_language, editing, invent, put, workbook
 
@@ -101,7 +102,7 @@ def test_every_problem_is_named_with_its_row_and_nothing_is_installed(pacebot, f
         (put(path, "Skipped.", "a" * 201), "Telegram takes 200"),
         (put(path, "Finish", "a\nb"), "one line"),
         (put(path, "im/am back, crash is over", "stop, *"), "match any message"),
-        (put(path, "im/am back, crash/it/its … over, im/am/feel/feeling better", "a,…"), "any"),
+        (put(path, FILLERS.english, "a,…"), "any"),
         (put(path, "half past #", "wpół"), "one #"),
         (put(path, "Yes", "=A1"), "formula"),
         (put(path, "No", datetime(2027, 1, 2)), "made a date"),  # noqa: DTZ001
