@@ -52,6 +52,7 @@ def restore(
         with restoring.incoming_copy(folder, backup, keys) as (db, known), transaction(db):
             new = [*{*known.decisions} - {*decisions.read(db)}]
             remarks = [*restoring.end_access(db, new, now), *_repeat(db, folder, new, now)]
+            restoring.keep_field_history(db, folder, keys, now)
             restoring.tidy(db, known, backup, now)
             stranded = restoring.without_account(db)
         replaced = restoring.put_in_place(folder, keys[0], now)

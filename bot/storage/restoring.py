@@ -33,6 +33,7 @@ from bot.storage.database.leftovers import scratch_folder
 from bot.storage.database.locks import InUseError
 from bot.storage.database.migrations import migrate, refuse_newer, shipped_migrations
 from bot.storage.database.opening import open_database
+from bot.storage.turns import field_history
 
 ACTOR = "restore"
 
@@ -98,6 +99,15 @@ def tidy(db: Connection, known: Known, backup: Path, now: datetime) -> None:
     db.execute("DELETE FROM decisions")  # Repeating one is no new decision.
     decisions.write(db, known.decisions)
     audit.record(db, now, audit.COMMAND_LINE, "restore", detail=backup.name)
+
+
+def keep_field_history(db: Connection, folder: Path, keys: Sequence[Key], now: datetime) -> None:
+    """A database that is gone, damaged or of an older format has no history to give."""
+    with (
+        suppress(UserError, DatabaseError),
+        closing(connect_existing(database_path(folder), keys)) as replaced,
+    ):
+        field_history.keep_through_restore(db, replaced, ACTOR, now)
 
 
 def put_in_place(folder: Path, key: Key, now: datetime) -> Path | None:

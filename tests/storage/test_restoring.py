@@ -9,7 +9,7 @@ import pytest
 
 from bot.clock import system_clock
 from bot.protocol.pauses import Pause
-from bot.protocol.staff_actions import Erase, Withdraw, WriteTo
+from bot.protocol.staff_actions import Erase, SetFields, Withdraw, WriteTo
 from bot.storage.database import meta
 from bot.storage.database.backups import write_backup
 from bot.storage.database.connection import connect
@@ -269,3 +269,14 @@ def test_a_backup_of_format_1_restores_with_what_was_decided_before_and_after_th
         with closing(open_database(folder, KEY)) as db:
             assert (db.execute(active).fetchall(), staff.members(db)) == (others, [])
         (folder / "backups" / "format-1.db").unlink(missing_ok=True)
+
+
+def test_the_history_of_fields_says_what_a_restore_undid(world, backup, restore, process):
+    world.restart(study_text(f'[fields]\nsite = {{ type = "text" }}\n{MONTHLY_FUNCAP}'))
+    enrol(world, "P1")
+    world.staff(SetFields, "P1", {"site": "a"})
+    process(world.folder, "backup", backup)
+    world.staff(SetFields, "P1", {"site": "b"})
+    restore()
+    changes = world.rows("SELECT new_value, changed_by = 'restore' FROM field_changes ORDER BY id")
+    assert changes == [('"a"', 0), ('"b"', 0), ('"a"', 1)]

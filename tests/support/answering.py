@@ -16,6 +16,7 @@ SENTENCES = (
     "I had a crash last year",
 )
 _PLACE = re.compile(r" · (\d+) of 27\n")
+_CONFIRMING = "Is this your answer to this question?"
 _WAYS_ON = ("Answer FUNCAP27 now", "Good", "Begin", "Continue")
 # In seconds. Someone who is typing looks at the keyboard, and misses a card that comes meanwhile.
 _THINKING, _TYPING, _WAITING_BEFORE_TYPING_AGAIN = (1, 4), (0.3, 1.5), (4, 8)
@@ -63,7 +64,7 @@ class Answerer:
             if self._screen() != seen:
                 continue
             card = self.person.card
-            if card and (place := _PLACE.search(card.text)):
+            if card and _CONFIRMING not in card.text and (place := _PLACE.search(card.text)):
                 # These two come from a button, only to tell a new question from one seen before.
                 step = read_action(card.keyboard[-1][0]["callback_data"]).arguments[1:3]
                 if step in self._choices:
@@ -112,7 +113,7 @@ class Answerer:
             return
 
     def _at_other_card(self, card):
-        if "Is this your answer to this question?" in card.text:
+        if _CONFIRMING in card.text:
             place, value = self._last_typed
             item = FUNCAP.items[place - 1]
             meant = {pick(item.text, "en"), pick(item.options[value].label, "en")}
