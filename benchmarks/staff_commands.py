@@ -30,6 +30,7 @@ from bot.simulator.person import Person
 from bot.storage.database.opening import open_database
 from bot.study.loader import load_study
 
+DIARY_DAYS = 110
 # FUNCAP27 is for those who tap. The diary waits for a date, so they are never asked it.
 WITH_A_DIARY = f"""fields = {{ site = {{}}, dosed = {{ type = "date" }} }}
 {STUDY}
@@ -37,6 +38,7 @@ WITH_A_DIARY = f"""fields = {{ site = {{}}, dosed = {{ type = "date" }} }}
 instrument = "promis_pf4a"
 from = "dosed"
 every = "1 day"
+times = {10 * DIARY_DAYS}
 """
 INVENTED = 100
 TAPPERS, THINK_SECONDS, QUIET_SECONDS = 5, 0.1, 5
@@ -154,13 +156,12 @@ if __name__ == "__main__":
     parser.add_argument(
         "--rows", type=int, default=2000, help="The smaller size: a multiple of 100."
     )
-    parser.add_argument("--days", type=int, default=110, help="The shorter diary, for enter.")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="pacebot-staff-") as scratch:
         report(
             *(
                 asyncio.run(
-                    measure(Path(scratch, str(times)), times * options.rows, times * options.days)
+                    measure(Path(scratch, str(times)), times * options.rows, times * DIARY_DAYS)
                 )
                 for times in (1, 10)
             )

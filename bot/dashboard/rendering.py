@@ -82,7 +82,9 @@ _environment.filters.update(
     actor=words.actor,
     source=words.SOURCES.get,
 )
-_environment.tests.update(warning=lambda remark: remark.startswith(("Warning", "Not saved", "Replaced")))
+_environment.tests.update(
+    warning=lambda remark: remark.startswith(("Warning", "Not saved", "Replaced"))
+)
 _environment.globals.update(
     STYLE=Markup(_STYLE),  # noqa: S704
     OUTCOMES=words.OUTCOMES,
