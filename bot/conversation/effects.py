@@ -28,6 +28,7 @@ class SendNote:
 
     card: Card
     sound: bool = False
+    must_arrive: bool = False  # It is repeated until that is confirmed, even at the risk of copies.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -94,7 +95,8 @@ class Receipt:
     parcel: Parcel
     fate: Fate
     card_id: int | None = None  # The new message, if it is now the chat's card.
-    note_id: int | None = None  # The new message, if it is a note.
+    note_id: int | None = None  # The new message, if it is a note or a file.
+    replaced_id: int | None = None  # The card before the new one, which is to lose its buttons.
 
 
 @dataclass(slots=True, repr=False)

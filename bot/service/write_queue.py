@@ -1,14 +1,18 @@
 """Where updates and receipts queue for the database, and committed replies go on to delivery."""
 
 import asyncio
+import logging
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from typing import Concatenate, ParamSpec, TypeVar
 
 from bot.conversation.cards import File
 from bot.conversation.effects import Parcel, Receipt, SendNote
-from bot.service.drawing_process import DrawingProcess
+from bot.conversation.events import Wrote
+from bot.service.drawing_process import DrawingError, DrawingProcess
+from bot.service.failed_reports import failure_note
 from bot.service.reporting import prepare_report
 from bot.service.turns import Dispatch, Turns
 from bot.storage.database.connection import Connection, is_storage_failure
@@ -19,6 +23,8 @@ from bot.telegram.checked_clock import CheckedClock
 from bot.telegram.delivery import REMINDERS_PER_SECOND, Delivery
 from bot.telegram.edits import RecentTexts
 from bot.telegram.updates import Update
+
+log = logging.getLogger(__name__)
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -56,7 +62,7 @@ class WriteQueue:
         """Return once these updates, and all that was queued before them, are committed."""
         if updates:
             now = await self.now()
-            self._updates += [(self._texts.without_reaction(each, now), now) for each in updates]
+            self._updates += [(self._tidied(each, now), now) for each in updates]
         self._wake.set()
         await self._committed.wait()
 
@@ -126,14 +132,26 @@ class WriteQueue:
         await self.insist(outbox.retract_try, parcel.id, at)
 
     async def draw(self, parcel: Parcel) -> SendNote | File | None:
-        report = await self.insist(prepare_report, self._turns.study, parcel.envelope)
-        return await self._drawings.run(report) if callable(report) else report
+        study, envelope = self._turns.study, parcel.envelope
+        try:
+            report = await self.insist(prepare_report, study, envelope)
+            return await self._drawings.run(report) if callable(report) else report
+        except Exception as error:
+            if not isinstance(error, DrawingError):  # That one is in the log already.
+                log.exception("The data for a report could not be read.")
+            return await self.insist(failure_note, study, envelope)
 
     def file(self, receipt: Receipt) -> None:
         self._receipts.append((receipt, self._clock()))
         if self._receipt_timer is None:
             loop = asyncio.get_running_loop()
             self._receipt_timer = loop.call_later(_RECEIPT_DELAY, self._wake.set)
+
+    def _tidied(self, update: Update, now: datetime) -> Update:
+        if isinstance(event := update.event, Wrote):
+            event = replace(event, sent_at=self._clock.from_telegram(event.sent_at))
+            update = replace(update, event=event)
+        return self._texts.without_reaction(update, now)
 
     async def _commit(
         self, receipts: list[tuple[Receipt, datetime]], updates: list[tuple[Update, datetime]]

@@ -17,14 +17,13 @@ from bot.conversation.screens.phrases import unread_notice
 from bot.i18n import Translator
 from bot.instruments.model import Item
 from bot.typed.answers import Reading, Refused
-from bot.typed.choices import fit_on_buttons, option_numbers
+from bot.typed.choices import fit_on_buttons, number_buttons, option_numbers
 from bot.typed.units import unit_name
 
 PAGE_SIZE = 10
 _EXAMPLE_DATE = date(2020, 3, 25)
 _LONGEST_UNPAGED = 12
 _SHORT_LABEL = 4
-_MOST_NUMBER_BUTTONS = 31  # A month of days.
 
 
 class Inputs(NamedTuple):
@@ -42,6 +41,8 @@ def why_not_saved(question: Question, reading: Reading) -> str:
     match reading:
         case Refused("too_long") if item.type == "text":
             return _("Too long to save. Please shorten it.")
+        case Refused() if values := number_buttons(item):
+            hint = _("Tap a number from {low} to {high}.", low=values[0], high=values[-1])
         case Refused("empty"):
             hint = _("That message is empty.")
         case Refused("not_a_number") if unit := unit_name(item, question.language):
@@ -53,8 +54,18 @@ def why_not_saved(question: Question, reading: Reading) -> str:
         case Refused("not_a_date"):
             hint = _("Type a date, such as {date}.", date=_.date(_EXAMPLE_DATE))
         case _:
-            hint = ""
+            hint = _choosing_hint(question)
     return f"{unread_notice(_)} {hint}".strip()
+
+
+def _choosing_hint(question: Question) -> str:
+    _, item = question.words, question.item
+    if not item.options:
+        return ""
+    if fit_on_buttons([question.wording(option.label) for option in item.options]):
+        return _("Tap an answer below.")
+    numbers = sorted(option_numbers(item), key=int)
+    return _("Tap a number from {low} to {high}.", low=numbers[0], high=numbers[-1])
 
 
 def _option_buttons(question: Question, page: int | None) -> Inputs:
@@ -114,19 +125,16 @@ def _page(
 
 
 def _entry_field(question: Question) -> Inputs:
-    item, earlier = question.item, question.earlier
-    low, high, _ = item.minimum, item.maximum, question.words
+    _, item, earlier = question.words, question.item, question.earlier
     name = question.wording(item.unit)
     is_said = name in ("", question.wording(item.hint))
     unit = [] if is_said else [Line(_("Unit: {unit}", unit=name), "italic")]
-    if item.type == "integer" and isinstance(low, int | float) and isinstance(high, int | float):
-        values = range(int(low), int(high) + 1)
-        if high - low < _MOST_NUMBER_BUTTONS:
-            buttons = [
-                question.button(marked(str(value), value == earlier), Verb.ENTER, value)
-                for value in values
-            ]
-            return Inputs([], unit, grid(buttons, 4 if len(values) <= _LONGEST_UNPAGED else 7))
+    if values := number_buttons(item):
+        buttons = [
+            question.button(marked(str(value), value == earlier), Verb.ENTER, value)
+            for value in values
+        ]
+        return Inputs([], unit, grid(buttons, 4 if len(values) <= _LONGEST_UNPAGED else 7))
     lines = [] if earlier is None else [Line(marked(written(question, earlier), True))]
     return Inputs([], [*lines, Line(_typing_hint(_, item), "italic"), *unit], ())
 
