@@ -100,7 +100,7 @@ def command(
                 )
             except BaseException:
                 if printer.count:
-                    rest = "run it again with --keep-links" if table else "run it again"
+                    rest = "add --keep-links, which also keeps older links" if table else "run it again"
                     say([f"Stopped. The {printer.count:,} links shown work. For the rest, {rest}."])
                 raise
             printer.show([])

@@ -245,11 +245,12 @@ async def test_only_those_who_can_see_an_alert_hear_of_it(dashboard):
         dashboard.add_staff("manager", str(site), site)
         link = staff_chats.new_link(world.db, staff.called(world.db, str(site)), "test", world.now)
         world.phone(chat_id).send(f"/start {link.rpartition('=')[2]}")
+    before = [len(world.phone(chat_id).messages) for chat_id in (50, 51, 52)]
     phone = join(world, "new")
     set_fields(world, "new", site="south")
     phone.tap("Often")
     world.sweep()
-    assert [len(world.phone(chat_id).messages) for chat_id in (50, 51, 52)] == [1, 2, 2]
+    assert [len(world.phone(50 + at).messages) - had for at, had in enumerate(before)] == [0, 1, 1]
 
 
 async def test_a_limited_connection_cannot_write(dashboard):
