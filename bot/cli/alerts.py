@@ -4,13 +4,12 @@ from pathlib import Path
 
 import click
 
+from bot.cli.acting import command_line, say
 from bot.cli.options import study_option
 from bot.cli.output import print_csv
 from bot.cli.stored_data import study_database
-from bot.clock import system_clock
+from bot.operations import team
 from bot.service.status import unseen_in_words
-from bot.storage.database.audit import COMMAND_LINE
-from bot.storage.database.connection import empty_wal
 from bot.storage.research.site_names import unseen_alerts
 from bot.storage.turns import alerts
 
@@ -43,6 +42,5 @@ def list_(folder: Path, waiting: bool) -> None:
 @study_option
 def acknowledge(alert_id: int, note: str, folder: Path) -> None:
     """Acknowledge one. The participant can read the note in /mydata."""
-    with study_database(folder) as db:
-        click.echo(alerts.acknowledge(db, alert_id, note, COMMAND_LINE, system_clock()), err=True)
-        empty_wal(db, wait=False)  # An erased person's id may have gone.
+    with command_line(folder) as caller:
+        say([team.acknowledge(caller, alert_id, note)])

@@ -5,16 +5,11 @@ from pathlib import Path
 
 import click
 
+from bot.cli.acting import command_line
 from bot.cli.options import study_option
-from bot.cli.stored_data import study_database
-from bot.clock import system_clock
-from bot.protocol.staff_actions import Erase, EraseCarer
-from bot.service.turns import take_staff_action
-from bot.storage.database.audit import COMMAND_LINE
+from bot.operations import participants
 from bot.storage.database.connection import empty_wal
 from bot.storage.database.leftovers import remove_leftovers
-from bot.storage.research import unused_invitations
-from bot.storage.turns.states import enrolled_id
 
 
 @click.command("erase")
@@ -27,12 +22,9 @@ def command(participant: str, folder: Path, carer: bool, yes: bool) -> None:
     whom = f"the carer of {participant}" if carer else participant
     if not yes and sys.stdin.isatty():
         click.confirm(f"Erase {whom}? This cannot be undone.", abort=True, err=True)
-    with study_database(folder) as db:
-        now = system_clock()
-        if carer or not unused_invitations.erase(db, participant, COMMAND_LINE, now):
-            action = (EraseCarer if carer else Erase)(enrolled_id(db, participant), COMMAND_LINE)
-            take_staff_action(db, folder, action, now)
-        is_clean = empty_wal(db, wait=True)
+    with command_line(folder) as caller:
+        (participants.erase_carer if carer else participants.erase)(caller, participant)
+        is_clean = empty_wal(caller.db, wait=True)
         copies = remove_leftovers(folder)
     click.echo(
         f"Erased {whom}. The chat on Telegram, and exports and backups already made, are not.",

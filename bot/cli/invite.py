@@ -8,20 +8,17 @@ from pathlib import Path
 
 import click
 
-from bot.cli.acting import say
+from bot.cli.acting import command_line, say
 from bot.cli.options import study_option
 from bot.cli.output import name_ignored_columns
-from bot.cli.stored_data import study_database
 from bot.cli.table_options import roster_options
-from bot.clock import system_clock
 from bot.environment import bot_access, setting
 from bot.errors import UserError
 from bot.importers.answer_tables.options import TableOptions
 from bot.importers.participant_ids import read_roster
+from bot.operations import inviting
 from bot.protocol.records import RoleKind
-from bot.service import inviting
 from bot.storage.database import meta
-from bot.storage.database.audit import COMMAND_LINE
 from bot.storage.turns import definitions, invitations
 
 _ASK_SECONDS = 15
@@ -72,8 +69,8 @@ def command(
     if keep_links and not table:
         raise UserError("--keep-links goes with --from FILE. Add that, or leave it out.")
     kind: RoleKind = "carer" if carer else "self"
-    now = system_clock()
-    with study_database(folder) as db:
+    with command_line(folder) as caller:
+        db, now = caller.db, caller.clock()
         file = definitions.readable_study_file(db, folder)
         if table:
             roster = read_roster(table, column, options, file.fields, now.date())
@@ -84,23 +81,18 @@ def command(
         bot = _plain_username(username) or meta.bot_username(db) or _ask_telegram(folder)
         printer = _LinkPrinter(bot)
         if moved is not None:
-            secret, remarks = inviting.invite_again(db, moved, kind, COMMAND_LINE, now)
+            secret, remarks = inviting.invite_again(caller, moved, kind)
             printer.show([(moved, secret)])
         else:
             try:
-                remarks = inviting.invite(
-                    db,
-                    folder,
-                    fields,
-                    kind,
-                    COMMAND_LINE,
-                    now,
-                    show=printer.show,
-                    keep_links=keep_links,
-                )
+                remarks = inviting.invite(caller, fields, kind, printer.show, keep_links=keep_links)
             except BaseException:
                 if printer.count:
-                    rest = "add --keep-links, which also keeps older links" if table else "run it again"
+                    rest = (
+                        "add --keep-links, which also keeps older links"
+                        if table
+                        else "run it again"
+                    )
                     say([f"Stopped. The {printer.count:,} links shown work. For the rest, {rest}."])
                 raise
             printer.show([])

@@ -12,7 +12,7 @@ from bot.errors import UserError
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
-# Each lives in the module of its name, imported on use: the running bot stays small.
+# A command is imported on use, so the running bot stays small.
 COMMANDS = (
     "demo", "init", "check", "rehearse", "run", "instruments", "score", "import", "invite",
     "set", "approve", "status", "due", "alerts", "extend", "pause", "resume", "note",
@@ -20,6 +20,11 @@ COMMANDS = (
     "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
     "rekey", "doctor", "reachable", "translate", "schemas", "completion",
 )  # fmt: skip
+# These share a module, as functions of their own name. Each of the others has a module to itself.
+_SHARED = {
+    "coordinating": "approve extend pause resume note withdraw correct reachable",
+    "listings": "due flow audit",
+}
 
 
 class Commands(click.Group):
@@ -36,8 +41,9 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        module = "import_" if cmd_name == "import" else cmd_name
-        command: click.Command = import_module(f"bot.cli.{module}").command
+        shared = next((each for each, names in _SHARED.items() if cmd_name in names.split()), None)
+        module = import_module(f"bot.cli.{shared or cmd_name.replace('import', 'import_')}")
+        command: click.Command = getattr(module, cmd_name if shared else "command")
         return command
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list["CompletionItem"]:

@@ -5,16 +5,13 @@ from pathlib import Path
 
 import click
 
-from bot.cli.acting import say
+from bot.cli.acting import command_line, say
 from bot.cli.options import study_option
-from bot.cli.stored_data import study_database
-from bot.clock import system_clock
-from bot.protocol.staff_actions import WriteTo, plain_text
-from bot.service.broadcasts import find_readers, write_to_many
-from bot.service.turns import staff_turns
-from bot.storage.database.audit import COMMAND_LINE
+from bot.operations import participants
+from bot.operations.broadcasts import find_readers, write_to_many
+from bot.protocol.staff_actions import plain_text
 from bot.storage.database.connection import DatabaseError
-from bot.storage.turns.states import enrolled_id
+from bot.storage.turns.definitions import adopted_study
 
 
 @click.command("message")
@@ -46,24 +43,21 @@ def command(
     if participant is not None and (language or preview):
         raise click.UsageError("--language and --preview go with --all or --where.")
     text = plain_text(text, "message")
-    with study_database(folder) as db:
-        turns = staff_turns(db, folder)
-        if not turns.study.file.contact:
+    with command_line(folder) as caller:
+        study = adopted_study(caller.db, folder)
+        if not study.file.contact:
             say(["Warning: the study has no `contact`, so people are told of no way to reply."])
         if participant is not None:
-            action = WriteTo(enrolled_id(db, participant), COMMAND_LINE, text, urgent)
-            say(turns.act(db, action, system_clock()))
+            say(participants.write_to(caller, participant, text, urgent))
             return
-        readers = find_readers(db, turns.study, system_clock(), where, language)
+        readers = find_readers(caller.db, study, caller.clock(), where, language)
         say([f"From the study team\n\n{text}\n", readers.in_words])
         if preview:
             return
         if not yes and sys.stdin.isatty():
             click.confirm("Send it? It cannot be taken back.", abort=True, err=True)
         try:
-            remarks = write_to_many(
-                db, turns.study, readers.ids, COMMAND_LINE, text, urgent=urgent, now=system_clock()
-            )
+            remarks = write_to_many(caller, study, readers.ids, text, urgent=urgent)
         except (KeyboardInterrupt, DatabaseError):
             say(["Stopped. Some may get it. Run the same command again to reach only the rest."])
             raise

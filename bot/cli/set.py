@@ -4,17 +4,14 @@ from pathlib import Path
 
 import click
 
-from bot.cli.acting import say
+from bot.cli.acting import command_line, say
 from bot.cli.options import study_option
 from bot.cli.output import name_ignored_columns
-from bot.cli.stored_data import study_database
 from bot.cli.table_options import roster_options
-from bot.clock import system_clock
 from bot.errors import UserError
 from bot.importers.answer_tables.options import TableOptions
 from bot.importers.participant_ids import read_roster
-from bot.service.fields import set_fields
-from bot.storage.database.audit import COMMAND_LINE
+from bot.operations.fields import set_fields
 from bot.storage.database.connection import DatabaseError
 from bot.storage.turns.definitions import readable_study_file
 from bot.study.fields import read_assignments
@@ -47,10 +44,10 @@ def command(
     folder: Path,
 ) -> None:
     """Set fields of people who have joined or are invited. FIELD= clears one."""
-    with study_database(folder) as db:
-        kinds = readable_study_file(db, folder).fields
+    with command_line(folder) as caller:
+        kinds = readable_study_file(caller.db, folder).fields
         if table and participant is None:
-            roster = read_roster(table, column, options, kinds, system_clock().date())
+            roster = read_roster(table, column, options, kinds, caller.clock().date())
             name_ignored_columns(roster.ignored)
             if not roster.field_names:
                 names = " or ".join(kinds)
@@ -62,7 +59,7 @@ def command(
         else:
             raise click.UsageError("Give either PARTICIPANT FIELD=VALUE, or --from FILE.")
         try:
-            remarks = set_fields(db, folder, changes, COMMAND_LINE, system_clock())
+            remarks = set_fields(caller, changes)
         except (KeyboardInterrupt, DatabaseError):
             say([_INTERRUPTED])
             raise

@@ -10,10 +10,10 @@ from aiohttp import web
 
 from bot.dashboard.context import Context, RefusalError
 from bot.errors import UserError
-from bot.protocol.staff_actions import LONGEST_TEXT, StaffAction
-from bot.service.turns import staff_turns
+from bot.operations.caller import Caller
+from bot.protocol.staff_actions import LONGEST_TEXT
 from bot.storage.database.connection import Connection
-from bot.storage.research import participant_list, sites
+from bot.storage.research import participant_list
 from bot.storage.research.participant_list import Entry
 from bot.storage.research.visits import Visits
 from bot.study.calendar import read_entered_day
@@ -42,17 +42,12 @@ class Form:
         return Visits(self.db, self.context.served.study, self.context.served.clock())
 
     @property
-    def about(self) -> tuple[int, str]:
-        """Whom an action is about, and who takes it."""
-        return self.entry.id, self.context.member.actor
+    def about(self) -> tuple[Caller, str]:
+        """Give who takes an action, and whom it is about."""
+        return self.context.caller(self.db), self.entry.code
 
     def text(self, name: str) -> str:
         return self.context.form.get(name, "").strip()
-
-    def take(self, action: StaffAction) -> list[str]:
-        served = self.context.served
-        with sites.lifted(self.db, self.context.member.site):
-            return staff_turns(self.db, served.folder).act(self.db, action, served.clock())
 
     def serve(
         self, template: str, act: Callable[[], list[str]], back: str = "", **values: object

@@ -7,7 +7,6 @@ from bot.errors import suggest
 from bot.exporters import tables
 from bot.exporters.columns import Table
 from bot.exporters.protocol_tables import ProtocolTables
-from bot.storage.database import audit
 from bot.storage.database.connection import Connection, snapshot, transaction
 from bot.storage.research.export_rows import Slice
 from bot.storage.turns.states import participant_id_of
@@ -64,7 +63,7 @@ def _page(db: Connection, context: Context, table: Table) -> web.Response:
         who = None if part.only is None else participant_id_of(db, part.only)
         if part.only is not None and who is None:
             raise RefusalError(404, "participant: there is no participant with that id.")
-        audit.record(db, now, context.member.actor, "view", who, f"api: {table.name}")
+        context.caller(db).log_view(f"api: {table.name}", who)
     with snapshot(db):
         rows, after = tables.page(db, table, now, part)
     header = table.header

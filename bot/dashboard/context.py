@@ -9,7 +9,9 @@ from aiohttp import web
 
 from bot.dashboard import rendering
 from bot.dashboard.served_study import ServedStudy
+from bot.operations.caller import Caller
 from bot.service.status import title_of
+from bot.storage.database.connection import Connection
 from bot.storage.research.staff import Member
 
 ROWS_PER_PAGE = 50
@@ -66,6 +68,10 @@ class Context:
         if self.served.behind_https and forwarded:
             return forwarded.rpartition(",")[2].strip()
         return self.request.remote or ""
+
+    def caller(self, db: Connection) -> Caller:
+        member, served = self.member, self.served
+        return Caller(db, served.folder, member.actor, served.clock, member.site)
 
     def set_cookie(self, response: web.StreamResponse, purpose: str, value: str) -> None:
         """Set a cookie, or with an empty value delete it."""

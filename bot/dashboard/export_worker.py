@@ -14,6 +14,7 @@ from typing import Any
 from bot.errors import UserError
 from bot.exporters.export import export
 from bot.service.logs import start_logging
+from bot.service.long_jobs import finish_interrupted_job
 from bot.service.status import INVENTED_FILE, INVENTED_NOTICE
 from bot.storage.database.key import Key
 from bot.storage.database.locks import in_use
@@ -42,6 +43,7 @@ def main() -> None:
 def _make(order: dict[str, Any]) -> Path:
     folder, scratch, key = Path(order["folder"]), Path(order["scratch"]), Key(*order["key"])
     with explained_failures(folder), in_use(folder), closing(open_database(folder, key)) as db:
+        finish_interrupted_job(db, folder, wait=True)  # Or half of a file could be exported.
         sites.limit_to(db, order["site"])
         files = export(
             db,

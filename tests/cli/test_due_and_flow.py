@@ -16,8 +16,7 @@ SCREENING = '[screening]\ninstrument = "intake"\neligible_if = "intake.q1 = 1"\n
 @pytest.fixture
 def world(make_world, monkeypatch):
     world = make_world(protocol(SCREENING, entry()), instruments=FORMS)
-    for command in ("due", "flow"):
-        monkeypatch.setattr(f"bot.cli.{command}.system_clock", lambda: world.now)
+    monkeypatch.setattr("bot.cli.listings.system_clock", lambda: world.now)
     return world
 
 

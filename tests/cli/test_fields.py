@@ -14,7 +14,7 @@ SCHEDULE = (entry("times = 3"), entry('from = "dosed"', 'at = { later = "1 week"
 @pytest.fixture
 def world(make_world, monkeypatch):
     world = make_world(protocol(*SCHEDULE), instruments=FORMS)
-    for command in ("set", "acting", "invite", "status", "check", "export"):
+    for command in ("acting", "status", "check", "export"):
         monkeypatch.setattr(f"bot.cli.{command}.system_clock", lambda: world.now)
     world.phone(1).join(energy=None, link=world.invite("P1"))
     return world

@@ -31,7 +31,7 @@ def diary(make_world, monkeypatch):
         (world.folder / "diary.csv").write_text("\n".join(["participant,visit,date,q1,q2", *rows]))
         monkeypatch.setenv("PACEBOT_KEY", KEY.digits)
         monkeypatch.chdir(world.folder)
-        monkeypatch.setattr("bot.cli.enter.system_clock", lambda: world.now)
+        monkeypatch.setattr("bot.cli.acting.system_clock", lambda: world.now)
         return world
 
     return missed

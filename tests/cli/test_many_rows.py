@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from bot.service import inviting
+from bot.operations import inviting
 from bot.service.turns import Turns
 from bot.storage.database import batches, connection
 from bot.storage.turns import invitations, job_steps
@@ -19,8 +19,7 @@ SET = ("set", "--from", "people.csv")
 @pytest.fixture
 def world(make_world, monkeypatch):
     world = make_world(protocol(entry()), instruments=FORMS)
-    for command in ("set", "invite", "message"):
-        monkeypatch.setattr(f"bot.cli.{command}.system_clock", lambda: world.now)
+    monkeypatch.setattr("bot.cli.acting.system_clock", lambda: world.now)
     return world
 
 

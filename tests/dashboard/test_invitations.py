@@ -62,7 +62,7 @@ async def test_a_mistake_is_explained_and_makes_no_link(world, manager, path, fi
 @pytest.fixture(params=["dashboard", "command"])
 async def invite(request, world, manager, pacebot, monkeypatch):
     """Ask for a link in either way, and give whether one was made and all that was said."""
-    monkeypatch.setattr("bot.cli.invite.system_clock", lambda: world.now)
+    monkeypatch.setattr("bot.cli.acting.system_clock", lambda: world.now)
 
     async def ask(code, *, move=False, kind="self"):
         if request.param == "dashboard":

@@ -17,7 +17,7 @@ def world(make_world, monkeypatch):
     world = make_world(protocol(entry(), settings=ALERT), instruments=FORMS)
     for code in ("P1", "P2", "P3"):
         join(world, code).tap("Often")
-    monkeypatch.setattr("bot.cli.set.system_clock", lambda: world.now)
+    monkeypatch.setattr("bot.cli.acting.system_clock", lambda: world.now)
     return world
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from bot.conversation.effects import Receipt
 from bot.errors import UserError
+from bot.operations.broadcasts import find_readers
 from bot.protocol.staff_actions import Erase, Withdraw, WriteTo
-from bot.service.broadcasts import find_readers
 from bot.storage.turns import outbox
 from tests.support.protocols import FORMS, entry, protocol, set_fields
 

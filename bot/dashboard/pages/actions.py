@@ -6,14 +6,11 @@ from bot.dashboard.acting import UNKNOWN, Form, read_date
 from bot.dashboard.context import Context, RefusalError, whole_number
 from bot.dashboard.words import ENDINGS
 from bot.errors import UserError
-from bot.protocol.declining import Decline
-from bot.protocol.extensions import MOST_DAYS, Extend
-from bot.protocol.pauses import Pause, Resume
+from bot.operations import participants
+from bot.operations.fields import set_fields
+from bot.protocol.extensions import MOST_DAYS
 from bot.protocol.records import LEAVING_REASONS
-from bot.protocol.staff_actions import Approve, Note, Withdraw, WriteTo
-from bot.service.fields import set_fields
 from bot.storage.database.connection import Connection
-from bot.storage.research import sites
 from bot.storage.turns import invitations
 from bot.study.fields import SITE, read_field
 
@@ -49,9 +46,7 @@ def set_(db: Connection, context: Context) -> web.Response:
         if not edited:
             return ["No field was changed.", *unsaved]
         changes = {name: read_field(kinds, name, form.text(f"field-{name}")) for name in edited}
-        served, actor = context.served, context.member.actor
-        with sites.lifted(db, site):
-            remarks = set_fields(db, served.folder, {form.code: changes}, actor, served.clock())
+        remarks = set_fields(context.caller(db), {form.code: changes})
         return [f"Set {', '.join(edited)} for {form.code}.", *unsaved, *remarks]
 
     return form.serve(
@@ -66,12 +61,12 @@ def set_(db: Connection, context: Context) -> web.Response:
 
 def approve(db: Connection, context: Context) -> web.Response:
     form = Form(db, context)
-    return form.serve("actions/approve.html", lambda: form.take(Approve(*form.about)))
+    return form.serve("actions/approve.html", lambda: participants.approve(*form.about))
 
 
 def decline(db: Connection, context: Context) -> web.Response:
     form = Form(db, context)
-    return form.serve("actions/decline.html", lambda: form.take(Decline(*form.about)))
+    return form.serve("actions/decline.html", lambda: participants.decline(*form.about))
 
 
 def extend(db: Connection, context: Context) -> web.Response:
@@ -80,7 +75,7 @@ def extend(db: Connection, context: Context) -> web.Response:
     def act() -> list[str]:
         typed, visit = form.text("days"), form.text("visit") or None
         days = (whole_number(typed.removeprefix("-")) or 0) * (-1 if typed.startswith("-") else 1)
-        return form.take(Extend(*form.about, days, form.text("reason"), visit))
+        return participants.extend(*form.about, days, form.text("reason"), visit)
 
     # Only an instrument's latest wave can be reopened.
     latest = {each.instrument: each for each in form.entry.settled if each.wave}.values()
@@ -98,21 +93,21 @@ def pause(db: Connection, context: Context) -> web.Response:
 
     def act() -> list[str]:
         until = read_date(form.text("until"), "Until") if form.text("until") else None
-        return form.take(Pause(*form.about, form.text("reason"), until))
+        return participants.pause(*form.about, form.text("reason"), until)
 
     return form.serve("actions/pause.html", act)
 
 
 def resume(db: Connection, context: Context) -> web.Response:
     form = Form(db, context)
-    return form.serve("actions/resume.html", lambda: form.take(Resume(*form.about)))
+    return form.serve("actions/resume.html", lambda: participants.resume(*form.about))
 
 
 def message(db: Connection, context: Context) -> web.Response:
     form = Form(db, context)
     return form.serve(
         "actions/message.html",
-        lambda: form.take(WriteTo(*form.about, form.text("text"), "urgent" in context.form)),
+        lambda: participants.write_to(*form.about, form.text("text"), "urgent" in context.form),
         entry=form.entry,
         has_contact=bool(form.visits.study.file.contact),
     )
@@ -120,7 +115,9 @@ def message(db: Connection, context: Context) -> web.Response:
 
 def note(db: Connection, context: Context) -> web.Response:
     form = Form(db, context)
-    return form.serve("actions/note.html", lambda: form.take(Note(*form.about, form.text("text"))))
+    return form.serve(
+        "actions/note.html", lambda: participants.note(*form.about, form.text("text"))
+    )
 
 
 def withdraw(db: Connection, context: Context) -> web.Response:
@@ -139,7 +136,7 @@ def withdraw(db: Connection, context: Context) -> web.Response:
             )
         for reason in (each for each in LEAVING_REASONS if each == form.text("reason")):
             is_final = reason == "died" or "final" in context.form
-            return form.take(Withdraw(*form.about, reason, is_final))
+            return participants.withdraw(*form.about, reason, is_final)
         raise UserError("Choose a reason.")
 
     return form.serve(

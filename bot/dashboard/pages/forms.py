@@ -8,16 +8,12 @@ from aiohttp import web
 from bot.dashboard.acting import Form, read_date
 from bot.dashboard.context import Context, whole_number
 from bot.errors import UserError
-from bot.importers.single_answers import read_values
 from bot.instruments.model import Instrument, Item, Value
-from bot.protocol.corrections import Correct
-from bot.protocol.entered_forms import EnterForm
+from bot.operations import participants
 from bot.protocol.records import FormSource
-from bot.storage.database import audit
 from bot.storage.database.connection import Connection
 from bot.storage.research import participant_details
 from bot.storage.turns.history import current_answers
-from bot.study.calendar import local
 
 _NONE_OF_THESE = "none"
 
@@ -42,7 +38,7 @@ def correct(db: Connection, context: Context) -> web.Response:
     def act() -> list[str]:
         # Only what was edited, or this would undo a change that the person made meanwhile.
         values = _read(form, instrument, [each for each in inputs if each.text != each.was])
-        return form.take(Correct(*form.about, attempt.number, values, form.text("reason")))
+        return participants.correct(*form.about, attempt.number, values, form.text("reason"))
 
     return form.serve(
         "actions/correct.html", act, instrument=instrument, attempt=attempt, inputs=inputs
@@ -85,7 +81,9 @@ def enter(db: Connection, context: Context) -> web.Response:
         day = read_date(form.text("date"), "Answered on")
         for source in (each for each in get_args(FormSource) if each == form.text("source")):
             visit, reason = wanted[1], form.text("reason")
-            return form.take(EnterForm(*form.about, instrument, visit, day, values, source, reason))
+            return participants.enter_form(
+                *form.about, instrument, visit, day, values, source, reason
+            )
         raise UserError("Say whether it was answered on paper or by phone.")
 
     return form.serve(
@@ -98,9 +96,8 @@ def _nothing_chosen() -> list[str]:
 
 
 def _seen(form: Form, attempt: int) -> dict[str, Value | None]:
-    who, actor = form.about
-    audit.record(form.db, form.context.served.clock(), actor, "view", who, "answers")
-    return current_answers(form.db, who, attempt)
+    form.context.caller(form.db).log_view("answers", form.entry.id)
+    return current_answers(form.db, form.entry.id, attempt)
 
 
 def _inputs(form: Form, instrument: Instrument, answers: Mapping[str, Value | None]) -> list[Input]:
@@ -127,10 +124,9 @@ def _as_text(item: Item, value: Value | None) -> str:
 
 
 def _read(form: Form, instrument: Instrument, inputs: list[Input]) -> dict[str, Value | None]:
-    today = local(form.context.served.clock(), form.entry.timezone).date()
     typed = [(each.item.id, each.text) for each in inputs if not (each.item.options and each.text)]
     chosen = {each.item.id: _chosen(each) for each in inputs if each.item.options and each.text}
-    return read_values(instrument, typed, today) | chosen
+    return participants.read_answers(*form.about, instrument, typed) | chosen
 
 
 def _chosen(given: Input) -> Value:

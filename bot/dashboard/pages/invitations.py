@@ -9,14 +9,14 @@ from aiohttp import web
 from bot.dashboard.context import ROWS_PER_PAGE, Context, redirect, whole_number
 from bot.errors import UserError
 from bot.importers.participant_ids import PARTICIPANT_ID
+from bot.operations import inviting
 from bot.protocol.records import RoleKind
-from bot.service import inviting
 from bot.storage.database import meta
 from bot.storage.database.connection import Connection, snapshot
-from bot.storage.research import sites, unused_invitations
+from bot.storage.research import unused_invitations
 from bot.storage.turns import invitations
 from bot.storage.turns.states import participant_id_of
-from bot.study.fields import SITE, Changes
+from bot.study.fields import Changes
 
 MOST_LINKS = 2000
 _LONGEST_QUOTE = 70
@@ -47,26 +47,11 @@ def show(db: Connection, context: Context, error: str = "") -> web.Response:
 
 
 def invite(db: Connection, context: Context) -> web.Response:
-    served, member, made = context.served, context.member, inviting.Secrets()
+    made = inviting.Secrets()
     try:
         bot, pasted = _bot(db), _pasted_codes(context)
-        codes = pasted or _new_codes(context)
-        site, theirs = member.site, _known(db, codes)
-        with sites.lifted(db, site):
-            if taken := _known(db, codes) - theirs:
-                raise UserError(f"{_quoted(min(taken))} is not free. Choose another id.")
-            fields: dict[str, Changes] = {
-                code: {} if site is None else {SITE: site} for code in codes
-            }
-            context.remarks += inviting.invite(
-                db,
-                served.folder,
-                fields,
-                _kind(context),
-                member.actor,
-                served.clock(),
-                show=made.extend,
-            )
+        fields: dict[str, Changes] = {code: {} for code in pasted or _new_codes(context)}
+        context.remarks += inviting.invite(context.caller(db), fields, _kind(context), made.extend)
     except UserError as error:
         return show(db, context, str(error))
     if pasted and context.form.get("count", "").strip() not in ("", "1", str(len(pasted))):
@@ -80,10 +65,7 @@ def move(db: Connection, context: Context) -> web.Response:
         bot = _bot(db)
         if participant_id_of(db, code) is None:
             raise UserError(f"Nobody with the id {_quoted(code)} has joined. Check the id.")
-        with sites.lifted(db, context.member.site):
-            secret, remarks = inviting.invite_again(
-                db, code, _kind(context), context.member.actor, context.served.clock()
-            )
+        secret, remarks = inviting.invite_again(context.caller(db), code, _kind(context))
     except UserError as error:
         return show(db, context, str(error))
     context.remarks += remarks
@@ -91,17 +73,9 @@ def move(db: Connection, context: Context) -> web.Response:
 
 
 def revoke(db: Connection, context: Context) -> web.Response:
-    code, actor = context.form.get("code", ""), context.member.actor
-    is_theirs, now = bool(_known(db, [code])), context.served.clock()
-    with sites.lifted(db, context.member.site):
-        was_there = is_theirs and unused_invitations.revoke(db, code, _kind(context), actor, now)
-    if not was_there:
+    if not inviting.revoke(context.caller(db), context.form.get("code", ""), _kind(context)):
         return show(db, context, "That link was not revoked: it has been used, or is already gone.")
     return redirect("/invitations?revoked=1#unused")
-
-
-def _known(db: Connection, codes: list[str]) -> set[str]:
-    return {code for code in codes if invitations.is_known(db, code)}
 
 
 def _bot(db: Connection) -> str:

@@ -6,35 +6,25 @@ from aiohttp import web
 
 from bot.dashboard.context import Context
 from bot.errors import UserError
+from bot.operations.broadcasts import find_readers, write_to_many
 from bot.protocol.staff_actions import LONGEST_TEXT, plain_text
-from bot.service.broadcasts import find_readers, write_to_many
-from bot.service.turns import staff_turns
 from bot.storage.database.connection import Connection
-from bot.storage.research import sites
+from bot.storage.turns.definitions import adopted_study
 
 
 def write(db: Connection, context: Context) -> web.Response:
-    served, form, member = context.served, context.form, context.member
+    served, form = context.served, context.form
     error, preview = "", None
     if context.request.method == "POST":
         try:
-            turns, urgent = staff_turns(db, served.folder), "urgent" in form
+            study, urgent = adopted_study(db, served.folder), "urgent" in form
             text = plain_text(form.get("text", ""), "message")
             where, language = (form.get(name, "").strip() or None for name in ("where", "language"))
-            readers = find_readers(db, turns.study, served.clock(), where, language)
+            readers = find_readers(db, study, served.clock(), where, language)
             # Any change to the text or to who gets it needs a new look.
             stamp = sha256(repr((text, readers.ids, urgent)).encode()).hexdigest()
             if form.get("send") == stamp:
-                with sites.lifted(db, member.site):
-                    remarks = write_to_many(
-                        db,
-                        turns.study,
-                        readers.ids,
-                        member.actor,
-                        text,
-                        urgent=urgent,
-                        now=served.clock(),
-                    )
+                remarks = write_to_many(context.caller(db), study, readers.ids, text, urgent=urgent)
                 return context.done([f"Queued. {readers.in_words}", *remarks], "/messages")
             if form.get("send"):
                 context.remarks.append(

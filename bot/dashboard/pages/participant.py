@@ -54,7 +54,7 @@ def show(db: Connection, context: Context) -> web.Response:
         if (who := participant_id_of(db, code)) is None:
             raise RefusalError(404, UNKNOWN)
         seen = "waves, scores and answers" if member.is_manager else "waves"
-        audit.record(db, now, member.actor, "view", who, seen)
+        context.caller(db).log_view(seen, who)
     with snapshot(db):
         if (entry := participant_list.get(db, code.strip(), now)) is None:
             raise RefusalError(404, UNKNOWN)

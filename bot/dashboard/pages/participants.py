@@ -5,7 +5,6 @@ from aiohttp import web
 from bot.dashboard.context import ROWS_PER_PAGE, Context
 from bot.dashboard.pages.questionnaires import questionnaires
 from bot.protocol.planned import SETTLED_OUTCOMES
-from bot.storage.database import audit
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.research import adherence, participant_list
 from bot.storage.research.visits import Visits
@@ -14,7 +13,7 @@ from bot.storage.research.visits import Visits
 def show(db: Connection, context: Context) -> web.Response:
     now, order = context.served.clock(), context.choice("order", participant_list.ORDERS, "newest")
     # What was searched for stays out of the log, as it may name someone.
-    audit.record(db, now, context.member.actor, "view", detail="list of participants")
+    context.caller(db).log_view("list of participants")
     with snapshot(db):
         asked, visits = questionnaires(db, context), Visits(db, context.served.study, now)
         names, field = visits.names(), context.choice("field", visits.fields())

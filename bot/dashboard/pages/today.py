@@ -5,11 +5,11 @@ from aiohttp import web
 from bot.dashboard.context import ROWS_PER_PAGE, Context, RefusalError, whole_number
 from bot.dashboard.pages.questionnaires import questionnaires
 from bot.errors import UserError
+from bot.operations import team
 from bot.service.status import health_in_words
-from bot.storage.database import audit
-from bot.storage.database.connection import Connection, empty_wal, snapshot
+from bot.storage.database.connection import Connection, snapshot
 from bot.storage.database.times import to_ms
-from bot.storage.research import adherence, site_names, sites, staff_chats, worklist
+from bot.storage.research import adherence, site_names, staff_chats, worklist
 from bot.storage.research.visits import Visits
 from bot.storage.turns import alerts
 from bot.study.calendar import DAY
@@ -21,7 +21,7 @@ _DAYS_AHEAD = 7
 
 def show(db: Connection, context: Context, error: str = "", link: str = "") -> web.Response:
     served, now, member = context.served, context.served.clock(), context.member
-    audit.record(db, now, member.actor, "view", detail="today's work")
+    context.caller(db).log_view("today's work")
     shows_all = context.text("show") == "all"
     with snapshot(db):
         visits, health = Visits(db, served.study, now), adherence.health(db, served.folder, now)
@@ -74,29 +74,25 @@ def _rules_to_show(visits: Visits) -> dict[str, Condition]:
 
 
 def acknowledge(db: Connection, context: Context) -> web.Response:
-    number, member = whole_number(context.form.get("alert", "")) or 0, context.member
-    note, now = context.form.get("note", ""), context.served.clock()
+    number, note = whole_number(context.form.get("alert", "")) or 0, context.form.get("note", "")
     if alerts.numbered(db, number) is None:
         lost = f" Not saved: your note “{note}”." * bool(note)
         raise RefusalError(404, f"That alert is no longer there.{lost}")
     try:
-        with sites.lifted(db, member.site):
-            said = alerts.acknowledge(db, number, note, member.actor, now)
-            empty_wal(db, wait=False)  # An erased person's id may have gone.
+        said = team.acknowledge(context.caller(db), number, note)
     except UserError as error:
         return show(db, context, str(error))
     return context.done([said], "/today")
 
 
 def link_telegram(db: Connection, context: Context) -> web.Response:
-    member = context.member
     try:
-        link = staff_chats.new_link(db, member, member.actor, context.served.clock())
+        link = team.link_telegram(context.caller(db), context.member.name)
     except UserError as error:
         return show(db, context, str(error))
     return show(db, context, link=link)
 
 
 def unlink_telegram(db: Connection, context: Context) -> web.Response:
-    staff_chats.unlink(db, context.member, context.member.actor, context.served.clock())
+    team.unlink_telegram(context.caller(db), context.member.name)
     return context.done(["Your Telegram is told of no more alerts."], "/today")

@@ -1,15 +1,15 @@
 """Who may get a link, and what staff are told of it, in the dashboard and in `pacebot invite`."""
 
 from collections.abc import Callable, Mapping
-from datetime import datetime
-from pathlib import Path
 
 from bot.errors import UserError
+from bot.operations.caller import Caller
+from bot.operations.fields import set_fields, unmanaged_sites, with_usual_sites
 from bot.protocol.records import RoleKind
 from bot.service.field_rows import replacements
-from bot.service.fields import set_fields, unmanaged_sites, with_usual_sites
 from bot.storage.database.batches import in_short_transactions
-from bot.storage.database.connection import Connection, snapshot, transaction
+from bot.storage.database.connection import snapshot, transaction
+from bot.storage.research import unused_invitations
 from bot.storage.turns import definitions, invitations
 from bot.storage.turns.planned import people
 from bot.storage.turns.states import enrolled_id, participant_id_of
@@ -22,20 +22,25 @@ Secrets = list[tuple[str, str]]  # Each participant's id, with the secret of the
 
 
 def invite(
-    db: Connection,
-    folder: Path,
+    caller: Caller,
     fields: Mapping[str, Changes],
     kind: RoleKind,
-    actor: str,
-    now: datetime,
-    *,
     show: Callable[[Secrets], None],
+    *,
     keep_links: bool = False,
 ) -> list[str]:
     """Make a link for each id, and give remarks for staff. A refusal comes before any change.
 
     A link cannot be shown later, so `show` gets each batch as soon as it is stored.
     """
+    db, folder, actor, now = caller.db, caller.folder, caller.actor, caller.clock()
+    if caller.site is not None:
+        not_theirs = [code for code in fields if not invitations.is_known(db, code)]
+        at_their_site = {code: {**each, SITE: caller.site} for code, each in fields.items()}
+        with caller.writing() as unlimited:
+            for code in (each for each in not_theirs if invitations.is_known(db, each)):
+                raise UserError(f"“{code}” is not free. Choose another id.")
+            return invite(unlimited, at_their_site, kind, show, keep_links=keep_links)
     kinds = definitions.readable_study_file(db, folder).fields
     is_closed = definitions.adopted_study(db, folder).file.has_closed_enrolment(now)
     fields, remarks = with_usual_sites(db, kinds, fields)
@@ -45,7 +50,7 @@ def invite(
     invited = {code: earlier for code, earlier in stored.items() if earlier is not None}
     if keep_links:
         changes = {code: fields[code] for code in invited if fields[code]}
-        remarks += set_fields(db, folder, changes, actor, now)
+        remarks += set_fields(caller, changes)
         remarks.append(f"Kept {_links(len(invited))}. A link is shown only when it is made.")
     elif joined:
         raise UserError(
@@ -77,11 +82,11 @@ def invite(
     return list(dict.fromkeys(remarks)) + [ENROLMENT_CLOSED] * is_closed
 
 
-def invite_again(
-    db: Connection, code: str, kind: RoleKind, actor: str, now: datetime
-) -> tuple[str, list[str]]:
+def invite_again(caller: Caller, code: str, kind: RoleKind) -> tuple[str, list[str]]:
     """Make a link to a new account or a new carer, and give its secret and remarks for staff."""
-    with transaction(db):
+    db, now = caller.db, caller.clock()
+    enrolled_id(db, code)  # Under the site's limit.
+    with caller.writing(), transaction(db):
         (person,) = people(db, "id = ?", enrolled_id(db, code))
         remarks = []
         if person.end_reason == "died":
@@ -100,7 +105,15 @@ def invite_again(
             )
         if count := invitations.unused_for(db, person.id, kind, now):
             remarks.append(_replaced(count))
-        return invitations.invite_again(db, code, kind, actor, now), remarks
+        return invitations.invite_again(db, code, kind, caller.actor, now), remarks
+
+
+def revoke(caller: Caller, code: str, kind: RoleKind) -> bool:
+    """End an unused link, and say whether there was one."""
+    if not invitations.is_known(caller.db, code):
+        return False
+    with caller.writing():
+        return unused_invitations.revoke(caller.db, code, kind, caller.actor, caller.clock())
 
 
 def _replaced(count: int) -> str:

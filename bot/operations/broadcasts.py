@@ -6,6 +6,7 @@ from datetime import datetime
 
 from bot.errors import UserError
 from bot.instruments.expressions import names
+from bot.operations.caller import Caller
 from bot.protocol.conditions import holds
 from bot.protocol.records import State
 from bot.protocol.staff_actions import WriteTo
@@ -80,16 +81,10 @@ def find_readers(
 
 
 def write_to_many(
-    db: Connection,
-    study: Study,
-    ids: list[int],
-    actor: str,
-    text: str,
-    *,
-    urgent: bool,
-    now: datetime,
+    caller: Caller, study: Study, ids: list[int], text: str, *, urgent: bool
 ) -> list[str]:
     """Queue it, and say who was left out. If this is cut short, doing it again doubles nothing."""
+    db, actor, now = caller.db, caller.actor, caller.clock()
     refuse_wrong_clock(db, study.folder, now)
     turns = Turns(study, RandomHost(""))
     reached = broadcasts.begin(db, text, now).intersection(ids)
@@ -102,7 +97,8 @@ def write_to_many(
         return False
 
     rest = (who for who in ids if who not in reached)
-    gone = sum(map(sum, in_short_transactions(db, rest, is_refused)))
+    with caller.writing():
+        gone = sum(map(sum, in_short_transactions(db, rest, is_refused)))
     broadcasts.finish(db, text)
     left_out = {
         "whom an interrupted earlier try had reached": len(reached),

@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
-from datetime import datetime
-from pathlib import Path
 
 from bot.errors import UserError
+from bot.operations.caller import Caller
 from bot.service.field_rows import FieldsRow
 from bot.service.long_jobs import long_job
 from bot.service.turns import staff_turns
@@ -18,21 +17,21 @@ from bot.storage.turns.states import participant_id_of
 from bot.study.fields import SITE, Changes, FieldKind, FieldValue
 
 
-def set_fields(
-    db: Connection, folder: Path, changes: Mapping[str, Changes], actor: str, now: datetime
-) -> list[str]:
+def set_fields(caller: Caller, changes: Mapping[str, Changes]) -> list[str]:
     """Set them for everyone named, or for nobody. Return what may have been a mistake."""
+    db, folder, now = caller.db, caller.folder, caller.clock()
     changes, remarks = with_usual_sites(db, readable_study_file(db, folder).fields, changes)
     remarks += unmanaged_sites(db, (each[SITE] for each in changes.values() if SITE in each))
-    rows = _rows(db, changes, actor)
+    rows = _rows(db, changes, caller.actor)
     if not rows:
         return remarks
-    if len(rows) == 1:  # One person's form must not wait behind somebody's long file.
-        # A turn begins its own transaction, once it has checked the clock.
-        with nullcontext() if rows[0].participant_id else transaction(db):
-            return rows[0].take(db, staff_turns(db, folder), now) + remarks
-    with long_job(db, folder, now) as job:
-        said, left_out = job.run(rows)
+    with caller.writing():
+        if len(rows) == 1:  # One person's form must not wait behind somebody's long file.
+            # A turn begins its own transaction, once it has checked the clock.
+            with nullcontext() if rows[0].participant_id else transaction(db):
+                return rows[0].take(db, staff_turns(db, folder), now) + remarks
+        with long_job(db, folder, now) as job:
+            said, left_out = job.run(rows)
     return said + remarks + left_out
 
 

@@ -1,0 +1,144 @@
+"""The commands that look after single participants."""
+
+from datetime import date
+from pathlib import Path
+
+import click
+
+from bot.cli.acting import command_line, reason_option, say
+from bot.cli.options import day_option, study_option
+from bot.errors import UserError
+from bot.operations import participants
+from bot.protocol.records import LEAVING_REASONS, LeavingReason
+from bot.storage.research.participant_details import attempt_at
+from bot.storage.turns.definitions import stored_versions
+from bot.storage.turns.states import enrolled_id
+
+
+@click.command("approve")
+@click.argument("participant")
+@click.option("--decline", is_flag=True, help="Say no instead. They are told, as if not eligible.")
+@study_option
+def approve(participant: str, decline: bool, folder: Path) -> None:
+    """Let a participant pass screening, where the study has approve = "staff"."""
+    with command_line(folder) as caller:
+        say((participants.decline if decline else participants.approve)(caller, participant))
+
+
+@click.command("extend")
+@click.argument("participant")
+@click.option(
+    "--days",
+    required=True,
+    type=int,
+    metavar="N",
+    help="From the deadline, or from now for what has closed.",
+)
+@reason_option
+@click.option(
+    "--visit", metavar="NAME", help="Default: all that is open, or else what closed last."
+)
+@study_option
+def extend(participant: str, days: int, reason: str, visit: str | None, folder: Path) -> None:
+    """Move the deadline of what is open, or reopen what closed last."""
+    with command_line(folder) as caller:
+        say(participants.extend(caller, participant, days, reason, visit and visit.strip().lower()))
+
+
+@click.command("pause")
+@click.argument("participant")
+@reason_option
+@day_option("--until", help="The day on which reminders start again. Default: on `resume`.")
+@study_option
+def pause(participant: str, reason: str, until: date | None, folder: Path) -> None:
+    """Send no reminders for a while. Visits open and close as planned."""
+    with command_line(folder) as caller:
+        say(participants.pause(caller, participant, reason, until))
+
+
+@click.command("resume")
+@click.argument("participant")
+@study_option
+def resume(participant: str, folder: Path) -> None:
+    """End a pause."""
+    with command_line(folder) as caller:
+        say(participants.resume(caller, participant))
+
+
+@click.command("note")
+@click.argument("participant")
+@click.argument("text")
+@study_option
+def note(participant: str, text: str, folder: Path) -> None:
+    """Keep a note for staff. The participant can read it in /mydata."""
+    with command_line(folder) as caller:
+        say(participants.note(caller, participant, text))
+
+
+@click.command("withdraw")
+@click.argument("participant")
+@click.option(
+    "--reason",
+    type=click.Choice(LEAVING_REASONS, case_sensitive=False),
+    help="Default: other. With died, nothing more is sent to anyone about them.",
+)
+@click.option(
+    "--final/--no-final",
+    default=None,
+    help="Whether /start is barred from enrolling them again. Always so for died.",
+)
+@study_option
+def withdraw(
+    participant: str, reason: LeavingReason | None, final: bool | None, folder: Path
+) -> None:
+    """Stop asking a participant and their carer, and keep the answers. No message is sent."""
+    with command_line(folder) as caller:
+        say(participants.withdraw(caller, participant, reason, final))
+
+
+@click.command("correct")
+@click.argument("participant")
+@click.argument("instrument")
+@click.argument("visit")
+@click.argument("assignments", nargs=-1, required=True, metavar="ITEM=VALUE...")
+@reason_option
+@study_option
+def correct(
+    participant: str,
+    instrument: str,
+    visit: str,
+    assignments: tuple[str, ...],
+    reason: str,
+    folder: Path,
+) -> None:
+    """Correct answers, and score again. The originals are kept.
+
+    ITEM= makes a skip. For answers outside a visit, VISIT is attempt:NUMBER.
+    """
+    for word in (each for each in assignments if "=" not in each):
+        raise UserError(f'"{word}" is not ITEM=VALUE. Write it like a1=3.')
+    with command_line(folder) as caller:
+        db, who = caller.db, enrolled_id(caller.db, participant)
+        attempt = attempt_at(db, who, instrument.strip().lower(), visit.strip().lower())
+        version = stored_versions(db)[attempt.instrument, attempt.version]
+        typed = (each.partition("=")[::2] for each in assignments)
+        values = participants.read_answers(caller, participant, version, typed)
+        say(participants.correct(caller, participant, attempt.number, values, reason))
+
+
+@click.command("reachable")
+@click.argument("codes", nargs=-1, metavar="[PARTICIPANT]...")
+@study_option
+@click.option("--all", "everyone", is_flag=True, help="Everyone who is marked unreachable.")
+@reason_option
+def reachable(codes: tuple[str, ...], folder: Path, everyone: bool, reason: str) -> None:
+    """Start reminding people again who were wrongly marked unreachable."""
+    if bool(codes) == everyone:
+        raise UserError("Name the participants, or give --all in their place.")
+    with command_line(folder) as caller:
+        remarks = participants.mark_reachable(caller, codes, reason)
+    say(remarks)
+    if remarks:
+        say(["Reminders go out at each one's own hour. Whoever did block the bot is marked again."])
+    else:
+        say([f"{'Nobody' if everyone else 'None of them'} is marked unreachable."])

@@ -1,0 +1,33 @@
+"""Who asks for an operation, and on which study."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from bot.clock import Clock
+from bot.service.long_jobs import finish_interrupted_job
+from bot.storage.database import audit
+from bot.storage.database.connection import Connection
+from bot.storage.research import sites
+from bot.study.fields import FieldValue
+
+
+@dataclass(frozen=True)
+class Caller:
+    db: Connection
+    folder: Path
+    actor: str  # Their name in the audit log.
+    clock: Clock
+    site: FieldValue | None = None  # The site that `db` is limited to.
+
+    @contextmanager
+    def writing(self) -> Iterator["Caller"]:
+        """Lift the site's limit. First find whom the operation is about, under the limit."""
+        with sites.lifted(self.db, self.site):
+            # Or the rest of an interrupted job would later overwrite this newer change.
+            finish_interrupted_job(self.db, self.folder)
+            yield replace(self, site=None)
+
+    def log_view(self, what: str, participant_id: int | None = None) -> None:
+        audit.record(self.db, self.clock(), self.actor, "view", participant_id, what)

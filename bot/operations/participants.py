@@ -1,0 +1,73 @@
+"""Acting on one participant. Each operation takes their id, and gives remarks for staff."""
+
+from collections.abc import Callable, Iterable
+from typing import Concatenate, ParamSpec
+
+from bot.importers.single_answers import read_values
+from bot.instruments.model import Instrument, Value
+from bot.operations.caller import Caller
+from bot.protocol import staff_actions
+from bot.protocol.corrections import Correct
+from bot.protocol.declining import Decline
+from bot.protocol.entered_forms import EnterForm
+from bot.protocol.extensions import Extend
+from bot.protocol.pauses import Pause, Resume
+from bot.service.staff_clock import refuse_wrong_clock
+from bot.service.turns import staff_turns, take_staff_action
+from bot.storage.database.batches import in_short_transactions
+from bot.storage.research import unused_invitations
+from bot.storage.turns.planned import people
+from bot.storage.turns.reach import marked_unreachable
+from bot.storage.turns.states import enrolled_id
+from bot.study.calendar import local
+
+P = ParamSpec("P")
+
+
+def _operation(
+    kind: Callable[Concatenate[int, str, P], staff_actions.StaffAction],
+) -> Callable[Concatenate[Caller, str, P], list[str]]:
+    def take(caller: Caller, code: str, /, *args: P.args, **kwargs: P.kwargs) -> list[str]:
+        action = kind(enrolled_id(caller.db, code), caller.actor, *args, **kwargs)
+        with caller.writing():
+            return take_staff_action(caller.db, caller.folder, action, caller.clock())
+
+    return take
+
+
+approve = _operation(staff_actions.Approve)
+decline = _operation(Decline)
+extend = _operation(Extend)
+pause = _operation(Pause)
+resume = _operation(Resume)
+note = _operation(staff_actions.Note)
+write_to = _operation(staff_actions.WriteTo)
+withdraw = _operation(staff_actions.Withdraw)
+correct = _operation(Correct)
+enter_form = _operation(EnterForm)
+erase_carer = _operation(staff_actions.EraseCarer)
+
+
+def erase(caller: Caller, code: str) -> list[str]:
+    """Erase a participant, or someone who is known only by an unused link."""
+    was_invited = unused_invitations.erase(caller.db, code, caller.actor, caller.clock())
+    return [] if was_invited else _operation(staff_actions.Erase)(caller, code)
+
+
+def read_answers(
+    caller: Caller, code: str, instrument: Instrument, typed: Iterable[tuple[str, str]]
+) -> dict[str, Value | None]:
+    """Read what staff typed for some items. "Today" is the day where the participant lives."""
+    (person,) = people(caller.db, "id = ?", enrolled_id(caller.db, code))
+    return read_values(instrument, typed, local(caller.clock(), person.timezone).date())
+
+
+def mark_reachable(caller: Caller, codes: Iterable[str], reason: str) -> list[str]:
+    """Do it for these people, or for everyone if none is named. Give a remark for each."""
+    db, now = caller.db, caller.clock()
+    ids = [enrolled_id(db, code) for code in codes] or marked_unreachable(db)
+    turns = staff_turns(db, caller.folder)
+    refuse_wrong_clock(db, caller.folder, now)
+    actions = (staff_actions.MarkReachable(who, caller.actor, reason) for who in ids)
+    batches = in_short_transactions(db, actions, lambda each: turns.act(db, each, now))
+    return [remark for batch in batches for remarks in batch for remark in remarks]
