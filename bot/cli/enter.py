@@ -13,6 +13,10 @@ from bot.importers.answer_tables.options import TableOptions
 from bot.operations.form_files import enter_file
 from bot.protocol.records import FormSource
 
+_INTERRUPTED = (
+    "Stopped. Either nothing was entered, or the bot or the next command enters the rest."
+)
+
 
 @click.command("enter")
 @click.argument("name", metavar="INSTRUMENT")
@@ -34,7 +38,11 @@ def command(
     FILE has the columns participant, visit and date, and one for each item, as `score` reads them.
     """
     with command_line(folder) as caller:
-        remarks, left_out = enter_file(caller, name, file, options, source, reason)
+        try:
+            remarks, left_out = enter_file(caller, name, file, options, source, reason)
+        except KeyboardInterrupt:
+            say([_INTERRUPTED])
+            raise
     say(remarks)
     if left_out:
         summary = "Those changed while the file was being entered. Every other row was entered."

@@ -51,7 +51,7 @@ def alert_of_distress(turn: Turn, account: Account) -> bool:
 def _earlier(
     turn: Turn, participant: Participant, name: str, attempt: int | None = None
 ) -> list[PastAlert]:
-    theirs = turn.state.history.alerts(participant.id)
+    theirs = turn.state.history.alerts(participant.id, attempt)
     return [each for each in theirs if (each.alert, each.attempt) == (name, attempt)]
 
 

@@ -37,7 +37,7 @@ class FieldsRow:
             return replacements(person.code, person.fields, self.changes, kinds) + remarks
         if (earlier := invitations.fields_of(db, self.code)) is None:
             raise UserError("they have just been erased, or their link was revoked.")
-        invitations.set_fields(db, self.code, changed(earlier, self.changes))
+        invitations.set_fields(db, self.code, changed(earlier, self.changes), self.actor, now)
         return replacements(self.code, earlier, self.changes, kinds)
 
 

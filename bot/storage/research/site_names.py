@@ -9,6 +9,7 @@ from datetime import datetime
 
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, transaction
+from bot.storage.turns import field_history
 from bot.study.fields import SITE, FieldKind, FieldValue, folded
 
 RESPELLED = 'The site "{typed}" was saved as "{usual}", so that the two are one site.'
@@ -50,6 +51,7 @@ def merge_spellings(db: Connection, kinds: Mapping[str, FieldKind], now: datetim
         with transaction(db):
             for table, (read, write) in _PLACES.items():
                 db.execute(f"UPDATE {table} SET {write} WHERE {read} = ?", (usual, stray))  # noqa: S608
+            field_history.append_for_everyone(db, "pacebot", now, "Two spellings of one site")
             # As ever, the log holds no value of a field.
             audit.record(db, now, "pacebot", "sites_merged", detail="two spellings of one site")
 

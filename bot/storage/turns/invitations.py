@@ -19,6 +19,7 @@ MOVE_LINK_LIFE = timedelta(days=14)  # It opens a person's whole history, so it 
 _CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ23456789"
 # The + keeps SQLite to the index of codes. By the other index it would read every unused link.
 _NOT_JOINED = "code = ? AND +participant_id IS NULL"
+_THEIRS = f"FROM invitations WHERE {_NOT_JOINED}"
 
 
 def new_secret() -> str:
@@ -55,10 +56,14 @@ def invite_new(
     """Make a link that enrols each code, in place of any unused one. Return codes and secrets."""
     made = [(code, new_secret()) for code in codes]
     for code, secret in made:
-        theirs = changed(fields_of(db, code) or {}, (fields or {}).get(code, {}))
+        kept = db.execute(f"SELECT fields, fields_so_far {_THEIRS}", (code.strip(),)).fetchone()
         void(db, code)
         add_new(db, secret, kind, code, now)
-        set_fields(db, code, theirs)
+        if kept:
+            query = "UPDATE invitations SET fields = ?, fields_so_far = ? WHERE digest = ?"
+            db.execute(query, (*kept, digest_of(secret)))
+        if changes := (fields or {}).get(code):
+            set_fields(db, code, changed(fields_of(db, code) or {}, changes), actor, now)
     if made:
         audit.record(db, now, actor, "invitation", detail=f"{len(made)} new, for {kind}")
     return made
@@ -102,9 +107,20 @@ def is_known(db: Connection, code: str) -> bool:
     return participant_id_of(db, code) is not None or fields_of(db, code) is not None
 
 
-def set_fields(db: Connection, code: str, fields: Mapping[str, FieldValue]) -> None:
-    query = f"UPDATE invitations SET fields = ? WHERE {_NOT_JOINED}"  # noqa: S608
-    db.execute(query, (json.dumps(fields), code.strip()))
+def set_fields(
+    db: Connection,
+    code: str,
+    fields: Mapping[str, FieldValue],
+    actor: str | None = None,
+    now: datetime | None = None,
+) -> None:
+    """Who set them, and when, goes into the history of fields as the person joins."""
+    db.execute(
+        f"""UPDATE invitations SET fields = ?1,
+            fields_so_far = json_insert(fields_so_far, '$[#]', json_array(json(?1), ?2, ?3))
+        WHERE {_NOT_JOINED}""",  # noqa: S608
+        (json.dumps(fields), actor, now and to_ms(now), code.strip()),
+    )
 
 
 def add_for(
