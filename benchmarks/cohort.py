@@ -30,7 +30,7 @@ from bot.invented.household import code_of
 from bot.invented.ways_of_life import STEADY, WAYS_OF_LIFE
 from bot.simulator.server import Simulator
 from bot.storage.database.opening import open_database
-from bot.storage.research import staff
+from bot.storage.staff import members
 from bot.study.loader import load_study
 
 PATHS = (
@@ -175,7 +175,7 @@ def main() -> None:
     options = parser.parse_args()
     with invented_study(options.participants, options.waves, is_mixed=options.mixed) as folder:
         with closing(open_database(folder, KEY)) as db:
-            secret = staff.add(db, "benchmark", "manager", "benchmark", system_clock())
+            secret = members.add(db, "benchmark", "manager", "benchmark", system_clock())
         times = [measure(pacebot(folder, "status")).seconds for _ in range(REPEATS)]
         print(f"pacebot status: {', '.join(f'{each:.2f} s' for each in times)}")
         asyncio.run(time_pages(folder, secret))

@@ -11,16 +11,16 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from benchmarks.load import KEY, Figures, at_first_question, measure, pacebot_in, serving, verdict
+from bot.channels.telegram.delivery import REMINDERS_PER_SECOND
 from bot.clock import system_clock
 from bot.invented.cohort import Recipe, fill
 from bot.invented.household import invented_chat_id
 from bot.invented.ways_of_life import STEADY
-from bot.service.turns import Turns
+from bot.runtime.turns import Turns
 from bot.storage.database.opening import open_database
 from bot.storage.database.times import to_ms
 from bot.storage.turns import definitions
 from bot.study.loader import load_study
-from bot.telegram.delivery import REMINDERS_PER_SECOND
 
 TAPPERS = 200
 INVENTED = 100

@@ -1,4 +1,4 @@
--- Every visit whose time has come, with its one outcome. bot/protocol/outcomes.py has the rules.
+-- Every visit whose time has come, with its one outcome. bot/protocol/visits/outcomes.py has the rules.
 CREATE TABLE visits (
     participant_id INTEGER NOT NULL REFERENCES participants ON DELETE CASCADE,
     instrument TEXT NOT NULL,
@@ -129,7 +129,7 @@ WHERE closed_at NOT NULL AND instr(sources, 'chat');
 DROP INDEX alerts_participant;
 CREATE INDEX alerts_participant ON alerts (participant_id, attempt);
 
--- What is left to do of a long staff job. bot/service/long_jobs.py explains it.
+-- What is left to do of a long staff job. bot/operations/long_jobs.py explains it.
 CREATE TABLE job_steps (
     id INTEGER PRIMARY KEY,
     participant_id INTEGER REFERENCES participants ON DELETE CASCADE,

@@ -13,8 +13,8 @@ from bot.cli.main import main
 from bot.conversation.commands import command_menu
 from bot.i18n import translator
 from bot.instruments import schema
-from bot.protocol.planned import VISIT_OUTCOMES
 from bot.protocol.records import WaveOutcome
+from bot.protocol.visits.planned import VISIT_OUTCOMES
 from bot.study.loader import load_study
 from bot.study.model import StudyFile
 

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import pytest
 
-from bot.protocol.staff_actions import StaffAction
+from bot.protocol.staff.actions import StaffAction
 
 ROOT = Path(__file__).parent.parent
 # These look after the database file, a demo or a login, and are no operations of staff.
 UPKEEP = {"cli.backup", "cli.restore", "cli.rekey", "cli.stored_data", "cli.demo", "dashboard.demo"}
 ALLOWED = {"start_session", "in_session", "end_session", "limit_to", "merge_spellings"}
 WRITES = re.compile(r"\b(INSERT|UPDATE|DELETE|REPLACE) |audit\.record\(")
-ENGINE = ("bot.service.turns", "bot.service.entering", "bot.service.field_rows")
+ENGINE = ("bot.runtime.turns", "bot.operations.long_jobs", "bot.operations.field_rows")
 
 
 def writers_used_by(name):

@@ -9,8 +9,8 @@ from bot.cli.options import study_option
 from bot.cli.output import print_csv
 from bot.cli.stored_data import study_database
 from bot.operations import team
-from bot.service.status import unseen_in_words
-from bot.storage.research.site_names import unseen_alerts
+from bot.operations.status import unseen_in_words
+from bot.storage.staff.site_names import unseen_alerts
 from bot.storage.turns import alerts
 
 _COLUMNS = ("id", "participant", "alert", "raised_at", "acknowledged_at")

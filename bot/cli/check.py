@@ -11,15 +11,14 @@ from bot.cli.options import study_option
 from bot.cli.output import warn_of_closed_enrolment
 from bot.clock import system_clock
 from bot.environment import saved_settings
-from bot.instruments.alike import alike_questions, alike_warning
+from bot.instruments.advice import alike_questions, alike_warning, proxy_wording_warnings
 from bot.instruments.library import Library
 from bot.instruments.model import Instrument
-from bot.instruments.respondents import proxy_wording_warnings
-from bot.protocol.example import first_year, usual_calendar
+from bot.protocol.visits.example import first_year, usual_calendar
 from bot.reports.undrawable import drawing_warnings
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import study_database
-from bot.storage.research.amendment_preview import Preview, preview
+from bot.storage.queries.amendment_preview import Preview, preview
 from bot.storage.turns.definitions import refuse_silent_changes
 from bot.study.advice import advice
 from bot.study.amendments import describe

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 
 from bot.cli.output import table_text
-from bot.protocol.example import Dated, calendar
+from bot.protocol.visits.example import Dated, calendar
 from bot.study.calendar import local
 from bot.study.fields import FieldKind, changed, read_assignments
 from bot.study.model import Study

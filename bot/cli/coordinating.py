@@ -10,7 +10,7 @@ from bot.cli.options import day_option, study_option
 from bot.errors import UserError
 from bot.operations import participants
 from bot.protocol.records import LEAVING_REASONS, LeavingReason
-from bot.storage.research.participant_details import attempt_at
+from bot.storage.queries.participant_details import attempt_at
 from bot.storage.turns.definitions import stored_versions
 from bot.storage.turns.states import enrolled_id
 

@@ -11,11 +11,11 @@ from bot.cli.stopping import run_until_stopped
 from bot.cli.stored_data import study_database
 from bot.dashboard.app import serving
 from bot.dashboard.served_study import ServedStudy
-from bot.service.logs import start_logging
+from bot.runtime.logs import start_logging
 from bot.storage.database.key import find_key
 from bot.storage.database.locks import in_use
 from bot.storage.database.meta import is_invented
-from bot.storage.research import staff
+from bot.storage.staff import members
 from bot.storage.turns.definitions import readable_study_file
 
 
@@ -37,7 +37,7 @@ def command(folder: Path, listen: str, behind_https: bool) -> None:
         served = ServedStudy(
             folder.resolve(), find_key(folder), study, is_invented(db), behind_https
         )
-        if not staff.members(db):
+        if not members.members(db):
             mend = "Add someone with `pacebot staff add NAME --role manager`."
             click.echo(f"Nobody can log in yet. {mend}", err=True)
     if warning := exposure_warning(host):

@@ -12,8 +12,8 @@ from bot.cli.stopping import run_until_stopped
 from bot.clock import ShiftedClock
 from bot.dashboard.demo import demo_dashboard, invent_cohort
 from bot.environment import BotAccess
-from bot.service.logs import start_logging
-from bot.service.running import RunningBot, running_bot
+from bot.runtime.logs import start_logging
+from bot.serving.running import RunningBot, running_bot
 from bot.simulator.page import add_chat_page
 from bot.simulator.server import Simulator
 from bot.simulator.terminal import run_terminal

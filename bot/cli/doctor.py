@@ -7,20 +7,20 @@ from pathlib import Path
 import click
 from telegram.error import TelegramError
 
+from bot.channels.telegram.api import Api
+from bot.channels.telegram.checked_clock import CheckedClock
+from bot.channels.telegram.own_bot import KnownBot
+from bot.channels.telegram.transport import AiohttpRequest
 from bot.cli.options import study_option
 from bot.clock import system_clock
+from bot.doctor.findings import Finding
+from bot.doctor.machine import check_machine
+from bot.doctor.network import SUBJECTS, check_network
+from bot.doctor.sample_chat import SampleChat
 from bot.environment import bot_access
 from bot.errors import UserError
-from bot.service.doctor.findings import Finding
-from bot.service.doctor.machine import check_machine
-from bot.service.doctor.network import SUBJECTS, check_network
-from bot.service.doctor.sample_chat import SampleChat
-from bot.service.own_bot import KnownBot
 from bot.storage.database.folder import database_path, sole_runner
 from bot.study.loader import study_path
-from bot.telegram.api import Api
-from bot.telegram.checked_clock import CheckedClock
-from bot.telegram.transport import AiohttpRequest
 
 
 class Report:

@@ -9,7 +9,7 @@ from bot.cli.acting import command_line, reason_option, say
 from bot.cli.options import study_option
 from bot.cli.table_options import table_options
 from bot.errors import UserError
-from bot.importers.answer_tables.options import TableOptions
+from bot.importers.tables.options import TableOptions
 from bot.operations.form_files import enter_file
 from bot.protocol.records import FormSource
 

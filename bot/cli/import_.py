@@ -5,10 +5,9 @@ from pathlib import Path
 import click
 
 from bot.cli.options import study_option
-from bot.importers.converting import Conversion, choose, convert_form
-from bot.importers.placing import place
-from bot.importers.sources import list_forms
-from bot.importers.writing import note_lines
+from bot.importers.questionnaires.converting import Conversion, choose, convert_form, list_forms
+from bot.importers.questionnaires.placing import place
+from bot.importers.questionnaires.writing import note_lines
 from bot.study.loader import STUDY_FILE
 
 

@@ -14,8 +14,8 @@ from bot.cli.output import name_ignored_columns
 from bot.cli.table_options import roster_options
 from bot.environment import bot_access, setting
 from bot.errors import UserError
-from bot.importers.answer_tables.options import TableOptions
-from bot.importers.participant_ids import read_roster
+from bot.importers.tables.options import TableOptions
+from bot.importers.tables.participant_ids import read_roster
 from bot.operations import inviting
 from bot.protocol.records import RoleKind
 from bot.storage.database import meta
@@ -124,9 +124,9 @@ def _ask_telegram(folder: Path) -> str:
     mend = "Give its username with --bot NAME, or run `pacebot run` once."
     if not setting("TELEGRAM_BOT_TOKEN", folder):
         raise UserError(f"A link needs the bot's name, and no TELEGRAM_BOT_TOKEN is set. {mend}")
-    from bot.service.running import ask_username
-    from bot.telegram.api import Api
-    from bot.telegram.transport import AiohttpRequest
+    from bot.channels.telegram.api import Api
+    from bot.channels.telegram.transport import AiohttpRequest
+    from bot.serving.running import ask_username
 
     async def ask() -> str:
         async with AiohttpRequest() as transport, asyncio.timeout(_ASK_SECONDS):

@@ -11,9 +11,9 @@ from bot.cli.stored_data import readable_database
 from bot.clock import system_clock
 from bot.storage.database.audit import Entry, entries
 from bot.storage.database.connection import snapshot
-from bot.storage.research.flow import read_flow
-from bot.storage.research.visits import Visits
-from bot.storage.research.worklist import Due, in_detail, open_visits
+from bot.storage.queries.flow import read_flow
+from bot.storage.queries.visits import Visits
+from bot.storage.queries.worklist import Due, in_detail, open_visits
 from bot.storage.turns.definitions import adopted_study, readable_study_file
 from bot.storage.turns.states import enrolled_id
 

@@ -9,7 +9,7 @@ from bot.cli.acting import command_line, say
 from bot.cli.options import study_option
 from bot.operations import participants
 from bot.operations.broadcasts import find_readers, write_to_many
-from bot.protocol.staff_actions import plain_text
+from bot.protocol.staff.actions import plain_text
 from bot.storage.database.connection import DatabaseError
 from bot.storage.turns.definitions import adopted_study
 

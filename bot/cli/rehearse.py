@@ -7,9 +7,9 @@ import click
 from bot.cli.options import refuse_encrypted_folder, study_option
 from bot.cli.output import progress_shown, table_text
 from bot.instruments.model import pick
-from bot.invented.rehearsal import rehearse
+from bot.invented.cohort import rehearse
 from bot.invented.ways_of_life import WayOfLife
-from bot.storage.research.adherence import Turnout
+from bot.storage.queries.adherence import Turnout
 from bot.study.loader import load_study
 
 

@@ -9,7 +9,7 @@ from bot.cli.acting import say
 from bot.cli.options import study_option
 from bot.cli.stored_data import warn_of_study_file
 from bot.clock import system_clock
-from bot.service.restoring import Restored, restore
+from bot.operations.restoring import Restored, restore
 from bot.storage.database.folder import decisions_path
 from bot.storage.database.key import find_key, read_key
 from bot.storage.database.opening import explained_failures, refuse_if_no_study

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import click
 
+from bot.channels.telegram.webhook_watch import Webhook
 from bot.cli.options import parse_listen, study_option
 from bot.cli.stopping import run_until_stopped
 from bot.environment import bot_access, is_web_address
 from bot.errors import UserError
-from bot.service.logs import start_logging
-from bot.service.running import running_bot
+from bot.runtime.logs import start_logging
+from bot.serving.running import running_bot
 from bot.storage.database.key import find_key
 from bot.study.loader import load_study
-from bot.telegram.webhook_watch import Webhook
 
 log = logging.getLogger(__name__)
 

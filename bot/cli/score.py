@@ -13,10 +13,10 @@ from bot.cli.options import optional_study_option
 from bot.cli.table_options import table_options
 from bot.clock import system_clock
 from bot.errors import UserError
-from bot.importers.answer_tables.names import Target
-from bot.importers.answer_tables.options import TableOptions
-from bot.importers.answer_tables.reading import open_answers
-from bot.importers.answer_tables.scoring import scored_rows
+from bot.importers.tables.names import Target
+from bot.importers.tables.options import TableOptions
+from bot.importers.tables.reading import open_answers
+from bot.importers.tables.scoring import scored_rows
 from bot.instruments.library import Library
 from bot.instruments.model import Instrument
 from bot.instruments.program import program

@@ -9,8 +9,8 @@ from bot.cli.options import study_option
 from bot.cli.output import name_ignored_columns
 from bot.cli.table_options import roster_options
 from bot.errors import UserError
-from bot.importers.answer_tables.options import TableOptions
-from bot.importers.participant_ids import read_roster
+from bot.importers.tables.options import TableOptions
+from bot.importers.tables.participant_ids import read_roster
 from bot.operations.fields import set_fields
 from bot.storage.database.connection import DatabaseError
 from bot.storage.turns.definitions import readable_study_file

@@ -10,8 +10,8 @@ from bot.cli.options import study_option
 from bot.cli.output import print_csv
 from bot.cli.stored_data import study_database
 from bot.operations import team
-from bot.storage.research import staff, staff_chats
-from bot.storage.research.staff import StaffRole
+from bot.storage.staff import members, staff_chats
+from bot.storage.staff.members import StaffRole
 
 
 @click.group("staff")
@@ -50,7 +50,7 @@ def list_(folder: Path) -> None:
                 int(staff_chats.is_linked(db, member)),
                 member.site,
             )
-            for member, *moments in staff.members(db)
+            for member, *moments in members.members(db)
         ]
     print_csv(("name", "role", "added_at", "last_login_at", "telegram", "site"), rows)
 

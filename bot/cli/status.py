@@ -10,16 +10,16 @@ from bot.cli.options import study_option
 from bot.cli.output import table_text
 from bot.cli.stored_data import readable_database
 from bot.clock import system_clock
-from bot.protocol.planned import SETTLED_OUTCOMES
-from bot.service.status import (
+from bot.operations.status import (
     INVENTED_NOTICE,
     Status,
     health_in_words,
     read_status,
     unseen_in_words,
 )
-from bot.storage.research.adherence import wave_counts
-from bot.storage.research.visits import VisitCounts
+from bot.protocol.visits.planned import SETTLED_OUTCOMES
+from bot.storage.queries.adherence import wave_counts
+from bot.storage.queries.visits import VisitCounts
 from bot.storage.turns.definitions import readable_study_file
 
 _MOST_NAMED = 20

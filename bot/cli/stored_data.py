@@ -45,7 +45,7 @@ def _finish_any_job(db: Connection, folder: Path, *, wait: bool) -> None:
     if not job_steps.any_left(db):
         return
     # Imported here: the engine would slow the start of every command that only reads.
-    from bot.service.long_jobs import finish_interrupted_job
+    from bot.operations.long_jobs import finish_interrupted_job
 
     if (left_out := finish_interrupted_job(db, folder, wait=wait)) is not None:
         for line in ["An earlier command was interrupted. Its work is now finished.", *left_out]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from bot.importers.answer_tables.options import TableOptions
+from bot.importers.tables.options import TableOptions
 
 _Command = Callable[..., None]
 

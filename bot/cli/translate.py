@@ -16,11 +16,10 @@ from bot.storage.turns.answered_wording import agreed_texts, answered_languages
 from bot.storage.turns.definitions import stored_versions
 from bot.study.loader import load_study
 from bot.translating.checking import check
-from bot.translating.language import Language
+from bot.translating.language import Language, refuse_another_variant, remember_variant
 from bot.translating.reading import read_entries
 from bot.translating.study_part import study_key
 from bot.translating.untranslated import untranslated
-from bot.translating.variants import refuse_another_variant, remember_variant
 from bot.translating.writing import write_workbook
 
 _FILE = click.Path(dir_okay=False, path_type=Path)

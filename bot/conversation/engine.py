@@ -34,23 +34,22 @@ from bot.conversation.flows.presenting import focused_seat, present
 from bot.conversation.flows.safety import NEEDS_HELP, meet_distress, send_help
 from bot.conversation.flows.typing import intent_of, typed
 from bot.conversation.host import ChannelFacts, Randomness
-from bot.conversation.reminders import send_due_reminders
-from bot.conversation.screens.news import news_notes
+from bot.conversation.screens.carers import news_notes
 from bot.conversation.screens.phrases import unread_notice
 from bot.conversation.state import ChatState
 from bot.conversation.summaries import report_closed, report_to_those_present
-from bot.conversation.team_messages import expect_a_reply, send_team_messages
 from bot.conversation.turn import Chat, ChatTurn
-from bot.protocol.answers import judge_answers
-from bot.protocol.crashes import follow_crash
+from bot.conversation.unasked import expect_a_reply, send_due_reminders, send_team_messages
+from bot.protocol.answers.consequences import judge_answers
 from bot.protocol.facts import MessagesRecalled
-from bot.protocol.records import Account
-from bot.protocol.reminders import (
+from bot.protocol.people.crashes import follow_crash
+from bot.protocol.people.reminders import (
     plan_next_nudge,
     remind_participant_again,
     try_again_at_their_hour,
 )
-from bot.protocol.staff_actions import StaffAction
+from bot.protocol.records import Account
+from bot.protocol.staff.actions import StaffAction
 from bot.protocol.tasks import tasks_of
 from bot.protocol.timeline import catch_up, settle
 from bot.study.model import Study

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from bot.protocol.addresses import Address
-from bot.protocol.staff_actions import StaffAction
+from bot.protocol.staff.actions import StaffAction
 
 
 @dataclass(frozen=True, slots=True, repr=False)

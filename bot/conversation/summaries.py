@@ -11,7 +11,7 @@ from bot.conversation.screens.phrases import about_line, closing_news
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import ChatTurn
 from bot.i18n import Translator
-from bot.protocol.access import gets_summary, may_change
+from bot.protocol.people.access import gets_summary, may_change
 from bot.protocol.records import SITTING_GAP, Participant, Seat
 from bot.protocol.tasks import has_consented
 

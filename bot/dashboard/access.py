@@ -15,7 +15,7 @@ from bot.dashboard.served_study import MARK_LENGTH, ServedStudy
 from bot.dashboard.throttle import Throttle
 from bot.errors import UserError
 from bot.storage.database.connection import is_storage_failure
-from bot.storage.research import staff
+from bot.storage.staff import members
 
 log = logging.getLogger(__name__)
 
@@ -106,7 +106,9 @@ async def _read_session(context: Context, rule: Rule | None) -> str | None:
     request, served = context.request, context.served
     context.cookie = request.cookies.get(served.cookie_name("session"), "")
     if context.cookie:
-        context.known_as = await served.run(staff.in_session, context.cookie, served.access_clock())
+        context.known_as = await served.run(
+            members.in_session, context.cookie, served.access_clock()
+        )
     if rule and rule.form_page and request.method == "POST":
         await _read_form(context)
         if page := await _hold_if_late(context, rule):
@@ -126,7 +128,7 @@ async def _hold_if_late(context: Context, rule: Rule) -> str | None:
     if (context.known_as and _has_this_sessions_token(context)) or not _is_from_here(context):
         return None
     served, token = context.served, context.form.get("form_token", "").encode(errors="replace")
-    for member, *_times in await served.run(staff.members):
+    for member, *_times in await served.run(members.members):
         is_theirs = hmac.compare_digest(token[-MARK_LENGTH:], served.mark_of(member).encode())
         if is_theirs and context.known_as in (None, member):
             here = context.request.rel_url.without_query_params(HELD)
@@ -155,7 +157,7 @@ async def _read_bearer(context: Context) -> None:
     served = context.served
     if scheme.lower() == "bearer":
         context.known_as = await guess(
-            context, served.bearers, lambda: served.run(staff.with_secret, secret)
+            context, served.bearers, lambda: served.run(members.with_secret, secret)
         )
     if context.known_as is None:
         text = "Send a staff secret in the header Authorization: Bearer SECRET."

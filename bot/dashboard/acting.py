@@ -11,11 +11,11 @@ from aiohttp import web
 from bot.dashboard.context import Context, RefusalError
 from bot.errors import UserError
 from bot.operations.caller import Caller
-from bot.protocol.staff_actions import LONGEST_TEXT
+from bot.protocol.staff.actions import LONGEST_TEXT
 from bot.storage.database.connection import Connection
-from bot.storage.research import participant_list
-from bot.storage.research.participant_list import Entry
-from bot.storage.research.visits import Visits
+from bot.storage.queries import participant_list
+from bot.storage.queries.participant_list import Entry
+from bot.storage.queries.visits import Visits
 from bot.study.calendar import read_day
 
 UNKNOWN = "There is no such participant. They may not have joined yet, or have been erased."

@@ -8,7 +8,7 @@ from bot.exporters import tables
 from bot.exporters.columns import Table
 from bot.exporters.protocol_tables import ProtocolTables
 from bot.storage.database.connection import Connection, snapshot, transaction
-from bot.storage.research.export_rows import Slice
+from bot.storage.queries.export_rows import Slice
 from bot.storage.turns.states import participant_id_of
 
 _PARAMETERS = ("after", "limit", "participant")

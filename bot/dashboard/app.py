@@ -28,8 +28,8 @@ from bot.dashboard.rendering import HEADERS
 from bot.dashboard.served_study import ServedStudy
 from bot.errors import UserError
 from bot.storage.database.connection import Connection
-from bot.storage.research import sites
-from bot.storage.research.site_names import merge_spellings
+from bot.storage.staff import sites
+from bot.storage.staff.site_names import merge_spellings
 
 _GRACE_SECONDS = 2
 _BOTH: tuple[Literal["GET", "POST"], ...] = ("GET", "POST")

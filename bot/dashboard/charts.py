@@ -1,14 +1,20 @@
 """The geometry of a small chart of one figure over time. A template draws it as SVG."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import ceil, floor
+from itertools import accumulate
+from math import ceil, floor, fsum, sqrt
+
+from bot.storage.queries.aggregates import Tally
+from bot.storage.staff.members import Member
 
 WIDTH, HEIGHT = 300, 168
 LEFT, RIGHT, TOP, BOTTOM = 34, 292, 10, 142
 _INSET = 14
 _DIGIT_WIDTH = 7.5
 _LABEL_GAP = 4.0
+FEWEST_PEOPLE = 5
 
 
 @dataclass(frozen=True)
@@ -79,3 +85,35 @@ def _spaced(labels: list[tuple[float, str]]) -> list[tuple[float, str]]:
             kept.append((x, text))
             taken = x + half
     return kept
+
+
+@dataclass(frozen=True)
+class Spread:
+    n: int
+    mean: float
+    sd: float | None  # Of a sample, so one value has none.
+    q1: float
+    median: float
+    q3: float
+
+
+def spread_of(tally: Tally) -> Spread:
+    """Quartiles are interpolated as R and pandas do by default."""
+    values = sorted(tally)
+    ranks = list(accumulate(tally[value] for value in values))
+    n = ranks[-1]
+
+    def quantile(share: float) -> float:
+        below, between = divmod((n - 1) * share, 1)
+        low, high = (values[bisect_right(ranks, min(rank, n - 1))] for rank in (below, below + 1))
+        return low + (high - low) * between
+
+    mean = fsum(value * count for value, count in tally.items()) / n
+    squares = fsum((value - mean) * (value - mean) * count for value, count in tally.items())
+    sd = sqrt(squares / (n - 1)) if n > 1 else None
+    return Spread(n, mean, sd, quantile(0.25), quantile(0.5), quantile(0.75))
+
+
+def is_too_few(member: Member, people: int) -> bool:
+    """A figure about so few people would tell a viewer about one of them."""
+    return not member.is_manager and 0 < people < FEWEST_PEOPLE

@@ -10,9 +10,9 @@ from aiohttp import web
 from bot.dashboard import rendering
 from bot.dashboard.served_study import ServedStudy
 from bot.operations.caller import Caller
-from bot.service.status import title_of
+from bot.operations.status import title_of
 from bot.storage.database.connection import Connection
-from bot.storage.research.staff import Member
+from bot.storage.staff.members import Member
 
 ROWS_PER_PAGE = 50
 _MOST_DIGITS = 9

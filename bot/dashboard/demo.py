@@ -9,13 +9,13 @@ from bot.dashboard.app import serving
 from bot.dashboard.served_study import ServedStudy
 from bot.invented.cohort import Recipe, fill
 from bot.invented.household import invented_chat_id
-from bot.protocol.example import first_year
 from bot.protocol.records import RoleKind
+from bot.protocol.visits.example import first_year
 from bot.simulator import loopback
 from bot.storage.database import audit
 from bot.storage.database.key import Key
 from bot.storage.database.meta import mark_invented
-from bot.storage.research import staff
+from bot.storage.staff import members
 from bot.study.calendar import DAY
 from bot.study.model import Study
 
@@ -31,7 +31,7 @@ async def demo_dashboard(
     """Serve it on loopback, and give its address and a manager's secret."""
     served = ServedStudy(study.folder, key, study.file, is_invented=True, clock=clock)
     await served.run(mark_invented)
-    secret = await served.run(staff.add, "coordinator", "manager", audit.COMMAND_LINE, clock())
+    secret = await served.run(members.add, "coordinator", "manager", audit.COMMAND_LINE, clock())
     async with serving(served, loopback.ADDRESS, 0) as url:
         yield served, url, secret
 

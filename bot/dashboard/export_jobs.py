@@ -10,7 +10,7 @@ from pathlib import Path
 
 import bot
 from bot.storage.database.leftovers import scratch_folder, writing_elsewhere
-from bot.storage.research.staff import Member
+from bot.storage.staff.members import Member
 
 KEPT_MINUTES = 10  # The files are not encrypted.
 _WORKER = "bot.dashboard.export_worker"

@@ -13,14 +13,14 @@ from typing import Any
 
 from bot.errors import UserError
 from bot.exporters.export import export
-from bot.service.logs import start_logging
-from bot.service.long_jobs import finish_interrupted_job
-from bot.service.status import INVENTED_FILE, INVENTED_NOTICE
+from bot.operations.long_jobs import finish_interrupted_job
+from bot.operations.status import INVENTED_FILE, INVENTED_NOTICE
+from bot.runtime.logs import start_logging
 from bot.storage.database.key import Key
 from bot.storage.database.locks import in_use
 from bot.storage.database.meta import is_invented
 from bot.storage.database.opening import explained_failures, open_database
-from bot.storage.research import sites
+from bot.storage.staff import sites
 
 log = logging.getLogger("bot.dashboard.export_worker")
 

@@ -4,7 +4,7 @@ import secrets
 from dataclasses import dataclass
 from datetime import datetime
 
-from bot.storage.research.staff import SESSION_LIMIT, Member
+from bot.storage.staff.members import SESSION_LIMIT, Member
 
 HELD = "held"  # The parameter of the page's address that holds the ticket.
 _MOST_FOR_EACH = 20

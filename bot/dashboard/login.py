@@ -8,7 +8,7 @@ from aiohttp import web
 from bot.dashboard.access import LOGIN, guess
 from bot.dashboard.context import Context, redirect
 from bot.dashboard.held_forms import HELD
-from bot.storage.research import staff
+from bot.storage.staff import members
 
 # Browsers read //host and /\host as other sites.
 _OWN_PATH = re.compile(r"/\w[!-\[\]-~]*", re.ASCII)
@@ -30,7 +30,7 @@ async def log_in(context: Context) -> web.Response:
     cookie = await guess(
         context,
         served.logins,
-        lambda: served.run(staff.start_session, secret, served.access_clock()),
+        lambda: served.run(members.start_session, secret, served.access_clock()),
     )
     if cookie is None:
         return _login_page(context, wanted, is_wrong=True)
@@ -40,7 +40,7 @@ async def log_in(context: Context) -> web.Response:
 
 
 async def log_out(context: Context) -> web.Response:
-    await context.served.run(staff.end_session, context.cookie)
+    await context.served.run(members.end_session, context.cookie)
     await context.served.exports.discard(context.member)
     context.served.held_forms.remove_those_of(context.member)
     response = redirect(LOGIN)

@@ -16,7 +16,7 @@ from bot.dashboard.throttle import Throttle
 from bot.storage.database.connection import Connection
 from bot.storage.database.key import Key
 from bot.storage.database.opening import open_database
-from bot.storage.research.staff import Member
+from bot.storage.staff.members import Member
 from bot.study.model import StudyFile
 
 P = ParamSpec("P")

@@ -4,7 +4,7 @@ from datetime import date
 
 from bot.i18n import round_half_up
 from bot.instruments.model import Item, Score, Text, Value, pick
-from bot.storage.research.participant_list import Entry
+from bot.storage.queries.participant_list import Entry
 
 NOTHING = "–"
 _LARGEST_PLAIN = 1e12

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Literal, overload
 
 from bot.exporters.participant_data import ParticipantData
+from bot.files.text import log
 from bot.instruments.model import Code, Value
 from bot.storage.database.times import from_ms
 
@@ -20,6 +21,7 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
 # An export writes millions of times, and looking up their parts is faster than formatting them.
 _SECONDS = [f"{minute:02}:{second:02}" for minute in range(60) for second in range(60)]
 _ENDINGS = [f".{milliseconds:03}+00:00" for milliseconds in range(1000)]
+CUT_MARK = " [Cut here. The CSV export has the whole text.]"
 
 
 @dataclass(frozen=True)
@@ -68,3 +70,12 @@ def cell(value: Value | None) -> Cell:
     if not isinstance(value, list):
         return value
     return "|".join(str(code).replace("\\", "\\\\").replace("|", "\\|") for code in value)
+
+
+def warn_of_cut(place: str, column: str, rows: Sequence[int], limit: str) -> None:
+    more = f" and {len(rows) - 1:,} more" if rows[1:] else ""
+    log.warning(
+        "%s: row %s%s: the text in %s was cut to %s, which is all that a cell holds. "
+        "--format csv has the whole text.",
+        *(place, rows[0], more, column, limit),
+    )

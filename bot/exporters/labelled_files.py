@@ -11,11 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from bot.errors import UserError
-from bot.exporters.columns import Column, printable
+from bot.exporters.columns import CUT_MARK, Column, printable, warn_of_cut
 from bot.exporters.csv_files import write_codebook
 from bot.exporters.destination import Destination
 from bot.exporters.frames import Calendar, Frame
-from bot.exporters.long_texts import CUT_MARK, warn_of_cut
 from bot.exporters.source import Source
 from bot.exporters.stata_names import rename_variables, stand_in
 from bot.exporters.wide import Wide

@@ -10,8 +10,8 @@ from bot.instruments.model import Instrument, Value
 from bot.instruments.results import ScoreValue
 from bot.instruments.scoring import score
 from bot.storage.database.connection import Connection
-from bot.storage.research import export_rows
-from bot.storage.research.export_rows import (
+from bot.storage.queries import export_rows
+from bot.storage.queries.export_rows import (
     AnswerRow,
     AttemptRow,
     ConsentRow,

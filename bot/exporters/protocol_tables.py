@@ -7,13 +7,14 @@ from datetime import date, datetime
 from itertools import groupby
 
 from bot.exporters import keys, tables
-from bot.exporters.columns import NO_YES, Column, Kind, Row, Table
+from bot.exporters.columns import NO_YES, Column, Kind, Row, Table, moment
 from bot.exporters.names import Names
 from bot.exporters.participant_data import Attempt, ParticipantData
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms
-from bot.storage.research.export_rows import field_values
-from bot.storage.research.visits import VisitRow, Visits
+from bot.storage.queries.export_rows import field_values
+from bot.storage.queries.visits import VisitRow, Visits
+from bot.storage.turns import crashes
 from bot.study.calendar import local
 from bot.study.contradictions import TAKEN_NAMES
 from bot.study.fields import FieldKind
@@ -84,6 +85,22 @@ _SCORE = (
     keys.VERSION,
 )
 _Visit = tuple[VisitRow, Attempt | None]
+_COLUMNS = (
+    keys.PARTICIPANT,
+    Column("started_at", "time", "Time that quiet was asked for"),
+    Column("ended_at", "time", "Time the quiet ended; empty while it lasts"),
+    Column(
+        "ending",
+        "text",
+        "How it ended",
+        {
+            "back": "They came back",
+            "timed": "The length that they chose ran out",
+            "other": "They left, or the account that speaks for them changed",
+        },
+    ),
+    Column("reported_by", "text", "Who asked", {"self": "Participant", "carer": "Sole carer"}),
+)
 
 
 class ProtocolTables:
@@ -182,3 +199,11 @@ def _value(attempt: Attempt | None, score: str) -> float | None:
         return None
     value = attempt.scores[score].value
     return None if value is None else float(value)
+
+
+def crash_table(now: datetime) -> Table:
+    def rows(data: ParticipantData) -> Iterator[Row]:
+        for start, end, ending, by in crashes.of_participant(data.db, data.person.id, now):
+            yield data.person.code, moment(start), moment(end), ending, by
+
+    return Table("crashes", _COLUMNS, rows)

@@ -7,13 +7,12 @@ from functools import cached_property
 
 from bot.exporters.codebook import codebook_rows
 from bot.exporters.columns import Row, Table
-from bot.exporters.crashes import crash_table
 from bot.exporters.participant_data import ParticipantData, Versions, participant_data
-from bot.exporters.protocol_tables import ProtocolTables
+from bot.exporters.protocol_tables import ProtocolTables, crash_table
 from bot.exporters.tables import ALERTS, ANSWERS, CONSENTS, HISTORY, SCORES, WAVES
 from bot.exporters.wide import Wide, wide_layouts
 from bot.storage.database.connection import Connection
-from bot.storage.research.export_rows import Slice, has_any_alert, participant_count
+from bot.storage.queries.export_rows import Slice, has_any_alert, participant_count
 from bot.storage.turns import crashes
 from bot.storage.turns.definitions import stored_versions
 from bot.study.model import StudyFile

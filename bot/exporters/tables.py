@@ -10,7 +10,7 @@ from bot.exporters.participant_data import Attempt, ParticipantData, decoded, pa
 from bot.instruments.model import Value
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
-from bot.storage.research.export_rows import AnswerRow, Slice
+from bot.storage.queries.export_rows import AnswerRow, Slice
 from bot.storage.turns import alerts
 from bot.storage.turns.definitions import stored_versions
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple, cast
 
-from bot.exporters import adaptive_columns, keys
+from bot.exporters import keys
 from bot.exporters.columns import NO_YES, Cell, Column, Kind, Row, Table, moment
 from bot.exporters.names import Names, plain
 from bot.exporters.participant_data import Attempt, ParticipantData, Versions
@@ -94,7 +94,7 @@ class Wide:
         }
         free = Names(self.names.values())
         self._is_adaptive = any(each.adaptive for each in versions)
-        further = (*keys.ORIGIN, *(adaptive_columns.COLUMNS if self._is_adaptive else ()))
+        further = (*keys.ORIGIN, *(keys.COLUMNS if self._is_adaptive else ()))
         self.last_columns = [
             replace(keys.VISIT, name=free.take("visit", "planned")),
             *(replace(each, name=free.take(each.name, "form")) for each in further),
@@ -170,7 +170,7 @@ class Wide:
                 given.get(item) if item else self.value(attempt, variable)
                 for variable, item in self._as_given[attempt.row.version]
             ]
-            chosen = adaptive_columns.cells(attempt) if self._is_adaptive else ()
+            chosen = keys.cells(attempt) if self._is_adaptive else ()
             last = (attempt.row.visit, *attempt.origin, *chosen)
             yield (*about_attempt(data, attempt), *values, *last)
 

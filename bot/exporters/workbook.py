@@ -6,13 +6,12 @@ from typing import Any
 
 from bot.errors import UserError
 from bot.exporters import codebook
-from bot.exporters.columns import Column, Row
+from bot.exporters.columns import CUT_MARK, Column, Row, warn_of_cut
 from bot.exporters.destination import Destination
-from bot.exporters.long_texts import CUT_MARK, warn_of_cut
 from bot.exporters.names import Names
 from bot.exporters.source import Source
 from bot.files.spreadsheet import LONGEST_SHEET_NAME, LONGEST_TEXT, Sheet, new_workbook
-from bot.storage.research.export_rows import current_answer_count
+from bot.storage.queries.export_rows import current_answer_count
 
 FILE = "export.xlsx"
 MOST_ROWS = 1_048_575  # Below the header.

@@ -6,8 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from bot.instruments.irt.adapting import choose
-from bot.instruments.irt.bank import Bank
-from bot.instruments.irt.graded import at_least
+from bot.instruments.irt.bank import Bank, at_least
 from bot.instruments.model import Code, Instrument
 from bot.instruments.routing import Route
 

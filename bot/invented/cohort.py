@@ -6,26 +6,38 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 
+from bot.channels.telegram.messages import address_of, chat_id_of
+from bot.errors import UserError
+from bot.exporters import csv_files
+from bot.exporters.destination import destination
+from bot.exporters.source import Source
 from bot.invented.household import Household, code_of, invented_chat_id
 from bot.invented.simulation import Simulation
 from bot.invented.ways_of_life import WAYS_OF_LIFE, WayOfLife
+from bot.operations.status import INVENTED_FILE, INVENTED_NOTICE
 from bot.protocol.addresses import Address
+from bot.protocol.visits.example import example_joining
 from bot.storage.database import meta
 from bot.storage.database.connection import Connection, empty_wal
 from bot.storage.database.opening import open_in_memory
-from bot.storage.research.copying import Copy, Rows, read_participant, write_participant
+from bot.storage.queries.adherence import Turnout, turnout
+from bot.storage.queries.copying import Copy, Rows, read_participant, write_participant
 from bot.storage.turns import definitions
+from bot.study.calendar import Span, at_minute
 from bot.study.model import Study
-from bot.telegram.messages import address_of, chat_id_of
 
 _PEOPLE_A_BATCH = 4
 _DAYS_WORTH_A_PROCESS = 2000  # Of people's lives. Fewer take less time than it takes to start.
 
 Progress = Callable[[int, int], None]  # People done, and how many there are.
+# Fixed, so that the same seed gives the same files on any day.
+FIRST_DAY = date(2025, 1, 6)
+_FIRST_MINUTE = 9 * 60
 
 
 @dataclass(frozen=True)
@@ -104,3 +116,29 @@ def _live(study: Study, recipe: Recipe, indexes: range) -> list[Rows]:
             simulation.run_until(recipe.end)
             lives.append(read_participant(simulation.db, household.code))
         return lives
+
+
+def rehearse(
+    study: Study, out: Path, people: int, months: int, seed: int, progress: Progress | None = None
+) -> dict[str, dict[WayOfLife, Turnout]]:
+    """Write the CSV export, and give each instrument's turnout."""
+    first_day = example_joining(study, FIRST_DAY)
+    days = (first_day, Span(months, "month").after(first_day))
+    start, end = (at_minute(day, _FIRST_MINUTE, study.file.timezone) for day in days)
+    recipe = Recipe(people, start, end, seed=seed)
+    with destination(out) as files, closing(open_in_memory()) as db:
+        if files.earlier and INVENTED_FILE not in files.earlier:
+            raise UserError(f"{out}: this holds an export of real data. Name another folder.")
+        files.claim(INVENTED_FILE).write_text(f"{INVENTED_NOTICE}\n", encoding="utf-8")
+        fill(db, study, recipe, progress=progress)
+        csv_files.write(Source(db, study.file, end, history=True, unblind=True), files)
+        files.publish({"format": "csv", "exported_at": end.isoformat(timespec="seconds")})
+        codes = {
+            way: [code_of(index) for index in range(people) if recipe.way_of(index) is way]
+            for way in recipe.ways
+        }
+        return {
+            name: {way: turnout(db, each, theirs, end) for way, theirs in codes.items() if theirs}
+            for name, each in study.instruments.items()
+            if any(series.instrument == name for series in study.file.series)
+        }

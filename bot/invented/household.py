@@ -4,6 +4,7 @@ import re
 from datetime import timedelta
 from random import Random
 
+from bot.channels.telegram.messages import address_of
 from bot.conversation.buttons import Verb
 from bot.conversation.events import ReachChanged
 from bot.invented import ways_of_life as rates
@@ -14,7 +15,6 @@ from bot.invented.ways_of_life import WayOfLife
 from bot.protocol.records import RoleKind
 from bot.storage.turns import invitations
 from bot.study.calendar import DAY
-from bot.telegram.messages import address_of
 
 _FIRST_CHAT_ID = 9_100_000_000
 _PLACES_ABROAD = ("Reykjavik", "Toronto", "Sydney", "Kolkata")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from random import Random
 
+from bot.channels.telegram.updates import TappedMessage
 from bot.conversation.buttons import Verb
 from bot.conversation.events import Wrote
 from bot.instruments.model import Item, Value
@@ -15,7 +16,6 @@ from bot.invented.ways_of_life import WayOfLife
 from bot.protocol.addresses import Address
 from bot.protocol.records import SITTING_GAP
 from bot.storage.turns.results import version_of
-from bot.telegram.updates import TappedMessage
 from bot.typed.answers import option_numbers
 
 _AT_A_QUESTION = (Verb.SKIP, Verb.KEEP, Verb.CHOOSE, Verb.ENTER, Verb.TICK)

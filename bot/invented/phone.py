@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
+from bot.channels.telegram.messages import EditCard, Parcel, Receipt, SendCard
 from bot.conversation.buttons import Verb, button, read_action
 from bot.conversation.cards import Card
 from bot.conversation.effects import SendNote, SendReminder, SendReport
 from bot.protocol.addresses import Address
-from bot.telegram.messages import EditCard, Parcel, Receipt, SendCard
 
 _STARTS = {verb: button("", verb).data + "|" for verb in Verb}
 

@@ -7,18 +7,18 @@ from datetime import datetime, timedelta
 from itertools import count
 from random import Random
 
+from bot.channels.telegram.channel import TelegramChannel
+from bot.channels.telegram.messages import Parcel, Receipt, chat_id_of
+from bot.channels.telegram.updates import Update
 from bot.conversation.effects import SendReminder
 from bot.conversation.events import ChatEvent
 from bot.invented.phone import Phone
 from bot.protocol.addresses import Address
-from bot.protocol.staff_actions import StaffAction
-from bot.service.telegram_channel import TelegramChannel
-from bot.service.turns import Turns
+from bot.protocol.staff.actions import StaffAction
+from bot.runtime.turns import Turns
 from bot.storage.database.connection import Connection
 from bot.storage.turns.states import next_due_at
 from bot.study.model import Study
-from bot.telegram.messages import Parcel, Receipt, chat_id_of
-from bot.telegram.updates import Update
 
 Life = Iterator[timedelta]  # It acts, and then says how long until it acts again.
 # Called after each turn, with what caused it (None for the sweep) and what reached the phones.

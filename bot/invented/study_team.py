@@ -11,7 +11,7 @@ from bot.instruments.scoring import score
 from bot.invented.simulation import Life, Simulation
 from bot.invented.values import Answerer
 from bot.protocol.records import Participant
-from bot.protocol.staff_actions import Approve, SetFields
+from bot.protocol.staff.actions import Approve, SetFields
 from bot.storage.turns.planned import people
 from bot.study.calendar import DAY, local
 from bot.study.fields import Changes, FieldKind, FieldValue

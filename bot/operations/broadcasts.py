@@ -7,17 +7,17 @@ from datetime import datetime
 from bot.errors import UserError
 from bot.instruments.expressions import names
 from bot.operations.caller import Caller
+from bot.operations.turns import refuse_wrong_clock
 from bot.protocol.conditions import holds
 from bot.protocol.records import State
-from bot.protocol.staff_actions import WriteTo
+from bot.protocol.staff.actions import WriteTo
 from bot.protocol.turn import Turn
-from bot.service.staff_clock import refuse_wrong_clock
-from bot.service.turns import Turns
+from bot.runtime.turns import Turns
 from bot.storage.database.batches import in_short_transactions
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.database.times import to_ms
-from bot.storage.research.adherence import WITH_STANDINGS
-from bot.storage.turns import broadcasts
+from bot.storage.queries.adherence import WITH_STANDINGS
+from bot.storage.turns import team_messages
 from bot.storage.turns.history import StoredHistory
 from bot.storage.turns.planned import people
 from bot.study.model import Study
@@ -87,7 +87,7 @@ def write_to_many(
     db, actor, now = caller.db, caller.actor, caller.clock()
     refuse_wrong_clock(db, study.folder, now)
     turns = Turns(study)
-    reached = broadcasts.begin(db, text, now).intersection(ids)
+    reached = team_messages.begin(db, text, now).intersection(ids)
 
     def is_refused(who: int) -> bool:
         try:
@@ -99,7 +99,7 @@ def write_to_many(
     rest = (who for who in ids if who not in reached)
     with caller.writing():
         gone = sum(map(sum, in_short_transactions(db, rest, is_refused)))
-    broadcasts.finish(db, text)
+    team_messages.finish(db, text)
     left_out = {
         "whom an interrupted earlier try had reached": len(reached),
         "who have left or been erased since the count": gone,

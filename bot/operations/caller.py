@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bot.clock import Clock
-from bot.service.long_jobs import finish_interrupted_job
+from bot.operations.long_jobs import finish_interrupted_job
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection
-from bot.storage.research import sites
+from bot.storage.staff import sites
 from bot.study.fields import FieldValue
 
 

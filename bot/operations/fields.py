@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from bot.errors import UserError
 from bot.operations.caller import Caller
-from bot.service.field_rows import FieldsRow
-from bot.service.long_jobs import long_job
-from bot.service.turns import staff_turns
+from bot.operations.field_rows import FieldsRow
+from bot.operations.long_jobs import long_job
+from bot.operations.turns import staff_turns
 from bot.storage.database.connection import Connection, snapshot, transaction
-from bot.storage.research import site_names
+from bot.storage.staff import site_names
 from bot.storage.turns import invitations
 from bot.storage.turns.definitions import readable_study_file
 from bot.storage.turns.states import participant_id_of

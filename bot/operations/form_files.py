@@ -3,13 +3,12 @@
 from pathlib import Path
 
 from bot.errors import UserError
-from bot.importers.answer_tables.options import TableOptions
-from bot.importers.answer_tables.reading import AnswerRow, open_answers
+from bot.importers.tables.options import TableOptions
+from bot.importers.tables.reading import AnswerRow, open_answers
 from bot.operations.caller import Caller
+from bot.operations.long_jobs import FormRow, long_job
 from bot.protocol.records import FormSource
-from bot.protocol.staff_actions import plain_text
-from bot.service.entering import FormRow
-from bot.service.long_jobs import long_job
+from bot.protocol.staff.actions import plain_text
 from bot.storage.turns.states import enrolled_id
 
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 
 from bot.errors import UserError
 from bot.operations.caller import Caller
+from bot.operations.field_rows import replacements
 from bot.operations.fields import set_fields, unmanaged_sites, with_usual_sites
 from bot.protocol.records import RoleKind
-from bot.service.field_rows import replacements
 from bot.storage.database.batches import in_short_transactions
 from bot.storage.database.connection import snapshot, transaction
-from bot.storage.research import unused_invitations
+from bot.storage.queries import unused_invitations
 from bot.storage.turns import definitions, invitations
 from bot.storage.turns.planned import people
 from bot.storage.turns.states import enrolled_id, participant_id_of

@@ -3,22 +3,19 @@
 from collections.abc import Callable, Iterable
 from typing import Concatenate, ParamSpec
 
-from bot.importers.single_answers import read_values
+from bot.importers.tables.single_answers import read_values
 from bot.instruments.model import Instrument, Value
 from bot.operations.caller import Caller
-from bot.protocol import staff_actions
-from bot.protocol.corrections import Correct
-from bot.protocol.declining import Decline
-from bot.protocol.entered_forms import EnterForm
-from bot.protocol.extensions import Extend
-from bot.protocol.pauses import Pause, Resume
-from bot.service.staff_clock import refuse_wrong_clock
-from bot.service.turns import staff_turns, take_staff_action
+from bot.operations.turns import refuse_wrong_clock, staff_turns, take_staff_action
+from bot.protocol.staff import actions as staff_actions
+from bot.protocol.staff.actions import Decline, Pause, Resume
+from bot.protocol.staff.corrections import Correct
+from bot.protocol.staff.entered_forms import EnterForm
+from bot.protocol.staff.extensions import Extend
 from bot.storage.database.batches import in_short_transactions
-from bot.storage.research import unused_invitations
+from bot.storage.queries import unused_invitations
 from bot.storage.turns.planned import people
-from bot.storage.turns.reach import marked_unreachable
-from bot.storage.turns.states import enrolled_id
+from bot.storage.turns.states import enrolled_id, marked_unreachable
 from bot.study.calendar import local
 
 P = ParamSpec("P")

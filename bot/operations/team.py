@@ -2,18 +2,18 @@
 
 from bot.errors import UserError
 from bot.operations.caller import Caller
-from bot.service.status import unseen_in_words
+from bot.operations.status import unseen_in_words
 from bot.storage.database.connection import empty_wal
-from bot.storage.research import staff, staff_chats
-from bot.storage.research.export_rows import field_values
-from bot.storage.research.site_names import RESPELLED, Spellings, unseen_alerts
+from bot.storage.queries.export_rows import field_values
+from bot.storage.staff import members, staff_chats
+from bot.storage.staff.site_names import RESPELLED, Spellings, unseen_alerts
 from bot.storage.turns import alerts
 from bot.storage.turns.definitions import readable_study_file
 from bot.study.fields import SITE, read_field
 
 
 def add(
-    caller: Caller, name: str, role: staff.StaffRole, site: str | None
+    caller: Caller, name: str, role: members.StaffRole, site: str | None
 ) -> tuple[str, list[str]]:
     """Add a member, and give their secret and remarks."""
     db, limit, remarks = caller.db, None, []
@@ -27,21 +27,21 @@ def add(
         if limit not in (known := field_values(db, SITE)):
             others = f" Those in use are {', '.join(map(str, known))}." * bool(known)
             remarks.append(f'Warning: nobody at the site "{limit}" has joined yet.{others}')
-    return staff.add(db, name, role, caller.actor, caller.clock(), limit), remarks
+    return members.add(db, name, role, caller.actor, caller.clock(), limit), remarks
 
 
 def remove(caller: Caller, name: str) -> list[str]:
-    staff.remove(caller.db, name, caller.actor, caller.clock())
+    members.remove(caller.db, name, caller.actor, caller.clock())
     return list(filter(None, [unseen_in_words(unseen_alerts(caller.db))]))
 
 
 def link_telegram(caller: Caller, name: str) -> str:
-    member = staff.called(caller.db, name)
+    member = members.called(caller.db, name)
     return staff_chats.new_link(caller.db, member, caller.actor, caller.clock())
 
 
 def unlink_telegram(caller: Caller, name: str) -> None:
-    staff_chats.unlink(caller.db, staff.called(caller.db, name), caller.actor, caller.clock())
+    staff_chats.unlink(caller.db, members.called(caller.db, name), caller.actor, caller.clock())
 
 
 def acknowledge(caller: Caller, alert_id: int, note: str) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from bot.instruments.model import Instrument, Item
-from bot.protocol.progress import Progress, current_item, progress_of
+from bot.protocol.answers.progress import Progress, current_item, progress_of
 from bot.protocol.records import Attempt, Participant, Role, Seat, Wave
 from bot.protocol.turn import Turn
 

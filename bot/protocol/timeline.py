@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from datetime import datetime
 
-from bot.protocol import outcomes
-from bot.protocol.opening import record_visit
+from bot.protocol.answers.screening import judge_screening
+from bot.protocol.people.reminders import announce
 from bot.protocol.records import END_TOLD, EndReason, NotOpened, Participant
-from bot.protocol.reminders import announce
-from bot.protocol.schedule import Visit, Window, next_visits, window_of
-from bot.protocol.screening import judge_screening
 from bot.protocol.tasks import all_tasks
 from bot.protocol.turn import Turn
-from bot.protocol.waves import close_overdue, closing_at
+from bot.protocol.visits import outcomes
+from bot.protocol.visits.opening import record_visit
+from bot.protocol.visits.schedule import Visit, Window, next_visits, window_of
+from bot.protocol.visits.waves import close_overdue, closing_at
 from bot.study.calendar import DAY, at_minute
 
 _TIME_TO_MEND = 2 * DAY

@@ -1,15 +1,18 @@
 """The text message that shows a person their scores."""
 
-from bot.conversation.cards import BLANK, Line, utf16_length
+from bot.conversation.buttons import Verb, button
+from bot.conversation.cards import BLANK, Card, Line, column, grid, paragraphs, utf16_length
+from bot.conversation.summaries import earlier_button
 from bot.i18n import Translator, round_half_up
 from bot.instruments.results import Occasion, Results
 from bot.reports import phrases
-from bot.reports.occasions import compared_with, is_carers_judgement
+from bot.reports.occasions import compared_with, has_a_score, is_carers_judgement, is_whole
 from bot.reports.rows import Row, share
 
 # Telegram takes 4,096 characters. The rest is for what the conversation adds.
 SUMMARY_LIMIT = 3700
 _BAR_CELLS = 10
+_DATES_A_PAGE = 12
 
 
 def summary_lines(results: Results, _: Translator) -> tuple[Line, ...]:
@@ -65,3 +68,21 @@ def _bar(row: Row) -> str:
     shown = float(round_half_up(row.latest.value, row.score.decimals))  # Same figure, same bar.
     filled = int(round_half_up(share(shown, row.bounds) * _BAR_CELLS, 0))
     return f"{'▰' * filled}{'▱' * (_BAR_CELLS - filled)} "
+
+
+def earlier_results(results: Results) -> list[Occasion]:
+    """List them newest first."""
+    return [each for each in reversed(results.occasions[:-1]) if has_a_score(results, each)]
+
+
+def dates_card(results: Results, participant_id: int, _: Translator) -> Card:
+    earlier, choices = earlier_results(results), []
+    shown = earlier[:_DATES_A_PAGE]
+    for each in shown:
+        day = _.date(each.day, "yMMMd")
+        label = day if is_whole(results, each) else _("{date}, in part", date=day)
+        choices.append(button(label, Verb.REPORT, participant_id, "summary", each.number))
+    more = earlier_button(_, participant_id, shown[-1].number) if earlier != shown else None
+    question = _("{instrument}: which date?", instrument=phrases.instrument_name(results, _))
+    text = question if shown else _("There are no results to show yet.")
+    return Card(paragraphs(*phrases.about(results, _), text), (*grid(choices, 2), *column(more)))

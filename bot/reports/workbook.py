@@ -1,13 +1,13 @@
 """The spreadsheet that /mydata adds. It is made from the JSON's data, so it can hold no more."""
 
 import io
+import json
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from typing import Any
 
 from bot.conversation.cards import File
-from bot.conversation.question import in_words
-from bot.conversation.stems import stem_mark
+from bot.conversation.question import in_words, stem_mark
 from bot.files.spreadsheet import Sheet, fits_a_cell, new_workbook
 from bot.i18n import Translator, round_half_up
 from bot.instruments.model import Instrument, Item, pick
@@ -135,3 +135,11 @@ def _to_xlsx(sheets: list[tuple[str, list[str], tuple[int, ...], list[Line]]]) -
             for line in lines:
                 sheet.add(line, [dated if isinstance(cell, date) else plain for cell in line])
     return output.getvalue()
+
+
+def my_data_file(data: dict[str, Any], _: Translator, *, scores_withheld: bool) -> File:
+    caption = _("All that is held about you. Times are in UTC.")
+    if scores_withheld:
+        caption += " " + _("This study does not show scores.")
+    content = json.dumps(data, ensure_ascii=False, indent=1, default=datetime.isoformat)
+    return File("document", "my-data.json", content.encode(), caption)

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from inspect import iscoroutine
 
 from aiohttp import web
@@ -10,7 +11,24 @@ from bot.simulator.faults import Fault, Faults
 from bot.simulator.params import read_params
 from bot.simulator.refusals import ApiError, Json
 from bot.simulator.taps import Taps
-from bot.simulator.traffic import Call
+
+
+@dataclass(slots=True)
+class Call:
+    method: str
+    params: Json = field(default_factory=dict)
+    reply: Json | None = None
+    """The whole JSON reply, with "ok". None when the bot got none."""
+    status: int | None = None
+    """The HTTP status. None when the connection ended first."""
+    faulted: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class WebhookPost:
+    update: Json
+    status: int | None
+
 
 Method = Callable[[Json], object]
 

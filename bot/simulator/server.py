@@ -15,7 +15,7 @@ from bot.simulator import loopback
 from bot.simulator.changes import Changes
 from bot.simulator.chats import BOT_ID, BOT_USER, BOT_USERNAME, Chat
 from bot.simulator.content import DOCUMENT_BYTES
-from bot.simulator.endpoint import Endpoint, Method
+from bot.simulator.endpoint import Call, Endpoint, Method, WebhookPost
 from bot.simulator.faults import Faults
 from bot.simulator.menus import Menus
 from bot.simulator.messaging import Messaging
@@ -23,7 +23,6 @@ from bot.simulator.person import Person
 from bot.simulator.polling import Polling
 from bot.simulator.refusals import Json
 from bot.simulator.taps import Taps
-from bot.simulator.traffic import Call, WebhookPost
 from bot.simulator.updates import UpdateQueue
 from bot.simulator.webhook import Webhook
 

@@ -9,8 +9,8 @@ from typing import TextIO
 
 from bot.simulator.chats import Message
 from bot.simulator.content import File
+from bot.simulator.controls import links_in
 from bot.simulator.person import Person
-from bot.simulator.phones import links_in
 
 # Control characters can drive a terminal, and direction overrides can disguise text.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")

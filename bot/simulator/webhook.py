@@ -7,11 +7,11 @@ from collections.abc import Callable
 import aiohttp
 
 from bot.clock import Clock
+from bot.simulator.endpoint import WebhookPost
 from bot.simulator.faults import Faults
 from bot.simulator.loopback import is_loopback_url
 from bot.simulator.params import optional
 from bot.simulator.refusals import Json, bad_request
-from bot.simulator.traffic import WebhookPost
 from bot.simulator.updates import Pending, UpdateQueue
 
 SECRET_HEADER = "X-Telegram-Bot-Api-Secret-Token"  # noqa: S105 (the header's name)

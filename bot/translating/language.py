@@ -5,6 +5,10 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 
+from babel.core import get_global
+
+from bot.errors import UserError
+from bot.files.text import read_text
 from bot.i18n import known_locale, translator
 from bot.study.model import Study
 from bot.translating.catalogue_part import CataloguePart
@@ -50,3 +54,46 @@ class Language:
                 draft.replace(path.resolve())
         translator.cache_clear()
         return list(files)
+
+
+def refuse_another_variant(study: Study, code: str, tag: str) -> None:
+    """`tag` is what was asked for, such as zh-Hant, and `code` what it is filed under."""
+    if not _variant(tag):
+        return
+    if (record := _record(study, code)).is_file():
+        installed = read_text(record).strip()
+        is_another = _variant(installed) != _variant(tag)
+    else:
+        installed = code
+        is_in_use = code in study.file.languages or record.parent.is_dir()
+        is_another = is_in_use and _script(code, tag) != _script(code, code)
+    if is_another:
+        raise UserError(
+            f'This study has "{installed}", and "{tag}" would replace it, as both are filed under '
+            f'"{code}". To revise what is there, use `pacebot translate {code}`. To offer both, '
+            "give the second a code for private use: `pacebot translate qaa`."
+        )
+
+
+def remember_variant(study: Study, code: str, tag: str) -> None:
+    if _variant(tag):
+        record = _record(study, code)
+        record.parent.mkdir(parents=True, exist_ok=True)
+        record.write_text(f"{tag}\n", encoding="utf-8")
+
+
+def _record(study: Study, code: str) -> Path:
+    return study.locales / code / "variant.txt"
+
+
+def _variant(tag: str) -> list[str]:
+    return tag.strip().lower().replace("_", "-").split("-")[1:]
+
+
+def _script(code: str, tag: str) -> str:
+    """Give the script that a tag states, or else the usual one: Hant for zh-TW."""
+    first, likely = "".join(_variant(tag)[:1]), get_global("likely_subtags")
+    if len(first) == len("Hant"):
+        return first.title()
+    usual = likely.get(f"{code}_{first.upper()}") or likely.get(code, "_")
+    return str(usual).split("_")[1]

@@ -13,8 +13,8 @@ from openpyxl.utils.escape import unescape
 
 from bot.errors import UserError
 from bot.files import archives, limits
-from bot.files.shown_values import as_typed
 from bot.files.text import open_binary
+from bot.files.workbooks import as_typed
 from bot.translating.rows import KEY, SOURCE, tidy, translation_heading
 
 _MOST_ROWS, _MOST_COLUMNS = 250_000, 26

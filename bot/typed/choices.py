@@ -6,10 +6,9 @@ from math import inf
 from typing import NamedTuple
 
 from bot.instruments.model import Code, Item, pick
-from bot.typed.number_words import NUMBER_WORDS
 from bot.typed.numbers import plain
 from bot.typed.unit_names import spellings
-from bot.typed.vocabulary import AND, IN_OPTIONS, NOT, NUMBERS, UNITS, Vocabulary
+from bot.typed.vocabulary import AND, IN_OPTIONS, NOT, NUMBER_WORDS, NUMBERS, UNITS, Vocabulary
 
 _LARGEST_SHOWN_CODE = 99
 _LONGEST_ON_A_BUTTON = 30  # With its tick, it fills a full-width button.

@@ -12,13 +12,14 @@ from babel import Locale
 from babel.core import get_global
 
 from bot.typed.numbers import locale_of
-from bot.typed.place_names import fold, is_typo_of
 from bot.typed.place_table import (
     Area,
     City,
     cities_in,
     cities_named,
     cities_nearly_named,
+    fold,
+    is_typo_of,
     regions,
     release,
 )

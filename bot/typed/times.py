@@ -2,9 +2,8 @@
 
 import re
 
-from bot.typed.number_words import NUMBER_WORDS
 from bot.typed.numbers import plain
-from bot.typed.vocabulary import NO_VOCABULARY, Vocabulary
+from bot.typed.vocabulary import NO_VOCABULARY, NUMBER_WORDS, Vocabulary
 
 _HOUR, _DAY = 60, 24 * 60
 _LATEST_SMALL_HOUR = 6  # "At 3" is seldom meant as night, and "at 8" is morning.

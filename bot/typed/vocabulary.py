@@ -9,9 +9,18 @@ from functools import cache
 from itertools import islice, product
 
 from bot.i18n import MONTHS, Translator
-from bot.typed.number_words import NUMBER_WORDS
 from bot.typed.numbers import plain
 
+_WORDS = {
+    "en": "zero one two three four five six seven eight nine ten eleven twelve",
+    "nb": "null en/ett/én to tre fire fem seks sju/syv åtte ni ti elleve tolv",
+}
+NUMBER_WORDS = {
+    language: {
+        word: number for number, each in enumerate(words.split()) for word in each.split("/")
+    }
+    for language, words in _WORDS.items()
+}
 BUILT_IN = ("en", "nb")
 HOUR = "#"
 NUMBERS = tuple(NUMBER_WORDS["en"])

@@ -1,11 +1,10 @@
 import pytest
 
-from bot.protocol.extensions import Extend
-from bot.protocol.pauses import Pause
-from bot.protocol.staff_actions import Erase, Withdraw
+from bot.protocol.staff.actions import Erase, Pause, Withdraw
+from bot.protocol.staff.extensions import Extend
 from bot.protocol.tasks import all_tasks
 from bot.protocol.turn import Turn
-from bot.storage.research.worklist import open_visits
+from bot.storage.queries.worklist import open_visits
 from bot.storage.turns.states import StoredState
 from tests.cli.test_coordinating import rows
 from tests.support.protocols import FORMS, entry, protocol, set_fields

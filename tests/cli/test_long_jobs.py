@@ -4,9 +4,9 @@ from datetime import timedelta
 
 import pytest
 
-from bot.protocol.staff_actions import Erase
-from bot.service import long_jobs
-from bot.service.entering import FormRow
+from bot.operations import long_jobs
+from bot.operations.long_jobs import FormRow
+from bot.protocol.staff.actions import Erase
 from bot.storage.database import batches
 from bot.storage.turns import job_steps
 from bot.storage.turns.states import enrolled_id

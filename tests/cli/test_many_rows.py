@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from bot.operations import inviting
-from bot.service.turns import Turns
+from bot.runtime.turns import Turns
 from bot.storage.database import batches, connection
 from bot.storage.turns import invitations, job_steps
 from tests.cli.test_long_jobs import before_call, interrupt

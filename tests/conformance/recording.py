@@ -13,9 +13,9 @@ from uuid import uuid4
 
 import pytest
 
+from bot.simulator.endpoint import Call, WebhookPost
 from bot.simulator.params import Upload
 from bot.simulator.server import Simulator
-from bot.simulator.traffic import Call, WebhookPost
 from bot.simulator.updates import InjectedUpdate
 from tests.conformance.spec import UPLOAD_KEY
 

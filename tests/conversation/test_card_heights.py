@@ -4,10 +4,10 @@ import re
 
 import aiohttp
 
+from bot.channels.telegram.rendering import message_parts
 from bot.instruments.library import Library
+from bot.simulator.controls import CHAT_IDS
 from bot.simulator.page import add_chat_page
-from bot.simulator.phones import CHAT_IDS
-from bot.telegram.rendering import message_parts
 from tests.browser import SMALL_PHONE, open_page
 from tests.simulator.toy import Toy
 from tests.support.world import COMPACT, schedule_of, study_text

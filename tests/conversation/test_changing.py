@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import pytest
 
-from bot.protocol.corrections import Correct
-from bot.storage.research.aggregates import score_tallies
+from bot.protocol.staff.corrections import Correct
+from bot.storage.queries.aggregates import score_tallies
 from tests.support.invented import EVERY_TYPE, short_form
 from tests.support.world import COMPACT, schedule_of, study_text
 

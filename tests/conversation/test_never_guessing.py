@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from bot.channels.telegram.rendering import message_parts
 from bot.conversation.cards import Button, Card, Line
-from bot.telegram.rendering import message_parts
 from tests.support.world import schedule_of, study_text
 
 WEIGHT = 'type = "decimal"\nmaximum = 300\ntext = "Your weight in kilograms?"'

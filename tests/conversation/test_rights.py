@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from bot.protocol.staff_actions import Erase, EraseCarer
+from bot.protocol.staff.actions import Erase, EraseCarer
 from bot.storage.database import audit
 from bot.storage.database.connection import empty_wal
 from bot.storage.database.folder import database_path

@@ -11,8 +11,8 @@ from bot.conversation.effects import SendReminder, SendReport, ShowCard
 from bot.conversation.events import Tapped, Wrote
 from bot.conversation.host import ChannelWording
 from bot.protocol.addresses import address_in
-from bot.service.channel import Dispatch
-from bot.service.reporting import prepare_report
+from bot.runtime.channel import Dispatch
+from bot.runtime.reporting import prepare_report
 from tests.support.world import World
 
 READER = address_in("slate", "anything at all")

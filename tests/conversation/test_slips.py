@@ -6,9 +6,9 @@ from datetime import timedelta
 
 import pytest
 
+from bot.channels.telegram.updates import TappedMessage, Update
 from bot.conversation.buttons import Verb, read_action
 from bot.storage.database.connection import DatabaseError
-from bot.telegram.updates import TappedMessage, Update
 from tests.support.invented import EVERY_TYPE, short_form
 from tests.support.world import schedule_of, study_text
 

@@ -13,7 +13,7 @@ from bot.dashboard.app import serving
 from bot.dashboard.served_study import ServedStudy
 from bot.storage.database import audit, meta
 from bot.storage.database.meta import is_invented
-from bot.storage.research import staff
+from bot.storage.staff import members
 from tests.support.world import KEY
 
 
@@ -103,7 +103,7 @@ class Dashboard:
 
     def add_staff(self, role, name=None, site=None):
         name = name or f"{role} {next(self._numbers)}"
-        return staff.add(self.world.db, name, role, audit.COMMAND_LINE, self.world.now, site)
+        return members.add(self.world.db, name, role, audit.COMMAND_LINE, self.world.now, site)
 
     async def stranger(self, secret=""):
         session = ClientSession(self.url, cookie_jar=CookieJar(unsafe=True))

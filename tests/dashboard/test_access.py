@@ -7,7 +7,7 @@ from aiohttp.test_utils import TestClient, TestServer
 
 from bot.dashboard.app import make_app
 from bot.dashboard.throttle import MOST_MISSES, WINDOW, Throttle
-from bot.storage.research import staff
+from bot.storage.staff import members
 from tests.dashboard.scenes import join, logged
 
 OPEN_TO_VIEWERS = {
@@ -91,7 +91,7 @@ async def test_cookies_are_guarded(world, serve, behind_https):
     form = await stranger.get("/login")
     cookie = form.headers["Set-Cookie"]
     token = form.html.partition('name="form_token" value="')[2].partition('"')[0]
-    secret = staff.add(world.db, "coordinator", "viewer", "test", world.now)
+    secret = members.add(world.db, "coordinator", "viewer", "test", world.now)
     reply = await stranger.request(
         "POST",
         "/login",

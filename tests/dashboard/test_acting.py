@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from bot.protocol.pauses import Pause
+from bot.protocol.staff.actions import Pause
 from tests.dashboard.scenes import join
 from tests.support.invented import EVERY_TYPE
 from tests.support.protocols import FORMS, entry, protocol

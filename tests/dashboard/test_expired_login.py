@@ -6,7 +6,7 @@ import re
 import pytest
 from yarl import URL
 
-from bot.storage.research import staff
+from bot.storage.staff import members
 from tests.dashboard.scenes import join
 
 ENTER = "/participants/P1/enter?instrument=funcap27&visit=baseline"
@@ -21,7 +21,7 @@ async def dashboard(world, serve):
 
 async def send_late(dashboard, manager, path, headers=None, **fields):
     fields = {"form_token": await manager.token()} | fields
-    dashboard.world.now += staff.IDLE_LIMIT
+    dashboard.world.now += members.IDLE_LIMIT
     return await manager.request("POST", path, data=fields, headers=headers)
 
 
@@ -92,7 +92,7 @@ async def test_it_is_forgotten_on_logging_out_and_after_half_a_day(dashboard, wo
     await manager.post("/logout")
     assert "Rang" not in (await log_in_from(manager, first)).html
     second = await send_late(dashboard, manager, NOTE, text="Rang their carer")
-    world.now += staff.SESSION_LIMIT
+    world.now += members.SESSION_LIMIT
     assert "Rang" not in (await log_in_from(manager, second)).html
 
 

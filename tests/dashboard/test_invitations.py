@@ -1,6 +1,6 @@
 import pytest
 
-from bot.protocol.staff_actions import Withdraw
+from bot.protocol.staff.actions import Withdraw
 from tests.dashboard.scenes import join, logged
 from tests.support.world import study_text
 

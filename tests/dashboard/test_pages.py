@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bot.dashboard.spread import spread_of
+from bot.dashboard.charts import spread_of
 from bot.storage.database.connection import empty_wal
 from tests.dashboard.scenes import erase, everyone_fares_differently, join, logged
 from tests.support.protocols import FORMS, entry, protocol, set_fields, table

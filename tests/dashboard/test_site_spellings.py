@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from bot.storage.research import staff
+from bot.storage.staff import members
 from bot.storage.turns import invitations
 from tests.dashboard.scenes import join
 from tests.support.protocols import FORMS, entry, protocol, set_fields, table
@@ -52,7 +52,7 @@ async def test_spellings_that_are_already_stored_are_merged(world, serve, option
         set_fields(world, code, site=site)
     text = (world.folder / "study.toml").read_text()
     world.restart(text.replace('type = "text"', f'type = "text"{options}'))
-    secret = staff.add(world.db, "local", "manager", "test", world.now, "hiLL")
+    secret = members.add(world.db, "local", "manager", "test", world.now, "hiLL")
     manager = await (await serve(world)).stranger(secret)
     await manager.log_in()
     assert sites(world) == [usual] * 3

@@ -11,9 +11,9 @@ from bot.cli.main import COMMANDS
 from bot.dashboard.app import RULES
 from bot.dashboard.pages import downloads
 from bot.exporters.export import FORMATS, export
-from bot.protocol.staff_actions import Erase, Note, Withdraw, WriteTo
+from bot.protocol.staff.actions import Erase, Note, Withdraw, WriteTo
 from bot.storage.database.opening import open_database
-from bot.storage.research import sites, staff, staff_chats
+from bot.storage.staff import members, sites, staff_chats
 from bot.storage.turns import alerts, invitations
 from tests.dashboard.scenes import join
 from tests.support.protocols import FORMS, entry, set_fields
@@ -188,7 +188,7 @@ async def test_nobody_else_can_act(dashboard, who):
     world, before = dashboard.world, stored(dashboard.world)
     visitor = await dashboard.member("viewer" if who == "viewer" else "manager", "someone")
     if who == "removed":
-        staff.remove(world.db, "someone", "test", world.now)
+        members.remove(world.db, "someone", "test", world.now)
     methods = ["POST"] if who == "cross-site" else ["GET", "POST"]
     headers = {"Sec-Fetch-Site": "cross-site"} if who == "cross-site" else {}
     async for rule, status, text in walk(visitor, "southern", methods, headers=headers):
@@ -243,7 +243,9 @@ async def test_only_those_who_can_see_an_alert_hear_of_it(dashboard):
     world = dashboard.world
     for chat_id, site in enumerate(("north", "south", None), 50):
         dashboard.add_staff("manager", str(site), site)
-        link = staff_chats.new_link(world.db, staff.called(world.db, str(site)), "test", world.now)
+        link = staff_chats.new_link(
+            world.db, members.called(world.db, str(site)), "test", world.now
+        )
         world.phone(chat_id).send(f"/start {link.rpartition('=')[2]}")
     before = [len(world.phone(chat_id).messages) for chat_id in (50, 51, 52)]
     phone = join(world, "new")

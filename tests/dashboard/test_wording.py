@@ -2,8 +2,7 @@
 
 import pytest
 
-from bot.protocol.pauses import Pause
-from bot.protocol.staff_actions import Withdraw
+from bot.protocol.staff.actions import Pause, Withdraw
 from tests.dashboard.scenes import join
 from tests.support.invented import short_form
 from tests.support.protocols import FORMS, entry, protocol, set_fields, table

@@ -6,7 +6,7 @@ import json
 import pandas as pd
 import pytest
 
-from bot.exporters.long_texts import CUT_MARK
+from bot.exporters.columns import CUT_MARK
 from tests.exporters.garden import answer_all, join, store_answer
 from tests.exporters.reading import exported, needs_pspp, read_csv, read_spss
 

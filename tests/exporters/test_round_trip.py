@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from bot.importers.converting import convert
+from bot.importers.questionnaires.converting import convert
 from bot.instruments.library import Library
 from bot.instruments.model import pick
 from bot.instruments.routing import route

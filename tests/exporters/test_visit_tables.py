@@ -3,7 +3,7 @@
 import pytest
 
 from bot.exporters.export import export
-from bot.protocol.entered_forms import EnterForm
+from bot.protocol.staff.entered_forms import EnterForm
 from tests.exporters.reading import exported, rows
 from tests.support.invented import short_form
 from tests.support.protocols import FORMS, answer, by_visit, entry, protocol, set_fields, table

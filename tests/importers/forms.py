@@ -4,7 +4,7 @@ import csv
 import io
 import json
 
-from bot.importers.converting import convert
+from bot.importers.questionnaires.converting import convert
 from bot.instruments.routing import route
 from bot.instruments.scoring import score
 

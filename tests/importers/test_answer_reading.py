@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 
 from bot.errors import UserError
-from bot.importers.answer_tables.options import TableOptions
-from bot.importers.answer_tables.reading import open_answers
+from bot.importers.tables.options import TableOptions
+from bot.importers.tables.reading import open_answers
 from bot.instruments.model import Instrument, Item, Option
 
 BOXES = tuple(Option(code=code, label={"en": text}) for code, text in ((1, "Chills"), (2, "Cramp")))

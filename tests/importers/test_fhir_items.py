@@ -1,8 +1,7 @@
 import pytest
 
-from bot.importers.converting import convert
-from bot.importers.draft import NothingToAskError
-from bot.importers.sources import list_forms
+from bot.importers.questionnaires.converting import convert, list_forms
+from bot.importers.questionnaires.draft import NothingToAskError
 from tests.importers.forms import (
     extension,
     from_fhir,

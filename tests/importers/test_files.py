@@ -9,8 +9,7 @@ import pytest
 
 from bot.errors import UserError
 from bot.files import limits
-from bot.importers.converting import convert
-from bot.importers.sources import list_forms
+from bot.importers.questionnaires.converting import convert, list_forms
 from tests.importers.forms import (
     as_csv,
     dictionary,
@@ -141,7 +140,7 @@ def test_a_group_cannot_multiply_its_text_or_conditions_without_end(tmp_path):
 
 
 def test_logic_is_counted_while_it_is_parsed(tmp_path, monkeypatch):
-    monkeypatch.setattr("bot.importers.draft.LOGIC_CHARACTERS_IN_ALL", 100)
+    monkeypatch.setattr("bot.importers.questionnaires.draft.LOGIC_CHARACTERS_IN_ALL", 100)
     fields = [field(f"f{n}", branching="[f0] = = 1") for n in range(limits.ITEMS + 1)]
     with pytest.raises(UserError, match="5,000 items"):  # Before any logic is read.
         from_redcap(tmp_path, *fields)

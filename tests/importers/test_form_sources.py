@@ -4,7 +4,7 @@ import pytest
 import xlsxwriter
 
 from bot.errors import UserError
-from bot.importers.converting import convert
+from bot.importers.questionnaires.converting import convert
 from tests.importers.forms import extension, fhirpath, from_fhir, item, said, scores
 from tests.importers.test_fhir_logic import CALCULATED, answer
 

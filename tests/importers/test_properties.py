@@ -7,8 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from bot.errors import UserError
-from bot.importers.converting import convert_form
-from bot.importers.sources import list_forms
+from bot.importers.questionnaires.converting import convert_form, list_forms
 from tests.importers.forms import HL7, as_csv, field, item, json_file, questionnaire, table
 
 seeded = settings(

@@ -1,6 +1,6 @@
 import pytest
 
-from bot.importers.draft import NothingToAskError
+from bot.importers.questionnaires.draft import NothingToAskError
 from bot.instruments.routing import broken_rule
 from tests.importers.forms import field, from_redcap, ids, options, said
 

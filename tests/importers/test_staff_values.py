@@ -6,10 +6,10 @@ import pytest
 
 from bot.errors import UserError
 from bot.files.limits import TEXT_ANSWER_BYTES
-from bot.importers.answer_tables.cells import CellReader
-from bot.importers.answer_tables.options import TableOptions
-from bot.importers.participant_ids import read_roster
-from bot.importers.single_answers import read_values
+from bot.importers.tables.cells import CellReader
+from bot.importers.tables.options import TableOptions
+from bot.importers.tables.participant_ids import read_roster
+from bot.importers.tables.single_answers import read_values
 from bot.instruments.model import Instrument, Item
 from bot.study.calendar import read_day
 from bot.study.fields import FieldKind

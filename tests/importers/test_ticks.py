@@ -2,7 +2,7 @@ import pytest
 from click.testing import CliRunner
 
 from bot.cli.main import main
-from bot.importers.placing import place
+from bot.importers.questionnaires.placing import place
 from tests.importers.forms import field, from_fhir, from_redcap, item, options, said, scores, shown
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from bot.importers.names import Names, slug
-from bot.importers.wording import plain_text, prefixed
+from bot.importers.questionnaires.draft import Names, slug
+from bot.importers.questionnaires.wording import plain_text, prefixed
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ import pytest
 
 from bot.errors import UserError
 from bot.instruments.scoring import score
-from bot.protocol.corrections import Correct
-from bot.protocol.entered_forms import EnterForm
-from bot.storage.research import worklist
+from bot.protocol.staff.corrections import Correct
+from bot.protocol.staff.entered_forms import EnterForm
+from bot.storage.queries import worklist
 from bot.storage.turns.definitions import adopted_study
 from tests.instruments.calibrated import (
     ADAPTIVE,

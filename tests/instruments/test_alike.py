@@ -1,6 +1,6 @@
 import pytest
 
-from bot.instruments.alike import alike_questions
+from bot.instruments.advice import alike_questions
 from bot.instruments.model import Instrument, Item
 
 USE = {"type": "text", "text": {"en": "Any use?"}}

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from bot.errors import UserError
-from bot.instruments.irt.graded import information, most_information
+from bot.instruments.irt.bank import information, most_information
 from bot.instruments.library import Library
 from bot.instruments.loader import load_instrument
 from bot.instruments.model import ItemParameters

@@ -1,6 +1,6 @@
 """A proxy instrument that a study extends for people to answer themselves."""
 
-from bot.instruments.respondents import proxy_wording_warnings
+from bot.instruments.advice import proxy_wording_warnings
 from tests.importers.test_answer_tables import pacebot
 from tests.support.world import study_text
 

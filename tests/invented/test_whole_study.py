@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from contextlib import closing
 from datetime import timedelta
 
+from bot.channels.telegram.messages import RemoveButtons, RemoveMessage, address_of
 from bot.conversation.effects import SendReminder
 from bot.conversation.events import ReachChanged
 from bot.invented.household import Household, invented_chat_id
@@ -16,7 +17,6 @@ from bot.storage.database.times import to_ms
 from bot.storage.turns.definitions import adopt
 from bot.study.calendar import minute_of_day
 from bot.study.loader import load_study
-from bot.telegram.messages import RemoveButtons, RemoveMessage, address_of
 from tests.support.invented import EVERY_TYPE, short_form
 from tests.support.world import COMPACT, START, schedule_of, study_text
 

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from bot.importers.converting import convert
+from bot.importers.questionnaires.converting import convert
 from tests.importers.forms import HL7, extension, fhirpath, item, json_file, questionnaire
 from tests.peers.fhirpath_peer import LACKING, disagreements, is_installed
 

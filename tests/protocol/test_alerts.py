@@ -4,11 +4,11 @@ from datetime import timedelta
 import pytest
 
 from bot.errors import UserError
-from bot.protocol.staff_actions import Erase, Withdraw
+from bot.protocol.staff.actions import Erase, Withdraw
 from bot.storage.database import meta
 from bot.storage.database.connection import empty_wal
 from bot.storage.database.folder import database_path
-from bot.storage.research import staff, staff_chats
+from bot.storage.staff import members, staff_chats
 from bot.storage.turns import alerts, invitations
 from tests.support.invented import short_form
 from tests.support.pages import decrypted_pages
@@ -141,8 +141,8 @@ def test_people_are_told_what_staff_will_see(start, rules, settings, said):
 
 def linked_manager(world, name, chat_id):
     meta.set_bot_username(world.db, "invented_bot")
-    staff.add(world.db, name, "manager", "test", world.now)
-    link = staff_chats.new_link(world.db, staff.called(world.db, name), "test", world.now)
+    members.add(world.db, name, "manager", "test", world.now)
+    link = staff_chats.new_link(world.db, members.called(world.db, name), "test", world.now)
     world.phone(chat_id).send(f"/start {link.rpartition('=')[2]}")
     return world.phone(chat_id), link
 
@@ -151,7 +151,7 @@ def test_a_linked_manager_hears_that_one_waits_and_no_more(start):
     world, phone = start(alert("short.q1 > 0"), alert("short.q1 > 0", "again"))
     manager, link = linked_manager(world, "nurse", 50)
     removed, _link = linked_manager(world, "former", 51)
-    staff.remove(world.db, "former", "test", world.now)
+    members.remove(world.db, "former", "test", world.now)
     world.phone(52).send(f"/start {link.rpartition('=')[2]}")
     phone.tap("Often")
     for _twice in range(2):
@@ -168,8 +168,8 @@ def test_a_linked_manager_hears_that_one_waits_and_no_more(start):
 def test_a_managers_link_expires(start):
     world, _phone = start()
     meta.set_bot_username(world.db, "invented_bot")
-    staff.add(world.db, "nurse", "manager", "test", world.now)
-    link = staff_chats.new_link(world.db, staff.called(world.db, "nurse"), "test", world.now)
+    members.add(world.db, "nurse", "manager", "test", world.now)
+    link = staff_chats.new_link(world.db, members.called(world.db, "nurse"), "test", world.now)
     world.now += timedelta(hours=25)
     world.phone(50).send(f"/start {link.rpartition('=')[2]}")
     assert "does not work" in world.phone(50).last.text

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import pytest
 
-from bot.protocol.extensions import Extend
-from bot.protocol.staff_actions import SetFields
+from bot.protocol.staff.actions import SetFields
+from bot.protocol.staff.extensions import Extend
 from bot.storage.turns import invitations
 from tests.support.protocols import FORMS, answer, by_visit, entry, protocol, table
 from tests.support.world import START

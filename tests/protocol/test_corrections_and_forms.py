@@ -5,10 +5,10 @@ import pytest
 
 from bot.errors import UserError
 from bot.exporters import tables
-from bot.protocol.corrections import Correct
-from bot.protocol.entered_forms import EnterForm
-from bot.protocol.staff_actions import Withdraw
-from bot.storage.research.aggregates import effort
+from bot.protocol.staff.actions import Withdraw
+from bot.protocol.staff.corrections import Correct
+from bot.protocol.staff.entered_forms import EnterForm
+from bot.storage.queries.aggregates import effort
 from bot.storage.turns import alerts
 from tests.exporters.reading import exported, read_csv
 from tests.support.invented import EVERY_TYPE, short_form

@@ -3,8 +3,8 @@
 import pytest
 
 from bot.errors import UserError
-from bot.protocol.staff_actions import Withdraw
-from bot.storage.research.amendment_preview import preview
+from bot.protocol.staff.actions import Withdraw
+from bot.storage.queries.amendment_preview import preview
 from bot.study.loader import load_study
 from tests.support.protocols import FORMS, entry, protocol
 

@@ -10,7 +10,7 @@ from bot.instruments.expressions import parse
 from bot.instruments.expressions.evaluation import evaluator
 from bot.instruments.expressions.values import is_true
 from bot.instruments.library import Library
-from bot.protocol.eligibility import eligibility
+from bot.protocol.answers.eligibility import eligibility
 from bot.study.conditions import Condition
 from bot.study.fields import FieldKind
 from bot.study.possible_values import Range, verdicts

@@ -1,9 +1,9 @@
 import pytest
 
 from bot.errors import UserError
-from bot.protocol.corrections import Correct
-from bot.protocol.entered_forms import EnterForm
-from bot.protocol.extensions import Extend
+from bot.protocol.staff.corrections import Correct
+from bot.protocol.staff.entered_forms import EnterForm
+from bot.protocol.staff.extensions import Extend
 from tests.support.protocols import FORMS, answer, by_visit, entry, protocol, table
 
 QUARTERLY = entry('every = "3 months"')

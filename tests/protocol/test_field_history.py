@@ -5,11 +5,11 @@ from contextlib import closing
 
 import pytest
 
-from bot.protocol.staff_actions import Erase, SetFields
+from bot.protocol.staff.actions import Erase, SetFields
 from bot.storage.database.backups import write_backup
 from bot.storage.database.connection import DatabaseError, connect
 from bot.storage.database.opening import open_database
-from bot.storage.research import sites
+from bot.storage.staff import sites
 from bot.storage.turns import field_history, invitations
 from bot.storage.turns.states import enrolled_id
 from tests.storage.released import Released

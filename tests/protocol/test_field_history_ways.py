@@ -1,7 +1,7 @@
 """Ways in which a field changes outside a turn. All people here are invented."""
 
-from bot.protocol.staff_actions import SetFields
-from bot.storage.research.site_names import merge_spellings
+from bot.protocol.staff.actions import SetFields
+from bot.storage.staff.site_names import merge_spellings
 from bot.storage.turns import field_history, invitations
 from bot.storage.turns.states import enrolled_id
 from tests.support.protocols import FORMS, entry, protocol

@@ -4,8 +4,7 @@ from datetime import date
 import pytest
 
 from bot.errors import UserError
-from bot.protocol.pauses import Pause, Resume
-from bot.protocol.staff_actions import Erase, Note, Withdraw
+from bot.protocol.staff.actions import Erase, Note, Pause, Resume, Withdraw
 from bot.storage.database import audit
 from bot.storage.database.connection import empty_wal
 from bot.storage.database.folder import database_path

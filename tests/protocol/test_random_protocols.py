@@ -12,10 +12,10 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from bot.protocol.outcomes import NOT_DUE
-from bot.protocol.planned import VISIT_OUTCOMES
-from bot.protocol.staff_actions import Withdraw
-from bot.storage.research.visits import Visits
+from bot.protocol.staff.actions import Withdraw
+from bot.protocol.visits.outcomes import NOT_DUE
+from bot.protocol.visits.planned import VISIT_OUTCOMES
+from bot.storage.queries.visits import Visits
 from tests.support.protocols import FORMS, entry, protocol, set_fields, table
 
 OSLO = ZoneInfo("Europe/Oslo")

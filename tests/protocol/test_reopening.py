@@ -4,11 +4,11 @@ from datetime import timedelta
 
 import pytest
 
-from bot.protocol.extensions import Extend
-from bot.protocol.staff_actions import Erase
-from bot.storage.research import aggregates, participant_details
-from bot.storage.research.flow import read_flow
-from bot.storage.research.visits import Visits
+from bot.protocol.staff.actions import Erase
+from bot.protocol.staff.extensions import Extend
+from bot.storage.queries import aggregates, participant_details
+from bot.storage.queries.flow import read_flow
+from bot.storage.queries.visits import Visits
 from bot.storage.turns.states import enrolled_id
 from tests.support.invented import short_form
 from tests.support.protocols import answer, entry, protocol, table

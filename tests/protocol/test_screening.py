@@ -3,7 +3,7 @@
 import pytest
 
 from bot.errors import UserError
-from bot.protocol.staff_actions import Approve
+from bot.protocol.staff.actions import Approve
 from tests.support.protocols import FORMS, answer, by_visit, entry, protocol, set_fields, table
 
 

@@ -4,8 +4,8 @@ from datetime import timedelta
 import pytest
 
 from bot.errors import UserError
-from bot.protocol.staff_actions import EraseCarer, Withdraw
-from bot.service.turns import take_staff_action
+from bot.operations.turns import take_staff_action
+from bot.protocol.staff.actions import EraseCarer, Withdraw
 from bot.storage.database.opening import open_database
 from bot.storage.turns.definitions import adopted_study
 from bot.storage.turns.states import enrolled_id

@@ -3,11 +3,11 @@ from datetime import timedelta
 
 import pytest
 
+from bot.channels.telegram.messages import Receipt
 from bot.errors import UserError
 from bot.operations.broadcasts import find_readers
-from bot.protocol.staff_actions import Erase, Withdraw, WriteTo
+from bot.protocol.staff.actions import Erase, Withdraw, WriteTo
 from bot.storage.turns import outbox
-from bot.telegram.messages import Receipt
 from tests.support.protocols import FORMS, entry, protocol, set_fields
 
 

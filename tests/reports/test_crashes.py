@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from bot.protocol.staff_actions import Erase
+from bot.protocol.staff.actions import Erase
 from tests.exporters.reading import exported, read_csv
 from tests.reports.people import add_carer, join, study
 

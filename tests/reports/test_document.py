@@ -10,8 +10,8 @@ import pytest
 from openpyxl import load_workbook
 
 from bot.errors import UserError
-from bot.protocol.corrections import Correct
-from bot.protocol.entered_forms import EnterForm
+from bot.protocol.staff.corrections import Correct
+from bot.protocol.staff.entered_forms import EnterForm
 from tests.reports.people import add_carer, answer, join, live, relapse, report, study
 from tests.storage.released import Released
 from tests.support.invented import EVERY_TYPE, short_form

@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from bot.importers.placing import place
+from bot.importers.questionnaires.placing import place
 from bot.instruments.model import pick
 from bot.instruments.routing import route
 from tests.samples.person import Person

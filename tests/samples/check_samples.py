@@ -17,9 +17,8 @@ from pathlib import Path
 import click
 
 from bot.errors import UserError
-from bot.importers.converting import convert, convert_form
-from bot.importers.draft import NothingToAskError
-from bot.importers.sources import list_forms
+from bot.importers.questionnaires.converting import convert, convert_form, list_forms
+from bot.importers.questionnaires.draft import NothingToAskError
 from tests.peers.fhirpath_peer import LACKING, disagreements, is_installed
 from tests.samples.chats import finish
 from tests.samples.known_forms import CHECKS

@@ -4,7 +4,7 @@ import csv
 import json
 import math
 
-from bot.importers.converting import convert
+from bot.importers.questionnaires.converting import convert
 from tests.samples.chats import finish
 from tests.samples.person import WAYS
 

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 from playwright.async_api import expect
 
+from bot.simulator.controls import CHAT_IDS
 from bot.simulator.page import add_chat_page
-from bot.simulator.phones import CHAT_IDS
 from tests.browser import DESKTOP, PHONE, open_page
 from tests.simulator.toy import Toy
 

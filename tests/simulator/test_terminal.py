@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from bot.simulator.phones import CHAT_IDS
+from bot.simulator.controls import CHAT_IDS
 from bot.simulator.terminal import run_terminal
 from tests.simulator.toy import Toy
 

@@ -15,11 +15,11 @@ from click.testing import CliRunner
 
 from bot.cli.main import main
 from bot.clock import system_clock
-from bot.protocol.staff_actions import SetFields
+from bot.protocol.staff.actions import SetFields
 from bot.storage.database.backups import daily_backup_path, prune_daily_backups, write_backup
 from bot.storage.database.connection import connect
 from bot.storage.database.folder import backup_folder, decisions_path
-from bot.storage.research import staff
+from bot.storage.staff import members
 from bot.study.scaffold import write_study
 from tests.support.live import PATIENCE, BotProcess
 from tests.support.world import KEY, MONTHLY_FUNCAP, study_text
@@ -93,7 +93,7 @@ def test_a_field_is_blinded_despite_a_mistake_elsewhere(world, process, tmp_path
 
 def test_the_dashboard_starts_despite_a_typo(world, process):
     (world.folder / "study.toml").write_text(TYPOS["key"])
-    secret = staff.add(world.db, "Ann", "manager", "test", world.now)
+    secret = members.add(world.db, "Ann", "manager", "test", world.now)
     command = [sys.executable, "-m", "bot", "dashboard", "--listen", "127.0.0.1:0"]
     with subprocess.Popen([*command, "--study", world.folder], stdout=subprocess.PIPE) as served:
         try:

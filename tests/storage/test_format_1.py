@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from bot.storage.research import staff
+from bot.storage.staff import members
 from tests.storage.released import Released
 from tests.support.protocols import by_visit
 from tests.support.world import World
@@ -33,7 +33,7 @@ def test_the_study_goes_on_with_what_was_handed_out(released):
         assert patient.last.file.kind == "photo"
         world.phone(107).join(link=handed_out["unused_link"])
         assert world.rows("SELECT count(*) FROM participants WHERE code = 'invented-6'") == [(1,)]
-        assert staff.with_secret(world.db, handed_out["staff_secret"]).role == "manager"
+        assert members.with_secret(world.db, handed_out["staff_secret"]).role == "manager"
 
 
 def test_an_attempt_under_way_is_finished_from_its_old_button(released):

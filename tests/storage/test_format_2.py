@@ -2,7 +2,7 @@
 
 import pytest
 
-from bot.storage.research import staff
+from bot.storage.staff import members
 from tests.storage.released import Released
 
 
@@ -30,7 +30,7 @@ def test_the_trial_goes_on_with_what_was_handed_out(released):
         assert "Concentration" in second.card.labels
         world.phone(109).join(link=given["unused_link"])
         assert world.rows("SELECT count(*) FROM participants WHERE code = 'invented-9'") == [(1,)]
-        member = staff.with_secret(world.db, given["staff_secret"])
+        member = members.with_secret(world.db, given["staff_secret"])
         assert (member.role, member.site) == ("manager", "north")
         world.wait(days=1)
         assert sum("The parcel is on its way." in each.text for each in first.messages) == 1

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 from bot.cli.main import main
 from bot.environment import saved_settings
-from bot.protocol.staff_actions import Erase
+from bot.protocol.staff.actions import Erase
 from bot.storage.database.backups import write_backup
 from bot.storage.database.folder import database_path, decisions_path
 from bot.storage.database.key import find_key

@@ -8,14 +8,14 @@ from pathlib import Path
 import pytest
 
 from bot.clock import system_clock
-from bot.protocol.pauses import Pause
-from bot.protocol.staff_actions import Erase, SetFields, Withdraw, WriteTo
+from bot.protocol.staff.actions import Erase, Pause, SetFields, Withdraw, WriteTo
 from bot.storage.database import meta
 from bot.storage.database.backups import write_backup
 from bot.storage.database.connection import connect
 from bot.storage.database.folder import database_path, decisions_path
 from bot.storage.database.opening import open_database
-from bot.storage.research import staff, staff_chats, unused_invitations
+from bot.storage.queries import unused_invitations
+from bot.storage.staff import members, staff_chats
 from bot.storage.turns import alerts, invitations
 from tests.support.pages import decrypted_pages
 from tests.support.world import KEY, MONTHLY_FUNCAP, study_text
@@ -138,15 +138,15 @@ def test_staff_stay_removed_and_unlinked(world, backup, restore):
     meta.set_bot_username(world.db, "invented_bot")
     links = {}
     for chat, name in enumerate(("Removed", "Unlinked", "Stays", "Late"), 21):
-        staff.add(world.db, name, "manager", "test", world.now)
-        link = staff_chats.new_link(world.db, staff.called(world.db, name), "test", world.now)
+        members.add(world.db, name, "manager", "test", world.now)
+        link = staff_chats.new_link(world.db, members.called(world.db, name), "test", world.now)
         links[name] = f"/start {link.rpartition('=')[2]}"
         if name != "Late":
             world.phone(chat).send(links[name])
     write_backup(world.db, backup, KEY)
     world.phone(24).send(links["Late"])
-    staff.remove(world.db, "Removed", "test", world.now)
-    staff_chats.unlink(world.db, staff.called(world.db, "Unlinked"), "test", world.now)
+    members.remove(world.db, "Removed", "test", world.now)
+    staff_chats.unlink(world.db, members.called(world.db, "Unlinked"), "test", world.now)
     restore(lose_data)
     assert world.rows(
         "SELECT name, substr(address, 10) + 0, link_digest FROM staff ORDER BY name"
@@ -267,7 +267,7 @@ def test_a_backup_of_format_1_restores_with_what_was_decided_before_and_after_th
         lose_data(folder)
         process(folder, "restore", backup)
         with closing(open_database(folder, KEY)) as db:
-            assert (db.execute(active).fetchall(), staff.members(db)) == (others, [])
+            assert (db.execute(active).fetchall(), members.members(db)) == (others, [])
         (folder / "backups" / "format-1.db").unlink(missing_ok=True)
 
 

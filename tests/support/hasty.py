@@ -27,8 +27,8 @@ if sys.argv[1] == "run":
     import apscheduler.executors.base
     import apscheduler.schedulers.base
 
-    from bot.service import periodic_jobs
-    from bot.telegram import troubles, webhook_watch
+    from bot.channels.telegram import troubles, webhook_watch
+    from bot.serving import periodic_jobs
 
     apscheduler.schedulers.base.datetime = apscheduler.executors.base.datetime = Skewed
     periodic_jobs.SWEEP_SECONDS = webhook_watch.WATCH_SECONDS = 0.2

@@ -13,10 +13,10 @@ from tempfile import TemporaryDirectory
 
 from bot.clock import ShiftedClock
 from bot.environment import BotAccess
-from bot.service.running import Tuning, running_bot
+from bot.serving.running import Tuning, running_bot
 from bot.simulator.server import Simulator
 from bot.storage.database.opening import open_database
-from bot.storage.research import adherence
+from bot.storage.queries import adherence
 from bot.study.loader import load_study
 from tests.support.forked import Forked
 from tests.support.world import KEY, MONTHLY_FUNCAP, START, study_text

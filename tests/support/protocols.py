@@ -2,7 +2,7 @@
 
 from bot.exporters import tables
 from bot.exporters.protocol_tables import ProtocolTables
-from bot.protocol.staff_actions import SetFields
+from bot.protocol.staff.actions import SetFields
 from tests.support.invented import short_form
 from tests.support.world import study_text
 

@@ -14,21 +14,8 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from bot.conversation.cards import Card, File
-from bot.conversation.effects import SendNote, SendReminder, SendReport, Unasked
-from bot.conversation.events import ReachChanged, Wrote
-from bot.invented.cohort import Recipe, fill
-from bot.service.reporting import prepare_report
-from bot.service.telegram_channel import TelegramChannel
-from bot.service.turns import Turns, take_staff_action
-from bot.storage.database import audit, meta
-from bot.storage.database.folder import backup_folder, database_path
-from bot.storage.database.key import Key
-from bot.storage.database.opening import open_database
-from bot.storage.turns import definitions, invitations
-from bot.storage.turns.states import enrolled_id, next_due_at
-from bot.study.loader import load_study
-from bot.telegram.messages import (
+from bot.channels.telegram.channel import TelegramChannel
+from bot.channels.telegram.messages import (
     EditCard,
     Receipt,
     RemoveButtons,
@@ -37,8 +24,22 @@ from bot.telegram.messages import (
     address_of,
     chat_id_of,
 )
-from bot.telegram.rendering import message_parts
-from bot.telegram.updates import TappedMessage, Update
+from bot.channels.telegram.rendering import message_parts
+from bot.channels.telegram.updates import TappedMessage, Update
+from bot.conversation.cards import Card, File
+from bot.conversation.effects import SendNote, SendReminder, SendReport, Unasked
+from bot.conversation.events import ReachChanged, Wrote
+from bot.invented.cohort import Recipe, fill
+from bot.operations.turns import take_staff_action
+from bot.runtime.reporting import prepare_report
+from bot.runtime.turns import Turns
+from bot.storage.database import audit, meta
+from bot.storage.database.folder import backup_folder, database_path
+from bot.storage.database.key import Key
+from bot.storage.database.opening import open_database
+from bot.storage.turns import definitions, invitations
+from bot.storage.turns.states import enrolled_id, next_due_at
+from bot.study.loader import load_study
 
 KEY = Key("ab" * 32, "the tests")
 START = datetime(2027, 1, 31, 14, 0, tzinfo=UTC)

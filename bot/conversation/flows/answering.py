@@ -12,11 +12,11 @@ from bot.conversation.screens.phrases import about_line
 from bot.conversation.turn import Chat
 from bot.instruments.model import Value, pick
 from bot.instruments.routing import broken_rule
+from bot.protocol.answers.progress import current_item
 from bot.protocol.facts import AnswerGiven
-from bot.protocol.progress import current_item
 from bot.protocol.records import SITTING_GAP, Respondent
 from bot.protocol.tasks import Task
-from bot.protocol.waves import start_finish_window
+from bot.protocol.visits.waves import start_finish_window
 from bot.study.calendar import local
 
 _TIMES_KEPT = 20

@@ -8,7 +8,7 @@ from bot.conversation.screens import carers as screens
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
 from bot.protocol.facts import Audited, CarerLinkMade, LinksVoided
-from bot.protocol.membership import (
+from bot.protocol.people.membership import (
     change_leave,
     erase,
     unlink_carer,

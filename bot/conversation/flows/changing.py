@@ -9,10 +9,10 @@ from bot.conversation.screens.changes import domains_card, questions_card
 from bot.conversation.summaries import remove_summaries
 from bot.conversation.turn import Chat
 from bot.instruments.model import Item
-from bot.protocol.access import may_change
-from bot.protocol.attempts import correct
+from bot.protocol.answers.attempts import correct
+from bot.protocol.answers.progress import answered_last, progress_of
 from bot.protocol.facts import AnswerGiven
-from bot.protocol.progress import answered_last, progress_of
+from bot.protocol.people.access import may_change
 from bot.protocol.records import Attempt, Seat
 from bot.protocol.tasks import Task, pinned
 from bot.protocol.timeline import catch_up

@@ -5,8 +5,8 @@ from bot.conversation.flows.presenting import present
 from bot.conversation.screens.carers import carer_news_note, leave_note
 from bot.conversation.screens.standing import crash_card
 from bot.conversation.turn import Chat
+from bot.protocol.people.reminders import fall_silent, plan_next_nudge, their_hour
 from bot.protocol.records import Account
-from bot.protocol.reminders import fall_silent, plan_next_nudge, their_hour
 from bot.study.calendar import Span, later
 
 _LENGTHS = {"3d": Span(3, "day"), "1w": Span(7, "day"), "1m": Span(1, "month")}

@@ -11,12 +11,12 @@ from bot.conversation.screens.phrases import about_line, names
 from bot.conversation.summaries import report_closed, send_summary
 from bot.conversation.turn import Chat
 from bot.instruments.model import pick
-from bot.protocol.access import gets_summary
+from bot.protocol.people.access import gets_summary
+from bot.protocol.people.reminders import plan_next_nudge, plan_reminder
 from bot.protocol.records import Attempt, Seat
-from bot.protocol.reminders import plan_next_nudge, plan_reminder
 from bot.protocol.tasks import Task, may_answer, pinned, tasks_of
 from bot.protocol.timeline import catch_up
-from bot.protocol.waves import close
+from bot.protocol.visits.waves import close
 
 
 def finish(chat: Chat, seat: Seat, task: Task, attempt: Attempt) -> None:

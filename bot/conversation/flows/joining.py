@@ -14,11 +14,11 @@ from bot.conversation.screens.consent import (
 from bot.conversation.screens.phrases import contact_line
 from bot.conversation.state import Invitation
 from bot.conversation.turn import Chat
+from bot.protocol.answers.screening import is_enrolling
 from bot.protocol.facts import ConsentGiven, LinksVoided
-from bot.protocol.membership import consent, link_carer, move_account
+from bot.protocol.people.membership import consent, link_carer, move_account
+from bot.protocol.people.reminders import announce, plan_next_nudge, plan_reminder
 from bot.protocol.records import Account, Participant, Role, Seat
-from bot.protocol.reminders import announce, plan_next_nudge, plan_reminder
-from bot.protocol.screening import is_enrolling
 from bot.protocol.tasks import declined_mark, has_consented
 from bot.study.calendar import local, minute_of_day
 from bot.study.translators import translator_for

@@ -14,8 +14,8 @@ from bot.conversation.question import Question, awaits_piece
 from bot.conversation.state import DATING_ERROR
 from bot.conversation.turn import Chat
 from bot.files import limits
-from bot.protocol.attempts import correct
-from bot.protocol.progress import progress_of
+from bot.protocol.answers.attempts import correct
+from bot.protocol.answers.progress import progress_of
 from bot.protocol.records import Seat
 from bot.protocol.tasks import pinned
 

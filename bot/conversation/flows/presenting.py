@@ -1,7 +1,7 @@
 """Working out which card is current. It follows from the stored state alone."""
 
 from bot.conversation.cards import Card
-from bot.conversation.question import Question
+from bot.conversation.question import Question, lacks_stem, note_other_stem
 from bot.conversation.screens.carers import label_card
 from bot.conversation.screens.changes import change_button
 from bot.conversation.screens.consent import renewal_card
@@ -21,11 +21,10 @@ from bot.conversation.screens.standing import (
     should_suggest_carer,
 )
 from bot.conversation.state import Awaiting
-from bot.conversation.stems import lacks_stem, note_other_stem
 from bot.conversation.summaries import report_closed
 from bot.conversation.turn import Chat
-from bot.protocol.access import gets_summary, may_change
-from bot.protocol.progress import current_item
+from bot.protocol.answers.progress import current_item
+from bot.protocol.people.access import gets_summary, may_change
 from bot.protocol.records import Seat
 from bot.protocol.tasks import Task, attempt_for, has_consented, open_to, tasks_of
 

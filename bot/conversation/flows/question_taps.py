@@ -18,7 +18,7 @@ from bot.conversation.screens.question import question_card
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
 from bot.instruments.model import Item, Value
-from bot.protocol.progress import answered_last
+from bot.protocol.answers.progress import answered_last
 from bot.protocol.records import Attempt, Seat
 from bot.protocol.tasks import Task, has_consented, tasks_of
 from bot.typed.answers import is_within_bounds

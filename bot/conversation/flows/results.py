@@ -7,7 +7,7 @@ from bot.conversation.screens.phrases import label_of
 from bot.conversation.summaries import PICTURES, send_summary
 from bot.conversation.turn import Chat, ChatTurn
 from bot.instruments.model import Instrument, pick
-from bot.protocol.access import may_see_scores, scores_are_shown
+from bot.protocol.people.access import may_see_scores, scores_are_shown
 from bot.protocol.records import Account, Seat
 
 _DRAWN: tuple[ReportKind, ...] = (*PICTURES, "dates")

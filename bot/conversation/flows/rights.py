@@ -10,7 +10,7 @@ from bot.conversation.screens.phrases import contact_line
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
 from bot.protocol.facts import Audited, MessagesRecalled
-from bot.protocol.membership import erase, unlink_carer, withdraw
+from bot.protocol.people.membership import erase, unlink_carer, withdraw
 from bot.protocol.records import Account
 
 

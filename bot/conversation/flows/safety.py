@@ -4,8 +4,8 @@ from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
-from bot.protocol.alerts import alert_of_distress
-from bot.protocol.reminders import hold_reminders_today
+from bot.protocol.answers.alerts import alert_of_distress
+from bot.protocol.people.reminders import hold_reminders_today
 from bot.study.translators import translator_for
 from bot.typed.intents import Intent
 

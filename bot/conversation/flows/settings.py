@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 from bot.conversation.screens import settings as screens
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
+from bot.protocol.people.reminders import their_hour
 from bot.protocol.records import Account
-from bot.protocol.reminders import their_hour
 from bot.study.calendar import at_minute, local, minute_of_day
 from bot.typed.places import find_places
 from bot.typed.times import time_readings

@@ -6,6 +6,7 @@ from statistics import median
 from bot.conversation.cards import Button
 from bot.conversation.flows.crash import come_back
 from bot.conversation.flows.presenting import present
+from bot.conversation.question import lacks_stem, note_stem_read
 from bot.conversation.screens.pacing import (
     about_mark,
     bursts_on_offer,
@@ -16,11 +17,10 @@ from bot.conversation.screens.pacing import (
     untold,
 )
 from bot.conversation.screens.standing import report_card
-from bot.conversation.stems import lacks_stem, note_stem_read
 from bot.conversation.turn import Chat
-from bot.protocol.offers import on_offer, on_request
+from bot.protocol.people.access import on_offer, on_request
+from bot.protocol.people.reminders import in_days, plan_next_nudge, plan_reminder
 from bot.protocol.records import Seat, Sitting
-from bot.protocol.reminders import in_days, plan_next_nudge, plan_reminder
 from bot.protocol.tasks import Task, all_tasks, attempt_for, has_consented, tasks_of
 from bot.study.calendar import later
 

@@ -44,8 +44,8 @@ from bot.conversation.screens.question import (
 from bot.conversation.state import DATING_ERROR, Awaiting
 from bot.conversation.turn import Chat
 from bot.instruments.model import Value
+from bot.protocol.people.reminders import hold_reminders_today
 from bot.protocol.records import Account, Seat
-from bot.protocol.reminders import hold_reminders_today
 from bot.protocol.tasks import Task, has_consented, tasks_of
 from bot.study.calendar import local
 from bot.study.translators import known_languages

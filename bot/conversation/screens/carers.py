@@ -1,16 +1,19 @@
 """The cards about carers, on both sides."""
 
 from datetime import datetime
+from typing import assert_never
 
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, Line, column, fitted, grid, paragraphs
+from bot.conversation.effects import Envelope, Message, SendNote
 from bot.conversation.screens.phrases import about_line, day_of, label_of, when
 from bot.conversation.screens.standing import offer
 from bot.conversation.turn import Chat, ChatTurn
 from bot.i18n import Translator
-from bot.protocol.offers import on_offer
+from bot.protocol.people.access import on_offer
 from bot.protocol.records import Account, Role, Seat
 from bot.protocol.tasks import open_to
+from bot.protocol.turn import News
 
 LONGEST_LABEL = 24
 
@@ -209,3 +212,24 @@ def label_card(turn: ChatTurn, seat: Seat) -> Card:
 
 def _action(seat: Seat, carer: Role, label: str, action: str) -> Button:
     return button(fitted(label), Verb.CARER_ACTION, seat.participant.id, link_stamp(carer), action)
+
+
+def news_notes(turn: ChatTurn) -> list[Envelope[Message]]:
+    return [_note(turn, seat, news) for seat, news in turn.news]
+
+
+def _note(turn: ChatTurn, seat: Seat, news: News) -> Envelope[Message]:
+    _, address, who = turn.words(seat.account), seat.account.address, seat.participant.id
+    match news:
+        case News.CARER_CHANGED:
+            return Envelope(address, SendNote(carer_news_note(turn, seat)), who)
+        case News.LEAVE_CHANGED:
+            return Envelope(address, SendNote(leave_note(turn, seat)), who)
+        case News.NO_LONGER_CARER:
+            text = _("You are no longer this person's carer in the study. Thank you.")
+        case News.ACCOUNT_MOVED:
+            text = turn.wording(seat.account).account_moved
+        case _:
+            assert_never(news)
+    # A farewell is about nobody, or the erasure that it may tell of would take it along.
+    return Envelope(address, SendNote(Card(paragraphs(about_line(_, seat), text))))

@@ -4,14 +4,13 @@ from datetime import datetime, timedelta
 
 from bot.conversation.buttons import Verb, button, quiet_button
 from bot.conversation.cards import Button, Card, Line, column, paragraphs
-from bot.conversation.question import Question
+from bot.conversation.question import Question, stem_to_give
 from bot.conversation.screens.phrases import about_line, closing_news, names, when
 from bot.conversation.screens.question import review_card
-from bot.conversation.stems import stem_to_give
 from bot.conversation.turn import ChatTurn
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
-from bot.protocol.progress import current_item
+from bot.protocol.answers.progress import current_item
 from bot.protocol.records import Seat
 from bot.protocol.tasks import Task, is_reminded_of
 

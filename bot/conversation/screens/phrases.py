@@ -7,7 +7,7 @@ from bot.conversation.cards import Line
 from bot.conversation.turn import ChatTurn
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
-from bot.protocol.progress import progress_of
+from bot.protocol.answers.progress import progress_of
 from bot.protocol.records import Account, Attempt, Seat
 from bot.protocol.tasks import pinned
 from bot.study.calendar import local

@@ -5,11 +5,11 @@ from bot.conversation.cards import Button, Card, column, fitted, paragraphs
 from bot.conversation.screens.phrases import about_line, contact_line, day_of, label_of, names, when
 from bot.conversation.turn import ChatTurn
 from bot.instruments.model import Instrument, pick
-from bot.protocol.offers import on_offer, on_request
+from bot.protocol.answers.screening import may_screen_again
+from bot.protocol.people.access import on_offer, on_request
 from bot.protocol.records import END_TOLD, UNTIL_BACK, Account, Seat
-from bot.protocol.schedule import next_visits, upcoming
-from bot.protocol.screening import may_screen_again
 from bot.protocol.tasks import all_tasks, awaits_participant, may_answer, open_to, responsible
+from bot.protocol.visits.schedule import next_visits, upcoming
 
 _ROOM_FOR_NAME = 20
 

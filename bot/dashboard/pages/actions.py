@@ -8,8 +8,8 @@ from bot.dashboard.words import ENDINGS
 from bot.errors import UserError
 from bot.operations import participants
 from bot.operations.fields import set_fields
-from bot.protocol.extensions import MOST_DAYS
 from bot.protocol.records import LEAVING_REASONS
+from bot.protocol.staff.extensions import MOST_DAYS
 from bot.storage.database.connection import Connection
 from bot.storage.turns import invitations
 from bot.study.fields import SITE, read_field

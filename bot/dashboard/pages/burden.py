@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 from aiohttp import web
 
+from bot.dashboard.charts import Spread, is_too_few, spread_of
 from bot.dashboard.context import Context
 from bot.dashboard.pages.questionnaires import questionnaires
-from bot.dashboard.spread import Spread, is_too_few, spread_of
 from bot.instruments.model import Instrument, Item
 from bot.storage.database.connection import Connection, snapshot
-from bot.storage.research import aggregates, item_exposure
-from bot.storage.research.aggregates import Count, Effort, ItemProblems, Tally
-from bot.storage.research.staff import Member
+from bot.storage.queries import aggregates
+from bot.storage.queries.aggregates import Count, Effort, ItemProblems, Tally
+from bot.storage.staff.members import Member
 
 # A label, and the most that it covers.
 _SITTINGS = (("1", 1), ("2", 2), ("3", 3), ("4 to 5", 5), ("6 or more", float("inf")))
@@ -61,8 +61,8 @@ def show(db: Connection, context: Context) -> web.Response:
 def _burden(db: Connection, instrument: Instrument, member: Member) -> Burden:
     which = (db, instrument.id, instrument.version)
     effort, item_problems = aggregates.effort(*which), aggregates.item_problems(*which)
-    asked = item_exposure.times_asked(*which) if instrument.adaptive else {}
-    lengths = item_exposure.lengths(*which) if instrument.adaptive else {}
+    asked = aggregates.times_asked(*which) if instrument.adaptive else {}
+    lengths = aggregates.lengths(*which) if instrument.adaptive else {}
     withheld = is_too_few(member, effort.people)
     cost = _cost(effort, lengths) if effort.people and not withheld else None
     items = () if is_too_few(member, item_problems.begun.people) else instrument.questions

@@ -11,8 +11,8 @@ from bot.dashboard.pages.questionnaires import questionnaires
 from bot.dashboard.words import day
 from bot.errors import UserError
 from bot.storage.database.connection import Connection, snapshot
-from bot.storage.research.flow import enrolment_curve, read_flow
-from bot.storage.research.visits import Visits
+from bot.storage.queries.flow import enrolment_curve, read_flow
+from bot.storage.queries.visits import Visits
 from bot.study.calendar import DAY, local
 
 _MOST_POINTS = 120

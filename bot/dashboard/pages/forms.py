@@ -12,7 +12,7 @@ from bot.instruments.model import Instrument, Item, Value
 from bot.operations import participants
 from bot.protocol.records import FormSource
 from bot.storage.database.connection import Connection
-from bot.storage.research import participant_details
+from bot.storage.queries import participant_details
 from bot.storage.turns.history import current_answers
 
 _NONE_OF_THESE = "none"

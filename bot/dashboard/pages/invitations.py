@@ -8,12 +8,12 @@ from aiohttp import web
 
 from bot.dashboard.context import ROWS_PER_PAGE, Context, redirect, whole_number
 from bot.errors import UserError
-from bot.importers.participant_ids import PARTICIPANT_ID
+from bot.importers.tables.participant_ids import PARTICIPANT_ID
 from bot.operations import inviting
 from bot.protocol.records import RoleKind
 from bot.storage.database import meta
 from bot.storage.database.connection import Connection, snapshot
-from bot.storage.research import unused_invitations
+from bot.storage.queries import unused_invitations
 from bot.storage.turns import invitations
 from bot.storage.turns.states import participant_id_of
 from bot.study.fields import Changes

@@ -7,7 +7,7 @@ from aiohttp import web
 from bot.dashboard.context import Context
 from bot.errors import UserError
 from bot.operations.broadcasts import find_readers, write_to_many
-from bot.protocol.staff_actions import LONGEST_TEXT, plain_text
+from bot.protocol.staff.actions import LONGEST_TEXT, plain_text
 from bot.storage.database.connection import Connection
 from bot.storage.turns.definitions import adopted_study
 

@@ -5,18 +5,17 @@ from dataclasses import dataclass
 
 from aiohttp import web
 
-from bot.dashboard.charts import Chart, Point, chart_of
+from bot.dashboard.charts import Chart, Point, Spread, chart_of, is_too_few, spread_of
 from bot.dashboard.context import Context
 from bot.dashboard.pages.questionnaires import headline_scores, questionnaires
-from bot.dashboard.spread import Spread, is_too_few, spread_of
 from bot.dashboard.words import statistic
 from bot.instruments.model import Instrument, Score
-from bot.service.status import health_in_words
+from bot.operations.status import health_in_words
 from bot.storage.database.connection import Connection, snapshot
-from bot.storage.research import adherence, aggregates
-from bot.storage.research.aggregates import Tally
-from bot.storage.research.staff import Member
-from bot.storage.research.visits import Visits, group_order
+from bot.storage.queries import adherence, aggregates
+from bot.storage.queries.aggregates import Tally
+from bot.storage.queries.visits import Visits, group_order
+from bot.storage.staff.members import Member
 from bot.storage.turns import alerts
 from bot.study.fields import FieldValue
 

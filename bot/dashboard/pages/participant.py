@@ -17,9 +17,9 @@ from bot.protocol.records import UNTIL_BACK, Attempt
 from bot.protocol.tasks import deadline_of
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, snapshot, transaction
-from bot.storage.research import participant_details, participant_list
-from bot.storage.research.participant_details import Revision
-from bot.storage.research.visits import Visits
+from bot.storage.queries import participant_details, participant_list
+from bot.storage.queries.participant_details import Revision
+from bot.storage.queries.visits import Visits
 from bot.storage.turns import alerts, team_messages
 from bot.storage.turns.history import current_answers
 from bot.storage.turns.states import participant_id_of

@@ -4,10 +4,10 @@ from aiohttp import web
 
 from bot.dashboard.context import ROWS_PER_PAGE, Context
 from bot.dashboard.pages.questionnaires import questionnaires
-from bot.protocol.planned import SETTLED_OUTCOMES
+from bot.protocol.visits.planned import SETTLED_OUTCOMES
 from bot.storage.database.connection import Connection, snapshot
-from bot.storage.research import adherence, participant_list
-from bot.storage.research.visits import Visits
+from bot.storage.queries import adherence, participant_list
+from bot.storage.queries.visits import Visits
 
 
 def show(db: Connection, context: Context) -> web.Response:

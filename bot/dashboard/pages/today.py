@@ -6,11 +6,12 @@ from bot.dashboard.context import ROWS_PER_PAGE, Context, RefusalError, whole_nu
 from bot.dashboard.pages.questionnaires import questionnaires
 from bot.errors import UserError
 from bot.operations import team
-from bot.service.status import health_in_words
+from bot.operations.status import health_in_words
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.database.times import to_ms
-from bot.storage.research import adherence, site_names, staff_chats, worklist
-from bot.storage.research.visits import Visits
+from bot.storage.queries import adherence, worklist
+from bot.storage.queries.visits import Visits
+from bot.storage.staff import site_names, staff_chats
 from bot.storage.turns import alerts
 from bot.study.calendar import DAY
 from bot.study.conditions import Condition

@@ -11,7 +11,7 @@ from bot.exporters.fhir.outline import Outline
 from bot.exporters.fhir.questionnaire import questionnaire
 from bot.exporters.fhir.responses import Resources
 from bot.exporters.source import Source
-from bot.storage.research.study_identity import first_run_ms
+from bot.storage.database.meta import first_run_ms
 
 _FILES = {"collection": "fhir_bundle.json", "transaction": "fhir_transaction.json"}
 _encoded = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode

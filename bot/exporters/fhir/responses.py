@@ -8,7 +8,7 @@ from bot.exporters.fhir.elements import HL7, OURS, Element, our_extension, prese
 from bot.exporters.fhir.outline import Outline
 from bot.exporters.participant_data import Attempt, ParticipantData
 from bot.instruments.model import Instrument, Item, Score, Text, Value, pick
-from bot.storage.research.export_rows import AnswerRow
+from bot.storage.queries.export_rows import AnswerRow
 
 _TERMS = "http://terminology.hl7.org/CodeSystem"
 _STATUSES = {"open": "in-progress", "complete": "completed", "partial": "stopped"}

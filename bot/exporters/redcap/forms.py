@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from bot.exporters import adaptive_columns, keys
+from bot.exporters import keys
 from bot.exporters.columns import Column
 from bot.exporters.names import Names, plain
 from bot.exporters.participant_data import Versions
@@ -99,7 +99,7 @@ def _add_version(form: Form, version: Instrument, pool: Names) -> None:
             for column in ABOUT_ATTEMPT
             if column not in (keys.PARTICIPANT, keys.INSTRUMENT)
         }
-    for column in adaptive_columns.COLUMNS if version.adaptive else ():
+    for column in keys.COLUMNS if version.adaptive else ():
         if column not in form.about.values():
             form.about[_take(pool, f"{form.name}_{column.name}")] = column
     for variable, source in held.items():

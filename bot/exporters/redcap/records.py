@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bot.exporters import adaptive_columns
+from bot.exporters import keys
 from bot.exporters.columns import Cell, Column
 from bot.exporters.csv_files import alongside, csv_file
 from bot.exporters.destination import Destination
@@ -23,7 +23,7 @@ from bot.exporters.wide import ABOUT_ATTEMPT, about_attempt
 from bot.files.spreadsheet import as_text
 from bot.files.text import log
 from bot.instruments.expressions.values import as_code
-from bot.storage.research.export_rows import has_staff_entries
+from bot.storage.queries.export_rows import has_staff_entries
 
 RECORDS, DICTIONARY = "redcap_records.csv", "redcap_dictionary.csv"
 _INCOMPLETE, _COMPLETE = 0, 2
@@ -73,8 +73,8 @@ def _of(data: ParticipantData, project: Project) -> Iterator[_Record]:
 
 
 def _attempt(data: ParticipantData, attempt: Attempt, form: Form) -> _Record:
-    names = (column.name for column in (*ABOUT_ATTEMPT, *adaptive_columns.COLUMNS))
-    cells = (*about_attempt(data, attempt), *adaptive_columns.cells(attempt))
+    names = (column.name for column in (*ABOUT_ATTEMPT, *keys.COLUMNS))
+    cells = (*about_attempt(data, attempt), *keys.cells(attempt))
     about = dict(zip(names, cells, strict=True))
     record = {name: about[column.name] for name, column in form.about.items()}
     record |= dict(zip(form.origin, attempt.origin, strict=False))

@@ -4,8 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
-from bot.conversation.question import in_words
-from bot.conversation.stems import stem_mark
+from bot.conversation.question import in_words, stem_mark
 from bot.i18n import Translator
 from bot.instruments.model import Item, Text, pick
 from bot.instruments.results import Answer, Results

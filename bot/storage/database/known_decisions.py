@@ -10,9 +10,9 @@ from bot.storage.database import decisions
 from bot.storage.database.connection import Connection, DatabaseError, connect_existing
 from bot.storage.database.decisions import Decision
 from bot.storage.database.folder import backup_folder, database_path, decisions_path
-from bot.storage.database.format_1_decisions import decided_between
 from bot.storage.database.key import Key
 from bot.storage.database.migrations import format_of
+from bot.storage.database.upgrades.format_1_decisions import decided_between
 
 
 @dataclass(frozen=True)

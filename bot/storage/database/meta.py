@@ -91,3 +91,9 @@ def visit_meanings(db: Connection) -> dict[str, str]:
 def add_visit_meanings(db: Connection, meanings: dict[str, str]) -> None:
     merged = json.dumps(visit_meanings(db) | meanings)
     db.execute("REPLACE INTO meta VALUES ('visits', ?)", (merged,))
+
+
+def first_run_ms(db: Connection) -> int | None:
+    """Say when the study first ran. A new title, folder, key or bot leaves that as it is."""
+    first: int | None = db.execute("SELECT min(adopted_at) FROM definitions").fetchone()[0]
+    return first

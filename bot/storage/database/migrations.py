@@ -6,7 +6,7 @@ from pathlib import Path
 from bot.errors import UserError
 from bot.resources import shipped
 from bot.storage.database.connection import Connection, is_complete_statement, transaction
-from bot.storage.database.format_2 import give_waves_their_visits
+from bot.storage.database.upgrades.format_2 import give_waves_their_visits
 
 _AFTER_THE_SCRIPT = {2: give_waves_their_visits}
 

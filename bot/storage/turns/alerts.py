@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from bot.errors import UserError
 from bot.protocol.facts import AlertRaised, ErasureReported
-from bot.protocol.staff_actions import plain_text
+from bot.protocol.staff.actions import plain_text
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.times import from_ms, to_ms

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from bot.instruments.model import Instrument, pick
-from bot.protocol.access import may_read_answers, may_read_attempt
+from bot.protocol.people.access import may_read_answers, may_read_attempt
 from bot.protocol.records import Seat
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms

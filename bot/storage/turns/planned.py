@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 
-from bot.protocol.planned import planned_visits
 from bot.protocol.records import Outcome, Participant, State
-from bot.protocol.schedule import Visit
 from bot.protocol.turn import Turn
+from bot.protocol.visits.planned import planned_visits
+from bot.protocol.visits.schedule import Visit
 from bot.storage.database.connection import Connection
 from bot.storage.turns.history import StoredHistory
 from bot.storage.turns.records import PARTICIPANTS, TRACKS

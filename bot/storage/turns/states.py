@@ -181,3 +181,10 @@ def enrolled_id(db: Connection, code: str) -> int:
             f'There is no participant "{code}". Check the id, and that they have joined.'
         )
     return participant_id
+
+
+def marked_unreachable(db: Connection) -> list[int]:
+    """List the participants who have such an account, their own or a carer's."""
+    query = """SELECT DISTINCT participant_id FROM accounts JOIN roles ON account_id = id
+        WHERE blocked ORDER BY since"""
+    return [participant_id for (participant_id,) in db.execute(query)]

@@ -6,6 +6,7 @@ from datetime import datetime
 from bot.protocol.facts import TeamMessageStands
 from bot.protocol.history import TeamMessage
 from bot.storage.database.connection import Connection
+from bot.storage.database.digests import digest_of
 from bot.storage.database.times import from_ms, to_ms
 
 
@@ -37,3 +38,19 @@ def settle(db: Connection, who: int | None, numbers: Iterable[int], sent: dateti
         WHERE participant_id = ?2 AND number = ?3 AND (?1 OR outcome = 'unconfirmed')""",
         [(sent and to_ms(sent), who, number) for number in numbers],
     )
+
+
+def begin(db: Connection, text: str, now: datetime) -> set[int]:
+    """Note that it is under way, and list those whom an unfinished earlier try has reached."""
+    db.execute("INSERT OR IGNORE INTO meta VALUES (?, ?)", (_name(text), to_ms(now)))
+    query = """SELECT participant_id FROM team_messages
+        WHERE text = ? AND written_at >= (SELECT value FROM meta WHERE name = ?)"""
+    return {who for (who,) in db.execute(query, (text, _name(text)))}
+
+
+def finish(db: Connection, text: str) -> None:
+    db.execute("DELETE FROM meta WHERE name = ?", (_name(text),))
+
+
+def _name(text: str) -> str:
+    return f"broadcast {digest_of(text).hex()}"

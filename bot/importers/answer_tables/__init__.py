@@ -1,1 +1,0 @@
-"""Tables of answers that were collected elsewhere."""

@@ -1,0 +1,1 @@
+"""Questionnaires from REDCap and FHIR, converted to instrument files."""

@@ -1,0 +1,1 @@
+"""What follows from answers: progress, scores, alerts and screening."""

@@ -1,0 +1,1 @@
+"""Who acts for whom, what they may see, and when they are written to."""

@@ -1,0 +1,176 @@
+"""A form that was answered on paper or by phone, and that staff enter."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from bot.errors import UserError, suggest
+from bot.instruments.model import Instrument, Value
+from bot.instruments.routing import route
+from bot.instruments.scoring import score
+from bot.protocol.answers.screening import screening_remarks
+from bot.protocol.facts import StaffEntry
+from bot.protocol.people.reminders import recall_reminders
+from bot.protocol.records import Attempt, FormSource, Participant, Wave
+from bot.protocol.staff.actions import StaffAction, plain_text
+from bot.protocol.staff.corrections import by_staff, refuse_broken_rules, tell_of_entry
+from bot.protocol.tasks import Task, all_tasks, attempt_for, has_consented
+from bot.protocol.timeline import catch_up
+from bot.protocol.turn import Turn
+from bot.protocol.visits.opening import new_wave
+from bot.protocol.visits.planned import planned_visits
+from bot.protocol.visits.schedule import Visit, Window, settled_visits
+from bot.protocol.visits.waves import close
+from bot.study.calendar import DAY, at_minute, local
+
+_NOON = 12 * 60
+_LONGEST_BEFORE = 180 * DAY  # Earlier than this before its visit, a date is taken for a slip.
+
+
+@dataclass(frozen=True)
+class EnterForm(StaffAction):
+    instrument: Instrument  # The version that the answers were read by.
+    visit: str
+    day: date
+    values: Mapping[str, Value]
+    source: FormSource
+    reason: str
+
+    def apply(self, turn: Turn, participant: Participant) -> None:
+        reason = plain_text(self.reason, "reason")
+        at = min(at_minute(self.day, _NOON, participant.timezone), turn.now)
+        wave = _wave_for(turn, participant, self.instrument.id, self.visit)
+        earlier = turn.state.history.attempt(participant, wave.attempt)
+        attempt = attempt_for(
+            turn, participant, Task(self.instrument, wave, earlier, wave.start_by)
+        )
+        self._check_date(turn, participant, wave)
+        self._check_values(attempt)
+        self._place(participant, wave, attempt, at)
+        entry = StaffEntry(self.source, self.actor, reason, at)
+        for item, value in self._with_skips(attempt).items():
+            attempt.answers[item] = value
+            turn.record(
+                by_staff(participant, attempt, item, value, self.instrument.respondent, entry)
+            )
+        self._close(turn, participant, wave, attempt)
+        which = f"{self.instrument.id} {self.visit}"
+        self.log(turn, "form_entered", f"{which}, {self.source}", reason)
+        notes = [
+            wave.outcome,
+            *["outside its window"] * (not wave.in_window),
+            *["dated before they joined"] * (self.day < participant.joined_on),
+            *(f"{item} does not count, as other answers hide it" for item in attempt.abandoned),
+        ]
+        turn.remarks.append(f"Entered {which} for {participant.code}: {', '.join(notes)}.")
+        tell_of_entry(turn, participant, attempt)
+        screened = participant.screening
+        catch_up(turn, participant)
+        turn.remarks += screening_remarks(turn, participant, self.instrument.id, screened)
+
+    def _check_date(self, turn: Turn, participant: Participant, wave: Wave) -> None:
+        zone = participant.timezone
+        if self.day > max(
+            local(turn.now, each).date() for each in (zone, turn.study.file.timezone)
+        ):
+            raise UserError(f"{self.day} is in the future. Give the day that it was answered.")
+        if wave.planned_on and self.day < wave.planned_on - _LONGEST_BEFORE:
+            raise UserError(
+                f"{self.day} is long before the visit, on {wave.planned_on}. Check both."
+            )
+        left_at = participant.ended_at if participant.status == "withdrawn" else None
+        if left_at and self.day > (left_on := local(left_at, zone).date()):
+            raise UserError(f"{participant.code} left the study on {left_on}, before {self.day}.")
+        if wave.outcome == "no_consent" and not (
+            participant.decider and has_consented(turn, turn.state.seat(participant.decider))
+        ):
+            raise UserError(f"{participant.code} has not agreed to the present consent text.")
+
+    def _check_values(self, attempt: Attempt) -> None:
+        if not self.values:
+            raise UserError("There is no answer to enter.")
+        if attempt.started_at and attempt.version != self.instrument.version:
+            raise UserError(
+                f"It was begun under version {attempt.version}. Add to it with `pacebot correct`."
+            )
+        if taken := [item for item in self.values if attempt.answers.get(item) is not None]:
+            listed = ", ".join(taken[:5]) + ", …" * bool(taken[5:])
+            raise UserError(
+                f"{self.visit} already has answers to {listed}. Leave those empty, or change them "
+                "with `pacebot correct`."
+            )
+        refuse_broken_rules(self.instrument, {**attempt.answers, **self.values}, self.values)
+
+    def _with_skips(self, attempt: Attempt) -> dict[str, Value | None]:
+        """A gap before the last answer is a skip, unless the form chooses among those items."""
+        answers, positions = {**attempt.answers, **self.values}, self.instrument.positions
+        last = max(positions[item] for item in self.values)
+        gaps = [
+            item.id
+            for item in route(self.instrument, answers).shown
+            if item.is_question and item.id not in answers and positions[item.id] < last
+            if item.id not in self.instrument.adaptive_items
+        ]
+        return {**dict.fromkeys(gaps), **self.values}
+
+    def _place(self, participant: Participant, wave: Wave, attempt: Attempt, at: datetime) -> None:
+        def day(moment: datetime) -> date:
+            return local(moment, participant.timezone).date()
+
+        end = attempt.finish_by if attempt.started_at else wave.start_by
+        wave.in_window &= day(wave.opened_at) <= self.day <= day(end)
+        if not attempt.started_at:
+            attempt.version, attempt.sources = self.instrument.version, []
+        attempt.respondents = list(
+            dict.fromkeys([*attempt.respondents, self.instrument.respondent])
+        )
+        attempt.started_at = first = min(at, attempt.started_at or at)
+        attempt.last_answer_at = last = max(at, attempt.last_answer_at or at)
+        attempt.sittings += 1
+        attempt.days_spanned = (day(last) - day(first)).days + 1
+
+    def _close(self, turn: Turn, participant: Participant, wave: Wave, attempt: Attempt) -> None:
+        closed_at, had_left = wave.closed_at, wave.outcome == "withdrawn"
+        changeable_since = attempt.closed_at
+        attempt.move_to(None)
+        attempt.was_changed = False
+        if self.instrument.adaptive and _has_an_estimate(self.instrument, attempt):
+            # Whoever asked has chosen the items, and when to stop.
+            attempt.status, attempt.stopped_at = "complete", None
+        task = Task(self.instrument, wave, attempt, attempt.finish_by)
+        close(turn, participant, task, has_left=had_left)
+        wave.closed_at = closed_at or wave.closed_at  # Later visits may count from it.
+        attempt.closed_at = changeable_since or attempt.closed_at
+        if not all_tasks(turn, participant):
+            recall_reminders(turn, participant)
+
+
+def _has_an_estimate(instrument: Instrument, attempt: Attempt) -> bool:
+    return score(instrument, attempt.answers)["theta"].value is not None
+
+
+def _wave_for(turn: Turn, participant: Participant, instrument: str, visit: str) -> Wave:
+    found = turn.state.history.visit(participant, (instrument, visit))
+    if isinstance(found, Wave):
+        return found
+    theirs = [each for each in turn.study.file.series_with(visit) if each.instrument == instrument]
+    if not (theirs and found and found.outcome == "not_asked" and found.planned_on):
+        outcomes = {each.key: how for each, how in planned_visits(turn, participant)}
+        outcomes |= {key: each.outcome for key, each in settled_visits(turn, participant).items()}
+        names = [name for of, name in outcomes if of == instrument]
+        if not theirs:
+            mend = suggest(visit, names) or f" Theirs are {', '.join(names[:12]) or 'none'}."
+            raise UserError(f'{instrument} has no visit "{visit}".{mend}')
+        outcome = outcomes.get((instrument, visit), "upcoming")
+        raise UserError(f"{visit} has not opened for {participant.code}: it is {outcome}.")
+    # Its time was over before it could be planned, which is when paper is most needed.
+    day, series = found.planned_on, theirs[0]
+    opens_at, counts_from = (
+        at_minute(each, participant.reminder_minute, participant.timezone)
+        for each in ((series.plan.opens_early * -1).after(day), day)
+    )
+    wave = new_wave(
+        turn, participant, Window(Visit(series, 0, visit, None), day, opens_at, counts_from)
+    )
+    wave.closed_at = min(wave.start_by, turn.now)
+    return wave

@@ -1,0 +1,1 @@
+"""When visits come, open and close."""

@@ -1,0 +1,143 @@
+"""An example person's calendar, by the rules that the bot goes by."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from itertools import groupby
+
+from bot.protocol.answers.screening import start_schedule
+from bot.protocol.records import Participant, State, VisitRecord
+from bot.protocol.turn import Turn
+from bot.protocol.visits.planned import planned_visits
+from bot.protocol.visits.schedule import Visit, Window, following_at, next_visits, window_of
+from bot.protocol.visits.waves import finish_deadline
+from bot.study.calendar import Span, at_minute
+from bot.study.fields import FieldValue
+from bot.study.model import Study
+
+_NOON = 12 * 60
+_ANY_NEW_YEAR = date(2001, 1, 1)
+
+
+@dataclass(frozen=True)
+class Dated:
+    visit: Visit
+    outcome: str  # "opens", or why it does not.
+    opens_at: datetime | None = None
+    start_by: datetime | None = None
+    finish_by: datetime | None = None  # For someone who starts as it opens.
+    closes_at: datetime | None = None  # For someone who starts at the last moment.
+    next_at: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """The waves that open on one day."""
+
+    days_after_joining: int
+    waves: tuple[tuple[str, str], ...]  # Instrument and visit.
+    own_questions: int  # At most: branching or an adaptive form may ask fewer.
+    carer_questions: int
+
+
+def calendar(study: Study, joined_on: date, fields: Mapping[str, FieldValue]) -> list[Dated]:
+    """List the visits of someone who passes screening at once, and answers each on its day.
+
+    A rhythm with no end is followed for a year from the latest first visit.
+    """
+    zone = study.file.timezone
+    joined_at = at_minute(joined_on, _NOON, zone)
+    person = Participant(0, "", joined_at, joined_on, "en", zone, _NOON, fields=dict(fields))
+    since = dict.fromkeys(map(study.file.plan_key, study.file.series), joined_at)
+    turn = Turn(study=replace(study, planned_since=since), state=State(), now=joined_at)
+    if not study.file.screening:
+        start_schedule(turn, person)
+    found: list[Dated] = []
+    horizon = Span(12, "month").after(joined_on)
+    while window := _next_window(turn, person, horizon):
+        visit = window.visit
+        if visit.place == 0 and visit.series.times is None:
+            horizon = max(horizon, Span(12, "month").after(window.planned_on))
+        found.append(dated := _dated(turn, person, window))
+        closed_at = window.counts_from if dated.outcome == "opens" else None
+        person.visits[visit.key] = VisitRecord(0, *visit.key, visit.day, "complete", closed_at)
+        person.track(visit.series.instrument).waves += 1
+        if visit.series.is_screening:
+            start_schedule(turn, person)
+    rest = planned_visits(turn, person, until=joined_on)
+    return found + [Dated(visit, outcome) for visit, outcome in rest]
+
+
+def usual_calendar(study: Study) -> list[Dated]:
+    """List an example person's visits, as if all their dates were the day of joining."""
+    joined = example_joining(study)
+    dates = {name: str(joined) for name, kind in study.file.fields.items() if kind.type == "date"}
+    return calendar(study, joined, dates)
+
+
+def first_year(study: Study) -> list[Occasion]:
+    joined = example_joining(study)
+    opening = [each for each in usual_calendar(study) if each.outcome == "opens"]
+    by_day = sorted(
+        ((each.visit.day or joined, each.visit) for each in opening), key=lambda pair: pair[0]
+    )
+    occasions = []
+    for day, together in groupby(by_day, lambda pair: pair[0]):
+        waves = tuple(visit.key for _day, visit in together)
+        instruments = [study.instruments[name] for name, _visit in waves]
+        own, carer = (
+            sum(each.most_questions for each in instruments if each.respondent == respondent)
+            for respondent in ("self", "proxy")
+        )
+        occasions.append(Occasion((day - joined).days, waves, own, carer))
+    return occasions
+
+
+def example_joining(study: Study, usual: date = _ANY_NEW_YEAR) -> date:
+    """Choose a day of joining from which the study's own dates, if it has any, lie just ahead."""
+    file = study.file
+    anchors = (each for each in file.series if each.plan.anchor[0].isdigit())
+    firsts = [each.day_of(0, date.fromisoformat(each.plan.anchor)) for each in anchors]
+    days = [Span(-14, "day").after(each) for each in firsts]
+    if file.enrol_until:
+        days.append(Span(-1, "month").after(file.enrol_until))
+    elif file.ends:
+        days.append(Span(-13, "month").after(file.ends))
+    return min(days, default=usual)
+
+
+def _next_window(turn: Turn, person: Participant, horizon: date) -> Window | None:
+    windows = filter(None, (window_of(turn, person, each) for each in next_visits(turn, person)))
+    wanted = [
+        each
+        for each in windows
+        if each.visit.series.times or each.visit.place == 0 or each.planned_on < horizon
+    ]
+    return min(
+        wanted, key=lambda each: (each.opens_at, not _may_apply(turn, person, each)), default=None
+    )
+
+
+def _may_apply(turn: Turn, person: Participant, window: Window) -> bool:
+    """Judge a condition only if all that it names is given."""
+    text = window.visit.series.plan.only_if
+    condition = turn.study.condition(text) if text else None
+    if condition is None or condition.results or not person.fields.keys() >= {*condition.fields}:
+        return True
+    return condition.holds(person.fields)
+
+
+def _dated(turn: Turn, person: Participant, window: Window) -> Dated:
+    zone, plan = person.timezone, window.visit.series.plan
+    next_at = following_at(turn, person, window)
+    start_by = min(filter(None, (window.start_by(zone), next_at)))
+    if start_by <= person.joined_at:
+        return Dated(window.visit, "not_asked")
+    if not _may_apply(turn, person, window):
+        return Dated(window.visit, "not_applicable")
+    opens_at = max(window.opens_at, person.joined_at)
+    finish_by, closes_at = (
+        finish_deadline(started_at, plan.finish_within, zone, next_at, window.closes_at(zone))
+        for started_at in (opens_at, start_by)
+    )
+    return Dated(window.visit, "opens", opens_at, start_by, finish_by, closes_at, next_at)

@@ -1,0 +1,59 @@
+"""The planned visits that have no row in the database yet, and how each one stands."""
+
+from dataclasses import replace
+from datetime import date
+from math import inf
+from typing import get_args
+
+from bot.protocol.history import VisitKey
+from bot.protocol.records import Outcome, Participant, VisitRecord
+from bot.protocol.turn import Turn
+from bot.protocol.visits import outcomes
+from bot.protocol.visits.schedule import Visit, is_past_the_end, remaining
+from bot.study.calendar import local
+
+VISIT_OUTCOMES: tuple[str, ...] = get_args(Outcome)
+SETTLED_OUTCOMES = tuple(each for each in VISIT_OUTCOMES if each not in ("upcoming", "waiting"))
+
+
+def planned_visits(
+    turn: Turn, participant: Participant, until: date | None = None
+) -> list[tuple[Visit, Outcome]]:
+    """List them all, but those of a rhythm with no end only up to `until`, or else today."""
+    until = until or local(turn.now, participant.timezone).date()
+    turn.state.history.load_visits(participant)
+    found = _without_a_record(turn, participant, until)
+    # For someone who has left, a visit that follows another counts from the other's planned day.
+    supposed = replace(participant, visits=dict(participant.visits), visits_behind={})
+    while participant.status == "withdrawn" and not all(each.origin for each, _ in found.values()):
+        for key, (visit, outcome) in found.items():
+            if visit.origin:
+                supposed.visits[key] = VisitRecord(participant.id, *key, visit.day, outcome, None)
+        more = {
+            key: (visit, outcome)
+            for key, (visit, outcome) in _without_a_record(turn, supposed, until).items()
+            if visit.origin and not visit.series.counts_waves
+        }
+        if not more:
+            break
+        found |= more
+    return list(found.values())
+
+
+def _without_a_record(
+    turn: Turn, participant: Participant, until: date
+) -> dict[VisitKey, tuple[Visit, Outcome]]:
+    found: dict[VisitKey, tuple[Visit, Outcome]] = {}
+    for visits in remaining(turn, participant):
+        for number, visit in enumerate(visits):
+            if participant.status == "withdrawn" and visit.place >= (visit.series.times or inf):
+                break  # Only a return would move the end of a series that counts waves.
+            # An endless rhythm with no date yet is shown by its first visit.
+            if visit.series.times is None and (
+                is_past_the_end(turn, participant, visit)
+                or (day > until if (day := visit.day) else number > 0)
+            ):
+                break
+            if visit.key not in found or found[visit.key][1] == "not_applicable":
+                found[visit.key] = visit, outcomes.before_its_time(turn, participant, visit)
+    return found

@@ -1,0 +1,97 @@
+"""Telling staff what a changed field does to someone's visits, so that they notice a mistake."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date
+
+from bot.protocol.records import Participant, VisitRecord, Wave
+from bot.protocol.turn import Turn
+from bot.protocol.visits.affected_visits import resting_on
+from bot.protocol.visits.schedule import settled_visits, upcoming
+from bot.study.calendar import local
+from bot.study.model import Study
+
+_MOST_NAMED = 4
+_OPENS = "Opens now"
+_CLOSES = "Closes now, with no answer"
+_TOO_LATE = "Over already, so not asked"
+_ANSWERED = "Already answered, so kept, and marked as outside its window"
+_IF_WRONG = "If that is a mistake, set the field again: every visit with no answers is restored."
+
+
+def is_any_blinded(study: Study, names: Collection[str]) -> bool:
+    return any(kind.blinded for name, kind in study.file.fields.items() if name in names)
+
+
+@contextmanager
+def changes_told(turn: Turn, participant: Participant, fields: list[str]) -> Iterator[None]:
+    """Add remarks on what happens to their visits in this block."""
+    study, code = turn.study, participant.code
+    moved = resting_on(study, fields)
+    if not moved:
+        yield
+        return
+    before = {key: replace(each) for key, each in settled_visits(turn, participant).items()}
+    had_finished = participant.status == "finished"
+    yield
+    instruments = {each.instrument for each in moved}
+    # One visit can close or bring forward another, so all that these instruments rest on counts.
+    blinded = [name for name, kind in study.file.fields.items() if kind.blinded]
+    if any(each.instrument in instruments for each in resting_on(study, blinded)):
+        turn.remarks.append(
+            f"{code}: This may open or close visits. They rest on a blinded field, so they are "
+            f"not listed. {_IF_WRONG}"
+        )
+        return
+    after, changes = settled_visits(turn, participant), defaultdict(list)
+    for key in sorted(
+        before | after, key=lambda key: (after.get(key) or before[key]).planned_on or date.min
+    ):
+        if change := _change(before.get(key), after.get(key)):
+            changes[change].append(" ".join(key))
+    said = [f"{change}: {_listed(names)}." for change, names in changes.items()]
+    ahead = (each for each in upcoming(turn, participant) if each.visit.series in moved)
+    if participant.status == "active" and (first := next(ahead, None)):
+        day, only_if = (
+            local(first.opens_at, participant.timezone).date(),
+            first.visit.series.plan.only_if,
+        )
+        condition = f", if {only_if}" if only_if else ""
+        said.append(f"Next: {' '.join(first.visit.key)} opens on {day}{condition}.")
+    if had_finished != (participant.status == "finished"):
+        said.append(
+            "Their study goes on again."
+            if had_finished
+            else "No visit is left, so their study is finished. They are told in two days."
+        )
+    if not changes.keys().isdisjoint((_OPENS, _CLOSES, _TOO_LATE)):
+        said.append(_IF_WRONG)
+    turn.remarks += [f"{code}: {each}" for each in said]
+
+
+def _change(before: VisitRecord | None, after: VisitRecord | None) -> str | None:
+    was, now = before and before.outcome, after and after.outcome
+    if was == now:
+        is_marked = (
+            isinstance(before, Wave)
+            and isinstance(after, Wave)
+            and before.in_window > after.in_window
+        )
+        return _ANSWERED if is_marked else None
+    if now == "open":
+        return "Open again" if isinstance(before, Wave) else _OPENS
+    if isinstance(after, Wave):
+        return _CLOSES if was == "open" else f"Is {now} again"
+    if now == "not_asked":
+        return _TOO_LATE
+    if now == "not_applicable":
+        return "Does not apply to them"
+    return "Taken back, as its time has not come"
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) <= _MOST_NAMED:
+        return ", ".join(names)
+    return f"{len(names):,} visits, from {names[0]} to {names[-1]}"

@@ -1,0 +1,1 @@
+"""Takes turns in transactions, for any channel."""

@@ -1,1 +1,0 @@
-"""Joins the engine, the database and Telegram into a running bot."""

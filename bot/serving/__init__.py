@@ -1,0 +1,1 @@
+"""Joins the runtime, a channel and the timers into a running bot."""

@@ -1,0 +1,1 @@
+"""What earlier formats need besides their SQL. It uses no model of today."""

@@ -1,0 +1,1 @@
+"""What the dashboard, the commands and the exports read."""

@@ -1,0 +1,147 @@
+"""Who is where: enrolment, the outcomes of waves, and the bot's own health."""
+
+import json
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+from statistics import median
+from typing import get_args
+
+from bot.instruments.model import Instrument
+from bot.protocol.records import WaveOutcome
+from bot.storage.database import audit, meta, trouble_file
+from bot.storage.database.connection import Connection
+from bot.storage.database.folder import is_running
+from bot.storage.database.times import from_ms, to_ms
+from bot.storage.queries import unused_invitations
+from bot.storage.turns import outbox
+
+OUTCOMES: tuple[str, ...] = get_args(WaveOutcome)
+STANDINGS = ("active", "resting", "unreachable", "paused", "finished", "withdrawn")
+_LONGEST_SILENCE = timedelta(minutes=2)  # Four heartbeats.
+_LONGEST_WAIT = timedelta(minutes=5)
+
+# Participants, each with one of STANDINGS. Resting and reach are those of the account that speaks
+# for them. It starts from the few silent accounts, rather than look up everybody's.
+WITH_STANDINGS = """WITH silent AS MATERIALIZED (
+    SELECT participant_id, iif(blocked, 'unreachable', 'resting') AS reason, resting_until
+    FROM accounts CROSS JOIN roles ON account_id = accounts.id
+    WHERE (blocked OR resting_until > :now) AND (kind = 'self' OR NOT EXISTS (
+        SELECT 1 FROM roles AS own
+        WHERE own.participant_id = roles.participant_id AND own.kind = 'self'
+    ))
+), people AS (
+    SELECT participants.*, resting_until, iif(
+        status = 'active', coalesce(reason, iif(paused_until > :now, 'paused', status)), status
+    ) AS standing
+    FROM participants LEFT JOIN silent ON participant_id = id
+)"""
+
+
+@dataclass(frozen=True)
+class Enrolment:
+    standings: dict[str, int]
+    erased: int
+    unused_invitations: int
+    waiting_for_staff: list[str]  # Their screening needs an approval or a field. Longest first.
+
+    @property
+    def enrolled(self) -> int:
+        return sum(self.standings.values())
+
+
+@dataclass(frozen=True)
+class WaveCounts:
+    instrument: str
+    wave: int
+    outcomes: dict[str, int]
+
+    @property
+    def opened(self) -> int:
+        return sum(self.outcomes.values())
+
+
+@dataclass(frozen=True)
+class Health:
+    running: bool  # A process holds the study.
+    alive: bool  # It also shows signs of work, and reports no trouble.
+    troubles: list[str]
+    heartbeat: datetime | None
+    waiting: int
+    waiting_since: datetime | None
+    draining: bool
+
+    @property
+    def is_well(self) -> bool:
+        return self.alive and self.draining
+
+
+@dataclass(frozen=True)
+class Turnout:
+    people: int
+    waves: int
+    complete: int
+    partial: int
+    reached: float  # The share of its items that each wave got to, summed.
+    median_days: float | None  # That a complete attempt spanned.
+
+
+def turnout(db: Connection, instrument: Instrument, codes: list[str], now: datetime) -> Turnout:
+    """Count the waves of some people. One that can still be started is left out, done or not."""
+    rows = db.execute(
+        """SELECT attempts.status, days_spanned, (
+            SELECT count(DISTINCT item) FROM answers
+            WHERE participant_id = id AND attempt = attempts.number
+        )
+        FROM participants JOIN waves ON waves.participant_id = id
+        LEFT JOIN attempts ON attempts.participant_id = id AND attempts.number = waves.attempt
+        WHERE code IN (SELECT value FROM json_each(?))
+            AND waves.instrument = ? AND start_by <= ?""",
+        (json.dumps(codes), instrument.id, to_ms(now)),
+    ).fetchall()
+    days = [spanned for status, spanned, _items in rows if status == "complete"]
+    partial = [items for status, _spanned, items in rows if items and status != "complete"]
+    reached = len(days) + sum(partial) / max(1, instrument.most_questions)
+    middle = median(days) if days else None
+    return Turnout(len(codes), len(rows), len(days), len(partial), reached, middle)
+
+
+def enrolment(db: Connection, now: datetime) -> Enrolment:
+    query = f"{WITH_STANDINGS} SELECT standing, count(*) FROM people GROUP BY 1"  # noqa: S608
+    counts = dict.fromkeys(STANDINGS, 0) | dict(db.execute(query, {"now": to_ms(now)}).fetchall())
+    unused = unused_invitations.count(db, now)
+    return Enrolment(counts, audit.erased_count(db), unused, waiting_for_staff(db))
+
+
+def waiting_for_staff(db: Connection) -> list[str]:
+    query = """SELECT code FROM participants
+        WHERE screening = 'waiting' AND status = 'active' ORDER BY joined_at"""
+    return [code for (code,) in db.execute(query)]
+
+
+def wave_counts(db: Connection) -> list[WaveCounts]:
+    waves: dict[tuple[str, int], dict[str, int]] = defaultdict(lambda: dict.fromkeys(OUTCOMES, 0))
+    for name, number, outcome, count in db.execute(
+        "SELECT instrument, number, outcome, count(*) FROM waves GROUP BY 1, 2, 3 ORDER BY 1, 2, 3"
+    ):
+        waves[name, number][outcome] = count
+    return [WaveCounts(*key, outcomes) for key, outcomes in waves.items()]
+
+
+def health(db: Connection, folder: Path, now: datetime) -> Health:
+    running, heartbeat = is_running(folder), meta.heartbeat(db)
+    # Only a refused token outlasts the process that reported it.
+    troubles = [
+        words for kind, words in trouble_file.read(folder).items() if running or kind == "token"
+    ]
+    is_recent = heartbeat is not None and now - heartbeat < _LONGEST_SILENCE
+    alive = running and is_recent and not troubles
+    waiting, since = outbox.backlog(db)
+    draining = since is None or (alive and now - since < _LONGEST_WAIT)
+    return Health(running, alive, troubles, heartbeat, waiting, since, draining)
+
+
+def last_backup_by_command(db: Connection) -> datetime | None:
+    (at,) = db.execute("SELECT max(at) FROM audit WHERE action = 'backup'").fetchone()
+    return None if at is None else from_ms(at)

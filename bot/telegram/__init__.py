@@ -1,1 +1,0 @@
-"""The boundary with the Bot API."""
