@@ -68,20 +68,20 @@ class DemoControls:
 
     async def jump(self, days: int = 0, months: int = 0) -> None:
         """Step from one due moment to the next, so that each reminder comes when it would have."""
-        await self.settle()
+        await self.until_idle()
         today = self.now()
         day = Span(months, "month").after(Span(days, "day").after(today.date()))
         target = datetime.combine(day, today.timetz())
         while (due := await self.bot.db.run(next_due_at)) and due <= target:
             self.clock.offset += max(due - self.clock(), timedelta())
             await self.bot.jobs.sweep()
-            await self.settle()
+            await self.until_idle()
         self.clock.offset += max(target - self.clock(), timedelta())
         await self.bot.jobs.beat()  # Or the dashboard would take the bot for stalled.
 
-    async def settle(self) -> None:
+    async def until_idle(self) -> None:
         await self.simulator.until(lambda: not self.simulator.pending_updates, timeout=None)
-        await self.bot.queue.settle()
+        await self.bot.queue.until_idle()
 
     def pause_between_taps(self) -> None:
         self.clock.offset += timedelta(milliseconds=self._study.file.pacing.slip_guard_ms)

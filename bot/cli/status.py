@@ -17,7 +17,7 @@ from bot.operations.status import (
     read_status,
     unseen_in_words,
 )
-from bot.protocol.visits.planned import SETTLED_OUTCOMES
+from bot.protocol.visits.planned import STORED_OUTCOMES
 from bot.storage.queries.adherence import wave_counts
 from bot.storage.queries.visits import VisitCounts
 from bot.storage.turns.definitions import readable_study_file
@@ -77,7 +77,7 @@ def _some(codes: list[str]) -> str:
 def _table(visits: list[VisitCounts], by: str | None) -> str:
     others = [
         outcome
-        for outcome in (*SETTLED_OUTCOMES[2:], "open")  # What is still open goes last.
+        for outcome in (*STORED_OUTCOMES[2:], "open")  # What is still open goes last.
         if outcome in _ALWAYS_SHOWN or any(each.outcomes[outcome] for each in visits)
     ]
     rows = [["visit", *([by] if by else []), "due", "complete", "scorable", *others]]

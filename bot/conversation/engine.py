@@ -51,7 +51,7 @@ from bot.protocol.people.reminders import (
 from bot.protocol.records import Account
 from bot.protocol.staff.actions import StaffAction
 from bot.protocol.tasks import tasks_of
-from bot.protocol.timeline import catch_up, settle
+from bot.protocol.timeline import catch_up, update_derived
 from bot.study.model import Study
 
 Handler = Callable[..., None]
@@ -95,7 +95,7 @@ def take_turn(
     for participant in state.participants.values():
         follow_crash(turn, participant)
     judge_answers(turn)
-    settle(turn)
+    update_derived(turn)
     return Effects(turn.facts, [*news_notes(turn), *turn.envelopes], turn.toast, turn.remarks)
 
 

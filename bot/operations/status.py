@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bot.instruments.model import pick
-from bot.protocol.visits.planned import SETTLED_OUTCOMES
+from bot.protocol.visits.planned import STORED_OUTCOMES
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.database.meta import is_invented
 from bot.storage.database.times import iso
@@ -62,7 +62,7 @@ class Status:
                 {"instrument": each.instrument, "visit": each.visit}
                 | ({"group": each.group} if self.by else {})
                 | {"due": each.due, "scorable": each.scorable}
-                | {outcome: each.outcomes[outcome] for outcome in SETTLED_OUTCOMES}
+                | {outcome: each.outcomes[outcome] for outcome in STORED_OUTCOMES}
                 for each in self.visits
             ],
             "alerts": {

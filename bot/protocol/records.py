@@ -70,7 +70,7 @@ class Reminders:
     put_offs: int = 0  # How often in a row they have said "Not today".
     told: list[str] = field(default_factory=list)  # Things that are said only once.
     unreported: list[int] = field(default_factory=list)  # Attempts that closed unseen.
-    leave_untold: bool = False  # What a carer may do changed while they could not be told.
+    permissions_untold: bool = False  # What a carer may do changed while they could not be told.
 
     def tell(self, mark: str) -> None:
         if mark not in self.told:

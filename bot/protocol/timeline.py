@@ -55,7 +55,7 @@ def catch_up(
     _note_the_end(turn, participant, visits, tell_at)
 
 
-def settle(turn: Turn) -> None:
+def update_derived(turn: Turn) -> None:
     """Bring what is derived from the state in line with it, at the end of a turn."""
     for participant in turn.state.participants.values():
         if decider := participant.decider:

@@ -14,7 +14,7 @@ class News(Enum):
     """What someone should hear of another's doing. The conversation words it."""
 
     CARER_CHANGED = auto()
-    LEAVE_CHANGED = auto()
+    PERMISSIONS_CHANGED = auto()
     NO_LONGER_CARER = auto()
     ACCOUNT_MOVED = auto()
 

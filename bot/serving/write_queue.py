@@ -97,7 +97,7 @@ class WriteQueue:
             if dispatch.swept < _SWEEP_BATCH:
                 return total
 
-    async def settle(self) -> None:
+    async def until_idle(self) -> None:
         """Return when nothing is left to store or to send."""
         await self.store([])
         await self.delivery.idle()

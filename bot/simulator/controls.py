@@ -30,7 +30,7 @@ class Controls(Protocol):
     async def jump(self, days: int = 0, months: int = 0) -> None:
         """Move the clock ahead, and let the bot send what has fallen due."""
 
-    async def settle(self) -> None:
+    async def until_idle(self) -> None:
         """Return when the bot has handled every update and delivered every reply."""
 
     def pause_between_taps(self) -> None:

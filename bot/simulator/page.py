@@ -143,7 +143,7 @@ class _Page:
     async def _jump(self, days: int, months: int) -> None:
         async with self._jumping:
             # A tap still on its way would expire in the jump.
-            await self._controls.settle()
+            await self._controls.until_idle()
             await self._controls.jump(days=days, months=months)
         self._sim.changes.announce()
 

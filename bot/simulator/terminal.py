@@ -80,7 +80,7 @@ class _Terminal:
             await self._catch_up()
 
     async def _catch_up(self) -> None:
-        await self._controls.settle()
+        await self._controls.until_idle()
         self._screen.print_news(self._controls.now().tzinfo)
         unread, name = len(self._other.unread), self._other.name
         if unread > self._unread_elsewhere:

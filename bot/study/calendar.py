@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from bot.years import wrong_year
+from bot.calendars import wrong_year
 
 _SPAN = re.compile(r"([+-]?\d{1,9})\s*(day|week|month|year)s?")
 LONGEST_DAYS = 50 * 12 * 31

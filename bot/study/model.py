@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal, Self
-from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator, model_validator
 
+from bot.calendars import known_zones
 from bot.errors import UserError, suggest
 from bot.instruments.model import Frozen, Instrument
 from bot.language_tags import base_language
@@ -151,17 +151,12 @@ class StudyFile(Frozen):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, typed: str) -> str:
-        zones, wanted = _zones(), typed.strip().lower()
+        zones, wanted = known_zones(), typed.strip().lower()
         if wanted in zones:
             return zones[wanted]
         cities = [zone for name, zone in zones.items() if name.endswith(f"/{wanted}")]
         hint = f' Did you mean "{min(cities)}"?' if cities else suggest(wanted, zones)
         raise ValueError(f'"{typed}" is no time zone.{hint} Use a name such as "Europe/Oslo"')
-
-
-@cache
-def _zones() -> dict[str, str]:
-    return {zone.lower(): zone for zone in available_timezones() - {"localtime"}}
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from functools import cache
 
 from babel import dates
 
+from bot.calendars import is_plausible_year
 from bot.typed.numbers import locale_of, plain
-from bot.years import is_plausible_year
 
 # Each in its place only: "the 3rd of May", "den 3. mai", "3 de mayo de 2020".
 _FILLERS = re.compile(

@@ -2,12 +2,11 @@
 
 import re
 from datetime import datetime, timedelta
-from functools import cache
-from importlib.resources import files
 from zoneinfo import ZoneInfo
 
 from babel.core import get_global
 
+from bot.calendars import known_zones
 from bot.typed.numbers import plain
 
 # Whoever types "EST" or "GMT" in winter still moves their clock in summer.
@@ -57,11 +56,6 @@ _ABBREVIATED = {
 }
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-]) ?([0-9]{1,2})(?::?([0-9]{2})|[.,](5|75))? ?h?")
 _FIXED = re.compile(r"Etc/GMT([+-][0-9]+)")
-
-
-@cache
-def known_zones() -> dict[str, str]:
-    return {name.casefold(): name for name in (files("tzdata") / "zones").read_text().split()}
 
 
 def zones_named(text: str, now: datetime) -> list[str]:

@@ -11,7 +11,7 @@ def mixed(make_world):
     return make_world(study_text(schedule_of("mixed")), instruments={"mixed": EVERY_TYPE})
 
 
-def test_case_1_a_button_tapped_twice_gives_one_answer(world):
+def test_a_button_tapped_twice_gives_one_answer(world):
     phone = world.phone().join()
     data, card = phone.card.data("4"), phone.card.id
     phone.tap_data(data, card)
@@ -21,7 +21,7 @@ def test_case_1_a_button_tapped_twice_gives_one_answer(world):
     assert len(phone.messages) == 1
 
 
-def test_case_3_a_tap_while_resting_counts_once_and_the_rest_goes_on(world):
+def test_a_tap_while_resting_counts_once_and_the_rest_goes_on(world):
     phone = world.phone().join()
     data, other, card = phone.card.data("4"), phone.card.data("2"), phone.card.id
     phone.send("/rest")
@@ -34,14 +34,14 @@ def test_case_3_a_tap_while_resting_counts_once_and_the_rest_goes_on(world):
 
 
 @pytest.mark.parametrize("words", ["too tired", "STOP", "pause please", "Rest."])
-def test_case_4_words_of_tiredness_act_as_rest(world, words):
+def test_words_of_tiredness_act_as_rest(world, words):
     phone = world.phone().join()
     phone.send(words)
     assert phone.card.labels[-3:] == ["Continue", "Remind me…", "Quiet until I'm back"]
     assert world.answers() == {}
 
 
-def test_case_5_a_reminder_resumes_the_same_attempt(world):
+def test_a_reminder_resumes_the_same_attempt(world):
     phone = world.phone().join("Low")
     phone.answer("3", 6)
     world.wait(days=1)
@@ -58,7 +58,7 @@ def test_case_5_a_reminder_resumes_the_same_attempt(world):
 
 
 @pytest.mark.parametrize("command", ["/start", "/continue"])
-def test_case_6_a_cleared_chat_gets_the_current_card_anew(world, command):
+def test_a_cleared_chat_gets_the_current_card_anew(world, command):
     phone = world.phone().join()
     phone.answer("3", 4)
     phone.messages.clear()
@@ -66,7 +66,7 @@ def test_case_6_a_cleared_chat_gets_the_current_card_anew(world, command):
     assert [("5 of 27" in message.text) for message in phone.messages] == [True]
 
 
-def test_case_16_a_domain_without_answers_has_no_score(world):
+def test_a_domain_without_answers_has_no_score(world):
     phone = world.phone().join()
     phone.answer("Skip", 3)
     phone.answer("0", 24)
@@ -76,7 +76,7 @@ def test_case_16_a_domain_without_answers_has_no_score(world):
     assert phone.last.text.count("cannot be computed") == 2
 
 
-def test_case_17_going_back_abandons_a_branch_and_returning_asks_nothing_twice(mixed):
+def test_going_back_abandons_a_branch_and_returning_asks_nothing_twice(mixed):
     phone = mixed.phone().join()
     assert "1 of up to 6" in phone.card.text
     phone.tap("Yes", "Dog", "Done", "3")

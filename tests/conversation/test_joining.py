@@ -68,7 +68,7 @@ def test_an_old_card_cannot_agree_to_new_words(make_world):
     assert "New terms." in phone.card.text
 
 
-def test_case_18_new_consent_comes_before_anything_more_is_collected(make_world):
+def test_new_consent_comes_before_anything_more_is_collected(make_world):
     world = make_world(consenting("1", "Old terms."))
     phone = world.phone().join()
     phone.tap("3")

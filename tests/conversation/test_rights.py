@@ -47,7 +47,7 @@ def traces(world):
 
 
 @pytest.mark.parametrize("by", ["themself", "the researcher"])
-def test_case_20_erasure_leaves_only_an_anonymous_count(world, by):
+def test_erasure_leaves_only_an_anonymous_count(world, by):
     assert traces(world) == {"remark", "id", "label", "patient", "carer", "bystander"}
     if by == "themself":
         phone = world.phone(PATIENT)

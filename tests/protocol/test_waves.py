@@ -38,7 +38,7 @@ def live_and_answer(world, phone, days):
             complete(phone)
 
 
-def test_case_11_joining_on_31_january_with_restarts_in_between(short):
+def test_joining_on_31_january_with_restarts_in_between(short):
     world = short()
     phone = world.phone().join(energy=None)
     complete(phone)
@@ -62,7 +62,7 @@ def test_case_11_joining_on_31_january_with_restarts_in_between(short):
         ),
     ],
 )
-def test_case_12_one_reminder_at_half_past_two_when_clocks_change(short, joined, expected):
+def test_one_reminder_at_half_past_two_when_clocks_change(short, joined, expected):
     world = short('every = "1 day"', now=joined)
     phone = world.phone().join(energy=None)
     complete(phone)
@@ -70,7 +70,7 @@ def test_case_12_one_reminder_at_half_past_two_when_clocks_change(short, joined,
     assert times(phone) == expected
 
 
-def test_case_13_someone_answering_at_the_deadline_finishes(world):
+def test_someone_answering_at_the_deadline_finishes(world):
     phone = world.phone().join()
     phone.answer("3", 5)
     world.wait(days=13, hours=23, minutes=50)
@@ -102,7 +102,7 @@ def test_the_deadline_shown_is_the_one_enforced_and_whole_domains_are_scored(wor
     assert len(world.answers()) == 4
 
 
-def test_case_14_months_with_nothing_due_leave_someone_enrolled(short):
+def test_months_with_nothing_due_leave_someone_enrolled(short):
     world = short('start_after = "7 months"')
     phone = world.phone()
     phone.send("/start")
@@ -113,7 +113,7 @@ def test_case_14_months_with_nothing_due_leave_someone_enrolled(short):
     assert world.rows("SELECT status FROM participants") == [("active",)]
 
 
-def test_case_15_a_typo_is_mended_under_a_new_version(short):
+def test_a_typo_is_mended_under_a_new_version(short):
     world = short()
     phone = world.phone().join()
     phone.tap("Often", "Back")
@@ -214,7 +214,7 @@ def test_after_downtime_a_late_reminder_waits_for_their_hour(short, late, expect
     assert times(phone) == [expected]
 
 
-def test_case_19_a_reminder_that_never_left_is_not_an_ignored_one(short):
+def test_a_reminder_that_never_left_is_not_an_ignored_one(short):
     world = short()
     phone = world.phone().join(energy=None)
     complete(phone)
@@ -240,7 +240,7 @@ def test_a_reminder_held_up_by_an_outage_waits_for_their_hour_and_is_not_counted
 
 
 @pytest.mark.parametrize("told", [True, False])
-def test_case_9_someone_who_blocks_is_unreachable_until_they_return(short, told):
+def test_someone_who_blocks_is_unreachable_until_they_return(short, told):
     world = short()
     phone = world.phone().join(energy=None)
     phone.block(tell=told)

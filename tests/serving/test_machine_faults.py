@@ -55,7 +55,7 @@ async def test_running_out_of_room_in_mid_turn_is_not_taken_for_a_bad_update(liv
     people = [live.sim.person(chat) for chat in range(1, 41)]
     for person in people:
         person.send("/start")
-    await live.settle()
+    await live.until_idle()
     await live.bot.db.run(lambda db: db.execute("VACUUM").close())
     await live.bot.db.run(allow_pages, 1)
     for person in people:
@@ -63,14 +63,14 @@ async def test_running_out_of_room_in_mid_turn_is_not_taken_for_a_bad_update(liv
     await eventually(lambda: "database" in trouble_file.read(live.folder))
     assert live.sim.pending_updates == 40
     await live.bot.db.run(allow_pages, 1_000_000)
-    await live.settle()
+    await live.until_idle()
     assert "database" not in trouble_file.read(live.folder)
     assert all(shows(person, "How is your energy") for person in people)
 
 
 async def test_a_database_locked_by_another_program_is_waited_for(live):
     person = await join(live.sim.person(1))
-    await live.settle()
+    await live.until_idle()
     await live.bot.db.run(lambda db: db.execute("PRAGMA busy_timeout = 50").close())
     with closing(open_database(live.folder, KEY)) as other:
         other.execute("BEGIN IMMEDIATE")
@@ -90,7 +90,7 @@ async def test_a_clock_that_jumps_either_way_repeats_and_blocks_nothing(stopped)
     for days in (28, -28, 28):
         await stopped.jump(days=days, hours=days / 28)
         await stopped.jump(days=3 * days / 28)
-        await stopped.settle()
+        await stopped.until_idle()
     assert stopped.rows("SELECT outcome, reminders FROM waves") == [("partial", 0), ("open", 1)]
     assert sorted(stopped.answers()) == [4, 5]
 
@@ -115,7 +115,7 @@ async def test_the_running_bot_clears_erased_rows_from_the_wal(stopped, monkeypa
     def is_traceable():
         return b"%d" % chat in decrypted_pages(database_path(stopped.folder), KEY)
 
-    await stopped.settle()
+    await stopped.until_idle()
     assert await stopped.bot.db.run(lambda _db: is_traceable())
     for step in (
         lambda: person.send("/leave"),
@@ -123,7 +123,7 @@ async def test_the_running_bot_clears_erased_rows_from_the_wal(stopped, monkeypa
         lambda: person.tap("Yes"),
     ):
         step()
-        await stopped.settle()
+        await stopped.until_idle()
     async with asyncio.timeout(15):
         while await stopped.bot.db.run(lambda _db: is_traceable()):
             await asyncio.sleep(0.05)
@@ -137,7 +137,7 @@ async def test_erasure_by_another_process_stops_a_message_that_is_being_retried(
     with closing(open_database(live.folder, KEY)) as db:
         (code,) = db.execute("SELECT code FROM participants").fetchone()
         take_staff_action(db, live.folder, Erase(enrolled_id(db, code), "test"), live.clock())
-    await live.settle()
+    await live.until_idle()
     assert shows(person, "1 of 27")
 
 

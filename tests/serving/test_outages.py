@@ -30,14 +30,14 @@ async def until_sent(person, words):
 
 async def test_replies_wait_for_as_long_as_sends_fail_and_that_is_reported(live):
     person = await join(live.sim.person(1))
-    await live.settle()
+    await live.until_idle()
     fault = live.sim.faults.server_error(500, method="sendMessage", count=None)
     for text in ("/help", "I want to die", "/privacy"):
         person.send(text)
     await live.sim.until(lambda: fault.struck > 60, PATIENCE)
     assert "not taking messages" in trouble_file.read(live.folder)["sending"]
     live.sim.faults.clear()
-    await live.settle()
+    await live.until_idle()
     arrived = texts(person)[1:]
     assert sorted(HELP in each for each in arrived) == [False, False, True]
     assert "Your code in the study" in arrived[-1]
@@ -46,17 +46,17 @@ async def test_replies_wait_for_as_long_as_sends_fail_and_that_is_reported(live)
 
 async def test_a_reminder_waits_while_sends_fail(live):
     person = await join(live.sim.person(1))
-    await live.settle()
+    await live.until_idle()
     fault = live.sim.faults.server_error(500, method="sendMessage", count=30)
     await live.jump(days=1)
     await until_shown(person, "How is your energy")
-    await live.settle()
+    await live.until_idle()
     assert (fault.struck, live.rows("SELECT reminders FROM waves")) == (30, [(1,)])
 
 
 async def test_one_message_that_always_fails_does_not_block_its_chat(live):
     person = await join(live.sim.person(1))
-    await live.settle()
+    await live.until_idle()
     live.sim.faults.server_error(500, method="sendMessage", count=None)
     person.send("/help")
     await eventually(lambda: trouble_file.read(live.folder))
@@ -69,22 +69,22 @@ async def test_one_message_that_always_fails_does_not_block_its_chat(live):
 @pytest.mark.parametrize("goes_down", [False, True])
 async def test_a_reminder_that_a_restarting_server_cut_off_is_not_sent_twice(live, goes_down):
     person = await join(live.sim.person(1))
-    await live.settle()
+    await live.until_idle()
     restart = "Internal Server Error: restart"
     live.sim.faults.error(500, restart, method="sendMessage", after_effect=True)
     if goes_down:
         live.sim.faults.drop(method="getMe", skip=1, count=2)  # The first tells the time.
     await live.jump(days=1)
-    await live.settle()
+    await live.until_idle()
     assert sum("How is your energy" in each for each in texts(person)) == 1
 
 
 async def test_the_help_text_is_repeated_until_it_is_confirmed(live):
     person = await join(live.sim.person(1))
-    await live.settle()
+    await live.until_idle()
     live.sim.faults.drop(method="sendMessage", count=6)
     person.send("I want to die")
-    await live.settle()
+    await live.until_idle()
     assert sum(HELP in each for each in texts(person)) == 1
 
 

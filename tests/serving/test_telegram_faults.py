@@ -59,28 +59,28 @@ async def test_a_token_revoked_in_mid_study_stops_the_bot_with_the_mend(live):
         await asyncio.wait_for(live.bot.until_failure(), PATIENCE)
 
 
-async def test_case_2_a_tap_too_old_to_acknowledge_still_counts(live):
+async def test_a_tap_too_old_to_acknowledge_still_counts(live):
     person = await join(live.sim.person(1))
     await live.stop()
     person.tap("4")
     live.clock.offset += timedelta(seconds=60)
     await live.start()
     await until_shown(person, "2 of 27")
-    await live.settle()
+    await live.until_idle()
     assert "query is too old" in live.sim.calls_to("answerCallbackQuery")[-1].reply["description"]
     assert live.answers() == [4]
 
 
 async def test_the_next_card_does_not_wait_for_the_toast(live):
     person = await join(live.sim.person(1))
-    await live.settle()
+    await live.until_idle()
     acknowledged = len(live.sim.calls_to("answerCallbackQuery"))
     live.sim.faults.hang(method="answerCallbackQuery")
     await answer(person, 1, 4)
     assert len(live.sim.calls_to("answerCallbackQuery")) == acknowledged
 
 
-async def test_case_6_a_card_that_is_gone_is_sent_anew(live):
+async def test_a_card_that_is_gone_is_sent_anew(live):
     person = await join(live.sim.person(1))
     data, card = person.card.buttons[0][3].data, person.card.id
     person.clear_chat()
@@ -90,7 +90,7 @@ async def test_case_6_a_card_that_is_gone_is_sent_anew(live):
     assert len(from_bot(person)) == 1
 
 
-async def test_case_7_unknown_malformed_and_oversized_updates_jam_nothing(live):
+async def test_unknown_malformed_and_oversized_updates_jam_nothing(live):
     person = await join(live.sim.person(1))
     chat = {"id": 9, "type": "private"}
     tap = {"id": "x", "from": {"id": 1}, "data": person.card.buttons[0][0].data}
@@ -121,18 +121,18 @@ async def test_case_7_unknown_malformed_and_oversized_updates_jam_nothing(live):
         {"my_chat_member": {"date": 1, "chat": chat, "new_chat_member": []}},
     ):
         live.sim.inject(update)
-    await live.settle()
+    await live.until_idle()
     await answer(person, 1, 4)
     assert live.answers() == [4]
     assert from_bot(live.sim.person(-5)) == from_bot(live.sim.person(9)) == []
     assert "went wrong" not in repr([each.text for each in person.messages] + person.toasts)
 
 
-async def test_case_8_update_ids_that_start_again_are_served(live):
-    await live.settle()
+async def test_update_ids_that_start_again_are_served(live):
+    await live.until_idle()
     live.sim.restart_update_ids(500)
     person = await join(live.sim.person(1))
-    await live.settle()
+    await live.until_idle()
     await live.sim.until(lambda: live.sim.polling.is_waiting)
     live.clock.offset += timedelta(days=8)
     live.sim.restart_update_ids(500)
@@ -143,38 +143,38 @@ async def test_case_8_update_ids_that_start_again_are_served(live):
 
 async def test_an_update_whose_confirmation_was_lost_acts_once(live):
     person = await join(live.sim.person(1))
-    await live.settle()
+    await live.until_idle()
     await live.sim.until(lambda: live.sim.polling.is_waiting)
     live.sim.faults.server_error(method="getUpdates")
     person.send("4")
-    await live.settle()
+    await live.until_idle()
     replies = [each.reply.get("result") for each in live.sim.calls_to("getUpdates") if each.reply]
     assert sum("'text': '4'}}" in repr(each) for each in replies) == 2
     assert live.answers() == [4]
 
 
-async def test_case_9_someone_who_writes_and_blocks_causes_no_retry_loop(live):
+async def test_someone_who_writes_and_blocks_causes_no_retry_loop(live):
     person = await join(live.sim.person(1))
     await live.stop()
     person.send("/help")
     person.deactivate()
     sent = len(live.sim.calls_to("sendMessage"))
     await live.start()
-    await live.settle()
+    await live.until_idle()
     await live.jump(days=28)
-    await live.settle()
+    await live.until_idle()
     assert len(live.sim.calls_to("sendMessage")) == sent + 1
     assert live.rows("SELECT outcome FROM waves") == [("unreachable",), ("open",)]
 
 
-async def test_case_10_a_send_that_times_out_gives_no_string_of_copies(live):
+async def test_a_send_that_times_out_gives_no_string_of_copies(live):
     person = await join(live.sim.person(1))
     live.sim.faults.hang(method="sendMessage", after_effect=True, count=None)
     person.send("/help")
-    await live.settle()
+    await live.until_idle()
     assert sum("/crash" in each.text for each in from_bot(person)) == 2
     await live.jump(days=1)
-    await live.settle()
+    await live.until_idle()
     assert sum("How is your energy" in each.text for each in from_bot(person)) == 1
     assert live.rows("SELECT reminders FROM waves") == [(0,)]
 
@@ -191,7 +191,7 @@ async def test_a_card_that_was_tapped_leaves_no_copy_below_it(live, copies):
         await person.until(lambda: person.card is not first_copy, PATIENCE)
     person.tap("5", first_copy)
     await until_shown(person, "3 of 27")
-    await live.settle()
+    await live.until_idle()
     assert ["3 of 27" in each.text for each in person.messages if each.labels] == [True]
     assert live.answers() == [4, 5]
 
@@ -205,7 +205,7 @@ async def test_a_card_that_was_tapped_during_downtime_is_not_sent_again(live):
     sent = len(from_bot(person))
     person.tap("5")
     await live.start()
-    await live.settle()
+    await live.until_idle()
     assert (len(from_bot(person)), shows(person, "3 of 27")) == (sent, True)
 
 
@@ -243,14 +243,14 @@ async def test_an_hour_of_outage_with_a_restart_in_it_loses_no_reply(live):
 
 async def test_a_reminder_caught_by_a_long_outage_waits_for_their_hour(live):
     person = await join(live.sim.person(1))
-    await live.settle()
+    await live.until_idle()
     live.sim.faults.drop(method="sendMessage", count=None)
     probe = live.sim.faults.drop(method="getMe", skip=1, count=None)  # The first tells the time.
     await live.jump(days=1)
     await live.sim.until(lambda: probe.struck > 1)
     live.clock.offset += timedelta(hours=9)
     live.sim.faults.clear()
-    await live.settle()
+    await live.until_idle()
     assert shows(person, "1 of 27")
     await live.jump(hours=15)
     await until_shown(person, "How is your energy")
@@ -258,7 +258,7 @@ async def test_a_reminder_caught_by_a_long_outage_waits_for_their_hour(live):
 
 async def test_a_chat_that_is_held_up_holds_up_nobody_else_and_skips_old_cards(live):
     slow, other = [await join(live.sim.person(chat)) for chat in (1, 2)]
-    await live.settle()
+    await live.until_idle()
     fault = live.sim.faults.rate_limit(2, method="editMessageText", chat_id=1)
     edits = slow.card.edits
     for label in ("Help", "Rest", "4"):
@@ -284,7 +284,7 @@ async def test_one_account_flooding_holds_up_nobody_and_queues_little(live):
 async def test_reminders_wait_their_turn_and_a_tap_does_not_wait_behind_them(stopped):
     await stopped.start(Tuning(reminders_per_second=0.01, grace_seconds=0.5))
     people = [await join(stopped.sim.person(chat)) for chat in range(1, 5)]
-    await stopped.settle()
+    await stopped.until_idle()
     await stopped.jump(days=1)
     await stopped.sim.until(lambda: any(shows(each, "energy") for each in people))
     waiting = [each for each in people if not shows(each, "energy")]
@@ -295,23 +295,23 @@ async def test_reminders_wait_their_turn_and_a_tap_does_not_wait_behind_them(sto
     assert shows(waiting[2], "1 of 27")
     await stopped.stop()
     await stopped.start()
-    await stopped.settle()
+    await stopped.until_idle()
     assert shows(waiting[1], "No messages")
     assert stopped.rows("SELECT reminders FROM waves ORDER BY 1") == [(0,), (0,), (1,), (1,)]
 
 
 async def test_a_reminder_on_its_way_when_the_bot_stops_is_not_sent_twice(live):
     person = await join(live.sim.person(1))
-    await live.settle()
+    await live.until_idle()
     live.sim.faults.hang(method="sendMessage", after_effect=True)
     await live.jump(days=1)
     await until_shown(person, "energy")
     await live.stop()
     await live.start()
-    await live.settle()
+    await live.until_idle()
     assert sum("energy" in each.text for each in from_bot(person)) == 1
     person.tap("Good")
-    await live.settle()
+    await live.until_idle()
     await answer(person, 1, 3)
 
 
@@ -322,7 +322,7 @@ async def test_text_past_the_size_limit_is_split_and_markup_stays_text(stopped):
     await stopped.start()
     person = stopped.sim.person(1)
     person.send("/start")
-    await stopped.settle()
+    await stopped.until_idle()
     parts = from_bot(person)
     assert [each for each in parts if each.labels] == parts[-1:]
     assert terms.strip() in " ".join(each.text for each in parts)
@@ -332,7 +332,7 @@ async def test_text_past_the_size_limit_is_split_and_markup_stays_text(stopped):
 
 async def test_an_edit_is_answered_and_a_reaction_is_not(live):
     async def hints():
-        await live.settle()
+        await live.until_idle()
         return sum("Editing a message" in str(each.params) for each in live.sim.calls)
 
     person = await join(live.sim.person(1))

@@ -39,7 +39,7 @@ async def test_duplicates_and_disorder_change_nothing(hooked):
         await until_shown(person, "3 of 27")
 
     await asyncio.gather(*map(take_part, range(1, 6)))
-    await hooked.settle()
+    await hooked.until_idle()
     assert sorted(hooked.answers()) == [1, 1, 2, 2, 3, 3, 4, 4, 5, 5]
 
 

@@ -78,11 +78,11 @@ async def test_with_only_a_name_a_bot_that_knows_one_tester_is_refused(live):
 )
 async def test_a_chat_that_the_bot_does_not_know_is_tried_again_next_day(live, code, words):
     person = await join(live.sim.person(1))
-    await live.settle()
+    await live.until_idle()
     fault = live.sim.faults.error(code, words, method="sendMessage")
     for _ in range(2):
         await live.jump(days=1)
-        await live.settle()
+        await live.until_idle()
     assert fault.struck
     await until_shown(person, "How is your energy")
 

@@ -87,7 +87,7 @@ async def test_downtime_a_kill_and_a_new_rhythm_leave_no_visit_without_a_row(joi
 
 async def test_a_server_whose_date_leaps_ahead_is_not_followed(live, caplog):
     person = await join(live.sim.person(1))
-    await live.settle()
+    await live.until_idle()
     live.sim._clock = lambda: live.clock() + 365 * DAY
     person.tap("4")
     await eventually(lambda: "the study waits" in caplog.text)

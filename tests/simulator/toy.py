@@ -45,7 +45,7 @@ class Toy:
         self.time += timedelta(days=days + 28 * months)
         await self.call("sendMessage", chat_id=self._first_chat, text="A reminder")
 
-    async def settle(self):
+    async def until_idle(self):
         await self.sim.until(lambda: not self.sim.pending_updates)
 
     def pause_between_taps(self):

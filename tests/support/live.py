@@ -113,9 +113,9 @@ class LiveBot(Stage):
         if self._stack:
             await self._stack.aclose()
 
-    async def settle(self):
+    async def until_idle(self):
         await self.sim.until(lambda: not self.sim.pending_updates, PATIENCE)
-        await asyncio.wait_for(self.bot.queue.settle(), PATIENCE)
+        await asyncio.wait_for(self.bot.queue.until_idle(), PATIENCE)
 
     async def jump(self, **length):
         self.clock.offset += timedelta(**length)

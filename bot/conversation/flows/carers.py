@@ -9,7 +9,7 @@ from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
 from bot.protocol.facts import Audited, CarerLinkMade, LinksVoided
 from bot.protocol.people.membership import (
-    change_leave,
+    change_permissions,
     erase,
     unlink_carer,
     withdraw,
@@ -140,7 +140,7 @@ def _permit(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
     if permission == "scores":
         carer.sees_scores = switch == "on"
     elif not seat.is_carer:
-        change_leave(turn, seat, turn.state.seat(carer), action)
+        change_permissions(turn, seat, turn.state.seat(carer), action)
     turn.record(
         Audited(seat.actor, "carer_permission", seat.participant.id, f"{permission} {switch}")
     )

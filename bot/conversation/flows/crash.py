@@ -2,7 +2,7 @@
 
 from bot.conversation.cards import Button
 from bot.conversation.flows.presenting import present
-from bot.conversation.screens.carers import carer_news_note, leave_note
+from bot.conversation.screens.carers import carer_news_note, permissions_note
 from bot.conversation.screens.standing import crash_card
 from bot.conversation.turn import Chat
 from bot.protocol.people.reminders import fall_silent, plan_next_nudge, their_hour
@@ -38,9 +38,9 @@ def come_back(chat: Chat) -> None:
             seat.reminders.put_offs = 0
             plan_next_nudge(chat.turn, seat)
     for seat in chat.seats:
-        if seat.reminders.leave_untold:
-            seat.reminders.leave_untold = False
-            chat.note(leave_note(chat.turn, seat), seat)
+        if seat.reminders.permissions_untold:
+            seat.reminders.permissions_untold = False
+            chat.note(permissions_note(chat.turn, seat), seat)
     if (own := chat.own_seat) and own.participant.carer_news:
         own.participant.carer_news = False
         chat.note(carer_news_note(chat.turn, own), own)

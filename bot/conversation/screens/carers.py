@@ -69,7 +69,7 @@ def carer_news_note(turn: ChatTurn, seat: Seat) -> Card:
     )
 
 
-def leave_note(turn: ChatTurn, seat: Seat) -> Card:
+def permissions_note(turn: ChatTurn, seat: Seat) -> Card:
     _ = turn.words(seat.account)
     if not seat.role.may_assist:
         return Card(paragraphs(about_line(_, seat), _("You can no longer enter their answers.")))
@@ -223,8 +223,8 @@ def _note(turn: ChatTurn, seat: Seat, news: News) -> Envelope[Message]:
     match news:
         case News.CARER_CHANGED:
             return Envelope(address, SendNote(carer_news_note(turn, seat)), who)
-        case News.LEAVE_CHANGED:
-            return Envelope(address, SendNote(leave_note(turn, seat)), who)
+        case News.PERMISSIONS_CHANGED:
+            return Envelope(address, SendNote(permissions_note(turn, seat)), who)
         case News.NO_LONGER_CARER:
             text = _("You are no longer this person's carer in the study. Thank you.")
         case News.ACCOUNT_MOVED:

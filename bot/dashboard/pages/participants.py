@@ -4,7 +4,7 @@ from aiohttp import web
 
 from bot.dashboard.context import ROWS_PER_PAGE, Context
 from bot.dashboard.pages.questionnaires import questionnaires
-from bot.protocol.visits.planned import SETTLED_OUTCOMES
+from bot.protocol.visits.planned import STORED_OUTCOMES
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.queries import adherence, participant_list
 from bot.storage.queries.visits import Visits
@@ -25,7 +25,7 @@ def show(db: Connection, context: Context) -> web.Response:
             value=field and context.text("value"),
             visit=context.text("visit"),
             wave=context.number("wave"),
-            outcome=context.choice("outcome", SETTLED_OUTCOMES),
+            outcome=context.choice("outcome", STORED_OUTCOMES),
         )
         wanted = participant_list.with_those_away(wanted, visits)
         paging = context.paging(participant_list.count(db, wanted, now))

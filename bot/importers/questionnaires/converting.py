@@ -22,8 +22,8 @@ from bot.importers.questionnaires.draft import (
 )
 from bot.importers.questionnaires.fhir.elements import language_of
 from bot.importers.questionnaires.fhir.resources import fhir_forms
-from bot.importers.questionnaires.logic import drop_too_long, settle
-from bot.importers.questionnaires.missing_codes import settle_missing_codes
+from bot.importers.questionnaires.logic import drop_too_long, resolve_logic
+from bot.importers.questionnaires.missing_codes import handle_missing_codes
 from bot.importers.questionnaires.redcap.dictionary import forms_from_records, forms_from_table
 from bot.importers.questionnaires.score_roles import hide_helpers
 from bot.importers.questionnaires.ticks import ask_lone_ticks
@@ -108,9 +108,9 @@ def convert_form(
 
 
 def _adapt_logic(draft: Draft) -> None:
-    settle(draft)
+    resolve_logic(draft)
     hide_helpers(draft)
-    settle_missing_codes(draft)
+    handle_missing_codes(draft)
     ask_lone_ticks(draft)
     drop_too_long(draft)  # The last two steps lengthen expressions.
 

@@ -30,7 +30,7 @@ def joined(operator: str, parts: Iterable[Node | None]) -> Node | None:
     return Operation(operator, tuple(flat)) if len(flat) > 1 else next(iter(flat), None)
 
 
-def settle(draft: Draft) -> None:
+def resolve_logic(draft: Draft) -> None:
     refuse_over(len(draft.scores), limits.SCORES, "calculations in a form")
     refuse_over(len(draft.rules), limits.RULES, "rules in a form")
     _drop_lost(draft)
@@ -51,7 +51,7 @@ def drop_too_long(draft: Draft) -> None:
 
 
 def _drop_lost(draft: Draft) -> None:
-    _settle_scores(draft)
+    _resolve_scores(draft)
     known = draft.questions.keys() | {score.id for score in draft.scores}
     for item in draft.items:
         if item.show_if and (lost := [name for name in names(item.show_if) if name not in known]):
@@ -89,7 +89,7 @@ def _outside_circles(needs: Mapping[str, Iterable[str]]) -> list[str]:
     return order
 
 
-def _settle_scores(draft: Draft) -> None:
+def _resolve_scores(draft: Draft) -> None:
     needs = {score.id: names(score.formula) for score in draft.scores}
     too_long = {score.id for score in draft.scores if not _fits(score.formula)}
     usable, order = set(draft.questions), _outside_circles(needs)

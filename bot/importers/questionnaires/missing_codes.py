@@ -26,7 +26,7 @@ _NO_ANSWER = re.compile(
 _FAR = 3  # Times the largest amount of the scale: 99 may end a scale of 0, 33 and 66.
 
 
-def settle_missing_codes(draft: Draft) -> None:
+def handle_missing_codes(draft: Draft) -> None:
     questions = draft.questions
     for item in questions.values():
         _mark(item)

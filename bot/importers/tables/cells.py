@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
+from bot.calendars import wrong_year
 from bot.errors import UserError
 from bot.files import limits
 from bot.files.notes import quoted
@@ -18,7 +19,6 @@ from bot.instruments.expressions.values import as_code
 from bot.instruments.model import Code, Item, Option, Value
 from bot.typed.answers import Ambiguous, Understood, label_key, read_typed
 from bot.typed.numbers import plain
-from bot.years import wrong_year
 
 _MISSING = {"", "na", "n/a", "nan", "null", ".", "#n/a", "#null!", "<na>"}
 _TICKED = {"1", "checked", "y", "yes", "ja", "true", "x"}

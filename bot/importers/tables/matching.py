@@ -137,7 +137,7 @@ class Matcher:
                 claim = self._names.claim(key, captions[column])
             if claim:
                 claims.setdefault(claim, []).append(column)
-        items = self._in_use(table, self._settle(table, claims))
+        items = self._in_use(table, self._choose_columns(table, claims))
         self._refuse_other_numbering(table, items)
         _report(table, items)
         return Layout(items, others, is_export)
@@ -162,7 +162,7 @@ class Matcher:
             f"{quoted(ours)}, which is no item's id.{mend}"
         )
 
-    def _settle(self, table: Table, claims: dict[Claim, list[int]]) -> dict[Target, Match]:
+    def _choose_columns(self, table: Table, claims: dict[Claim, list[int]]) -> dict[Target, Match]:
         found: dict[Target, Match] = {}
         for claim in sorted(claims, key=lambda each: (each.basis, len(each.targets))):
             columns = claims[claim]

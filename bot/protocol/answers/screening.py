@@ -4,7 +4,7 @@ from bot.protocol.answers.eligibility import eligibility
 from bot.protocol.conditions import attempts_at
 from bot.protocol.records import Participant, Screened
 from bot.protocol.turn import Turn
-from bot.protocol.visits.schedule import settled_visits
+from bot.protocol.visits.schedule import stored_visits
 from bot.study.calendar import local
 from bot.study.plans import SCREENING_VISIT, Screening
 
@@ -78,7 +78,7 @@ def screening_remarks(
 
 
 def _verdict(turn: Turn, participant: Participant, screening: Screening) -> Screened:
-    visit = settled_visits(turn, participant).get((screening.instrument, SCREENING_VISIT))
+    visit = stored_visits(turn, participant).get((screening.instrument, SCREENING_VISIT))
     if visit is None or visit.outcome == "open":
         return "open"
     latest = next(attempts_at(turn, participant, screening.instrument), None)

@@ -32,9 +32,9 @@ def tell_about_carer(turn: Turn, participant: Participant) -> None:
     participant.carer_news = not turn.inform(seat, News.CARER_CHANGED)
 
 
-def tell_about_leave(turn: Turn, seat: Seat) -> None:
+def tell_about_permissions(turn: Turn, seat: Seat) -> None:
     """Tell a carer what they may now do. A rest puts that off."""
-    seat.reminders.leave_untold = not turn.inform(seat, News.LEAVE_CHANGED)
+    seat.reminders.permissions_untold = not turn.inform(seat, News.PERMISSIONS_CHANGED)
 
 
 def take_reminders_back(turn: Turn, participant: Participant) -> None:
@@ -144,7 +144,7 @@ def consent(turn: Turn, seat: Seat, given: ConsentGiven) -> None:
         catch_up(turn, participant)
 
 
-def change_leave(turn: Turn, own: Seat, helper: Seat, action: str) -> None:
+def change_permissions(turn: Turn, own: Seat, helper: Seat, action: str) -> None:
     carer = helper.role
     before = carer.may_assist, carer.gets_reminders
     if action.endswith("_off"):
@@ -160,4 +160,4 @@ def change_leave(turn: Turn, own: Seat, helper: Seat, action: str) -> None:
         if not carer.reminders.next_at:
             plan_next_nudge(turn, helper)
     if (carer.may_assist, carer.gets_reminders) != before:
-        tell_about_leave(turn, helper)
+        tell_about_permissions(turn, helper)

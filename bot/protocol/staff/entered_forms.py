@@ -19,7 +19,7 @@ from bot.protocol.timeline import catch_up
 from bot.protocol.turn import Turn
 from bot.protocol.visits.opening import new_wave
 from bot.protocol.visits.planned import planned_visits
-from bot.protocol.visits.schedule import Visit, Window, settled_visits
+from bot.protocol.visits.schedule import Visit, Window, stored_visits
 from bot.protocol.visits.waves import close
 from bot.study.calendar import DAY, at_minute, local
 
@@ -156,7 +156,7 @@ def _wave_for(turn: Turn, participant: Participant, instrument: str, visit: str)
     theirs = [each for each in turn.study.file.series_with(visit) if each.instrument == instrument]
     if not (theirs and found and found.outcome == "not_asked" and found.planned_on):
         outcomes = {each.key: how for each, how in planned_visits(turn, participant)}
-        outcomes |= {key: each.outcome for key, each in settled_visits(turn, participant).items()}
+        outcomes |= {key: each.outcome for key, each in stored_visits(turn, participant).items()}
         names = [name for of, name in outcomes if of == instrument]
         if not theirs:
             mend = suggest(visit, names) or f" Theirs are {', '.join(names[:12]) or 'none'}."

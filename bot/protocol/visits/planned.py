@@ -13,7 +13,7 @@ from bot.protocol.visits.schedule import Visit, is_past_the_end, remaining
 from bot.study.calendar import local
 
 VISIT_OUTCOMES: tuple[str, ...] = get_args(Outcome)
-SETTLED_OUTCOMES = tuple(each for each in VISIT_OUTCOMES if each not in ("upcoming", "waiting"))
+STORED_OUTCOMES = tuple(each for each in VISIT_OUTCOMES if each not in ("upcoming", "waiting"))
 
 
 def planned_visits(

@@ -36,7 +36,7 @@ from bot.protocol.visits.opening import (
     record_visit,
     release_extra_attempt,
 )
-from bot.protocol.visits.schedule import Window, following_at, settled_visits
+from bot.protocol.visits.schedule import Window, following_at, stored_visits
 from bot.protocol.visits.waves import finish_deadline
 from bot.study.calendar import Span, local
 from bot.study.fields import FieldValue
@@ -65,7 +65,7 @@ class _Replanning:
         self._instruments = {each.instrument for each in self._moved}
         self._records = [
             each
-            for each in settled_visits(turn, participant).values()
+            for each in stored_visits(turn, participant).values()
             if each.instrument in self._instruments and series_of_record(turn.study, each)
         ]
         self._before = {each.key: _values(each) for each in self._records if isinstance(each, Wave)}

@@ -54,7 +54,7 @@ class Window:
         return min(limit, self.closes_at(zone) or limit)
 
 
-def settled_visits(turn: Turn, participant: Participant) -> dict[VisitKey, VisitRecord]:
+def stored_visits(turn: Turn, participant: Participant) -> dict[VisitKey, VisitRecord]:
     """Give the record of every visit whose time has come. This reads their whole past."""
     turn.state.history.load_visits(participant)
     return {key: each for key, each in participant.visits.items() if each}

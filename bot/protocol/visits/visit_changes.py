@@ -9,7 +9,7 @@ from datetime import date
 from bot.protocol.records import Participant, VisitRecord, Wave
 from bot.protocol.turn import Turn
 from bot.protocol.visits.affected_visits import resting_on
-from bot.protocol.visits.schedule import settled_visits, upcoming
+from bot.protocol.visits.schedule import stored_visits, upcoming
 from bot.study.calendar import local
 from bot.study.model import Study
 
@@ -33,7 +33,7 @@ def changes_told(turn: Turn, participant: Participant, fields: list[str]) -> Ite
     if not moved:
         yield
         return
-    before = {key: replace(each) for key, each in settled_visits(turn, participant).items()}
+    before = {key: replace(each) for key, each in stored_visits(turn, participant).items()}
     had_finished = participant.status == "finished"
     yield
     instruments = {each.instrument for each in moved}
@@ -45,7 +45,7 @@ def changes_told(turn: Turn, participant: Participant, fields: list[str]) -> Ite
             f"not listed. {_IF_WRONG}"
         )
         return
-    after, changes = settled_visits(turn, participant), defaultdict(list)
+    after, changes = stored_visits(turn, participant), defaultdict(list)
     for key in sorted(
         before | after, key=lambda key: (after.get(key) or before[key]).planned_on or date.min
     ):

@@ -10,7 +10,7 @@ from typing import NamedTuple, get_args
 
 from bot.protocol.records import EndReason
 from bot.protocol.visits.outcomes import NOT_DUE
-from bot.protocol.visits.planned import SETTLED_OUTCOMES
+from bot.protocol.visits.planned import STORED_OUTCOMES
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
@@ -93,7 +93,7 @@ def enrolment_curve(db: Connection, as_of: date | None) -> list[tuple[date, int]
 
 def _visits(visits: Visits, by: str | None, before: datetime | None) -> Iterator[Step]:
     found: dict[tuple[str, str], dict[str, Groups]] = {}
-    details = ("due", *(each for each in SETTLED_OUTCOMES if each not in NOT_DUE), "scorable")
+    details = ("due", *(each for each in STORED_OUTCOMES if each not in NOT_DUE), "scorable")
     for counts in visits.counts(by=by, before=before):
         key = counts.instrument, counts.visit or ""
         theirs = found.setdefault(key, {name: Counter() for name in details})

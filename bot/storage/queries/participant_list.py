@@ -8,7 +8,7 @@ from typing import Any
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.queries.adherence import WITH_STANDINGS
-from bot.storage.queries.visits import VisitRow, Visits, settled_of
+from bot.storage.queries.visits import VisitRow, Visits, stored_visits_of
 from bot.study.fields import FieldValue
 
 _AWAY = "after_withdrawal"
@@ -118,5 +118,5 @@ def _entry(db: Connection, row: tuple[Any, ...]) -> Entry:
         end_reason=end_reason,
         is_final=bool(is_final),
         fields=json.loads(fields),
-        settled=settled_of(db, who),
+        settled=stored_visits_of(db, who),
     )

@@ -77,7 +77,7 @@ class Visits:
 
     def of(self, participant_id: int) -> list[VisitRow]:
         (person,) = people(self._db, "id = ?", participant_id)
-        rows = [*settled_of(self._db, participant_id), *self._unsettled(person)]
+        rows = [*stored_visits_of(self._db, participant_id), *self._still_to_come(person)]
         return sorted(rows, key=lambda row: self.order(row.instrument, row.visit))
 
     def splits(self) -> list[str]:
@@ -140,14 +140,14 @@ class Visits:
             if is_in_time and instrument in (None, visit.series.instrument):
                 yield *visit.key, person.fields.get(by or ""), "after_withdrawal", 1, 0
 
-    def _unsettled(self, person: Participant) -> list[VisitRow]:
+    def _still_to_come(self, person: Participant) -> list[VisitRow]:
         return [
             VisitRow(*visit.key, day.isoformat() if (day := visit.day) else None, outcome)
             for visit, outcome in still_planned(self._db, self.study, person, self._now)
         ]
 
 
-def settled_of(db: Connection, participant_id: int) -> list[VisitRow]:
+def stored_visits_of(db: Connection, participant_id: int) -> list[VisitRow]:
     rows = db.execute(
         """SELECT instrument, visit, planned_on, outcome, number, attempt, in_window, scorable
         FROM visits WHERE participant_id = ? ORDER BY planned_on, number, instrument""",

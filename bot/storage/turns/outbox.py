@@ -103,7 +103,7 @@ def record_fate(db: Connection, parcel: Parcel[object], fate: Fate, at: datetime
         )
     if isinstance(message, SendTeamNote) and fate not in ("unsure", "failed"):
         sent_at = at if fate == "delivered" else None
-        team_messages.settle(db, envelope.about, message.numbers, sent_at)
+        team_messages.record_outcome(db, envelope.about, message.numbers, sent_at)
     return was_waiting
 
 

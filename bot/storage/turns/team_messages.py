@@ -31,7 +31,9 @@ def of_participant(db: Connection, participant_id: int) -> list[TeamMessage]:
     ]
 
 
-def settle(db: Connection, who: int | None, numbers: Iterable[int], sent: datetime | None) -> None:
+def record_outcome(
+    db: Connection, who: int | None, numbers: Iterable[int], sent: datetime | None
+) -> None:
     """Note that they have arrived, or with no time that they never left and wait again."""
     db.executemany(
         """UPDATE team_messages SET sent_at = ?1, outcome = iif(?1, 'sent', 'waiting')

@@ -1,6 +1,8 @@
-"""Tell a Gregorian year from a mistyped one, or one of another calendar."""
+"""Which years and time zones are accepted, wherever one is given."""
 
 import re
+from functools import cache
+from zoneinfo import available_timezones
 
 _OTHER_CALENDARS = {
     range(1250, 1550): "the Solar Hijri or the Islamic calendar",
@@ -8,7 +10,14 @@ _OTHER_CALENDARS = {
 }
 
 
+@cache
+def known_zones() -> dict[str, str]:
+    """Map each zone's name, in lower case, to its proper spelling."""
+    return {zone.lower(): zone for zone in available_timezones() - {"localtime"}}
+
+
 def is_plausible_year(year: int) -> bool:
+    """Tell a Gregorian year from a mistyped one, or one of another calendar."""
     return 1800 <= year <= 2200
 
 
