@@ -15,7 +15,7 @@ ROOT = Path(__file__).parent.parent
 UPKEEP = {"cli.backup", "cli.restore", "cli.rekey", "cli.stored_data", "cli.demo", "dashboard.demo"}
 ALLOWED = {"start_session", "in_session", "end_session", "limit_to", "merge_spellings"}
 WRITES = re.compile(r"\b(INSERT|UPDATE|DELETE|REPLACE) |audit\.record\(")
-ENGINE = ("bot.runtime.turns", "bot.operations.long_jobs", "bot.operations.field_rows")
+ENGINE = ("bot.runtime.turns", "bot.operations.turns", "bot.operations.field_rows")
 
 
 def writers_used_by(name):

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from babel import Locale
 from babel.core import get_global
 
+from bot.calendars import known_zones
 from bot.typed.numbers import locale_of
 from bot.typed.place_table import (
     Area,
@@ -23,7 +24,7 @@ from bot.typed.place_table import (
     regions,
     release,
 )
-from bot.typed.zone_names import known_zones, may_name_a_zone, offset_name, zones_named
+from bot.typed.zone_names import may_name_a_zone, offset_name, zones_named
 
 MOST_PLACES = 12
 LONGEST_NAME = 22  # With a local time it fills the 32 characters of a button.
