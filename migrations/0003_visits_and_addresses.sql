@@ -233,9 +233,14 @@ CREATE INDEX outbox_address ON outbox (address);
 -- The message that shows an account's current card.
 CREATE TABLE telegram_cards (
     account_id INTEGER PRIMARY KEY REFERENCES accounts ON DELETE CASCADE,
-    message_id INTEGER NOT NULL
+    message_id INTEGER NOT NULL,
+    -- These tell whether typed text may be a repeat. They are stored, as a restart causes repeats.
+    waiting_since INTEGER, -- When the oldest text that has got no new card yet was sent.
+    late_at INTEGER, -- When a card last arrived that the person had to wait for.
+    text_mark INTEGER -- One byte of a checksum of the last text: too little to tell what it said.
 ) STRICT;
-INSERT INTO telegram_cards SELECT account_id, card_id FROM screens WHERE card_id NOT NULL;
+INSERT INTO telegram_cards (account_id, message_id)
+SELECT account_id, card_id FROM screens WHERE card_id NOT NULL;
 ALTER TABLE screens DROP COLUMN card_id;
 ALTER TABLE screens DROP COLUMN card_queued_at;
 

@@ -17,6 +17,7 @@ from bot.storage.database import backups, meta
 from bot.storage.database.batches import PAUSE_SECONDS
 from bot.storage.database.connection import Connection, DatabaseError, empty_wal, transaction
 from bot.storage.database.key import Key
+from bot.storage.database.leftovers import remove_leftovers
 from bot.storage.database.opening import open_database
 from bot.storage.turns import invitations, seen_updates
 from bot.study.calendar import local
@@ -64,7 +65,7 @@ class PeriodicJobs:
         try:
             while True:
                 await asyncio.sleep(SWEEP_SECONDS)
-                _mend_after_clock_change(scheduler)
+                _follow_a_clock_set_back(scheduler)
         finally:
             scheduler.shutdown(wait=False)
             await asyncio.sleep(0)  # It shuts down in a callback.
@@ -92,6 +93,8 @@ class PeriodicJobs:
     async def tidy_and_back_up(self) -> None:
         now = await self._queue.now()
         await self._queue.insist(_prune, now)
+        # Or what a killed export left would outlast an erasure that someone asks for in the chat.
+        await asyncio.to_thread(remove_leftovers, self._study.folder)
         if self._study.file.backups.keep:
             await asyncio.to_thread(self._back_up, local(now, self._study.file.timezone).date())
 
@@ -117,7 +120,7 @@ async def _logging_failures(job: Callable[[], Awaitable[None]]) -> None:
         log.exception("A periodic job (%s) failed. It will be tried again.", job.__name__)
 
 
-def _mend_after_clock_change(scheduler: AsyncIOScheduler) -> None:
+def _follow_a_clock_set_back(scheduler: AsyncIOScheduler) -> None:
     """APScheduler goes by the wall clock, and would wait for one that was set back to catch up."""
     now = system_clock()
     for job in scheduler.get_jobs():

@@ -109,6 +109,7 @@ def test_the_same_text_just_after_a_late_card_is_asked_about(asked, waited, text
     world, phone = asked(WEIGHT, PULSE)
     sent_at, world.now = world.now, world.now + timedelta(seconds=waited)
     world.receive(Wrote(phone.address, "70", sent_at))
+    world.restart()
     phone.send(text, after=after)
     assert ("q2" in world.answers(), ASKS in phone.card.text) == (is_stored, not is_stored)
 

@@ -14,7 +14,7 @@ from bot.channels.telegram.messages import (
     SendCard,
 )
 from bot.channels.telegram.placing import Placing
-from bot.channels.telegram.typed_messages import TypedMessages
+from bot.channels.telegram.typed_messages import PATIENCE, unseen_since
 from bot.channels.telegram.updates import TappedMessage, Update
 from bot.channels.telegram.wording import telegram_wording
 from bot.conversation.effects import Envelope, Message, SendReport
@@ -35,7 +35,6 @@ class TelegramChannel:
 
     def __init__(self, bot_username: str) -> None:
         self._bot_username = bot_username
-        self._typed = TypedMessages()
 
     def link(self, secret: str) -> str:
         return invitations.link(self._bot_username, secret)
@@ -80,30 +79,21 @@ class TelegramChannel:
             for update, at in updates:
                 toast = ""
                 if seen_updates.is_new(db, update.id, update.stamp, at) and update.event:
-                    replied_at = turns.card_moved_at(update.event.address, dispatch)
-                    event = self._placed(db, update.event, update.message_id, replied_at, at)
+                    event = _placed(db, update.event, update.message_id)
                     toast = turns.receive(db, event, at, dispatch)
                 if update.query_id:
                     dispatch.toasts.append((update.query_id, toast))
         return dispatch
 
-    def _placed(
-        self,
-        db: Connection,
-        event: ChatEvent,
-        message_id: int | None,
-        replied_at: datetime | None,
-        now: datetime,
-    ) -> ChatEvent:
-        """Tell the engine how a tap or a text stands to the chat's card."""
-        if isinstance(event, TappedMessage):
-            self._typed.note_tap(event.address)
-            is_current = event.message_id == telegram_chats.card_id(db, event.address)
-            return replace(event, is_on_current_card=is_current)
-        if isinstance(event, Wrote):
-            since = self._typed.unseen_since(db, event, message_id, replied_at, now)
-            return replace(event, unseen_since=since)
-        return event
+
+def _placed(db: Connection, event: ChatEvent, message_id: int | None) -> ChatEvent:
+    """Tell the engine how a tap or a text stands to the chat's card."""
+    if isinstance(event, TappedMessage):
+        is_current = event.message_id == telegram_chats.card_id(db, event.address)
+        return replace(event, is_on_current_card=is_current)
+    if isinstance(event, Wrote):
+        return replace(event, unseen_since=unseen_since(db, event, message_id))
+    return event
 
 
 def _note_messages(
@@ -120,6 +110,7 @@ def _note_messages(
         return "dropped"
     if receipt.card_id:
         telegram_chats.set_card_id(db, address, receipt.card_id)
+        telegram_chats.note_arrival(db, address, at, PATIENCE)
     if receipt.replaced_id:
         dispatch.parcels += _queue(db, Envelope(address, RemoveButtons(receipt.replaced_id)), at)
     if receipt.note_id and isinstance(message, SendReport) and message.kind in _WITH_SCORES:

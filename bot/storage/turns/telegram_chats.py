@@ -1,11 +1,12 @@
 """What is known of Telegram chats: which message is the card, and which ones show scores."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from bot.protocol.addresses import Address
 from bot.storage.database.connection import Connection
-from bot.storage.database.times import from_ms
+from bot.storage.database.times import from_ms, to_ms
 
+_ITS = "account_id = (SELECT id FROM accounts WHERE address = ?)"
 _SCORES_REMEMBERED = 50  # By account. Telegram lets a bot delete only those of the last two days.
 
 
@@ -19,8 +20,32 @@ def card_id(db: Connection, address: Address) -> int | None:
 
 def set_card_id(db: Connection, address: Address, message_id: int) -> None:
     """Nothing is stored for a stranger."""
-    query = "REPLACE INTO telegram_cards SELECT id, ? FROM accounts WHERE address = ?"
-    db.execute(query, (message_id, address))
+    db.execute(
+        """INSERT INTO telegram_cards (account_id, message_id)
+        SELECT id, ?1 FROM accounts WHERE address = ?2 ON CONFLICT DO UPDATE SET message_id = ?1""",
+        (message_id, address),
+    )
+
+
+def note_text(db: Connection, address: Address, mark: int, sent_at: datetime) -> datetime | None:
+    """Remember a typed text. If it is like the one before, say when a card last came late."""
+    query = f"SELECT late_at FROM telegram_cards WHERE {_ITS} AND text_mark = ?"  # noqa: S608
+    row = db.execute(query, (address, mark)).fetchone()
+    db.execute(
+        f"""UPDATE telegram_cards SET text_mark = ?, waiting_since = coalesce(waiting_since, ?)
+        WHERE {_ITS}""",  # noqa: S608
+        (mark, to_ms(sent_at), address),
+    )
+    return from_ms(row[0]) if row and row[0] else None
+
+
+def note_arrival(db: Connection, address: Address, at: datetime, patience: timedelta) -> None:
+    """Note that a new card has come, which is late if a text has waited for longer than that."""
+    db.execute(
+        f"""UPDATE telegram_cards SET late_at = iif(waiting_since < ?, ?, late_at),
+            waiting_since = NULL WHERE {_ITS}""",  # noqa: S608
+        (to_ms(at - patience), to_ms(at), address),
+    )
 
 
 def is_new_card_queued(db: Connection, address: Address) -> bool:
