@@ -132,7 +132,7 @@ def _handle(chat: Chat, event: ChatEvent) -> None:
     if isinstance(event, Tapped):
         _, action = chat.words, read_action(event.data)
         chat.tapped_a_card, chat.tapped_current_card = True, event.is_on_current_card
-        if _is_slip(chat.turn, action):
+        if _is_too_soon(chat.turn, action):
             # "Tap again" would invite the last answer once more, on a question not yet read.
             chat.toast(_("A quick second tap is ignored."))
         else:
@@ -145,7 +145,7 @@ def _handle(chat: Chat, event: ChatEvent) -> None:
         _edit(chat, event)
 
 
-def _is_slip(turn: ChatTurn, action: Action | None) -> bool:
+def _is_too_soon(turn: ChatTurn, action: Action | None) -> bool:
     """Spot a tap that came before the card under it could be read. Help is never held back."""
     moved_at = turn.state.card_moved_at
     if moved_at is None or (action and action.verb is Verb.NEED_HELP):
@@ -243,7 +243,7 @@ def _show_current(chat: Chat) -> None:
 
 
 def _start(chat: Chat, secret: str) -> None:
-    # Or a carer who wrote "hello" would be offered the participant's consent in its place.
+    # Otherwise a carer who wrote "hello" would be offered the participant's consent in its place.
     secret = secret or chat.turn.state.opened_link
     if secret or chat.account is None:
         joining.show_consent(chat, chat.words.language, 0, secret)

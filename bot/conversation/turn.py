@@ -89,7 +89,7 @@ class Chat:
 
     @property
     def screen(self) -> Screen:
-        """A stranger's is thrown away, as nothing about them is kept."""
+        """Give the account's screen. A stranger gets a new one, as nothing about them is kept."""
         return self.turn.state.screen_of(self.account) if self.account else Screen(0)
 
     @property

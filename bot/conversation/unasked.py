@@ -32,7 +32,7 @@ def _remind(turn: ChatTurn, seat: Seat, due: datetime) -> None:
     consented, tasks = has_consented(turn, seat), to_remind_of(turn, seat)
     reminders.next_at, reminders.snoozed = None, False
     if tasks and seat.sitting.chosen not in [each.instrument.id for each in tasks]:
-        seat.sitting.chosen = None  # Or a tap on the reminder would lead to something else.
+        seat.sitting.chosen = None  # Otherwise a tap on the reminder would lead to something else.
     if not consented and declined_mark(turn) in reminders.told:
         return
     if tasks:

@@ -1,4 +1,4 @@
-"""When each chat's buttons last moved, for the slip guard.
+"""When each chat's buttons last moved, so that an accidental second tap can be ignored.
 
 It is kept in memory: it matters for less time than a restart takes, and it must cover strangers,
 about whom nothing is stored.
@@ -20,7 +20,7 @@ class CardTimes:
         return self._times.get(address)
 
     def add(self, times: dict[Address, datetime]) -> None:
-        """Call this after the commit, or a tap that is tried again would be taken for a slip."""
+        """Call this after the commit, or a tap that is tried again would count as too soon."""
         for address, at in times.items():
             self._times.pop(address, None)
             self._times[address] = at

@@ -64,7 +64,7 @@ class DrawingProcess(Generic[T]):
                 self._child = _Child()
             result = await asyncio.wait_for(asyncio.to_thread(self._child.ask, work), self._seconds)
         except BaseException:
-            self._end()  # Or the reply that is under way would go to the next person who asks.
+            self._end()  # Otherwise the reply under way would go to the next person who asks.
             raise
         self._idle = asyncio.get_running_loop().call_later(IDLE_SECONDS, self._end)
         return result

@@ -64,7 +64,7 @@ class ReportData:
 
     def _crashes(self) -> tuple[Crash, ...]:
         seat = self.seat
-        if not seat.decides:  # Leave to see scores is no leave to see these.
+        if not seat.decides:  # Permission to see scores does not cover crashes.
             return ()
         return results.crashes_of(self.db, seat.participant.id, seat.account.timezone, self.now)
 
@@ -98,7 +98,7 @@ class ReportData:
 
 
 def _with_declarations(stored: Instrument, today: Instrument) -> Instrument:
-    """Lend today's declarations to a version that was stored without any, where they still fit."""
+    """Apply today's report settings to a version stored without any, where they still fit."""
     if stored.meaning or stored.citation or any(item.listed for item in stored.items):
         return stored
     fitting = {

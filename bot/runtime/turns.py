@@ -169,7 +169,7 @@ class Turns:
         if isinstance(event, Tapped | Wrote) and envelopes:
             dispatch.card_times[event.address] = now
             if stored.state.account_of(event.address):
-                self._links.close(event.address)  # Or they would meet it again after leaving.
+                self._links.close(event.address)  # An old link must not return after they leave.
         return effects
 
     def _send(

@@ -34,7 +34,7 @@ _HEAD_START = timedelta(seconds=2)
 
 
 class _AfterEachRun(IntervalTrigger):  # type: ignore[misc]
-    """The library's own lists every run that a jump of the clock skipped: millions in a year."""
+    """APScheduler's interval trigger lists every run that a clock jump skipped, even millions."""
 
     def get_next_fire_time(self, _previous: datetime | None, now: datetime) -> datetime:
         return now + timedelta(seconds=self.interval_length)
@@ -93,7 +93,7 @@ class PeriodicJobs:
     async def tidy_and_back_up(self) -> None:
         now = await self._queue.now()
         await self._queue.insist(_prune, now)
-        # Or what a killed export left would outlast an erasure that someone asks for in the chat.
+        # Otherwise a killed export's files would outlast an erasure asked for in the chat.
         await asyncio.to_thread(remove_leftovers, self._study.folder)
         if self._study.file.backups.keep:
             await asyncio.to_thread(self._back_up, local(now, self._study.file.timezone).date())

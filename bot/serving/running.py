@@ -135,7 +135,7 @@ async def _check_bot_and_time(db: Database, api: Api, clock: CheckedClock, *, ne
 
 
 def _take_over(db: Connection, study: Study, now: datetime) -> Study:
-    """A changed plan starts at the last heartbeat, so the old one must first get that far."""
+    """Run the old schedule up to the last heartbeat, which is when a changed one starts."""
     if (last := meta.heartbeat(db)) and definitions.has_run(db):
         last = min(last, now)  # It may have been written by a clock that was ahead.
         meta.set_heartbeat(db, last)
@@ -147,7 +147,7 @@ def _take_over(db: Connection, study: Study, now: datetime) -> Study:
 
 
 async def _failure(db: Database, study: Study, troubles: Troubles, clock: Clock) -> str | None:
-    """Judge as `pacebot status` does."""
+    """Say what is wrong with the bot, by the same rules as `pacebot status`."""
     if "database" in troubles.current:
         return "failing"  # Monitors may compare this one, word for word.
     health = await db.run(adherence.health, study.folder, clock())
@@ -156,7 +156,7 @@ async def _failure(db: Database, study: Study, troubles: Troubles, clock: Clock)
 
 
 async def _store_the_last(queue: WriteQueue, jobs: PeriodicJobs, grace: float) -> None:
-    """Finish what is under way, within bounds: what is left over is safe in any case."""
+    """Finish what is under way, within a time limit. What is left over is safe in any case."""
     with suppress(TimeoutError):
         async with asyncio.timeout(grace):
             await queue.store([])

@@ -141,7 +141,7 @@ class WriteQueue:
             report = await self.insist(prepare_report, study, envelope, await self.now())
             return await self._drawings.run(report) if callable(report) else report
         except Exception as error:
-            if not isinstance(error, DrawingError):  # That one is in the log already.
+            if not isinstance(error, DrawingError):  # This failure is in the log already.
                 log.exception("The data for a report could not be read.")
             return await self.insist(failure_note, study, envelope)
 

@@ -10,6 +10,7 @@ from bot.protocol.staff.actions import Erase
 from bot.storage.database import batches
 from bot.storage.turns import job_steps
 from bot.storage.turns.states import enrolled_id
+from tests.support.live import LiveBot
 from tests.support.protocols import FORMS, answer, entry, protocol
 from tests.support.world import KEY, START
 
@@ -101,6 +102,23 @@ def test_the_next_command_finishes_a_job_that_died_halfway(
     assert "Its work is now finished" in pacebot("audit").output
     assert entered(world) == 6
     assert world.rows("SELECT count(*), max(revision) FROM answers") == [(12, 0)]
+
+
+async def test_the_running_bot_finishes_a_job_that_died_halfway(
+    diary, pacebot, monkeypatch, one_step_a_commit
+):
+    world = diary(5)
+    study = (world.folder / "study.toml").read_text()
+    live = LiveBot(world.folder)
+    (world.folder / "study.toml").write_text(study)
+    live.clock.offset += world.now - START
+    before_call(monkeypatch, job_steps, "remove", 4, interrupt)
+    pacebot(*ENTER, fails=True)
+    async with live.sim:
+        await live.start()
+        await live.bot.jobs.finish_staff_job()
+        await live.stop()
+    assert entered(world) == 6
 
 
 def test_an_erasure_takes_along_what_a_dead_job_had_left(

@@ -402,3 +402,40 @@ def test_a_former_carers_plain_start_does_not_lead_to_their_used_link(world):
     patient.tap("Remove", "Yes")
     carer.send("/start")
     assert "I agree" in carer.last.labels
+
+
+def test_a_label_must_be_short_and_tell_two_people_apart(world):
+    carer = world.phone().join(energy=None, link=world.invite("A", "carer"))
+    carer.send(f"/start {world.invite('B', 'carer').rpartition('=')[2]}")
+    carer.tap("I agree")
+    for typed, reply in (("x" * 60, "at most"), ("partner", "already use that")):
+        carer.send(typed)
+        assert reply in carer.card.text
+    carer.send("Lodger")
+    assert world.rows("SELECT label FROM roles ORDER BY 1") == [("Lodger",), ("Partner",)]
+
+
+def test_a_sole_carer_can_stop_for_the_person_from_the_carer_menu(world):
+    carer = world.phone().join(link=world.invite("P1", "carer"))
+    carer.send("/carer")
+    carer.tap("Stop, keep their answers")
+    assert "answers are kept" in carer.last.text
+    assert world.rows("SELECT status FROM participants") == [("withdrawn",)]
+
+
+def test_results_offer_the_pdf_when_there_are_only_a_carers_ratings(pair):
+    patient, carer = pair
+    carer.start_sitting()
+    carer.answer("Often", 3)
+    patient.send("/results")
+    assert any(
+        "your carer's ratings" in each.text and "PDF" in each.labels for each in patient.messages
+    )
+
+
+def test_a_carer_is_suggested_once_to_someone_whose_only_form_is_a_proxy_one(make_world):
+    later = f'{schedule_of("rating")}start_after = "1 day"\n'
+    world = make_world(study_text(later), instruments=FORMS)
+    phone = world.phone().join(energy=None)
+    world.wait(days=10)
+    assert ["I will not ask again" in each.text for each in phone.reminders] == [True]

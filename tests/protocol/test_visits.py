@@ -173,6 +173,17 @@ def test_nothing_opens_after_the_study_ends_and_nobody_joins_after_enrolment(sta
     assert len(table(world, "participants")) == 1
 
 
+def test_report_asks_which_form_when_there_are_several(start):
+    on_request = 'every = "on request"'
+    world, phone = start(entry(on_request), entry(on_request, instrument="other"))
+    phone.send("/report")
+    assert "What do you want to report?" in phone.card.text
+    phone.tap(phone.card.labels[1])
+    phone.start_sitting()
+    phone.tap("Often")
+    assert world.rows("SELECT instrument FROM attempts") == [("other",)]
+
+
 def test_a_form_on_request_is_always_there_and_never_reminded(start):
     world, phone = start(FROM_DOSE, entry('every = "on request"', instrument="other"))
     for labels in (("Often", "Never"), ("Often",)):

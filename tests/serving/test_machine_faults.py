@@ -11,7 +11,7 @@ import pytest
 from bot.operations.turns import take_staff_action
 from bot.protocol.staff.actions import Erase
 from bot.serving import periodic_jobs
-from bot.storage.database import trouble_file
+from bot.storage.database import meta, trouble_file
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import open_database
 from bot.storage.turns.states import enrolled_id
@@ -154,3 +154,28 @@ async def test_a_backup_is_made_each_day_and_only_the_newest_are_kept(stopped):
         await stopped.bot.jobs.tidy_and_back_up()
     assert len(list(backups.iterdir())) == 2
     assert not first.exists()
+
+
+async def test_a_backup_that_fails_is_logged_and_tried_again(stopped, caplog):
+    study, backups = stopped.folder / "study.toml", stopped.folder / "backups"
+    study.write_text(study.read_text().replace("keep = 0", "keep = 2"))
+    await stopped.start()
+    backups.write_text("A file where the folder should be.")
+    await stopped.bot.jobs.tidy_and_back_up()
+    assert "The daily backup failed" in caplog.text
+    backups.unlink()
+    await stopped.bot.jobs.tidy_and_back_up()
+    assert list(backups.glob("daily-*"))
+
+
+async def test_what_was_due_before_an_amendment_follows_the_old_schedule(live):
+    await join(live.sim.person(1))
+    await live.until_idle()
+    await live.stop()
+    with closing(open_database(live.folder, KEY)) as db:  # Killed with its sweep behind.
+        live.clock.offset += timedelta(days=32)
+        meta.set_heartbeat(db, live.clock())
+    study = live.folder / "study.toml"
+    study.write_text(f'{study.read_text()}every = "3 months"\n')
+    await live.start()
+    assert live.rows("SELECT number, outcome FROM waves") == [(1, "missed"), (2, "open")]

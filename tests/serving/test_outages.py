@@ -7,7 +7,7 @@ import signal
 
 import pytest
 
-from bot.channels.telegram import retrying
+from bot.channels.telegram import delivery, retrying
 from bot.storage.database import trouble_file
 from tests.support.live import PATIENCE, answer, eventually, join, until_shown
 
@@ -105,3 +105,29 @@ async def test_help_overtakes_a_drawing_that_hangs_and_a_failed_one_can_be_tried
     await until_shown(person, "That could not be made.")
     person.tap("Try again")
     await live.sim.until(lambda: live.sim.calls_to("sendDocument"), PATIENCE)
+
+
+async def test_a_message_that_telegram_calls_malformed_is_not_sent_again(live):
+    person = await join(live.sim.person(1))
+    await live.until_idle()
+    fault = live.sim.faults.error(400, "Bad Request: invented", method="sendMessage", count=None)
+    person.send("/privacy")
+    await live.sim.until(lambda: fault.struck, PATIENCE)
+    await live.until_idle()
+    assert live.rows("SELECT count(*) FROM outbox") == [(0,)]
+
+
+async def test_a_message_that_fails_for_a_day_while_others_arrive_is_given_up(live, monkeypatch):
+    monkeypatch.setattr(delivery, "_SET_ASIDE_SECONDS", 0)
+    person = await join(live.sim.person(1))
+    await live.until_idle()
+    live.sim.faults.server_error(500, method="sendMessage", count=None)
+    person.send("/help")
+    await eventually(lambda: trouble_file.read(live.folder))
+    person.tap("4")
+    await until_shown(person, "2 of 27")
+    await live.until_idle()
+    assert (live.rows("SELECT count(*) FROM outbox"), trouble_file.read(live.folder)) == (
+        [(0,)],
+        {},
+    )

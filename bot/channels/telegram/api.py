@@ -37,7 +37,7 @@ class Api(Bot):
         self, access: BotAccess, transport: AiohttpRequest, troubles: Troubles | None = None
     ) -> None:
         transport.route(access)
-        os.environ["PTB_TIMEDELTA"] = "1"  # Or else every 429 prints a deprecation warning.
+        os.environ["PTB_TIMEDELTA"] = "1"  # Otherwise every 429 prints a deprecation warning.
         super().__init__(
             access.token,
             base_url=f"{access.api_url}/bot",
@@ -49,7 +49,7 @@ class Api(Bot):
             self._transport, self.troubles = transport, troubles or Troubles()
 
     def __repr__(self) -> str:
-        return "Api()"  # The library's own shows the token.
+        return "Api()"  # The library's repr shows the token.
 
     async def call(self, method: str, read_seconds: float | None = None, /, **fields: Any) -> Any:
         try:
@@ -90,7 +90,7 @@ async def call_patiently(api: Api, method: str, **fields: Any) -> Any:
             result = await api.call(method, **fields)
         except InvalidToken:
             raise UserError(TOKEN_REFUSED) from None
-        except (UntrustedError, ProxyLoginError) as error:  # Waiting mends neither.
+        except (UntrustedError, ProxyLoginError) as error:  # Waiting fixes neither of these.
             raise UserError(cannot_reach(error)) from None
         except RetryAfter as error:
             await asyncio.sleep(seconds_to_wait(error))

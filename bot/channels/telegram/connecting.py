@@ -1,4 +1,4 @@
-"""Certificates and proxies, and what to mend when a connection fails."""
+"""Certificates and proxies, and what to fix when a connection fails."""
 
 import ssl
 from http import HTTPStatus

@@ -1,4 +1,4 @@
-"""The outbox in motion: order within a chat, chats side by side, and reminders at a steady pace."""
+"""Sending the outbox: order within a chat, chats side by side, and reminders at a steady pace."""
 
 import asyncio
 import logging
@@ -198,7 +198,8 @@ class Delivery:
     def _note_stuck(self, job: Job) -> None:
         self._stuck.add(job)
         self._api.troubles.report("sending", _SENDS_FAIL)
-        self._reminders_open.discard(job)  # Or a few chats that fail would stop all reminders.
+        # Otherwise a few chats that fail would stop all reminders.
+        self._reminders_open.discard(job)
         self._progress.set()
 
     def _finish(self, job: Job, receipt: Receipt) -> None:
@@ -237,7 +238,7 @@ async def _after_the_poll() -> None:
 
 
 def _may_overtake(second: Job, first: Job) -> bool:
-    """Seldom, since the two would change places if an outage ended just then."""
+    """Say whether to try a later message first. Rarely, as the two may then change places."""
     return first.is_stuck and (second.must_arrive or first.failures % _FAILURES_PER_OVERTAKING == 0)
 
 

@@ -1,4 +1,4 @@
-"""Seeing one parcel through: what to try again, and when to give up.
+"""Delivering one parcel: what to try again, and when to give up.
 
 Telegram's server answers `getMe` by itself, so only a send shows that sends work. A message that
 has surely not arrived is therefore tried for as long as it takes.

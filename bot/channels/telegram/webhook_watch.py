@@ -78,7 +78,7 @@ class WebhookWatch:
 
 
 def delivery_failure(info: dict[str, Any]) -> str | None:
-    """Telegram keeps its last error after it is mended, so that counts only while updates wait."""
+    """Telegram keeps its last error after it is fixed, so it counts only while updates wait."""
     if not (info.get("pending_update_count") and info.get("last_error_date")):
         return None
     return (

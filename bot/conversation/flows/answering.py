@@ -46,7 +46,7 @@ def submit(chat: Chat, task: Task, question: Question, value: Value | None) -> N
 
 
 def keep_working(chat: Chat, question: Question) -> None:
-    """Note a tap on a question. Mending a closed attempt starts no sitting, and ends no crash."""
+    """Note a tap on a question. Changing a closed attempt starts no sitting, and ends no crash."""
     if question.attempt.status == "open":
         question.seat.reminders.put_offs = 0
         keep_sitting(chat, question.seat)

@@ -102,7 +102,7 @@ def _domains(chat: Chat, attempt: Attempt) -> list[list[Item]]:
     instrument = pinned(chat.turn, attempt)
     questions = progress_of(instrument, attempt).questions
     reached = [each for each in questions if each.id in (*attempt.answers, *attempt.follow_ups)]
-    if instrument.adaptive:  # It goes to and fro between sections.
+    if instrument.adaptive:  # An adaptive form goes back and forth between sections.
         sections = [item.section for item in reached]
         reached.sort(key=lambda item: sections.index(item.section))
     return [list(items) for _section, items in groupby(reached, lambda item: item.section)]

@@ -37,7 +37,8 @@ def finish(chat: Chat, seat: Seat, task: Task, attempt: Attempt) -> None:
     plan_next_nudge(turn, seat)
     pause_if_due(chat, seat)
     if tasks[0].instrument.id == task.instrument.id:
-        seat.sitting.paused = True  # Its next wave is open already, but not for this sitting.
+        # The instrument's next wave is open already, but is left for another sitting.
+        seat.sitting.paused = True
     saved = _("{name} is saved.", name=names(_, [task.instrument]))
     sum_up(chat, seat, attempt, *closing_words, saved)
 

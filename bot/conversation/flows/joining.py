@@ -1,4 +1,4 @@
-"""Consent and enrolment, by an open door or by a link."""
+"""Consent and enrolment, with or without an invitation link."""
 
 from bot.conversation.cards import Card, paragraphs
 from bot.conversation.flows.crash import come_back
@@ -95,7 +95,7 @@ def decline_renewal(chat: Chat, seat: Seat) -> None:
 
 
 def _admit_in_time(chat: Chat, secret: str) -> Audience | None:
-    """A carer or a new account for someone who has joined is no enrolment."""
+    """Check the enrolment dates, which do not apply to a carer or a member's new account."""
     _, invitation = chat.words, chat.turn.state.invitation
     is_new = not (invitation and invitation.participant_id) if secret else not chat.own_seat
     if is_new and not is_enrolling(chat.turn):

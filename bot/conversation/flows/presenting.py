@@ -51,7 +51,7 @@ def present(chat: Chat, seat: Seat | None = None, *, repeat: bool = False) -> No
 
 
 def ask_again(chat: Chat, question: Question) -> None:
-    """Stay at a question. That of a closed attempt is never the current card by itself."""
+    """Show the same question again, even if its attempt has closed and is being changed."""
     if question.attempt.status == "open":
         present(chat, question.seat)
     else:

@@ -13,14 +13,14 @@ NEEDS_HELP = (Intent.DISTRESS, Intent.HELP)
 
 
 def meet_distress(chat: Chat, intent: Intent, saved: str = "") -> None:
-    """Answer distress, or a typed call for help. As with the button, a call alerts nobody."""
+    """Answer distress or a typed request for help. A request alerts nobody, like the button."""
     account = chat.account if intent is Intent.DISTRESS else None
     is_alerted = account is not None and alert_of_distress(chat.turn, account)
     send_help(chat, first=saved, is_alerted=is_alerted)
 
 
 def send_help(chat: Chat, language: str = "", *, first: str = "", is_alerted: bool = False) -> None:
-    """Send it as a message that stays. Nothing records that it was asked for."""
+    """Send the help text as a message that stays. Nothing records that it was asked for."""
     turn, account = chat.turn, chat.account
     _ = chat.words if account or not language else translator_for(turn.study, language)
     text = turn.study.say(turn.study.file.safety.help, _.language) or _(
@@ -33,9 +33,10 @@ def send_help(chat: Chat, language: str = "", *, first: str = "", is_alerted: bo
             "This is an automatic message. The study team gets an alert, without your words. "
             "Do not wait for them: they may not see it soon, and may not reply."
         )
-    elif turn.study.file.alerts or turn.study.file.safety.alert_staff:  # One may be waiting.
+    elif turn.study.file.alerts or turn.study.file.safety.alert_staff:
+        # An earlier alert may be waiting, so "nobody has been told" could be untrue.
         alone = _("This is an automatic message. Nobody reads this chat.")
-    # The button would end a crash, which asking for help must not.
+    # The Continue button would end a crash, and asking for help must not do that.
     is_about = account is not None and not account.is_resting(turn.now)
     way_back = button(_("Continue"), Verb.RESUME) if is_about else None
     chat.note(Card(paragraphs(first, text, alone), column(way_back)), must_arrive=True)

@@ -231,5 +231,5 @@ def _note(turn: ChatTurn, seat: Seat, news: News) -> Envelope[Message]:
             text = turn.wording(seat.account).account_moved
         case _:
             assert_never(news)
-    # A farewell is about nobody, or the erasure that it may tell of would take it along.
+    # A farewell names no participant, as erasing that participant would delete it unsent.
     return Envelope(address, SendNote(Card(paragraphs(about_line(_, seat), text))))

@@ -50,7 +50,7 @@ def domains_card(
 
 
 def questions_card(questions: Sequence[Question], domain: int, page: int) -> Card:
-    """List a domain's questions with their answers, since a slip is easier seen than remembered."""
+    """List a domain's questions with their answers, as a mistake is easier seen than remembered."""
     _, attempt = questions[0].words, questions[0].attempt
     place = (attempt.participant_id, attempt.number)
     shown, following = _page(len(questions), _QUESTIONS_A_PAGE, page)

@@ -86,7 +86,7 @@ def _safe_to_stop(_: Translator) -> str:
 
 
 def _back(_: Translator, seat: Seat, task: Task) -> Button | None:
-    """Offer the last answer of a burst again. Before a burst there is none to regret."""
+    """Offer Back to the last answer of a burst that has just ended."""
     attempt, item = task.attempt, task.next_item()
     if not (attempt and attempt.answers and attempt.sitting_at == seat.sitting.began_at):
         return None
@@ -162,7 +162,7 @@ def introduction_card(turn: ChatTurn, seat: Seat, task: Task) -> Card:
 
 
 def _lead_in(turn: ChatTurn, _: Translator, task: Task, *, recalls: bool = True) -> list[Line]:
-    """Give what the compact cards that follow will leave out. With it, they fit no screen."""
+    """Give the text that the question cards after this one leave out, so that they fit a screen."""
     item, language = stem_to_give(turn, task), task.instrument.language_for(_.language)
     if item is None:
         return []

@@ -30,7 +30,7 @@ def idle_card(turn: ChatTurn, seat: Seat, *, just_finished: bool = False) -> Car
         standing = [*(standing or [_("Nothing is due.")]), _next_time(turn, seat)]
         asked = turn.study.instruments.values()
         if seat.is_carer and not any(may_answer(seat, each) for each in asked):
-            # Or a carer who has just joined to help would not know what they are waiting for.
+            # This tells a carer who has just joined to help what they are waiting for.
             standing += [_("They can let you enter their answers, with /carer in their own chat.")]
     # Right after the last answer, an offer of an extra attempt would only tempt.
     offered = to_help_with if just_finished else on_offer(turn, seat)
