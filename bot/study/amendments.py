@@ -8,7 +8,8 @@ from bot.study.model import Study, StudyFile
 from bot.study.plans import Plan
 
 _TEXTS = {"title", "contact", "text", "details", "carer_text", "help", "not_eligible"}
-_OF_AN_ENTRY = {"start_within", "finish_within", "opens_early", "closes_after", "only_if"}
+# These make up an entry's name. A change of any other key is reported under that name.
+_IN_THE_NAME = {"instrument", "every", "times", "start_after", "anchor", "at"}
 
 
 def amendments(before: Study, after: Study) -> list[str]:
@@ -58,7 +59,7 @@ def _entries(file: StudyFile) -> dict[str, dict[str, Any]]:
     entries: dict[str, dict[str, Any]] = {}
     for plan, first, visit, counts_waves in found:
         name = f"{plan.instrument}, {describe(plan, first, visit)}"
-        settings = plan.model_dump(mode="json", include=_OF_AN_ENTRY)
+        settings = plan.model_dump(mode="json", exclude=_IN_THE_NAME | {"counts"})
         settings["counts"] = "waves" if counts_waves else "visits"
         entries[f"{name}, if {plan.only_if}" if name in entries else name] = settings
     return entries
