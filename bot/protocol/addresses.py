@@ -1,4 +1,4 @@
-"""Where an account is reached. Only its channel knows what the second part means."""
+"""Where an account is reached. Only the channel knows what the id in an address means."""
 
 from typing import NewType
 

@@ -16,7 +16,7 @@ from bot.protocol.turn import Turn
 def holds(
     turn: Turn, participant: Participant, text: str | None, given: Values | None = None
 ) -> bool:
-    """Judge it on the fields, on what is given, and for the rest on the latest results."""
+    """Evaluate a condition. Names come from `given`, the fields, or else the latest results."""
     if not text:
         return True
     condition, values = turn.study.condition(text), {**participant.fields, **(given or {})}

@@ -1,4 +1,4 @@
-"""What a turn establishes besides its changes to the records. Storage writes each one down."""
+"""Facts: what happened in a turn, besides its changes to the records. Storage saves each."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -51,7 +51,7 @@ class FieldsChanged:
 
 @dataclass(frozen=True, slots=True)
 class WaveReopened:
-    """What stood until now. The scores of the wave's attempt go until it closes again."""
+    """The state before the reopening. The attempt's scores are removed until it closes again."""
 
     wave: Wave  # A copy from before it was reopened.
     ended_at: datetime | None  # If the participant had finished.
@@ -73,7 +73,7 @@ class ErasureReported:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class TeamMessageStands:
-    """It is new, or has a new outcome."""
+    """A message from the team is new, or has a new outcome."""
 
     participant_id: int
     message: TeamMessage
@@ -87,7 +87,7 @@ class CrashBegan:
 
 @dataclass(frozen=True, slots=True)
 class CrashEnds:
-    """The latest crash has ended, or has a new end. With None it lasts until they are back."""
+    """The latest crash has ended, or has a new end. With `at` None, it has no end yet."""
 
     participant_id: int
     at: datetime | None

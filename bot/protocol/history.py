@@ -27,7 +27,7 @@ class PastAlert(NamedTuple):
     raised_at: datetime
 
 
-# It is "unconfirmed" from when it leaves until its channel confirms it.
+# A message is "unconfirmed" from when it is sent until its channel confirms it.
 MessageOutcome = Literal["waiting", "unconfirmed", "sent", "replaced", "too_old", "had_left"]
 
 
@@ -41,10 +41,10 @@ class TeamMessage(NamedTuple):
 
 
 class History:
-    """This knows only what is loaded. Storage gives a history that reads the rest."""
+    """A history of only the loaded records. Storage's subclass reads the rest on demand."""
 
     def visit(self, participant: "Participant", key: VisitKey) -> "VisitRecord | None":
-        """Find a visit's record. It joins the loaded ones, so a change to it is saved."""
+        """Find a visit's record. It is added to the participant, so changes to it are saved."""
         return participant.visits.get(key)
 
     def load_visits(self, participant: "Participant") -> None:
@@ -54,23 +54,23 @@ class History:
         """Load the copies of waves that were made when a field was set."""
 
     def attempt(self, participant: "Participant", number: int | None) -> "Attempt | None":
-        """Find an attempt. It joins the loaded ones, together with its wave."""
+        """Find an attempt. It is added to the participant, together with its wave."""
         return next((each for each in participant.attempts if each.number == number), None)
 
     def attempts(self, participant_id: int, instrument: str) -> Iterable[PastAttempt]:
-        """List those with an answer, newest first, as they stood before the turn."""
+        """List the attempts that have an answer, newest first, as they stood before the turn."""
         return ()
 
     def was_last_logged(
         self, participant_id: int, action: str, detail: str, reason: str, since: datetime
     ) -> bool:
-        """Say whether their latest entry of this action is this very one, and recent."""
+        """Say whether the latest audit entry for this action is identical, and is recent."""
         return False
 
     def alerts(self, participant_id: int, attempt: int | None = None) -> list[PastAlert]:
-        """List them all, or only those that one attempt raised."""
+        """List a participant's alerts, or only the alerts that one attempt raised."""
         return []
 
     def team_messages(self, participant_id: int) -> list[TeamMessage]:
-        """List them oldest first."""
+        """List the team's messages to a participant, oldest first."""
         return []

@@ -21,7 +21,7 @@ RoleKind = Literal["self", "carer"]
 FormSource = Literal["paper", "phone"]
 Source = Literal["chat", FormSource, "correction"]
 Respondent = Literal["self", "assisted", "proxy"]
-# The outcomes that the table of waves has. It calls any other outcome of a wave "missed".
+# The outcomes in the table of waves, which shows no_consent and paused as "missed".
 WaveOutcome = Literal[
     "open", "complete", "partial", "missed", "resting", "unreachable", "no_carer", "withdrawn"
 ]
@@ -83,7 +83,7 @@ class Sitting:
 
     began_at: datetime | None = field(default=None, metadata={COLUMN: "sitting_at"})
     active_at: datetime | None = None
-    chosen: str | None = None  # An instrument that was taken up unasked.
+    chosen: str | None = None  # An instrument that the person opened without being asked.
     energy: str | None = None
     burst: int = 0
     burst_left: int = 0
@@ -154,7 +154,7 @@ class Wave(VisitRecord):
     finish_within: str
     next_at: datetime | None
     attempt: int | None = None
-    adopted_at_step: int | None = None  # Where an extra attempt stood as it became the wave's.
+    adopted_at_step: int | None = None  # The step of an extra attempt when the wave adopted it.
     reminders: int = 0
     reminded_at: datetime | None = None
     last_reminded_at: datetime | None = None
@@ -203,8 +203,8 @@ class Attempt:
     card: CardLayout = "full"  # As last shown, which a change of the setting does not alter.
     closed_at: datetime | None = None
     was_changed: bool = False  # Since it closed.
-    follow_ups: list[str] = field(default_factory=list)  # Brought out by a change after closing.
-    visit: str | None = None  # Its wave's.
+    follow_ups: list[str] = field(default_factory=list)  # Items revealed by a later change.
+    visit: str | None = None  # The name of its wave's visit.
     sources: list[Source] = field(default_factory=lambda: ["chat"])  # The latest last.
     # Current values, in the order first given. None means skipped.
     answers: dict[str, Value | None] = field(default_factory=dict, metadata=RELATED)
@@ -242,7 +242,7 @@ class Participant:
     carer_news: bool = False  # A carer joined or left while the participant was resting.
     due_at: datetime | None = None
     schedule_due_at: datetime | None = None  # When a visit next has to be looked at.
-    screening: Screened | None = None  # None if they met none.
+    screening: Screened | None = None  # None if the study had no screening for them.
     # Their schedule counts from this: joining, or passing screening.
     started_at: datetime | None = None
     started_on: date | None = None
@@ -252,14 +252,14 @@ class Participant:
     paused_until: datetime | None = None  # By staff. Stays set afterwards, as a rest does.
     is_final: bool = False  # They have left, and cannot come back.
     message_at: datetime | None = None  # When to send what the team has written.
-    message_is_urgent: bool = False  # It waits for no hour, and for no sitting to end.
-    crash_until: datetime | None = None  # The end of the latest crash that was kept.
+    message_is_urgent: bool = False  # Send it at once, even during a sitting.
+    crash_until: datetime | None = None  # The end of the latest recorded crash.
     # For each rhythm, how many of its first visits are stored, so that no turn looks at them again.
     visits_behind: dict[str, int] = field(default_factory=dict)
     earlier_plans: dict[str, Any] = field(default_factory=dict)  # See earlier_plans.py.
     roles: dict[str, Role] = field(default_factory=dict, metadata=RELATED)
     tracks: dict[str, Track] = field(default_factory=dict, metadata=RELATED)
-    # A turn begins with those that are open, can still be changed or are unreported. `History`
+    # A turn begins with the visits that are open, can still be changed or are unreported. `History`
     # adds others as rules ask for them. None marks a visit that is known to have no record.
     visits: dict[VisitKey, VisitRecord | None] = field(default_factory=dict, metadata=RELATED)
     attempts: list[Attempt] = field(default_factory=list, metadata=RELATED)
@@ -296,7 +296,7 @@ class Participant:
         return self.tracks.setdefault(instrument, Track(self.id, instrument))
 
     def hold_news(self, role: Role, attempt: Attempt) -> None:
-        """Keep a closed attempt to tell of. Only an instrument's latest waits: nothing piles up."""
+        """Queue news of a closed attempt. It replaces older news of the same instrument."""
         waiting = self.attempts_among(role.reminders.unreported)
         others = [each.number for each in waiting if each.instrument != attempt.instrument]
         role.reminders.unreported = [*others, attempt.number]
@@ -304,7 +304,7 @@ class Participant:
 
 @dataclass(frozen=True, slots=True)
 class Seat:
-    """A role with both of its ends."""
+    """A role, together with its account and the participant that it acts for."""
 
     account: Account
     role: Role
@@ -347,7 +347,7 @@ class State:
         return Seat(self.accounts[role.account_id], role, self.participants[role.participant_id])
 
     def seats_of(self, account: Account) -> list[Seat]:
-        """List an account's roles: its own first, then those it cares for, oldest first."""
+        """List an account's roles: its own first, then its roles as a carer, oldest first."""
         seats = [
             Seat(account, role, participant)
             for participant in self.participants.values()

@@ -87,7 +87,7 @@ def is_asked(seat: Seat, instrument: Instrument) -> bool:
 def reminded(turn: Turn, participant: Participant, instrument: Instrument) -> Role | None:
     """Find whom reminders go to now.
 
-    A carer who asks for quiet may well do so for the participant, so it sends none back to them.
+    Reminders stay with a resting carer, who may have asked for quiet on the participant's behalf.
     """
     role, carer = responsible(participant, instrument), participant.roles.get("carer")
     if role and carer and carer.gets_reminders:
@@ -121,7 +121,7 @@ def awaits_participant(turn: Turn, seat: Seat) -> bool:
 
 
 def tasks_of(turn: Turn, seat: Seat) -> list[Task]:
-    """List what this role is asked for, after what a carer chose to help with."""
+    """List the tasks that this role is asked to do. One that the person chose comes first."""
     if awaits_participant(turn, seat):
         return []
     # After a change of plan two waves of one instrument can overlap. The later one waits.

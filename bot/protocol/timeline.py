@@ -14,7 +14,7 @@ from bot.protocol.visits.schedule import Visit, Window, next_visits, window_of
 from bot.protocol.visits.waves import close_overdue, closing_at
 from bot.study.calendar import DAY, at_minute
 
-_TIME_TO_MEND = 2 * DAY
+_TIME_TO_CORRECT = 2 * DAY
 _SCREENED_OUT: dict[str | None, EndReason] = {
     "ineligible": "ineligible",
     "unfinished": "not_screened",
@@ -29,7 +29,7 @@ def catch_up(
 ) -> None:
     """Open and close all that is due, in order. After downtime, every wave gets its outcome.
 
-    `late` is why visits that are overdue now could not have opened at their time.
+    `late` is the outcome for visits that are already over and could not have opened in time.
     """
     if participant.status == "withdrawn":
         return
@@ -50,13 +50,13 @@ def catch_up(
     last_look = at_minute(ends + DAY, 0, participant.timezone) if ends else None
     moments = (first.opens_at if first else None, last_look)
     participant.schedule_due_at = min((at for at in moments if at and at > turn.now), default=None)
-    # A mistyped date can end someone's study, so staff get time to mend it before they are told.
-    tell_at = turn.now + _TIME_TO_MEND if late == "not_asked" else turn.now
+    # A mistyped date can end someone's study, so staff get time to correct it first.
+    tell_at = turn.now + _TIME_TO_CORRECT if late == outcomes.OVER_WHEN_A_FIELD_IS_SET else turn.now
     _note_the_end(turn, participant, visits, tell_at)
 
 
 def update_derived(turn: Turn) -> None:
-    """Bring what is derived from the state in line with it, at the end of a turn."""
+    """Copy each participant's settings from the deciding account, and set when they are due."""
     for participant in turn.state.participants.values():
         if decider := participant.decider:
             account = turn.state.accounts[decider.account_id]
@@ -80,7 +80,7 @@ def _next_due(turn: Turn, participant: Participant) -> datetime | None:
 def _note_the_end(
     turn: Turn, participant: Participant, to_come: list[Visit], tell_at: datetime
 ) -> None:
-    """Mark the study as finished for someone with nothing left, or as going on if it grew."""
+    """Mark someone with nothing left as finished, or as active again if visits were added."""
     screened_out = _SCREENED_OUT.get(participant.screening)
     is_under_way = any(not task.is_on_request for task in all_tasks(turn, participant))
     has_no_visits = all(plan.is_on_request for plan in turn.study.file.schedule)

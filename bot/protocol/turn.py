@@ -1,4 +1,4 @@
-"""What every rule reads, and where it notes what it has done."""
+"""A turn: the study, records and time that rules read, and the facts and news that they add."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -11,7 +11,7 @@ from bot.study.model import Study
 
 
 class News(Enum):
-    """What someone should hear of another's doing. The conversation words it."""
+    """Something that another person did, and that an account should be told about."""
 
     CARER_CHANGED = auto()
     PERMISSIONS_CHANGED = auto()
@@ -38,7 +38,7 @@ class Turn:
         return ends is not None and local(self.now, participant.timezone).date() > ends
 
     def inform(self, seat: Seat, news: News) -> bool:
-        """Pass news on, unless the account must be left alone. Say whether it was."""
+        """Pass news on, unless the account must be left alone. Say whether it was passed on."""
         may_hear = not seat.account.is_silent(self.now)
         if may_hear:
             self.news.append((seat, news))

@@ -16,11 +16,11 @@ from bot.protocol.tasks import has_consented, pinned
 from bot.protocol.turn import Turn
 from bot.study.model import CARER_DISTRESS, DISTRESS, Alert
 
-_ONE_EPISODE = timedelta(hours=1)  # Later words are news, even if the first alert still waits.
+_ONE_EPISODE = timedelta(hours=1)  # Distress after this long raises a new alert.
 
 
 def judge_alerts(turn: Turn, participant: Participant, attempt: Attempt) -> None:
-    """Raise each once for an attempt, and again only if it stopped holding and now holds anew."""
+    """Raise each alert once per attempt, and again only if it turned false and then true."""
     for alert in turn.study.file.alerts:
         raised = AlertRaised(participant.id, alert.id, attempt.number)
         if raised in turn.facts or not _holds(turn, participant, attempt, alert, attempt.answers):
@@ -58,7 +58,7 @@ def _earlier(
 def _holds(
     turn: Turn, participant: Participant, attempt: Attempt, alert: Alert, answers: Answers
 ) -> bool:
-    """This instrument's values come from this attempt alone, or last month's would raise it."""
+    """Take this instrument's values from this attempt alone, so that old answers raise no alert."""
     named = turn.study.condition(alert.when).results
     names = [name for of, name in named if of == attempt.instrument]
     if not names:
@@ -69,7 +69,7 @@ def _holds(
         name: answers[name] for name in names if name in answers and name not in hidden
     }
     if any(name not in instrument.positions for name in names):
-        scores, early = score(instrument, answers), _still_moving(instrument, attempt)
+        scores, early = score(instrument, answers), _unfinished_estimates(instrument, attempt)
         reached |= {
             name: each.value
             for name, each in scores.items()
@@ -79,7 +79,7 @@ def _holds(
     return any(name in reached for name in names) and holds(turn, participant, alert.when, given)
 
 
-def _still_moving(instrument: Instrument, attempt: Attempt) -> set[str]:
+def _unfinished_estimates(instrument: Instrument, attempt: Attempt) -> set[str]:
     """An estimate of theta is judged once no question is left, or the attempt has closed."""
     estimated = program(instrument).estimated
     is_early = estimated and attempt.status == "open" and progress_of(instrument, attempt).unasked

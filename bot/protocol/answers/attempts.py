@@ -38,7 +38,7 @@ def correct(turn: Turn, participant: Participant, attempt: Attempt, answer: Answ
 
 
 def score_attempt(turn: Turn, participant: Participant, attempt: Attempt) -> None:
-    """Work out, from the answers as they stand, all that a closed attempt holds besides them."""
+    """Work out a closed attempt's status and scores from its current answers."""
     instrument = pinned(turn, attempt)
     progress = progress_of(instrument, attempt)
     attempt.abandoned = sorted(progress.abandoned)

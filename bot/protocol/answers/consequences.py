@@ -1,4 +1,4 @@
-"""What follows from a stored answer, whoever gave it and by whichever way."""
+"""What follows from a stored answer, whether it came from the chat or from staff."""
 
 from bot.protocol.answers.alerts import judge_alerts
 from bot.protocol.facts import AnswerGiven

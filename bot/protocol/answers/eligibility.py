@@ -35,7 +35,7 @@ def eligibility(
     fields: Mapping[str, FieldValue],
     kinds: Mapping[str, FieldKind],
 ) -> Screened:
-    """They pass if it holds, and would whatever the skipped items and unset fields were."""
+    """Someone passes if the condition holds for any value of skipped items and unset fields."""
     results, _ = work_out(program(instrument), answers)
     doubts = _in_doubt(instrument, answers, results)
     given = {f"{of}.{name}": results.get(name) for of, name in condition.results}
@@ -123,7 +123,7 @@ def _possible(tree: Node, values: Values, doubts: Possibilities) -> Possibilitie
 def _blanks_judged(
     tree: Node, values: Values, items: Mapping[str, Item], only: set[str] | None = None
 ) -> Node:
-    """Put its result in place of each test for a blank, whose author has thought of skips."""
+    """Replace each test for a blank with its result, since such a test allows for skips."""
 
     def judge(node: Node) -> Node | None:
         name = tested_for_blank(node, items)

@@ -59,7 +59,7 @@ def progress_of(instrument: Instrument, attempt: Attempt | None) -> Progress:
 
 
 def _adapted(instrument: Instrument, attempt: Attempt | None, way: Route) -> tuple[Route, Choice]:
-    """Show only the bank's items that were met, and the next."""
+    """Of the item bank, show only the items already asked and the next one."""
     answers = attempt.answers if attempt else {}
     has_ended = attempt and _is_past_the_bank(instrument, attempt)
     choice = Choice() if has_ended else choose(instrument, answers, way)
@@ -69,7 +69,7 @@ def _adapted(instrument: Instrument, attempt: Attempt | None, way: Route) -> tup
 
 
 def _is_past_the_bank(instrument: Instrument, attempt: Attempt) -> bool:
-    """Once someone has been told that it is over, no changed answer brings a further item."""
+    """Once the adaptive questions have ended, a changed answer brings no further item."""
     if attempt.status == "open":
         return attempt.reviewed is not None
     bank = instrument.adaptive_items
@@ -84,7 +84,7 @@ def current_item(attempt: Attempt, progress: Progress) -> Item | None:
 
 
 def answered_last(attempt: Attempt, progress: Progress) -> Item | None:
-    """Find the question that came last: of those seen again after a skip, or else in order."""
+    """Find the last skipped question that was reviewed, or else the last one answered."""
     reached = {item.id: item for item in progress.questions if item.id in attempt.answers}
     seen_again = [name for name in attempt.reviewed or () if name in reached]
     return reached[seen_again[-1]] if seen_again else next(reversed(reached.values()), None)

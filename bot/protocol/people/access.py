@@ -1,4 +1,4 @@
-"""Who may see what."""
+"""What each role may see, change and start."""
 
 from datetime import datetime
 
@@ -17,7 +17,7 @@ def scores_are_shown(study: Study, account: Account) -> bool:
 
 
 def may_see_scores(role: Role, instrument: Instrument, started_at: datetime) -> bool:
-    """A carer sees their own ratings, and the participant's scores only with leave."""
+    """A carer sees their own ratings, and the participant's scores only with permission."""
     if instrument.respondent == "proxy":
         return role.kind == "carer" and started_at >= role.since
     return role.kind == "self" or role.sees_scores
@@ -29,7 +29,7 @@ def may_read_attempt(seat: Seat, instrument: Instrument, started_at: datetime) -
 
 
 def may_read_answers(seat: Seat, instrument: Instrument) -> bool:
-    """Leave to see someone's scores is no leave to read their answers."""
+    """Permission to see someone's scores is not permission to read their answers."""
     return seat.decides or instrument.respondent == "proxy"
 
 
@@ -44,7 +44,7 @@ def gets_summary(turn: Turn, seat: Seat, attempt: Attempt) -> bool:
 
 
 def had_a_part_in(seat: Seat, instrument: Instrument, attempt: Attempt) -> bool:
-    """Say whether the answers are this role's own: to hear of, and to see again."""
+    """Say whether the answers count as this role's own, so it may hear of them and see them."""
     if not (attempt.last_answer_at and may_answer(seat, instrument)):
         return False
     if not seat.is_carer:
@@ -82,7 +82,7 @@ def on_offer(turn: Turn, seat: Seat) -> list[Instrument]:
 
 
 def on_request(turn: Turn, seat: Seat) -> list[Instrument]:
-    """These outlast a person's last visit: a side effect can come late."""
+    """List the forms on request. They outlast the last visit, as a side effect can come late."""
     participant = seat.participant
     if (
         participant.status == "withdrawn"

@@ -1,4 +1,4 @@
-"""Making and ending the ties between accounts and participants."""
+"""Consent, carers and their permissions, moving to a new account, withdrawal and erasure."""
 
 from bot.protocol.facts import Audited, ConsentGiven, ErasureReported, LinksVoided, MessagesRecalled
 from bot.protocol.people.reminders import (
@@ -11,6 +11,7 @@ from bot.protocol.records import Participant, Role, Seat
 from bot.protocol.tasks import all_tasks
 from bot.protocol.timeline import catch_up
 from bot.protocol.turn import News, Turn
+from bot.protocol.visits.outcomes import OVER_WHEN_THEY_REJOIN
 from bot.protocol.visits.waves import close
 from bot.study.fields import SITE
 
@@ -62,14 +63,14 @@ def move_account(turn: Turn, participant: Participant, role: Role) -> None:
         turn.record(Audited("participant", "account_moved", participant.id))
     participant.roles["self"] = role
     if not earlier and (carer := participant.roles.get("carer")):
-        # Until now the carer spoke for them. From here on, the leave is theirs to give.
+        # Until now the carer spoke for them. From now on, the participant gives permission.
         carer.may_assist = carer.sees_scores = False
         recall_messages(turn, turn.state.seat(carer))
         tell_about_carer(turn, participant)
 
 
 def unlink_carer(turn: Turn, participant: Participant, actor: str) -> None:
-    """End a carer's access. Their buttons die with the role that each tap is checked against."""
+    """End a carer's access. Their buttons stop working, as each tap needs the role."""
     seat = turn.state.seat(participant.roles["carer"])
     for task in all_tasks(turn, participant):
         # One attempt must not mix two people's judgement.
@@ -106,7 +107,7 @@ def stop_asking(turn: Turn, participant: Participant, actor: str) -> None:
 
 
 def erase(turn: Turn, participant: Participant, actor: str) -> None:
-    """Forget a participant. Storage deletes all that hangs on them."""
+    """Forget a participant. Storage deletes all their data."""
     for role in list(participant.roles.values()):
         seat = turn.state.seat(role)
         _drop(turn, seat)
@@ -139,7 +140,7 @@ def consent(turn: Turn, seat: Seat, given: ConsentGiven) -> None:
     turn.record(Audited(seat.actor, "consent", participant.id, f"version {given.version}"))
     if participant.status == "withdrawn" and seat.decides and not participant.is_final:
         participant.status, participant.ended_at, participant.end_reason = "active", None, None
-        catch_up(turn, participant, late="after_withdrawal")
+        catch_up(turn, participant, late=OVER_WHEN_THEY_REJOIN)
     else:
         catch_up(turn, participant)
 

@@ -45,7 +45,7 @@ def plan_next_nudge(turn: Turn, seat: Seat) -> None:
 
 
 def remind_participant_again(turn: Turn, participant: Participant) -> None:
-    """Take over the reminders that were going to a carer."""
+    """Send the participant the reminders that were going to their carer."""
     own = participant.roles.get("self")
     if own and not own.reminders.snoozed:
         plan_next_nudge(turn, turn.state.seat(own))

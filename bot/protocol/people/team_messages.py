@@ -1,4 +1,4 @@
-"""When what the study team has written may go, and when it no longer should."""
+"""When a message from the study team is sent, and when it is dropped instead."""
 
 from datetime import datetime, timedelta
 
@@ -10,7 +10,7 @@ from bot.protocol.turn import Turn
 from bot.study.calendar import DAY
 
 KEPT_FOR = timedelta(days=30)
-# Those that are written for the same hour go together. After a crash, only the latest of them do.
+# Messages written within this time of the newest are sent with it. Older ones are dropped.
 _SENT_TOGETHER = timedelta(hours=25)
 
 
@@ -37,7 +37,7 @@ def take_due_messages(turn: Turn, participant: Participant) -> list[TeamMessage]
     fresh = [each for each in waiting if waiting[-1].written_at - each.written_at < _SENT_TOGETHER]
     for message in waiting:
         _mark(turn, participant, message, "unconfirmed" if message in fresh else "replaced")
-    participant.message_at = in_days(seat.account, turn.now, 1)  # In case they never leave.
+    participant.message_at = in_days(seat.account, turn.now, 1)  # In case the delivery fails.
     return fresh
 
 

@@ -91,13 +91,13 @@ class SetFields(StaffAction):
         turn.record(FieldsChanged(participant.id, self.actor, reason))
         screening, screened = turn.study.file.screening, participant.screening
         rule = screening.eligible_if if screening else None
-        rests_on = turn.study.condition(rule).fields if rule else ()
-        decides_entry = not set(names).isdisjoint(rests_on)
+        rule_fields = turn.study.condition(rule).fields if rule else ()
+        decides_entry = not set(names).isdisjoint(rule_fields)
         with changes_told(turn, participant, names):
             if decides_entry:
                 judge_afresh(participant)
             replan(turn, participant, before)
-        if screening and decides_entry and not is_any_blinded(turn.study, rests_on):
+        if screening and decides_entry and not is_any_blinded(turn.study, rule_fields):
             said = screening_remarks(turn, participant, screening.instrument, screened)
             turn.remarks += [f"{participant.code}: {each}" for each in said]
 
@@ -157,7 +157,7 @@ class WriteTo(StaffAction):
 
 @dataclass(frozen=True)
 class Withdraw(StaffAction):
-    """For someone who has left already, it changes only what is given."""
+    """For someone who has left already, this only updates the reason or the finality."""
 
     reason: LeavingReason | None = None
     final: bool | None = None
@@ -166,7 +166,7 @@ class Withdraw(StaffAction):
         has_left, before = participant.status == "withdrawn", self._ending(participant)
         reason = self.reason or (participant.end_reason if has_left else "other")
         if reason == "died" and self.final is False:
-            raise UserError('The reason "died" is always final. To undo a slip, give another.')
+            raise UserError('The reason "died" is always final. To undo a mistake, give another.')
         if not has_left:
             stop_asking(turn, participant, self.actor)
         participant.end_reason = reason
@@ -234,7 +234,7 @@ class EraseCarer(StaffAction):
 
 
 class Decline(StaffAction):
-    """They stand as anyone who did not pass screening, and are told the same."""
+    """Treat someone who waits for approval like anyone who did not pass screening."""
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         refuse_if_withdrawn(participant)

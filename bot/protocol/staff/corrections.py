@@ -1,4 +1,4 @@
-"""Staff's correction of answers. It adds revisions, so the original stays."""
+"""Corrections of answers by staff. Each adds a revision, so the original is kept."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

@@ -18,13 +18,14 @@ from bot.protocol.tasks import Task, all_tasks, attempt_for, has_consented
 from bot.protocol.timeline import catch_up
 from bot.protocol.turn import Turn
 from bot.protocol.visits.opening import new_wave
+from bot.protocol.visits.outcomes import opens_for_a_form
 from bot.protocol.visits.planned import planned_visits
 from bot.protocol.visits.schedule import Visit, Window, stored_visits
 from bot.protocol.visits.waves import close
 from bot.study.calendar import DAY, at_minute, local
 
 _NOON = 12 * 60
-_LONGEST_BEFORE = 180 * DAY  # Earlier than this before its visit, a date is taken for a slip.
+_LONGEST_BEFORE = 180 * DAY  # A date further before its visit is taken to be a mistake.
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ class EnterForm(StaffAction):
         refuse_broken_rules(self.instrument, {**attempt.answers, **self.values}, self.values)
 
     def _with_skips(self, attempt: Attempt) -> dict[str, Value | None]:
-        """A gap before the last answer is a skip, unless the form chooses among those items."""
+        """A gap before the last answer is a skip, unless an adaptive form left the item out."""
         answers, positions = {**attempt.answers, **self.values}, self.instrument.positions
         last = max(positions[item] for item in self.values)
         gaps = [
@@ -154,13 +155,13 @@ def _wave_for(turn: Turn, participant: Participant, instrument: str, visit: str)
     if isinstance(found, Wave):
         return found
     theirs = [each for each in turn.study.file.series_with(visit) if each.instrument == instrument]
-    if not (theirs and found and found.outcome == "not_asked" and found.planned_on):
+    if not (theirs and found and opens_for_a_form(found) and found.planned_on):
         outcomes = {each.key: how for each, how in planned_visits(turn, participant)}
         outcomes |= {key: each.outcome for key, each in stored_visits(turn, participant).items()}
         names = [name for of, name in outcomes if of == instrument]
         if not theirs:
-            mend = suggest(visit, names) or f" Theirs are {', '.join(names[:12]) or 'none'}."
-            raise UserError(f'{instrument} has no visit "{visit}".{mend}')
+            hint = suggest(visit, names) or f" Theirs are {', '.join(names[:12]) or 'none'}."
+            raise UserError(f'{instrument} has no visit "{visit}".{hint}')
         outcome = outcomes.get((instrument, visit), "upcoming")
         raise UserError(f"{visit} has not opened for {participant.code}: it is {outcome}.")
     # Its time was over before it could be planned, which is when paper is most needed.

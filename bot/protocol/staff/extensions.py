@@ -51,8 +51,8 @@ class Extend(StaffAction):
         if self.visit:
             names = list(dict.fromkeys(each.visit for each in waves if each.visit))
             if self.visit not in names:
-                mend = suggest(self.visit, names) or f" They have had {', '.join(names) or 'none'}."
-                raise UserError(f'No visit "{self.visit}" has opened for {participant.code}.{mend}')
+                hint = suggest(self.visit, names) or f" They have had {', '.join(names) or 'none'}."
+                raise UserError(f'No visit "{self.visit}" has opened for {participant.code}.{hint}')
             return [each for each in waves if each.visit == self.visit]
         if not waves:
             raise UserError(f"No visit has opened for {participant.code} yet.")
@@ -84,7 +84,7 @@ def _next_opening(turn: Turn, participant: Participant, wave: Wave) -> datetime 
 
 
 def _latest_end(turn: Turn, participant: Participant, wave: Wave) -> datetime | None:
-    """A wave with no answer gives way to the next, so that nobody is asked the same twice."""
+    """An unanswered wave ends when the next opens, so that nobody is asked the same twice."""
     attempt = turn.state.history.attempt(participant, wave.attempt)
     return None if attempt and attempt.started_at else _next_opening(turn, participant, wave)
 
@@ -126,7 +126,7 @@ def _never_extended(_turn: Turn, _participant: Participant, wave: Wave) -> str:
 
 
 def _shorten(turn: Turn, participant: Participant, wave: Wave, span: Span) -> str:
-    """Undo a slip. They keep the time that was planned, and a day to finish what they are at."""
+    """Shorten an extension. The person keeps the planned time, and at least a day to finish."""
     zone, given = participant.timezone, wave.extended_to or turn.now
     wave.extended_to = min(given, max(later(given, span, zone), turn.now + DAY))
     return f"{_name(wave)} is open until {_until(turn, participant, wave)}."

@@ -12,13 +12,13 @@ from bot.study.plans import AFTER_VISIT
 from bot.study.series import Series
 
 
-def resting_on(study: Study, fields: Collection[str]) -> list[Series]:
+def series_depending_on(study: Study, fields: Collection[str]) -> list[Series]:
     """List the series that name these fields, and those that count from a visit which may move.
 
-    Any visit of the same instrument may move, as each gives way to the next.
+    Any visit of the same instrument may move, because each one ends when the next opens.
     """
 
-    def rests_on_them(series: Series, instruments: set[str]) -> bool:
+    def depends_on_them(series: Series, instruments: set[str]) -> bool:
         anchor, only_if = series.plan.anchor, series.plan.only_if
         named = {anchor, *(study.condition(only_if).fields if only_if else ())}
         if not named.isdisjoint(fields):
@@ -31,14 +31,14 @@ def resting_on(study: Study, fields: Collection[str]) -> list[Series]:
     found: list[Series] = []
     while True:
         instruments = {each.instrument for each in found}
-        more = [each for each in study.file.series if rests_on_them(each, instruments)]
+        more = [each for each in study.file.series if depends_on_them(each, instruments)]
         if more == found:
             return found
         found = more
 
 
 def series_of_record(study: Study, record: VisitRecord) -> list[Series]:
-    """There is none for the screening, or for a visit that an amendment has removed."""
+    """List the series that plan this visit. The screening and removed visits have none."""
     return [
         each
         for each in study.file.series
@@ -60,7 +60,7 @@ def window_now(turn: Turn, participant: Participant, record: VisitRecord) -> Win
 def next_opening(
     turn: Turn, participant: Participant, window: Window, waves: list[Wave]
 ) -> datetime | None:
-    """Do as `following_at` does for an earlier visit, whose later ones may be due or in `waves`."""
+    """Like `following_at`, but also count later visits that are already due or are in `waves`."""
     instrument = window.visit.series.instrument
     windows: list[Window | None] = [
         each

@@ -10,9 +10,9 @@ from bot.protocol.records import END_TOLD, Participant
 
 @contextmanager
 def reminders_kept(participant: Participant) -> Iterator[None]:
-    """If this block brings back just what was open before an earlier one, go on as planned then.
+    """Save the planned reminders, and restore them when a later change reopens the same waves.
 
-    The earlier plans are forgotten as soon as anything else plans a reminder.
+    The saved plans are forgotten as soon as anything else plans a reminder.
     """
     asked = _what_is_asked(participant)
     plans = participant.earlier_plans | {asked: _present_plan(participant)}
@@ -33,19 +33,24 @@ def _what_is_asked(participant: Participant) -> str:
 def _present_plan(participant: Participant) -> dict[str, Any]:
     plan: dict[str, Any] = {"ended_at": _as_text(participant.ended_at)}
     for kind, role in participant.roles.items():
-        its = role.reminders
-        plan[kind] = [_as_text(its.next_at), its.left, its.snoozed, END_TOLD in its.told]
+        reminders = role.reminders
+        plan[kind] = [
+            _as_text(reminders.next_at),
+            reminders.left,
+            reminders.snoozed,
+            END_TOLD in reminders.told,
+        ]
     return plan
 
 
 def _go_back_to(participant: Participant, plan: dict[str, Any]) -> None:
     participant.ended_at = _as_moment(plan["ended_at"])
     for kind in plan.keys() & participant.roles.keys():
-        its = participant.roles[kind].reminders
-        next_at, its.left, its.snoozed, was_told_of_the_end = plan[kind]
-        its.next_at = _as_moment(next_at)
+        reminders = participant.roles[kind].reminders
+        next_at, reminders.left, reminders.snoozed, was_told_of_the_end = plan[kind]
+        reminders.next_at = _as_moment(next_at)
         if was_told_of_the_end:
-            its.tell(END_TOLD)
+            reminders.tell(END_TOLD)
 
 
 def _as_text(moment: datetime | None) -> str | None:

@@ -1,4 +1,4 @@
-"""An example person's calendar, by the rules that the bot goes by."""
+"""An example participant's calendar, worked out with the bot's own scheduling rules."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,6 +8,7 @@ from itertools import groupby
 from bot.protocol.answers.screening import start_schedule
 from bot.protocol.records import Participant, State, VisitRecord
 from bot.protocol.turn import Turn
+from bot.protocol.visits.outcomes import in_an_example, may_apply
 from bot.protocol.visits.planned import planned_visits
 from bot.protocol.visits.schedule import Visit, Window, following_at, next_visits, window_of
 from bot.protocol.visits.waves import finish_deadline
@@ -114,27 +115,16 @@ def _next_window(turn: Turn, person: Participant, horizon: date) -> Window | Non
         if each.visit.series.times or each.visit.place == 0 or each.planned_on < horizon
     ]
     return min(
-        wanted, key=lambda each: (each.opens_at, not _may_apply(turn, person, each)), default=None
+        wanted, key=lambda each: (each.opens_at, not may_apply(turn, person, each)), default=None
     )
-
-
-def _may_apply(turn: Turn, person: Participant, window: Window) -> bool:
-    """Judge a condition only if all that it names is given."""
-    text = window.visit.series.plan.only_if
-    condition = turn.study.condition(text) if text else None
-    if condition is None or condition.results or not person.fields.keys() >= {*condition.fields}:
-        return True
-    return condition.holds(person.fields)
 
 
 def _dated(turn: Turn, person: Participant, window: Window) -> Dated:
     zone, plan = person.timezone, window.visit.series.plan
     next_at = following_at(turn, person, window)
     start_by = min(filter(None, (window.start_by(zone), next_at)))
-    if start_by <= person.joined_at:
-        return Dated(window.visit, "not_asked")
-    if not _may_apply(turn, person, window):
-        return Dated(window.visit, "not_applicable")
+    if outcome := in_an_example(turn, person, window, start_by):
+        return Dated(window.visit, outcome)
     opens_at = max(window.opens_at, person.joined_at)
     finish_by, closes_at = (
         finish_deadline(started_at, plan.finish_within, zone, next_at, window.closes_at(zone))

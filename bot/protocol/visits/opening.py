@@ -69,7 +69,7 @@ def _to_remind(turn: Turn, participant: Participant, instrument: Instrument) -> 
         return [own] if own and not participant.carer_suggested else []
     if own and awaits_participant(turn, turn.state.seat(role)):
         return [role, own]
-    # Which of two gets the reminder is settled as it falls due.
+    # Whether the participant or the carer gets the reminder is decided when it falls due.
     return [each for each in participant.roles.values() if each is role or each.gets_reminders]
 
 
@@ -100,7 +100,7 @@ def adopt_extra_attempt(participant: Participant, wave: Wave) -> None:
 
 
 def release_extra_attempt(wave: Wave, attempt: Attempt | None) -> bool:
-    """Part a wave from an extra attempt that was never taken up again. Say whether it had one."""
+    """Detach an extra attempt that has not moved since the wave adopted it. Say if it did so."""
     if attempt is None or attempt.step != wave.adopted_at_step:
         return False
     attempt.wave = attempt.visit = wave.attempt = wave.adopted_at_step = None

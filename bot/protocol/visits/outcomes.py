@@ -1,21 +1,27 @@
 """Every rule that gives a visit its outcome. A visit has exactly one at any time.
 
-    before its time     `before_its_time`   upcoming, waiting
-    when its time comes `at_opening`        open, not_applicable, not_asked, after_withdrawal
-    when it closes      `at_closing`        complete, partial, withdrawn, no_carer, unreachable,
-                                            resting, no_consent, paused, missed
-    after that          `after_a_change`    complete, partial
-                        `reopen`            open
-    when a field is set `comes_back`        what it had, if it has no answers and still fits
+    while it is not stored   `before_its_time`     upcoming, waiting, or why it will never open
+    when its time comes      `at_opening`          open, not_applicable, not_asked, after_withdrawal
+    when it closes           `at_closing`          complete, partial, withdrawn, no_carer,
+                                                   unreachable, resting, no_consent, paused, missed
+    when an answer changes   `after_a_change`      complete, partial
+    when staff extend it     `reopen`              open
+    when staff enter a form  `opens_for_a_form`    not_asked becomes a wave, which then closes
+    when a field changes     `is_judged_again`     a visit that never opened goes to `at_opening`
+                             `comes_back`          an unanswered wave keeps its outcome,
+                             `is_open_on_return`   or reopens
+                             `if_none_comes_back`  not_asked, or as `at_opening` says
+    in `check --calendar`    `in_an_example`       not_asked, not_applicable
 
 A visit is stored once its time has come. Until then its outcome is worked out when asked for.
+A visit that has opened is called a wave.
 """
 
 from dataclasses import replace
 from datetime import datetime, timedelta
 
 from bot.protocol.conditions import holds
-from bot.protocol.records import Attempt, NotOpened, Outcome, Participant, Wave
+from bot.protocol.records import Attempt, NotOpened, Outcome, Participant, VisitRecord, Wave
 from bot.protocol.tasks import Task, awaits_participant, has_consented, reminded, responsible
 from bot.protocol.turn import Turn
 from bot.protocol.visits.schedule import (
@@ -33,9 +39,23 @@ from bot.study.calendar import local
 # Completion is counted against the visits that have any other outcome.
 NOT_DUE: tuple[Outcome, ...] = ("upcoming", "waiting", "not_applicable", "not_asked")
 
+# The outcome of a visit that is already over when a field is set, or when someone rejoins.
+OVER_WHEN_A_FIELD_IS_SET: NotOpened = "not_asked"
+OVER_WHEN_THEY_REJOIN: NotOpened = "after_withdrawal"
 
-def before_its_time(turn: Turn, participant: Participant, visit: Visit) -> Outcome:
-    """Judge a visit that is not stored. Nothing is stored for someone while they have left."""
+
+def before_its_time(
+    turn: Turn, participant: Participant, visits: list[Visit]
+) -> tuple[Visit, Outcome]:
+    """Judge a visit that is not stored. Of the entries that plan it, the first to apply counts."""
+    for visit in visits:
+        if (outcome := _while_not_stored(turn, participant, visit)) != "not_applicable":
+            break
+    return visit, outcome
+
+
+def _while_not_stored(turn: Turn, participant: Participant, visit: Visit) -> Outcome:
+    """No visit is stored for someone who has withdrawn, even after its time has come."""
     if participant.screening in ("ineligible", "unfinished"):
         return "not_applicable"
     if visit.origin and is_past_the_end(turn, participant, visit):
@@ -58,24 +78,25 @@ def applies(turn: Turn, participant: Participant, visit: Visit) -> bool:
 def at_opening(
     turn: Turn, participant: Participant, windows: list[Window], late: NotOpened | None
 ) -> tuple[Window, NotOpened | None]:
-    """Give the window that a visit opens with, and the outcome instead if it does not open.
+    """Return the visit's window, and None if the visit opens or else its outcome.
 
-    Several entries may plan one visit, and the first that applies gives its window. With `late`,
-    nothing could have opened before now, and that is the outcome of what is over by now.
+    Several entries may plan one visit, and the first that applies gives its window. `late` is set
+    when no visit could have opened before now. It is the outcome of a visit that is already over.
     """
     applying = next((each for each in windows if applies(turn, participant, each.visit)), None)
     window = applying or windows[0]
     if was_planned_too_late(turn, participant, window):
         return window, "not_asked"
-    opening = _as_it_can_open(turn, participant, window, is_late=late is not None)
+    opening = _window_to_open(turn, participant, window, is_late=late is not None)
     if applying is None and (opening or late):
         return window, "not_applicable"
     return (opening, None) if opening else (window, late or "not_asked")
 
 
-def _as_it_can_open(
+def _window_to_open(
     turn: Turn, participant: Participant, window: Window, *, is_late: bool
 ) -> Window | None:
+    """Delay the opening to when it became possible. Return None if that was too late."""
     series = window.visit.series
     earliest = participant.started_at or participant.joined_at
     amended = amended_at(turn, participant, series)
@@ -126,22 +147,36 @@ def _why_unanswered(turn: Turn, participant: Participant, task: Task, wave: Wave
 
 
 def _explains(quiet_until: datetime | None, wave: Wave) -> bool:
-    """A rest or a pause explains a wave, unless a reminder reached the person after it."""
+    """A rest or a pause explains a missing answer, unless a reminder was sent after it ended."""
     return quiet_until is not None and quiet_until > (wave.last_reminded_at or wave.opened_at)
 
 
 def after_a_change(wave: Wave, attempt: Attempt) -> Outcome:
-    """A changed answer can bring out further questions, or hide those that were left."""
+    """A changed answer can reveal further questions, or hide the unanswered ones."""
     return attempt.status if wave.outcome in ("complete", "partial") else wave.outcome
+
+
+def opens_for_a_form(record: VisitRecord) -> bool:
+    """Staff may enter a form for a visit that was over before the bot could ask it."""
+    return record.outcome == "not_asked"
+
+
+def is_judged_again(
+    turn: Turn, record: VisitRecord, new_window: Window | None, *, has_moved: bool
+) -> bool:
+    """Say whether a changed field discards the outcome of a visit that never opened."""
+    if record.outcome == "after_withdrawal":
+        return new_window is not None and new_window.opens_at > turn.now
+    return has_moved or record.outcome == "not_asked"
 
 
 def comes_back(
     turn: Turn, participant: Participant, wave: Wave, window: Window, end: datetime
 ) -> bool:
-    """Say whether a wave that was set aside is the visit's, now that this is its window.
+    """Say whether an unanswered wave still counts for its visit, whose window now ends at `end`.
 
-    Nobody has missed a visit that was open to them for less than half of its window. That one
-    is `not_asked`.
+    If the new window is over, the wave must have been open for at least half of it. Otherwise it
+    would be unfair to say that the person missed the visit.
     """
     only_if, is_same_day = window.visit.series.plan.only_if, wave.planned_on == window.planned_on
     # A condition on answers alone held when the wave opened, and no field can change that.
@@ -154,5 +189,33 @@ def comes_back(
     return 2 * offered >= end - start
 
 
+def is_open_on_return(turn: Turn, wave: Wave, end: datetime) -> bool:
+    """A wave that comes back reopens if its new window has time left."""
+    return wave.outcome == "open" or end > turn.now
+
+
+def if_none_comes_back(turn: Turn, usual: NotOpened | None, end: datetime) -> NotOpened | None:
+    """Judge a visit whose earlier waves do not fit. `usual` is what `at_opening` returned."""
+    return usual or (OVER_WHEN_A_FIELD_IS_SET if end <= turn.now else None)
+
+
 def reopen(wave: Wave) -> None:
     wave.outcome, wave.closed_at, wave.scorable = "open", None, False
+
+
+def in_an_example(
+    turn: Turn, person: Participant, window: Window, start_by: datetime
+) -> NotOpened | None:
+    """Predict why a visit will not open for an example person, or return None if it will."""
+    if start_by <= person.joined_at:
+        return "not_asked"
+    return None if may_apply(turn, person, window) else "not_applicable"
+
+
+def may_apply(turn: Turn, person: Participant, window: Window) -> bool:
+    """Assume that only_if holds, unless every value that it names is known."""
+    text = window.visit.series.plan.only_if
+    condition = turn.study.condition(text) if text else None
+    if condition is None or condition.results or not person.fields.keys() >= {*condition.fields}:
+        return True
+    return condition.holds(person.fields)

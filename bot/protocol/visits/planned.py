@@ -1,4 +1,4 @@
-"""The planned visits that have no row in the database yet, and how each one stands."""
+"""The planned visits that have no row in the database yet, with the outcome of each."""
 
 from dataclasses import replace
 from datetime import date
@@ -19,7 +19,7 @@ STORED_OUTCOMES = tuple(each for each in VISIT_OUTCOMES if each not in ("upcomin
 def planned_visits(
     turn: Turn, participant: Participant, until: date | None = None
 ) -> list[tuple[Visit, Outcome]]:
-    """List them all, but those of a rhythm with no end only up to `until`, or else today."""
+    """List the visits. A rhythm with no end is listed up to `until`, which defaults to today."""
     until = until or local(turn.now, participant.timezone).date()
     turn.state.history.load_visits(participant)
     found = _without_a_record(turn, participant, until)
@@ -43,7 +43,7 @@ def planned_visits(
 def _without_a_record(
     turn: Turn, participant: Participant, until: date
 ) -> dict[VisitKey, tuple[Visit, Outcome]]:
-    found: dict[VisitKey, tuple[Visit, Outcome]] = {}
+    found: dict[VisitKey, list[Visit]] = {}
     for visits in remaining(turn, participant):
         for number, visit in enumerate(visits):
             if participant.status == "withdrawn" and visit.place >= (visit.series.times or inf):
@@ -54,6 +54,5 @@ def _without_a_record(
                 or (day > until if (day := visit.day) else number > 0)
             ):
                 break
-            if visit.key not in found or found[visit.key][1] == "not_applicable":
-                found[visit.key] = visit, outcomes.before_its_time(turn, participant, visit)
-    return found
+            found.setdefault(visit.key, []).append(visit)
+    return {key: outcomes.before_its_time(turn, participant, same) for key, same in found.items()}

@@ -1,11 +1,23 @@
-"""Planning someone's visits afresh when a field that they rest on has changed.
+"""Planning a participant's visits again after staff change a field, such as the date of a dose.
 
-A mistyped field must leave no trace once it is corrected, and the new value may be the mistake:
+Say that week4 falls four weeks after `dosed`, and staff type a date that is a month too early.
+Then week4 opens at once, and baseline closes unanswered to make way for it. When staff correct
+the date, week4 must be upcoming again and baseline open again, as if nothing had happened.
 
-1. Each visit without answers that rests on the field is taken off the record.
-2. Visits are recorded again by the new fields. A wave comes back if it fits its new window.
-3. A copy of each wave that was open or unanswered is set aside. If the fields get their earlier
-   values back, the copy is put back as it was.
+The bot cannot tell a mistake from a correction, so it treats every change alike:
+
+1. Remove the unanswered visits that depend on the field. A visit with answers is never removed.
+   It gets its new date, and is marked if the answers lie outside its new window.
+2. If the fields have had these same values before, restore the waves from the copies that step 6
+   saved when those values were replaced.
+3. Give time back to open waves that were cut short by a visit which now comes later.
+4. Record the visits that are due by the new values. Where a removed wave fits its visit's new
+   window, reuse it, so that its reminders, extension and outcome are kept.
+5. Delete the empty attempts of waves that are gone, and renumber the unanswered waves.
+6. Save a copy of each wave that was open or unanswered before the change, labelled with the old
+   values of the fields. That label is called the copy's basis.
+
+A wave is a visit that has opened. The rules for which outcome a visit gets are in outcomes.py.
 """
 
 import json
@@ -25,7 +37,7 @@ from bot.protocol.turn import Turn
 from bot.protocol.visits import outcomes
 from bot.protocol.visits.affected_visits import (
     next_opening,
-    resting_on,
+    series_depending_on,
     series_of_record,
     window_now,
 )
@@ -48,10 +60,10 @@ def replan(turn: Turn, participant: Participant, before: Mapping[str, FieldValue
     after = participant.fields
     changed = [name for name in {*before, *after} if before.get(name) != after.get(name)]
     with reminders_kept(participant):
-        if resting_on(turn.study, changed):
+        if series_depending_on(turn.study, changed):
             _Replanning(turn, participant, changed).run(before)
         else:
-            catch_up(turn, participant, late="not_asked")
+            catch_up(turn, participant, late=outcomes.OVER_WHEN_A_FIELD_IS_SET)
 
 
 def _values(wave: Wave) -> dict[str, Any]:
@@ -61,62 +73,59 @@ def _values(wave: Wave) -> dict[str, Any]:
 class _Replanning:
     def __init__(self, turn: Turn, participant: Participant, changed: list[str]) -> None:
         self._turn, self._person, self._changed = turn, participant, changed
-        self._moved = resting_on(turn.study, changed)
-        self._instruments = {each.instrument for each in self._moved}
+        self._moved_series = series_depending_on(turn.study, changed)
+        self._instruments = {each.instrument for each in self._moved_series}
         self._records = [
             each
             for each in stored_visits(turn, participant).values()
             if each.instrument in self._instruments and series_of_record(turn.study, each)
         ]
-        self._before = {each.key: _values(each) for each in self._records if isinstance(each, Wave)}
-        self._openings = {(key[0], each["opened_at"]) for key, each in self._before.items()}
-        self._candidates: dict[VisitKey, list[Wave]] = defaultdict(list)  # To bring back.
-        self._staying: list[Wave] = []
+        self._waves_before = {
+            each.key: _values(each) for each in self._records if isinstance(each, Wave)
+        }
+        self._openings = {(key[0], each["opened_at"]) for key, each in self._waves_before.items()}
+        self._candidates: dict[VisitKey, list[Wave]] = defaultdict(list)  # Step 4 may reuse these.
+        self._staying: list[Wave] = []  # The waves that step 1 keeps.
 
     def run(self, fields_before: Mapping[str, FieldValue]) -> None:
         turn, person = self._turn, self._person
         was_open = {each.key for each in person.open_waves()}
         for record in self._records:
-            self._take_off_or_keep(record)
+            self._remove_or_keep(record)  # Step 1.
         person.visits_behind = {}
-        put_back = self._put_back_copies()
+        restored = self._restore_copies()  # Step 2.
         for wave in self._staying:
-            if wave.outcome == "open" and wave.key not in put_back:
-                self._give_back_time(wave)
-        catch_up(turn, person, late="not_asked", record=self._record_visit)
-        self._tidy_up()
-        self._set_aside(self._basis(fields_before))
+            if wave.outcome == "open" and wave.key not in restored:
+                self._give_back_time(wave)  # Step 3.
+        catch_up(turn, person, outcomes.OVER_WHEN_A_FIELD_IS_SET, self._record_visit)  # Step 4.
+        self._renumber()  # Step 5.
+        self._save_copies(self._basis(fields_before))  # Step 6.
         if not was_open <= {each.key for each in person.open_waves()}:
             recall_reminders(turn, person)
 
-    def _take_off_or_keep(self, record: VisitRecord) -> None:
+    def _remove_or_keep(self, record: VisitRecord) -> None:
         person, series = self._person, series_of_record(self._turn.study, record)
-        has_moved = any(each in self._moved for each in series)
+        has_moved = any(each in self._moved_series for each in series)
         if not isinstance(record, Wave):
-            if self._is_judged_again(record, has_moved=has_moved):
+            window = window_now(self._turn, person, record) if has_moved else None
+            if outcomes.is_judged_again(self._turn, record, window, has_moved=has_moved):
                 person.visits[record.key] = None
             return
-        may_go = "withdrawn" not in (person.status, record.outcome)
-        if may_go and has_moved and record.outcome == "open":
+        is_removable = "withdrawn" not in (person.status, record.outcome)
+        if is_removable and has_moved and record.outcome == "open":
             release_extra_attempt(record, person.open_attempt(record.attempt))
         if self._has_answers(record):
             if any(each.plan.anchor in self._changed for each in series):
                 self._redate(record)
-        elif may_go and (has_moved or self._was_closed_early(record)):
+        elif is_removable and (has_moved or self._was_closed_early(record)):
             record.closed_at = record.closed_at or self._turn.now
             person.visits[record.key] = None
             self._candidates[record.key].append(record)
             return
         self._staying.append(record)
 
-    def _is_judged_again(self, record: VisitRecord, *, has_moved: bool) -> bool:
-        if record.outcome != "after_withdrawal":
-            return has_moved or record.outcome == "not_asked"
-        window = window_now(self._turn, self._person, record)
-        return has_moved and window is not None and window.opens_at > self._turn.now
-
     def _was_closed_early(self, wave: Wave) -> bool:
-        """A wave gives way to the instrument's next, which may have opened by mistake."""
+        """Say whether the instrument's next visit closed this wave, perhaps by mistake."""
         gave_way = (
             wave.start_by == wave.next_at or (wave.instrument, wave.start_by) in self._openings
         )
@@ -139,9 +148,9 @@ class _Replanning:
                 and day(attempt.last_answer_at) <= day(finish_by)
             )
 
-    def _put_back_copies(self) -> set[VisitKey]:
-        """Put back those that were made under these very fields, and say which."""
-        person, basis, put_back = self._person, self._basis(self._person.fields), set()
+    def _restore_copies(self) -> set[VisitKey]:
+        """Restore the copies whose basis is the new values. Step 4 may reuse the other copies."""
+        person, basis, restored = self._person, self._basis(self._person.fields), set()
         self._turn.state.history.load_waves_set_aside(person)
         for key, copy in list(person.waves_set_aside.items()):
             wave, present = Wave(**_values(copy)), person.visits.get(copy.key)
@@ -151,20 +160,23 @@ class _Replanning:
                 self._candidates[copy.key].append(wave)
                 continue
             del person.waves_set_aside[key]
-            put_back.add(copy.key)
+            restored.add(copy.key)
             if not (isinstance(present, Wave) and self._has_answers(present)):
-                self._carry_over(wave)
-                self._bring_back(wave, is_open=wave.outcome == "open")
+                self._update_copy(wave)
+                self._put_on_record(wave, is_open=wave.outcome == "open")
             elif present.outcome == wave.outcome == "open":
                 present.start_by, present.next_at = wave.start_by, wave.next_at
                 self._set_deadline_of_attempt(present)
-        return put_back
+        return restored
 
     def _is_outdated(self, copy: Wave, present: VisitRecord | None) -> bool:
-        """Its time has run out meanwhile, or staff have reopened it."""
+        """Say whether the wave's time ran out, or staff extended it, after the copy was saved."""
         if copy.outcome == "open":
             return self._deadline(present, copy) <= self._turn.now
-        return self._before.get(copy.key, {}).get("extended_to") not in (None, copy.extended_to)
+        return self._waves_before.get(copy.key, {}).get("extended_to") not in (
+            None,
+            copy.extended_to,
+        )
 
     def _deadline(self, present: VisitRecord | None, copy: Wave) -> datetime:
         attempt = self._person.open_attempt(present.attempt) if isinstance(present, Wave) else None
@@ -173,9 +185,9 @@ class _Replanning:
             return finish_deadline(attempt.started_at, within, self._person.timezone, *ends)
         return deadline_of(copy, None)
 
-    def _carry_over(self, copy: Wave) -> None:
-        """The wave may have gone on while its copy was set aside."""
-        latest = self._before.get(copy.key)
+    def _update_copy(self, copy: Wave) -> None:
+        """Add any extension and reminders that the wave got after the copy was saved."""
+        latest = self._waves_before.get(copy.key)
         if latest and latest["opened_at"] == copy.opened_at:
             copy.extended_to = latest["extended_to"] or copy.extended_to
             if latest["reminders"] > copy.reminders:
@@ -185,28 +197,28 @@ class _Replanning:
     def _record_visit(
         self, turn: Turn, person: Participant, window: Window, outcome: NotOpened | None
     ) -> None:
-        """Bring back a wave that fits this window, or else record the visit as usual."""
+        """Reuse a removed wave that fits this window, or else record the visit as usual."""
         if candidates := self._candidates.get(window.visit.key):
             for wave in candidates:
                 end, _next_at = self._end_of(wave, window)
                 if outcomes.comes_back(turn, person, wave, window, end):
-                    self._move(wave, window, end)
+                    self._reuse(wave, window, end)
                     return
-            outcome = outcome or ("not_asked" if end <= turn.now else None)
+            outcome = outcomes.if_none_comes_back(turn, outcome, end)
         record_visit(turn, person, window, outcome)
 
-    def _move(self, wave: Wave, window: Window, end: datetime) -> None:
-        is_open = wave.outcome == "open" or end > self._turn.now
+    def _reuse(self, wave: Wave, window: Window, end: datetime) -> None:
+        is_open = outcomes.is_open_on_return(self._turn, wave, end)
         if is_open and wave.planned_on != window.planned_on:
             wave.start_by, wave.next_at = end, following_at(self._turn, self._person, window)
             wave.closes_at = window.closes_at(self._person.timezone)
         wave.planned_on = window.planned_on
-        self._bring_back(wave, is_open=is_open)
+        self._put_on_record(wave, is_open=is_open)
         if is_open:
             self._give_back_time(wave)
 
-    def _bring_back(self, wave: Wave, *, is_open: bool) -> None:
-        turn, person, latest = self._turn, self._person, self._before.get(wave.key, {})
+    def _put_on_record(self, wave: Wave, *, is_open: bool) -> None:
+        turn, person, latest = self._turn, self._person, self._waves_before.get(wave.key, {})
         person.visits[wave.key], wave.attempt = wave, None
         if not is_open:
             return
@@ -220,13 +232,13 @@ class _Replanning:
             announce_wave(turn, person, pinned(turn, wave), turn.now)
 
     def _give_back_time(self, wave: Wave) -> None:
-        """Move the deadlines of a wave that gave way to a visit which now comes later."""
+        """Move a wave's deadlines later if the visit that cut it short now comes later."""
         window = window_now(self._turn, self._person, wave)
         if window is None:
             return
         end, next_at = self._end_of(wave, window)
         deadlines = wave.start_by, wave.next_at
-        # By days, as the person may have changed their hour since.
+        # Whole days are compared, as the person may have changed their reminder hour.
         if self._day(end) > self._day(wave.start_by) and not self._has_answers(wave):
             wave.start_by = end
         if wave.next_at and (next_at is None or self._day(next_at) > self._day(wave.next_at)):
@@ -243,7 +255,7 @@ class _Replanning:
         """Give the last moment to start a visit, and when the instrument next opens."""
         next_at = next_opening(self._turn, self._person, window, self._staying)
         ends = [window.start_by(self._person.timezone), next_at]
-        if window.visit.series not in self._moved:  # It also gives way to one that opened late.
+        if window.visit.series not in self._moved_series:  # A late wave can also end it.
             ends += [
                 each.opened_at
                 for each in self._person.waves
@@ -252,7 +264,7 @@ class _Replanning:
             ]
         return min(filter(None, ends)), next_at
 
-    def _tidy_up(self) -> None:
+    def _renumber(self) -> None:
         """Drop the empty attempts of waves that have gone, and close the gaps in their numbers."""
         person = self._person
         wave_of = {each.attempt: each for each in person.open_waves()}
@@ -261,7 +273,7 @@ class _Replanning:
                 person.attempts.remove(attempt)
         for instrument in self._instruments & person.tracks.keys():
             waves = [each for each in person.waves if each.instrument == instrument]
-            # Answers are exported under their wave's number, so that never changes.
+            # Answers are exported under their wave's number, so those numbers never change.
             fixed = [each for each in waves if self._has_answers(each) or not each.visit]
             taken = {each.number for each in fixed}
             last = last_fixed = max(taken, default=0)
@@ -273,8 +285,8 @@ class _Replanning:
                     shown.wave = wave.number
             person.tracks[instrument].waves = last
 
-    def _set_aside(self, basis: str) -> None:
-        for key, values in self._before.items():
+    def _save_copies(self, basis: str) -> None:
+        for key, values in self._waves_before.items():
             if values["outcome"] == "open" or not values["attempt"]:
                 copy = WaveSetAside(**values, basis=basis)
                 copy.closed_at = copy.closed_at or self._turn.now
@@ -282,8 +294,8 @@ class _Replanning:
                 self._person.waves_set_aside[*key, basis] = copy
 
     def _basis(self, values: Mapping[str, FieldValue]) -> str:
-        """Give the values of the fields that any visit rests on."""
-        names = sorted(name for name in values if resting_on(self._turn.study, [name]))
+        """Return, as JSON, the values of the fields that any visit depends on."""
+        names = sorted(name for name in values if series_depending_on(self._turn.study, [name]))
         return json.dumps({name: values[name] for name in names})
 
     def _has_answers(self, wave: Wave) -> bool:

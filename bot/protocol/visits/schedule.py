@@ -18,7 +18,7 @@ class Origin(NamedTuple):
     """The day that a series counts from."""
 
     day: date
-    at: datetime | None = None  # If it is a thing that happened in the chat.
+    at: datetime | None = None  # The exact time, for an event such as joining or closing a visit.
 
 
 class Visit(NamedTuple):
@@ -41,7 +41,7 @@ class Window:
     visit: Visit
     planned_on: date
     opens_at: datetime
-    counts_from: datetime  # The planned day's own moment, which the deadlines count from.
+    counts_from: datetime  # The time on the planned day from which deadlines count.
 
     def closes_at(self, zone: str) -> datetime | None:
         span = self.visit.series.plan.closes_after
@@ -66,13 +66,13 @@ def remaining(turn: Turn, participant: Participant) -> list[Iterator[Visit]]:
 
 
 def next_visits(turn: Turn, participant: Participant) -> list[Visit]:
-    """List the first that remains of each series, unless it falls after the study's end."""
+    """List the next visit of each series, unless it falls after the study's end."""
     firsts = (visit for each in remaining(turn, participant) for visit in islice(each, 1))
     return [visit for visit in firsts if not is_past_the_end(turn, participant, visit)]
 
 
 def upcoming(turn: Turn, participant: Participant) -> list[Window]:
-    """List those of the next visits that have their dates, soonest first."""
+    """List the windows of the next visits that have a date, soonest first."""
     windows = (window_of(turn, participant, each) for each in next_visits(turn, participant))
     return sorted(filter(None, windows), key=lambda window: window.opens_at)
 
@@ -190,7 +190,7 @@ def _closing_of(turn: Turn, participant: Participant, visit: str) -> Origin | No
 
 
 def _moment(participant: Participant, origin: Origin, day: date) -> datetime:
-    """Give their hour on a day. On the day of what it follows, they are there already."""
+    """Return the reminder hour on a day. A visit on the day of its origin opens at once."""
     if origin.at and day <= origin.day:
         return origin.at
     return at_minute(day, participant.reminder_minute, participant.timezone)

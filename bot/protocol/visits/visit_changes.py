@@ -8,7 +8,7 @@ from datetime import date
 
 from bot.protocol.records import Participant, VisitRecord, Wave
 from bot.protocol.turn import Turn
-from bot.protocol.visits.affected_visits import resting_on
+from bot.protocol.visits.affected_visits import series_depending_on
 from bot.protocol.visits.schedule import stored_visits, upcoming
 from bot.study.calendar import local
 from bot.study.model import Study
@@ -29,7 +29,7 @@ def is_any_blinded(study: Study, names: Collection[str]) -> bool:
 def changes_told(turn: Turn, participant: Participant, fields: list[str]) -> Iterator[None]:
     """Add remarks on what happens to their visits in this block."""
     study, code = turn.study, participant.code
-    moved = resting_on(study, fields)
+    moved = series_depending_on(study, fields)
     if not moved:
         yield
         return
@@ -37,9 +37,9 @@ def changes_told(turn: Turn, participant: Participant, fields: list[str]) -> Ite
     had_finished = participant.status == "finished"
     yield
     instruments = {each.instrument for each in moved}
-    # One visit can close or bring forward another, so all that these instruments rest on counts.
+    # One visit can close or bring forward another, so every field behind these instruments counts.
     blinded = [name for name, kind in study.file.fields.items() if kind.blinded]
-    if any(each.instrument in instruments for each in resting_on(study, blinded)):
+    if any(each.instrument in instruments for each in series_depending_on(study, blinded)):
         turn.remarks.append(
             f"{code}: This may open or close visits. They rest on a blinded field, so they are "
             f"not listed. {_IF_WRONG}"

@@ -43,7 +43,7 @@ def close(turn: Turn, participant: Participant, task: Task, *, has_left: bool = 
         wave.closed_at = turn.now
         wave.attempt = wave.attempt if attempt and attempt.started_at else None
         wave.outcome = outcomes.at_closing(turn, participant, task, wave, has_left=has_left)
-    participant.schedule_due_at = turn.now  # Screening, or a later visit, may rest on this.
+    participant.schedule_due_at = turn.now  # Screening, or a later visit, may depend on this.
     for role in participant.roles.values():
         if role.sitting.chosen == task.instrument.id:
             role.sitting.chosen = None
