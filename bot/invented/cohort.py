@@ -1,4 +1,4 @@
-"""Filling a database with what a study leaves when invented people take part."""
+"""Filling a database with invented participants, and exporting it as a rehearsal."""
 
 import os
 import signal
@@ -32,7 +32,7 @@ from bot.study.calendar import Span, at_minute
 from bot.study.model import Study
 
 _PEOPLE_A_BATCH = 4
-_DAYS_WORTH_A_PROCESS = 2000  # Of people's lives. Fewer take less time than it takes to start.
+_DAYS_WORTH_A_PROCESS = 2000  # Person-days. For fewer, starting a process takes too long.
 
 Progress = Callable[[int, int], None]  # People done, and how many there are.
 # Fixed, so that the same seed gives the same files on any day.
@@ -64,7 +64,7 @@ def fill(
     frozen: bool = False,
     progress: Progress | None = None,
 ) -> None:
-    """Add the cohort, `times` over, to a study with no real people. Frozen, it is never due."""
+    """Add the cohort, `times` over, to a study with no real people. If frozen, none is ever due."""
     meta.mark_invented(db)
     definitions.adopt(db, study, recipe.start)
     for index, rows in enumerate(_lives(study, recipe)):
@@ -87,7 +87,7 @@ def _shifted(address: Address, by: int) -> Address:
 
 
 def _lives(study: Study, recipe: Recipe) -> Iterator[Rows]:
-    """No household has any bearing on the next, so they can be lived side by side."""
+    """Simulate every household. They are independent, so they can run in parallel."""
     everyone, live = range(recipe.people), partial(_live, study, recipe)
     days = recipe.people * (recipe.end - recipe.start).days
     workers = min(os.cpu_count() or 1, days // _DAYS_WORTH_A_PROCESS)

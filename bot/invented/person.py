@@ -47,19 +47,19 @@ class Person:
     ) -> None:
         self.phone, self.way, self.subject = simulation.phone(address), way, subject
         self.simulation, self.random, self._language = simulation, random, language
-        self._regrets = False
+        self._tapped_wrongly = False
         self._pressed_at: datetime | None = None
 
     def befalls(self, chance: float) -> bool:
         return self.way.has_mishaps and self.random.random() < chance
 
     def send(self, text: str) -> Life:
-        yield self._thought()
+        yield self._thinking_time()
         self._type(text)
 
     def tap(self, *verbs: Verb, ending: int | str | None = None, on: Shown | None = None) -> Life:
         """Tap such a button, if it is there."""
-        yield self._thought()
+        yield self._thinking_time()
         if key := (on or self.phone.card).find(*verbs, ending=ending):
             self._press(key)
 
@@ -70,17 +70,20 @@ class Person:
 
     def sit(self) -> Life:
         """Answer for as long as the energy lasts, if there is anything to answer."""
-        has_begun = self._regrets = False
-        if self.phone.card.find(*_AT_A_QUESTION):  # Left from another day, it may have closed.
+        has_begun = self._tapped_wrongly = False
+        if self.phone.card.find(*_AT_A_QUESTION):  # An old question may have closed.
             yield from self.send("/start")
         for _step in range(_MOST_STEPS):
-            card, meant_at = self.phone.card, self.simulation.now + (thought := self._thought())
+            card, meant_at = (
+                self.phone.card,
+                self.simulation.now + (thought := self._thinking_time()),
+            )
             yield thought
             if self.simulation.now - meant_at > SITTING_GAP / 2:  # The bot was down.
                 return
             if self.phone.card is not card:
                 continue
-            if self._regrets:
+            if self._tapped_wrongly:
                 yield from self._go_back()
             elif question := card.find(*_AT_A_QUESTION):
                 yield from self._answer(question)
@@ -107,10 +110,12 @@ class Person:
         who, attempt, _step, position = map(int, question.arguments[:4])
         chosen, answerer = self.subject.chosen.setdefault(attempt, {}), self._answerer(who, attempt)
         item = answerer.instrument.items[position]
-        self._regrets = item.type == "choice" and self.befalls(rates.SLIPS)
-        level = self.subject.level + (self.random.choice((-0.4, 0.4)) if self._regrets else 0)
+        self._tapped_wrongly = item.type == "choice" and self.befalls(rates.WRONG_TAPS)
+        level = self.subject.level + (
+            self.random.choice((-0.4, 0.4)) if self._tapped_wrongly else 0
+        )
         value = answerer.value(item, chosen, level, self.random)
-        if attempt == 1 and not self._regrets:
+        if attempt == 1 and not self._tapped_wrongly:
             value = self.subject.screening.get(item.id, value)
         if item.id not in chosen and self.befalls(rates.SKIPS):
             value = None
@@ -120,7 +125,7 @@ class Person:
             self._type(_as_typed(item, value))
             if not self._is_at(question):
                 return
-            yield self._thought()
+            yield self._thinking_time()
             key = self._button_for(item, value)  # The bot may ask which reading was meant.
         if key is None:  # Their words were not taken, so they give up on it.
             key, value = self.phone.card.find(Verb.SKIP, Verb.PAGE), None
@@ -142,23 +147,18 @@ class Person:
         return still is not None and still.arguments[:4] == question.arguments[:4]
 
     def _go_back(self) -> Life:
-        self._regrets, phone = False, self.phone
+        self._tapped_wrongly, phone = False, self.phone
         if key := phone.card.find(Verb.BACK, Verb.BACK_FROM_END):
             self._press(key)
-        elif key := (phone.summary if phone.summary.id > phone.card.id else phone.card).find(
-            Verb.CHANGE
-        ):
+        elif key := max(phone.card, phone.summary, key=lambda each: each.id).find(Verb.CHANGE):
             self._press(key)
             yield from self.tap(Verb.CHANGE_ITEM)
 
     def _perhaps_tap_again(self) -> Life:
-        """Where the guard is too short to catch it, nobody could say what such a tap meant."""
+        """Sometimes tap twice by accident, but only if the slip guard would catch that tap."""
         is_guarded = self.simulation.study.file.pacing.slip_guard_ms > _SLOWEST_DOUBLE_TAP_MS
-        if (
-            is_guarded
-            and self._pressed_at == self.simulation.now
-            and self.befalls(rates.DOUBLE_TAPS)
-        ):
+        has_just_tapped = self._pressed_at == self.simulation.now
+        if is_guarded and has_just_tapped and self.befalls(rates.DOUBLE_TAPS):
             gap = timedelta(milliseconds=self.random.randint(50, _SLOWEST_DOUBLE_TAP_MS))
             meant_at = self.simulation.now + gap
             yield gap
@@ -175,7 +175,7 @@ class Person:
             self.subject.answerers[attempt] = Answerer(instrument)
         return self.subject.answerers[attempt]
 
-    def _thought(self) -> timedelta:
+    def _thinking_time(self) -> timedelta:
         guard = timedelta(milliseconds=self.simulation.study.file.pacing.slip_guard_ms)
         seconds = self.way.seconds_per_item * self.random.uniform(0.4, 1.6)
         return guard + timedelta(milliseconds=round(1000 * seconds))

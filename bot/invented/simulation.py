@@ -1,4 +1,4 @@
-"""The real engine on a database, with a clock that jumps from one happening to the next."""
+"""The real engine on a database, with a clock that jumps from one event to the next."""
 
 import heapq
 from collections import deque
@@ -20,7 +20,7 @@ from bot.storage.database.connection import Connection
 from bot.storage.turns.states import next_due_at
 from bot.study.model import Study
 
-Life = Iterator[timedelta]  # It acts, and then says how long until it acts again.
+Life = Iterator[timedelta]  # A generator that acts, then yields the wait until its next action.
 # Called after each turn, with what caused it (None for the sweep) and what reached the phones.
 Watcher = Callable[[ChatEvent | None, list[Parcel]], None]
 _SWEEP_BATCH = 100
@@ -71,9 +71,8 @@ class Simulation:
 
     def receive(self, event: ChatEvent) -> None:
         update = Update(next(self._numbers), chat_id_of(event.address), event)
-        self._deliver(
-            event, self._channel.process(self.db, self._turns, updates=[(update, self.now)]).parcels
-        )
+        sent = self._channel.process(self.db, self._turns, updates=[(update, self.now)])
+        self._deliver(event, sent.parcels)
 
     def act(self, action: StaffAction) -> None:
         self._turns.act(self.db, action, self.now)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class WayOfLife:
     name: str
-    level: float  # Of their answers. Above 0 is better than most.
+    level: float  # How well they score. Above 0 is better than most.
     energies: tuple[str, ...]  # Each sitting takes one of these.
     days_between_sittings: tuple[int, ...]  # With none, they only join.
     seconds_per_item: float
@@ -19,7 +19,7 @@ class WayOfLife:
 
 # For anyone who has mishaps.
 SKIPS = 0.01  # Of answers.
-SLIPS = 0.015  # Of answers: a wrong one, which they then take back.
+WRONG_TAPS = 0.015  # Of answers: a wrong one, which they then take back.
 DOUBLE_TAPS = 0.02  # Of taps.
 REPORTS_UNASKED = 0.03  # After a sitting, where the study has a form on request.
 REPORTS_A_CRASH = 0.6  # The others just fall silent.

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 from bot.instruments.model import Value
 from bot.protocol.addresses import Address
 from bot.protocol.history import History, VisitKey
+from bot.study.calendar import local
 from bot.study.fields import FieldValue
 from bot.study.model import CardLayout
 
@@ -216,6 +217,9 @@ class Attempt:
     def join_wave(self, wave: Wave) -> None:
         self.wave, self.visit, wave.attempt = wave.number, wave.visit, self.number
 
+    def note_respondent(self, respondent: Respondent) -> None:
+        self.respondents = list(dict.fromkeys([*self.respondents, respondent]))
+
     def note_source(self, source: Source) -> None:
         self.sources = [*(each for each in self.sources if each != source), source]
 
@@ -276,6 +280,9 @@ class Participant:
     @property
     def waves(self) -> list[Wave]:
         return [each for each in self.visits.values() if isinstance(each, Wave)]
+
+    def day_of(self, moment: datetime) -> date:
+        return local(moment, self.timezone).date()
 
     def is_paused(self, now: datetime) -> bool:
         return self.paused_until is not None and self.paused_until > now

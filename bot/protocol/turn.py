@@ -6,7 +6,6 @@ from enum import Enum, auto
 
 from bot.protocol.facts import Fact
 from bot.protocol.records import Participant, Seat, State
-from bot.study.calendar import local
 from bot.study.model import Study
 
 
@@ -35,7 +34,7 @@ class Turn:
 
     def has_ended(self, participant: Participant) -> bool:
         ends = self.study.file.ends
-        return ends is not None and local(self.now, participant.timezone).date() > ends
+        return ends is not None and participant.day_of(self.now) > ends
 
     def inform(self, seat: Seat, news: News) -> bool:
         """Pass news on, unless the account must be left alone. Say whether it was passed on."""

@@ -16,8 +16,7 @@ BOT_USER: Json = {"id": BOT_ID, "is_bot": True, "first_name": "pacebot", "userna
 
 class Button(NamedTuple):
     label: str
-    data: str
-    """Empty on a button that opens a link."""
+    data: str  # Empty on a button that opens a link.
 
 
 @dataclass(slots=True, eq=False)
@@ -31,8 +30,8 @@ class Message:
     keyboard: Keyboard = field(default_factory=list)
     file: File | None = None
     silent: bool = False
+    # A person's sticker or voice note, under its Bot API key.
     media: Json = field(default_factory=dict)
-    """A person's sticker or voice note, under its Bot API key."""
     edits: int = 0
     edited_at: datetime | None = None
 
@@ -71,8 +70,7 @@ class Chat:
     deactivated: bool = False
     messages: dict[int, Message] = field(default_factory=dict)
     last_message_id: int = 0
-    hidden_up_to: int = 0
-    """The person has cleared their own copy of the messages up to this id."""
+    hidden_up_to: int = 0  # The person has cleared their own copy of the messages up to this id.
     toasts: list[str] = field(default_factory=list)
     unanswered_taps: int = 0
 

@@ -1,4 +1,4 @@
-"""What the chat page and the terminal need from whoever runs the bot."""
+"""What the chat page and the terminal share: the demo's controls, its phones and their links."""
 
 import re
 from collections.abc import Sequence

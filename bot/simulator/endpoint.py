@@ -1,4 +1,4 @@
-"""One Bot API call over HTTP: the token, the faults on its way, and the reply."""
+"""One Bot API call over HTTP: the token, the faults on its way, the reply, and its record."""
 
 import asyncio
 from collections.abc import Callable, Mapping
@@ -17,10 +17,8 @@ from bot.simulator.taps import Taps
 class Call:
     method: str
     params: Json = field(default_factory=dict)
-    reply: Json | None = None
-    """The whole JSON reply, with "ok". None when the bot got none."""
-    status: int | None = None
-    """The HTTP status. None when the connection ended first."""
+    reply: Json | None = None  # The whole JSON reply, with "ok". None when the bot got none.
+    status: int | None = None  # The HTTP status. None when the connection ended first.
     faulted: bool = False
 
 

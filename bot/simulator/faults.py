@@ -14,13 +14,11 @@ class When(TypedDict, total=False):
 
     method: str
     chat_id: int
-    skip: int
-    """Let this many matching calls pass first."""
+    skip: int  # Let this many matching calls pass first.
+    # How often to strike, or None for ever. The default is once; with a probability, for ever.
     count: int | None
-    """How often to strike, or None for ever. The default is once; with a probability, for ever."""
     probability: float
-    after_effect: bool
-    """Carry the call out first, so that only its reply is lost."""
+    after_effect: bool  # Carry the call out first, so that only its reply is lost.
 
 
 @dataclass(slots=True)
@@ -56,8 +54,7 @@ class Faults:
     """The faults in force. A call meets the first one that strikes it."""
 
     def __init__(self, changes: Changes, seed: int) -> None:
-        self.latency = 0.0
-        """Seconds added to every call: half on the way in, half on the way back."""
+        self.latency = 0.0  # Seconds added to every call: half on the way in, half on the way back.
         self._changes = changes
         self._outage = False
         self._faults: list[Fault] = []

@@ -1,4 +1,4 @@
-"""The demo's chat page: its routes, and who may use them."""
+"""The demo's chat page: its routes, who may use them, and the JSON that it draws."""
 
 import asyncio
 from collections.abc import Awaitable, Callable

@@ -30,8 +30,8 @@ T = TypeVar("T")
 
 
 class Simulator:
+    # Told of the traffic of every simulator in the process, whether it logs or not.
     observers: ClassVar[list[Callable[[Call | WebhookPost], None]]] = []
-    """Told of the traffic of every simulator in the process, whether it logs or not."""
 
     def __init__(
         self,

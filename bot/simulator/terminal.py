@@ -1,4 +1,4 @@
-"""The demo's chat in a terminal, typed or piped."""
+"""The demo's chat in a terminal: reading typed or piped lines, and acting on them."""
 
 import asyncio
 import codecs

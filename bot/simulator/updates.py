@@ -29,8 +29,7 @@ class Pending:
 class UpdateQueue:
     def __init__(self, clock: Clock, changes: Changes) -> None:
         self.changes = Changes(changes)
-        self.allowed: list[str] = []
-        """The kinds that the bot last asked for. Empty means all."""
+        self.allowed: list[str] = []  # The kinds that the bot last asked for. Empty means all.
         self._clock = clock
         self._next_id = 700_000_001
         self._pending: OrderedDict[int, Pending] = OrderedDict()

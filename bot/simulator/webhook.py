@@ -28,10 +28,8 @@ class Webhook:
         record: Callable[[WebhookPost], None],
     ) -> None:
         self.url = ""
-        self.duplicate = False
-        """Post every update once more after it was accepted."""
-        self.reorder = False
-        """Post the newest waiting update first."""
+        self.duplicate = False  # Post every update once more after it was accepted.
+        self.reorder = False  # Post the newest waiting update first.
         self.retry_seconds = 0.05
         self._updates = updates
         self._faults = faults

@@ -1,4 +1,4 @@
-"""What is allowed in a protocol, but seldom meant."""
+"""Warnings about settings that are valid, but are probably not what the researcher meant."""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -12,6 +12,7 @@ from bot.calendars import wrong_year
 _SPAN = re.compile(r"([+-]?\d{1,9})\s*(day|week|month|year)s?")
 LONGEST_DAYS = 50 * 12 * 31
 DAY = timedelta(days=1)
+NOON = 12 * 60  # As a minute of the day.
 
 
 @dataclass(frozen=True, slots=True)

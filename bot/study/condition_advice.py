@@ -74,7 +74,7 @@ def _never_true(
 def _parts_never_true(
     node: Node, known: Possibilities, items: Mapping[str, Item]
 ) -> Iterator[Node]:
-    """Find the smallest tests that are never true, of those that and, or and not join."""
+    """Find the smallest tests that are never true, looking inside `and`, `or` and `not`."""
     is_joint = isinstance(node, Operation) and node.operator in ("and", "or", "not")
     within = [
         part

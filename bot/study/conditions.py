@@ -52,18 +52,18 @@ class Condition:
         for name in self.fields:
             if name not in fields:
                 owners = [of for of, each in instruments.items() if name in _names_in(each)]
-                mend = f' Did you mean "{owners[0]}.{name}"?' if owners else suggest(name, fields)
+                hint = f' Did you mean "{owners[0]}.{name}"?' if owners else suggest(name, fields)
                 raise UserError(
                     f'there is no field "{name}".'
-                    + (mend or " Declare it under [fields], or put a text in 'quotes'.")
+                    + (hint or " Declare it under [fields], or put a text in 'quotes'.")
                 )
         for of, name in self.results:
             if of not in instruments:
-                mend = suggest(of, instruments) or " Add it to the schedule or the screening."
-                raise UserError(f'the study does not ask "{of}".{mend}')
+                hint = suggest(of, instruments) or " Add it to the schedule or the screening."
+                raise UserError(f'the study does not ask "{of}".{hint}')
             if name not in (known := _names_in(instruments[of])):
-                mend = suggest(name, known) or f" `pacebot instruments {of}` lists them."
-                raise UserError(f'{of} has no item or score "{name}".{mend}')
+                hint = suggest(name, known) or f" `pacebot instruments {of}` lists them."
+                raise UserError(f'{of} has no item or score "{name}".{hint}')
         self._check_options(fields)
         self._check_dates(fields)
 

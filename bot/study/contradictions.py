@@ -9,7 +9,7 @@ from bot.study.model import OWN_ALERTS, Study, StudyFile
 from bot.study.plans import AFTER_VISIT, JOINING
 from bot.study.series import Series
 
-Problem = tuple[str, str]  # The key, and what to mend.
+Problem = tuple[str, str]  # The key, and what is wrong with it.
 # The columns that stand beside the fields in an export.
 TAKEN_NAMES = frozenset(
     """participant status joined_at ended_at language timezone consent_version consented_at
@@ -41,7 +41,8 @@ def contradictions(study: Study) -> Iterator[Problem]:
         except UserError as error:
             yield key, str(error)
     if file.screening and file.screening.eligible_if:
-        yield from _too_late_for_screening(study, file.screening.eligible_if)
+        with suppress(UserError):  # The check of all conditions reports it.
+            yield from _too_late_for_screening(study, file.screening.eligible_if)
 
 
 def _key(file: StudyFile, series: Series) -> str:
@@ -59,21 +60,21 @@ def _anchors(file: StudyFile) -> Iterator[Problem]:
             follows[series] = file.series_with(name)
             if not follows[series]:
                 known = [next(each.visits())[1] for each in file.series]
-                mend = suggest(name, known) or " `pacebot check --calendar` lists the visits."
-                yield key, f'there is no visit "{name}".{mend}'
+                hint = suggest(name, known) or " `pacebot check --calendar` lists the visits."
+                yield key, f'there is no visit "{name}".{hint}'
         elif anchor in file.fields and anchor not in dates:
             yield key, f'the field "{anchor}" is no date. Give it type = "date".'
         elif anchor not in (JOINING, *dates) and not anchor[:1].isdigit():
-            mend = suggest(anchor, [JOINING, *dates]) or (
+            hint = suggest(anchor, [JOINING, *dates]) or (
                 f' Declare it under [fields] as {{ type = "date" }}, or write "{JOINING}", '
                 f'"{AFTER_VISIT}NAME" or a date.'
             )
-            yield key, f'there is no date field "{anchor}".{mend}'
+            yield key, f'there is no date field "{anchor}".{hint}'
     try:
         TopologicalSorter(follows).prepare()
     except CycleError as error:
-        mend = "this visit waits for itself to close. Count it from another, or rename it."
-        yield f"{_key(file, error.args[1][0])}.from", mend
+        hint = "this visit waits for itself to close. Count it from another, or rename it."
+        yield f"{_key(file, error.args[1][0])}.from", hint
 
 
 def _names(file: StudyFile) -> Iterator[Problem]:
@@ -88,8 +89,8 @@ def _names(file: StudyFile) -> Iterator[Problem]:
                 continue
             when = (series.plan.anchor, series.offsets(index), series.is_screening)
             if when != (other.plan.anchor, other.offsets(its_index), other.is_screening):
-                mend = f"another time in {_key(file, other)}. Give one of them another name."
-                yield _key(file, series), f'the visit "{name}" of {series.instrument} means {mend}'
+                hint = f"another time in {_key(file, other)}. Give one of them another name."
+                yield _key(file, series), f'the visit "{name}" of {series.instrument} means {hint}'
                 break
             if series.key == other.key and series.plan.only_if == other.plan.only_if:
                 twice = (
@@ -107,16 +108,13 @@ def _alerts(study: Study) -> Iterator[Problem]:
         taken.add(alert.id)
         with suppress(UserError):  # The check of all conditions reports it.
             if not study.condition(alert.when).results:
-                mend = "Name an item or a score, as in mood.q9 > 0."
-                yield f"alerts[{number}].when", f"an alert is raised by an answer. {mend}"
+                hint = "Name an item or a score, as in mood.q9 > 0."
+                yield f"alerts[{number}].when", f"an alert is raised by an answer. {hint}"
 
 
 def _too_late_for_screening(study: Study, text: str) -> Iterator[Problem]:
-    try:
-        asked = {instrument for instrument, _name in study.condition(text).results}
-    except UserError:
-        return  # It has been reported.
+    asked = {instrument for instrument, _name in study.condition(text).results}
     screening = study.file.screening
     for name in sorted(asked & study.instruments.keys() - {screening and screening.instrument}):
-        mend = "Use only fields and the screening's own instrument."
-        yield "screening.eligible_if", f"{name} is not asked until screening is passed. {mend}"
+        hint = "Use only fields and the screening's own instrument."
+        yield "screening.eligible_if", f"{name} is not asked until screening is passed. {hint}"

@@ -32,9 +32,8 @@ class FieldKind(Frozen):
     def _agree(self) -> Self:
         if self.options and self.type != "text":
             raise ValueError(f'options cannot go with type = "{self.type}". Remove one of them')
-        if "" in self.options or len({each.casefold() for each in self.options}) < len(
-            self.options
-        ):
+        distinct = {each.casefold() for each in self.options if each}
+        if len(distinct) < len(self.options):
             raise ValueError("options: one is empty, or is there twice. Remove it")
         return self
 
@@ -64,8 +63,8 @@ class FieldKind(Frozen):
 def read_field(kinds: Mapping[str, FieldKind], name: str, text: str) -> FieldValue | None:
     if name not in kinds:
         known = f" The study has {', '.join(kinds)}." if kinds else ""
-        mend = suggest(name, kinds) or f"{known} Declare it under [fields] in study.toml."
-        raise UserError(f'There is no field "{name}".{mend}')
+        hint = suggest(name, kinds) or f"{known} Declare it under [fields] in study.toml."
+        raise UserError(f'There is no field "{name}".{hint}')
     try:
         return kinds[name].read(_tidy(text)) if text.strip() else None
     except ValueError as error:
@@ -92,7 +91,7 @@ def changed(fields: Mapping[str, FieldValue], changes: Changes) -> dict[str, Fie
 def replaced(
     fields: Mapping[str, FieldValue], changes: Changes, kinds: Mapping[str, FieldKind]
 ) -> list[str]:
-    """A blinded field counts even if it stays the same, or a guess would tell what it holds."""
+    """List the overwritten fields. A blinded one always counts, so a guess reveals nothing."""
     return [
         name
         for name, value in changes.items()

@@ -37,7 +37,7 @@ def load_study(folder: Path, *, needs_catalogues: bool = True) -> Study:
         _check_language(language, folder)
     study = Study(folder, file, _scheduled_instruments(file, folder))
     if problems := dict(contradictions(study)):
-        lines = (f"{folder / STUDY_FILE}: {key}: {mend}" for key, mend in problems.items())
+        lines = (f"{folder / STUDY_FILE}: {key}: {problem}" for key, problem in problems.items())
         raise UserError("\n".join(lines))
     return study
 

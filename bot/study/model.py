@@ -69,7 +69,7 @@ class Erasure(Frozen):
 
 
 class Personal(Frozen):
-    """A bot that serves no research."""
+    """The settings of a bot for personal use, outside any research study."""
 
     run_by: Annotated[Wording, Field(min_length=1)]
 
@@ -135,11 +135,11 @@ class StudyFile(Frozen):
         return any(today > last for last in (self.enrol_until, self.ends) if last)
 
     def plan_key(self, series: Series) -> tuple[str, str]:
-        """Name a series for the database. A later end plans visits anew, so it is a part."""
+        """Name a series for the database. The end date is included, as moving it adds visits."""
         return series.instrument, series.key + (f"|{self.ends}" if self.ends else "")
 
     def with_changes(self, **changes: object) -> "StudyFile":
-        """Copy it. pydantic's own copy would take along what was worked out from the original."""
+        """Copy the settings. pydantic's `model_copy` would keep stale cached properties."""
         stated = {key: getattr(self, key) for key in self.model_fields_set}
         return StudyFile.model_construct(**(stated | changes))  # type: ignore[arg-type]
 
@@ -171,8 +171,8 @@ class Study:
     def asked(self, name: str) -> Instrument:
         """Find an instrument that staff named."""
         if (found := self.instruments.get(name.strip().lower())) is None:
-            mend = suggest(name, self.instruments) or f" It asks {', '.join(self.instruments)}."
-            raise UserError(f'The study does not ask "{name}".{mend}')
+            hint = suggest(name, self.instruments) or f" It asks {', '.join(self.instruments)}."
+            raise UserError(f'The study does not ask "{name}".{hint}')
         return found
 
     def plan(self, instrument: str) -> Plan | None:

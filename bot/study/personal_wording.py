@@ -1,4 +1,4 @@
-"""What a bot with no research says, in place of each message that speaks of a study."""
+"""What a bot for personal use says in place of each message that mentions a study."""
 
 from functools import cache
 

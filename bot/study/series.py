@@ -23,7 +23,7 @@ class Series:
     first: Span
     fixed_name: str = ""
     is_screening: bool = False
-    # It keeps giving waves until a person has had `times` of them, so time away or a late start
+    # If set, waves keep coming until a person has had `times` of them, so time away or a late start
     # moves its end. Otherwise each visit keeps its day, whether or not it opens.
     counts_waves: bool = False
     _names: dict[int, str] = field(default_factory=dict, repr=False)
@@ -39,7 +39,7 @@ class Series:
 
     @cached_property
     def key(self) -> str:
-        """All that decides on which days its visits fall."""
+        """A text that changes whenever the days of the visits would change."""
         plan = self.plan
         key = f"{plan.rhythm}|{self.first}|{plan.times}"
         is_bare = plan.anchor == JOINING and not self.fixed_name

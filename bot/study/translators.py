@@ -17,7 +17,7 @@ def translator_for(study: Study, wanted: str | None) -> Translator:
 
 
 def known_languages(study: Study) -> list[Translator]:
-    """List those that typed text is read in: the study's, and the shipped ones besides."""
+    """List the languages that typed text is read in: the study's and the shipped ones."""
     own = study.file.languages
     languages = dict.fromkeys([*own, *_shipped_languages()])
     return [translator(each, study.locales if each in own else None) for each in languages]

@@ -27,7 +27,7 @@ class Understood:
 
 @dataclass(frozen=True, slots=True)
 class Ambiguous:
-    """What it may mean, for the person to confirm. There may be only one."""
+    """The possible meanings, for the person to confirm. There may be only one."""
 
     values: tuple[Value, ...]
 

@@ -90,7 +90,7 @@ class Choices:
         return Found(list(dict.fromkeys(by_text + starting + numbered)))
 
     def several(self, text: str) -> list[Code]:
-        """Read a list of options. One piece that is not sure leaves nothing."""
+        """Read a list of options. If any piece is uncertain, return none."""
         joiners = "|".join(map(re.escape, ["and", "og", *self._vocabulary.spellings(AND)]))
         for between in (r"[,;\n]", _BETWEEN_CHOICES.format(joiners)):
             pieces = re.split(between, text)
@@ -114,7 +114,7 @@ class Choices:
     def _by_labels(
         self, number: str, labels: dict[Code, str], hidden: list[Code], starting: list[Code]
     ) -> Found:
-        """Read a number where only labels are shown. Theirs go before the options' own numbers."""
+        """Read a number when the card shows only labels. A number in a label takes priority."""
         spans = {code: self._numbers_in(label) for code, label in labels.items()}
 
         def holds(code: Code, figure: str) -> bool:

@@ -10,7 +10,7 @@ from babel import dates
 from bot.calendars import is_plausible_year
 from bot.typed.numbers import locale_of, plain
 
-# Each in its place only: "the 3rd of May", "den 3. mai", "3 de mayo de 2020".
+# Fillers, each in its usual position: "the 3rd of May", "den 3. mai", "3 de mayo de 2020".
 _FILLERS = re.compile(
     r"\b(?:the|den) (?=\d\d?(?!\d))|(?<!\d{4})(?<=\d) ?(?:st|nd|rd|th)\b|(?<= )(?:of|de) "
 )

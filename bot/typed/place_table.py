@@ -1,4 +1,4 @@
-"""Search the shipped table of cities.
+"""Search the shipped table of cities, allowing for accents and typos.
 
 It has one city a line: |name|other names| (folded), name, thousands of people, country, region and
 zone. It is searched as one block of bytes, which takes far less memory than parsed rows.
@@ -17,7 +17,7 @@ _PLAIN_LETTERS = str.maketrans(
     {"ø": "o", "æ": "ae", "œ": "oe", "ð": "d", "đ": "d", "þ": "th", "ł": "l", "ı": "i", "ħ": "h"}
 )
 _SAINT = re.compile(r"\b(?:saint|sankt)\b")
-# Nearly every shorter word is one slip away from some town.
+# Nearly every shorter word is one typo away from some town.
 SHORTEST_WITH_TYPO = 5
 TABLE = Path(__file__).with_name("places.tsv.gz")
 
@@ -47,7 +47,7 @@ def cities_named(folded: str) -> list[City]:
 def cities_nearly_named(folded: str) -> list[City]:
     if len(folded) < SHORTEST_WITH_TYPO:
         return [city for swapped in sorted(swaps(folded)) for city in cities_named(swapped)]
-    # One slip leaves the start or the end whole. The middle letter may be swapped with either.
+    # One typo leaves the start or the end whole. The middle letter may be swapped with either.
     middle = len(folded) // 2
     start, end = folded[:middle], folded[middle + 1 :]
     near = {
@@ -102,7 +102,7 @@ def fold(name: str) -> str:
 
 
 def swaps(typed: str) -> set[str]:
-    """Swap neighbouring letters, the one slip allowed in a short name: "olso" gives "oslo"."""
+    """Swap neighbouring letters, the only typo allowed in a short name: "olso" gives "oslo"."""
     # The first letter is seldom the one misplaced.
     return {typed[:i] + typed[i + 1] + typed[i] + typed[i + 2 :] for i in range(1, len(typed) - 1)}
 

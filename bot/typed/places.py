@@ -123,7 +123,7 @@ def _splits(typed: str) -> Iterator[tuple[str, str]]:
 
 
 def _likely(cities: list[City], folded: str) -> list[City]:
-    """Drop cities that only once or elsewhere bore the name, unless they are the largest."""
+    """Drop cities that match only by a former or foreign name, unless they are the largest."""
     own = [city for city in cities if city.spellings[0] == folded]
     own = own or [city for city in cities if is_typo_of(folded, city.spellings[0])]
     largest = max((city.thousands for city in own), default=0)

@@ -19,7 +19,7 @@ def dump(world):
     return {table: world.rows(f"SELECT * FROM {table}") for table in TABLES}
 
 
-def test_the_engine_finds_nothing_to_mend_in_a_cohort(make_world):
+def test_the_engine_finds_nothing_to_change_in_a_cohort(make_world):
     world = make_world(study_text(schedule_of("coop", "whodas12_proxy")))
     world.invent(8)
     before = dump(world)

@@ -32,7 +32,7 @@ def test_a_manager_who_links_later_is_told(world):
     assert [each.text for each in manager.messages[1:]] == [WAITS]
 
 
-def test_a_participant_who_returns_is_not(world):
+def test_a_participant_who_returns_is_not_told_of_alerts(world):
     raise_an_alert(world)
     world.phone().block()
     world.phone().block(False)

@@ -39,7 +39,7 @@ def acknowledge(world, number=1):
     return alerts.acknowledge(world.db, number, "Rang them", "test", world.now)
 
 
-def test_the_answer_raises_it_at_once_and_only_once(start):
+def test_an_answer_raises_its_alert_at_once_and_only_once(start):
     world, phone = start(alert("short.q1 > 0"))
     phone.tap("Often")
     assert raised(world) == [("P1", "low")]
@@ -76,7 +76,7 @@ def test_an_answer_that_is_taken_back_leaves_its_alert_and_can_raise_another(sta
         ("short.q1 > 0 and site = 'north'", ["Often"], 1),
     ],
 )
-def test_it_waits_for_what_it_names(start, when, taps, after):
+def test_an_alert_waits_for_the_answers_that_it_names(start, when, taps, after):
     world, phone = start(alert(when))
     set_fields(world, site="north")
     for count, label in enumerate(taps, 1):
@@ -84,7 +84,7 @@ def test_it_waits_for_what_it_names(start, when, taps, after):
         assert len(raised(world)) == (count == after)
 
 
-def test_distress_raises_one_without_the_words(start):
+def test_distress_raises_an_alert_without_the_words(start):
     world, phone = start(settings="safety.alert_staff = true")
     phone.send("I want to die, zqxj")
     phone.send("I want to die")
@@ -99,7 +99,7 @@ def test_distress_raises_one_without_the_words(start):
 
 
 @pytest.mark.parametrize("why", ["the study has not asked", "they have left", "a stranger"])
-def test_distress_raises_none_without_agreement(start, why):
+def test_distress_raises_no_alert_without_agreement(start, why):
     world, phone = start(settings="safety.alert_staff = true" * (why != "the study has not asked"))
     if why == "they have left":
         world.staff(Withdraw, "P1")
@@ -147,7 +147,7 @@ def linked_manager(world, name, chat_id):
     return world.phone(chat_id), link
 
 
-def test_a_linked_manager_hears_that_one_waits_and_no_more(start):
+def test_a_linked_manager_hears_that_an_alert_waits_and_no_more(start):
     world, phone = start(alert("short.q1 > 0"), alert("short.q1 > 0", "again"))
     manager, link = linked_manager(world, "nurse", 50)
     removed, _link = linked_manager(world, "former", 51)
@@ -175,7 +175,7 @@ def test_a_managers_link_expires(start):
     assert "does not work" in world.phone(50).last.text
 
 
-def test_it_is_acknowledged_once_and_erased_with_the_person(start):
+def test_an_alert_is_acknowledged_once_and_erased_with_the_person(start):
     world, phone = start(alert("short.q1 > 0"))
     phone.tap("Often")
     with pytest.raises(UserError, match="note is empty"):

@@ -47,10 +47,10 @@ def test_a_correction_keeps_the_original_and_scores_again(start):
     phone.answer("Never", 3)
     world.wait(days=10)
     for _twice in range(2):
-        world.staff(Correct, "P1", 1, {"q1": 0, "q2": 1}, "They rang about a slip")
+        world.staff(Correct, "P1", 1, {"q1": 0, "q2": 1}, "They rang about a mistake")
     assert history(world, "item", "value", "source", "entered_by", "reason")[1:3] == [
         ("q2", 0, "chat", None, None),
-        ("q2", 1, "correction", "command line", "They rang about a slip"),
+        ("q2", 1, "correction", "command line", "They rang about a mistake"),
     ]
     assert total(world) == {"baseline": 1}
     assert table(world, source="chat", corrected=1, in_window=1, answered_on="2027-01-31")
@@ -59,13 +59,13 @@ def test_a_correction_keeps_the_original_and_scores_again(start):
     phone.send("/mydata")
     assert "The study team has corrected an answer in Short" in phone.messages[-3].text
     (attempt,) = json.loads(phone.last.file.content)["as_participant"]["attempts"]
-    assert attempt["answers"][-1]["reason"] == "They rang about a slip"
+    assert attempt["answers"][-1]["reason"] == "They rang about a mistake"
 
 
 def test_a_correction_does_not_cost_the_tap_that_races_with_it(start):
     world, phone = start()
     phone.tap("Never")
-    world.staff(Correct, "P1", 1, {"q1": 1}, "slip")
+    world.staff(Correct, "P1", 1, {"q1": 1}, "mistake")
     phone.tap("Never")
     assert world.answers() == {"q1": 1, "q2": 0}
     with pytest.raises(UserError, match="still answering"):
@@ -79,8 +79,8 @@ def test_a_correction_follows_the_branching(start):
     phone.tap("No")
     world.wait(days=20)
     with pytest.raises(UserError, match="kinds: other answers hide this"):
-        world.staff(Correct, "P1", 1, {"kinds": ["cat"]}, "slip")
-    assert "brings out kinds" in world.staff(Correct, "P1", 1, {"pet": 1}, "slip")[1]
+        world.staff(Correct, "P1", 1, {"kinds": ["cat"]}, "mistake")
+    assert "brings out kinds" in world.staff(Correct, "P1", 1, {"pet": 1}, "mistake")[1]
 
 
 def test_an_entered_form_ends_the_asking(start):
@@ -159,7 +159,7 @@ def test_screening_on_paper_starts_the_schedule(start):
         ({"values": {}}, "no answer to enter"),
     ],
 )
-def test_a_slip_enters_nothing(start, form, message):
+def test_a_form_with_a_mistake_is_not_entered(start, form, message):
     world, _phone = start()
     with pytest.raises(UserError, match=message):
         enter(world, **form)

@@ -41,8 +41,10 @@ scores = [
     {{ id = "imputed", formula = "sum(tired, heart)", max_missing = 1, impute = "mean" }},
     {{ id = "doubled", formula = "2 * lenient" }},
     {{ id = "ache", formula = "weight(pain)" }},
+    {{ id = "converted", formula = "lenient", table = "steps" }},
     {{ id = "grade", formula = "failure + 1" }},
 ]
+tables.steps = [[0, 10], [1, 20], [2, 40]]
 """
 ANSWERS = {"tired": 1, "heart": 0, "age": 40, "kilos": 70, "born": "1987-01-01", "drugs": []}
 KINDS = {"site": FieldKind(), "dosed": FieldKind(type="date")}
@@ -82,6 +84,8 @@ def judge(tmp_path_factory):
         ("not (e.strict > 1)", "heart"),
         ("e.lenient < 2", "heart"),
         ("e.doubled < 4", "heart"),
+        ("e.converted < 40", "heart"),
+        ("not (weight(e.pain) > 3)", "pain"),
         ("e.grade != 2", "heart"),
         ("answered(e.heart)", "heart"),
     ],
@@ -98,6 +102,7 @@ def test_a_skip_that_the_result_depends_on_gives_no_pass(judge, text, skipped):
         "e.heart = '' or e.heart = 0",
         "not answered(e.heart) or e.heart = 0",
         "e.lenient >= 1",
+        "e.converted >= 20",
         "e.average = 1",
         "e.imputed = 2",
         "count(e.tired, e.heart) >= 1",

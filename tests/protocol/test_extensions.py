@@ -37,7 +37,7 @@ def test_an_extension_that_was_not_needed_leaves_the_visit_in_its_window(start):
     assert table(world, visit="baseline", outcome="complete", in_window=1)
 
 
-def test_a_hard_end_gives_way(start):
+def test_an_extension_overrides_a_hard_end(start):
     world, phone = start(entry('at = { week0 = "0 days" }', 'closes_after = "3 days"'))
     phone.tap("Often")
     world.staff(Extend, "P1", 4, "asked by phone")
@@ -103,7 +103,7 @@ def test_only_what_is_unfinished_of_a_visit_is_reopened(start):
     ]
 
 
-def test_sent_twice_it_counts_once(start):
+def test_an_extension_sent_twice_counts_once(start):
     world, _phone = start()
     world.staff(Extend, "P1", 3, "away")
     once = world.rows("SELECT extended_to FROM waves")
@@ -130,7 +130,7 @@ def test_days_that_were_taken_back_can_be_given_again_at_once(start):
         ((3, "why", "week_9"), "They have had baseline"),
     ],
 )
-def test_slips_are_refused(start, details, message):
+def test_a_mistaken_extension_is_refused(start, details, message):
     world, _phone = start()
     with pytest.raises(UserError, match=message):
         world.staff(Extend, "P1", *details)
@@ -139,7 +139,7 @@ def test_slips_are_refused(start, details, message):
 def test_days_can_be_taken_back_as_far_as_the_plan(start):
     world, _phone = start()
     with pytest.raises(UserError, match="no extension to shorten"):
-        world.staff(Extend, "P1", -3, "slip")
+        world.staff(Extend, "P1", -3, "mistake")
     world.staff(Extend, "P1", 70, "away")
     assert "until 2027-02-21" in world.staff(Extend, "P1", -63, "meant 7")[0]
     assert "until 2027-02-14" in world.staff(Extend, "P1", -63, "not away at all")[0]

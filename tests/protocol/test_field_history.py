@@ -48,7 +48,7 @@ def test_each_change_is_added_with_who_made_it_when_and_why(world):
     assert history(world.db)[2][3:] == ("command line", world.now, "They have moved")
 
 
-def test_the_fields_of_an_invitation_begin_it(world):
+def test_the_fields_of_an_invitation_begin_the_history(world):
     link = world.invite("P2")
     invitations.set_fields(world.db, "P2", {"site": "north"})
     world.phone(2).join(link=link)
@@ -58,7 +58,7 @@ def test_the_fields_of_an_invitation_begin_it(world):
 @pytest.mark.parametrize(
     "sql", ["DELETE FROM field_changes", "UPDATE field_changes SET field = ''"]
 )
-def test_only_an_erasure_removes_it(world, sql):
+def test_only_an_erasure_removes_the_history(world, sql):
     world.staff(SetFields, "P1", {"site": "north"})
     with pytest.raises(DatabaseError, match="append-only"):
         world.db.execute(sql)
@@ -66,14 +66,14 @@ def test_only_an_erasure_removes_it(world, sql):
     assert world.rows("SELECT * FROM field_changes") == []
 
 
-def test_another_site_cannot_read_it(world):
+def test_another_site_cannot_read_the_history(world):
     world.staff(SetFields, "P1", {"site": "north"})
     assert len(world.rows("SELECT * FROM field_changes")) == 1
     sites.limit_to(world.db, "south")
     assert world.rows("SELECT * FROM field_changes") == []
 
 
-def test_the_person_gets_it_but_for_what_is_blinded(world):
+def test_the_person_gets_their_history_without_blinded_fields(world):
     world.staff(SetFields, "P1", {"arm": "placebo", "site": "north"}, "Drew placebo")
     world.phone().send("/mydata")
     files = [each.file for each in world.phone().messages if each.file]

@@ -91,7 +91,7 @@ def test_a_final_withdrawal_holds_against_every_way_back(world, phone):
     assert table(world, "participants", status="withdrawn", end_reason="ineligible")
 
 
-def test_a_slip_can_be_undone_but_only_in_so_many_words(world, phone):
+def test_a_mistaken_final_withdrawal_is_undone_only_explicitly(world, phone):
     world.staff(Withdraw, "P1", "died")
     world.staff(Withdraw, "P1")
     assert "cannot take part again" in world.staff(Withdraw, "P1", "other")[0]

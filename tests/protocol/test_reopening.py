@@ -47,7 +47,7 @@ def flows_until_yesterday(world):
     return [read_flow(world.db, visits, None, each).steps for each in dates]
 
 
-def test_its_score_is_gone_everywhere_until_it_closes_again(half_done):
+def test_a_reopened_visits_score_is_gone_everywhere_until_it_closes_again(half_done):
     world, phone = half_done
     assert totals(world) == {1}
     world.staff(Extend, "P1", 7, "in hospital")

@@ -42,7 +42,7 @@ def test_someone_who_is_not_eligible_is_told_and_left_alone(start):
     assert set(by_visit(world, instrument="short").values()) == {"not_applicable"}
 
 
-def test_a_slip_that_shuts_someone_out_can_be_changed(start):
+def test_a_wrong_answer_that_shuts_someone_out_can_be_changed(start):
     world, phone = start()
     answer(phone, "Often", "Never")
     with_change = next(

@@ -33,7 +33,7 @@ def outcomes(world):
     return [each for (each,) in world.rows("SELECT outcome FROM team_messages ORDER BY number")]
 
 
-def test_it_waits_for_their_hour_and_is_silent(world, phone):
+def test_a_message_waits_for_their_hour_and_is_silent(world, phone):
     world.db.execute("UPDATE accounts SET sound = 1")
     said = world.staff(WriteTo, "P1", "<b>Parcel</b> & more")
     assert said == ["The message goes to P1 at 2027-02-01 15:00 CET."]
@@ -62,7 +62,7 @@ def test_a_reply_answers_no_question_and_gets_the_contact(world, phone):
     assert "team@example.org" not in phone.last.text
 
 
-def test_a_tap_on_the_card_above_it_counts(world, phone):
+def test_a_tap_on_the_card_above_a_message_counts(world, phone):
     question = phone.card
     world.staff(WriteTo, "P1", "Hello", True)
     world.sweep()
@@ -70,7 +70,7 @@ def test_a_tap_on_the_card_above_it_counts(world, phone):
     assert list(world.answers()) == ["q1"]
 
 
-def test_it_does_not_break_into_a_sitting(world, phone):
+def test_a_message_does_not_interrupt_a_sitting(world, phone):
     world.staff(WriteTo, "P1", "Hello")
     world.wait(hours=22, minutes=55)
     phone.tap("Often")
@@ -80,7 +80,7 @@ def test_it_does_not_break_into_a_sitting(world, phone):
     assert len(from_the_team(phone)) == 1
 
 
-def test_after_a_crash_only_the_latest_comes_and_is_dated(world, phone):
+def test_after_a_crash_only_the_latest_message_comes_and_is_dated(world, phone):
     phone.send("/crash")
     seen = len(phone.messages)
     for text in ("First", "Second", "Third"):
@@ -94,7 +94,7 @@ def test_after_a_crash_only_the_latest_comes_and_is_dated(world, phone):
     assert outcomes(world) == ["too_old", "replaced", "sent"]
 
 
-def test_a_crash_takes_back_one_that_is_on_its_way(world, phone):
+def test_a_crash_takes_back_a_message_that_is_on_its_way(world, phone):
     world.staff(WriteTo, "P1", "Hello", True)
     (parcel,) = world.turns.sweep(world.db, world.now, 9).parcels
     phone.send("/crash")
@@ -106,7 +106,7 @@ def test_a_crash_takes_back_one_that_is_on_its_way(world, phone):
 
 
 @pytest.mark.parametrize("was_tried", [False, True])
-def test_a_restart_neither_loses_nor_doubles_it(world, phone, was_tried):
+def test_a_restart_neither_loses_nor_doubles_a_message(world, phone, was_tried):
     world.staff(WriteTo, "P1", "Hello", True)
     (parcel,) = world.turns.sweep(world.db, world.now, 9).parcels
     if was_tried:
@@ -118,7 +118,7 @@ def test_a_restart_neither_loses_nor_doubles_it(world, phone, was_tried):
     assert len(from_the_team(phone)) == (not was_tried)
 
 
-def test_sent_twice_it_comes_once(world, phone):
+def test_a_message_sent_twice_comes_once(world, phone):
     for is_urgent in (False, False, True, True):
         world.staff(WriteTo, "P1", "Hello", is_urgent)
         world.sweep()
@@ -126,7 +126,7 @@ def test_sent_twice_it_comes_once(world, phone):
     assert [each.text.count("Hello") for each in from_the_team(phone)] == [1]
 
 
-def test_leaving_drops_it_and_erasure_removes_it(world, phone):
+def test_leaving_drops_a_message_and_erasure_removes_it(world, phone):
     world.staff(WriteTo, "P1", "Hello")
     world.staff(Withdraw, "P1")
     with pytest.raises(UserError, match="has left"):

@@ -81,7 +81,7 @@ def test_a_date_entered_late_opens_only_what_can_still_be_started(start):
     assert by_visit(world) == {"week1": "not_asked", "week4": "open"}
 
 
-def test_a_slip_in_the_year_can_be_mended(start):
+def test_a_mistyped_year_can_be_corrected(start):
     world, phone = start(FROM_DOSE)
     set_fields(world, dosed="2026-02-05")
     world.wait(days=1)

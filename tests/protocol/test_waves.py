@@ -113,19 +113,19 @@ def test_months_with_nothing_due_leave_someone_enrolled(short):
     assert world.rows("SELECT status FROM participants") == [("active",)]
 
 
-def test_a_typo_is_mended_under_a_new_version(short):
+def test_a_typo_is_corrected_under_a_new_version(short):
     world = short()
     phone = world.phone().join()
     phone.tap("Often", "Back")
     with pytest.raises(UserError, match=r"short.toml: version.*wording of item q1.*new version"):
-        world.restart(instruments={"short": short_form(first="Mended?")})
-    world.restart(instruments={"short": short_form(version="2", first="Mended?")})
+        world.restart(instruments={"short": short_form(first="Corrected?")})
+    world.restart(instruments={"short": short_form(version="2", first="Corrected?")})
     phone.send("/start")
     assert "Question 1?" in phone.card.text
     phone.tap("Keep", "Often", "Never")
     world.wait(days=28)
     phone.tap("Good")
-    assert "Mended?" in phone.card.text
+    assert "Corrected?" in phone.card.text
     phone.answer("Often", 3)
     assert world.rows("SELECT wave, version FROM attempts") == [(1, "1"), (2, "2")]
     assert world.answers(1) == {"q1": 1, "q2": 1, "q3": 0}
@@ -134,8 +134,8 @@ def test_a_typo_is_mended_under_a_new_version(short):
 
 def test_an_instrument_that_nobody_has_met_may_change_freely(short):
     world = short()
-    world.restart(instruments={"short": short_form(first="Mended?")})
-    assert "Mended?" in world.phone().join().card.text
+    world.restart(instruments={"short": short_form(first="Corrected?")})
+    assert "Corrected?" in world.phone().join().card.text
 
 
 @pytest.mark.parametrize("nudges", [0, 2])

@@ -131,7 +131,7 @@ async def test_the_log_can_be_switched_off(sim, api):
     assert sim.calls == []
 
 
-async def test_it_carries_on_after_a_stop(sim, api, person):
+async def test_the_simulator_carries_on_after_a_stop(sim, api, person):
     await sim.stop()
     with pytest.raises(aiohttp.ClientConnectionError):
         await api("getUpdates")
@@ -139,6 +139,6 @@ async def test_it_carries_on_after_a_stop(sim, api, person):
     assert len(await api("getUpdates")) == 1
 
 
-async def test_a_taken_port_is_the_users_to_mend(sim):
+async def test_a_taken_port_gives_a_clear_error(sim):
     with pytest.raises(UserError, match=f"Port {sim.port} is taken"):
         await Simulator().start(sim.port)

@@ -44,11 +44,30 @@ async def test_limits(api, person, fits, too_much, reason):
         ({"reply_markup": "{"}, "can't parse reply keyboard markup JSON object"),
         ({"reply_markup": {"inline_keyboard": [{}]}}, "must be an Array of Arrays"),
         ({"reply_markup": {"inline_keyboard": [[{"text": "x"}]]}}, "Text buttons are unallowed"),
+        ({"reply_markup": {"inline_keyboard": [[{}]]}}, "Can't find field"),
+        ({"reply_markup": {"inline_keyboard": [[{"text": "x", "url": "x"}]]}}, "URL_INVALID"),
         ({"reply_markup": keyboard([[" "]])}, "Button text must be non-empty"),
     ],
 )
 async def test_malformed_messages(api, person, params, reason):
     assert reason in await api("sendMessage", **{"chat_id": 1, "text": "Hello"} | params)
+
+
+@pytest.mark.malformed_traffic
+@pytest.mark.parametrize(
+    ("method", "params", "reason"),
+    [
+        ("sendPhoto", {"chat_id": 1}, "there is no photo in the request"),
+        ("sendDocument", {"chat_id": 1, "document": "x"}, "wrong file identifier"),
+        ("setMyCommands", {"commands": [{}] * 101}, "BOT_COMMANDS_TOO_MUCH"),
+        ("setMyCommands", {"commands": ["start"]}, "can't parse BotCommand"),
+        ("setMyCommands", {"commands": [{"command": "start"}]}, "DESCRIPTION_INVALID"),
+        ("getMyCommands", {"scope": {}}, "can't parse BotCommandScope"),
+        ("getUpdates", {"allowed_updates": [1]}, "can't parse allowed updates"),
+    ],
+)
+async def test_other_malformed_calls(api, person, method, params, reason):
+    assert reason in await api(method, **params)
 
 
 @pytest.mark.malformed_traffic

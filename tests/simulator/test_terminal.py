@@ -153,7 +153,7 @@ except KeyboardInterrupt:
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT to one process")
-def test_ctrl_c_ends_it_while_it_waits_for_input():
+def test_ctrl_c_ends_the_terminal_while_it_waits_for_input():
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     root = Path(__file__).parents[2]
     with subprocess.Popen([sys.executable, "-c", PROGRAM], cwd=root, **pipes) as process:

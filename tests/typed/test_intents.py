@@ -5,7 +5,7 @@ import pytest
 
 from bot.catalogues import TERM, Catalogue
 from bot.i18n import Translator, read_translator, translator
-from bot.typed.intents import Intent, read_intent
+from bot.typed.intents import Intent, read_intent, wordless_phrase
 from tests.typed.phrases import TUNED, UNSEEN
 
 LANGUAGES = [translator("en"), translator("nb")]
@@ -100,3 +100,8 @@ def test_lists_that_were_installed_with_version_0_2_still_count(tmp_path, langua
     }
     words = [read_translator(language, tmp_path)]
     assert {text: read_intent(text, words) for text in expected} == expected
+
+
+def test_a_phrase_that_would_match_any_text_is_found():
+    assert wordless_phrase("stop*, go away") is None
+    assert wordless_phrase("stop, *") == "*"

@@ -20,8 +20,7 @@ def correct(turn: Turn, participant: Participant, attempt: Attempt, answer: Answ
     instrument = pinned(turn, attempt)
     were_shown = {item.id for item in progress_of(instrument, attempt).questions}
     attempt.answers[answer.item], attempt.was_changed = answer.value, True
-    if answer.respondent not in attempt.respondents:
-        attempt.respondents.append(answer.respondent)
+    attempt.note_respondent(answer.respondent)
     turn.record(answer)
     attempt.follow_ups = [
         item.id

@@ -32,18 +32,13 @@ def progress_of(instrument: Instrument, attempt: Attempt | None) -> Progress:
     if instrument.adaptive:
         way, choice = _adapted(instrument, attempt, way)
         further, is_length_known = choice.most - bool(choice.item), choice.is_exact
-    is_all_shown = way.shown is instrument.items
-    questions = (
-        instrument.questions
-        if is_all_shown
-        else tuple(each for each in way.shown if each.is_question)
-    )
+    questions = instrument.questions
+    if way.shown is not instrument.items:
+        questions = tuple(each for each in way.shown if each.is_question)
     unasked = [item for item in questions if item.id not in answers]
     hidden_for_now = way.undecided and way.undecided.difference(item.id for item in unasked)
-    has_skips = None in answers.values()
-    skipped = (
-        tuple(item for item in questions if answers.get(item.id, "") is None) if has_skips else ()
-    )
+    to_search = questions if None in answers.values() else ()  # Most attempts have no skips.
+    skipped = tuple(item for item in to_search if answers.get(item.id, "") is None)
     seen = attempt.reviewed if attempt else None
     return Progress(
         shown=way.shown,

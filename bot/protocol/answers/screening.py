@@ -5,7 +5,6 @@ from bot.protocol.conditions import attempts_at
 from bot.protocol.records import Participant, Screened
 from bot.protocol.turn import Turn
 from bot.protocol.visits.schedule import stored_visits
-from bot.study.calendar import local
 from bot.study.plans import SCREENING_VISIT, Screening
 
 _NOW: dict[Screened | None, str] = {
@@ -33,7 +32,7 @@ def judge_afresh(participant: Participant) -> None:
 
 def start_schedule(turn: Turn, participant: Participant) -> None:
     participant.started_at = turn.now
-    participant.started_on = local(turn.now, participant.timezone).date()
+    participant.started_on = participant.day_of(turn.now)
 
 
 def may_screen_again(turn: Turn, participant: Participant) -> bool:

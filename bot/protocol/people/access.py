@@ -84,11 +84,8 @@ def on_offer(turn: Turn, seat: Seat) -> list[Instrument]:
 def on_request(turn: Turn, seat: Seat) -> list[Instrument]:
     """List the forms on request. They outlast the last visit, as a side effect can come late."""
     participant = seat.participant
-    if (
-        participant.status == "withdrawn"
-        or not participant.started_at
-        or turn.has_ended(participant)
-    ):
+    is_over = participant.status == "withdrawn" or turn.has_ended(participant)
+    if is_over or not participant.started_at:
         return []
     names = dict.fromkeys(
         plan.instrument

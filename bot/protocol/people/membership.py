@@ -49,10 +49,8 @@ def move_account(turn: Turn, participant: Participant, role: Role) -> None:
     """Make this the participant's own account, in place of any earlier one."""
     if earlier := participant.roles.get("self"):
         seat = turn.state.seat(earlier)
-        role.reminders.told, role.reminders.unreported = (
-            earlier.reminders.told,
-            earlier.reminders.unreported,
-        )
+        role.reminders.told = earlier.reminders.told
+        role.reminders.unreported = earlier.reminders.unreported
         account = turn.state.accounts[role.account_id]
         if len(turn.state.seats_of(account)) == 0:
             account.reminder_minute = seat.account.reminder_minute

@@ -109,13 +109,9 @@ def _refuse_the_impossible(instrument: Instrument, attempt: Attempt, changes: An
     if attempt.status != "open":
         return
     # The person may be about to tap, and that answer must not be lost.
-    now, then = (
-        progress_of(instrument, attempt),
-        progress_of(instrument, replace(attempt, answers=after)),
-    )
-    if attempt.revisiting in then.abandoned or current_item(attempt, now) != current_item(
-        attempt, then
-    ):
+    on_screen = current_item(attempt, progress_of(instrument, attempt))
+    corrected = progress_of(instrument, replace(attempt, answers=after))
+    if attempt.revisiting in corrected.abandoned or on_screen != current_item(attempt, corrected):
         raise UserError(
             "They are still answering, and this would change the question that they are at. "
             "Correct it once the visit has closed."

@@ -22,9 +22,8 @@ from bot.protocol.visits.outcomes import opens_for_a_form
 from bot.protocol.visits.planned import planned_visits
 from bot.protocol.visits.schedule import Visit, Window, stored_visits
 from bot.protocol.visits.waves import close
-from bot.study.calendar import DAY, at_minute, local
+from bot.study.calendar import DAY, NOON, at_minute, local
 
-_NOON = 12 * 60
 _LONGEST_BEFORE = 180 * DAY  # A date further before its visit is taken to be a mistake.
 
 
@@ -39,12 +38,11 @@ class EnterForm(StaffAction):
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         reason = plain_text(self.reason, "reason")
-        at = min(at_minute(self.day, _NOON, participant.timezone), turn.now)
+        at = min(at_minute(self.day, NOON, participant.timezone), turn.now)
         wave = _wave_for(turn, participant, self.instrument.id, self.visit)
         earlier = turn.state.history.attempt(participant, wave.attempt)
-        attempt = attempt_for(
-            turn, participant, Task(self.instrument, wave, earlier, wave.start_by)
-        )
+        task = Task(self.instrument, wave, earlier, wave.start_by)
+        attempt = attempt_for(turn, participant, task)
         self._check_date(turn, participant, wave)
         self._check_values(attempt)
         self._place(participant, wave, attempt, at)
@@ -70,17 +68,15 @@ class EnterForm(StaffAction):
         turn.remarks += screening_remarks(turn, participant, self.instrument.id, screened)
 
     def _check_date(self, turn: Turn, participant: Participant, wave: Wave) -> None:
-        zone = participant.timezone
-        if self.day > max(
-            local(turn.now, each).date() for each in (zone, turn.study.file.timezone)
-        ):
+        zones = participant.timezone, turn.study.file.timezone
+        if self.day > max(local(turn.now, each).date() for each in zones):
             raise UserError(f"{self.day} is in the future. Give the day that it was answered.")
         if wave.planned_on and self.day < wave.planned_on - _LONGEST_BEFORE:
             raise UserError(
                 f"{self.day} is long before the visit, on {wave.planned_on}. Check both."
             )
         left_at = participant.ended_at if participant.status == "withdrawn" else None
-        if left_at and self.day > (left_on := local(left_at, zone).date()):
+        if left_at and self.day > (left_on := participant.day_of(left_at)):
             raise UserError(f"{participant.code} left the study on {left_on}, before {self.day}.")
         if wave.outcome == "no_consent" and not (
             participant.decider and has_consented(turn, turn.state.seat(participant.decider))
@@ -115,16 +111,11 @@ class EnterForm(StaffAction):
         return {**dict.fromkeys(gaps), **self.values}
 
     def _place(self, participant: Participant, wave: Wave, attempt: Attempt, at: datetime) -> None:
-        def day(moment: datetime) -> date:
-            return local(moment, participant.timezone).date()
-
-        end = attempt.finish_by if attempt.started_at else wave.start_by
+        day, end = participant.day_of, attempt.finish_by if attempt.started_at else wave.start_by
         wave.in_window &= day(wave.opened_at) <= self.day <= day(end)
         if not attempt.started_at:
             attempt.version, attempt.sources = self.instrument.version, []
-        attempt.respondents = list(
-            dict.fromkeys([*attempt.respondents, self.instrument.respondent])
-        )
+        attempt.note_respondent(self.instrument.respondent)
         attempt.started_at = first = min(at, attempt.started_at or at)
         attempt.last_answer_at = last = max(at, attempt.last_answer_at or at)
         attempt.sittings += 1
@@ -170,8 +161,7 @@ def _wave_for(turn: Turn, participant: Participant, instrument: str, visit: str)
         at_minute(each, participant.reminder_minute, participant.timezone)
         for each in ((series.plan.opens_early * -1).after(day), day)
     )
-    wave = new_wave(
-        turn, participant, Window(Visit(series, 0, visit, None), day, opens_at, counts_from)
-    )
+    window = Window(Visit(series, 0, visit, None), day, opens_at, counts_from)
+    wave = new_wave(turn, participant, window)
     wave.closed_at = min(wave.start_by, turn.now)
     return wave

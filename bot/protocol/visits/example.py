@@ -12,11 +12,10 @@ from bot.protocol.visits.outcomes import in_an_example, may_apply
 from bot.protocol.visits.planned import planned_visits
 from bot.protocol.visits.schedule import Visit, Window, following_at, next_visits, window_of
 from bot.protocol.visits.waves import finish_deadline
-from bot.study.calendar import Span, at_minute
+from bot.study.calendar import NOON, Span, at_minute
 from bot.study.fields import FieldValue
 from bot.study.model import Study
 
-_NOON = 12 * 60
 _ANY_NEW_YEAR = date(2001, 1, 1)
 
 
@@ -47,8 +46,8 @@ def calendar(study: Study, joined_on: date, fields: Mapping[str, FieldValue]) ->
     A rhythm with no end is followed for a year from the latest first visit.
     """
     zone = study.file.timezone
-    joined_at = at_minute(joined_on, _NOON, zone)
-    person = Participant(0, "", joined_at, joined_on, "en", zone, _NOON, fields=dict(fields))
+    joined_at = at_minute(joined_on, NOON, zone)
+    person = Participant(0, "", joined_at, joined_on, "en", zone, NOON, fields=dict(fields))
     since = dict.fromkeys(map(study.file.plan_key, study.file.series), joined_at)
     turn = Turn(study=replace(study, planned_since=since), state=State(), now=joined_at)
     if not study.file.screening:

@@ -16,10 +16,8 @@ def record_visit(
 ) -> None:
     """Store a visit with the outcome that kept it from opening, or else open it."""
     if outcome:
-        key = window.visit.key
-        participant.visits[key] = VisitRecord(
-            participant.id, *key, window.planned_on, outcome, None
-        )
+        record = VisitRecord(participant.id, *window.visit.key, window.planned_on, outcome, None)
+        participant.visits[record.key] = record
         return
     wave = new_wave(turn, participant, window)
     _end_untouched_waves(participant, wave)
@@ -29,10 +27,8 @@ def record_visit(
 
 def new_wave(turn: Turn, participant: Participant, window: Window) -> Wave:
     series, zone = window.visit.series, participant.timezone
-    instrument, track = (
-        turn.study.instruments[series.instrument],
-        participant.track(series.instrument),
-    )
+    instrument = turn.study.instruments[series.instrument]
+    track = participant.track(series.instrument)
     next_at, start_by = following_at(turn, participant, window), window.start_by(zone)
     track.waves += 1
     wave = Wave(
@@ -75,12 +71,9 @@ def _to_remind(turn: Turn, participant: Participant, instrument: Instrument) -> 
 
 def _end_untouched_waves(participant: Participant, following: Wave) -> None:
     """A new hour or plan can bring a wave forward, and no wave can be started past the next."""
-    for wave in participant.open_waves():
+    for wave in (each for each in participant.open_waves() if each.opened_at < following.opened_at):
         attempt = participant.open_attempt(wave.attempt)
-        is_earlier = (
-            wave.instrument == following.instrument and wave.opened_at < following.opened_at
-        )
-        if is_earlier and not (attempt and attempt.started_at):
+        if wave.instrument == following.instrument and not (attempt and attempt.started_at):
             wave.start_by = min(wave.start_by, following.opened_at)
             wave.extended_to = wave.extended_to and min(wave.extended_to, following.opened_at)
             if attempt:

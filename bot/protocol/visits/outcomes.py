@@ -34,7 +34,6 @@ from bot.protocol.visits.schedule import (
     was_planned_too_late,
     window_of,
 )
-from bot.study.calendar import local
 
 # Completion is counted against the visits that have any other outcome.
 NOT_DUE: tuple[Outcome, ...] = ("upcoming", "waiting", "not_applicable", "not_asked")
@@ -111,12 +110,10 @@ def _window_to_open(
 
 
 def _can_open_late(turn: Turn, participant: Participant, window: Window, moment: datetime) -> bool:
-    zone = participant.timezone
     if window.visit.series.counts_waves:  # Someone who returns starts afresh, with no backlog.
-        return window.planned_on >= local(moment, zone).date()
-    return moment < min(
-        filter(None, (window.start_by(zone), following_at(turn, participant, window)))
-    )
+        return window.planned_on >= participant.day_of(moment)
+    ends = window.start_by(participant.timezone), following_at(turn, participant, window)
+    return moment < min(filter(None, ends))
 
 
 def at_closing(

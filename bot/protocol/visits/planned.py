@@ -10,7 +10,6 @@ from bot.protocol.records import Outcome, Participant, VisitRecord
 from bot.protocol.turn import Turn
 from bot.protocol.visits import outcomes
 from bot.protocol.visits.schedule import Visit, is_past_the_end, remaining
-from bot.study.calendar import local
 
 VISIT_OUTCOMES: tuple[str, ...] = get_args(Outcome)
 STORED_OUTCOMES = tuple(each for each in VISIT_OUTCOMES if each not in ("upcoming", "waiting"))
@@ -20,7 +19,7 @@ def planned_visits(
     turn: Turn, participant: Participant, until: date | None = None
 ) -> list[tuple[Visit, Outcome]]:
     """List the visits. A rhythm with no end is listed up to `until`, which defaults to today."""
-    until = until or local(turn.now, participant.timezone).date()
+    until = until or participant.day_of(turn.now)
     turn.state.history.load_visits(participant)
     found = _without_a_record(turn, participant, until)
     # For someone who has left, a visit that follows another counts from the other's planned day.

@@ -17,7 +17,7 @@ The bot cannot tell a mistake from a correction, so it treats every change alike
 6. Save a copy of each wave that was open or unanswered before the change, labelled with the old
    values of the fields. That label is called the copy's basis.
 
-A wave is a visit that has opened. The rules for which outcome a visit gets are in outcomes.py.
+A wave is a visit that has opened. The rules that give a visit its outcome are in outcomes.py.
 """
 
 import json
@@ -50,7 +50,7 @@ from bot.protocol.visits.opening import (
 )
 from bot.protocol.visits.schedule import Window, following_at, stored_visits
 from bot.protocol.visits.waves import finish_deadline
-from bot.study.calendar import Span, local
+from bot.study.calendar import Span
 from bot.study.fields import FieldValue
 
 _WAVE_FIELDS = [each.name for each in fields(Wave)]
@@ -80,10 +80,8 @@ class _Replanning:
             for each in stored_visits(turn, participant).values()
             if each.instrument in self._instruments and series_of_record(turn.study, each)
         ]
-        self._waves_before = {
-            each.key: _values(each) for each in self._records if isinstance(each, Wave)
-        }
-        self._openings = {(key[0], each["opened_at"]) for key, each in self._waves_before.items()}
+        self._before = {each.key: _values(each) for each in self._records if isinstance(each, Wave)}
+        self._openings = {(key[0], each["opened_at"]) for key, each in self._before.items()}
         self._candidates: dict[VisitKey, list[Wave]] = defaultdict(list)  # Step 4 may reuse these.
         self._staying: list[Wave] = []  # The waves that step 1 keeps.
 
@@ -138,7 +136,7 @@ class _Replanning:
             return
         attempt = self._turn.state.history.attempt(self._person, wave.attempt)
         if attempt and attempt.started_at and attempt.last_answer_at:
-            zone, first, day = self._person.timezone, attempt.started_at, self._day
+            zone, first, day = self._person.timezone, attempt.started_at, self._person.day_of
             within = Span.parse(wave.finish_within)
             finish_by = finish_deadline(first, within, zone, window.closes_at(zone))
             wave.planned_on = window.planned_on
@@ -173,10 +171,7 @@ class _Replanning:
         """Say whether the wave's time ran out, or staff extended it, after the copy was saved."""
         if copy.outcome == "open":
             return self._deadline(present, copy) <= self._turn.now
-        return self._waves_before.get(copy.key, {}).get("extended_to") not in (
-            None,
-            copy.extended_to,
-        )
+        return self._before.get(copy.key, {}).get("extended_to") not in (None, copy.extended_to)
 
     def _deadline(self, present: VisitRecord | None, copy: Wave) -> datetime:
         attempt = self._person.open_attempt(present.attempt) if isinstance(present, Wave) else None
@@ -187,7 +182,7 @@ class _Replanning:
 
     def _update_copy(self, copy: Wave) -> None:
         """Add any extension and reminders that the wave got after the copy was saved."""
-        latest = self._waves_before.get(copy.key)
+        latest = self._before.get(copy.key)
         if latest and latest["opened_at"] == copy.opened_at:
             copy.extended_to = latest["extended_to"] or copy.extended_to
             if latest["reminders"] > copy.reminders:
@@ -218,7 +213,7 @@ class _Replanning:
             self._give_back_time(wave)
 
     def _put_on_record(self, wave: Wave, *, is_open: bool) -> None:
-        turn, person, latest = self._turn, self._person, self._waves_before.get(wave.key, {})
+        turn, person, latest = self._turn, self._person, self._before.get(wave.key, {})
         person.visits[wave.key], wave.attempt = wave, None
         if not is_open:
             return
@@ -237,11 +232,11 @@ class _Replanning:
         if window is None:
             return
         end, next_at = self._end_of(wave, window)
-        deadlines = wave.start_by, wave.next_at
+        deadlines, day = (wave.start_by, wave.next_at), self._person.day_of
         # Whole days are compared, as the person may have changed their reminder hour.
-        if self._day(end) > self._day(wave.start_by) and not self._has_answers(wave):
+        if day(end) > day(wave.start_by) and not self._has_answers(wave):
             wave.start_by = end
-        if wave.next_at and (next_at is None or self._day(next_at) > self._day(wave.next_at)):
+        if wave.next_at and (next_at is None or day(next_at) > day(wave.next_at)):
             wave.next_at = next_at
         if (wave.start_by, wave.next_at) != deadlines:
             self._set_deadline_of_attempt(wave)
@@ -286,7 +281,7 @@ class _Replanning:
             person.tracks[instrument].waves = last
 
     def _save_copies(self, basis: str) -> None:
-        for key, values in self._waves_before.items():
+        for key, values in self._before.items():
             if values["outcome"] == "open" or not values["attempt"]:
                 copy = WaveSetAside(**values, basis=basis)
                 copy.closed_at = copy.closed_at or self._turn.now
@@ -301,6 +296,3 @@ class _Replanning:
     def _has_answers(self, wave: Wave) -> bool:
         attempt = self._person.open_attempt(wave.attempt)
         return bool(attempt.started_at if attempt else wave.attempt)
-
-    def _day(self, moment: datetime) -> date:
-        return local(moment, self._person.timezone).date()

@@ -82,7 +82,7 @@ def is_past_the_end(turn: Turn, participant: Participant, visit: Visit) -> bool:
     if ends is None:
         return False
     window = window_of(turn, participant, visit)
-    return local(window.opens_at if window else turn.now, participant.timezone).date() > ends
+    return participant.day_of(window.opens_at if window else turn.now) > ends
 
 
 def amended_at(turn: Turn, participant: Participant, series: Series) -> datetime | None:
@@ -185,7 +185,7 @@ def _closing_of(turn: Turn, participant: Participant, visit: str) -> Origin | No
     if not ended or len(ended) < len(parts):
         return None
     if closed_at := max(filter(None, (each.closed_at for each in ended)), default=None):
-        return Origin(local(closed_at, participant.timezone).date(), closed_at)
+        return Origin(participant.day_of(closed_at), closed_at)
     return Origin(max(each.planned_on or participant.joined_on for each in ended))
 
 

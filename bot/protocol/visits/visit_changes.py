@@ -10,7 +10,6 @@ from bot.protocol.records import Participant, VisitRecord, Wave
 from bot.protocol.turn import Turn
 from bot.protocol.visits.affected_visits import series_depending_on
 from bot.protocol.visits.schedule import stored_visits, upcoming
-from bot.study.calendar import local
 from bot.study.model import Study
 
 _MOST_NAMED = 4
@@ -54,10 +53,7 @@ def changes_told(turn: Turn, participant: Participant, fields: list[str]) -> Ite
     said = [f"{change}: {_listed(names)}." for change, names in changes.items()]
     ahead = (each for each in upcoming(turn, participant) if each.visit.series in moved)
     if participant.status == "active" and (first := next(ahead, None)):
-        day, only_if = (
-            local(first.opens_at, participant.timezone).date(),
-            first.visit.series.plan.only_if,
-        )
+        day, only_if = participant.day_of(first.opens_at), first.visit.series.plan.only_if
         condition = f", if {only_if}" if only_if else ""
         said.append(f"Next: {' '.join(first.visit.key)} opens on {day}{condition}.")
     if had_finished != (participant.status == "finished"):
@@ -74,12 +70,9 @@ def changes_told(turn: Turn, participant: Participant, fields: list[str]) -> Ite
 def _change(before: VisitRecord | None, after: VisitRecord | None) -> str | None:
     was, now = before and before.outcome, after and after.outcome
     if was == now:
-        is_marked = (
-            isinstance(before, Wave)
-            and isinstance(after, Wave)
-            and before.in_window > after.in_window
-        )
-        return _ANSWERED if is_marked else None
+        was_inside = isinstance(before, Wave) and before.in_window
+        is_outside = isinstance(after, Wave) and not after.in_window
+        return _ANSWERED if was_inside and is_outside else None
     if now == "open":
         return "Open again" if isinstance(before, Wave) else _OPENS
     if isinstance(after, Wave):

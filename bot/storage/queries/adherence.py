@@ -84,7 +84,7 @@ class Turnout:
     complete: int
     partial: int
     reached: float  # The share of its items that each wave got to, summed.
-    median_days: float | None  # That a complete attempt spanned.
+    median_days: float | None  # The days that a complete attempt spanned.
 
 
 def turnout(db: Connection, instrument: Instrument, codes: list[str], now: datetime) -> Turnout:

@@ -19,7 +19,7 @@ _FIRST_ANSWERS = """attempts CROSS JOIN answers
 
 @dataclass(frozen=True)
 class Effort:
-    """Of attempts that were completed in the chat."""
+    """The effort that went into attempts that were completed in the chat."""
 
     people: int
     seconds: Tally
@@ -35,7 +35,7 @@ class Count:
 
 @dataclass(frozen=True)
 class ItemProblems:
-    """By item id, in attempts that have begun."""
+    """Stops, skips and corrections by item id, in attempts that have begun."""
 
     begun: Count
     stopped: dict[str, Count]

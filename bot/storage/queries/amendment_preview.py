@@ -29,10 +29,8 @@ def preview(db: Connection, study: Study, now: datetime) -> Preview | None:
         before = definitions.adopted_study(db, study.folder, study.file)
         if not (changes := amendments(before, study)):
             return None
-        after, everyone = (
-            definitions.would_be_adopted(db, study, now),
-            list(people(db, "status != 'withdrawn'")),
-        )
+        after = definitions.would_be_adopted(db, study, now)
+        everyone = list(people(db, "status != 'withdrawn'"))
         replanned = sum(
             _to_come(db, before, person, now) != _to_come(db, after, person, now)
             for person in everyone
@@ -45,9 +43,8 @@ def preview(db: Connection, study: Study, now: datetime) -> Preview | None:
 
 def _to_come(db: Connection, study: Study, person: Participant, now: datetime) -> set[object]:
     found: set[object] = set()
-    for visit, outcome in still_planned(
-        db, study, person, now, Span(12, "month").after(now.date())
-    ):
+    until = Span(12, "month").after(now.date())
+    for visit, outcome in still_planned(db, study, person, now, until):
         plan = visit.series.plan
         window = (plan.opens_early, plan.start_within, plan.finish_within, plan.closes_after)
         version = study.instruments[plan.instrument].version

@@ -1,4 +1,4 @@
-"""Copying a participant, with all that hangs on them, from one database to another."""
+"""Copying a participant, with all their rows, from one database to another."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager

@@ -136,9 +136,8 @@ def has_any_alert(db: Connection) -> bool:
 
 
 def has_staff_entries(db: Connection) -> bool:
-    return (
-        db.execute("""SELECT 1 FROM attempts WHERE sources != '["chat"]'""").fetchone() is not None
-    )
+    query = """SELECT 1 FROM attempts WHERE sources != '["chat"]'"""
+    return db.execute(query).fetchone() is not None
 
 
 def current_answer_count(db: Connection) -> int:
@@ -178,7 +177,7 @@ def started_attempts(db: Connection, participant_id: int) -> list[AttemptRow]:
 
 
 def revisions(db: Connection, participant_id: int, attempt: int) -> list[AnswerRow]:
-    """List every answer ever given in an attempt. Of one item's, the current one is last."""
+    """List every answer ever given in an attempt. Each item's current answer comes last."""
     rows = db.execute(
         """SELECT item, revision, value, respondent, language, sitting, energy,
             shown_at, answered_at, card, utc_offset, source, entered_by, entered_at, reason

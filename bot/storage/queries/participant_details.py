@@ -10,6 +10,7 @@ from bot.instruments.model import Value
 from bot.protocol.records import Attempt, Wave
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms
+from bot.storage.queries import export_rows
 from bot.storage.turns.records import ATTEMPTS, WAVES
 
 
@@ -32,7 +33,7 @@ class Consent(NamedTuple):
 
 
 def attempts(db: Connection, participant_id: int) -> list[Attempt]:
-    """List those that hold an answer, oldest first."""
+    """List the attempts that hold an answer, oldest first."""
     where = "participant_id = ? AND started_at NOT NULL ORDER BY started_at, number"
     return [ATTEMPTS.decode(row) for row in ATTEMPTS.rows(db, where, participant_id)]
 
@@ -42,9 +43,9 @@ def attempt_at(db: Connection, participant_id: int, instrument: str, visit: str)
     theirs = [each for each in attempts(db, participant_id) if each.instrument == instrument]
     named = {each.visit or f"attempt:{each.number}": each for each in theirs}
     if visit not in named:
-        mend = suggest(visit, named) or f" They have answered {', '.join(named) or 'none'}."
+        hint = suggest(visit, named) or f" They have answered {', '.join(named) or 'none'}."
         raise UserError(
-            f'They have no answers to {instrument} at "{visit}".{mend} '
+            f'They have no answers to {instrument} at "{visit}".{hint} '
             "`pacebot enter` takes a whole form."
         )
     return named[visit]
@@ -66,16 +67,10 @@ def scores(db: Connection, participant_id: int) -> dict[int, dict[str, float | N
 def revisions(db: Connection, participant_id: int, attempt: int) -> dict[str, list[Revision]]:
     """Give all that was stored for each item, oldest first."""
     found = defaultdict(list)
-    for item, stored, respondent, language, sitting, energy, at, *entry in db.execute(
-        """SELECT item, value, respondent, language, sitting, energy, answered_at,
-            source, entered_by, reason
-        FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY item, revision""",
-        (participant_id, attempt),
-    ):
-        value = None if stored is None else json.loads(stored)
-        found[item].append(
-            Revision(value, respondent, language, sitting, energy, from_ms(at), *entry)
-        )
+    for row in export_rows.revisions(db, participant_id, attempt):
+        revision = Revision._make(getattr(row, name) for name in Revision._fields)
+        value, at = row.value and json.loads(row.value), from_ms(row.answered_at)
+        found[row.item].append(revision._replace(value=value, answered_at=at))
     return dict(found)
 
 

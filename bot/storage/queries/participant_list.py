@@ -29,7 +29,7 @@ _COLUMNS = """id, code, standing, joined_at, ended_at, resting_until, language, 
 
 @dataclass(frozen=True)
 class Filter:
-    """What is empty or 0 lets everyone through."""
+    """Conditions on the list. A value that is empty or 0 matches everyone."""
 
     search: str = ""
     standing: str = ""
@@ -70,8 +70,8 @@ class Entry:
     paused_until: datetime | None
     end_reason: str | None
     is_final: bool
-    fields: dict[str, FieldValue]  # The blinded too.
-    settled: list[VisitRow]  # Oldest first.
+    fields: dict[str, FieldValue]  # Blinded fields are included.
+    settled: list[VisitRow]  # The stored visits, oldest first.
 
 
 def count(db: Connection, wanted: Filter, now: datetime) -> int:

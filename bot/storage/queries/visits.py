@@ -62,7 +62,7 @@ class VisitCounts:
 
 
 class Visits:
-    """Goes by the schedule that the bot runs with, as the file may have been edited since."""
+    """Visits by the schedule that the bot last started with, not by the study file."""
 
     def __init__(self, db: Connection, file: StudyFile, now: datetime) -> None:
         self._db, self._file, self._now = db, file, now
@@ -70,7 +70,7 @@ class Visits:
         self.order = cache(partial(_order, self.study.file))
 
     def fields(self, *, unblind: bool = False) -> dict[str, FieldKind]:
-        """List those that may be shown. An edit unblinds none before it is in the audit log."""
+        """List the fields that may be shown. An edit unblinds none before it is audited."""
         declared = [*self.study.file.fields.items(), *self._file.fields.items()]
         blinded = {name for name, kind in declared if kind.blinded and not unblind}
         return {name: kind for name, kind in declared if name not in blinded}
@@ -88,8 +88,8 @@ class Visits:
         if name in self.fields(unblind=True).keys() - self.fields().keys():
             raise UserError(f'--by: "{name}" is blinded. Only `pacebot export --unblind` shows it.')
         if name and name not in self.fields():
-            mend = suggest(name, self.fields()) or " Name one that is declared under [fields]."
-            raise UserError(f'--by: there is no field "{name}".{mend}')
+            hint = suggest(name, self.fields()) or " Name one that is declared under [fields]."
+            raise UserError(f'--by: there is no field "{name}".{hint}')
 
     def counts(
         self, instrument: str | None = None, by: str | None = None, before: datetime | None = None

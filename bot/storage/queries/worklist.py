@@ -89,9 +89,8 @@ def waiting_for_a_date(db: Connection, visits: Visits) -> dict[str, list[str]]:
 
 def _items_left(db: Connection, study: Study, visit: OpenVisit) -> int:
     theirs = (visit.participant_id, visit.attempt)
-    for attempt in map(
-        ATTEMPTS.decode, ATTEMPTS.rows(db, "participant_id = ? AND number = ?", *theirs)
-    ):
+    if rows := ATTEMPTS.rows(db, "participant_id = ? AND number = ?", *theirs):
+        attempt = ATTEMPTS.decode(rows[0])
         attempt.answers = current_answers(db, visit.participant_id, attempt.number)
         return progress_of(study.versions[attempt.instrument, attempt.version], attempt).left
     current = study.instruments.get(visit.instrument)
@@ -99,7 +98,7 @@ def _items_left(db: Connection, study: Study, visit: OpenVisit) -> int:
 
 
 def _misses(db: Connection, visit: OpenVisit) -> int:
-    """Count back to the last visit with an answer. A rest or a pause makes no miss."""
+    """Count back to the last visit with an answer. A rest or a pause does not count as a miss."""
     rows = db.execute(
         """SELECT attempt, outcome FROM visits
         WHERE participant_id = ? AND instrument = ? AND closed_at NOT NULL

@@ -1,4 +1,4 @@
-"""Wording is fixed once people have answered or agreed in it. Until then a language is free."""
+"""Which wording is locked. A language can be edited until someone answers or consents in it."""
 
 from bot.instruments.model import Instrument
 from bot.instruments.translations import as_shown_in
@@ -39,7 +39,7 @@ def answered_conflicts(db: Connection, stored: Instrument, current: Instrument) 
 
 
 def rewords_consent(earlier: ByLanguage, now: ByLanguage, language: str, first: str) -> bool:
-    """What people read in the first language, for want of their own, may gain a translation."""
+    """Say whether a consent text changed. Translating a text that had no translation is allowed."""
     old, new = earlier.get(language, now[language]), now[language]
     return len(old) != len(new) or any(
         text != old[at] and (text == now[first][at] or not _fell_back(earlier, language, first, at))

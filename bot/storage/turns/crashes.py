@@ -10,7 +10,7 @@ from bot.storage.database.times import to_ms
 
 class CrashRow(NamedTuple):
     started_at: int
-    ended_at: int | None  # None while it lasts, and so is `ending`.
+    ended_at: int | None  # This and `ending` are None while the crash lasts.
     ending: str | None
     reported_by: str
 

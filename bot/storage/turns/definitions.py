@@ -8,11 +8,16 @@ from pathlib import Path
 from bot.errors import UserError
 from bot.instruments.library import Library
 from bot.instruments.model import Instrument
+from bot.instruments.results import is_scorable
+from bot.instruments.scoring import score
+from bot.protocol.facts import AttemptScored
+from bot.protocol.records import State
 from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.times import from_ms, to_ms
-from bot.storage.turns.added_scores import score_past_attempts
 from bot.storage.turns.answered_wording import answered_conflicts, rewords_consent
+from bot.storage.turns.facts import write_facts
+from bot.storage.turns.history import current_answers
 from bot.storage.turns.planned import store_before_they_go
 from bot.study.amendments import amendments
 from bot.study.loader import STUDY_FILE, load_study, load_study_file
@@ -38,9 +43,7 @@ def refuse_silent_changes(db: Connection, study: Study) -> None:
         earlier = stored.get((current.id, current.version))
         changes = answered_conflicts(db, earlier, current) if earlier else []
         if changes and _is_in_use(db, current):
-            listed = "; ".join(changes[:_CHANGES_LISTED]) + (
-                "; …" if changes[_CHANGES_LISTED:] else ""
-            )
+            listed = "; ".join(changes[:_CHANGES_LISTED]) + "; …" * bool(changes[_CHANGES_LISTED:])
             raise UserError(
                 f'{Library(study.folder).path(current.id)}: version: "{current.version}" is in '
                 f"use, but {listed}. Give the file a new version, or undo the change. Past answers "
@@ -56,7 +59,7 @@ def adopt(db: Connection, study: Study, now: datetime) -> Study:
         stored = stored_versions(db)
         for current in study.instruments.values():
             if earlier := stored.get((current.id, current.version)):
-                score_past_attempts(db, earlier, current, now)
+                _score_past_attempts(db, earlier, current, now)
         db.executemany(
             "INSERT INTO definitions VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET body = ?3",
             [
@@ -112,7 +115,7 @@ def readable_study_file(db: Connection, folder: Path) -> StudyFile:
 def _what_format_1_kept(db: Connection, folder: Path) -> StudyFile:
     schedule = [{"instrument": name} for (name,) in db.execute("SELECT instrument FROM plans")]
     if not schedule:
-        return load_study_file(folder)  # The bot has never run, so only the error is left.
+        return load_study_file(folder)  # The bot has never run, so raise the file's error.
     query = "SELECT version FROM consents ORDER BY id DESC LIMIT 1"
     consent = next(({"consent": {"version": version}} for (version,) in db.execute(query)), {})
     file = {"title": folder.resolve().name or "Study", "schedule": schedule} | consent
@@ -194,14 +197,11 @@ def _planned_since(db: Connection, study: Study, now: datetime) -> dict[tuple[st
 
 
 def _adopt_settings(db: Connection, study: Study, now: datetime) -> None:
-    settings, stored = (
-        study.file.model_dump_json(exclude_unset=True, by_alias=True),
-        meta.settings(db),
-    )
+    settings = study.file.model_dump_json(exclude_unset=True, by_alias=True)
     earlier = adopted_study(db, study.folder, study.file) if has_run(db) else study
     if changes := amendments(earlier, study):
         audit.record(db, now, audit.COMMAND_LINE, "amendment", detail="; ".join(changes))
-    if settings == stored:
+    if settings == meta.settings(db):
         return
     store_before_they_go(db, earlier, study, now)
     since = _planned_since(db, study, now)
@@ -216,3 +216,29 @@ def _adopt_settings(db: Connection, study: Study, now: datetime) -> None:
     )
     # The sweep then works out everyone's next wave afresh.
     db.execute("UPDATE participants SET due_at = ? WHERE status != 'withdrawn'", (to_ms(now),))
+
+
+def _score_past_attempts(
+    db: Connection, stored: Instrument, current: Instrument, now: datetime
+) -> None:
+    """Work out each newly added score for the closed attempts. Stored scores stay."""
+    known = {each.id for each in stored.scores}
+    added = [each.id for each in current.scores if each.id not in known]
+    if not added:
+        return
+    closed = db.execute(
+        """SELECT participant_id, number, status FROM attempts
+        WHERE instrument = ? AND version = ? AND status != 'open'""",
+        (current.id, current.version),
+    ).fetchall()
+    for who, number, status in closed:
+        scores = score(current, current_answers(db, who, number))
+        fact = AttemptScored(who, number, {name: scores[name] for name in added})
+        write_facts(db, State(), [fact], now)
+        missing = {name for name, each in scores.items() if each.value is None}
+        db.execute(
+            "UPDATE visits SET scorable = ? WHERE participant_id = ? AND attempt = ?",
+            (is_scorable(current, status, missing), who, number),
+        )
+    detail = f"{current.id}: version {current.version} gains the score {', '.join(added)}"
+    audit.record(db, now, audit.COMMAND_LINE, "amendment", detail=detail)

@@ -16,7 +16,7 @@ _BEFORE_JOINING = "Set before they joined"
 
 
 class FieldChange(NamedTuple):
-    """None stands for what is not known, as of a change that an earlier version did not keep."""
+    """None means unknown, because earlier versions of pacebot did not keep every detail."""
 
     field: str
     old_value: FieldValue | None  # An empty text if the field was not set.
@@ -45,7 +45,7 @@ def append(
 
 
 def append_for_everyone(db: Connection, actor: str, now: datetime, reason: str) -> None:
-    """Follow a change that was made to many people's fields outside a turn."""
+    """Record a change that was made to many people's fields outside a turn."""
     for who, fields in db.execute("SELECT id, fields FROM participants").fetchall():
         append(db, who, json.loads(fields), actor, now, reason)
 
@@ -59,7 +59,7 @@ def begin(db: Connection, participant_id: int, code: str, fields: Mapping[str, F
 
 
 def keep_through_restore(db: Connection, replaced: Connection, actor: str, now: datetime) -> None:
-    """Add to a backup the changes that were made since, and then that the restore undoes them."""
+    """Copy later changes into a restored backup, and record that the restore undid them."""
     query = f"SELECT {_COLUMNS} FROM field_changes ORDER BY id"  # noqa: S608
     enrolled = {who for (who,) in db.execute("SELECT id FROM participants")}
     # Not by value: two upgrades of one study can know different values of the same change.

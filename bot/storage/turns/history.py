@@ -66,12 +66,10 @@ class StoredHistory(History):
                 self._add_visits(participant, "instrument = ? AND number = ?", *its)
 
     def _add_visits(self, participant: Participant, where: str, *values: object) -> None:
-        """What is loaded already may have been changed, so it stays."""
+        """Load visits without replacing a loaded one, which the turn may have changed."""
         where, values = f"participant_id = ? AND {where}", (participant.id, *values)
-        for each in (
-            *self.read(WAVES, where, *values),
-            *self.read(UNOPENED_VISITS, where, *values),
-        ):
+        waves = self.read(WAVES, where, *values)
+        for each in (*waves, *self.read(UNOPENED_VISITS, where, *values)):
             participant.visits.setdefault(each.key, each)
 
     def attempts(self, participant_id: int, instrument: str) -> Iterator[PastAttempt]:

@@ -25,7 +25,7 @@ def ids(db: Connection, limit: int) -> list[int]:
 
 
 def remove(db: Connection, step_id: int) -> list[tuple[str, str]]:
-    """Give the step's kind and details, or nothing if an erasure has taken it along."""
+    """Give the step's kind and details, or nothing if an erasure has deleted the step."""
     query = "DELETE FROM job_steps WHERE id = ? RETURNING kind, details"
     return db.execute(query, (step_id,)).fetchall()
 

@@ -44,7 +44,7 @@ def add(
 
 
 def recover(db: Connection, channel: str, decode: Callable[[list[Any]], M]) -> list[Parcel[M]]:
-    """List what a stopped bot left. A reminder that was on its way is not risked twice."""
+    """List what a stopped bot left unsent. A reminder that may have gone is not sent again."""
     its = (address_in(channel, "%"),)
     db.execute(
         "DELETE FROM outbox WHERE address LIKE ? AND reminder_key NOT NULL AND tried_at NOT NULL",
@@ -82,7 +82,7 @@ def recall(db: Connection, which: MessagesRecalled) -> list[int]:
 
 
 def drop_unaddressed(db: Connection, addresses: Iterable[Address]) -> None:
-    """Delete what waits for those of these addresses that no longer have an account."""
+    """Delete the waiting messages of each given address that no longer has an account."""
     db.executemany(
         """DELETE FROM outbox
         WHERE address = ?1 AND NOT EXISTS (SELECT 1 FROM accounts WHERE address = ?1)""",

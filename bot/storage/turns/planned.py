@@ -10,12 +10,11 @@ from bot.protocol.visits.schedule import Visit
 from bot.storage.database.connection import Connection
 from bot.storage.turns.history import StoredHistory
 from bot.storage.turns.records import PARTICIPANTS, TRACKS
-from bot.study.calendar import local
 from bot.study.model import Study
 
 
 def people(db: Connection, where: str, *values: object) -> Iterator[Participant]:
-    """Load as much of each as their calendar rests on."""
+    """Load participants with only the records that their calendars need."""
     for person in map(PARTICIPANTS.decode, PARTICIPANTS.rows(db, where, *values)):
         tracks = map(TRACKS.decode, TRACKS.rows(db, "participant_id = ?", person.id))
         person.tracks = {each.instrument: each for each in tracks}
@@ -34,14 +33,14 @@ def lost_to_withdrawal(
 ) -> Iterator[tuple[Participant, Visit]]:
     """List the visits that have fallen due for people who are away. No turn has stored these."""
     for person in people(db, "status = 'withdrawn'"):
-        today = local(now, person.timezone).date()
+        today = person.day_of(now)
         for visit, outcome in still_planned(db, study, person, now):
             if outcome == "after_withdrawal" and (day := visit.day) and day <= today:
                 yield person, visit
 
 
 def store_before_they_go(db: Connection, before: Study, after: Study, now: datetime) -> None:
-    """Keep those who are away in the count of a past visit that an amendment replaces."""
+    """Store withdrawn people's past visits before an amendment removes them from the plan."""
     staying = set(map(after.file.plan_key, after.file.series))
     db.executemany(
         """INSERT INTO visits (participant_id, instrument, visit, planned_on, outcome)

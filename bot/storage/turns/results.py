@@ -11,7 +11,7 @@ from bot.storage.database.times import from_ms, to_ms
 from bot.storage.turns import crashes
 from bot.study.calendar import local
 
-_SHORTEST_CRASH_MS = 3_600_000  # A shorter quiet was a slip, or a look at what the button does.
+_SHORTEST_CRASH_MS = 3_600_000  # A shorter one was a mistake, or a try of the button.
 _ATTEMPTS = """SELECT number, version, started_at, last_answer_at, wave, status, respondents,
         sources, EXISTS (
             SELECT 1 FROM answers AS skip
@@ -46,7 +46,7 @@ def occasions(
     zone: str,
     may_see: Callable[[Instrument, datetime], bool],
 ) -> list[Occasion]:
-    """List the attempts at one instrument by date, but for those whose start `may_see` refuses."""
+    """List the attempts at one instrument by date, except those that `may_see` refuses."""
     name = next(iter(versions.values())).id
     query = "SELECT at FROM audit WHERE participant_id = ? AND action = 'carer_unlinked'"
     carers_left = [at for (at,) in db.execute(query, (participant_id,))]
