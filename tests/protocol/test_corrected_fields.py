@@ -229,3 +229,26 @@ def test_a_wrong_field_that_let_someone_pass_screening_is_warned_of(start):
     answer(world.phone(), "Often", "Often")
     set_to(world, site="north")
     assert "a pass is never taken back" in set_to(world, site="south")[0]
+
+
+def test_reminders_that_were_sent_during_the_mistake_are_not_sent_again(start):
+    world = start()
+    set_to(world, dosed=day(0))
+    world.wait(days=29)
+    set_to(world, dosed=day(-1))
+    world.wait(days=5)
+    query = "SELECT reminders, last_reminded_at FROM waves WHERE visit = 'week4'"
+    reminded = world.rows(query)
+    set_to(world, dosed=day(0))
+    assert world.rows(query) == reminded
+    assert reminded[0][0] == 3
+
+
+def test_a_question_on_screen_can_be_answered_after_its_visit_has_moved(start):
+    world = start()
+    set_to(world, dosed=day(0))
+    world.wait(days=29)
+    answer(world.phone())
+    set_to(world, dosed=day(-1))
+    world.phone().tap("Often", "Often")
+    assert by_visit(world)["week4"] == "complete"

@@ -24,8 +24,10 @@ def reminders_kept(participant: Participant) -> Iterator[None]:
 
 
 def _what_is_asked(participant: Participant) -> str:
+    """Name the open waves. A plan that was saved before a wave's latest reminder does not match."""
     waves = (
-        f"{each.instrument} {each.visit} {each.planned_on}" for each in participant.open_waves()
+        f"{each.instrument} {each.visit} {each.planned_on} {each.reminders}"
+        for each in participant.open_waves()
     )
     return ", ".join([participant.status, *sorted(waves)])
 
