@@ -32,18 +32,13 @@ def progress_of(instrument: Instrument, attempt: Attempt | None) -> Progress:
     if instrument.adaptive:
         way, choice = _adapted(instrument, attempt, way)
         further, is_length_known = choice.most - bool(choice.item), choice.is_exact
-    is_all_shown = way.shown is instrument.items
-    questions = (
-        instrument.questions
-        if is_all_shown
-        else tuple(each for each in way.shown if each.is_question)
-    )
+    questions = instrument.questions
+    if way.shown is not instrument.items:
+        questions = tuple(each for each in way.shown if each.is_question)
     unasked = [item for item in questions if item.id not in answers]
     hidden_for_now = way.undecided and way.undecided.difference(item.id for item in unasked)
-    has_skips = None in answers.values()
-    skipped = (
-        tuple(item for item in questions if answers.get(item.id, "") is None) if has_skips else ()
-    )
+    to_search = questions if None in answers.values() else ()  # Most attempts have no skips.
+    skipped = tuple(item for item in to_search if answers.get(item.id, "") is None)
     seen = attempt.reviewed if attempt else None
     return Progress(
         shown=way.shown,
@@ -59,7 +54,7 @@ def progress_of(instrument: Instrument, attempt: Attempt | None) -> Progress:
 
 
 def _adapted(instrument: Instrument, attempt: Attempt | None, way: Route) -> tuple[Route, Choice]:
-    """Show only the bank's items that were met, and the next."""
+    """Of the item bank, show only the items already asked and the next one."""
     answers = attempt.answers if attempt else {}
     has_ended = attempt and _is_past_the_bank(instrument, attempt)
     choice = Choice() if has_ended else choose(instrument, answers, way)
@@ -69,7 +64,7 @@ def _adapted(instrument: Instrument, attempt: Attempt | None, way: Route) -> tup
 
 
 def _is_past_the_bank(instrument: Instrument, attempt: Attempt) -> bool:
-    """Once someone has been told that it is over, no changed answer brings a further item."""
+    """Once the adaptive questions have ended, a changed answer brings no further item."""
     if attempt.status == "open":
         return attempt.reviewed is not None
     bank = instrument.adaptive_items
@@ -84,7 +79,7 @@ def current_item(attempt: Attempt, progress: Progress) -> Item | None:
 
 
 def answered_last(attempt: Attempt, progress: Progress) -> Item | None:
-    """Find the question that came last: of those seen again after a skip, or else in order."""
+    """Find the last skipped question that was reviewed, or else the last one answered."""
     reached = {item.id: item for item in progress.questions if item.id in attempt.answers}
     seen_again = [name for name in attempt.reviewed or () if name in reached]
     return reached[seen_again[-1]] if seen_again else next(reversed(reached.values()), None)

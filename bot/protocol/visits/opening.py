@@ -16,10 +16,8 @@ def record_visit(
 ) -> None:
     """Store a visit with the outcome that kept it from opening, or else open it."""
     if outcome:
-        key = window.visit.key
-        participant.visits[key] = VisitRecord(
-            participant.id, *key, window.planned_on, outcome, None
-        )
+        record = VisitRecord(participant.id, *window.visit.key, window.planned_on, outcome, None)
+        participant.visits[record.key] = record
         return
     wave = new_wave(turn, participant, window)
     _end_untouched_waves(participant, wave)
@@ -29,10 +27,8 @@ def record_visit(
 
 def new_wave(turn: Turn, participant: Participant, window: Window) -> Wave:
     series, zone = window.visit.series, participant.timezone
-    instrument, track = (
-        turn.study.instruments[series.instrument],
-        participant.track(series.instrument),
-    )
+    instrument = turn.study.instruments[series.instrument]
+    track = participant.track(series.instrument)
     next_at, start_by = following_at(turn, participant, window), window.start_by(zone)
     track.waves += 1
     wave = Wave(
@@ -69,18 +65,15 @@ def _to_remind(turn: Turn, participant: Participant, instrument: Instrument) -> 
         return [own] if own and not participant.carer_suggested else []
     if own and awaits_participant(turn, turn.state.seat(role)):
         return [role, own]
-    # Which of two gets the reminder is settled as it falls due.
+    # Whether the participant or the carer gets the reminder is decided when it falls due.
     return [each for each in participant.roles.values() if each is role or each.gets_reminders]
 
 
 def _end_untouched_waves(participant: Participant, following: Wave) -> None:
     """A new hour or plan can bring a wave forward, and no wave can be started past the next."""
-    for wave in participant.open_waves():
+    for wave in (each for each in participant.open_waves() if each.opened_at < following.opened_at):
         attempt = participant.open_attempt(wave.attempt)
-        is_earlier = (
-            wave.instrument == following.instrument and wave.opened_at < following.opened_at
-        )
-        if is_earlier and not (attempt and attempt.started_at):
+        if wave.instrument == following.instrument and not (attempt and attempt.started_at):
             wave.start_by = min(wave.start_by, following.opened_at)
             wave.extended_to = wave.extended_to and min(wave.extended_to, following.opened_at)
             if attempt:
@@ -100,7 +93,7 @@ def adopt_extra_attempt(participant: Participant, wave: Wave) -> None:
 
 
 def release_extra_attempt(wave: Wave, attempt: Attempt | None) -> bool:
-    """Part a wave from an extra attempt that was never taken up again. Say whether it had one."""
+    """Detach an extra attempt that has not moved since the wave adopted it. Say if it did so."""
     if attempt is None or attempt.step != wave.adopted_at_step:
         return False
     attempt.wave = attempt.visit = wave.attempt = wave.adopted_at_step = None
