@@ -24,6 +24,18 @@ def test_a_single_text_is_stored_as_it_is_given(text, stored):
     assert read_values(FORM, [("comment", text)], TODAY) == {"comment": stored}
 
 
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ([("comment", "bl\udce5")], "comment: character 3 is not UTF-8"),
+        ([("comment", "a"), ("Comment", "b")], "comment: it is given twice"),
+    ],
+)
+def test_a_value_that_cannot_be_stored_is_refused(given, cause):
+    with pytest.raises(UserError, match=cause):
+        read_values(FORM, given, TODAY)
+
+
 def test_a_text_too_long_to_export_is_refused():
     longest = "a" * TEXT_ANSWER_BYTES
     assert CellReader(COMMENT, TODAY).read(longest) == longest

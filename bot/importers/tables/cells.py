@@ -101,7 +101,14 @@ class CellReader:
                 return self._number_or_date(cell)
 
     def _text(self, cell: str) -> str | None:
-        if len(cell.encode(errors="replace")) > limits.TEXT_ANSWER_BYTES:
+        try:
+            size = len(cell.encode())
+        except UnicodeEncodeError as error:  # Python keeps a command's invalid bytes as surrogates.
+            raise UserError(
+                f"character {error.start + 1} is not UTF-8. Set the terminal to UTF-8, "
+                "and type the text again."
+            ) from None
+        if size > limits.TEXT_ANSWER_BYTES:
             raise UserError(
                 f"the text is too long, at {len(cell):,} characters. An answer holds "
                 f"{limits.TEXT_ANSWER_BYTES:,} bytes, and a letter such as å takes two. Cut it."
