@@ -13,7 +13,7 @@ from babel.messages.pofile import read_po, write_po
 
 from bot.errors import UserError
 
-# The context of what is no message: a month's name, or the words that people type for "noon".
+# The gettext context of entries that are not messages, such as month names and typed words.
 TERM = "term"
 # Version 0.2.0 kept each list of phrases under the English list, which began with these words.
 _LISTS_OF_0_2 = {
@@ -56,7 +56,7 @@ def read_entries(locales: Path, language: str) -> Catalog | None:
         entries = read_po(content) if path is source else read_mo(content)
         gettext.c2py(entries.plural_expr)
     except (ValueError, LookupError, OSError, struct.error) as error:
-        raise UserError(f"{path}: {error}. Mend the catalogue, or remove it.") from None
+        raise UserError(f"{path}: {error}. Fix the catalogue, or remove it.") from None
     _upgrade_phrase_lists(entries)
     return entries
 

@@ -32,7 +32,7 @@ def saved_settings(folder: Path) -> dict[str, str]:
 
 
 def setting(name: str, folder: Path) -> str:
-    """Read a setting. The environment goes before .env."""
+    """Read a setting. The environment overrides .env."""
     return os.environ.get(name, "").strip() or saved_settings(folder).get(name, "").strip()
 
 

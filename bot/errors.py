@@ -1,11 +1,11 @@
-"""The error that a user can mend."""
+"""The error for mistakes that a user can correct."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 
 class UserError(Exception):
-    """A mistake in a file, setting or command. The message names the place and the mend."""
+    """A mistake in a file, setting or command. The message says where, and how to fix it."""
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

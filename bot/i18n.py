@@ -34,7 +34,7 @@ class Translator:
 
     @property
     def locale(self) -> Locale:
-        """Not an attribute, or a translator would take megabytes with it to another process."""
+        """Looked up on use: as an attribute, it would add megabytes to a pickled translator."""
         return _formats(self.language) or Locale("root")
 
     def __call__(self, message: str, /, **values: object) -> str:
@@ -46,7 +46,7 @@ class Translator:
         return _filled(self.find(one, count), english, values | {"count": count})
 
     def find(self, message: str, count: int | None = None, context: str | None = None) -> str:
-        """Give a translation as it was written, or nothing."""
+        """Return a translation with its placeholders unfilled, or "" if there is none."""
         found = (each.find(message, count, context) for each in self._catalogues)
         return next(filter(None, found), "")
 
@@ -118,7 +118,7 @@ def _filled(translation: str, english: str, values: dict[str, object]) -> str:
 
 
 def round_half_up(value: float, decimals: int) -> Decimal:
-    """Round as people do. Float noise goes first, so 2.2499999999999996 counts as 2.25."""
+    """Round half away from zero, ignoring float error: 2.2499999999999996 counts as 2.25."""
     return Decimal(f"{value:.10f}").quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP)
 
 
@@ -128,7 +128,7 @@ def available_languages(study_locales: Path | None = None) -> list[str]:
 
 
 def read_translator(language: str, study_locales: Path | None = None) -> Translator:
-    """Load a language as it stands now. A study's own catalogue goes before the shipped one."""
+    """Load a language, uncached. A study's own catalogue overrides the shipped one."""
     own = read_catalogue(study_locales, language) if study_locales else None
     return Translator(language, [each for each in (own, _shipped_catalogue(language)) if each])
 

@@ -1,1 +1,1 @@
-"""The one reader for files that people save or type."""
+"""Reading the files that people save or type, and writing spreadsheets and small files safely."""

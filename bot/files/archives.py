@@ -1,4 +1,4 @@
-"""Zip files, opened only when what they unpack to is of a sane size."""
+"""Zip files, which are opened only if their unpacked size is within the limits."""
 
 import zipfile
 import zlib

@@ -43,7 +43,7 @@ class _BadQuotesError(UserError):
     def __init__(self, name: str, row: int) -> None:
         super().__init__(
             f'{name}: row {row}: a quotation mark (") is never closed, or a cell has over '
-            f"{limits.CELL_CHARACTERS:,} characters. Mend that row."
+            f"{limits.CELL_CHARACTERS:,} characters. Fix that row."
         )
 
 

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-Weigh = Callable[[str], int]  # How much a heading's key speaks for its row. 0 if unknown.
+Weigh = Callable[[str], int]  # How strongly a heading marks its row as the header. 0 if unknown.
 
 # Qualtrics names its own columns twice: in the header, and in the row of wording under it.
 _QUALTRICS_PAIRS = {
@@ -16,7 +16,7 @@ _QUALTRICS_PAIRS = {
 
 
 class Header(NamedTuple):
-    """A candidate. Of two, the greater is the likelier header."""
+    """A row that may be the header. A candidate that compares greater is likelier."""
 
     known_names: int = 0
     filled_cells: int = 0

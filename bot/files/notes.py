@@ -6,7 +6,7 @@ from bot.files.text import log
 
 
 class Tally:
-    """Counts rows, so that 100,000 alike give one note."""
+    """Counts the rows that a note applies to, so that the note is printed once."""
 
     def __init__(self, what: str) -> None:
         self._what = what

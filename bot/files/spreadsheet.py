@@ -16,7 +16,7 @@ _NUMBER = re.compile(r"-[0-9]+([.,][0-9]+)?([eE][+-]?[0-9]+)?")
 
 
 def as_text(cell: Cell) -> Cell | str:
-    """Put an apostrophe before text that would run. Numbers, negative ones too, stay numbers."""
+    """Put an apostrophe before text that would run as a formula. Numbers are left unchanged."""
     if not isinstance(cell, str) or _NUMBER.fullmatch(cell):
         return cell
     runs = cell.startswith(("\t", "\r", "\n")) or cell.lstrip().startswith(("=", "+", "-", "@"))

@@ -68,7 +68,7 @@ class Table:
         self.header = self._read_header()
         self.keys = tuple(column_key(heading) for heading in self.header)
         self.captions = self._read_captions(header)
-        # Filled while the rows are read. What they mean for the result is the reader's to say.
+        # Counted while the rows are read. The caller decides whether they are errors or notes.
         self.short_rows = Tally(
             f"there are fewer cells than the {len(self.header)} column names. "
             "Check that none is lost, and that the others stand in their columns."
@@ -83,7 +83,7 @@ class Table:
             headings.pop()
         if len(headings) > limits.COLUMNS:
             raise UserError(f"{self.name}: a table may have at most {limits.COLUMNS:,} columns.")
-        # A table need not start in the first column. R's unnamed row names are no such margin.
+        # A table need not start in the first column. An unnamed column with values is kept.
         ahead = list(islice(self._rows, _ROWS_AHEAD)) if not headings[0] else []
         self._rows = chain(ahead, self._rows)
         self._margin = min(_empty_at_start(row) for row in (headings, *ahead))
@@ -183,10 +183,3 @@ def open_table(
             pipe, file = file, stack.enter_context(tempfile.TemporaryFile())
             shutil.copyfileobj(pipe, file)
         yield Table(file, str(path), known, encoding, sheet, likely_sheet, headings)
-
-
-def table_from_bytes(
-    content: bytes, name: str, known: Iterable[str], encoding: str | None = None
-) -> Table:
-    """Read a table that is in memory, such as a member of a zip file."""
-    return Table(io.BytesIO(content), name, known, encoding)

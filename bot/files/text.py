@@ -41,7 +41,7 @@ def read_bytes(path: Path, limit: int = limits.TEXT_BYTES) -> bytes:
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> str:
-    """Do as `read_text` does, for bytes that did not come straight from a file."""
+    """Decode bytes as `read_text` does. `name` says where they came from, for messages."""
     text = content.decode(find_encoding(content, name, encoding))
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
@@ -57,14 +57,14 @@ def open_binary(path: Path) -> IO[bytes]:
 
 
 def find_encoding(content: bytes, name: str, wanted: str | None = None) -> str:
-    """Name an encoding that decodes all of `content`. A byte-order mark goes before `wanted`."""
+    """Name an encoding that decodes all of `content`. A byte-order mark overrides `wanted`."""
     for signature, kind in _NOT_TEXT.items():
         if content.startswith(signature):
             raise UserError(f"{name}: this is {kind}, not plain text. Save it as UTF-8 text.")
     # Almost any bytes decode as UTF-16, but real UTF-16 has a zero byte in every ASCII character.
     is_wide = content.count(0, 0, 4096) * 8 > len(content[:4096])
     allowed = ["utf_32", "utf_16", *(_WIDE if is_wide else _NARROW)]
-    # Short files look like noise to the library, so it may reject none for its looks.
+    # Short files look like noise to the library, so its check for noise is turned off.
     matches = from_bytes(content, cp_isolation=allowed, threshold=inf)
     match = max(matches, key=_likelihood, default=None)
     if wanted and not (match and match.bom):

@@ -12,7 +12,7 @@ from bot.files.text import read_text
 _PLACE = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
 _CURLY_QUOTES = set("“”„‘’«»")
 _ODD_SPACES = set("\u00a0\u202f\u2009\u200b\ufeff")
-_MENDS = {
+_ADVICE = {
     "Invalid value": 'Text needs quotes, as in key = "text". Write true and false in lower case.',
     "Invalid statement": 'A line holds key = "value" or a [table]. A comment starts with #.',
     "Cannot overwrite": "This key is set twice. Keep one.",
@@ -78,5 +78,5 @@ def _explain(message: str, text: str) -> str:
         return f'{where}: curly quotes, as word processors make them. Use straight ones: "text".'
     if _ODD_SPACES.intersection(suspect):
         return f"{where}: a non-breaking or invisible space. Replace it with an ordinary one."
-    mend = next((mend for start, mend in _MENDS.items() if cause.startswith(start)), "")
-    return f"{where}: {cause}. {mend}".rstrip()
+    advice = next((text for start, text in _ADVICE.items() if cause.startswith(start)), "")
+    return f"{where}: {cause}. {advice}".rstrip()

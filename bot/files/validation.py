@@ -1,4 +1,4 @@
-"""Check a file's data against a pydantic model, and say what to mend in plain words."""
+"""Check a file's data against a pydantic model, and say in plain words what to fix."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def write_whole(path: Path, text: str) -> None:
-    """Only its owner can read it."""
+    """Replace a file atomically. Only its owner can read the new file."""
     path = path.resolve()
     unfinished = path.with_name(f".{path.name}.unfinished")
     unfinished.unlink(missing_ok=True)

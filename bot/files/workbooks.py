@@ -20,7 +20,7 @@ _PART = re.compile(r'(0)|"([^"]*)"|\\(.)|([- ])')
 # xlsx stores a control character, and an underscore that could be taken for one, as its number.
 _ESCAPED = re.compile(r"_x(00[01][0-9A-F]|005F)_", re.IGNORECASE)
 _LAST_ROW = 1_048_576  # The format's own limit.
-# What openpyxl does not tell: a sign that is quick to look for, the full pattern, and the note.
+# Things that openpyxl does not report. Each has a substring to find first, a pattern and a note.
 _UNSEEN = (
     (
         b"</f>",

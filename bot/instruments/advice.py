@@ -1,4 +1,4 @@
-"""Questions that a person cannot tell apart, as a card shows one at a time."""
+"""Warnings about wording: cards that read alike, and proxy wording in a self-report form."""
 
 import re
 from collections import defaultdict
@@ -67,7 +67,7 @@ def proxy_wording_warnings(path: Path) -> list[str]:
 
 
 def _about_someone_else(file: InstrumentFile) -> dict[str, list[str]]:
-    """The opening texts set the scene in any language. An item counts if its words show it."""
+    """List the instructions, the stem, and the item texts that mention another person."""
     found = {"instructions": [*file.instructions.values()], "stem": [*file.stem.values()]}
     for item in file.items:
         texts = (text for each in (item.text, item.stem or {}, item.hint) for text in each.values())

@@ -75,7 +75,7 @@ class Formula:
 
 
 def _sum_or_mean(tree: Node) -> tuple[Summary, Callable[[Values], Any]] | None:
-    """Most scores are no more than this, and are several times faster without the evaluator."""
+    """Recognise a plain sum or mean, which is several times faster without the evaluator."""
     match tree:
         case Call("sum" | "mean" as function, (_, _, *_) as arguments):
             ids = [argument.id for argument in arguments if isinstance(argument, Name)]

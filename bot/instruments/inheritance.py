@@ -1,4 +1,4 @@
-"""Lay a file over the item bank or the instrument that it extends."""
+"""Merge an instrument file with the item bank or the instrument that it extends."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -83,7 +83,7 @@ def _find_parent(name: str, path: Path) -> Path:
 
 
 def _beside(path: Path, name: str) -> Path:
-    """Keep to the instrument's folder, which is all that a copy of the study takes along."""
+    """Refuse a path outside the instrument's folder, as a copy of the study would lack the file."""
     if Path(name).is_absolute() or ".." in Path(name).parts or not name.isprintable():
         raise UserError(f"{path}: irt.parameters: put the file beside this one, and give its name.")
     return path.parent / name

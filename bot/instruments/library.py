@@ -33,12 +33,12 @@ class Library:
     def path(self, instrument_id: str) -> Path:
         name = instrument_id.strip().lower()
         if name not in self._paths:
-            mend = suggest(name, self._paths) or f" There are: {', '.join(self.ids())}."
-            raise UserError(f'There is no instrument "{instrument_id}".{mend}')
+            advice = suggest(name, self._paths) or f" There are: {', '.join(self.ids())}."
+            raise UserError(f'There is no instrument "{instrument_id}".{advice}')
         return self._paths[name]
 
     def find(self, id_or_file: str) -> Instrument:
-        """Take what a person gave on the command line."""
+        """Load an instrument by the id or the path that was given on the command line."""
         path = Path(id_or_file)
         if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
             raise UserError(

@@ -119,8 +119,8 @@ class Instrument(Frozen):
     version: str
     name: Text  # Short, for cards: "FUNCAP27".
     title: Text = {}
-    about: Text = {}  # One plain line on its subject. No part of the validated wording.
-    meaning: Text = {}  # How to read its scores, for a doctor. Ours too.
+    about: Text = {}  # One plain line on its subject. It is not validated wording.
+    meaning: Text = {}  # How to read its scores, for a doctor. Not validated wording either.
     citation: Text = {}  # The source, as the document gives it.
     source: str = ""
     rights: str = ""

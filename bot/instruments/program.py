@@ -27,7 +27,7 @@ class Condition:
         return self.verdict(values, frozenset()) is True
 
     def verdict(self, values: Values, pending: Set[str]) -> bool | None:
-        """Say whether this holds, or None while that hangs on a name in `pending`."""
+        """Say whether this holds, or None while the result depends on a name in `pending`."""
         if not self._parts:
             return is_true(self._evaluate(values)) if pending.isdisjoint(self.names) else None
         verdicts = [part.verdict(values, pending) for part in self._parts]
@@ -97,8 +97,8 @@ class Program:
             raise ExpressionError(f"{place}: {error}") from None
         for name in names(tree):
             if name not in self._known:
-                mend = suggest(name, self._known) or " Text needs 'quotes'."
-                raise ExpressionError(f'{place}: "{name}" is not a question or a score.{mend}')
+                advice = suggest(name, self._known) or " Text needs 'quotes'."
+                raise ExpressionError(f'{place}: "{name}" is not a question or a score.{advice}')
         return tree
 
 
@@ -121,7 +121,7 @@ def _leading_to(
     return tuple(name for name in order if name in wanted)
 
 
-# By identity, and beside the instrument: on it, a program would be copied and pickled along.
+# Keyed by id(). As an attribute, a program would be copied and pickled with its instrument.
 _programs: dict[int, Program] = {}
 
 

@@ -108,8 +108,8 @@ class Resolver:
 
 def look_up(known: Mapping[str, Found], name: str, key: str) -> Found:
     if name not in known:
-        mend = suggest(name, known) or f" Known: {', '.join(list(known)[:20]) or 'none'}."
-        raise UserError(f'{key}: "{name}" is not defined.{mend}')
+        advice = suggest(name, known) or f" Known: {', '.join(list(known)[:20]) or 'none'}."
+        raise UserError(f'{key}: "{name}" is not defined.{advice}')
     return known[name]
 
 

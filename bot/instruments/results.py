@@ -40,12 +40,12 @@ class Occasion:
     respondents: tuple[str, ...]  # Of "self", "assisted" and "proxy".
     scores: dict[str, ScoreValue]  # An older version may lack some of today's scores.
     number: int = 0
-    instrument: Instrument | None = None  # Its own version. None stands for that of its Results.
+    instrument: Instrument | None = None  # The version answered. None means Results.instrument.
     is_open: bool = False  # It then has no scores yet.
     has_skips: bool = False
     sources: tuple[str, ...] = ("chat",)
     rater: int = 0  # Differs between the ratings of one carer and the next.
-    answers: dict[str, Answer] | None = None  # Read only where they are shown, and may be.
+    answers: dict[str, Answer] | None = None  # Loaded only where they are to be shown.
 
 
 @dataclass(frozen=True, slots=True)

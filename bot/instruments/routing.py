@@ -25,7 +25,7 @@ def route(instrument: Instrument, answers: Answers) -> Route:
     values = dict(answers)
     unasked = {item.id for item in instrument.questions if item.id not in answers}
     pending = set(unasked)  # Names whose value can change without going back.
-    hidden, unsettled = set(), set()
+    hidden, uncertain = set(), set()
     for name in compiled.routing_order:
         if formula := compiled.formulas.get(name):
             values[name] = formula(values).value
@@ -35,7 +35,7 @@ def route(instrument: Instrument, answers: Answers) -> Route:
         condition = compiled.conditions[name]
         visible = condition.verdict(values, pending)
         if visible is None:
-            unsettled.add(name)
+            uncertain.add(name)
             pending.add(name)
             visible = condition.holds(values)
         elif not visible:
@@ -45,7 +45,7 @@ def route(instrument: Instrument, answers: Answers) -> Route:
             values.pop(name, None)
     return Route(
         shown=tuple(item for item in instrument.items if item.id not in hidden),
-        undecided=frozenset(unsettled & unasked),
+        undecided=frozenset(uncertain & unasked),
         abandoned=frozenset(hidden & answers.keys()),
         hidden=frozenset(hidden),
     )

@@ -1,4 +1,4 @@
-"""Answers to scores."""
+"""Compute an instrument's scores from a person's answers."""
 
 from bot.instruments.expressions.evaluation import Values
 from bot.instruments.formulas import Outcome

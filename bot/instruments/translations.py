@@ -12,7 +12,7 @@ from bot.files.validation import validate
 from bot.instruments.model import Frozen, Instrument, Text, pick
 from bot.language_tags import is_language_code
 
-# The others are names and results. They change no answer, so they may change under a version.
+# The texts that people answer. The other texts are names, and may change without a new version.
 _ASKED = (
     "instructions", "recall", "section", "stem", "item", "hint", "unit", "option", "support", "rule"
 )  # fmt: skip
@@ -20,7 +20,7 @@ _OF_THE_WHOLE = [key for key, each in Instrument.model_fields.items() if each.an
 
 
 class Slot(NamedTuple):
-    """One of an instrument's texts. Those with the same place are translated once."""
+    """One of an instrument's texts. Texts with the same `place` share a translation."""
 
     kind: str
     place: str
@@ -128,5 +128,5 @@ def as_shown_in(instrument: Instrument, language: str) -> Instrument:
 
 
 def _copy(instrument: Instrument, languages: tuple[str, ...]) -> Instrument:
-    """pydantic's own copy would share the texts, and take along the cached items."""
+    """Copy deeply. pydantic's own copy would share the texts, and keep the cached properties."""
     return Instrument.model_validate(instrument.model_dump() | {"languages": languages})

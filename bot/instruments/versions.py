@@ -60,7 +60,7 @@ def conflicts(stored: Instrument, current: Instrument) -> list[str]:
 
 
 def _calibration_changes(stored: Instrument, current: Instrument) -> Iterator[str]:
-    """A first [irt] only adds scores."""
+    """Adding [irt] to an instrument that had none only adds scores, so it is not listed."""
     if stored.adaptive != current.adaptive:
         yield "[adaptive] changed"
     if old := stored.irt:

@@ -77,7 +77,7 @@ class CataloguePart:
             )
 
     def files(self, changed: Mapping[str, str]) -> dict[Path, bytes]:
-        """Write only what differs, so that later mends of a shipped language still come through."""
+        """Write only what differs, so that later fixes to a shipped language still apply."""
         path, is_changed = catalogue_path(self._study.locales, self._language), False
         for message in bot_messages():
             rows = list(self._rows(message))

@@ -1,4 +1,4 @@
-"""Hold a workbook against the study as it stands, before anything is installed."""
+"""Check a workbook against the current study, before anything is installed."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field

@@ -38,8 +38,8 @@ def placeholder_faults(source: str, text: str, optional: tuple[str, ...] = ()) -
         return
     lacking = _braced([each for each in wanted if each not in (*given, *optional)])
     if unknown := _braced([each for each in given if each not in (*wanted, *optional)]):
-        mend = f"Write {lacking}, untranslated." if lacking else "Remove it."
-        yield f"{unknown} is no placeholder of this text. {mend}"
+        advice = f"Write {lacking}, untranslated." if lacking else "Remove it."
+        yield f"{unknown} is not a placeholder of this text. {advice}"
     elif lacking:
         yield f"the placeholder {lacking} is missing. Copy it from the source, untranslated."
 

@@ -1,4 +1,4 @@
-"""All that a study needs in one language, and how it is installed."""
+"""A study's texts in one language, how they are installed, and which variant they are in."""
 
 import shutil
 from collections.abc import Mapping
@@ -36,7 +36,7 @@ class Language:
         return f"{locale.get_language_name('en')} ({self.code})" if locale else self.code
 
     def install(self, changed: Mapping[str, str]) -> list[Path]:
-        """Write every file beside its place before any is replaced. study.toml comes last."""
+        """Write a draft of every file before any is replaced. study.toml comes last."""
         files = {
             path: content
             for part in reversed(self._parts)

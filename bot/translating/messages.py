@@ -19,7 +19,7 @@ _USES: dict[str, Use] = {
     "button": "button", "position": "button", "_energy_label": "button",
     "toast": "toast", "hint": "toast", "_why_none": "toast", "command_menu": "command",
 }  # fmt: skip
-# In the chat, what starts as a sentence and has no end is a label for a button.
+# In the chat, a capitalised text with no closing punctuation is a button's label.
 _LABEL = re.compile(r"(?!Type |From )[A-Z0-9][^.?:\n]*")
 
 
@@ -34,7 +34,7 @@ class Message:
 
 @cache
 def bot_messages() -> list[Message]:
-    """List each message once. Of its uses, one with a limit on length counts."""
+    """List each message once. If it has several uses, a use with a length limit is kept."""
     found: dict[str, Message] = {}
     for path in sorted(_PACKAGE.rglob("*.py")):
         source = path.read_text(encoding="utf-8")

@@ -13,7 +13,7 @@ from openpyxl.utils.escape import unescape
 
 from bot.errors import UserError
 from bot.files import archives, limits
-from bot.files.text import open_binary
+from bot.files.text import read_bytes
 from bot.files.workbooks import as_typed
 from bot.translating.rows import KEY, SOURCE, tidy, translation_heading
 
@@ -31,9 +31,8 @@ class Entry(NamedTuple):
 
 
 def read_entries(path: Path, language: str) -> list[Entry]:
-    with open_binary(path) as file:
-        content = file.read(limits.TEXT_BYTES + 1)
-    # A formula's result is in the one, and the fact that it is a formula in the other.
+    content = read_bytes(path)
+    # openpyxl gives either results or formulas, and finding a formula with no result takes both.
     values, formulas = (_sheets(content, str(path), results) for results in (True, False))
     tables = {
         title: list(_entries(f'{path}: sheet "{title}"', rows, formulas[title], language))

@@ -1,4 +1,4 @@
-"""The sheet for the study's own texts, and their way into study.toml."""
+"""The sheet for the study's own texts, which are installed in study.toml."""
 
 from collections.abc import Callable, Iterator, Mapping, MutableMapping
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What people with a language will still meet in another, for `check` and `translate`."""
+"""Reports of what is still untranslated in a language, for `check` and `translate`."""
 
 from collections.abc import Iterator
 

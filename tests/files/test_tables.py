@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 from bot.errors import UserError
 from bot.files.archives import open_zip, read_member
-from bot.files.tables import Table, table_from_bytes
+from bot.files.tables import Table
 
 
 def read(content):
-    table = table_from_bytes(content, "t", ["id", "note"])
+    table = Table(io.BytesIO(content), "t", ["id", "note"])
     return table.keys, [(row.number, row.cells) for row in table]
 
 
@@ -87,7 +87,7 @@ def test_escaped_control_characters_in_a_workbook_are_decoded():
 
 
 def test_a_heading_is_found_however_its_accents_are_stored():
-    assert table_from_bytes("id,A\u030ar\n".encode(), "t", ["id"]).column("år") == 1
+    assert Table(io.BytesIO("id,A\u030ar\n".encode()), "t", ["id"]).column("år") == 1
 
 
 def test_a_second_sheet_of_answers_is_not_passed_over_in_silence(caplog):
@@ -125,7 +125,7 @@ def test_a_formula_without_a_result_gets_a_note(caplog):
 
 
 def test_progress_runs_to_one():
-    table = table_from_bytes(b"id\n" + b"1\n" * 20_000, "t", ["id"])
+    table = Table(io.BytesIO(b"id\n" + b"1\n" * 20_000), "t", ["id"])
     seen = [table.progress() for _ in table]
     assert seen == sorted(seen)
     assert seen[0] < 0.5

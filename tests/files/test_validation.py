@@ -46,7 +46,7 @@ class Plan(BaseModel):
         ),
     ],
 )
-def test_errors_name_file_key_and_mend(data, message):
+def test_errors_name_the_file_the_key_and_the_fix(data, message):
     with pytest.raises(UserError) as refusal:
         validate(Plan, data, "plan.toml")
     assert str(refusal.value) == f"plan.toml: {message}"

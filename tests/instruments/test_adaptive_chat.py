@@ -110,7 +110,7 @@ def test_skipping_never_makes_it_longer_than_promised(world):
     assert stored(world) == (None, None, 0)
 
 
-def test_back_one_step_gives_the_sequence_of_the_mended_pattern(world):
+def test_back_one_step_gives_the_sequence_of_the_corrected_pattern(world):
     phone = world.phone().join()
     phone.tap("4", "Back")
     assert answer(phone, P02) == ITS_ITEMS
@@ -158,7 +158,7 @@ def test_an_unfinished_form_is_scored_and_no_change_goes_past_the_deadline(world
     world.wait(days=20)
     assert world.rows("SELECT status, stopped_at FROM attempts") == [("partial", ITS_ITEMS[5])]
     assert stored(world)[2] == 5
-    world.staff(Correct, world.code(), 1, {"i29": 4}, "A slip")
+    world.staff(Correct, world.code(), 1, {"i29": 4}, "A mistake")
     assert world.rows("SELECT status, follow_ups FROM attempts") == [("partial", "[]")]
 
 

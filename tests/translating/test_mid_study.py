@@ -47,7 +47,7 @@ def test_both_languages_share_a_version_and_a_table(pacebot, world, study, tmp_p
     assert invent(TOILET) in (tmp_path / "out" / "codebook.csv").read_text("utf-8-sig")
 
 
-def test_wording_can_be_mended_until_someone_answers_in_it(pacebot, world, study):
+def test_wording_can_be_corrected_until_someone_answers_in_it(pacebot, world, study):
     world.phone().join().answer("4", 3)
     add_language(pacebot, study, "pl")
     world.restart()

@@ -93,10 +93,10 @@ def test_each_plural_form_is_used_for_its_numbers(pacebot, folder):
 def test_every_problem_is_named_with_its_row_and_nothing_is_installed(pacebot, folder):
     path, before = workbook(pacebot, folder, "pl"), files_in(folder)
     expected = [
-        (put(path, "Your carer joined on {date}.", "Z {data}."), "{data} is no placeholder"),
+        (put(path, "Your carer joined on {date}.", "Z {data}."), "{data} is not a placeholder"),
         (put(path, "Next: {names} on {date}.", "{names}"), "{date} is missing"),
         (put(path, "Contact: {contact}", "Kontakt: {contact"), "has no partner"),
-        (put(path, "Unit: {unit}", "{unit.real}"), "{unit.real} is no placeholder"),
+        (put(path, "Unit: {unit}", "{unit.real}"), "{unit.real} is not a placeholder"),
         (put(path, "{count} questions", "pytania"), "{count} is missing"),
         (put(path, "So does /report.", "Też /raport."), "/report is missing"),
         (put(path, "Skipped.", "a" * 201), "Telegram takes 200"),

@@ -85,8 +85,8 @@ def find_unshown(draft: Draft) -> None:
         source: [text for other in others for text in own[other]]
         for source, others in draft.lent_to.items()
     }
-    on_card = {source: _run_of(own[source] + lent.get(source, [])) for source in [*own, *lent]}
-    in_common = _run_of(shared)
+    on_card = {source: _searchable(own[source] + lent.get(source, [])) for source in [*own, *lent]}
+    in_common = _searchable(shared)
     lines = (each._replace(text=line) for each in draft.wording for line in each.text.split("\n"))
     for source, line, may_be_shared in dict.fromkeys(lines):
         wanted = f" {words(line)} "
@@ -99,6 +99,6 @@ def find_unshown(draft: Draft) -> None:
             draft.note(source, f'on no card: "{shortened(" / ".join(quotes), _LONGEST_QUOTE)}"')
 
 
-def _run_of(texts: list[Text]) -> str:
+def _searchable(texts: list[Text]) -> str:
     distinct = dict.fromkeys(each for text in texts for each in text.values())
     return f" {' | '.join(map(words, distinct))} "

@@ -1,4 +1,4 @@
-"""From a file to the checked text of an instrument."""
+"""Find the forms in a REDCap or FHIR file, and convert one to a checked instrument file."""
 
 import json
 import re
@@ -75,8 +75,8 @@ def choose(forms: Sequence[Form], wanted: str | None) -> Form:
     ):
         if len(found) == 1:
             return found[0]
-    mend = suggest(wanted, known) or " See its forms with --list."
-    raise UserError(f'{file}: there is no form "{wanted}".{mend}')
+    advice = suggest(wanted, known) or " See its forms with --list."
+    raise UserError(f'{file}: there is no form "{wanted}".{advice}')
 
 
 def convert_form(

@@ -1,4 +1,4 @@
-"""A form on its way to an instrument file, whichever format it came from."""
+"""The draft that both REDCap and FHIR forms are read into, with its limits and its ids."""
 
 import re
 import unicodedata
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from bot.errors import UserError
 from bot.files import limits
 from bot.instruments.expressions import Name, Node, walk
+from bot.instruments.expressions.tree import rewritten
 from bot.instruments.model import Code, ItemType, Text
 
 _SPELLED_OUT = str.maketrans({"æ": "ae", "ø": "o", "ß": "ss", "ð": "d", "þ": "th", "ł": "l"})
@@ -80,7 +81,7 @@ class Piece(NamedTuple):
 
     field: str
     text: str
-    may_be_shared: bool  # A heading's place is on other fields' cards.
+    may_be_shared: bool  # It may be shown on other fields' cards, as a heading is.
 
 
 @dataclass
@@ -137,11 +138,11 @@ class Draft:
     scores: list[DraftScore] = field(default_factory=list)
     rules: list[DraftRule] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
-    # What reaches no card ends up in `unshown`, by field.
+    # All the source's wording. Whatever is on no card is then listed in `unshown`, by field.
     wording: list[Piece] = field(default_factory=list)
     unshown: dict[str, list[str]] = field(default_factory=dict)
     lent_to: dict[str, list[str]] = field(default_factory=dict)  # Whose cards show a field's text.
-    # What each name stands for that expressions mention, but that has no value in a chat.
+    # For each name in an expression that has no value in a chat, a description for the notes.
     lost: dict[str, str] = field(default_factory=dict)
     _options_in_all: int = 0
     _characters: int = 0
@@ -163,7 +164,7 @@ class Draft:
         refuse_over(self._characters, CHARACTERS_IN_ALL, "characters of wording in a form")
 
     def counted(self, condition: Node | None) -> Node | None:
-        """Pass a condition on, unless the form's conditions have grown past the limit."""
+        """Count a condition towards the form's limit, and return it."""
         self._condition_parts += sum(1 for _ in walk(condition)) if condition else 0
         refuse_over(self._condition_parts, CONDITION_PARTS_IN_ALL, "parts in a form's conditions")
         return condition
@@ -175,6 +176,13 @@ class Draft:
             self._logic_characters, LOGIC_CHARACTERS_IN_ALL, "characters of logic in a form"
         )
 
+    def rewrite_logic(self, change: Callable[[Node], Node | None]) -> None:
+        for item in self.items:
+            item.show_if = item.show_if and rewritten(item.show_if, change)
+        for score in self.scores:
+            score.formula = rewritten(score.formula, change)
+        self.rules = [rule._replace(check=rewritten(rule.check, change)) for rule in self.rules]
+
     def note(self, source: str, text: str) -> None:
         self.notes.append(Note(source, text))
 
@@ -182,7 +190,7 @@ class Draft:
         self.note(source, f"left out: {reason}.")
 
     def unknown(self, what: str) -> Name:
-        """Stand in for a part of an expression that cannot be carried over."""
+        """Make a placeholder for a part of an expression that cannot be carried over."""
         name = f"_{len(self.lost)}"  # No id starts with an underscore.
         self.lost[name] = what
         return Name(name)

@@ -1,6 +1,6 @@
-"""Make a draft's conditions and calculations stand on what was imported.
+"""Make a draft's conditions and calculations refer only to what was imported.
 
-A doubt always ends in asking: an extra question can be skipped, but a lost one cannot be answered.
+In doubt, a question is asked: an extra one can be skipped, but a lost one cannot be answered.
 """
 
 from collections.abc import Iterable, Mapping, Set
@@ -34,7 +34,7 @@ def resolve_logic(draft: Draft) -> None:
     refuse_over(len(draft.scores), limits.SCORES, "calculations in a form")
     refuse_over(len(draft.rules), limits.RULES, "rules in a form")
     _drop_lost(draft)
-    _turn_opt_outs(draft)
+    _reverse_opt_outs(draft)
     _break_circles(draft)
     places = {item.id: place for place, item in enumerate(draft.items)}
     for item in draft.items:
@@ -135,18 +135,18 @@ def _without(node: Node, lost: Set[str], *, assumed: bool) -> Node | None:
     return None
 
 
-def _turn_opt_outs(draft: Draft) -> None:
+def _reverse_opt_outs(draft: Draft) -> None:
     """A "don't know" box that hides the question above it would, in a chat, erase the answer."""
     later = draft.questions
     for item in draft.questions.values():
         del later[item.id]
         for name in names(item.show_if) if item.show_if else ():
             box = later.get(name)
-            if box is None or _unanswered(name) not in _demands(item):
+            if box is None or _unanswered(name) not in _required_tests(item):
                 continue
-            if len(box.options) == 1 or _unanswered(item.id) in _demands(box):
+            if len(box.options) == 1 or _unanswered(item.id) in _required_tests(box):
                 box.show_if = joined("and", [box.show_if, _unanswered(item.id)])
-                rest = [each for each in _demands(item) if each != _unanswered(name)]
+                rest = [each for each in _required_tests(item) if each != _unanswered(name)]
                 item.show_if = joined("and", rest)
                 draft.note(
                     item.source,
@@ -159,7 +159,7 @@ def _unanswered(name: str) -> Node:
     return Operation("=", (Name(name), String("")))
 
 
-def _demands(item: DraftItem) -> tuple[Node, ...]:
+def _required_tests(item: DraftItem) -> tuple[Node, ...]:
     return _clauses("and", item.show_if) if item.show_if else ()
 
 
@@ -172,7 +172,7 @@ def _break_circles(draft: Draft) -> None:
     for name, needed in needs.items():
         for other in needs.keys() & needed:
             needed_by[other].add(name)
-    # In the form's order, so that it is the earlier question that gives way.
+    # In the form's order, so that the earlier question of a circle loses its condition.
     for item in draft.items:
         if item.id in needs and (circle := _reached(item.id, needed_by) & set(needs[item.id])):
             _relax(draft, item, circle, "its condition depends, in a circle, on its own answer")

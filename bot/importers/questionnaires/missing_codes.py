@@ -1,4 +1,4 @@
-"""Codes such as -99 for "No reply" are no amounts, so no score may be made of them."""
+"""Codes such as -99 for "No reply" are not amounts, and are kept out of scores."""
 
 import re
 from collections import defaultdict
@@ -14,7 +14,7 @@ from bot.instruments.expressions import Call, Name, Node, Number, Operation, Str
 from bot.instruments.expressions.tree import COMPARISONS, rewritten
 from bot.instruments.expressions.values import as_number, compare
 
-_Signs = dict[str, list[Number | String]]  # What says, for each name, that it has no amount.
+_Markers = dict[str, list[Number | String]]  # For each name, the values that mean "missing".
 _BLANK = String("")
 _USUAL = re.compile(r"-?(9+[5-9]|88+|77+|666+|555+)|-[7-9]")
 _NO_ANSWER = re.compile(
@@ -30,7 +30,7 @@ def handle_missing_codes(draft: Draft) -> None:
     questions = draft.questions
     for item in questions.values():
         _mark(item)
-    signs: _Signs = {
+    markers: _Markers = {
         item.id: [literal(choice.code) for choice in item.options if choice.means_missing]
         for item in questions.values()
     }
@@ -38,10 +38,10 @@ def handle_missing_codes(draft: Draft) -> None:
     needs = {score.id: names(score.formula) for score in draft.scores}
     for name in filter(scores.__contains__, TopologicalSorter(needs).static_order()):
         score, before = scores[name], scores[name].formula
-        _blank_results(draft, score, signs)
-        _guard(draft, score, signs, questions)
+        _blank_results(draft, score, markers)
+        _guard(draft, score, markers, questions)
         if score.formula != before:
-            signs[name] = [_BLANK]
+            markers[name] = [_BLANK]
 
 
 def _mark(item: DraftItem) -> None:
@@ -50,14 +50,14 @@ def _mark(item: DraftItem) -> None:
     is_weighted = any(choice.weight is not None for choice in item.options)
     amounts = [choice.weight if is_weighted else as_number(choice.code) for choice in item.options]
     pairs = [pair for pair in zip(item.options, amounts, strict=True) if pair[1] is not None]
-    is_said = [_is_said_to_be_none(choice) for choice, _ in pairs]
+    labelled_missing = [_is_labelled_as_missing(choice) for choice, _ in pairs]
     scale = [
         amount
-        for (_, amount), said in zip(pairs, is_said, strict=True)
+        for (_, amount), said in zip(pairs, labelled_missing, strict=True)
         if amount is not None and not (said or _is_usual(amount))
     ]
     low, high = min(scale, default=0), max(scale, default=0)
-    for (choice, amount), said in zip(pairs, is_said, strict=True):
+    for (choice, amount), said in zip(pairs, labelled_missing, strict=True):
         if scale and amount:
             is_apart = amount < min(low, 0) or amount > high + 1
             is_far = abs(amount) > _FAR * max(-low, high) or (amount < 0 <= low and -amount != high)
@@ -68,14 +68,14 @@ def _is_usual(amount: float) -> bool:
     return bool(_USUAL.fullmatch(f"{amount:g}"))
 
 
-def _blank_results(draft: Draft, score: DraftScore, signs: _Signs) -> None:
+def _blank_results(draft: Draft, score: DraftScore, markers: _Markers) -> None:
     """Turn if(a = -99, -99, …) into if(a = -99, '', …)."""
     found: list[Number] = []
 
     def is_code(test: Node, result: Node, other: Node) -> bool:
         if not isinstance(result, Number):
             return False
-        codes = [code for name in names(test) for code in signs.get(name, ())]
+        codes = [code for name in names(test) for code in markers.get(name, ())]
         is_about_missing = any(
             part in (_BLANK, *codes) or (isinstance(part, Call) and part.function == "answered")
             for part in walk(test)
@@ -96,11 +96,7 @@ def _blank_results(draft: Draft, score: DraftScore, signs: _Signs) -> None:
     score.formula = blanked(score.formula)
     for code in dict.fromkeys(found):
         draft.note(score.source, f"where the source gives {code.value:g}, there is no score.")
-        adapted = partial(rewritten, change=partial(_test_of_blank, Name(score.id), code))
-        for item in draft.items:
-            item.show_if = item.show_if and adapted(item.show_if)
-        for other in draft.scores:
-            other.formula = adapted(other.formula)
+        draft.rewrite_logic(partial(_test_of_blank, Name(score.id), code))
 
 
 def _test_of_blank(name: Name, code: Number, node: Node) -> Node | None:
@@ -114,16 +110,16 @@ def _test_of_blank(name: Name, code: Number, node: Node) -> Node | None:
 
 
 def _guard(
-    draft: Draft, score: DraftScore, signs: _Signs, questions: Mapping[str, DraftItem]
+    draft: Draft, score: DraftScore, markers: _Markers, questions: Mapping[str, DraftItem]
 ) -> None:
     """Give no score where the source would add a code up without looking at it."""
     tests, amounts = _uses(score.formula)
     unguarded = (
-        Operation("=", (Name(name), sign))
+        Operation("=", (Name(name), marker))
         for name in amounts
-        for sign in signs.get(name, ())
+        for marker in markers.get(name, ())
         # A test for a blank, or for another of its codes, lets this one through.
-        if tests[name] <= {_BLANK, *signs[name]} - {sign}
+        if tests[name] <= {_BLANK, *markers[name]} - {marker}
     )
     if is_missing := joined("or", unguarded):
         score.formula = Call("if", (is_missing, _BLANK, score.formula))
@@ -161,10 +157,10 @@ def _uses(formula: Node) -> tuple[dict[str, set[Node]], list[str]]:
     return tests, list(names(rewritten(formula, without_test)))
 
 
-def _is_said_to_be_none(choice: Choice) -> bool:
+def _is_labelled_as_missing(choice: Choice) -> bool:
     return any(map(_NO_ANSWER.search, choice.label.values()))
 
 
 def _counts_though_no_answer(choice: Choice) -> bool:
     amount = as_number(choice.code) if choice.weight is None else choice.weight
-    return bool(amount) and not choice.means_missing and _is_said_to_be_none(choice)
+    return bool(amount) and not choice.means_missing and _is_labelled_as_missing(choice)

@@ -1,4 +1,4 @@
-"""Options and bounds, as both formats need them."""
+"""Options, bounds and rules on choices, shared by the REDCap and FHIR importers."""
 
 import math
 import re
@@ -27,6 +27,7 @@ _TRANSLATED = {
 }
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,\s][0-9]{3})+")
 _LARGEST_BOUND = 1e15
+SLIDER_ENDS = ("0", "100")  # For a slider that states none.
 
 
 def stock_label(draft: Draft, item: DraftItem, word: str) -> Text:

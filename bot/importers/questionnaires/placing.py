@@ -17,15 +17,17 @@ def place(conversion: Conversion, study: Path, *, force: bool = False) -> tuple[
     name, folder = conversion.instrument.id, study / "instruments"
     existing = instrument_files(folder).get(name)  # Also finds ID.TOML.
     path = existing or folder / f"{name}.toml"
-    mend = "Choose another id with --id, or use --force to"
+    advice = "Choose another id with --id, or use --force to"
     overridden = []
     if existing:
         if not force:
-            raise UserError(f"{path} exists already. {mend} replace it and lose any edits.")
+            raise UserError(f"{path} exists already. {advice} replace it and lose any edits.")
         overridden.append(f"Replaced the earlier {path.name}.{_version_advice(path, conversion)}")
     if kind := _shipped_kind(name):
         if not force:
-            raise UserError(f'"{name}" is the id of a shipped {kind}. {mend} hide the shipped one.')
+            raise UserError(
+                f'"{name}" is the id of a shipped {kind}. {advice} hide the shipped one.'
+            )
         overridden.append(f'In this study, the file now hides the shipped {kind} "{name}".')
     folder.mkdir(parents=True, exist_ok=True)
     _write_whole(path, conversion.toml.encode())

@@ -1,4 +1,4 @@
-"""Tell results from the steps towards them, and from the questions."""
+"""Tell a form's scores apart from its intermediate calculations and from its questions."""
 
 import re
 

@@ -8,7 +8,6 @@ from bot.importers.questionnaires.draft import Choice, Draft, DraftItem
 from bot.importers.questionnaires.options import literal, stock_label
 from bot.importers.questionnaires.wording import words
 from bot.instruments.expressions import Call, Name, Node, Number, Operation, String
-from bot.instruments.expressions.tree import rewritten
 from bot.instruments.expressions.values import equal
 from bot.instruments.model import Code, pick
 
@@ -44,12 +43,7 @@ def ask_lone_ticks(draft: Draft) -> None:
         draft.note(
             item.source, f"a lone tick box is asked as Yes or No. No has the code {unticked}."
         )
-    adapted = partial(rewritten, change=partial(_no_as_blank, ticked))
-    for item in draft.items:
-        item.show_if = item.show_if and adapted(item.show_if)
-    for score in draft.scores:
-        score.formula = adapted(score.formula)
-    draft.rules = [rule._replace(check=adapted(rule.check)) for rule in draft.rules]
+    draft.rewrite_logic(partial(_no_as_blank, ticked))
 
 
 def _no_as_blank(ticked: Mapping[str, Code], node: Node) -> Node | None:

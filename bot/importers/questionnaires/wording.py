@@ -1,4 +1,4 @@
-"""Labels as plain text."""
+"""Labels as plain text, without their HTML, and tests of what kind of text a label is."""
 
 import re
 from html.parser import HTMLParser
@@ -56,13 +56,13 @@ def plain_text(label: str) -> str:
 
 
 def all_wording(label: str) -> str:
-    """Add what only describes a picture or shows under the pointer."""
+    """Give a label's text together with its alt texts and tooltips."""
     beside = (quoted[1:-1] for quoted in _ALTERNATIVE.findall(label))
     return "\n".join(map(plain_text, (label, *beside)))
 
 
 def words(text: str) -> str:
-    """Reduce a text to what a reader tells it apart by."""
+    """Reduce a text to its words in lower case, for comparing."""
     return " ".join(re.findall(r"\w+", text.casefold()))
 
 
@@ -71,7 +71,7 @@ def one_line(text: str) -> str:
 
 
 def shortened(text: str, longest: int = 120) -> str:
-    """Quote a source in a note."""
+    """Cut a text to one short line, to quote it in a note."""
     line = one_line(text)
     return line if len(line) <= longest else line[: longest - 1] + "…"
 

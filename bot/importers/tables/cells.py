@@ -74,7 +74,7 @@ class CellReader:
             for label in option.label.values():
                 self._labels.setdefault(label_key(label), set()).add(option.code)
         self.has_read_codes = False  # Some cell was a code, and not an option's text.
-        self.doubt = ""  # About a number that was taken as it stands.
+        self.doubt = ""  # A note on a number that may be a code for a missing answer.
         self._by_mark: dict[str, str] = {}
         self.read = lru_cache(_REMEMBERED_CELLS)(self._read)
 
@@ -173,10 +173,10 @@ class CellReader:
             return min(codes)
         known = [str(option.code) for option in self.item.options]
         listed = ", ".join(known[:12]) + (", …" if known[12:] else "")
-        mend = self.item.miscoded.get(_key(cell)) or (
+        advice = self.item.miscoded.get(_key(cell)) or (
             f"Write one of {listed} or an option's text, or leave the cell empty."
         )
-        raise _impossible(cell, mend)
+        raise _impossible(cell, advice)
 
     def _number_or_date(self, cell: str) -> Value:
         reading = read_typed(self.item, self._spelt_out(cell), "en", self._today)
@@ -190,12 +190,12 @@ class CellReader:
             raise UserError(
                 f"{quoted(cell)} can mean {meanings}. Write it as one of those{option}."
             )
-        mend = f"Write {expected(self.item)}."
+        advice = f"Write {expected(self.item)}."
         if self.item.type == "date" and (advice := wrong_year(cell)):
-            mend = f"{advice}."
+            advice = f"{advice}."
         if self.item.type == "date" and _DAY_NUMBER.fullmatch(cell):
-            mend += " If it is a spreadsheet's number for a day, format the column as dates."
-        raise _impossible(cell, mend)
+            advice += " If it is a spreadsheet's number for a day, format the column as dates."
+        raise _impossible(cell, advice)
 
     def _look_for_doubt(self, cell: str) -> None:
         if _LIKE_A_CODE.fullmatch(key := _key(cell)):
@@ -210,7 +210,7 @@ class CellReader:
                 )
 
     def _spelt_out(self, cell: str) -> str:
-        """Rewrite what programs mean plainly: "4E+00", and "1.250" in a column of decimals."""
+        """Rewrite numbers as programs save them ("4E+00", "1.250") so that they are unambiguous."""
         cell = cell if cell.isascii() else plain(cell)
         if self.item.type == "date":
             return self._dates.spelt_out(cell)
@@ -240,12 +240,12 @@ class BoxReader:
         raise _impossible(cell, "Write 1 for a ticked box, and 0 for one that is not.")
 
 
-def _impossible(cell: str, mend: str) -> UserError:
+def _impossible(cell: str, advice: str) -> UserError:
     if re.fullmatch(r"-[0-9]+|([789])\1+", _key(cell)):
-        mend += f" If it means no answer, add --missing {_key(cell)}."
+        advice += f" If it means no answer, add --missing {_key(cell)}."
     elif re.fullmatch(r"AO?[0-9]+", cell):
-        mend += " From LimeSurvey, export the full answers in place of their codes."
-    return UserError(f"{quoted(cell)} is not a possible answer. {mend}")
+        advice += " From LimeSurvey, export the full answers in place of their codes."
+    return UserError(f"{quoted(cell)} is not a possible answer. {advice}")
 
 
 def _key(cell: str) -> str:

@@ -19,7 +19,7 @@ _FIRST = {"dmy": "day", "mdy": "month"}
 
 
 class DateColumn:
-    """`later` gives the cells below the present one. They are read only if a date needs them."""
+    """Finds a column's date order. `later` gives the cells below, and is called only if needed."""
 
     def __init__(
         self, stated: DateOrder | None = None, later: Callable[[], Iterable[str]] | None = None
@@ -31,7 +31,7 @@ class DateColumn:
 
     @property
     def is_undecided(self) -> bool:
-        """Whether the column was searched for its order in vain."""
+        """Whether the whole column was searched, and no date in it showed the order."""
         return self._has_looked_ahead and not self._examples
 
     def spelt_out(self, cell: str) -> str:
@@ -42,7 +42,7 @@ class DateColumn:
             return text
         shown = self._learn_from(text)
         if self._stated and shown and shown != self._stated:
-            raise UserError(f"{quoted(cell)} does not fit --dates {self._stated}. Mend either.")
+            raise UserError(f"{quoted(cell)} does not fit --dates {self._stated}. Correct either.")
         order = self._stated or shown or self._order_of_column()
         if self._note and len(self._examples) > 1:
             self._note = ""

@@ -49,7 +49,7 @@ class GatheredTable(Table):
         )
 
     def _gather(self, is_item: Callable[[str], object]) -> list[str]:
-        """Read the source, and return the names in it that are no item."""
+        """Read the source, and return the names in it that are not items."""
         others: dict[str, str] = {}
         for number, cells in self._source:
             name, value = cells[self._question], cells[self._answer]

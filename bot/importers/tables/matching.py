@@ -1,4 +1,4 @@
-"""Which column of a table holds which item."""
+"""Which column of a table holds which item, and the renames that the researcher gives."""
 
 from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
@@ -52,8 +52,8 @@ class Renames:
         keys |= {key.partition("___")[0] for key in keys}
         for theirs, _ in self._options.renames:
             if (key := column_key(theirs)) not in keys:
-                mend = suggest(key, keys)
-                raise UserError(f"--rename: {table.name} has no column {quoted(theirs)}.{mend}")
+                advice = suggest(key, keys)
+                raise UserError(f"--rename: {table.name} has no column {quoted(theirs)}.{advice}")
         # One file may serve several tables, so only some of its rows need to apply.
         if self._options.rename_from and keys.isdisjoint(self._ours):
             raise UserError(
@@ -82,7 +82,7 @@ class Layout(NamedTuple):
 
 
 class Matcher:
-    """Items that are not `needed` are known by id alone, so their other columns stay as given."""
+    """Matches columns to items. An item that is not `needed` is matched only by id or rename."""
 
     def __init__(
         self,
@@ -156,10 +156,10 @@ class Matcher:
         if target := self._names.named(ours):
             return target
         known = [*(item.id for item in self._instrument.questions), *self._others]
-        mend = suggest(ours, known) or f" `pacebot instruments {self._instrument.id}` lists them."
+        advice = suggest(ours, known) or f" `pacebot instruments {self._instrument.id}` lists them."
         raise UserError(
             f"{table.name}: the column {quoted(table.header[column])} is renamed to "
-            f"{quoted(ours)}, which is no item's id.{mend}"
+            f"{quoted(ours)}, which is no item's id.{advice}"
         )
 
     def _choose_columns(self, table: Table, claims: dict[Claim, list[int]]) -> dict[Target, Match]:

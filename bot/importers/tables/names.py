@@ -33,7 +33,7 @@ ExportNames = Callable[[Instrument], Mapping[str, Target]]
 
 
 class Basis(IntEnum):
-    """Why a column is taken for an item. The lower counts for more."""
+    """Why a column is taken for an item. A lower value takes priority."""
 
     RENAMED = 0
     # Qualtrics numbers its questions by itself, so its Q2 may well be our q1.

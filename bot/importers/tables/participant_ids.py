@@ -81,7 +81,7 @@ def _id_column(table: Table, headings: list[str], rows: list[Row]) -> int:
     first, *others = [at for at in found if any(row.cells[at] for row in rows)] or found
     ids = [row.cells[first] for row in rows]
     rivals = [at for at in others if [row.cells[at] for row in rows] != ids]
-    # Our own heading settles it, unless what stands under it could be names.
+    # A column with pacebot's own heading is preferred, unless its cells could be people's names.
     is_ours = table.keys[first].replace(" ", "_") in _OUR_HEADINGS and all(
         re.search("[0-9]", each) or starts_as_summary(each) for each in ids
     )

@@ -58,7 +58,7 @@ class AnswerTable:
         self._items: list[tuple[str, int, CellReader]] = []
         self._boxes: list[tuple[str, Code, int, BoxReader]] = []
         missing = missing_keys(options.missing)
-        # A labelled table's other columns were renamed, or have an id for their wording.
+        # If most headings are wording, the other columns probably hold option texts too.
         worded = sum(match.basis.is_wording for match in layout.items.values())
         is_labelled = 2 * worded > len(layout.items)
         for (name, code), (column, basis) in layout.items.items():
@@ -184,7 +184,7 @@ class AnswerTable:
         if is_strict and table.short_rows.count:
             problems.append(table.short_rows.text(table.name))
         if problems[_MOST_PROBLEMS:]:
-            problems[_MOST_PROBLEMS:] = ["There are more. Mend these, then run it again."]
+            problems[_MOST_PROBLEMS:] = ["There are more. Fix these, then run it again."]
         if problems:
             raise UserError("\n".join(problems))
         for tally in (table.short_rows, table.joined_rows, *self._notes.values()):
@@ -225,7 +225,7 @@ def open_answers(
     """Open a table that has every item, and the further columns named in `texts` and `dates`.
 
     With `only`, other items may lack a column, and their faults and short rows are just noted.
-    Problems are raised together at the end of the block, so undo what was done in it.
+    Problems are raised together at the end of the block, so the caller must be able to roll back.
     """
     needed = {item.id for item in instrument.questions} if only is None else only
     may_be_few = instrument.adaptive or only is not None

@@ -17,14 +17,13 @@ def read_values(
     for typed, text in given:
         name = typed.strip().lower()
         if name not in items:
-            mend = suggest(name, items) or f" `pacebot instruments {instrument.id}` lists them."
-            raise UserError(f'{instrument.id} has no item "{typed}".{mend}')
+            advice = suggest(name, items) or f" `pacebot instruments {instrument.id}` lists them."
+            raise UserError(f'{instrument.id} has no item "{typed}".{advice}')
         if name in values:
             raise UserError(f"{name}: it is given twice. Keep one.")
+        reader = CellReader(items[name], today, Habits(is_literal=True))
         try:
-            values[name] = CellReader(items[name], today, Habits(is_literal=True)).read(
-                text.strip()
-            )
+            values[name] = reader.read(text.strip())
         except UserError as error:
             raise UserError(f"{name}: {error}") from None
     return values

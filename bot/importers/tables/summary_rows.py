@@ -1,4 +1,4 @@
-"""Rows such as "Total" that people add under a table, and that are no person."""
+"""Rows such as "Total" that people add under a table, and that do not stand for a person."""
 
 import re
 
@@ -12,5 +12,5 @@ def is_summary(cell: str) -> bool:
 
 
 def starts_as_summary(cell: str) -> bool:
-    """Among ids this is enough. Elsewhere it could be "Total knee replacement"."""
+    """A looser test, only for ids: in another column it would match "Total knee replacement"."""
     return bool(re.fullmatch(rf"{_WORD}( .*|:.*)?", column_key(cell)))

@@ -1,4 +1,4 @@
-"""Tree to function. Nothing here runs text as code."""
+"""Compile an expression's tree to a function. Nothing here runs text as code."""
 
 import math
 import operator

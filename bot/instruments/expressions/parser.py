@@ -1,4 +1,4 @@
-"""Text to tree."""
+"""Parse the text of an expression into a tree."""
 
 import math
 from functools import cache
@@ -73,9 +73,9 @@ def parse(text: str) -> Node:
 
 
 def _unexpected(text: str, position: int) -> str:
-    mend = " Use straight quotes." if text[position] in "“”„‘’" else ""
+    advice = " Use straight quotes." if text[position] in "“”„‘’" else ""
     rest = " ".join(text[position : position + 20].split())
-    return f'the expression cannot be read from character {position + 1}, "{rest}".{mend}'
+    return f'the expression cannot be read from character {position + 1}, "{rest}".{advice}'
 
 
 @cache

@@ -15,11 +15,11 @@ class Choice(NamedTuple):
     item: str | None = None
     stop_reason: StopReason | None = None
     most: int = 0  # How many of the bank's items may still come, this one included.
-    is_exact: bool = True  # Just so many will.
+    is_exact: bool = True  # Exactly `most` items will come.
 
 
 def choose(instrument: Instrument, answers: Answers, way: Route) -> Choice:
-    """A skipped item counts towards `max_items`, which is a promise to the person."""
+    """Choose the next item. Skipped items count towards `max_items`, which people are promised."""
     bank, rules = program(instrument).bank, instrument.adaptive
     if bank is None or rules is None:
         return Choice()
@@ -47,8 +47,8 @@ def in_order_met(
 ) -> tuple[Item, ...]:
     """List the items to show, with the bank's in the order of `answers`, and then the next.
 
-    Another item that the file has among them may decide on them, and so comes first. One with a
-    condition of its own may rest on them, and comes after.
+    An uncalibrated item that the file has among the bank's items comes first, as their conditions
+    may use it. If it has a condition of its own, which may use their answers, it comes after.
     """
     bank, positions = instrument.adaptive_items, instrument.positions
     if not bank:

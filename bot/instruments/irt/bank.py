@@ -42,7 +42,7 @@ class Bank:
         self.most_informative = lru_cache(_REMEMBERED)(self._most_informative)
 
     def pattern(self, values: Values) -> Pattern:
-        """Sorted, so that the order of answering cannot change a score's last digit."""
+        """List the answers sorted, so that their order cannot change a score's last digit."""
         found = []
         for name, code in values.items():
             categories = self.categories.get(name, {})
@@ -66,7 +66,7 @@ class Bank:
         return Estimate(theta, sqrt(sum(map(mul, weights, squares)) / total))
 
     def _most_informative(self, theta: float, left_out: frozenset[str]) -> tuple[str, float]:
-        """Of equally good items, the first in the file is taken."""
+        """Find the most informative item. In a tie, the first in the file is taken."""
         best = (-1.0, 0, "")
         for place, (name, item) in self._steepest_first:
             if most_information(item) < best[0]:
@@ -104,7 +104,7 @@ def at_least(item: ItemParameters, theta: float) -> list[float]:
 
 
 def information(item: ItemParameters, theta: float) -> float:
-    """Fisher information, in a form that divides by no chance, since one may be 0."""
+    """Fisher information, in a form that never divides by a probability, which may be 0."""
     total = 0.0
     for upper, lower in pairwise((1.0, *at_least(item, theta), 0.0)):
         total += (upper - lower) * (1 - upper - lower) ** 2
@@ -112,12 +112,12 @@ def information(item: ItemParameters, theta: float) -> float:
 
 
 def most_information(item: ItemParameters) -> float:
-    """Bound the information at any theta, by that of an item with endless categories."""
+    """Give an upper bound on information: the limit for infinitely many categories."""
     return item.slope**2 / 3
 
 
 def log_chance(item: ItemParameters, category: int, theta: float) -> float:
-    """Work from a product of terms: far from the item, two chances differ by less than a float."""
+    """Give a category's log probability as a product: a difference would round to 0 far out."""
     slope, thresholds = item.slope, item.thresholds
     is_lowest, is_highest = category == 0, category == len(thresholds)
     total = 0.0

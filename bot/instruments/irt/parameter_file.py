@@ -38,7 +38,7 @@ def read_parameters(
     """Read the rows of the items in `categories`, and refuse one for any of `others`.
 
     The rest are passed over, as a short form is scored from its whole bank's file. `row_ids` has
-    the file's id for each item that it knows by another.
+    the file's id for each item whose id differs there.
     """
     wanted = {name: column_key(row_ids.get(name, name)) for name in categories}
     items = {key: name for name, key in wanted.items()}

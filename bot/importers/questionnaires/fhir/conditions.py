@@ -60,7 +60,7 @@ def _test(draft: Draft, condition: Element, by_link: Mapping[str, Branch]) -> No
     if target is None:
         return draft.unknown(f'"{shortened(link)}", which is not in the form')
     name = Name(target.id)
-    if operator == "exists" or "hasAnswer" in condition:  # The latter as before R4.
+    if operator == "exists" or "hasAnswer" in condition:  # hasAnswer is from before R4.
         answered = Call("answered", (name,))
         wanted = is_set(condition, "hasAnswer") or value_text(condition, "answer").lower() == "true"
         return answered if wanted else Operation("not", (answered,))

@@ -1,11 +1,10 @@
 """Read JSON whose every part may be missing or of the wrong type."""
 
-import re
 from typing import Any
 
 from bot.importers.questionnaires.wording import one_line, plain_text, prefixed
 from bot.instruments.model import Text, pick
-from bot.language_tags import base_language
+from bot.language_tags import base_language, is_language_code
 
 Element = dict[str, Any]
 
@@ -69,7 +68,7 @@ def control(item: Element) -> str:
 
 def language_of(tag: str) -> str | None:
     language = base_language(tag)
-    return language if re.fullmatch(r"[a-z]{2,3}", language) else None
+    return language if is_language_code(language) else None
 
 
 def wording(element: Element, key: str, language: str) -> Text:

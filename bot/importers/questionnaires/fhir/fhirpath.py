@@ -184,7 +184,7 @@ def _summary(name: str, selection: Selection) -> Node | None:
 def _comparison(sign: str, left: Node | Selection, right: Node | Selection) -> Node:
     first, second = _single(left), _single(right)
     if _is_test(first):
-        raise UnsupportedError  # A test of a test tells empty from false, and we do not.
+        raise UnsupportedError  # FHIRPath tells an empty test from a false one. We cannot.
     if second == String(""):
         raise UnsupportedError
     if isinstance(left, Selection) and isinstance(first, Name) and isinstance(second, String):

@@ -1,4 +1,4 @@
-"""One Questionnaire as a draft."""
+"""One Questionnaire as a draft, with notes on what was not carried over."""
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
@@ -36,7 +36,7 @@ _CARRIED_OVER = {
     "maxOccurs", "optionExclusive", "openLabel",
 }  # fmt: skip
 # How to draw a page, and how to file answers on a server: neither changes what is asked.
-_BESIDE_THE_POINT = {
+_IRRELEVANT = {
     "itemControl", "choiceOrientation", "columnCount", "displayCategory", "optionPrefix",
     "entryMode", "entryFormat", "collapsible", "width", "keyboard", "shortText", "rendering-style",
     "rendering-xhtml", "rendering-markdown", "rendering-styleSensitive", "designNote",
@@ -51,8 +51,8 @@ _LONGEST_NAME = 32
 
 
 @dataclass(frozen=True)
-class _Setting:
-    """What an item takes from those that it is inside."""
+class _Inherited:
+    """What an item inherits from the groups and questions that contain it."""
 
     section: Text = field(default_factory=dict)
     stem: Text = field(default_factory=dict)
@@ -87,7 +87,7 @@ class _Builder:
     def build(self) -> None:
         draft, root = self._draft, self._root
         for branch in root.branches:
-            self._add(branch, _Setting())
+            self._add(branch, _Inherited())
         # Expressions come second, since they may name the options of a later item.
         conditions = self._add_conditions()
         for branch, hidden in self._calculated:
@@ -98,7 +98,7 @@ class _Builder:
             )
         if not draft.questions:
             return
-        note_leftovers(draft, root)
+        _note_leftovers(draft, root)
         for branch in (root, *root.below()):
             draft.wording += pieces(branch)
             if branch.item and (hints := [each.link for each in branch.branches if is_hint(each)]):
@@ -113,7 +113,7 @@ class _Builder:
                 '[[scores]] with a formula such as "sum(weight(a), weight(b))".',
             )
 
-    def _add(self, branch: Branch, setting: _Setting) -> None:
+    def _add(self, branch: Branch, setting: _Inherited) -> None:
         element = branch.element
         setting = replace(
             setting,
@@ -148,10 +148,10 @@ class _Builder:
     def _text(self, branch: Branch) -> str:
         return pick(label_of(self._draft, branch.element), self._draft.language)
 
-    def _enter_group(self, branch: Branch, setting: _Setting) -> _Setting:
+    def _enter_group(self, branch: Branch, setting: _Inherited) -> _Inherited:
         if is_set(branch.element, "repeats"):
             self._draft.note(branch.link, "the group may repeat in the source, but is asked once.")
-        note_leftovers(self._draft, branch)
+        _note_leftovers(self._draft, branch)
         text = label_of(self._draft, branch.element)
         if text and is_heading(pick(text, self._draft.language)):
             is_only_child = branch.parent and len(branch.parent.branches) == 1
@@ -170,11 +170,11 @@ class _Builder:
         if text := label_of(self._draft, branch.element):
             branch.item = DraftItem(branch.id, branch.link, "note", text)
             self._draft.add(branch.item)
-            note_leftovers(self._draft, branch)
+            _note_leftovers(self._draft, branch)
         else:
             self._draft.leave_out(branch.link, "it has no text")
 
-    def _add_question(self, branch: Branch, setting: _Setting) -> None:
+    def _add_question(self, branch: Branch, setting: _Inherited) -> None:
         draft = self._draft
         if item := question(draft, branch, self._value_sets):
             branch.item, item.section, item.stem = item, setting.section, setting.stem
@@ -182,7 +182,7 @@ class _Builder:
             draft.add(item)
             if other:
                 draft.add(other)
-            note_leftovers(draft, branch)
+            _note_leftovers(draft, branch)
 
     def _add_conditions(self) -> dict[Branch | None, Node | None]:
         draft, branches = self._draft, list(self._root.below())
@@ -206,7 +206,7 @@ class _Builder:
         return conditions
 
 
-def _why_not_shown(branch: Branch, setting: _Setting, text: str) -> str | None:
+def _why_not_shown(branch: Branch, setting: _Inherited, text: str) -> str | None:
     if setting.hidden:
         return "it is hidden"
     if branch.type == "display":
@@ -224,7 +224,7 @@ def _why_not_shown(branch: Branch, setting: _Setting, text: str) -> str | None:
     return UNCALCULATED if is_score and is_typed else None
 
 
-def note_leftovers(draft: Draft, branch: Branch) -> None:
+def _note_leftovers(draft: Draft, branch: Branch) -> None:
     element, source = branch.element, branch.link or WHOLE_FORM
     options = children(element, "answerOption")
     holders = [
@@ -238,7 +238,7 @@ def note_leftovers(draft: Draft, branch: Branch) -> None:
         draft.note(source, f"not checked: {', '.join(checks)}.")
     if "initial" in element or any(each.get("initialSelected") for each in options):
         draft.note(source, "its initial answer is not filled in.")
-    if unused := sorted(names - _CARRIED_OVER - _BESIDE_THE_POINT - {"", *_CHECKS}):
+    if unused := sorted(names - _CARRIED_OVER - _IRRELEVANT - {"", *_CHECKS}):
         draft.note(
             source, f"extensions with no effect in a chat: {shortened(', '.join(unused), 300)}."
         )

@@ -1,4 +1,4 @@
-"""An item's answer options, with their weights and translations."""
+"""Answer options, with their weights and translations, and the ValueSets that list them."""
 
 from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping
@@ -37,7 +37,7 @@ class Offered:
     code: str
     system: str = ""
     exclusive: bool = False
-    unread_weight: str = ""  # One that is stated, but is no number.
+    unread_weight: str = ""  # A weight that is stated, but is not a number.
 
 
 def from_answer_option(option: Element, language: str) -> Offered | None:

@@ -1,4 +1,4 @@
-"""An item's type, options, bounds and hints."""
+"""An item's type, options, bounds, unit and hints."""
 
 import re
 
@@ -37,7 +37,7 @@ from bot.importers.questionnaires.wording import one_line, shortened
 from bot.instruments.expressions import Call, Name
 from bot.instruments.model import ItemType, Text
 
-# UCUM's codes that are no everyday symbols, by their names in Unicode's locale data.
+# UCUM's codes that are not everyday symbols, by their names in Unicode's locale data.
 _NAMED = {
     "[in_i]": "length-inch", "[in_us]": "length-inch", "[ft_i]": "length-foot",
     "[ft_us]": "length-foot", "[yd_i]": "length-yard", "[mi_i]": "length-mile",
@@ -78,7 +78,6 @@ _STANDARD_LISTS = {
     "http://hl7.org/fhir/ValueSet/yesnodontknow": _YES_NO | {"asked-unknown": "Don't know"},
     "http://terminology.hl7.org/ValueSet/v2-0136": _YES_NO,
 }
-_SLIDER_ENDS = ("0", "100")
 
 
 def label_of(draft: Draft, element: Element) -> Text:
@@ -146,7 +145,7 @@ def other_text(draft: Draft, branch: Branch, item: DraftItem) -> DraftItem | Non
 
 
 def _offer(draft: Draft, branch: Branch, item: DraftItem, value_sets: ValueSets) -> str:
-    """Find the options. Return why a list that the item names cannot be had."""
+    """Find the options. If they are not available, return the reason."""
     element, language = branch.element, draft.language
     listed = children(element, "answerOption") or children(element, "option")  # As before R4.
     found = [from_answer_option(option, language) for option in listed]
@@ -205,7 +204,7 @@ def _typed(draft: Draft, branch: Branch, item: DraftItem) -> None:
     high = value_text(extension(element, "maxValue", "maxQuantity"))
     step = value_text(extension(element, "sliderStepValue"))
     if control(element) == "slider":
-        low, high = low or _SLIDER_ENDS[0], high or _SLIDER_ENDS[1]
+        low, high = low or options.SLIDER_ENDS[0], high or options.SLIDER_ENDS[1]
         draft.note(branch.link, "the slider is asked as a number.")
     if step and (step != "1" or item.type != "integer"):
         draft.note(branch.link, f"steps of {shortened(step)} are not enforced.")
@@ -213,7 +212,7 @@ def _typed(draft: Draft, branch: Branch, item: DraftItem) -> None:
         if (bound := extension(element, name)) and not value_text(bound):
             draft.note(branch.link, f"its {name} is calculated, so it is not checked.")
     options.set_bounds(draft, item, low, high)
-    set_unit(draft, branch, item)
+    _set_unit(draft, branch, item)
 
 
 def _hint(draft: Draft, display: Branch, item: DraftItem) -> Text:
@@ -222,7 +221,7 @@ def _hint(draft: Draft, display: Branch, item: DraftItem) -> Text:
     return text if end is None else {language: f"{end} = {each}" for language, each in text.items()}
 
 
-def set_unit(draft: Draft, branch: Branch, item: DraftItem) -> None:
+def _set_unit(draft: Draft, branch: Branch, item: DraftItem) -> None:
     stated = extensions(branch.element, "unit", "unitOption")
     bounds = extensions(branch.element, "minQuantity", "maxQuantity")
     unit = choice_of(next(iter(stated + bounds), {}))[1]

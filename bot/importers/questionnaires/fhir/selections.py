@@ -54,7 +54,7 @@ class Selection:
         """Give what each selected question contributes."""
         asked = [each for each in self.branches if each.type not in ("group", "display")]
         if self.reads == "weights":
-            # A list that was left out may have had weights, so it stays in and spoils the total.
+            # A list that was left out may have had weights. Keeping its name drops the total.
             asked = [
                 each
                 for each in asked
@@ -96,11 +96,9 @@ class Selection:
 
 def _is_weight_url(syntax: Syntax, constant: Callable[[Syntax], Node]) -> bool:
     """Read the argument of extension(…), or of extension.where(url = …)."""
-    if syntax.data == "comparison" and (tokens(syntax), _word(subtrees(syntax)[0])) == (
-        ["="],
-        "url",
-    ):
-        syntax = subtrees(syntax)[1]
+    parts = subtrees(syntax)
+    if syntax.data == "comparison" and tokens(syntax) == ["="] and _word(parts[0]) == "url":
+        syntax = parts[1]
     url = constant(syntax)
     return isinstance(url, String) and url.value.endswith(WEIGHTS)
 
@@ -132,10 +130,10 @@ def _text_test(function: str, text: str) -> Callable[[str], bool]:
         return lambda link: link.startswith(text)
     if function == "contains":
         return lambda link: text in link
-    is_tame = len(re.findall(r"[(*+?{]", text)) <= _MOST_PATTERN_FORKS and not re.search(
+    is_simple = len(re.findall(r"[(*+?{]", text)) <= _MOST_PATTERN_FORKS and not re.search(
         r"\)[*+{]|\[\[|--|&&|~~|\|\|", text
     )
-    if function != "matches" or not is_tame:
+    if function != "matches" or not is_simple:
         raise UnsupportedError
     try:
         pattern = re.compile(text)

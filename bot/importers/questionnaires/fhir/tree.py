@@ -31,7 +31,7 @@ class Branch:
             yield from branch.below()
 
     def upwards(self) -> Iterator["Branch"]:
-        """Yield this one, and then all that it is inside."""
+        """Yield this branch, and then its ancestors."""
         branch: Branch | None = self
         while branch:
             yield branch

@@ -12,7 +12,7 @@ from zipfile import ZipFile
 
 from bot.errors import UserError
 from bot.files import archives
-from bot.files.tables import table_from_bytes
+from bot.files.tables import Table
 from bot.importers.questionnaires.draft import FIELDS_IN_FILE, Form
 from bot.importers.questionnaires.redcap.fields import Extras, Field
 from bot.importers.questionnaires.redcap.form import draft_form
@@ -73,7 +73,7 @@ def forms_from_table(content: bytes, path: Path, encoding: str | None) -> list[F
             member = _dictionary_in(archive, name)
             content, extras = archives.read_member(archive, member, name), _extras(archive, name)
             name, has_record_id = f"{name}: {member}", not member.lower().endswith("instrument.csv")
-    table = table_from_bytes(content, name, _KNOWN, encoding)
+    table = Table(io.BytesIO(content), name, _KNOWN, encoding)
     places = _places(table.header, f"{name}: row {table.header_row}")
     rows = (
         (row.number, {column: row.cells[place] for column, place in places.items()})
@@ -126,7 +126,7 @@ def _fields(rows: Iterable[tuple[int, dict[str, str]]], name: str) -> list[Field
     numbered = list(islice(rows, FIELDS_IN_FILE + 1))
     if len(numbered) > FIELDS_IN_FILE:
         raise UserError(f"{name}: a dictionary may have at most {FIELDS_IN_FILE:,} fields.")
-    # "NA" is a fair label, so it means nothing only in a file that uses it where no text fits.
+    # "NA" can be a real label. It counts as empty only if a column that takes no wording has it.
     blanks = _NOTHING & {cells.get(column) for _, cells in numbered for column in _NEVER_WORDING}
     fields: list[Field] = []
     for number, raw in numbered:
@@ -187,7 +187,7 @@ def _extras(archive: ZipFile, name: str) -> Extras:
     settings: dict[str, str] = {}
     member = next((each for each in archive.namelist() if each == "survey_settings.csv"), None)
     if member and (content := archives.read_member(archive, member, name)).strip():
-        table = table_from_bytes(content, f"{name}: {member}", ("title", "instructions"))
+        table = Table(io.BytesIO(content), f"{name}: {member}", ("title", "instructions"))
         for row in islice(table, 1):
             settings = dict(zip(table.keys, map(plain_text, row.cells), strict=True))
     title = one_line(settings.get("title", ""))

@@ -53,7 +53,7 @@ class Expressions:
             return self._draft.unknown(f"over {limits.EXPRESSION_CHARACTERS:,} characters of logic")
         self._draft.count_logic(len(text))
         if '"' not in text and "'" not in text:
-            text = text.translate(_STRAIGHTENED)  # A word processor has had a go at it.
+            text = text.translate(_STRAIGHTENED)  # Undo a word processor's curly quotes.
         try:
             return self._tidied(parse(one_line(_PART.sub(self._respelled, text))))
         except ExpressionError as error:
@@ -71,7 +71,7 @@ class Expressions:
         function = (part["function"] or "").lower()
         if not function or function in FUNCTIONS or function in ("and", "or", "not"):
             return part[0]
-        # The parser refuses functions that it lacks, so these travel as a marked count().
+        # The parser refuses functions that it lacks, so these are parsed as a marked count().
         if function in _REWRITTEN:
             return f"count(_{function}, "
         return f"count({self._draft.unknown(f'the function {function}()').id}, "

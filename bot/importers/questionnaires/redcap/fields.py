@@ -36,7 +36,7 @@ class Field:
 
     @property
     def tags(self) -> dict[str, str]:
-        """The action tags, each with its setting. Those inside @IF(…) belong to that."""
+        """The action tags, each with its setting. Tags inside @IF(…) are part of its setting."""
         return self._annotation[0]
 
     @property

@@ -92,7 +92,7 @@ class _Builder:
         logic = " ".join(f"{each.branching} {each.choices} {each.annotation}" for each in fields)
         used = set(re.findall(r"\[(\w+)", logic.lower()))
         self._unasked = [
-            why_not_asked(
+            _why_not_asked(
                 each, is_first=each is first_in_project, is_used=each.name.lower() in used
             )
             for each in fields
@@ -123,13 +123,13 @@ class _Builder:
                 item.show_if = condition
                 if around:
                     self._unembed(item, around[-1])
-                if not self._hands_wording_on(field):
+                if not self._distribute_wording(field):
                     self._draft.add(item)
             self._draft.wording += self._labels.pieces(field)
         self._drop_text_calculations()
 
-    def _hands_wording_on(self, field: Field) -> bool:
-        """Share a container's wording out. Say whether that leaves it nothing to show."""
+    def _distribute_wording(self, field: Field) -> bool:
+        """Give a field's wording to the fields embedded in it. Return whether none is left."""
         found = self._labels.around_embedded(field) if embedded_in(field) else {}
         is_text = field.type == "descriptive"
         if is_text and len(found.keys() & self._asked) < 2:
@@ -206,8 +206,8 @@ class _Builder:
         draft.scores = [score for score in draft.scores if score.id not in wordy]
 
 
-def why_not_asked(field: Field, *, is_first: bool, is_used: bool) -> str | None:
-    """`is_first` in its project, and `is_used` by some field's logic."""
+def _why_not_asked(field: Field, *, is_first: bool, is_used: bool) -> str | None:
+    """`is_first` marks the project's first field, and `is_used` a field that some logic names."""
     if is_first and field.type == "text" and _RECORD_ID.search(f"{field.name} {field.label}"):
         return "it is REDCap's record id, and participants have pseudonyms here"
     if HIDDEN & field.tags.keys():
@@ -218,7 +218,7 @@ def why_not_asked(field: Field, *, is_first: bool, is_used: bool) -> str | None:
         return "it is read-only (@READONLY)"
     if tag := next(filter(_FILLED_IN.fullmatch, field.tags), None):
         return f"REDCap fills it in (@{tag})"
-    # One that names its scale is likely copied from elsewhere, so it is asked.
+    # A score whose label names its scale is probably copied from elsewhere, so it is asked.
     if field.type == "text" and not is_used and is_bare_score(plain_text(field.label)):
         return UNCALCULATED
     if field.type in ASKABLE:

@@ -15,7 +15,6 @@ _TWO_WAY = {"yesno": ("Yes", "No"), "truefalse": ("True", "False")}
 _FREE_TEXT = ("text", "notes", "textarea")
 _PERSONAL = ("email", "phone", "ssn", "mrn", "vmrn")
 _TIME_FORMATS = {"time": "HH:MM", "time_hh_mm_ss": "HH:MM:SS", "time_mm_ss": "MM:SS"}
-_SLIDER_ENDS = ("0", "100")
 _INNER_CODE = re.compile(r"(?<![0-9.-])(?<!^)([0-9]{1,4}) ?[,=](?![0-9])")
 _OTHER_SEPARATOR = re.compile(r"(?:[;¦\n]| /) ?(?:-?[0-9]{1,4}|[a-zA-Z]) ?[,=](?![0-9])")
 # REDCap has no column for a unit. Authors write it as the field note, or after the label.
@@ -85,9 +84,8 @@ def _holds_another(label: str, code: Code, codes: set[Code]) -> bool:
 
 def _slider(draft: Draft, labels: Labels, field: Field, item: DraftItem) -> None:
     item.type = "integer"
-    options.set_bounds(
-        draft, item, field.minimum or _SLIDER_ENDS[0], field.maximum or _SLIDER_ENDS[1]
-    )
+    lowest, highest = options.SLIDER_ENDS
+    options.set_bounds(draft, item, field.minimum or lowest, field.maximum or highest)
     anchors = [one_line(labels.read(field, anchor)) for anchor in field.choices.split("|")]
     if isinstance(item.minimum, int) and isinstance(item.maximum, int) and len(anchors) <= 3:
         low, high = item.minimum, item.maximum
