@@ -95,21 +95,29 @@ def _id_column(table: Table, headings: list[str], rows: list[Row]) -> int:
 
 
 def _people(table: Table, rows: list[Row], index: int) -> Iterator[Row]:
-    seen: dict[str, int] = {}
+    seen: dict[str, str] = {}
     for row in rows:
         value = row.cells[index] = unicodedata.normalize("NFC", row.cells[index])
         place = f'{table.name}: row {row.number}, column "{table.header[index]}"'
-        if (key := column_key(value)) == table.keys[index] or starts_as_summary(value):
+        if column_key(value) == table.keys[index] or starts_as_summary(value):
             log.warning("%s: %s is a total or a heading, so it was left out.", place, quoted(value))
-        elif not PARTICIPANT_ID.fullmatch(value):
-            raise UserError(
-                f'{place}: "{value}" cannot be an id. Use up to 64 letters, digits and . _ -, '
-                "starting with a letter or digit."
-            )
-        elif (earlier := seen.setdefault(key, row.number)) != row.number:
-            raise UserError(f'{place}: "{value}" also stands in row {earlier}. Remove one.')
-        else:
-            yield row
+            continue
+        try:
+            check_id(value, f"row {row.number}", seen)
+        except UserError as error:
+            raise UserError(f"{place}: {error}") from None
+        yield row
+
+
+def check_id(code: str, place: str, seen: dict[str, str]) -> None:
+    """Refuse an id that is malformed or already in `seen`, and note where this one is listed."""
+    if not PARTICIPANT_ID.fullmatch(code):
+        raise UserError(
+            f"{quoted(code)} cannot be an id. Use up to 64 letters, digits and . _ -, "
+            "starting with a letter or digit."
+        )
+    if (earlier := seen.setdefault(column_key(code), place)) != place:
+        raise UserError(f"{quoted(code)} also stands in {earlier}. Remove one.")
 
 
 def _rewrite_dates(
