@@ -54,6 +54,14 @@ def test_a_day_in_an_option_needs_a_gregorian_year(text, cause):
         read_day(text)
 
 
+@pytest.mark.parametrize(
+    ("cell", "advice"), [("soon", ""), ("45991", " If it is a spreadsheet's number for a day")]
+)
+def test_a_cell_that_is_not_a_date_is_told_how_to_write_one(cell, advice):
+    with pytest.raises(UserError, match=rf"Write a date \(year-month-day\)\.{advice}"):
+        CellReader(Item(id="since", type="date", text={}), TODAY).read(cell)
+
+
 def test_a_study_file_may_still_look_far_ahead():
     assert read_day("2199-12-31") == date(2199, 12, 31)
 

@@ -191,8 +191,8 @@ class CellReader:
                 f"{quoted(cell)} can mean {meanings}. Write it as one of those{option}."
             )
         advice = f"Write {expected(self.item)}."
-        if self.item.type == "date" and (advice := wrong_year(cell)):
-            advice = f"{advice}."
+        if self.item.type == "date" and (about_year := wrong_year(cell)):
+            advice = f"{about_year}."
         if self.item.type == "date" and _DAY_NUMBER.fullmatch(cell):
             advice += " If it is a spreadsheet's number for a day, format the column as dates."
         raise _impossible(cell, advice)
