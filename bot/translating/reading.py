@@ -48,12 +48,10 @@ def read_entries(path: Path, language: str) -> list[Entry]:
 
 
 def _sheets(content: bytes, name: str, results: bool) -> dict[str, list[tuple[Any, ...]]]:
-    wrong_kind = UserError(f"{name}: this is not an xlsx workbook. Save it as .xlsx, unprotected.")
-    if not content.startswith(archives.SIGNATURE):
-        raise wrong_kind
-    parts = archives.open_zip(io.BytesIO(content), name).infolist()
+    is_zip = content.startswith(archives.SIGNATURE)
+    parts = archives.open_zip(io.BytesIO(content), name).infolist() if is_zip else []
     if "xl/workbook.xml" not in (part.filename for part in parts):
-        raise wrong_kind
+        raise UserError(f"{name}: this is not an xlsx workbook. Save it as .xlsx, unprotected.")
     if sum(part.file_size for part in parts) > limits.UNPACKED_IN_MEMORY_BYTES:
         raise UserError(f"{name}: this is far too large for a translator's workbook.")
     warnings.filterwarnings("ignore", module="openpyxl")

@@ -72,6 +72,14 @@ def test_a_condition_tells_equal_codes_apart_by_system(tmp_path):
         (f"{answer('crop')}.value.code contains 'often'", "has(crop, 'often')"),
         (f"{answer('sown')}.value > @2024-05-01", "sown > '2024-05-01'"),
         ("%patient.active", None),
+        (f"{answer('crop')}.value.code contains 'daily'", None),
+        (f"{answer('crop')}.value.code = 'often'", None),
+        (f"({answer('hours')}.value > 2) = true", None),
+        (f"{answer('hours')}.value = {{}}", None),
+        (f"{answer('crop')}.value.max() > 1", None),
+        ("item.where(text = 'x').answer.exists()", None),
+        ("item.where(linkId = 1).answer.exists()", None),
+        ("item.where(linkId.matches('[')).answer.exists()", None),
     ],
 )  # fmt: skip
 def test_conditions_in_fhirpath(tmp_path, expression, ours):
@@ -89,6 +97,9 @@ def with_total(folder, expression, *variables):
     [
         ("%resource.repeat(item).answer.weight().sum()", 7),
         ("%resource.item.where(linkId.matches('^a[12]$')).answer.value.ordinal().sum()", 4),
+        ("QuestionnaireResponse.item.where(linkId.startsWith('a')).answer.weight().sum()", 4),
+        ("item.where(linkId.contains('1')).answer.weight().sum()", 6),
+        ("-item.where(linkId = 'hours').first().answer.value", -2.5),
         ("item.where(linkId in ('a1' | 'b1')).answer.weight().sum() / 2", 3),
         (f"({answer('hours')}.value.power(2) - 1 + 0.04).round(1)", 5.3),
     ],

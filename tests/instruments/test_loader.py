@@ -4,7 +4,9 @@ from pathlib import Path
 import pytest
 
 from bot.errors import UserError
+from bot.instruments.description import describe
 from bot.instruments.library import Library
+from bot.instruments.program import program
 from bot.instruments.scoring import score
 from bot.instruments.versions import differences
 
@@ -97,6 +99,25 @@ def test_support_goes_with_the_named_codes(load):
         ("extends = 'funcap72'", 'Did you mean "funcap27"?'),
         ("extends = 'funcap27'\nask = ['a1 as b']", "cannot be renamed"),
         ("extends = 'funcap27'\nask = ['a1']", '"a2" is not a question'),
+        ("scales.x.options = [{ code = 1 }]\n" + CHOICE + "scale = 'x'", "scale or options"),
+        (ITEM.replace("How many?", ""), "text: this is required"),
+        (ITEM.replace('"How many?"', "3"), 'write "text", or a table by language'),
+        (ITEM + "hint.english = 'x'", '"english" is not a language code'),
+        (ITEM + "hint = { no = 'x', nb = 'y' }", "two of no, nb are the same language"),
+        (CHOICE + "type = 'text'", '"text" takes no options'),
+        (CHOICE + "minimum = 1", "minimum: only integer, decimal and date"),
+        (ITEM + "minimum = 'few'", "minimum: this must be a number"),
+        (ITEM + "minimum = '5'\nmaximum = '1.5'", "minimum is above maximum"),
+        (ITEM + "listed = [1]", "listed: this item has no options"),
+        (ITEM + "[[scores]]\nid = 's'", "formula: this is required"),
+        (ITEM + SCORE + "minimum = 1\nmaximum = 1", "minimum must be below maximum"),
+        (
+            CHOICE + SCORE.replace('"a"', '"weight(a)"') + "max_missing = 1\nimpute = 'mean'",
+            "so it has no weight",
+        ),
+        ("extends = 'funcap27'\nask = ['z1']", 'ask: there is no item "z1"'),
+        ("irt.parameters = 'p.csv'\n" + ITEM, "no choice item to calibrate"),
+        ("irt.parameters = 'p.csv'\n" + CHOICE.replace("2", "'b'"), "options of a have no order"),
         (ITEM * 5001, "items: at most 5,000"),
     ],
     ids=lambda value: value[-20:],
@@ -125,6 +146,46 @@ def test_the_library_explains_its_refusals(tmp_path, name, cause):
     )
     with pytest.raises(UserError, match=cause):
         library.get(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("answers.csv", "Name the instrument first"), ("1st.toml", "name is its id")],
+)
+def test_a_file_that_cannot_be_an_instrument_is_refused(tmp_path, name, cause):
+    (tmp_path / name).write_text("version = 1\n" + ITEM, encoding="utf-8")
+    with pytest.raises(UserError, match=cause):
+        Library().find(str(tmp_path / name))
+
+
+def test_moving_an_item_is_a_difference(load):
+    other = ITEM.replace('"a"', '"b"')
+    assert differences(load(ITEM + other), load(other + ITEM)) == ["the order of the items changed"]
+
+
+def test_an_item_that_can_hide_a_scored_item_is_needed_for_the_score(load):
+    gate, unrelated = (ITEM.replace('"a"', name) for name in ('"gate"', '"unrelated"'))
+    instrument = load(gate + unrelated + ITEM + "show_if = 'gate = 1'\n" + SCORE)
+    assert program(instrument).items_scored() == {"gate", "a"}
+
+
+def test_a_description_has_the_calibration_and_the_rules_for_missing_answers(load, tmp_path):
+    (tmp_path / "p.csv").write_text("item,a,b,c,d\na,1.5,-0.25,0,1\n", encoding="utf-8")
+    settings = "irt.parameters = 'p.csv'\nadaptive.stop_at_se = 0\n"
+    number = ITEM.replace('"a"', '"b"') + "maximum = 9\n"
+    instrument = load(settings + CHOICE + number + SCORE + "max_missing = 1\nimpute = 'mean'")
+    assert {
+        "Calibration: 1 items, scored from 1 answers or more, on 121 points from -6 to 6",
+        "Adaptive: 1 of 1 items",
+        "s: s; 1 may be missing; imputed by the mean",
+        "a = 1.5; b = -0.25",
+        "A whole number up to 9",
+    } <= {line.strip() for line in describe(instrument)}
+
+
+def test_nothing_is_imputed_from_no_answers(load):
+    instrument = load(ITEM + SCORE + "max_missing = 1\nimpute = 'mean'")
+    assert score(instrument, {})["s"].value is None
 
 
 def test_differences_cover_wording_and_scoring_but_not_credits_or_spacing(load):

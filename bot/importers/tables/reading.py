@@ -91,9 +91,8 @@ class AnswerTable:
                 held.append((row, quoted(row.cells[first])))
                 continue
             for each, name in held:
-                self.tally(f"{name} was read as a person. If it is none, delete it.").add(
-                    each.number
-                )
+                note = f"{name} was read as a person. If it is none, delete it."
+                self.tally(note).add(each.number)
                 yield each
             held.clear()
             yield row

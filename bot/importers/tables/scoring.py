@@ -75,12 +75,8 @@ def _header(
         if table.keys[index] in scores:
             while heading.lower() in (*scores, *table.keys):
                 heading += "_original"
-            log.warning(
-                '%s: the column "%s" has a score\'s name, so it is printed as "%s".',
-                table.name,
-                table.header[index],
-                heading,
-            )
+            note = '%s: the column "%s" has a score\'s name, so it is printed as "%s".'
+            log.warning(note, table.name, table.header[index], heading)
         kept.append(as_text(heading))
     header = kept + scores
     for name in flagged:

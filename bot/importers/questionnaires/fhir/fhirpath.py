@@ -183,10 +183,8 @@ def _summary(name: str, selection: Selection) -> Node | None:
 
 def _comparison(sign: str, left: Node | Selection, right: Node | Selection) -> Node:
     first, second = _single(left), _single(right)
-    if _is_test(first):
-        raise UnsupportedError  # FHIRPath tells an empty test from a false one. We cannot.
-    if second == String(""):
-        raise UnsupportedError
+    if _is_test(first) or second == String(""):
+        raise UnsupportedError  # FHIRPath tells an empty result from a false one. We cannot.
     if isinstance(left, Selection) and isinstance(first, Name) and isinstance(second, String):
         target = next(each for each in left.branches if each.id == first.id)
         code = option_code(target, second.value)

@@ -195,11 +195,8 @@ class _Builder:
             if expression := extension(branch.element, "enableWhenExpression"):
                 own = joined("and", [own, read_expression(draft, branch, expression)])
             is_score = bool(extension(branch.element, *_CALCULATIONS))
-            parts = [
-                conditions[branch.parent],
-                None if is_score else under_parent(branch, own),
-                own,
-            ]
+            parent = None if is_score else under_parent(branch, own)
+            parts = [conditions[branch.parent], parent, own]
             conditions[branch] = draft.counted(joined("and", parts))
             if branch.item:
                 branch.item.show_if = conditions[branch]
