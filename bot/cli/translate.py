@@ -43,8 +43,7 @@ def command(tag: str, out: Path | None, filled: Path | None, force: bool, folder
     if out:
         _write(language, tag, out, force, option)
     elif filled:
-        _install(language, filled, option)
-        remember_variant(language.study, language.code, tag)
+        _install(language, tag, filled, option)
 
 
 def _code(tag: str) -> str:
@@ -79,11 +78,12 @@ def _write(language: Language, tag: str, out: Path, force: bool, option: str) ->
     click.echo(f"When it is filled in: {installing}")
 
 
-def _install(language: Language, filled: Path, option: str) -> None:
+def _install(language: Language, tag: str, filled: Path, option: str) -> None:
     if not (entries := read_entries(filled, language.code)):
         raise UserError(f"{filled}: nothing is filled in under Translation. Was it saved?")
     checked = check(language, entries, _fixed_texts(language))
     written = language.install(checked.changed)
+    remember_variant(language.study, language.code, tag)
     for warning in checked.warnings:
         click.echo(f"Warning: {warning}", err=True)
     if written:

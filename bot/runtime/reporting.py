@@ -76,9 +76,9 @@ def failure_note(db: Connection, study: Study, envelope: Envelope[object]) -> Se
     if account is None or not isinstance(report, SendReport):
         return None
     _ = translator_for(study, account.language)
-    label = _("Try again")
     if envelope.about is None:
-        again = button(label, Verb.MY_DATA)
+        again = button(_("Try again"), Verb.MY_DATA)
     else:
-        again = button(label, Verb.REPORT, envelope.about, report.kind, report.attempt or 0)
+        which = envelope.about, report.kind, report.attempt or 0
+        again = button(_("Try again"), Verb.REPORT, *which)
     return SendNote(Card(paragraphs(_("That could not be made.")), column(again)))
