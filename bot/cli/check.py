@@ -8,7 +8,6 @@ import click
 from bot.cli.check_calendar import calendar_lines
 from bot.cli.check_calibrated import simulation_lines, unchosen_warnings
 from bot.cli.options import study_option
-from bot.cli.output import warn_of_closed_enrolment
 from bot.clock import system_clock
 from bot.environment import saved_settings
 from bot.instruments.advice import alike_questions, alike_warning, proxy_wording_warnings
@@ -20,7 +19,7 @@ from bot.storage.database.folder import database_path
 from bot.storage.database.opening import study_database
 from bot.storage.queries.amendment_preview import Preview, preview
 from bot.storage.turns.definitions import refuse_silent_changes
-from bot.study.advice import advice
+from bot.study.advice import ENROLMENT_CLOSED, advice
 from bot.study.amendments import describe
 from bot.study.calendar import DAY, Span
 from bot.study.loader import STUDY_FILE, load_study
@@ -63,7 +62,8 @@ def command(calendar: bool, fields: tuple[str, ...], folder: Path) -> None:
         [*_alike_cards(instruments), *advice(study), *drawing_warnings(study), *_remarks(study)],
     ]
     click.echo("\n\n".join("\n".join(lines) for lines in parts if lines))
-    warn_of_closed_enrolment(study.file, now)
+    if study.file.has_closed_enrolment(now):
+        click.echo(ENROLMENT_CLOSED, err=True)
 
 
 def _schedule(study: Study) -> list[str]:

@@ -8,15 +8,11 @@ from datetime import datetime
 from itertools import chain
 
 import click
-from rich.console import Console
-from rich.progress import Progress
 
 from bot.files.spreadsheet import as_text
 from bot.storage.database.times import iso
-from bot.study.advice import ENROLMENT_CLOSED
-from bot.study.model import StudyFile
 
-_LINES_OF_PROGRESS = 10
+_PROGRESS_LINES = 10
 
 
 def print_csv(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
@@ -32,26 +28,26 @@ def table_text(rows: list[list[str]]) -> str:
 
 
 @contextmanager
-def progress_shown(label: str, *, always: bool = False) -> Iterator[Callable[[int, int], None]]:
+def progress_shown(label: str, *, always: bool = False) -> Iterator[Callable[[float, float], None]]:
     """Show a bar on a terminal. Elsewhere show nothing, or with `always` a line for each tenth."""
-    is_terminal = sys.stderr.isatty()
 
-    def report(done: int, total: int) -> None:
-        bar.update(task, completed=done, total=total)
-        if always and not is_terminal and done * _LINES_OF_PROGRESS % total < _LINES_OF_PROGRESS:
+    def print_line(done: float, total: float) -> None:
+        if always and done * _PROGRESS_LINES % total < _PROGRESS_LINES:
             click.echo(f"{label}: {done:,} of {total:,}", err=True)
 
-    with Progress(console=Console(stderr=True), transient=True, disable=not is_terminal) as bar:
+    if not sys.stderr.isatty():
+        yield print_line
+        return
+    # Imported here: rich would slow the start of every command.
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(label, total=None)
-        yield report
+        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def name_ignored_columns(headings: list[str]) -> None:
     if headings:
         named = ", ".join(f'"{each}"' for each in headings)
         click.echo(f"Ignored, as [fields] does not declare them: {named}.", err=True)
-
-
-def warn_of_closed_enrolment(file: StudyFile, now: datetime) -> None:
-    if file.has_closed_enrolment(now):
-        click.echo(ENROLMENT_CLOSED, err=True)

@@ -1,15 +1,13 @@
 """pacebot score"""
 
 import csv
-import sys
 import tempfile
 from pathlib import Path
 
 import click
-from rich.console import Console
-from rich.progress import Progress
 
 from bot.cli.options import optional_study_option
+from bot.cli.output import progress_shown
 from bot.cli.table_options import table_options
 from bot.clock import system_clock
 from bot.errors import UserError
@@ -47,16 +45,14 @@ def command(name: str, file: Path, options: TableOptions, folder: Path) -> None:
         only=program(instrument).items_scored(),
         export_names=_export_names,
     )
-    bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
-    # Held back on disk until the last row has passed, so that an error leaves no half a table.
+    # The output waits on disk until the last row has passed, so an error prints no partial table.
     with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as held:
-        with bar, opened as answers:
-            task = bar.add_task("Scoring", total=1)
+        with progress_shown("Scoring") as progress, opened as answers:
             writer = csv.writer(held, lineterminator="\n")
             for count, cells in enumerate(scored_rows(instrument, answers)):
                 writer.writerow(cells)
                 if count % _ROWS_PER_UPDATE == 0:
-                    bar.update(task, completed=answers.table.progress())
+                    progress(answers.table.progress(), 1)
         held.seek(0)
         while text := held.read(1 << 16):
             click.echo(text.encode(), nl=False)  # As bytes, so that it is UTF-8 in every locale.

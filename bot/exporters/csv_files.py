@@ -49,17 +49,17 @@ def csv_file(path: Path, columns: Sequence[Column]) -> Iterator[WriteRows]:
         if column.kind in ("text", "mixed") and not _has_harmless_codes(column)
     ]
 
-    def guarded(row: Row) -> Row:
-        cells = list(row)
-        for index in texts:
-            if isinstance(text := cells[index], str) and not text[:1].isalnum():
-                cells[index] = as_text(text)
-        return cells
+    def guarded(rows: list[Row]) -> Iterable[Row]:
+        # Texts repeat from row to row, so each is checked once. Few need an apostrophe.
+        distinct = {row[index] for row in rows for index in texts}
+        if all(as_text(each) == each for each in distinct):
+            return rows
+        return ([as_text(c) if at in texts else c for at, c in enumerate(row)] for row in rows)
 
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(as_text(column.name) for column in columns)
-        yield lambda rows: writer.writerows(map(guarded, rows))
+        yield lambda rows: writer.writerows(guarded(list(rows)))
 
 
 def _has_harmless_codes(column: Column) -> bool:
