@@ -1,1 +1,1 @@
-"""What staff can do. The commands and the dashboard both call these, and only these write."""
+"""What staff can do. The commands and the dashboard change data only through these functions."""

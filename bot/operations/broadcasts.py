@@ -46,7 +46,7 @@ class Readers:
 def find_readers(
     db: Connection, study: Study, now: datetime, where: str | None, language: str | None
 ) -> Readers:
-    """Leave out those who have left, or were screened out."""
+    """Find who would get a message. People who have left or were screened out never do."""
     if where is not None:
         _check(study, where)
     if language and language not in study.file.languages:
@@ -83,7 +83,7 @@ def find_readers(
 def write_to_many(
     caller: Caller, study: Study, ids: list[int], text: str, *, urgent: bool
 ) -> list[str]:
-    """Queue it, and say who was left out. If this is cut short, doing it again doubles nothing."""
+    """Queue the message, and say who was left out. A retry sends it to nobody twice."""
     db, actor, now = caller.db, caller.actor, caller.clock()
     refuse_wrong_clock(db, study.folder, now)
     turns = Turns(study)

@@ -23,9 +23,9 @@ class Caller:
 
     @contextmanager
     def writing(self) -> Iterator["Caller"]:
-        """Lift the site's limit. First find whom the operation is about, under the limit."""
+        """Lift the limit to one site. Look the participant up first, while the limit holds."""
         with sites.lifted(self.db, self.site):
-            # Or the rest of an interrupted job would later overwrite this newer change.
+            # Otherwise the rest of an interrupted job would later overwrite this newer change.
             finish_interrupted_job(self.db, self.folder)
             yield replace(self, site=None)
 

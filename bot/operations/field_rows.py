@@ -28,7 +28,7 @@ class FieldsRow:
         return f"Person {self.place} of the list"
 
     def take(self, db: Connection, turns: Turns, now: datetime) -> list[str]:
-        """The id is looked up afresh, as someone who was invited may have joined by now."""
+        """The id is looked up again, because someone who was invited may have joined by now."""
         kinds = turns.study.file.fields
         if self.log_entry:
             audit.record(db, now, self.actor, "fields_set", detail=self.log_entry)

@@ -18,7 +18,7 @@ from bot.study.fields import SITE, Changes, FieldKind, FieldValue
 
 
 def set_fields(caller: Caller, changes: Mapping[str, Changes]) -> list[str]:
-    """Set them for everyone named, or for nobody. Return what may have been a mistake."""
+    """Set the fields for everyone named, or for nobody. Return warnings for staff."""
     db, folder, now = caller.db, caller.folder, caller.clock()
     changes, remarks = with_usual_sites(db, readable_study_file(db, folder).fields, changes)
     remarks += unmanaged_sites(db, (each[SITE] for each in changes.values() if SITE in each))

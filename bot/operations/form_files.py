@@ -15,7 +15,7 @@ from bot.storage.turns.states import enrolled_id
 def enter_file(
     caller: Caller, name: str, file: Path, options: TableOptions, source: FormSource, reason: str
 ) -> tuple[list[str], list[str]]:
-    """Enter all rows or none. Give remarks, and any rows that changed too late to be refused."""
+    """Enter all rows or none. Return remarks, and rows left out because of a later change."""
     reason, now, forms = plain_text(reason, "reason"), caller.clock(), []
     with long_job(caller.db, caller.folder, now) as job:
         instrument, seen = job.turns.study.asked(name), set[tuple[int, str]]()

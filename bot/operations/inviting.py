@@ -1,4 +1,4 @@
-"""Who may get a link, and what staff are told of it, in the dashboard and in `pacebot invite`."""
+"""Making and revoking invitation links, for the dashboard and for `pacebot invite`."""
 
 from collections.abc import Callable, Mapping
 
@@ -85,7 +85,7 @@ def invite(
 def invite_again(caller: Caller, code: str, kind: RoleKind) -> tuple[str, list[str]]:
     """Make a link to a new account or a new carer, and give its secret and remarks for staff."""
     db, now = caller.db, caller.clock()
-    enrolled_id(db, code)  # Under the site's limit.
+    enrolled_id(db, code)  # Refuses a participant of another site.
     with caller.writing(), transaction(db):
         (person,) = people(db, "id = ?", enrolled_id(db, code))
         remarks = []

@@ -73,10 +73,10 @@ class Step(Protocol):
 
     @property
     def participant_id(self) -> int | None:
-        """It is None for someone who has not joined. Such a step is not tried beforehand."""
+        """This is None for someone who has not joined. Such a step is not tried beforehand."""
 
     def take(self, db: Connection, turns: Turns, now: datetime) -> list[str]:
-        """Do it, and give remarks for staff. To refuse, raise UserError."""
+        """Carry out the step, and return remarks for staff. To refuse, raise UserError."""
 
 
 SomeStep = TypeVar("SomeStep", bound=Step)
@@ -134,9 +134,9 @@ def long_job(db: Connection, folder: Path, now: datetime) -> Iterator[LongJob]:
 def finish_interrupted_job(
     db: Connection, folder: Path, *, wait: bool = False, limit: int = -1
 ) -> list[str] | None:
-    """Take what a killed job has left, or `limit` steps of it, and give any refusals.
+    """Take the remaining steps of a killed job, or `limit` of them, and return any refusals.
 
-    It gives None if there was nothing to take. With `wait`, a job that still runs is waited for.
+    Return None if no accepted steps were left. With `wait`, first wait for a running job to end.
     """
     if job_steps.any_left(db):
         with suppress(Timeout), _lock(folder).acquire(timeout=-1 if wait else 0):
@@ -160,7 +160,7 @@ def _take_stored_steps(
             try:
                 with savepoint(db):
                     remarks.extend(step.take(db, turns, accepted_at))
-            except Exception as error:  # Or one faulty step would stop every later command.
+            except Exception as error:  # One faulty step must not stop every later command.
                 if is_storage_failure(error):
                     raise
                 if not isinstance(error, UserError):
@@ -178,7 +178,7 @@ def _turns(db: Connection, folder: Path) -> Turns:
 
 
 def _lock(folder: Path) -> FileLock:
-    """A job holds this while it runs. The system frees it when the process dies."""
+    """A running job holds this lock. The system releases the lock when the process dies."""
     return FileLock(database_path(folder).with_name("job.lock"))
 
 

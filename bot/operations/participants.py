@@ -8,7 +8,6 @@ from bot.instruments.model import Instrument, Value
 from bot.operations.caller import Caller
 from bot.operations.turns import refuse_wrong_clock, staff_turns, take_staff_action
 from bot.protocol.staff import actions as staff_actions
-from bot.protocol.staff.actions import Decline, Pause, Resume
 from bot.protocol.staff.corrections import Correct
 from bot.protocol.staff.entered_forms import EnterForm
 from bot.protocol.staff.extensions import Extend
@@ -33,10 +32,10 @@ def _operation(
 
 
 approve = _operation(staff_actions.Approve)
-decline = _operation(Decline)
+decline = _operation(staff_actions.Decline)
 extend = _operation(Extend)
-pause = _operation(Pause)
-resume = _operation(Resume)
+pause = _operation(staff_actions.Pause)
+resume = _operation(staff_actions.Resume)
 note = _operation(staff_actions.Note)
 write_to = _operation(staff_actions.WriteTo)
 withdraw = _operation(staff_actions.Withdraw)
@@ -60,7 +59,7 @@ def read_answers(
 
 
 def mark_reachable(caller: Caller, codes: Iterable[str], reason: str) -> list[str]:
-    """Do it for these people, or for everyone if none is named. Give a remark for each."""
+    """Mark these people as reachable, or everyone if none is named. Return a remark for each."""
     db, now = caller.db, caller.clock()
     ids = [enrolled_id(db, code) for code in codes] or marked_unreachable(db)
     turns = staff_turns(db, caller.folder)

@@ -20,7 +20,7 @@ from bot.storage.turns.alerts import Raised
 from bot.study.calendar import local
 from bot.study.model import StudyFile
 
-INVENTED_FILE = "INVENTED.txt"  # Holds the notice, beside an export.
+INVENTED_FILE = "INVENTED.txt"  # This file holds the notice, beside an export.
 INVENTED_NOTICE = "Invented data. These participants are made up and describe no real person."
 _MOST_LISTED = 10
 
@@ -35,8 +35,8 @@ class Status:
     by: str | None  # The field that the visits are split by.
     health: Health
     waiting_for_a_date: list[str]
-    alerts: list[Raised]  # Those that wait.
-    unseen_alerts: list[int]  # Of those, the ones that no manager can see.
+    alerts: list[Raised]  # The alerts that nobody has acknowledged.
+    unseen_alerts: list[int]  # The waiting alerts that no manager can see.
     names: dict[str, str]  # Of instruments, by id.
 
     def as_json(self, waves: list[WaveCounts]) -> dict[str, Any]:
@@ -108,8 +108,7 @@ def read_status(
 
 def title_of(file: StudyFile) -> str:
     """Pick the title in English, as the dashboard is, or else in the study's first language."""
-    title = file.title
-    return title.get("en") or pick(title, file.languages[0])
+    return file.title.get("en") or pick(file.title, file.languages[0])
 
 
 def unseen_in_words(alert_ids: list[int]) -> str:
@@ -140,13 +139,8 @@ def health_in_words(health: Health, zone: str) -> tuple[str, str]:
     elif health.running:
         bot = f"The bot is started, but not working.{last_seen} Check its log."
     else:
-        bot = " ".join(
-            [
-                f"The bot is not running.{last_seen}",
-                *health.troubles,
-                "Start it with `pacebot run`.",
-            ]
-        )
+        stopped = f"The bot is not running.{last_seen}"
+        bot = " ".join([stopped, *health.troubles, "Start it with `pacebot run`."])
     if health.waiting_since is None:
         return bot, "No messages are waiting."
     messages = "1 message is" if health.waiting == 1 else f"{health.waiting:,} messages are"

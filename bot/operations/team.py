@@ -1,4 +1,4 @@
-"""The study team's own affairs: their logins, their Telegram, and acknowledging alerts."""
+"""Managing staff logins and their Telegram accounts, and acknowledging alerts."""
 
 from bot.errors import UserError
 from bot.operations.caller import Caller
@@ -49,5 +49,5 @@ def acknowledge(caller: Caller, alert_id: int, note: str) -> str:
         raise UserError("That alert is not about anyone at your site.")
     with caller.writing():
         said = alerts.acknowledge(caller.db, alert_id, note, caller.actor, caller.clock())
-        empty_wal(caller.db, wait=False)  # An erased person's id may have gone.
+        empty_wal(caller.db, wait=False)  # An erased person's id may just have been deleted.
     return said

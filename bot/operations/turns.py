@@ -1,4 +1,4 @@
-"""Staff's turns outside the bot. The clock is checked first, as a turn closes all that is due."""
+"""Staff actions outside the bot. The clock is checked first, as a turn closes overdue visits."""
 
 import asyncio
 from datetime import datetime, timedelta
@@ -29,7 +29,7 @@ def refuse_wrong_clock(db: Connection, folder: Path, now: datetime) -> None:
     skew = _ask_skew(folder, now)
     if skew is not None and abs(skew) > TOLERANCE:
         raise UserError(f"{skew_in_words(skew)} Set the clock. {_REFUSED}")
-    # With no word from Telegram, a stopped bot's long silence is taken for downtime.
+    # If Telegram cannot be asked, a stopped bot's long silence counts as downtime.
     if skew is None and (running or now < last):
         raise UserError(
             f"This machine's clock says {now:%Y-%m-%d %H:%M} UTC, and the bot last ran at "
@@ -61,7 +61,7 @@ def _ask_skew(folder: Path, now: datetime) -> timedelta | None:
     except CertificateDateError as error:
         raise UserError(f"{cannot_reach(error)} {_REFUSED}") from None
     except (TelegramError, TimeoutError):
-        pass  # The refusal of a revoked token has a Date too.
+        pass  # Even the reply that refuses a revoked token has a Date header.
     return clock.skew
 
 
@@ -84,5 +84,5 @@ def take_staff_action(
 
 
 def staff_turns(db: Connection, folder: Path) -> Turns:
-    """Act from any process, by the study as the bot runs it: its files may be half edited."""
+    """Use the study as the bot last started with it, because its files may be half edited."""
     return _StaffTurns(definitions.adopted_study(db, folder))
