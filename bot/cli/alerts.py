@@ -25,13 +25,13 @@ def command() -> None:
 @study_option
 @click.option("--waiting", is_flag=True, help="Only those that nobody has acknowledged.")
 def list_(folder: Path, waiting: bool) -> None:
-    """Print them as CSV, oldest first."""
+    """Print the alerts as CSV, oldest first."""
     with study_database(folder) as db:
         found = alerts.waiting(db) if waiting else alerts.every(db)
         warning = unseen_in_words(unseen_alerts(db))
     print_csv(_COLUMNS, ([getattr(each, name) for name in _COLUMNS] for each in found))
     if warning:
-        click.echo(warning, err=True)
+        say([warning])
 
 
 @command.command("ack")
@@ -41,6 +41,6 @@ def list_(folder: Path, waiting: bool) -> None:
 )
 @study_option
 def acknowledge(alert_id: int, note: str, folder: Path) -> None:
-    """Acknowledge one. The participant can read the note in /mydata."""
+    """Acknowledge an alert. The participant can read the note in /mydata."""
     with command_line(folder) as caller:
         say([team.acknowledge(caller, alert_id, note)])

@@ -42,8 +42,8 @@ def _cells(dated: Dated, joined_on: date, zone: str) -> list[str]:
 def _note(dated: Dated, joined_on: date) -> str:
     plan, is_past = dated.visit.series.plan, (dated.visit.day or joined_on) <= joined_on
     if dated.outcome == "waiting":
-        mend = "" if plan.anchor.startswith(AFTER_VISIT) else f": add {plan.anchor}=YYYY-MM-DD"
-        return f"waiting for {plan.anchor}{mend}"
+        hint = "" if plan.anchor.startswith(AFTER_VISIT) else f": add {plan.anchor}=YYYY-MM-DD"
+        return f"waiting for {plan.anchor}{hint}"
     if dated.outcome == "not_asked":
         return f"not_asked: {'before joining' if is_past else 'after the study ends'}"
     condition = f"only if {plan.only_if}" if plan.only_if else ""

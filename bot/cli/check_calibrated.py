@@ -25,7 +25,7 @@ def simulation_lines(instrument: Instrument) -> list[str]:
 
 
 def unchosen_warnings(study: Study) -> list[str]:
-    """Name the conditions that rest on an item which an adaptive form may never ask."""
+    """Name the conditions that depend on an item which an adaptive form may never ask."""
     warnings = []
     for key, text in study.file.conditions.items():
         for of, name in study.condition(text).results:

@@ -38,8 +38,8 @@ def command(folder: Path, listen: str, behind_https: bool) -> None:
             folder.resolve(), find_key(folder), study, is_invented(db), behind_https
         )
         if not members.members(db):
-            mend = "Add someone with `pacebot staff add NAME --role manager`."
-            click.echo(f"Nobody can log in yet. {mend}", err=True)
+            advice = "Add someone with `pacebot staff add NAME --role manager`."
+            click.echo(f"Nobody can log in yet. {advice}", err=True)
     if warning := exposure_warning(host):
         click.echo(warning, err=True)
     start_logging()
@@ -49,7 +49,7 @@ def command(folder: Path, listen: str, behind_https: bool) -> None:
             click.echo(f"Dashboard: {url}")
             await asyncio.Event().wait()
 
-    with in_use(folder):  # Also between requests, when the database is closed.
+    with in_use(folder):  # The lock also holds between requests, when the database is closed.
         run_until_stopped(serve())
 
 

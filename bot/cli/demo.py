@@ -77,7 +77,7 @@ class DemoControls:
             await self.bot.jobs.sweep()
             await self.until_idle()
         self.clock.offset += max(target - self.clock(), timedelta())
-        await self.bot.jobs.beat()  # Or the dashboard would take the bot for stalled.
+        await self.bot.jobs.beat()  # Otherwise the dashboard would show the bot as stalled.
 
     async def until_idle(self) -> None:
         await self.simulator.until(lambda: not self.simulator.pending_updates, timeout=None)
@@ -108,7 +108,7 @@ async def _demo(study: Study, terminal: bool, port: int) -> None:
         controls.links.append(("Dashboard", url))
         click.echo(f"Chat: {simulator.url}/")
         for chat_id in await invent_cohort(served, study):
-            simulator.let_bot_write_to(chat_id)  # Or a manager's message would be refused.
+            simulator.let_bot_write_to(chat_id)  # Otherwise a manager's message would be refused.
         click.echo(f"Dashboard: {url}\nDashboard secret: {secret}")
         click.echo("The data is thrown away when you stop this with Ctrl-C.", err=True)
         await controls.bot.until_failure()

@@ -36,7 +36,7 @@ class Report:
 @study_option
 @click.option("--chat", is_flag=True, help="Also try a card, a chart and a PDF in your Telegram.")
 def command(folder: Path, chat: bool) -> None:
-    """Check the machine, the network and the bot, and say what to mend. Nothing is stored."""
+    """Check the machine, the network and the bot, and say what to fix. Nothing is stored."""
     study_path(folder)
     report = Report()
     findings, known = check_machine(folder, system_clock())
@@ -48,7 +48,7 @@ def command(folder: Path, chat: bool) -> None:
         report.add(Finding("FAILED", "settings", str(error)))
     for subject in (*SUBJECTS, *["chat"] * chat):
         if subject not in report.verdicts:
-            report.add(Finding("skipped", subject, "Mend what failed first."))
+            report.add(Finding("skipped", subject, "Fix what failed first."))
     if "FAILED" in report.verdicts.values():
         raise SystemExit(1)
 

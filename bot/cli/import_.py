@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from bot.cli.options import study_option
+from bot.cli.table_options import ENCODING_OPTION
 from bot.importers.questionnaires.converting import Conversion, choose, convert_form, list_forms
 from bot.importers.questionnaires.placing import place
 from bot.importers.questionnaires.writing import note_lines
@@ -16,7 +17,7 @@ from bot.study.loader import STUDY_FILE
 @click.option("--form", metavar="NAME", help="The form to import, if the file has several.")
 @click.option("--id", "name", metavar="ID", help="The instrument's id. Default: the form's name.")
 @click.option("--language", metavar="CODE", help="The language of the wording, such as nb.")
-@click.option("--encoding", metavar="NAME", help="For text that is not UTF-8, UTF-16 or cp1252.")
+@ENCODING_OPTION
 @click.option(
     "--value-sets",
     multiple=True,

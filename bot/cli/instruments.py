@@ -20,9 +20,9 @@ def command(instrument_id: str | None, folder: Path) -> None:
     library = Library(folder)
     if instrument_id:
         instrument = library.find(instrument_id)
-        _print("\n".join(describe(instrument)))
+        click.echo("\n".join(describe(instrument)))
         if simulated := simulation_lines(instrument):
-            _print("\n".join(["", *simulated]))
+            click.echo("\n".join(["", *simulated]))
         return
     rows = [("ID", "NAME", "ITEMS", "LANGUAGES", "ANSWERED BY", "PERMISSION")]
     problems = []
@@ -36,10 +36,6 @@ def command(instrument_id: str | None, folder: Path) -> None:
         size, languages = str(len(each.questions)), ", ".join(each.languages)
         rows.append((name, pick(each.name, "en"), size, languages, answered_by(each), permission))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    _print("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
+    click.echo("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
     if problems:
         raise UserError("\n".join(problems))
-
-
-def _print(text: str) -> None:
-    click.echo(text.encode())  # As bytes, so that it is UTF-8 in every locale.

@@ -10,8 +10,7 @@ import click
 
 from bot.cli.acting import command_line, say
 from bot.cli.options import study_option
-from bot.cli.output import name_ignored_columns
-from bot.cli.table_options import roster_options
+from bot.cli.table_options import name_ignored_columns, roster_options
 from bot.environment import bot_access, setting
 from bot.errors import UserError
 from bot.importers.tables.options import TableOptions
@@ -30,15 +29,7 @@ _USERNAME = re.compile(r"(?:@|(?:https?://)?t\.me/)?([A-Za-z]\w{0,31})/?", re.AS
 @click.option(
     "--count", type=click.IntRange(1, 100_000), metavar="N", help="How many links. Default: 1."
 )
-@click.option(
-    "--from",
-    "table",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="A table of your own participant ids, and of any fields.",
-)
-@click.option("--column", metavar="NAME", help="With --from: the column that holds the ids.")
-@roster_options
+@roster_options("A table of your own participant ids, and of any fields.")
 @click.option(
     "--keep-links", is_flag=True, help="With --from: make links only for ids that are new."
 )
@@ -121,9 +112,9 @@ def _plain_username(given: str | None) -> str | None:
 
 
 def _ask_telegram(folder: Path) -> str:
-    mend = "Give its username with --bot NAME, or run `pacebot run` once."
+    advice = "Give its username with --bot NAME, or run `pacebot run` once."
     if not setting("TELEGRAM_BOT_TOKEN", folder):
-        raise UserError(f"A link needs the bot's name, and no TELEGRAM_BOT_TOKEN is set. {mend}")
+        raise UserError(f"A link needs the bot's name, and no TELEGRAM_BOT_TOKEN is set. {advice}")
     from bot.channels.telegram.api import Api
     from bot.channels.telegram.transport import AiohttpRequest
     from bot.serving.running import ask_username
@@ -136,5 +127,5 @@ def _ask_telegram(folder: Path) -> str:
         return asyncio.run(ask())
     except TimeoutError:
         raise UserError(
-            f"A link needs the bot's name, and Telegram did not answer. {mend}"
+            f"A link needs the bot's name, and Telegram did not answer. {advice}"
         ) from None

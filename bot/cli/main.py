@@ -20,7 +20,7 @@ COMMANDS = (
     "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
     "rekey", "doctor", "reachable", "translate", "schemas", "completion",
 )  # fmt: skip
-# These share a module, as functions of their own name. Each of the others has a module to itself.
+# These commands share a module, as functions named after them. Each other command has its own.
 _SHARED = {
     "coordinating": "approve extend pause resume note withdraw correct reachable",
     "listings": "due flow audit",

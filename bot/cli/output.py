@@ -1,4 +1,4 @@
-"""What several commands print alike."""
+"""Printing CSV, aligned tables and progress."""
 
 import csv
 import sys
@@ -45,9 +45,3 @@ def progress_shown(label: str, *, always: bool = False) -> Iterator[Callable[[fl
     with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-def name_ignored_columns(headings: list[str]) -> None:
-    if headings:
-        named = ", ".join(f'"{each}"' for each in headings)
-        click.echo(f"Ignored, as [fields] does not declare them: {named}.", err=True)

@@ -57,7 +57,7 @@ def _new_key(folder: Path, old: Key, named: Path | None) -> Key:
     path = (named or key_path(folder).with_name(name)).expanduser().absolute()
     refuse_beside_the_data(path, folder)
     if path.is_file() and not path.stat().st_size:
-        path.unlink()  # A kill came before the key was written.
+        path.unlink()  # An earlier run was killed before it wrote the key.
     if not path.exists():
         write_new_key(path)
         say([f"Made a new key, in {path}."])

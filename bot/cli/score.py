@@ -59,7 +59,7 @@ def command(name: str, file: Path, options: TableOptions, folder: Path) -> None:
 
 
 def _export_names(instrument: Instrument) -> dict[str, Target]:
-    """List the names that win over an item's id, since in an export that may be another column."""
+    """Map an export's column names to their items, where a name differs from the item's id."""
     from bot.exporters.wide import Wide
 
     names: dict[str, Target] = {}

@@ -6,8 +6,7 @@ import click
 
 from bot.cli.acting import command_line, say
 from bot.cli.options import study_option
-from bot.cli.output import name_ignored_columns
-from bot.cli.table_options import roster_options
+from bot.cli.table_options import name_ignored_columns, roster_options
 from bot.errors import UserError
 from bot.importers.tables.options import TableOptions
 from bot.importers.tables.participant_ids import read_roster
@@ -25,15 +24,9 @@ _INTERRUPTED = (
 @click.command("set")
 @click.argument("participant", required=False)
 @click.argument("assignments", nargs=-1, metavar="[FIELD=VALUE]...")
-@click.option(
-    "--from",
-    "table",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="A table of participant ids, with a column for each field. Empty cells change nothing.",
+@roster_options(
+    "A table of participant ids, with a column for each field. Empty cells change nothing."
 )
-@click.option("--column", metavar="NAME", help="With --from: the column that holds the ids.")
-@roster_options
 @study_option
 def command(
     participant: str | None,
@@ -51,8 +44,8 @@ def command(
             name_ignored_columns(roster.ignored)
             if not roster.field_names:
                 names = " or ".join(kinds)
-                mend = f"Head one with {names}" if kinds else "Declare one under [fields]"
-                raise UserError(f"{table}: no column is a field. {mend}.")
+                advice = f"Head one with {names}" if kinds else "Declare one under [fields]"
+                raise UserError(f"{table}: no column is a field. {advice}.")
             changes = {code: theirs for code, theirs in roster.fields.items() if theirs}
         elif participant and assignments and not table:
             changes = {participant.strip(): read_assignments(kinds, assignments)}

@@ -43,14 +43,8 @@ def list_(folder: Path) -> None:
     """Print everyone, as CSV."""
     with study_database(folder) as db:
         rows = [
-            (
-                member.name,
-                member.role,
-                *moments,
-                int(staff_chats.is_linked(db, member)),
-                member.site,
-            )
-            for member, *moments in members.members(db)
+            (each.name, each.role, *times, int(staff_chats.is_linked(db, each)), each.site)
+            for each, *times in members.members(db)
         ]
     print_csv(("name", "role", "added_at", "last_login_at", "telegram", "site"), rows)
 

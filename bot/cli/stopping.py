@@ -8,7 +8,7 @@ from typing import Any
 
 
 def run_until_stopped(work: Coroutine[Any, Any, None]) -> None:
-    """Cancel the work at the first signal, and let it tidy up. A second one ends the process."""
+    """Cancel the work at the first signal, and let it clean up. A second ends the process."""
     with suppress(asyncio.CancelledError, KeyboardInterrupt):
         asyncio.run(_cancellable(work))
 
@@ -16,7 +16,7 @@ def run_until_stopped(work: Coroutine[Any, Any, None]) -> None:
 async def _cancellable(work: Coroutine[Any, Any, None]) -> None:
     loop, task = asyncio.get_running_loop(), asyncio.ensure_future(work)
     signals = [signal.SIGINT, signal.SIGTERM]
-    # A terminal that closes, unless nohup asked us to ignore that.
+    # Also stop when the terminal closes, unless nohup has turned that signal off.
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
         signals.append(signal.SIGHUP)
 

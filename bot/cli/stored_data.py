@@ -25,7 +25,7 @@ def study_database(folder: Path) -> Iterator[Connection]:
 def readable_database(
     folder: Path, room: Path | None = None, *, wait_for_job: bool = False
 ) -> Iterator[Connection]:
-    """Open it also on a full or read-only disk. `room` is a folder that may be on another."""
+    """Open the database even on a full or read-only disk. `room` may be on another disk."""
     with rescue.readable_database(folder, room) as db:
         warn_of_study_file(folder)
         try:
@@ -57,7 +57,7 @@ def warn_of_study_file(folder: Path) -> None:
         load_study(folder)
     except (UserError, OSError) as error:
         click.echo(
-            f"Warning: {error}\nThe bot will not start until that is mended. "
+            f"Warning: {error}\nThe bot will not start until that is fixed. "
             "This command goes by what the database holds.",
             err=True,
         )

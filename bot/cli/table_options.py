@@ -16,7 +16,7 @@ _Command = Callable[..., None]
 def _pairs(
     _context: click.Context, _option: click.Parameter, given: tuple[str, ...]
 ) -> tuple[tuple[str, str], ...]:
-    # At the last sign, since a heading may hold one: "Which? (choice=Chills)".
+    # Split at the last equals sign, since a heading may hold one: "Which? (choice=Chills)".
     pairs = tuple(each.rpartition("=")[::2] for each in given)
     for text, pair in zip(given, pairs, strict=True):
         if not all(map(str.strip, pair)):
@@ -24,7 +24,7 @@ def _pairs(
     return pairs
 
 
-_ENCODING = click.option(
+ENCODING_OPTION = click.option(
     "--encoding", metavar="NAME", help="For text that is not UTF-8, UTF-16 or cp1252."
 )
 _MISSING = click.option(
@@ -44,6 +44,9 @@ _RENAME_FROM = click.option(
     metavar="FILE",
     help="A table of two columns: THEIRS and OURS.",
 )
+_COLUMN = click.option(
+    "--column", metavar="NAME", help="With --from: the column that holds the ids."
+)
 _SHEET = click.option("--sheet", metavar="NAME", help="The sheet of a workbook to read.")
 _DATES = click.option(
     "--dates",
@@ -54,12 +57,21 @@ _DATES = click.option(
 
 def table_options(command: _Command) -> _Command:
     """Add the options for a table of answers, and hand them over as the argument `options`."""
-    return _gathered(command, _ENCODING, _MISSING, _RENAME, _RENAME_FROM, _SHEET, _DATES)
+    return _gathered(command, ENCODING_OPTION, _MISSING, _RENAME, _RENAME_FROM, _SHEET, _DATES)
 
 
-def roster_options(command: _Command) -> _Command:
-    """Do the same for a table of participant ids."""
-    return _gathered(command, _ENCODING, _SHEET, _DATES)
+def roster_options(help_text: str) -> Callable[[_Command], _Command]:
+    """Add --from, and the options for reading the table of participant ids that it names."""
+    table = click.option(
+        "--from", "table", type=click.Path(path_type=Path), metavar="FILE", help=help_text
+    )
+    return lambda command: _gathered(command, table, _COLUMN, ENCODING_OPTION, _SHEET, _DATES)
+
+
+def name_ignored_columns(headings: list[str]) -> None:
+    if headings:
+        named = ", ".join(f'"{each}"' for each in headings)
+        click.echo(f"Ignored, as [fields] does not declare them: {named}.", err=True)
 
 
 def _gathered(command: _Command, *options: Callable[[_Command], _Command]) -> _Command:

@@ -46,7 +46,7 @@ def test_each_action_is_logged_with_its_reason(study, pacebot):
         ("withdraw P1 --reason dead", "'died'"),
     ],
 )
-def test_a_slip_says_what_to_mend(study, pacebot, words, message):
+def test_a_mistake_says_what_to_fix(study, pacebot, words, message):
     assert message in pacebot(*words.split(), fails=True).stderr
 
 

@@ -37,7 +37,7 @@ def test_set_plans_visits_and_logs_no_value(pacebot, study, world):
 
 
 @pytest.mark.parametrize(
-    ("words", "mend"),
+    ("words", "advice"),
     [
         (["P1", "arm=drugs"], "one of drug, placebo"),
         (["P1", "dosed=03/04/2027"], "year-month-day"),
@@ -47,8 +47,8 @@ def test_set_plans_visits_and_logs_no_value(pacebot, study, world):
         (["P9", "site=x"], "neither joined nor been invited"),
     ],
 )
-def test_a_slip_sets_nothing(pacebot, study, world, words, mend):
-    assert mend in pacebot("set", *words, fails=True).stderr
+def test_a_mistake_sets_nothing(pacebot, study, world, words, advice):
+    assert advice in pacebot("set", *words, fails=True).stderr
     assert fields(world) == {"P1": (None, None, None)}
 
 
@@ -62,11 +62,11 @@ def test_fields_can_be_set_before_joining(pacebot, study, world):
     assert fields(world) == {"P1": ("drug", "south", None), "P2": ("placebo", "north", None)}
 
 
-@pytest.mark.parametrize(("row", "mend"), [("P9,drug", '"P9"'), ("P2,pill", "row 3, arm")])
-def test_a_file_is_taken_whole_or_not_at_all(pacebot, study, world, row, mend):
+@pytest.mark.parametrize(("row", "advice"), [("P9,drug", '"P9"'), ("P2,pill", "row 3, arm")])
+def test_a_file_is_taken_whole_or_not_at_all(pacebot, study, world, row, advice):
     world.invite("P2")
     (study / "arms.csv").write_text(f"participant,arm\nP1,drug\n{row}\n")
-    assert mend in pacebot("set", "--from", "arms.csv", fails=True).stderr
+    assert advice in pacebot("set", "--from", "arms.csv", fails=True).stderr
     assert fields(world) == {"P1": (None, None, None)}
 
 

@@ -1,4 +1,4 @@
-"""A protocol that cannot be run is refused, with the key and the mend. An odd one gets advice."""
+"""A protocol that cannot run is refused, with the key and a fix. An odd one gets advice."""
 
 import pytest
 
@@ -20,7 +20,7 @@ def check(pacebot, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("entries", "key", "mend"),
+    ("entries", "key", "fix"),
     [
         ([entry(AT, 'every = "1 month"')], "schedule[1]", "remove every"),
         ([entry('at = { eve = "-1 day" }')], "at.eve", "count it from a date field"),
@@ -47,14 +47,14 @@ def check(pacebot, tmp_path):
         ([entry('only_if = "short.total >"')], "schedule[1].only_if", "end"),
     ],
 )
-def test_a_contradiction_in_the_schedule(check, entries, key, mend):
+def test_a_contradiction_in_the_schedule(check, entries, key, fix):
     message = check(protocol(*entries), fails=True)
     assert key in message
-    assert mend in message
+    assert fix in message
 
 
 @pytest.mark.parametrize(
-    ("text", "key", "mend"),
+    ("text", "key", "fix"),
     [
         (protocol(entry(), settings="enrol_until = 2028-01-01\nends = 2027-01-01"), "ends", "Move"),
         (protocol('visit = { type = "text" }\n', entry()), "fields.visit", "Choose another"),
@@ -66,10 +66,10 @@ def test_a_contradiction_in_the_schedule(check, entries, key, mend):
         ),
     ],
 )
-def test_a_contradiction_elsewhere(check, text, key, mend):
+def test_a_contradiction_elsewhere(check, text, key, fix):
     message = check(text, fails=True)
     assert key in message
-    assert mend in message
+    assert fix in message
 
 
 @pytest.mark.parametrize(

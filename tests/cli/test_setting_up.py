@@ -107,7 +107,7 @@ def test_the_environment_goes_before_a_dot_env_saved_by_notepad(tmp_path, monkey
         (study_text(MONTHLY_FUNCAP + "show_scores = false"), "belongs at the top"),
     ],
 )
-def test_a_bad_study_file_gets_the_file_the_key_and_the_mend(pacebot, tmp_path, text, words):
+def test_a_bad_study_file_gets_the_file_the_key_and_the_fix(pacebot, tmp_path, text, words):
     (tmp_path / "study.toml").write_text(text, encoding="utf-8")
     message = pacebot("check", "--study", tmp_path, fails=True).stderr
     assert str(tmp_path / "study.toml") in message
