@@ -1,4 +1,4 @@
-"""Who gets in. Every request passes here, and a route that has no rule is closed to everyone."""
+"""Access control for every request. A route that has no rule is closed to everyone."""
 
 import hmac
 import logging
@@ -124,7 +124,7 @@ def _login_then(page: str) -> str:
 
 
 async def _hold_if_late(context: Context, rule: Rule) -> str | None:
-    """Keep a form whose session has ended, and give the page that will show it. Never act on it."""
+    """Hold a form whose session has ended, without acting on it, and return its page's address."""
     if (context.known_as and _has_this_sessions_token(context)) or not _is_from_here(context):
         return None
     served, token = context.served, context.form.get("form_token", "").encode(errors="replace")
@@ -166,7 +166,7 @@ async def _read_bearer(context: Context) -> None:
 
 async def _read_form(context: Context) -> None:
     request = context.request
-    # Only plain forms: the other kind lets a stranger put files on the disk.
+    # Multipart forms are not read, as they would let a stranger put files on the disk.
     if request.content_type == "application/x-www-form-urlencoded":
         try:
             sent = await request.post()
@@ -178,7 +178,7 @@ async def _read_form(context: Context) -> None:
 
 
 def _is_from_here(context: Context) -> bool:
-    """Another port of this host could plant a cookie, so the browser's own word counts too."""
+    """Another port of this host could plant a cookie, so Sec-Fetch-Site is checked too."""
     return context.request.headers.get("Sec-Fetch-Site", "none") in ("same-origin", "none")
 
 

@@ -43,7 +43,7 @@ class Form:
 
     @property
     def about(self) -> tuple[Caller, str]:
-        """Give who takes an action, and whom it is about."""
+        """Return the caller and the participant's id, with which every operation begins."""
         return self.context.caller(self.db), self.entry.code
 
     def text(self, name: str) -> str:

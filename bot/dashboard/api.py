@@ -80,8 +80,8 @@ def _slice(context: Context, table: Table) -> Slice:
     query = context.request.query
     for name in query:
         if name not in _PARAMETERS:  # Ignoring a filter would give wrong figures in silence.
-            mend = suggest(name, _PARAMETERS) or f" Use {', '.join(_PARAMETERS)}."
-            raise RefusalError(400, f'There is no parameter "{name}".{mend}')
+            hint = suggest(name, _PARAMETERS) or f" Use {', '.join(_PARAMETERS)}."
+            raise RefusalError(400, f'There is no parameter "{name}".{hint}')
     usual, most = _LIMITS[table.name]
     limit = whole_number(context.text("limit")) if "limit" in query else usual
     if not limit:

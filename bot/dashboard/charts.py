@@ -75,7 +75,7 @@ def chart_of(points: Sequence[Point], lowest: float | None, highest: float | Non
 
 
 def _spaced(labels: list[tuple[float, str]]) -> list[tuple[float, str]]:
-    """Keep those that fit, and move one at the edge inwards until it is whole."""
+    """Keep the labels that fit, and move any at the edge inwards so that none is cut off."""
     kept: list[tuple[float, str]] = []
     taken = -_LABEL_GAP
     for x, text in labels:

@@ -19,7 +19,7 @@ _MOST_DIGITS = 9
 
 
 class RefusalError(Exception):
-    """Ends a request with a status, and words for a person."""
+    """Ends a request with an HTTP status and a message for the user."""
 
     def __init__(self, status: int, text: str, headers: Mapping[str, str] | None = None) -> None:
         super().__init__(text)
@@ -63,7 +63,7 @@ class Context:
 
     @property
     def address(self) -> str:
-        # Only the last entry is the proxy's own word, and without a proxy none is.
+        # The proxy writes only the last entry. The client can forge all others.
         forwarded = ",".join(self.request.headers.getall("X-Forwarded-For", ()))
         if self.served.behind_https and forwarded:
             return forwarded.rpartition(",")[2].strip()
@@ -99,7 +99,7 @@ class Context:
         return Paging(min(max(1, self.number("page")), Paging(1, total).last), total)
 
     def done(self, remarks: list[str], path: str) -> web.Response:
-        """Go on to a page that says what was done, where a reload does nothing again."""
+        """Redirect to a page that says what was done, so that a reload repeats no action."""
         self.served.remarks.setdefault(self.member.id, []).extend(remarks)
         return redirect(path)
 

@@ -28,7 +28,7 @@ _MOST_ANSWERS = 8000  # A few seconds' work, so long questionnaires get fewer pe
 async def demo_dashboard(
     study: Study, key: Key, clock: Clock
 ) -> AsyncIterator[tuple[ServedStudy, str, str]]:
-    """Serve it on loopback, and give its address and a manager's secret."""
+    """Serve the dashboard on loopback, and give its address and a manager's secret."""
     served = ServedStudy(study.folder, key, study.file, is_invented=True, clock=clock)
     await served.run(mark_invented)
     secret = await served.run(members.add, "coordinator", "manager", audit.COMMAND_LINE, clock())
@@ -37,7 +37,7 @@ async def demo_dashboard(
 
 
 async def invent_cohort(served: ServedStudy, study: Study) -> list[int]:
-    """Add people, and list their chats. They stand still, so a jump has only one person to move."""
+    """Add invented people, and list their chats. They are frozen, so that jumps stay quick."""
     now, months = served.clock(), _MONTHS
     while months > 1 and _answers_each(study, months) * _FEWEST_PEOPLE > _MOST_ANSWERS:
         months -= 1

@@ -67,7 +67,7 @@ class Job:
 
 
 class ExportJobs:
-    """Each member has one at a time, which nobody else can fetch."""
+    """Each member has one export at a time, which nobody else can fetch."""
 
     def __init__(self) -> None:
         self._jobs: dict[Member, Job] = {}

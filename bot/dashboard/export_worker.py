@@ -28,7 +28,7 @@ _SHARE_BEFORE_PACKING = 90
 
 
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # On Ctrl-C the dashboard ends this, and tidies.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The dashboard stops this process on Ctrl-C.
     start_logging("warning")
     try:
         _report(file=str(_make(json.load(sys.stdin))))
@@ -43,7 +43,7 @@ def main() -> None:
 def _make(order: dict[str, Any]) -> Path:
     folder, scratch, key = Path(order["folder"]), Path(order["scratch"]), Key(*order["key"])
     with explained_failures(folder), in_use(folder), closing(open_database(folder, key)) as db:
-        finish_interrupted_job(db, folder, wait=True)  # Or half of a file could be exported.
+        finish_interrupted_job(db, folder, wait=True)  # Never export a half-entered file.
         sites.limit_to(db, order["site"])
         files = export(
             db,

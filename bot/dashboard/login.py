@@ -22,11 +22,8 @@ async def show(context: Context) -> web.Response:
 
 
 async def log_in(context: Context) -> web.Response:
-    served, secret, wanted = (
-        context.served,
-        context.form.get("secret", ""),
-        context.form.get("next", ""),
-    )
+    served = context.served
+    secret, wanted = context.form.get("secret", ""), context.form.get("next", "")
     cookie = await guess(
         context,
         served.logins,

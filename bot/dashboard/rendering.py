@@ -1,4 +1,4 @@
-"""Templates, and the headers that keep a page to itself."""
+"""Templates, and the security headers of every page."""
 
 import hashlib
 from base64 import b64encode
@@ -49,7 +49,7 @@ def _moment(context: Context, moment: datetime) -> str:
 
 
 def _with_code(text: str) -> Markup:
-    """Set what stands in backquotes as a command."""
+    """Format text in backquotes as code."""
     pieces = enumerate(text.split("`"))
     return Markup().join(
         Markup("<code>{}</code>").format(each) if at % 2 else each for at, each in pieces

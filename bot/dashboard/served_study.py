@@ -32,7 +32,7 @@ class ServedStudy:
     is_invented: bool = False
     behind_https: bool = False
     clock: Clock = system_clock
-    access_clock: Clock = system_clock  # Apart, so that a jump in the demo logs nobody out.
+    access_clock: Clock = system_clock  # Separate, so a jump in the demo logs nobody out.
     logins: Throttle = field(default_factory=Throttle)
     bearers: Throttle = field(default_factory=Throttle)
     exports: ExportJobs = field(default_factory=ExportJobs)
@@ -40,7 +40,7 @@ class ServedStudy:
     held_forms: HeldForms = field(default_factory=HeldForms)
 
     def mark_of(self, member: Member) -> str:
-        """Sign a member's forms, so that it is known whose one is after its session has ended."""
+        """Sign a member's forms, so that their sender is known even after the session has ended."""
         signed = f"form of {member.id} {member.name}".encode()
         return hmac.new(self.key.digits.encode(), signed, "sha256").hexdigest()[:MARK_LENGTH]
 
@@ -51,7 +51,7 @@ class ServedStudy:
     async def run(
         self, work: Callable[Concatenate[Connection, P], T], /, *args: P.args, **kwargs: P.kwargs
     ) -> T:
-        """Work in a thread, on a connection that closes after: no reader then pins the WAL."""
+        """Run `work` in a thread, on a short-lived connection, so that no reader pins the WAL."""
 
         def connected() -> T:
             with closing(open_database(self.folder, self.key)) as db:

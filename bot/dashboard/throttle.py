@@ -10,7 +10,8 @@ WINDOW = timedelta(minutes=10)
 
 class Throttle:
     def __init__(self) -> None:
-        self._misses: dict[str, tuple[datetime, int]] = {}  # The first and how many; oldest first.
+        # For each address, the time of its first miss and the number of misses, oldest first.
+        self._misses: dict[str, tuple[datetime, int]] = {}
 
     def seconds_to_wait(self, address: str, now: datetime) -> int:
         while self._misses:

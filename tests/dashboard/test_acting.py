@@ -71,6 +71,8 @@ async def test_a_form_of_every_type_is_entered_and_corrected(world, serve):
     both = {"item-pet": "0", "item-kinds-0": "on", "item-kinds-none": "on"}
     assert "cannot go together" in (await manager.post(path, **about, **both)).text
     given = {"item-pet": "0", "item-kinds-0": "on", "item-kinds-2": "on"}
+    unsourced = await manager.post(path, **about | {"source": ""}, **given)
+    assert "on paper or by phone" in unsourced.text
     assert (await manager.post(path, **about, **given)).status == 303
     assert world.answers(2) == {"pet": 1, "kinds": ["cat", "fish"]}
     assert "Already answered: 1 · Yes" in (await manager.get(path)).text
@@ -82,6 +84,10 @@ async def test_a_form_of_every_type_is_entered_and_corrected(world, serve):
     await manager.post(path, reason="A form that was left open", **mine)
     assert world.answers(2) == {"pet": 1, "kinds": ["cat"]}
     assert "entered by manager" in (await manager.get("/participants/P1?attempt=2")).text
+
+    fields = as_shown(await manager.get(path)) | {"item-kinds-0": "", "item-kinds-none": "on"}
+    await manager.post(path, reason="None after all", **fields)
+    assert world.answers(2) == {"pet": 1, "kinds": []}
 
 
 async def test_a_message_to_many_goes_only_as_it_was_previewed(world, serve):

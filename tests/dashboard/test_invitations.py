@@ -46,6 +46,7 @@ async def test_a_link_moves_someone_to_a_new_account(world, manager):
     [
         ("new", {"count": "0"}, "Ask for 1 to 2,000"),
         ("new", {"count": "2001"}, "Ask for 1 to 2,000"),
+        ("new", {"ids": "\n".join(map(str, range(2001)))}, "at most 2,000 ids"),
         ("new", {"ids": "a\nA"}, "“A” is listed twice"),
         ("new", {"ids": "a\ntwo words"}, "“two words” cannot be an id"),
         ("new", {"ids": "a\nSomeone"}, '"Someone" has already joined'),

@@ -34,7 +34,7 @@ def set_(db: Connection, context: Context) -> web.Response:
     }
 
     def act() -> list[str]:
-        # Only what was edited, or a form that was left open would undo a colleague's work.
+        # Save only what was edited, so that a form left open cannot undo a colleague's work.
         sent = (key.removeprefix("field-") for key in context.form if key.startswith("field-"))
         wanted = [name for name in sent if form.text(f"field-{name}") != form.text(f"was-{name}")]
         edited = [name for name in wanted if name in kinds]

@@ -20,9 +20,9 @@ _NONE_OF_THESE = "none"
 
 class Input(NamedTuple):
     item: Item
-    was: str  # As the page first showed it. Options go by their place, joined by commas.
+    was: str  # As the page first showed it. Options are positions, joined by commas.
     text: str
-    fixed: Value | None = None  # An answer that stands, and cannot be entered over.
+    fixed: Value | None = None  # An existing answer, which entering cannot replace.
 
 
 def correct(db: Connection, context: Context) -> web.Response:
@@ -36,7 +36,7 @@ def correct(db: Connection, context: Context) -> web.Response:
     inputs = _inputs(form, instrument, _seen(form, attempt.number))
 
     def act() -> list[str]:
-        # Only what was edited, or this would undo a change that the person made meanwhile.
+        # Save only what was edited, so that a change the person made meanwhile is not undone.
         values = _read(form, instrument, [each for each in inputs if each.text != each.was])
         return participants.correct(*form.about, attempt.number, values, form.text("reason"))
 
@@ -70,7 +70,7 @@ def enter(db: Connection, context: Context) -> web.Response:
     ]
 
     def act() -> list[str]:
-        # Options are sent by their place, which another version may have given to another option.
+        # Options are sent by position, which another version may have given to another option.
         if form.text("version") not in ("", instrument.version):
             raise UserError(
                 "The questionnaire has a new version since you opened this form. Check each "

@@ -21,7 +21,7 @@ def write(db: Connection, context: Context) -> web.Response:
             text = plain_text(form.get("text", ""), "message")
             where, language = (form.get(name, "").strip() or None for name in ("where", "language"))
             readers = find_readers(db, study, served.clock(), where, language)
-            # Any change to the text or to who gets it needs a new look.
+            # Any change to the text or to who gets it needs a new preview.
             stamp = sha256(repr((text, readers.ids, urgent)).encode()).hexdigest()
             if form.get("send") == stamp:
                 remarks = write_to_many(context.caller(db), study, readers.ids, text, urgent=urgent)

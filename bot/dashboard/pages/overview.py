@@ -22,7 +22,7 @@ from bot.study.fields import FieldValue
 
 @dataclass(frozen=True)
 class Course:
-    """One score through the visits."""
+    """One score across the visits."""
 
     score: Score
     by_visit: dict[str, Spread | None]  # None is withheld.

@@ -44,7 +44,7 @@ class Sheet:
     instrument: Instrument
     attempt: Attempt
     revisions: dict[str, list[Revision]]
-    questions: list[Item]  # Of an adaptive form's bank, those that came up, in that order.
+    questions: list[Item]  # For an adaptive form, only the items asked, in that order.
     not_chosen: list[str]
 
 
@@ -98,12 +98,9 @@ def show(db: Connection, context: Context) -> web.Response:
 def _trends(
     db: Connection, context: Context, asked: Questionnaires, attempts: list[Attempt]
 ) -> list[Trend]:
-    scores, zone = (
-        participant_details.scores(db, attempts[0].participant_id),
-        context.served.study.timezone,
-    )
-    trends = []
-    # Each version apart: its scores need not be on the same scale as another's.
+    scores = participant_details.scores(db, attempts[0].participant_id)
+    zone, trends = context.served.study.timezone, []
+    # Each version has its own charts, as its scores may be on another scale.
     for instrument in (each for name in asked.names for each in asked.versions(name)):
         scored = [
             (attempt, scores[attempt.number])
