@@ -6,4 +6,4 @@ from typing import Literal, NamedTuple
 class Finding(NamedTuple):
     verdict: Literal["ok", "warning", "FAILED", "skipped"]
     subject: str
-    words: str  # With the mend, and with no chat id, participant, token or password.
+    words: str  # Says how to fix it. Never holds a chat id, participant, token or password.

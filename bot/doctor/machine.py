@@ -49,7 +49,7 @@ def _study(folder: Path) -> Finding:
 def _with_key(folder: Path, now: datetime) -> tuple[list[Finding], KnownBot]:
     key, path = find_key(folder), database_path(folder)
     if path.exists():
-        # Opening it as others do would migrate it.
+        # `open_database` would migrate the database, and the doctor changes nothing.
         with in_use(folder), closing(connect(path, key)) as db:
             refuse_newer(db, path, len(shipped_migrations()))
             if format_of(db):
@@ -88,10 +88,10 @@ def _backup(folder: Path, by_command: datetime | None, now: datetime) -> Finding
     dailies = backup_folder(folder).glob("daily-*.db")
     times = [datetime.fromtimestamp(each.stat().st_mtime, UTC) for each in dailies]
     newest = max((at for at in (*times, by_command) if at and at <= now), default=None)
-    mend = "Run `pacebot backup FILE`, and keep the copy on another disk."
+    advice = "Run `pacebot backup FILE`, and keep the copy on another disk."
     if newest is None:
-        return Finding("warning", "backup", f"There is none. {mend}")
+        return Finding("warning", "backup", f"There is none. {advice}")
     age = now - newest
     if age > _OLD_BACKUP:
-        return Finding("warning", "backup", f"The last is {age.days:,} days old. {mend}")
+        return Finding("warning", "backup", f"The last is {age.days:,} days old. {advice}")
     return Finding("ok", "backup", f"The last is {age / timedelta(hours=1):.1f} hours old.")

@@ -1,4 +1,4 @@
-"""The checks of the way to Telegram, and of the bot there. They only ask."""
+"""The checks of the connection to Telegram, and of the bot there. They change nothing."""
 
 from collections.abc import AsyncIterator
 from datetime import timedelta
@@ -21,7 +21,7 @@ _CLOSE_ENOUGH = timedelta(minutes=1)
 async def check_network(
     api: Api, access: BotAccess, clock: CheckedClock, known: KnownBot | None
 ) -> AsyncIterator[Finding]:
-    """Stop at the first failure that the later checks rest on."""
+    """Stop at the first failure that the later checks depend on."""
     try:
         me = await api.call("getMe")
     except InvalidToken:
@@ -50,13 +50,13 @@ async def check_network(
 
 
 def _clock(skew: timedelta | None) -> Finding:
-    mend = "Keep the clock synchronised, for example with `timedatectl set-ntp true`."
+    advice = "Keep the clock synchronised, for example with `timedatectl set-ntp true`."
     if skew is None:
         words = "The server sends no Date, so a wrong clock would pass for downtime."
-        return Finding("warning", "clock", f"{words} {mend}")
+        return Finding("warning", "clock", f"{words} {advice}")
     if abs(skew) <= _CLOSE_ENOUGH:
         return Finding("ok", "clock", "It is within a minute of Telegram's.")
-    words = f"{skew_in_words(skew)} {mend}"
+    words = f"{skew_in_words(skew)} {advice}"
     return Finding("FAILED" if abs(skew) > TOLERANCE else "warning", "clock", words)
 
 

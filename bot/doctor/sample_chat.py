@@ -40,7 +40,7 @@ class OwnUpdates:
         self._own: set[int] = set()
 
     async def next(self, is_awaited: Callable[[ChatEvent], bool]) -> Update | None:
-        """Give None if it does not come in time."""
+        """Wait for a matching update. Return None if none comes in time."""
         try:  # Telegram holds a repeated empty poll, so counting polls would not tell the time.
             return await asyncio.wait_for(self._poll_for(is_awaited), WAIT_SECONDS)
         except TimeoutError:
@@ -61,7 +61,7 @@ class OwnUpdates:
             await asyncio.sleep(_PAUSE)
 
     async def confirm(self) -> None:
-        """An offset confirms all that is before it, so it stops at anyone else's first update."""
+        """An offset confirms every earlier update, so stop at the first that is someone else's."""
         offset = None
         for update in await self._fetch():
             if update.id not in self._own:

@@ -18,13 +18,13 @@ _OWNER_ONLY = 0o600
 
 
 class Destination:
-    """Files are written aside, and get their names only when all of them are whole."""
+    """Files are written to a scratch folder, and moved into place once all are complete."""
 
     def __init__(self, out: Path, scratch: Path) -> None:
         self.scratch = scratch  # Also for a library's temporary files, which hold answers too.
         self._out = out
         self._names: list[str] = []
-        self.earlier = self._earlier_files()  # Those that will be replaced.
+        self.earlier = self._earlier_files()  # These files will be replaced.
 
     def claim(self, name: str) -> Path:
         """Return where to write a file. Claim early, so that a refusal comes before the work."""

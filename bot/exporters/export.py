@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from bot.errors import UserError, suggest
+from bot.errors import UserError
 from bot.exporters import csv_files, labelled_files, workbook
 from bot.exporters.destination import Destination, destination
 from bot.exporters.fhir import bundle
@@ -50,18 +50,15 @@ def export(
     """Write the study in `folder` to `out`, in place of any earlier export, and list the files.
 
     `db` must not be in a transaction. `progress` gets the participants done and their number.
-    Only with `if_unlogged` does data leave when the study's disk cannot take the audit entry.
+    If the audit entry cannot be written, the export fails, unless `if_unlogged` is given.
     """
-    if format not in _WRITERS:
-        mend = suggest(format, FORMATS) or f" Choose from {', '.join(FORMATS)}."
-        raise UserError(f'There is no export format "{format}".{mend}')
     if unblind and format in _WITHOUT_FIELDS:
         raise UserError(f"--unblind: the format {format} holds no fields. Use --format csv.")
     source = Source(db, readable_study_file(db, folder), now, history, progress, unblind)
     with destination(out) as files:
         with snapshot(db):
             _WRITERS[format](source, files)
-        # First, so that no data leaves without an entry.
+        # The audit entry is written before publishing, so that no data leaves without one.
         try:
             with transaction(db):
                 detail = format + ", with history" * history + ", unblinded" * unblind

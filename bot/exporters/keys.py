@@ -1,4 +1,4 @@
-"""The columns that several tables share."""
+"""The columns that several tables share, and those that describe an adaptive attempt."""
 
 from bot.exporters.columns import NO_YES, Column, Row
 from bot.exporters.participant_data import Attempt, ParticipantData

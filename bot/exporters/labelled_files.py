@@ -1,4 +1,4 @@
-"""SPSS and Stata files. pyreadstat checks few of their limits, so they are kept here."""
+"""SPSS and Stata files. pyreadstat checks few of their limits, so they are enforced here."""
 
 import shutil
 from collections import Counter
@@ -85,8 +85,9 @@ def _save(save: Callable[[Path, Frame], None], path: Path, frame: Frame) -> None
         save(path, frame)
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:
         is_full = shutil.disk_usage(path.parent).free < MEGABYTE
-        mend = "The disk is full. Free some space." if is_full else "Use --format csv."
-        raise UserError(f"{path.name}: pyreadstat says: {str(error).rstrip('.')}. {mend}") from None
+        advice = "The disk is full. Free some space." if is_full else "Use --format csv."
+        problem = str(error).rstrip(".")
+        raise UserError(f"{path.name}: pyreadstat says: {problem}. {advice}") from None
 
 
 def _save_spss(path: Path, frame: Frame, ordinal: Set[str]) -> None:
@@ -111,7 +112,7 @@ def _save_spss(path: Path, frame: Frame, ordinal: Set[str]) -> None:
 
 
 def _scored_choices(wide: Wide) -> set[str]:
-    """Find the choices that have an order. Only a score that rests on one tells us so."""
+    """Find the choices that have an order. The only sign of order is that a score uses them."""
     scored = {
         name for each in wide.versions for ids in program(each).sources.values() for name in ids
     }

@@ -1,4 +1,4 @@
-"""The tables that rest on the study's protocol: its planned visits, and its fields."""
+"""The tables that depend on the study's protocol: participants, visits, analysis and crashes."""
 
 import json
 from collections.abc import Iterator
@@ -85,7 +85,7 @@ _SCORE = (
     keys.VERSION,
 )
 _Visit = tuple[VisitRow, Attempt | None]
-_COLUMNS = (
+_CRASH = (
     keys.PARTICIPANT,
     Column("started_at", "time", "Time that quiet was asked for"),
     Column("ended_at", "time", "Time the quiet ended; empty while it lasts"),
@@ -113,7 +113,7 @@ class ProtocolTables:
             Column(names.take(name, "field"), _kind(db, name, kind), "Field, set by staff")
             for name, kind in self._fields.items()
         ]
-        self._scores: dict[str, dict[str, None]] = {}  # Those of any version, by instrument.
+        self._scores: dict[str, dict[str, None]] = {}  # Score ids of all versions, by instrument.
         for version in reversed(self._visits.study.versions.values()):
             ids = dict.fromkeys(each.id for each in version.scores)
             self._scores.setdefault(version.id, {}).update(ids)
@@ -181,7 +181,7 @@ def _about_visit(data: ParticipantData, visit: VisitRow, attempt: Attempt | None
 
 
 def _first_planned(visits: list[_Visit], joined_on: str) -> Attempt | None:
-    """What was over before joining is no baseline, and nor is screening where one is named."""
+    """Find the baseline. Skip visits over before joining, and screening if "baseline" exists."""
     named = [
         (row, attempt)
         for row, attempt in visits
@@ -206,4 +206,4 @@ def crash_table(now: datetime) -> Table:
         for start, end, ending, by in crashes.of_participant(data.db, data.person.id, now):
             yield data.person.code, moment(start), moment(end), ending, by
 
-    return Table("crashes", _COLUMNS, rows)
+    return Table("crashes", _CRASH, rows)

@@ -1,4 +1,4 @@
-"""A way round the names that pyreadstat gives to Stata's sets of value labels.
+"""A workaround for the names that pyreadstat gives to Stata's sets of value labels.
 
 It adds a count to the variable's name. That can pass Stata's 32 characters, or give q1 and q12 the
 same set. So variables are written under stand-ins, and renamed in the finished file.

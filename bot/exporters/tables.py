@@ -71,7 +71,7 @@ def _waves(data: ParticipantData) -> Iterator[Row]:
 def _answer_rows(
     data: ParticipantData, attempt: Attempt, answers: Iterable[tuple[AnswerRow, Value | None]]
 ) -> list[Row]:
-    """Spelled out, with few calls, since this makes most of an export's rows."""
+    """This makes most of an export's rows, so it avoids function calls."""
     participant, instrument, version, wave, number, status = keys.of_attempt(data, attempt)
     visit, found = attempt.row.visit, list[Row]()
     previous, answered_at = None, None

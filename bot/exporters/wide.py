@@ -128,7 +128,7 @@ class Wide:
         return str(value) if value is not None and self.columns[variable].kind == "text" else value
 
     def _item_as_given(self, variable: Variable, version: str) -> str | None:
-        """Name the item if its answer needs nothing of `value`. Most columns are of that kind."""
+        """Return the item's id if its answer can be copied unconverted, as most answers can."""
         is_plain = variable.type == "choice" and self.columns[variable].kind == "integer"
         return variable.id if is_plain and variable in self.held[version] else None
 

@@ -1,4 +1,4 @@
-"""Which of a person's attempts a report stands on, and which it compares that with."""
+"""Which of a person's attempts a report is based on, and which it compares them with."""
 
 from dataclasses import replace
 
@@ -50,7 +50,7 @@ def is_carers_judgement(occasion: Occasion) -> bool:
 
 
 def closed(results: Results) -> Results:
-    """Leave out an attempt that is under way. Every trend and its count stand on what remains."""
+    """Leave out an attempt that is under way. Trends and their counts use only the rest."""
     occasions = tuple(each for each in results.occasions if not each.is_open)
     results = replace(results, occasions=occasions)
     return up_to(results, len(occasions) - 1) if occasions else results

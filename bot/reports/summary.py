@@ -71,7 +71,7 @@ def _bar(row: Row) -> str:
 
 
 def earlier_results(results: Results) -> list[Occasion]:
-    """List them newest first."""
+    """List the earlier attempts that have a score, newest first."""
     return [each for each in reversed(results.occasions[:-1]) if has_a_score(results, each)]
 
 

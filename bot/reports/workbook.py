@@ -1,4 +1,4 @@
-"""The spreadsheet that /mydata adds. It is made from the JSON's data, so it can hold no more."""
+"""The files that /mydata sends. The spreadsheet is made from the JSON, so it holds no more."""
 
 import io
 import json
@@ -108,13 +108,8 @@ def _scores(attempt: Record, instrument: Instrument, zone: str, _: Translator) -
             notes += [each.lstrip("* ") for each in phrases.footnotes([row], [row], _)]
             notes += [phrases.staff_note(source, _) for source in attempt["sources"]]
             value = float(round_half_up(row.latest.value, row.score.decimals))
-            yield [
-                day,
-                row.name,
-                value,
-                pick(instrument.name, _.language),
-                "\n".join(filter(None, notes)),
-            ]
+            name = pick(instrument.name, _.language)
+            yield [day, row.name, value, name, "\n".join(filter(None, notes))]
 
 
 def _day(moment: datetime | None, zone: str) -> date | None:

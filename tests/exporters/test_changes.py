@@ -14,7 +14,7 @@ def answer_under(world, instrument):
     return join(world, "later")
 
 
-def test_ids_and_past_answers_hold_after_a_typo_is_mended(make_world):
+def test_ids_and_past_answers_hold_after_a_typo_is_corrected(make_world):
     world = make_world(STUDY, instruments={"garden": GARDEN.replace("Which soil", "Wich soil")})
     answer_all(join(world, "early"))
     before = read_csv(exported(world) / "wide_garden.csv")

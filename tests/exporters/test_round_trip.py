@@ -29,6 +29,8 @@ CONDITIONS = [
     "beds + area > 3", "-beds * 2 < area - 1", "beds ^ 2 = 4", "not beds / area > 1",
     "sum(mood, beds) >= 2", "mean(beds, area) > 1.7", "round(area) = 2", "abs(mood) = 1",
     "if(mood = 1, beds, area) = 2", "count(beds, area, soil) = 2", "size > 3",
+    "not mood != 1", "1", "(mood = 1) + (beds > 1) = 2", "weight(size) > 3", "weight(mood) = 1",
+    "answered(beds + area)",
 ]  # fmt: skip
 # FHIRPath has nothing for these, or nothing that the importer reads.
 REDCAP_ONLY = [

@@ -179,7 +179,7 @@ def test_an_instrument_whose_file_is_gone_is_still_reported(make_world):
 @pytest.mark.parametrize(
     ("listed", "error"), [("[7]", 'listed: "7" is not defined'), ('"all"', "such as .0, 1.")]
 )
-def test_a_wrong_declaration_says_what_to_mend(make_world, listed, error):
+def test_a_wrong_declaration_says_what_to_fix(make_world, listed, error):
     form = short_form().replace('text = "Question 2?"', f'text = "Question 2?"\nlisted = {listed}')
     with pytest.raises(UserError, match=error):
         make_world(study("short"), instruments={"short": form})

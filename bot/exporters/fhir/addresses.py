@@ -28,7 +28,7 @@ class Addresses:
 
     @classmethod
     def of(cls, instrument: Instrument, study: str) -> "Addresses":
-        """Studies share a shipped instrument. Any other stands under its study's base."""
+        """Studies share a shipped instrument. Any other gets an address under its study's."""
         return cls(instrument, OURS if _is_shipped(instrument) else study)
 
     @property

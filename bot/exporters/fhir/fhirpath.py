@@ -4,7 +4,6 @@ import re
 from decimal import Decimal
 
 from bot.exporters.columns import printable
-from bot.exporters.conditions import BLANK
 from bot.exporters.fhir.elements import code_text
 from bot.exporters.fhir.enable_when import NoEquivalentError
 from bot.instruments.expressions import Call, Name, Node, Number, Operation, String
@@ -30,7 +29,7 @@ class _Writer:
             case Number(truth):
                 return "true" if truth else "false"
             case Operation("not", (operand,)):
-                # Not not(), which leaves a comparison with a missing answer empty.
+                # FHIRPath's not() would leave a comparison with a missing answer empty.
                 return f"iif({self.test(operand)}, false, true)"
             case Operation("and" | "or" as operator, operands):
                 return "(" + f" {operator} ".join(map(self.test, operands)) + ")"
@@ -60,17 +59,12 @@ class _Writer:
     def _value(self, node: Node) -> str:
         match node:
             case Number(number):
-                return (
-                    f"({Decimal(repr(number)):f})" if number < 0 else f"{Decimal(repr(number)):f}"
-                )
+                digits = f"{Decimal(repr(number)):f}"
+                return f"({digits})" if number < 0 else digits
+            case String(""):
+                return "{}"
             case String(text):
-                return (
-                    "{}"
-                    if node == BLANK
-                    else f"@{text}"
-                    if _DATE.fullmatch(text)
-                    else _quoted(text)
-                )
+                return f"@{text}" if _DATE.fullmatch(text) else _quoted(text)
             case Name(name):
                 return self._answers(name) + _reading(self._items[name])
             case Operation("^", (base, power)):

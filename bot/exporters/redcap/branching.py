@@ -12,13 +12,13 @@ from bot.instruments.model import Code, Instrument, Item
 
 def branching_logic(show_if: str, version: Instrument, form: Form) -> str:
     logic = _paired(_Writer(version, form).test(spelled_out(show_if, version)))
-    return f"({logic})" if logic.startswith("-") else logic  # Or a spreadsheet would run it.
+    return f"({logic})" if logic.startswith("-") else logic  # Not a spreadsheet formula.
 
 
 def _paired(logic: str) -> str:
-    """Add a test that always holds, with the partner of a lone mark such as the one in "it's".
+    """Balance a lone quote or bracket, as in "it's", by adding a test that is always true.
 
-    REDCap counts the marks also inside text, and refuses the whole dictionary over an odd one.
+    REDCap counts these marks inside text too, and refuses the whole dictionary if one is unpaired.
     """
     unclosed = logic.count("(") - logic.count(")")
     partners = [

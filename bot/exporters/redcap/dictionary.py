@@ -75,7 +75,7 @@ def _our_field(name: str, column: Column) -> _Entry:
 
 
 def _score(form: Form, field: Field) -> _Entry:
-    # Not a calc field, which REDCap would work out anew by rules of its own.
+    # A score is no calc field, because REDCap would recompute that by its own rules.
     label = _as_html(form.wide.columns[field.variable].label)
     return _our_field(field.name, Column(field.name, "decimal", label))
 

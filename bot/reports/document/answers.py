@@ -18,7 +18,7 @@ _WIDTHS = (WIDTH * 0.56, WIDTH * 0.44)
 
 
 class Answers:
-    """Those of the last attempt. What was never asked, or may name a person, is left out."""
+    """The last attempt's answers, without items that were not asked or may name a person."""
 
     def __init__(self, results: Results, _: Translator) -> None:
         self._, self._language = _, results.instrument.language_for(_.language)
@@ -154,9 +154,8 @@ def _codes(item: Item, answer: Answer) -> list[tuple[int, int | str]]:
 
 def _spread(items: list[Item], most: int | None) -> list[Item]:
     """Choose from each section in turn, so that a short list is not all about one of them."""
-    if most is None or len(items) <= most + bool(
-        most
-    ):  # One more takes no more room than its count.
+    # A single extra item takes no more room than the line that would count it.
+    if most is None or len(items) <= most + bool(most):
         return items
     seen: Counter[str] = Counter()
     turn = {}

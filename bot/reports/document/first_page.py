@@ -31,7 +31,7 @@ class Plan:
 
 _MOST_INSTRUMENTS = 8
 _BRIEF = Plan(domains=False, trend=False, is_brief=True)
-# Each gives up a little more than the last.
+# Each plan shows a little less than the one before.
 _PLANS = (
     Plan(),
     Plan(trend=False),
@@ -141,7 +141,7 @@ def _newer(results: Results, plan: Plan, _: Translator) -> list[Drawing]:
     if not plan.newer:
         day = sentences.short_date(results.occasions[-1].day, _)
         return run_in(standing, _("{date}: see the later pages.", date=day))
-    if not plan.domains:  # The table then lacks them.
+    if not plan.domains:  # The table then lacks the newer scores.
         scored = leading([row for row in score_rows(results, _) if row.figure], plan.rows)
         parts += [f"{row.name}: {phrases.reading(row, _)}." for row in scored]
     lead = run_in(standing, " ".join(parts), space_above=4 if plan.is_brief else 10)

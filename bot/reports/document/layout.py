@@ -32,7 +32,7 @@ def document_pages(everything: list[Results], today: date, _: Translator) -> Ite
         place = _("Page {number}", number=number)
         page.y = pages.FOOT + 4
         page.label(f"{_.date(today)} · {place}", page.right, page.y, SMALL, "right")
-        if number > 1:  # Pages get parted.
+        if number > 1:  # Printed pages can get separated.
             page.label(_("Name") + " " + "_" * 40, MARGIN, page.y, SMALL)
         page.y += SMALL.line_height
         yield page

@@ -162,15 +162,11 @@ def _direction(row: Row, earlier: Occasion, _: Translator) -> str:
 
 
 def _change(row: Row, earlier: Occasion, _: Translator) -> str:
-    change, before = (
-        _direction(row, earlier, _),
-        written(value_on(earlier, row.score), row.score, _),
-    )
-    return (
-        _("{change} (was {figure})", change=change, figure=before)
-        if row.difference(earlier)
-        else change
-    )
+    change = _direction(row, earlier, _)
+    if not row.difference(earlier):
+        return change
+    before = written(value_on(earlier, row.score), row.score, _)
+    return _("{change} (was {figure})", change=change, figure=before)
 
 
 def _notes(values: list[ScoreValue], _: Translator) -> list[str]:

@@ -52,7 +52,7 @@ def circumstances(occasion: Occasion, _: Translator) -> str:
 
 
 def standing(results: Results, _: Translator, *, is_newer: bool = False) -> str:
-    """Say what the last attempt of these is to the reader."""
+    """Say whether the last attempt is whole, partial or still open."""
     occasion = results.occasions[-1]
     if is_whole(results, occasion):
         return _("Latest whole result.")
