@@ -27,6 +27,7 @@ def world(make_world):
         ("invite --count 2 --move P1", "exclude each other"),
         ("invite --keep-links", "goes with --from"),
         ("message P1 --text Hello --preview", "go with --all or --where"),
+        ("note P\udce5 Hello", "is not UTF-8"),
         ("reachable --reason Checked", "Name the participants"),
         ("run --listen 127.0.0.1:0", "this needs --webhook"),
         ("run --webhook nonsense", "is no web address"),
