@@ -1,3 +1,20 @@
+-- The kinds of decision are now defined in code. bot/storage/database/decisions.py says where.
+DROP TRIGGER erasure_is_a_decision;
+DROP TRIGGER withdrawal_is_a_decision;
+DROP TRIGGER a_pause_is_a_decision;
+DROP TRIGGER a_rest_is_a_decision;
+DROP TRIGGER a_move_is_a_decision;
+DROP TRIGGER a_late_account_is_a_decision;
+DROP TRIGGER unlinking_is_a_decision;
+DROP TRIGGER a_new_carer_is_a_decision;
+DROP TRIGGER leave_is_a_decision;
+DROP TRIGGER sending_is_a_decision;
+DROP TRIGGER an_ended_link_is_a_decision;
+DROP TRIGGER removing_staff_is_a_decision;
+DROP TRIGGER an_ended_staff_link_is_a_decision;
+DROP TRIGGER an_ended_staff_chat_is_a_decision;
+DROP TRIGGER acknowledging_an_erasure_is_a_decision;
+
 -- Every visit whose time has come, with its one outcome. bot/protocol/visits/outcomes.py has the rules.
 CREATE TABLE visits (
     participant_id INTEGER NOT NULL REFERENCES participants ON DELETE CASCADE,
@@ -190,9 +207,6 @@ UPDATE invitations SET fields_so_far = json_array(json_array(json(fields), NULL,
 WHERE fields != '{}';
 
 -- An account has an address in a channel. A column that is UNIQUE cannot be changed in place.
-DROP TRIGGER a_move_is_a_decision;
-DROP TRIGGER a_late_account_is_a_decision;
-DROP TRIGGER an_ended_staff_chat_is_a_decision;
 CREATE TABLE accounts_of_format_2 AS SELECT * FROM accounts;
 DROP TABLE accounts;
 CREATE TABLE accounts (
@@ -257,37 +271,5 @@ INSERT OR IGNORE INTO telegram_scores
 SELECT account_id, sent.value ->> 1, participant_id, sent.value ->> 0
 FROM roles, json_each(summaries) AS sent;
 ALTER TABLE roles DROP COLUMN summaries;
-
-CREATE TRIGGER a_rest_is_a_decision AFTER UPDATE OF resting_until ON accounts
-BEGIN
-    INSERT INTO new_decisions
-    SELECT participant_id, 'rest', iif(kind = 'carer', since, 0), json_array(NEW.resting_until)
-    FROM roles WHERE account_id = NEW.id;
-END;
-
-CREATE TRIGGER a_move_is_a_decision AFTER UPDATE OF account_id ON roles WHEN NEW.kind = 'self'
-BEGIN
-    INSERT INTO new_decisions
-    SELECT NEW.participant_id, 'move', 0, json_array(NEW.since, address)
-    FROM accounts WHERE id = NEW.account_id
-    UNION ALL -- Or the old account's rest would pass to the new one.
-    SELECT NEW.participant_id, 'rest', 0, json_array(resting_until)
-    FROM accounts WHERE id = NEW.account_id;
-END;
-
-CREATE TRIGGER a_late_account_is_a_decision AFTER INSERT ON roles
-WHEN NEW.kind = 'self' AND (
-    EXISTS (SELECT 1 FROM roles WHERE participant_id = NEW.participant_id AND kind = 'carer')
-    OR NEW.since > (SELECT joined_at FROM participants WHERE id = NEW.participant_id)
-)
-BEGIN
-    INSERT INTO new_decisions
-    SELECT NEW.participant_id, 'move', 0, json_array(NEW.since, address)
-    FROM accounts WHERE id = NEW.account_id;
-END;
-
-CREATE TRIGGER an_ended_staff_chat_is_a_decision AFTER UPDATE OF address ON staff
-WHEN OLD.address NOT NULL AND OLD.address IS NOT NEW.address
-BEGIN INSERT INTO new_decisions VALUES (OLD.digest, 'staff_chat', 0, '[]'); END;
 
 ALTER TABLE roles RENAME COLUMN leave_untold TO permissions_untold;

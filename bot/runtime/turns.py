@@ -22,7 +22,7 @@ from bot.conversation.host import Randomness
 from bot.conversation.state import ChatState
 from bot.protocol.addresses import Address, channel_of
 from bot.protocol.staff.actions import CatchUp, StaffAction
-from bot.protocol.staff.repeats import MoveAgain
+from bot.protocol.staff.repeats import Repeat
 from bot.runtime import staff_notices
 from bot.runtime.card_times import CardTimes
 from bot.runtime.channel import Channel, Dispatch
@@ -147,8 +147,8 @@ class Turns:
             stored.load_participant(event.participant_id)
         elif isinstance(event, StaffAction):
             stored.load_household(event.participant_id)
-            if isinstance(event, MoveAgain):
-                stored.load_account(event.address)
+            if isinstance(event, Repeat) and "address" in event.values:
+                stored.load_account(event.values["address"])
         else:
             stored.load_account(event.address)
             self._look_up_link(db, stored, event, now)
@@ -161,7 +161,7 @@ class Turns:
             each for each in effects.envelopes if each.about in (None, *state.participants)
         ]
         sent = self._send(db, state, event, envelopes, now)
-        stored.delete_gone()
+        stored.finish(now)
         if isinstance(event, StaffAction):
             outbox.drop_unaddressed(db, [each.address for each in stored.state.accounts.values()])
         dispatch.recalled += recalled

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from bot.errors import UserError
 from bot.files.whole import sync_folder
-from bot.storage.database import audit, decisions
+from bot.storage.database import audit, decisions, row_decisions
 from bot.storage.database.backups import verify, write_backup
 from bot.storage.database.connection import (
     Connection,
@@ -18,8 +19,7 @@ from bot.storage.database.connection import (
     connect_existing,
     hold_alone,
 )
-from bot.storage.database.decisions import Decision
-from bot.storage.database.digests import one_way
+from bot.storage.database.decisions import StoredDecision
 from bot.storage.database.folder import (
     backup_folder,
     database_path,
@@ -54,8 +54,9 @@ def incoming_copy(
         yield db, known
 
 
-def participant_ids(db: Connection) -> list[int]:
-    return [who for (who,) in db.execute("SELECT id FROM participants")]
+def by_hash(db: Connection, table: str, column: str) -> dict[bytes, Any]:
+    """Find what decisions are about, as they hold only a hash of it."""
+    return dict(db.execute(f"SELECT one_way({column}), {column} FROM {table}"))  # noqa: S608
 
 
 def without_account(db: Connection) -> list[str]:
@@ -64,35 +65,21 @@ def without_account(db: Connection) -> list[str]:
     return [code for (code,) in db.execute(query)]
 
 
-def end_access(db: Connection, new: list[Decision], now: datetime) -> Iterator[str]:
-    """End the links and logins that have ended since the backup, and say which."""
-    ended = {each.subject for each in new if each.kind == "end"}
-    unlinked = {each.subject for each in new if each.kind == "staff_chat"}
-    query = "SELECT id, name, digest, link_digest, address FROM staff"
-    for who, name, digest, link, address in db.execute(query).fetchall():
-        if one_way(digest) in ended:
-            db.execute("DELETE FROM staff WHERE id = ?", (who,))
-            audit.record(db, now, ACTOR, "staff_removed", detail=name)
-            yield f"{name} stays removed from the staff."
-        elif address and one_way(digest) in unlinked:
-            db.execute("UPDATE staff SET address = NULL WHERE id = ?", (who,))
-            audit.record(db, now, ACTOR, "staff_unlinked", detail=name)
-            yield f"{name}'s earlier Telegram stays unlinked. `pacebot staff link` links one."
-        if one_way(link) in ended:
-            db.execute("UPDATE staff SET link_digest = NULL WHERE id = ?", (who,))
-    links = db.execute("SELECT digest FROM invitations").fetchall()
-    if dead := [row for row in links if one_way(row[0]) in ended]:
-        db.executemany("DELETE FROM invitations WHERE digest = ?", dead)
-        yield f"Used, replaced and revoked links that stay ended: {len(dead):,}."
+def repeat_on_rows(db: Connection, new: list[StoredDecision], now: datetime) -> Iterator[str]:
+    for kind in row_decisions.KINDS:
+        table, column = kind.watches
+        known = by_hash(db, table, kind.about or column)
+        found = [each for each in new if each.kind == kind.stored_as and each.subject in known]
+        for each in found:
+            values = {"about": known[each.subject], "item": each.item, "value": each.value}
+            for (name,) in db.execute(kind.repeat, values).fetchall():
+                audit.record(db, now, ACTOR, kind.logged_as, detail=name)
+                yield kind.remark.format(name)
+        if found and kind.counted_as:
+            yield f"{kind.counted_as}: {len(found):,}."
 
 
 def tidy(db: Connection, known: Known, backup: Path, now: datetime) -> None:
-    acknowledged = {each.subject for each in known.decisions if each.kind == "acknowledgement"}
-    reports = db.execute("SELECT id, raised_at FROM alerts WHERE erased_code NOT NULL").fetchall()
-    db.executemany(
-        "DELETE FROM alerts WHERE id = ?",
-        [(alert,) for alert, raised_at in reports if one_way(raised_at) in acknowledged],
-    )
     db.execute("DELETE FROM outbox")  # Those messages went out after the backup was made.
     db.execute("UPDATE screens SET awaiting = '', buttons = '[]'")
     db.execute("DELETE FROM staff_sessions")

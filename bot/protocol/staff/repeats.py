@@ -1,151 +1,149 @@
-"""What was decided about a participant after a backup, done again once that is restored.
+"""Each kind of decision about a participant that a restore must not undo.
 
-Each changes only what the restored records lack, and says so. None gives a carer more leave.
+A kind is one function under `@Kind`. Every turn compares what the kinds remember before and after
+it, and stores what changed, so no rule has to report a decision. A restore calls the function with
+the stored values, unless the backup has them already. No function gives a carer a permission.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from bot.protocol.addresses import Address
-from bot.protocol.facts import TeamMessageStands
-from bot.protocol.history import MessageOutcome
-from bot.protocol.people.membership import move_account, take_reminders_back, unlink_carer
+from bot.protocol.people.membership import erase, move_account, take_reminders_back, unlink_carer
 from bot.protocol.people.reminders import fall_silent, plan_next_nudge, their_hour
-from bot.protocol.records import UNTIL_BACK, Account, LeavingReason, Participant, Role
+from bot.protocol.records import UNTIL_BACK, Account, LeavingReason, Participant, Role, RoleKind
 from bot.protocol.staff.actions import Resume, StaffAction, Withdraw
 from bot.protocol.turn import Turn
 
+Values = tuple[Any, ...] | None  # Texts, numbers and times. None means that there is nothing.
 
-@dataclass(frozen=True)
-class WithdrawAgain(StaffAction):
-    reason: LeavingReason
-    final: bool
-    came_back: bool
-
-    def apply(self, turn: Turn, participant: Participant) -> None:
-        has_left = participant.status == "withdrawn"
-        if has_left or not self.came_back:
-            Withdraw(participant.id, self.actor, self.reason, self.final).apply(turn, participant)
-            ending = f"{self.reason}{', final' * self.final}"
-            news = "had come back, and must send /start" if self.came_back else "stays withdrawn"
-            turn.remarks[:] = [f"{participant.code} {news} ({ending})."]
+# A restore applies them in the order of this file: a carer's account must be free before someone
+# moves to it, and a rest belongs to the account that was moved to.
+KINDS: dict[str, "Kind"] = {}
 
 
-@dataclass(frozen=True)
-class UnlinkAgain(StaffAction):
-    since: datetime
+@dataclass
+class Kind:
+    stored_as: str
+    remember: Callable[[Any], Values]  # Takes the participant, or else each seat in `roles`.
+    roles: tuple[RoleKind, ...] = ()
+    to_store: Callable[[Values, Values], Values] = lambda _before, after: after
+    counted_as: str = ""  # Reports how many were applied, where nobody may be named.
 
-    def apply(self, turn: Turn, participant: Participant) -> None:
-        if _carer(participant, self.since):
-            unlink_carer(turn, participant, self.actor)
-            turn.remarks.append(f"{participant.code}'s earlier carer stays unlinked.")
-
-
-@dataclass(frozen=True)
-class LimitLeaveAgain(StaffAction):
-    since: datetime
-    may_assist: bool
-    sees_scores: bool
-    gets_reminders: bool
-
-    def apply(self, turn: Turn, participant: Participant) -> None:
-        if not (carer := _carer(participant, self.since)):
-            return
-        before = carer.may_assist, carer.sees_scores, carer.gets_reminders
-        carer.may_assist &= self.may_assist
-        carer.sees_scores &= self.sees_scores
-        if not self.gets_reminders:
-            take_reminders_back(turn, participant)
-        if (carer.may_assist, carer.sees_scores, carer.gets_reminders) != before:
-            self.log(turn, "carer_permission", "taken back")
-            turn.remarks.append(f"{participant.code}'s carer stays without the leave taken back.")
+    def __call__(self, apply: Callable[..., None]) -> None:
+        self.apply, KINDS[self.stored_as] = apply, self
 
 
 @dataclass(frozen=True, repr=False)
-class MoveAgain(StaffAction):
-    address: Address
-    since: datetime
-    new_account_id: int  # In case the backup does not know that chat.
+class Repeat(StaffAction):
+    kind: Kind
+    carer_since: datetime | None  # Which carer it is about, if any.
+    values: dict[str, Any]  # By parameter. `at` becomes the turn's time, and `address` is loaded.
+    unused_id: int  # For a record that the backup lacks.
 
     def apply(self, turn: Turn, participant: Participant) -> None:
-        earlier = participant.roles.get("self")
-        if earlier and turn.state.accounts[earlier.account_id].address == self.address:
-            return
-        account = turn.state.account_of(self.address) or Account(
-            self.new_account_id,
-            self.address,
-            participant.language,
-            participant.timezone,
-            participant.reminder_minute,
-        )
-        seats = turn.state.seats_of(account)
-        if any(not seat.is_carer or seat.participant is participant for seat in seats):
-            participant.roles.pop("self", None)  # The backup has that chat in another's place.
-            self.log(turn, "account_moved", "to none")
-            return
-        turn.state.accounts[account.id] = account
-        # The consent that came with the move is lost, so any newer text is asked about again.
-        version = earlier.consent_version if earlier else ""
-        role = Role(participant.id, "self", account.id, self.since, version)
-        move_account(turn, participant, role)
-        plan_next_nudge(turn, turn.state.seat(role))
-        turn.remarks.append(f"{participant.code} stays on their new account.")
+        carer = participant.roles.get("carer")
+        if self.carer_since in (None, carer and carer.since):
+            self.kind.apply(self, turn, participant, **self.values)
 
 
-@dataclass(frozen=True)
-class PauseAgain(StaffAction):
-    until: datetime
-
-    def apply(self, turn: Turn, participant: Participant) -> None:
-        if participant.status == "withdrawn":
-            return
-        if participant.is_paused(turn.now):
-            Resume(participant.id, self.actor).apply(turn, participant)
-        participant.paused_until = self.until
-        if participant.is_paused(turn.now):
-            self.log(turn, "pause")
-            turn.remarks[:] = [f"{participant.code} stays paused."]
+# Storage records this when a participant has gone, in place of all else about them.
+@Kind("erasure", lambda _participant: None, counted_as="People who stay erased")
+def _erase(repeat: Repeat, turn: Turn, who: Participant, at: datetime | None) -> None:
+    erase(turn, who, repeat.actor)
 
 
-@dataclass(frozen=True)
-class RestAgain(StaffAction):
-    carer_since: datetime | None  # None for the participant's own account.
-    until: datetime | None
-
-    def apply(self, turn: Turn, participant: Participant) -> None:
-        since = self.carer_since
-        role = _carer(participant, since) if since else participant.roles.get("self")
-        if role is None:
-            return
-        account = turn.state.accounts[role.account_id]
-        was_resting, account.resting_until = account.is_resting(turn.now), self.until
-        if account.is_resting(turn.now):
-            fall_silent(turn, account)
-            who = f"{participant.code}'s carer" if since else participant.code
-            turn.remarks.append(f"{who} stays resting.")
-        elif not was_resting:
-            return
-        account.resting_until = self.until
-        if self.until != UNTIL_BACK:
-            for seat in turn.state.seats_of(account):
-                seat.reminders.next_at = their_hour(account, max(turn.now, self.until or turn.now))
-                seat.reminders.left = max(1, seat.reminders.left)
+@Kind(
+    "withdrawal",
+    lambda who: (who.ended_at, who.end_reason, who.is_final) if who.status == "withdrawn" else None,
+    to_store=lambda before, after: after or (before and (None, before[1], False)),  # Came back.
+)
+def _withdraw(
+    repeat: Repeat,
+    turn: Turn,
+    who: Participant,
+    at: datetime | None,
+    why: LeavingReason,
+    final: bool,
+) -> None:
+    if at or who.status == "withdrawn":
+        Withdraw(who.id, repeat.actor, why, final).apply(turn, who)
+        news = "stays withdrawn" if at else "had come back, and must send /start"
+        turn.remarks[:] = [f"{who.code} {news} ({why}{', final' * final})."]
 
 
-@dataclass(frozen=True)
-class SettleMessageAgain(StaffAction):
-    number: int
-    written_at: datetime
-    outcome: MessageOutcome
-
-    def apply(self, turn: Turn, participant: Participant) -> None:
-        for message in turn.state.history.team_messages(participant.id):
-            is_it = (message.number, message.written_at) == (self.number, self.written_at)
-            if is_it and message.outcome in ("waiting", "had_left") and self.outcome != "waiting":
-                settled = message._replace(outcome=self.outcome)
-                turn.record(TeamMessageStands(participant.id, settled))
+@Kind("unlinking", lambda seat: (seat.account.id,), ("carer",), lambda before, _: before and ())
+def _unlink_carer(repeat: Repeat, turn: Turn, who: Participant) -> None:
+    unlink_carer(turn, who, repeat.actor)
+    turn.remarks.append(f"{who.code}'s earlier carer stays unlinked.")
 
 
-def _carer(participant: Participant, since: datetime) -> Role | None:
-    carer = participant.roles.get("carer")
-    return carer if carer and carer.since == since else None
+@Kind("leave", lambda seat: _permissions(seat.role), ("carer",))
+def _limit_permissions(
+    repeat: Repeat, turn: Turn, who: Participant, assist: bool, scores: bool, reminders: bool
+) -> None:
+    before = _permissions(carer := who.roles["carer"])
+    carer.may_assist &= assist
+    carer.sees_scores &= scores
+    if not reminders:
+        take_reminders_back(turn, who)
+    if _permissions(carer) != before:
+        repeat.log(turn, "carer_permission", "taken back")
+        turn.remarks.append(f"Permissions taken from {who.code}'s carer stay taken.")
+
+
+def _permissions(carer: Role) -> Values:
+    return carer.may_assist, carer.sees_scores, carer.gets_reminders
+
+
+@Kind("move", lambda seat: (seat.role.since, seat.account.address), ("self",))
+def _move(repeat: Repeat, turn: Turn, who: Participant, since: datetime, address: Address) -> None:
+    earlier = who.roles.get("self")
+    if earlier and turn.state.accounts[earlier.account_id].address == address:
+        return
+    account = turn.state.account_of(address) or Account(
+        repeat.unused_id, address, who.language, who.timezone, who.reminder_minute
+    )
+    if any(not seat.is_carer or seat.participant is who for seat in turn.state.seats_of(account)):
+        who.roles.pop("self", None)  # In the backup, that account has another role.
+        repeat.log(turn, "account_moved", "to none")
+        return
+    turn.state.accounts[account.id] = account
+    # The consent that came with the move is lost, so any newer text is asked about again.
+    role = Role(who.id, "self", account.id, since, earlier.consent_version if earlier else "")
+    move_account(turn, who, role)
+    plan_next_nudge(turn, turn.state.seat(role))
+    turn.remarks.append(f"{who.code} stays on their new account.")
+
+
+@Kind("rest", lambda seat: (seat.account.resting_until,), ("self", "carer"))
+def _rest(repeat: Repeat, turn: Turn, who: Participant, until: datetime | None) -> None:
+    if not (role := who.roles.get("carer" if repeat.carer_since else "self")):
+        return
+    account = turn.state.accounts[role.account_id]
+    was_resting, account.resting_until = account.is_resting(turn.now), until
+    if account.is_resting(turn.now):
+        fall_silent(turn, account)
+        name = f"{who.code}'s carer" if repeat.carer_since else who.code
+        turn.remarks.append(f"{name} stays resting.")
+    elif not was_resting:
+        return
+    account.resting_until = until
+    if until != UNTIL_BACK:
+        for seat in turn.state.seats_of(account):
+            seat.reminders.next_at = their_hour(account, max(turn.now, until or turn.now))
+            seat.reminders.left = max(1, seat.reminders.left)
+
+
+@Kind("pause", lambda who: who.paused_until and (who.paused_until,))
+def _pause(repeat: Repeat, turn: Turn, who: Participant, until: datetime) -> None:
+    if who.status == "withdrawn":
+        return
+    if who.is_paused(turn.now):
+        Resume(who.id, repeat.actor).apply(turn, who)
+    who.paused_until = until
+    if who.is_paused(turn.now):
+        repeat.log(turn, "pause")
+        turn.remarks[:] = [f"{who.code} stays paused."]

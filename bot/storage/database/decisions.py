@@ -1,7 +1,8 @@
 """What a restore must not undo: erasures, withdrawals, moves, and all that has been revoked.
 
-Triggers keep the latest of each in the table `decisions`. A second copy lies beside the backups,
-under the same key, for when the database is damaged or gone.
+The kinds are defined in protocol/staff/repeats.py and in row_decisions.py. The table `decisions`
+holds the latest decision on each thing. A second copy lies beside the backups, under the same key,
+for when the database is damaged or gone.
 """
 
 import logging
@@ -22,7 +23,7 @@ _SECOND_COPY = f"""CREATE TABLE IF NOT EXISTS decisions (
 ) WITHOUT ROWID"""
 
 
-class Decision(NamedTuple):
+class StoredDecision(NamedTuple):
     subject: bytes
     kind: str
     item: int
@@ -30,21 +31,21 @@ class Decision(NamedTuple):
     revision: int  # Which of two is later, whatever the clock said.
 
 
-def read(db: Connection, where: str = "1") -> list[Decision]:
+def read(db: Connection, where: str = "1") -> list[StoredDecision]:
     if not db.execute("SELECT 1 FROM sqlite_schema WHERE name = 'decisions'").fetchone():
         return []
     rows = db.execute(f"SELECT {_COLUMNS} FROM decisions WHERE {where}")  # noqa: S608
-    return [Decision(*row) for row in rows]
+    return [StoredDecision(*row) for row in rows]
 
 
-def latest(decisions: Iterable[Decision]) -> list[Decision]:
+def latest(decisions: Iterable[StoredDecision]) -> list[StoredDecision]:
     """Keep the last word on each thing. Of an erased person, only the erasure is kept."""
     last = {each[:3]: each for each in sorted(decisions, key=lambda each: each.revision)}
     erased = {each.subject for each in last.values() if each.kind == "erasure"}
     return [each for each in last.values() if each.kind == "erasure" or each.subject not in erased]
 
 
-def write(db: Connection, decisions: list[Decision]) -> None:
+def write(db: Connection, decisions: list[StoredDecision]) -> None:
     db.executemany(
         "DELETE FROM decisions WHERE subject = ?",
         [(each.subject,) for each in decisions if each.kind == "erasure"],

@@ -8,7 +8,7 @@ from pathlib import Path
 from bot.errors import UserError
 from bot.storage.database import decisions
 from bot.storage.database.connection import Connection, DatabaseError, connect_existing
-from bot.storage.database.decisions import Decision
+from bot.storage.database.decisions import StoredDecision
 from bot.storage.database.folder import backup_folder, database_path, decisions_path
 from bot.storage.database.key import Key
 from bot.storage.database.migrations import format_of
@@ -17,7 +17,7 @@ from bot.storage.database.upgrades.format_1_decisions import decided_between
 
 @dataclass(frozen=True)
 class Known:
-    decisions: list[Decision]
+    decisions: list[StoredDecision]
     has_database: bool  # The study's last one could be read, so nothing is missing.
     has_record: bool
     has_another_past: bool  # The last database and the backup did not begin as one.

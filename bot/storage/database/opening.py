@@ -28,6 +28,7 @@ from bot.storage.database.folder import (
 from bot.storage.database.key import Key, find_key
 from bot.storage.database.locks import in_use
 from bot.storage.database.migrations import migrate, refuse_newer, shipped_migrations
+from bot.storage.database.row_decisions import install_triggers
 from bot.study.loader import study_path
 
 P = ParamSpec("P")
@@ -53,6 +54,7 @@ def open_database(folder: Path, key: Key, scripts: list[Path] | None = None) -> 
         db.execute("PRAGMA journal_mode = WAL")
         backups = backup_folder(folder)
         migrate(db, scripts, lambda old: write_backup(db, backups / f"format-{old}.db", key))
+        install_triggers(db)
         db.after_commit = SecondCopy(decisions_path(folder), key).catch_up
         db.after_commit(db)
     except BaseException:

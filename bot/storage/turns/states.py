@@ -9,6 +9,7 @@ from bot.conversation.state import ChatState
 from bot.errors import UserError
 from bot.protocol.addresses import Address
 from bot.protocol.records import CHANGES_ALLOWED_FOR, Account, Participant, Wave
+from bot.storage.database import participant_decisions
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.turns import field_history
@@ -52,6 +53,7 @@ class StoredState:
         self._closed_since = to_ms(now - CHANGES_ALLOWED_FOR) if now else None
         self._gone: list[tuple[Table[Any], Row]] = []
         self._roles_at_load: set[tuple[int, int]] = set()
+        self._remembered: dict[int, participant_decisions.Snapshot] = {}
 
     def load_account(self, address: Address) -> None:
         """Load an account with everyone that it acts for."""
@@ -76,7 +78,7 @@ class StoredState:
             self.load_account(account.address)
 
     def save(self) -> None:
-        """Write new and changed records. Most of those that are gone wait for `delete_gone`."""
+        """Write new and changed records. Most of those that are gone wait for `finish`."""
         unseen, changed = dict(self._history.rows_read), []
         for table, record in self._records():
             row = table.encode(record)
@@ -97,8 +99,13 @@ class StoredState:
             if (PARTICIPANTS, (each.id,)) not in self._history.rows_read:
                 field_history.begin(self._db, each.id, each.code, each.fields)
 
-    def delete_gone(self) -> None:
-        """Delete last, so that a participant takes along all that the turn wrote about them."""
+    def finish(self, now: datetime) -> None:
+        """Store the turn's decisions, and delete the records that are gone.
+
+        This comes last, so that an erasure also removes all that the turn wrote about the person.
+        """
+        for who, before in self._remembered.items():
+            participant_decisions.record_changes(self._db, self.state, who, before, now)
         # Participants first: a trigger lets answers go only once their participant has.
         for table, key in sorted(self._gone, key=lambda gone: gone[0] is not PARTICIPANTS):
             table.delete(self._db, key)
@@ -124,6 +131,7 @@ class StoredState:
             self._roles_at_load.add((who, role.account_id))
             if role.account_id not in self.state.accounts:
                 self._load_accounts("id = ?", role.account_id)
+        self._remembered[who] = participant_decisions.snapshot(self.state, participant)
         participant.tracks = {each.instrument: each for each in self._read(TRACKS, theirs, who)}
         unreported = [
             number for role in participant.roles.values() for number in role.reminders.unreported

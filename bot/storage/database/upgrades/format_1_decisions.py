@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from bot.storage.database.connection import Connection, DatabaseError
-from bot.storage.database.decisions import Decision
+from bot.storage.database.decisions import StoredDecision
 from bot.storage.database.digests import one_way
 from bot.storage.database.migrations import format_of
 
@@ -21,7 +21,7 @@ _LEAVE = "SELECT participant_id, since, may_assist, sees_scores FROM roles WHERE
 _SECRETS = "SELECT digest FROM invitations UNION SELECT digest FROM staff"
 
 
-def decided_between(backup: Connection, others: Iterable[Connection]) -> list[Decision]:
+def decided_between(backup: Connection, others: Iterable[Connection]) -> list[StoredDecision]:
     """Compare with the latest of the others that grew from this backup, and can be read."""
     ahead = {db: _entries_ahead(db, backup) for db in others}
     for later in sorted(filter(ahead.get, ahead), key=ahead.__getitem__, reverse=True):
@@ -40,7 +40,7 @@ def _entries_ahead(later: Connection, backup: Connection) -> int:
     return 0
 
 
-def _differences(backup: Connection, later: Connection) -> Iterator[Decision]:
+def _differences(backup: Connection, later: Connection) -> Iterator[StoredDecision]:
     def only_in(db: Connection, query: str) -> set[tuple[int, ...]]:
         other = later if db is backup else backup
         return _rows(db, query) - _rows(other, query)
@@ -66,6 +66,6 @@ def _rows(db: Connection, query: str) -> set[tuple[int, ...]]:
     return set(db.execute(query.format(address=address)))
 
 
-def _decision(about: object, kind: str, item: int, *value: object) -> Decision:
+def _decision(about: object, kind: str, item: int, *value: object) -> StoredDecision:
     # Revision 0: whatever a later format has recorded goes first.
-    return Decision(one_way(about), kind, item, json.dumps(value), 0)
+    return StoredDecision(one_way(about), kind, item, json.dumps(value), 0)
