@@ -44,9 +44,7 @@ def restore(
         with restoring.incoming_copy(folder, backup, keys) as (db, known), transaction(db):
             new = [*{*known.decisions} - {*decisions.read(db)}]
             if {each.kind for each in new} - {*KINDS, *(k.stored_as for k in row_decisions.KINDS)}:
-                raise UserError(
-                    "A newer pacebot has recorded decisions in this study. Upgrade pacebot."
-                )
+                raise UserError(decisions.NEWER)
             remarks = [*_repeat(db, folder, new, now), *restoring.repeat_on_rows(db, new, now)]
             restoring.keep_field_history(db, folder, keys, now)
             restoring.tidy(db, known, backup, now)

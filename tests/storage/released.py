@@ -8,16 +8,24 @@ from datetime import datetime
 from pathlib import Path
 
 from bot.exporters.export import export
+from bot.storage.database.connection import connect
+from bot.storage.database.folder import database_path
 from bot.storage.database.opening import open_database
 from tests.support.world import KEY, World
 
 
 class Released:
     def __init__(self, name, scratch):
+        self.name = name
         self._stored, self._scratch = Path(__file__).with_name(name), scratch
         self.handed_out = json.loads((self._stored / "in_chats.json").read_text())
         self.now = datetime.fromisoformat(self.handed_out["now"])
         self.folder = shutil.copytree(self._stored / "study", scratch / "study")
+
+    def execute(self, script):
+        """Change the database as its own release would have, before any upgrade."""
+        with closing(connect(database_path(self.folder), KEY)) as db:
+            db.executescript(script)
 
     def started(self):
         return closing(World(self.folder, (self.folder / "study.toml").read_text(), self.now))

@@ -17,6 +17,7 @@ from bot.storage.database.key import Key
 
 log = logging.getLogger(__name__)
 
+NEWER = "A newer pacebot has recorded decisions in this study. Upgrade pacebot."
 _COLUMNS = "subject, kind, item, value, revision"
 _SECOND_COPY = f"""CREATE TABLE IF NOT EXISTS decisions (
     {_COLUMNS}, PRIMARY KEY (subject, kind, item)

@@ -5,11 +5,12 @@ from datetime import datetime
 from inspect import signature
 from typing import Any, get_args
 
+from bot.errors import UserError
 from bot.protocol.addresses import Address, address_in
 from bot.protocol.records import Participant, State
 from bot.protocol.staff.repeats import KINDS, Repeat, Values
 from bot.storage.database.connection import Connection
-from bot.storage.database.decisions import StoredDecision
+from bot.storage.database.decisions import NEWER, StoredDecision
 from bot.storage.database.times import from_ms, to_ms
 
 Snapshot = dict[tuple[str, datetime | None], Values]
@@ -48,7 +49,9 @@ def _record(db: Connection, who: int, name: str, carer: datetime | None, values:
 def as_action(stored: StoredDecision, who: int, actor: str, unused_id: int) -> Repeat:
     kind, carer = KINDS[stored.kind], from_ms(stored.item) if stored.item else None
     _repeat, _turn, _participant, *parameters = signature(kind.apply).parameters.values()
-    pairs = zip(parameters, json.loads(stored.value), strict=True)
+    if len(parameters) != len(given := json.loads(stored.value)):
+        raise UserError(NEWER)
+    pairs = zip(parameters, given, strict=True)
     values = {each.name: _read(each.annotation, value) for each, value in pairs}
     return Repeat(who, actor, kind, carer, values, unused_id)
 
