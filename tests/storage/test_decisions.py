@@ -181,6 +181,12 @@ def test_a_link_that_is_deleted_by_cascade_stays_ended(cohort):
     assert cohort.rows("SELECT code FROM invitations") == [("invited",)]
 
 
+def test_a_move_is_stored_as_version_0_2_reads_it(cohort):
+    join(cohort, NEW, "resting")
+    moves = "SELECT value ->> 1 FROM decisions WHERE kind = 'move'"
+    assert cohort.rows(moves) == [(NEW,)]
+
+
 def test_joining_and_answering_store_no_decision(world):
     world.phone().join().answer("4", 3)
     assert world.rows("SELECT * FROM decisions") == []
@@ -231,6 +237,27 @@ def test_a_newer_versions_decision_stops_a_restore(world, kind):
     world.restart()
     with pytest.raises(UserError, match="A newer pacebot"):
         lose_data_and_restore(world)
+
+
+def test_what_was_decided_in_format_1_is_found_by_comparing(tmp_path):
+    released = Released("format_1", tmp_path)
+    released.execute("UPDATE roles SET sees_scores = 1")
+    shutil.copy(released.folder / "data" / "pacebot.db", tmp_path / "copy.db")
+    released.execute(
+        """UPDATE participants SET status = 'withdrawn', ended_at = 1803000000000
+            WHERE code = 'invented-2';
+        UPDATE accounts SET chat_id = 999 WHERE chat_id = 101;
+        UPDATE roles SET sees_scores = 0;
+        DELETE FROM accounts WHERE chat_id = 106;
+        INSERT INTO audit VALUES (NULL, 1, 'test', 'account_moved', NULL, '')"""
+    )
+    with released.started() as world:
+        assert lose_data_and_restore(world) == [
+            "invented-2 stays withdrawn (other).",
+            "invented-5's earlier carer stays unlinked.",
+            "Permissions taken from invented-1's carer stay taken.",
+            "invented-1 stays on their new account.",
+        ]
 
 
 def test_what_format_2_decided_after_its_backup_is_applied(tmp_path):

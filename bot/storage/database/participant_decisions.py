@@ -6,7 +6,7 @@ from inspect import signature
 from typing import Any, get_args
 
 from bot.errors import UserError
-from bot.protocol.addresses import Address, address_in
+from bot.protocol.addresses import Address, address_in, channel_of
 from bot.protocol.records import Participant, State
 from bot.protocol.staff.repeats import KINDS, Repeat, Values
 from bot.storage.database.connection import Connection
@@ -41,23 +41,36 @@ def record_changes(db: Connection, state: State, who: int, before: Snapshot, now
             _record(db, who, *key, values)
 
 
-def _record(db: Connection, who: int, name: str, carer: datetime | None, values: Values) -> None:
-    row = who, name, to_ms(carer) if carer else 0, json.dumps(values, default=to_ms)
+def _record(
+    db: Connection, who: int, name: str, carer: datetime | None, values: tuple[Any, ...]
+) -> None:
+    stored = [_write(*pair) for pair in zip(_types(name).values(), values, strict=True)]
+    row = who, name, to_ms(carer) if carer else 0, json.dumps(stored, default=to_ms)
     db.execute("INSERT INTO new_decisions VALUES (?, ?, ?, ?)", row)
 
 
 def as_action(stored: StoredDecision, who: int, actor: str, unused_id: int) -> Repeat:
-    kind, carer = KINDS[stored.kind], from_ms(stored.item) if stored.item else None
-    _repeat, _turn, _participant, *parameters = signature(kind.apply).parameters.values()
-    if len(parameters) != len(given := json.loads(stored.value)):
+    types, given = _types(stored.kind), json.loads(stored.value)
+    if len(types) != len(given):
         raise UserError(NEWER)
-    pairs = zip(parameters, given, strict=True)
-    values = {each.name: _read(each.annotation, value) for each, value in pairs}
-    return Repeat(who, actor, kind, carer, values, unused_id)
+    values = {name: _read(types[name], each) for name, each in zip(types, given, strict=True)}
+    carer = from_ms(stored.item) if stored.item else None
+    return Repeat(who, actor, KINDS[stored.kind], carer, values, unused_id)
+
+
+def _types(name: str) -> dict[str, Any]:
+    _repeat, _turn, _participant, *values = signature(KINDS[name].apply).parameters.values()
+    return {each.name: each.annotation for each in values}
+
+
+def _write(annotation: Any, value: Any) -> Any:
+    # A chat id is stored as a number, as version 0.2 reads these too if a study goes back to it.
+    is_chat = annotation is Address and channel_of(value) == "telegram"
+    return int(value.partition(":")[2]) if is_chat else value
 
 
 def _read(annotation: Any, value: Any) -> Any:
     types = (annotation, *get_args(annotation)) if isinstance(value, int) else ()
     if Address in types:
-        return address_in("telegram", value)  # Format 2 stored a chat id.
+        return address_in("telegram", value)
     return from_ms(value) if datetime in types else bool(value) if bool in types else value

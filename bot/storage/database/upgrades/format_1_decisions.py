@@ -14,15 +14,17 @@ _WITHDRAWALS = """SELECT id, ended_at, iif((
         ORDER BY audit.id DESC LIMIT 1
     ) IN ('participant', 'carer'), 'request', 'other'), 0
     FROM participants WHERE status = 'withdrawn'"""
-_OWN_ACCOUNTS = """SELECT participant_id, since, {address}
+_OWN_ACCOUNTS = """SELECT participant_id, since, {chat_id}
     FROM roles JOIN accounts ON id = account_id WHERE kind = 'self'"""
 _CARERS = "SELECT participant_id, since FROM roles WHERE kind = 'carer'"
-_LEAVE = "SELECT participant_id, since, may_assist, sees_scores FROM roles WHERE kind = 'carer'"
+_PERMISSIONS = (
+    "SELECT participant_id, since, may_assist, sees_scores FROM roles WHERE kind = 'carer'"
+)
 _SECRETS = "SELECT digest FROM invitations UNION SELECT digest FROM staff"
 
 
 def decided_between(backup: Connection, others: Iterable[Connection]) -> list[StoredDecision]:
-    """Compare with the latest of the others that grew from this backup, and can be read."""
+    """Compare the backup with the latest readable database that descends from it."""
     ahead = {db: _entries_ahead(db, backup) for db in others}
     for later in sorted(filter(ahead.get, ahead), key=ahead.__getitem__, reverse=True):
         with suppress(DatabaseError):
@@ -31,7 +33,7 @@ def decided_between(backup: Connection, others: Iterable[Connection]) -> list[St
 
 
 def _entries_ahead(later: Connection, backup: Connection) -> int:
-    """The audit log only grows, so a copy that lacks the backup's last entry has another past."""
+    """The audit log only grows, so a copy that lacks the backup's last entry is unrelated."""
     last = backup.execute("SELECT id, at, action FROM audit ORDER BY id DESC LIMIT 1").fetchone()
     query = """SELECT count(*) FROM audit WHERE id > ?1
         AND EXISTS (SELECT 1 FROM audit WHERE id = ?1 AND at = ?2 AND action = ?3)"""
@@ -55,17 +57,17 @@ def _differences(backup: Connection, later: Connection) -> Iterator[StoredDecisi
             yield _decision(who, "move", 0, *account)
     for who, since in only_in(backup, _CARERS):
         yield _decision(who, "unlinking", since)
-    for who, since, *leave in only_in(later, _LEAVE):
-        yield _decision(who, "leave", since, *leave, 0)
+    for who, since, *permissions in only_in(later, _PERMISSIONS):
+        yield _decision(who, "leave", since, *permissions, 0)
     for (digest,) in only_in(backup, _SECRETS):
         yield _decision(digest, "end", 0)
 
 
 def _rows(db: Connection, query: str) -> set[tuple[int, ...]]:
-    address = "address" if format_of(db) > 2 else "'telegram:' || chat_id"
-    return set(db.execute(query.format(address=address)))
+    chat_id = "substr(address, length('telegram:') + 1) + 0" if format_of(db) > 2 else "chat_id"
+    return set(db.execute(query.format(chat_id=chat_id)))
 
 
 def _decision(about: object, kind: str, item: int, *value: object) -> StoredDecision:
-    # Revision 0: whatever a later format has recorded goes first.
+    # Revision 0: whatever a later format has recorded takes precedence.
     return StoredDecision(one_way(about), kind, item, json.dumps(value), 0)
