@@ -14,6 +14,12 @@ def bot_username(db: Connection) -> str | None:
     return row[0] if row else None
 
 
+def bot_username_for_links(db: Connection) -> str:
+    if username := bot_username(db):
+        return username
+    raise UserError("A link needs the bot's name, which is known once the bot has run.")
+
+
 def set_bot_username(db: Connection, username: str) -> None:
     db.execute("REPLACE INTO meta VALUES ('bot_username', ?)", (username,))
 
@@ -61,7 +67,7 @@ def set_settings(db: Connection, as_json: str) -> None:
 
 
 def versions_in_use(db: Connection) -> dict[str, str]:
-    """Each scheduled instrument's version at that start. It need not be the newest."""
+    """Each scheduled instrument's version at the bot's last start. It need not be the newest."""
     row = db.execute("SELECT value FROM meta WHERE name = 'versions'").fetchone()
     return dict(json.loads(row[0])) if row else {}
 

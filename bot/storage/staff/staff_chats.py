@@ -22,9 +22,7 @@ _CHATS_WITH_ALERTS = """SELECT DISTINCT address FROM alerts
 def new_link(db: Connection, member: Member, actor: str, now: datetime) -> str:
     if not member.is_manager:
         raise UserError(f'"{member.name}" is a viewer. Only managers see alerts.')
-    if not (bot := meta.bot_username(db)):
-        raise UserError("A link needs the bot's name, which is known once the bot has run.")
-    secret = LINK_MARK + invitations.new_secret()
+    bot, secret = meta.bot_username_for_links(db), LINK_MARK + invitations.new_secret()
     with transaction(db):
         db.execute(
             "UPDATE staff SET link_digest = ?, link_expires_at = ? WHERE id = ?",
