@@ -206,7 +206,7 @@ ALTER TABLE invitations ADD COLUMN fields_so_far TEXT NOT NULL DEFAULT '[]'; -- 
 UPDATE invitations SET fields_so_far = json_array(json_array(json(fields), NULL, NULL))
 WHERE fields != '{}';
 
--- An account has an address in a channel. A column that is UNIQUE cannot be changed in place.
+-- An account has an address in a channel. SQLite cannot drop a UNIQUE column in place.
 CREATE TABLE accounts_of_format_2 AS SELECT * FROM accounts;
 DROP TABLE accounts;
 CREATE TABLE accounts (

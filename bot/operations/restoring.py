@@ -1,4 +1,4 @@
-"""A restore: the backup, and then all that was decided since, by way of the engine."""
+"""Restoring a backup, and applying again all that was decided since it was made."""
 
 from collections import Counter
 from collections.abc import Iterator

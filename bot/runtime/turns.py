@@ -116,7 +116,7 @@ class Turns:
         return dispatch
 
     def catch_up(self, db: Connection, until: datetime) -> None:
-        """Open and close all that was due by then, for everyone, and send nothing."""
+        """Open and close all that was due by `until`, for everyone, and send nothing."""
         with transaction(db):
             for participant_id in due_participants(db, until, limit=-1):
                 self._guarded(db, CatchUp(participant_id, audit.COMMAND_LINE), until, Dispatch())
@@ -129,7 +129,7 @@ class Turns:
     def _guarded(
         self, db: Connection, event: Event, now: datetime, dispatch: Dispatch
     ) -> Effects | None:
-        """Take one turn. If it fails, it alone is undone, and jams nothing."""
+        """Take one turn. If it fails, only that turn is undone, and the others go on."""
         try:
             with savepoint(db):
                 return self._turn(db, event, as_stored(now), dispatch)

@@ -89,7 +89,7 @@ def tidy(db: Connection, known: Known, backup: Path, now: datetime) -> None:
 
 
 def keep_field_history(db: Connection, folder: Path, keys: Sequence[Key], now: datetime) -> None:
-    """A database that is gone, damaged or of an older format has no history to give."""
+    """Copy the history of fields from the replaced database, if it can be read and has one."""
     with (
         suppress(UserError, DatabaseError),
         closing(connect_existing(database_path(folder), keys)) as replaced,
@@ -106,7 +106,9 @@ def put_in_place(folder: Path, key: Key, now: datetime) -> Path | None:
     remove_with_sidecars(live)
     incoming_path(folder).replace(live)
     sync_folder(live.parent)
-    open_database(folder, key).close()  # That brings the second copy of the decisions up to date.
+    open_database(
+        folder, key
+    ).close()  # Opening brings the second copy of the decisions up to date.
     return kept
 
 
@@ -137,6 +139,6 @@ def _move_aside(folder: Path, now: datetime) -> Path:
 
 
 def _copy_whole(source: str, target: str) -> None:
-    """Leave no half of a file under a backup's name."""
+    """Copy by way of a scratch folder, so that no partial file has a backup's name."""
     with scratch_folder(Path(target).parent) as scratch:
         Path(shutil.copy2(source, scratch)).replace(target)

@@ -120,9 +120,9 @@ def test_what_was_taken_from_carers_stays_taken(world, backup, restore):
     restore(lose_data)
     assert dict(world.rows(ACCOUNTS, "carer")) == {"limits": 12, "cared": 14}
     assert dict(world.rows(ACCOUNTS, "self"))["cared"] == 16
-    leave = """SELECT may_assist, sees_scores FROM roles JOIN accounts ON id = account_id
+    permissions = """SELECT may_assist, sees_scores FROM roles JOIN accounts ON id = account_id
         WHERE kind = 'carer' ORDER BY substr(address, 10) + 0"""
-    assert world.rows(leave) == [(1, 0), (0, 0)]
+    assert world.rows(permissions) == [(1, 0), (0, 0)]
 
 
 def test_phones_that_changed_hands_open_nobody_elses_data(world, backup, restore):
@@ -175,7 +175,7 @@ def test_nobody_is_disturbed_by_a_restore(make_world, backup, process):
     assert sum("invented notice" in each.text for each in written_to.messages) == 1
 
 
-def test_a_slip_that_was_mended_stays_mended(world, backup, restore):
+def test_a_corrected_withdrawal_stays_corrected(world, backup, restore):
     came_back, _ = enrol(world, "came-back", "alive")
     world.staff(Withdraw, "alive", "died")
     write_backup(world.db, backup, KEY)

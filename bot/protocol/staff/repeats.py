@@ -3,6 +3,7 @@
 A kind is one function under `@Kind`. Every turn compares what the kinds remember before and after
 it, and stores what changed, so no rule has to report a decision. A restore calls the function with
 the stored values, unless the backup has them already. No function gives a carer a permission.
+Stored values outlive a release, so never change a kind's name, or the order of its values.
 """
 
 from collections.abc import Callable
@@ -29,6 +30,7 @@ class Kind:
     stored_as: str
     remember: Callable[[Any], Values]  # Takes the participant, or else each seat in `roles`.
     roles: tuple[RoleKind, ...] = ()
+    # Takes the remembered values from before and after a turn that changed them.
     to_store: Callable[[Values, Values], Values] = lambda _before, after: after
     counted_as: str = ""  # Reports how many were applied, where nobody may be named.
 
@@ -74,6 +76,7 @@ def _withdraw(
         turn.remarks[:] = [f"{who.code} {news} ({why}{', final' * final})."]
 
 
+# It has no values, and is stored only when a carer who was there has gone.
 @Kind("unlinking", lambda seat: (seat.account.id,), ("carer",), lambda before, _: before and ())
 def _unlink_carer(repeat: Repeat, turn: Turn, who: Participant) -> None:
     unlink_carer(turn, who, repeat.actor)

@@ -19,7 +19,7 @@ def write_backup(db: Connection, target: Path, key: Key) -> None:
         unfinished = scratch / "copy.db"
         with closing(connect(unfinished, key)) as copy:
             db.backup(copy)
-            copy.execute("PRAGMA journal_mode = DELETE")  # One file, whole in itself.
+            copy.execute("PRAGMA journal_mode = DELETE")  # The copy then needs no second file.
         with closing(connect(unfinished, key)) as copy:
             verify(copy, target)
         unfinished.replace(target)
@@ -44,8 +44,8 @@ def daily_backup_path(folder: Path, today: date) -> Path:
 def prune_daily_backups(folder: Path, keep: int, today: date) -> None:
     """Keep the newest by count, not by age, so that a wrong clock cannot delete them all.
 
-    Those dated after today take no place among them. As today's date may be the wrong one, they
-    go only once there are enough others.
+    Backups dated after today do not count towards `keep`. As today's date may be wrong, they are
+    deleted only once there are enough others.
     """
     every = sorted(backup_folder(folder).glob("daily-????-??-??.db"))
     newest = [each for each in every if each <= daily_backup_path(folder, today)][-keep:]

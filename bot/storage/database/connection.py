@@ -138,7 +138,7 @@ def is_unwritable(error: Exception) -> bool:
 
 
 def hold_alone(db: Connection) -> bool:
-    """Shut others out until this closes, and leave no write-ahead log. It fails if any are in."""
+    """Lock the file and remove its write-ahead log, or return False if another has it open."""
     try:
         db.execute("PRAGMA journal_mode = DELETE").fetchall()
         db.execute("PRAGMA locking_mode = EXCLUSIVE").fetchall()

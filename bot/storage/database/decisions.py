@@ -40,7 +40,7 @@ def read(db: Connection, where: str = "1") -> list[StoredDecision]:
 
 
 def latest(decisions: Iterable[StoredDecision]) -> list[StoredDecision]:
-    """Keep the last word on each thing. Of an erased person, only the erasure is kept."""
+    """Keep the latest decision on each thing. Of an erased person, only the erasure is kept."""
     last = {each[:3]: each for each in sorted(decisions, key=lambda each: each.revision)}
     erased = {each.subject for each in last.values() if each.kind == "erasure"}
     return [each for each in last.values() if each.kind == "erasure" or each.subject not in erased]
@@ -59,7 +59,7 @@ def write(db: Connection, decisions: list[StoredDecision]) -> None:
 
 
 class SecondCopy:
-    """Follows one connection's commits."""
+    """Copies new decisions to a second file after each of one connection's commits."""
 
     def __init__(self, path: Path, key: Key) -> None:
         self._path, self._key = path, key

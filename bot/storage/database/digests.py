@@ -9,5 +9,5 @@ def digest_of(secret: str) -> bytes:
 
 
 def one_way(value: object) -> bytes:
-    """Stand for an id or a digest. Triggers call it and store the result, so never change it."""
+    """Hash what a decision is about. The results are stored, so never change this function."""
     return hashlib.sha256(value if isinstance(value, bytes) else str(value).encode()).digest()[:16]

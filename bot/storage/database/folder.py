@@ -32,17 +32,17 @@ def holds_data(folder: Path) -> bool:
 
 
 def incoming_path(folder: Path) -> Path:
-    """The backup that is being restored, until it takes the database's place."""
+    """Name the copy of a backup that is being restored, until it takes the database's place."""
     return database_path(folder).with_name("incoming.db")
 
 
 def rekeyed_path(folder: Path) -> Path:
-    """The database under a new key, until it takes the old one's place."""
+    """Name the database under a new key, until it takes the old one's place."""
     return database_path(folder).with_name("rekeyed.db")
 
 
 def rekeying_note(folder: Path) -> Path:
-    """It names the new key's file, from just before that moment until `rekey` has finished."""
+    """This note names the new key's file, from just before the switch until `rekey` has ended."""
     return database_path(folder).with_name("rekeying")
 
 
@@ -56,14 +56,14 @@ def remove_with_sidecars(path: Path) -> None:
 
 
 @contextmanager
-def sole_runner(folder: Path, mend: str) -> Iterator[None]:
+def sole_runner(folder: Path, advice: str) -> Iterator[None]:
     """Hold the lock that one running bot has. The system frees it when a process dies."""
     lock = _lock(folder)
     database_path(folder).parent.mkdir(mode=0o700, exist_ok=True)
     try:
         lock.acquire(timeout=0.5)  # Long enough to outlast a look by is_running().
     except Timeout:
-        raise UserError(f"{folder}: a bot is already running this study. {mend}") from None
+        raise UserError(f"{folder}: a bot is already running this study. {advice}") from None
     try:
         yield
     finally:

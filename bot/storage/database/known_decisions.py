@@ -18,9 +18,9 @@ from bot.storage.database.upgrades.format_1_decisions import decided_between
 @dataclass(frozen=True)
 class Known:
     decisions: list[StoredDecision]
-    has_database: bool  # The study's last one could be read, so nothing is missing.
+    has_database: bool  # The study's last database could be read, so nothing is missing.
     has_record: bool
-    has_another_past: bool  # The last database and the backup did not begin as one.
+    has_another_past: bool  # The last database and the backup have different first entries.
 
 
 def gather(folder: Path, backup: Connection, keys: Sequence[Key]) -> Known:

@@ -89,6 +89,6 @@ def _remove_scratch_folders(place: Path) -> list[Path]:
                 shutil.rmtree(scratch)
         except FileNotFoundError:
             pass  # Its writer has finished, or another command has removed it.
-        except OSError:  # The lock's Timeout is one too.
+        except OSError:  # This includes the lock's Timeout.
             staying.append(elsewhere or scratch)
     return staying

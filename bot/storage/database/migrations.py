@@ -12,7 +12,7 @@ _AFTER_THE_SCRIPT = {2: give_waves_their_visits}
 
 
 def shipped_migrations() -> list[Path]:
-    """List the numbered SQL files. A database's `user_version` counts those that it has had."""
+    """List the numbered SQL files. A database's `user_version` counts those already applied."""
     return sorted(shipped("migrations").glob("[0-9]*.sql"))
 
 
@@ -34,7 +34,7 @@ def migrate(db: Connection, scripts: list[Path], back_up: Callable[[int], object
         return
     if found:
         back_up(found)
-    # Or making a table anew would delete all the rows that refer to it.
+    # With foreign keys on, rebuilding a table would delete all the rows that refer to it.
     db.execute("PRAGMA foreign_keys = OFF")
     try:
         with transaction(db):

@@ -1,4 +1,4 @@
-"""A study's database: where it is, and how commands and the running bot open it."""
+"""How commands and the running bot open a study's database."""
 
 import asyncio
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""Giving a study a new key. One rename makes the change, so a kill leaves it whole on either side.
+"""Giving a study a new key. One rename makes the change, so a kill cannot leave it half done.
 
 The old key's file is never touched: backups need it, and other studies may share it.
 """
@@ -40,7 +40,7 @@ def change_key(folder: Path, old: Key, new: Key, now: datetime) -> None:
 
 
 def finish(folder: Path, new: Key) -> None:
-    """Do what follows the rename. It can be done again."""
+    """Finish the change of key after the rename. This is safe to repeat."""
     with closing(open_database(folder, new)) as db:
         record = decisions_path(folder)
         if record.exists() and not opens(record, new):

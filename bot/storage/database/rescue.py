@@ -39,7 +39,7 @@ def readable_database(folder: Path, room: Path | None) -> Iterator[Connection]:
 
 @contextmanager
 def _copy(live: Path, key: Key, room: Path | None) -> Iterator[Connection]:
-    """Even a reader has to write an index of the write-ahead log, and an old format must change."""
+    """Open a copy, since even reading writes an index of the log, and may need an upgrade."""
     with scratch_folder(room or Path(gettempdir())) as scratch:
         before = _state(live)
         for path in before:

@@ -1,4 +1,4 @@
-"""How the running bot tells other processes what is wrong: by a file, as the database may be it."""
+"""The running bot reports its faults in a file, because the database may be what has failed."""
 
 import json
 from collections.abc import Mapping

@@ -98,7 +98,7 @@ def with_secret(db: Connection, secret: str) -> Member | None:
 
 
 def start_session(db: Connection, secret: str, now: datetime) -> str | None:
-    """Return the cookie's value, unless the secret is nobody's."""
+    """Return the cookie's value, or None if the secret is wrong."""
     cookie, at = secrets.token_urlsafe(32), to_ms(now)
     with transaction(db):
         member = with_secret(db, secret)

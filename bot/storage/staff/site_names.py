@@ -52,7 +52,7 @@ def merge_spellings(db: Connection, kinds: Mapping[str, FieldKind], now: datetim
             for table, (read, write) in _PLACES.items():
                 db.execute(f"UPDATE {table} SET {write} WHERE {read} = ?", (usual, stray))  # noqa: S608
             field_history.append_for_everyone(db, "pacebot", now, "Two spellings of one site")
-            # As ever, the log holds no value of a field.
+            # The log never holds a field's value.
             audit.record(db, now, "pacebot", "sites_merged", detail="two spellings of one site")
 
 

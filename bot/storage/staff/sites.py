@@ -47,7 +47,7 @@ def limit_to(db: Connection, site: FieldValue | None) -> None:
 
 @contextmanager
 def lifted(db: Connection, site: FieldValue | None) -> Iterator[None]:
-    """Lift the limit in order to write. First find whom it is about, under the limit."""
+    """Lift the limit in order to write. Look the participant up first, while it still holds."""
     if site is not None:
         for kind, name in db.execute("SELECT type, name FROM temp.sqlite_schema").fetchall():
             db.execute(f"DROP {kind} temp.{name}")

@@ -64,7 +64,7 @@ def has_waiting_alerts(db: Connection, address: Address) -> bool:
 
 
 def take_news(db: Connection) -> list[Address]:
-    """List the chats whose manager can see a new alert. No alert is new twice."""
+    """List the chats whose manager can see a new alert. The alerts then count as announced."""
     rows = db.execute(f"{_CHATS_WITH_ALERTS} AND NOT announced", (SITE,)).fetchall()
     db.execute("UPDATE alerts SET announced = 1 WHERE NOT announced")
     return [address for (address,) in rows]

@@ -29,7 +29,7 @@ def add(db: Connection, fact: AlertRaised | ErasureReported, now: datetime) -> N
             "INSERT INTO alerts (participant_id, alert, attempt, raised_at) VALUES (?, ?, ?, ?)",
             (fact.participant_id, fact.alert, fact.attempt, to_ms(now)),
         )
-    else:  # It is no matter of safety, so nobody's phone rings for it.
+    else:  # An erasure is not urgent, so managers get no notice of it.
         db.execute(
             """INSERT INTO alerts (alert, erased_code, erased_site, raised_at, announced)
             VALUES (?, ?, ?, ?, 1)""",

@@ -1,4 +1,4 @@
-"""Writing down what a turn established."""
+"""Storing a turn's facts: answers, scores, consents and the other rows that it adds."""
 
 import json
 from datetime import datetime, timedelta
@@ -32,7 +32,7 @@ _FROM_THE_CHAT = ("chat", None, None, None)
 
 
 def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) -> list[int]:  # noqa: C901
-    """Store facts in order, and return the ids of the outbox rows that they took back."""
+    """Store facts in order, and return the ids of the outbox rows that were recalled."""
     recalled = []
     for fact in facts:
         match fact:

@@ -28,8 +28,8 @@ from bot.storage.turns.records import (
     Table,
 )
 
-# Those that are open, can still be changed or are unreported. Without the named indexes, SQLite
-# would read through all of a participant's attempts.
+# The attempts that are open, can still be changed or are unreported. Without the named indexes,
+# SQLite would read through all of a participant's attempts.
 _ATTEMPTS_AT_HAND = """number IN (
     SELECT number FROM attempts INDEXED BY attempts_open
     WHERE participant_id = ?1 AND status = 'open'
@@ -52,7 +52,6 @@ class StoredState:
         self.state = ChatState(history=self._history)
         self._closed_since = to_ms(now - CHANGES_ALLOWED_FOR) if now else None
         self._gone: list[tuple[Table[Any], Row]] = []
-        self._roles_at_load: set[tuple[int, int]] = set()
         self._remembered: dict[int, participant_decisions.Snapshot] = {}
 
     def load_account(self, address: Address) -> None:
@@ -78,7 +77,7 @@ class StoredState:
             self.load_account(account.address)
 
     def save(self) -> None:
-        """Write new and changed records. Most of those that are gone wait for `finish`."""
+        """Write new and changed records. Most deletions wait for `finish`."""
         unseen, changed = dict(self._history.rows_read), []
         for table, record in self._records():
             row = table.encode(record)
@@ -109,7 +108,8 @@ class StoredState:
         # Participants first: a trigger lets answers go only once their participant has.
         for table, key in sorted(self._gone, key=lambda gone: gone[0] is not PARTICIPANTS):
             table.delete(self._db, key)
-        for _participant_id, account_id in self._roles_at_load - self._role_ends():
+        roles = [role for each in self.state.participants.values() for role in each.roles.values()]
+        for account_id in self.state.accounts.keys() - {role.account_id for role in roles}:
             self._db.execute(
                 """DELETE FROM accounts
                 WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM roles WHERE account_id = ?1)""",
@@ -128,7 +128,6 @@ class StoredState:
         theirs, who = "participant_id = ?", participant.id
         for role in self._read(ROLES, theirs, who):
             participant.roles[role.kind] = role
-            self._roles_at_load.add((who, role.account_id))
             if role.account_id not in self.state.accounts:
                 self._load_accounts("id = ?", role.account_id)
         self._remembered[who] = participant_decisions.snapshot(self.state, participant)
@@ -140,13 +139,6 @@ class StoredState:
         self._history.add_attempts(
             participant, _ATTEMPTS_AT_HAND, self._closed_since, json.dumps(unreported)
         )
-
-    def _role_ends(self) -> set[tuple[int, int]]:
-        return {
-            (participant.id, role.account_id)
-            for participant in self.state.participants.values()
-            for role in participant.roles.values()
-        }
 
     def _records(self) -> Iterator[tuple[Table[Any], object]]:
         for account in self.state.accounts.values():
@@ -192,7 +184,7 @@ def enrolled_id(db: Connection, code: str) -> int:
 
 
 def marked_unreachable(db: Connection) -> list[int]:
-    """List the participants who have such an account, their own or a carer's."""
+    """List the participants whose own account, or whose carer's, has blocked the bot."""
     query = """SELECT DISTINCT participant_id FROM accounts JOIN roles ON account_id = id
         WHERE blocked ORDER BY since"""
     return [participant_id for (participant_id,) in db.execute(query)]

@@ -34,7 +34,7 @@ def of_participant(db: Connection, participant_id: int) -> list[TeamMessage]:
 def record_outcome(
     db: Connection, who: int | None, numbers: Iterable[int], sent: datetime | None
 ) -> None:
-    """Note that they have arrived, or with no time that they never left and wait again."""
+    """Mark messages as sent. If `sent` is None, they never went out, and wait again."""
     db.executemany(
         """UPDATE team_messages SET sent_at = ?1, outcome = iif(?1, 'sent', 'waiting')
         WHERE participant_id = ?2 AND number = ?3 AND (?1 OR outcome = 'unconfirmed')""",
@@ -43,7 +43,7 @@ def record_outcome(
 
 
 def begin(db: Connection, text: str, now: datetime) -> set[int]:
-    """Note that it is under way, and list those whom an unfinished earlier try has reached."""
+    """Note that a broadcast has begun, and list whom an unfinished earlier try has reached."""
     db.execute("INSERT OR IGNORE INTO meta VALUES (?, ?)", (_name(text), to_ms(now)))
     query = """SELECT participant_id FROM team_messages
         WHERE text = ? AND written_at >= (SELECT value FROM meta WHERE name = ?)"""

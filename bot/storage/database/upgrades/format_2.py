@@ -19,7 +19,7 @@ class _Wave(NamedTuple):
     number: int
     day: date
     next_day: date | None
-    is_of_todays_plan: bool
+    is_of_current_plan: bool
 
 
 class _Series(NamedTuple):
@@ -60,7 +60,7 @@ def give_waves_their_visits(db: Connection) -> None:
                 number,
                 joined if opened_at == joined_at else local(from_ms(opened_at), zone).date(),
                 local(from_ms(next_at), zone).date() if next_at else None,
-                is_of_todays_plan=series is not None and opened_at >= since,
+                is_of_current_plan=series is not None and opened_at >= since,
             )
             for number, opened_at, next_at in db.execute(
                 """SELECT number, opened_at, next_at FROM waves
@@ -109,17 +109,17 @@ def _implied(
 ) -> list[Named | None]:
     if series and not series.every:
         only = series.visit(0, joined)
-        return [only if each.is_of_todays_plan else _by_its_dates(each, joined) for each in waves]
+        return [only if each.is_of_current_plan else _by_its_dates(each, joined) for each in waves]
     planned = _planned(series, joined, last + DAY) if series else []
     due = [each for each in planned if each[1] <= last]
-    if len(due) == len(waves) and all(each.is_of_todays_plan for each in waves):
+    if len(due) == len(waves) and all(each.is_of_current_plan for each in waves):
         return [*due]  # With no gap, the order is surer than dates that a new time zone has moved.
     by_day = {day: (name, day) for name, day in planned}
     found: list[Named | None] = []
     for wave in waves:
         near = [by_day[day] for day in (wave.day - DAY, wave.day + DAY) if day in by_day]
         nearly = near[0] if len(near) == 1 else None
-        if wave.is_of_todays_plan:
+        if wave.is_of_current_plan:
             found.append(by_day.get(wave.day) or nearly)
         else:
             found.append(_by_its_dates(wave, joined) or by_day.get(wave.day))
