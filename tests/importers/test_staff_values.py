@@ -24,6 +24,18 @@ def test_a_single_text_is_stored_as_it_is_given(text, stored):
     assert read_values(FORM, [("comment", text)], TODAY) == {"comment": stored}
 
 
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ([("comment", "bl\udce5")], "comment: character 3 is not UTF-8"),
+        ([("comment", "a"), ("Comment", "b")], "comment: it is given twice"),
+    ],
+)
+def test_a_value_that_cannot_be_stored_is_refused(given, cause):
+    with pytest.raises(UserError, match=cause):
+        read_values(FORM, given, TODAY)
+
+
 def test_a_text_too_long_to_export_is_refused():
     longest = "a" * TEXT_ANSWER_BYTES
     assert CellReader(COMMENT, TODAY).read(longest) == longest
@@ -40,6 +52,14 @@ def test_a_text_too_long_to_export_is_refused():
 def test_a_day_in_an_option_needs_a_gregorian_year(text, cause):
     with pytest.raises(ValueError, match=cause):
         read_day(text)
+
+
+@pytest.mark.parametrize(
+    ("cell", "advice"), [("soon", ""), ("45991", " If it is a spreadsheet's number for a day")]
+)
+def test_a_cell_that_is_not_a_date_is_told_how_to_write_one(cell, advice):
+    with pytest.raises(UserError, match=rf"Write a date \(year-month-day\)\.{advice}"):
+        CellReader(Item(id="since", type="date", text={}), TODAY).read(cell)
 
 
 def test_a_study_file_may_still_look_far_ahead():

@@ -1,4 +1,4 @@
-"""The planned visits that have no row in the database yet, and how each one stands."""
+"""The planned visits that have no row in the database yet, with the outcome of each."""
 
 from dataclasses import replace
 from datetime import date
@@ -10,7 +10,6 @@ from bot.protocol.records import Outcome, Participant, VisitRecord
 from bot.protocol.turn import Turn
 from bot.protocol.visits import outcomes
 from bot.protocol.visits.schedule import Visit, is_past_the_end, remaining
-from bot.study.calendar import local
 
 VISIT_OUTCOMES: tuple[str, ...] = get_args(Outcome)
 STORED_OUTCOMES = tuple(each for each in VISIT_OUTCOMES if each not in ("upcoming", "waiting"))
@@ -19,8 +18,8 @@ STORED_OUTCOMES = tuple(each for each in VISIT_OUTCOMES if each not in ("upcomin
 def planned_visits(
     turn: Turn, participant: Participant, until: date | None = None
 ) -> list[tuple[Visit, Outcome]]:
-    """List them all, but those of a rhythm with no end only up to `until`, or else today."""
-    until = until or local(turn.now, participant.timezone).date()
+    """List the visits. A rhythm with no end is listed up to `until`, which defaults to today."""
+    until = until or participant.day_of(turn.now)
     turn.state.history.load_visits(participant)
     found = _without_a_record(turn, participant, until)
     # For someone who has left, a visit that follows another counts from the other's planned day.
@@ -43,7 +42,7 @@ def planned_visits(
 def _without_a_record(
     turn: Turn, participant: Participant, until: date
 ) -> dict[VisitKey, tuple[Visit, Outcome]]:
-    found: dict[VisitKey, tuple[Visit, Outcome]] = {}
+    found: dict[VisitKey, list[Visit]] = {}
     for visits in remaining(turn, participant):
         for number, visit in enumerate(visits):
             if participant.status == "withdrawn" and visit.place >= (visit.series.times or inf):
@@ -54,6 +53,5 @@ def _without_a_record(
                 or (day > until if (day := visit.day) else number > 0)
             ):
                 break
-            if visit.key not in found or found[visit.key][1] == "not_applicable":
-                found[visit.key] = visit, outcomes.before_its_time(turn, participant, visit)
-    return found
+            found.setdefault(visit.key, []).append(visit)
+    return {key: outcomes.before_its_time(turn, participant, same) for key, same in found.items()}
