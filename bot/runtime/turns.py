@@ -22,7 +22,7 @@ from bot.conversation.host import Randomness
 from bot.conversation.state import ChatState
 from bot.protocol.addresses import Address, channel_of
 from bot.protocol.staff.actions import CatchUp, StaffAction
-from bot.protocol.staff.repeats import MoveAgain
+from bot.protocol.staff.repeats import Repeat
 from bot.runtime import staff_notices
 from bot.runtime.card_times import CardTimes
 from bot.runtime.channel import Channel, Dispatch
@@ -116,7 +116,7 @@ class Turns:
         return dispatch
 
     def catch_up(self, db: Connection, until: datetime) -> None:
-        """Open and close all that was due by then, for everyone, and send nothing."""
+        """Open and close all that was due by `until`, for everyone, and send nothing."""
         with transaction(db):
             for participant_id in due_participants(db, until, limit=-1):
                 self._guarded(db, CatchUp(participant_id, audit.COMMAND_LINE), until, Dispatch())
@@ -129,7 +129,7 @@ class Turns:
     def _guarded(
         self, db: Connection, event: Event, now: datetime, dispatch: Dispatch
     ) -> Effects | None:
-        """Take one turn. If it fails, it alone is undone, and jams nothing."""
+        """Take one turn. If it fails, only that turn is undone, and the others go on."""
         try:
             with savepoint(db):
                 return self._turn(db, event, as_stored(now), dispatch)
@@ -147,8 +147,8 @@ class Turns:
             stored.load_participant(event.participant_id)
         elif isinstance(event, StaffAction):
             stored.load_household(event.participant_id)
-            if isinstance(event, MoveAgain):
-                stored.load_account(event.address)
+            if isinstance(event, Repeat) and "address" in event.values:
+                stored.load_account(event.values["address"])
         else:
             stored.load_account(event.address)
             self._look_up_link(db, stored, event, now)
@@ -161,7 +161,7 @@ class Turns:
             each for each in effects.envelopes if each.about in (None, *state.participants)
         ]
         sent = self._send(db, state, event, envelopes, now)
-        stored.delete_gone()
+        stored.finish(now)
         if isinstance(event, StaffAction):
             outbox.drop_unaddressed(db, [each.address for each in stored.state.accounts.values()])
         dispatch.recalled += recalled
@@ -169,7 +169,7 @@ class Turns:
         if isinstance(event, Tapped | Wrote) and envelopes:
             dispatch.card_times[event.address] = now
             if stored.state.account_of(event.address):
-                self._links.close(event.address)  # Or they would meet it again after leaving.
+                self._links.close(event.address)  # An old link must not return after they leave.
         return effects
 
     def _send(

@@ -81,7 +81,7 @@ def test_a_date_entered_late_opens_only_what_can_still_be_started(start):
     assert by_visit(world) == {"week1": "not_asked", "week4": "open"}
 
 
-def test_a_slip_in_the_year_can_be_mended(start):
+def test_a_mistyped_year_can_be_corrected(start):
     world, phone = start(FROM_DOSE)
     set_fields(world, dosed="2026-02-05")
     world.wait(days=1)
@@ -171,6 +171,17 @@ def test_nothing_opens_after_the_study_ends_and_nobody_joins_after_enrolment(sta
     world.phone(2).send("/start")
     assert not world.phone(2).last.buttons
     assert len(table(world, "participants")) == 1
+
+
+def test_report_asks_which_form_when_there_are_several(start):
+    on_request = 'every = "on request"'
+    world, phone = start(entry(on_request), entry(on_request, instrument="other"))
+    phone.send("/report")
+    assert "What do you want to report?" in phone.card.text
+    phone.tap(phone.card.labels[1])
+    phone.start_sitting()
+    phone.tap("Often")
+    assert world.rows("SELECT instrument FROM attempts") == [("other",)]
 
 
 def test_a_form_on_request_is_always_there_and_never_reminded(start):

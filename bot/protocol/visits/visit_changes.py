@@ -8,9 +8,8 @@ from datetime import date
 
 from bot.protocol.records import Participant, VisitRecord, Wave
 from bot.protocol.turn import Turn
-from bot.protocol.visits.affected_visits import resting_on
+from bot.protocol.visits.affected_visits import series_depending_on
 from bot.protocol.visits.schedule import stored_visits, upcoming
-from bot.study.calendar import local
 from bot.study.model import Study
 
 _MOST_NAMED = 4
@@ -29,7 +28,7 @@ def is_any_blinded(study: Study, names: Collection[str]) -> bool:
 def changes_told(turn: Turn, participant: Participant, fields: list[str]) -> Iterator[None]:
     """Add remarks on what happens to their visits in this block."""
     study, code = turn.study, participant.code
-    moved = resting_on(study, fields)
+    moved = series_depending_on(study, fields)
     if not moved:
         yield
         return
@@ -37,9 +36,9 @@ def changes_told(turn: Turn, participant: Participant, fields: list[str]) -> Ite
     had_finished = participant.status == "finished"
     yield
     instruments = {each.instrument for each in moved}
-    # One visit can close or bring forward another, so all that these instruments rest on counts.
+    # One visit can close or bring forward another, so every field behind these instruments counts.
     blinded = [name for name, kind in study.file.fields.items() if kind.blinded]
-    if any(each.instrument in instruments for each in resting_on(study, blinded)):
+    if any(each.instrument in instruments for each in series_depending_on(study, blinded)):
         turn.remarks.append(
             f"{code}: This may open or close visits. They rest on a blinded field, so they are "
             f"not listed. {_IF_WRONG}"
@@ -54,10 +53,7 @@ def changes_told(turn: Turn, participant: Participant, fields: list[str]) -> Ite
     said = [f"{change}: {_listed(names)}." for change, names in changes.items()]
     ahead = (each for each in upcoming(turn, participant) if each.visit.series in moved)
     if participant.status == "active" and (first := next(ahead, None)):
-        day, only_if = (
-            local(first.opens_at, participant.timezone).date(),
-            first.visit.series.plan.only_if,
-        )
+        day, only_if = participant.day_of(first.opens_at), first.visit.series.plan.only_if
         condition = f", if {only_if}" if only_if else ""
         said.append(f"Next: {' '.join(first.visit.key)} opens on {day}{condition}.")
     if had_finished != (participant.status == "finished"):
@@ -74,12 +70,9 @@ def changes_told(turn: Turn, participant: Participant, fields: list[str]) -> Ite
 def _change(before: VisitRecord | None, after: VisitRecord | None) -> str | None:
     was, now = before and before.outcome, after and after.outcome
     if was == now:
-        is_marked = (
-            isinstance(before, Wave)
-            and isinstance(after, Wave)
-            and before.in_window > after.in_window
-        )
-        return _ANSWERED if is_marked else None
+        was_inside = isinstance(before, Wave) and before.in_window
+        is_outside = isinstance(after, Wave) and not after.in_window
+        return _ANSWERED if was_inside and is_outside else None
     if now == "open":
         return "Open again" if isinstance(before, Wave) else _OPENS
     if isinstance(after, Wave):

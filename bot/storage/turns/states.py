@@ -9,6 +9,7 @@ from bot.conversation.state import ChatState
 from bot.errors import UserError
 from bot.protocol.addresses import Address
 from bot.protocol.records import CHANGES_ALLOWED_FOR, Account, Participant, Wave
+from bot.storage.database import participant_decisions
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.turns import field_history
@@ -27,8 +28,8 @@ from bot.storage.turns.records import (
     Table,
 )
 
-# Those that are open, can still be changed or are unreported. Without the named indexes, SQLite
-# would read through all of a participant's attempts.
+# The attempts that are open, can still be changed or are unreported. Without the named indexes,
+# SQLite would read through all of a participant's attempts.
 _ATTEMPTS_AT_HAND = """number IN (
     SELECT number FROM attempts INDEXED BY attempts_open
     WHERE participant_id = ?1 AND status = 'open'
@@ -51,7 +52,7 @@ class StoredState:
         self.state = ChatState(history=self._history)
         self._closed_since = to_ms(now - CHANGES_ALLOWED_FOR) if now else None
         self._gone: list[tuple[Table[Any], Row]] = []
-        self._roles_at_load: set[tuple[int, int]] = set()
+        self._remembered: dict[int, participant_decisions.Snapshot] = {}
 
     def load_account(self, address: Address) -> None:
         """Load an account with everyone that it acts for."""
@@ -76,7 +77,7 @@ class StoredState:
             self.load_account(account.address)
 
     def save(self) -> None:
-        """Write new and changed records. Most of those that are gone wait for `delete_gone`."""
+        """Write new and changed records. Most deletions wait for `finish`."""
         unseen, changed = dict(self._history.rows_read), []
         for table, record in self._records():
             row = table.encode(record)
@@ -97,12 +98,18 @@ class StoredState:
             if (PARTICIPANTS, (each.id,)) not in self._history.rows_read:
                 field_history.begin(self._db, each.id, each.code, each.fields)
 
-    def delete_gone(self) -> None:
-        """Delete last, so that a participant takes along all that the turn wrote about them."""
+    def finish(self, now: datetime) -> None:
+        """Store the turn's decisions, and delete the records that are gone.
+
+        This comes last, so that an erasure also removes all that the turn wrote about the person.
+        """
+        for who, before in self._remembered.items():
+            participant_decisions.record_changes(self._db, self.state, who, before, now)
         # Participants first: a trigger lets answers go only once their participant has.
         for table, key in sorted(self._gone, key=lambda gone: gone[0] is not PARTICIPANTS):
             table.delete(self._db, key)
-        for _participant_id, account_id in self._roles_at_load - self._role_ends():
+        roles = [role for each in self.state.participants.values() for role in each.roles.values()]
+        for account_id in self.state.accounts.keys() - {role.account_id for role in roles}:
             self._db.execute(
                 """DELETE FROM accounts
                 WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM roles WHERE account_id = ?1)""",
@@ -121,9 +128,9 @@ class StoredState:
         theirs, who = "participant_id = ?", participant.id
         for role in self._read(ROLES, theirs, who):
             participant.roles[role.kind] = role
-            self._roles_at_load.add((who, role.account_id))
             if role.account_id not in self.state.accounts:
                 self._load_accounts("id = ?", role.account_id)
+        self._remembered[who] = participant_decisions.snapshot(self.state, participant)
         participant.tracks = {each.instrument: each for each in self._read(TRACKS, theirs, who)}
         unreported = [
             number for role in participant.roles.values() for number in role.reminders.unreported
@@ -132,13 +139,6 @@ class StoredState:
         self._history.add_attempts(
             participant, _ATTEMPTS_AT_HAND, self._closed_since, json.dumps(unreported)
         )
-
-    def _role_ends(self) -> set[tuple[int, int]]:
-        return {
-            (participant.id, role.account_id)
-            for participant in self.state.participants.values()
-            for role in participant.roles.values()
-        }
 
     def _records(self) -> Iterator[tuple[Table[Any], object]]:
         for account in self.state.accounts.values():
@@ -184,7 +184,7 @@ def enrolled_id(db: Connection, code: str) -> int:
 
 
 def marked_unreachable(db: Connection) -> list[int]:
-    """List the participants who have such an account, their own or a carer's."""
+    """List the participants whose own account, or whose carer's, has blocked the bot."""
     query = """SELECT DISTINCT participant_id FROM accounts JOIN roles ON account_id = id
         WHERE blocked ORDER BY since"""
     return [participant_id for (participant_id,) in db.execute(query)]
