@@ -18,6 +18,7 @@ from bot.importers.tables.participant_ids import read_roster
 from bot.operations import inviting
 from bot.protocol.records import RoleKind
 from bot.storage.database import meta
+from bot.storage.database.connection import Connection
 from bot.storage.turns import definitions, invitations
 
 _ASK_SECONDS = 15
@@ -69,7 +70,7 @@ def command(
             fields = roster.fields
         else:
             fields = {invitations.new_code(): {} for _ in range(count or 1)}
-        bot = _plain_username(username) or meta.bot_username(db) or _ask_telegram(folder)
+        bot = _plain_username(username) or _bot_username(db, folder)
         printer = _LinkPrinter(bot)
         if moved is not None:
             secret, remarks = inviting.invite_again(caller, moved, kind)
@@ -111,10 +112,13 @@ def _plain_username(given: str | None) -> str | None:
     raise UserError(f'--bot: "{given}" is no username. Copy it from @BotFather, like my_study_bot.')
 
 
-def _ask_telegram(folder: Path) -> str:
-    advice = "Give its username with --bot NAME, or run `pacebot run` once."
+def _bot_username(db: Connection, folder: Path) -> str:
+    try:
+        return meta.bot_username_for_links(db)
+    except UserError as error:
+        refusal = f"{error} Give it with --bot NAME, as"
     if not setting("TELEGRAM_BOT_TOKEN", folder):
-        raise UserError(f"A link needs the bot's name, and no TELEGRAM_BOT_TOKEN is set. {advice}")
+        raise UserError(f"{refusal} no TELEGRAM_BOT_TOKEN is set.")
     from bot.channels.telegram.api import Api
     from bot.channels.telegram.transport import AiohttpRequest
     from bot.serving.running import ask_username
@@ -126,6 +130,4 @@ def _ask_telegram(folder: Path) -> str:
     try:
         return asyncio.run(ask())
     except TimeoutError:
-        raise UserError(
-            f"A link needs the bot's name, and Telegram did not answer. {advice}"
-        ) from None
+        raise UserError(f"{refusal} Telegram did not answer.") from None

@@ -8,7 +8,7 @@ from aiohttp import web
 
 from bot.dashboard.context import ROWS_PER_PAGE, Context, redirect, whole_number
 from bot.errors import UserError
-from bot.importers.tables.participant_ids import PARTICIPANT_ID
+from bot.importers.tables.participant_ids import check_id
 from bot.operations import inviting
 from bot.protocol.records import RoleKind
 from bot.storage.database import meta
@@ -19,7 +19,6 @@ from bot.storage.turns.states import participant_id_of
 from bot.study.fields import Changes
 
 MOST_LINKS = 2000
-_LONGEST_QUOTE = 70
 
 
 def show(db: Connection, context: Context, error: str = "") -> web.Response:
@@ -49,7 +48,7 @@ def show(db: Connection, context: Context, error: str = "") -> web.Response:
 def invite(db: Connection, context: Context) -> web.Response:
     made = inviting.Secrets()
     try:
-        bot, pasted = _bot(db), _pasted_codes(context)
+        bot, pasted = meta.bot_username_for_links(db), _pasted_codes(context)
         fields: dict[str, Changes] = {code: {} for code in pasted or _new_codes(context)}
         context.remarks += inviting.invite(context.caller(db), fields, _kind(context), made.extend)
     except UserError as error:
@@ -62,9 +61,9 @@ def invite(db: Connection, context: Context) -> web.Response:
 def move(db: Connection, context: Context) -> web.Response:
     code = context.form.get("participant", "").strip()
     try:
-        bot = _bot(db)
+        bot = meta.bot_username_for_links(db)
         if participant_id_of(db, code) is None:
-            raise UserError(f"Nobody with the id {_quoted(code)} has joined. Check the id.")
+            raise UserError(f"Nobody with the id “{code[:70]}” has joined. Check the id.")
         secret, remarks = inviting.invite_again(context.caller(db), code, _kind(context))
     except UserError as error:
         return show(db, context, str(error))
@@ -76,12 +75,6 @@ def revoke(db: Connection, context: Context) -> web.Response:
     if not inviting.revoke(context.caller(db), context.form.get("code", ""), _kind(context)):
         return show(db, context, "That link was not revoked: it has been used, or is already gone.")
     return redirect("/invitations?revoked=1#unused")
-
-
-def _bot(db: Connection) -> str:
-    if username := meta.bot_username(db):
-        return username
-    raise UserError("A link needs the bot's name, which is known once the bot has run.")
 
 
 def _kind(context: Context) -> RoleKind:
@@ -97,25 +90,14 @@ def _new_codes(context: Context) -> list[str]:
 
 def _pasted_codes(context: Context) -> list[str]:
     pasted = unicodedata.normalize("NFC", context.form.get("ids", ""))
-    codes = [each.strip() for each in re.split(r"[\r\n]", pasted)]
-    codes = [each for each in codes if each]
+    lines = enumerate(map(str.strip, re.split(r"\r\n?|\n", pasted)), 1)
+    codes = {f"line {number}": code for number, code in lines if code}
     if len(codes) > MOST_LINKS:
         raise UserError(f"Paste at most {MOST_LINKS:,} ids at a time.")
-    seen = set()
-    for code in codes:
-        if not PARTICIPANT_ID.fullmatch(code):
-            raise UserError(
-                f"{_quoted(code)} cannot be an id. Put one id on each line, of up to 64 letters, "
-                "digits and . _ -, starting with a letter or digit."
-            )
-        if code.casefold() in seen:
-            raise UserError(f"{_quoted(code)} is listed twice. Remove one.")
-        seen.add(code.casefold())
-    return codes
-
-
-def _quoted(text: str) -> str:
-    return f"“{text[:_LONGEST_QUOTE]}{'…' if text[_LONGEST_QUOTE:] else ''}”"
+    seen: dict[str, str] = {}
+    for line, code in codes.items():
+        check_id(code, line, seen)
+    return list(codes.values())
 
 
 def _show_links(
