@@ -20,7 +20,7 @@ COMMANDS = (
     "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
     "rekey", "doctor", "reachable", "translate", "schemas", "completion",
 )  # fmt: skip
-# These share a module, as functions of their own name. Each of the others has a module to itself.
+# These commands share a module, as functions named after them. Each other command has its own.
 _SHARED = {
     "coordinating": "approve extend pause resume note withdraw correct reachable",
     "listings": "due flow audit",
@@ -58,6 +58,8 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except UserError as error:
             raise click.ClickException(str(error)) from None
+        except UnicodeEncodeError as error:
+            raise click.ClickException(f"{error.object!a} is not UTF-8. Type it again.") from None
         except BrokenPipeError:
             raise  # Click ends quietly when a reader such as `head` has had enough.
         except OSError as error:

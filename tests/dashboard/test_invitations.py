@@ -46,8 +46,9 @@ async def test_a_link_moves_someone_to_a_new_account(world, manager):
     [
         ("new", {"count": "0"}, "Ask for 1 to 2,000"),
         ("new", {"count": "2001"}, "Ask for 1 to 2,000"),
-        ("new", {"ids": "a\nA"}, "“A” is listed twice"),
-        ("new", {"ids": "a\ntwo words"}, "“two words” cannot be an id"),
+        ("new", {"ids": "\n".join(map(str, range(2001)))}, "at most 2,000 ids"),
+        ("new", {"ids": "a\nA"}, '"A" also stands in line 1'),
+        ("new", {"ids": "a\ntwo words"}, '"two words" cannot be an id'),
         ("new", {"ids": "a\nSomeone"}, '"Someone" has already joined'),
         ("move", {"participant": "nobody"}, "Nobody with the id “nobody”"),
     ],
