@@ -15,12 +15,6 @@ from bot.storage.turns import alerts
 from bot.storage.turns.definitions import stored_versions
 
 
-def rows(db: Connection, table: Table, now: datetime, part: Slice | None = None) -> Iterator[Row]:
-    """Yield a table's rows for some participants. Call it inside a snapshot."""
-    for data in participant_data(db, stored_versions(db), now, part or Slice()):
-        yield from table.rows_of(data)
-
-
 def page(db: Connection, table: Table, now: datetime, part: Slice) -> tuple[list[Row], str | None]:
     """Return the rows, and the `after` of the next page if there is one. Call it in a snapshot."""
     with_next = part if part.limit is None else part._replace(limit=part.limit + 1)

@@ -74,10 +74,8 @@ class Person:
         if self.phone.card.find(*_AT_A_QUESTION):  # An old question may have closed.
             yield from self.send("/start")
         for _step in range(_MOST_STEPS):
-            card, meant_at = (
-                self.phone.card,
-                self.simulation.now + (thought := self._thinking_time()),
-            )
+            card, thought = self.phone.card, self._thinking_time()
+            meant_at = self.simulation.now + thought
             yield thought
             if self.simulation.now - meant_at > SITTING_GAP / 2:  # The bot was down.
                 return

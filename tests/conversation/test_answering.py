@@ -115,7 +115,7 @@ def test_skipped_items_are_offered_once_more_even_days_later(world):
     assert (world.answers()["a1"], world.answers()["a2"]) == (6, None)
 
 
-def test_a_slip_of_the_finger_is_not_stored_but_typing_always_is(world):
+def test_an_accidental_second_tap_is_not_stored_but_typing_always_is(world):
     phone = world.phone().join()
     phone.tap("4")
     phone.tap("4", after=0.499)

@@ -228,7 +228,7 @@ def test_someone_who_gets_their_own_account_decides_what_their_carer_may_do(worl
     assert world.rows("SELECT may_assist, sees_scores FROM roles WHERE kind = 'carer'") == [(0, 0)]
 
 
-def test_leave_to_see_scores_is_no_leave_to_read_answers(world, pair):
+def test_permission_to_see_scores_does_not_cover_answers(world, pair):
     patient, carer = pair
     patient.tap("What my carer may do", "Let them see", "Done", "Good", "Often", "Often", "Often")
     carer.send("/mydata")

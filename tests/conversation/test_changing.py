@@ -148,7 +148,7 @@ def test_a_change_asks_what_it_brings_out_and_is_partial_until_then(make_world):
     assert world.rows("SELECT value, people FROM score_tallies") == [(0, 1)]
 
 
-def test_a_closed_partial_attempt_can_be_mended_but_not_continued(world):
+def test_a_closed_partial_attempt_can_be_corrected_but_not_continued(world):
     phone = world.phone().join()
     phone.answer("3", 4)
     world.wait(days=15)

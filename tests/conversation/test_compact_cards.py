@@ -1,6 +1,7 @@
 import pytest
 
-from bot.exporters.tables import ANSWERS, rows
+from bot.exporters.tables import ANSWERS, page
+from bot.storage.queries.export_rows import Slice
 from tests.support.invented import short_form
 from tests.support.world import COMPACT, MONTHLY_FUNCAP, schedule_of, study_text
 
@@ -90,7 +91,8 @@ def test_each_answer_is_exported_with_the_card_that_was_on_screen(make_world):
     phone.tap("3")
     world.restart(study_text(MONTHLY_FUNCAP, COMPACT))
     phone.tap("3", "3")
-    assert [row[ANSWERS.header.index("card")] for row in rows(world.db, ANSWERS, world.now)] == [
+    rows, _next = page(world.db, ANSWERS, world.now, Slice())
+    assert [row[ANSWERS.header.index("card")] for row in rows] == [
         "full",
         "full",
         "compact",

@@ -157,10 +157,10 @@ def test_pages_add_up_to_the_whole_table(garden):
             found, after = tables.page(garden.db, table, garden.now, Slice(after, limit=2))
             paged, pages = paged + found, pages + 1
         assert pages == 2
-        assert paged == list(tables.rows(garden.db, table, garden.now))
+        assert paged == tables.page(garden.db, table, garden.now, Slice())[0]
         assert len(paged) == len(read_csv(exported(garden) / f"{table.name}.csv"))
 
 
 def test_one_participant_can_be_read_alone(garden):
-    found = tables.rows(garden.db, tables.ANSWERS, garden.now, Slice(only="OPEN"))
+    found, _next = tables.page(garden.db, tables.ANSWERS, garden.now, Slice(only="OPEN"))
     assert [row[0] for row in found] == ["open"] * 5

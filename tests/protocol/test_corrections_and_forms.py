@@ -9,6 +9,7 @@ from bot.protocol.staff.actions import Withdraw
 from bot.protocol.staff.corrections import Correct
 from bot.protocol.staff.entered_forms import EnterForm
 from bot.storage.queries.aggregates import effort
+from bot.storage.queries.export_rows import Slice
 from bot.storage.turns import alerts
 from tests.exporters.reading import exported, read_csv
 from tests.support.invented import EVERY_TYPE, short_form
@@ -33,7 +34,7 @@ def enter(world, values=ALL, visit="baseline", day=date(2027, 1, 31), source="pa
 
 
 def history(world, *columns):
-    rows = tables.rows(world.db, tables.HISTORY, world.now)
+    rows, _next = tables.page(world.db, tables.HISTORY, world.now, Slice())
     named = (dict(zip(tables.HISTORY.header, row, strict=True)) for row in rows)
     return [tuple(row[name] for name in columns) for row in named]
 

@@ -68,7 +68,7 @@ async def test_the_wait_ends_on_time_although_telegram_holds_repeated_polls(comm
     assert len(command.sim.calls_to("getUpdates")) <= 2
 
 
-async def test_each_fault_is_named_with_its_mend(joined):
+async def test_each_fault_is_named_with_how_to_fix_it(joined):
     await joined.stop()
     joined.rows("UPDATE meta SET value = 42 WHERE name = 'bot_id'")
     joined.set_machine_clock(days=3)

@@ -30,7 +30,7 @@ async def test_the_bot_works_through_a_proxy_with_its_own_authority(command, box
 
 
 @needs_openssl
-async def test_what_waiting_cannot_mend_ends_the_start_with_one_line(command, boxes):
+async def test_what_waiting_cannot_fix_ends_the_start_with_one_line(command, boxes):
     for change, words in [
         ({"SSL_CERT_FILE": ""}, "name that in SSL_CERT_FILE"),
         ({"HTTPS_PROXY": boxes.proxy}, "the proxy wants a login"),

@@ -52,7 +52,7 @@ async def test_409_is_explained_and_outlasted(live, caplog, conflict):
     assert live.answers() == [4, 5]
 
 
-async def test_a_token_revoked_in_mid_study_stops_the_bot_with_the_mend(live):
+async def test_a_token_revoked_in_mid_study_stops_the_bot_and_says_what_to_do(live):
     live.sim.faults.error(401, "Unauthorized", method="getUpdates", count=None)
     live.sim.person(1).send("/start")
     with pytest.raises(UserError, match="refused the bot token"):

@@ -3,6 +3,7 @@
 from bot.exporters import tables
 from bot.exporters.protocol_tables import ProtocolTables
 from bot.protocol.staff.actions import SetFields
+from bot.storage.queries.export_rows import Slice
 from tests.support.invented import short_form
 from tests.support.world import study_text
 
@@ -25,7 +26,7 @@ def protocol(*entries, settings=""):
 def table(world, name="visits", unblind=False, **wanted):
     made = ProtocolTables(world.db, world.study.file, world.now, unblind=unblind)
     chosen = getattr(made, name)
-    rows = tables.rows(world.db, chosen, world.now)
+    rows, _next = tables.page(world.db, chosen, world.now, Slice())
     named = (dict(zip(chosen.header, row, strict=True)) for row in rows)
     return [row for row in named if wanted.items() <= row.items()]
 

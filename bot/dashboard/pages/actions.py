@@ -78,8 +78,8 @@ def extend(db: Connection, context: Context) -> web.Response:
         return participants.extend(*form.about, days, form.text("reason"), visit)
 
     # Only an instrument's latest wave can be reopened.
-    latest = {each.instrument: each for each in form.entry.settled if each.wave}.values()
-    rows = [each for each in form.entry.settled if each.outcome == "open" or each in latest]
+    latest = {each.instrument: each for each in form.entry.stored_visits if each.wave}.values()
+    rows = [each for each in form.entry.stored_visits if each.outcome == "open" or each in latest]
     names = dict.fromkeys(
         each.visit
         for each in rows

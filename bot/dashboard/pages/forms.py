@@ -11,6 +11,7 @@ from bot.errors import UserError
 from bot.instruments.model import Instrument, Item, Value
 from bot.operations import participants
 from bot.protocol.records import FormSource
+from bot.protocol.visits.outcomes import opens_for_a_form
 from bot.storage.database.connection import Connection
 from bot.storage.queries import participant_details
 from bot.storage.turns.history import current_answers
@@ -50,9 +51,9 @@ def enter(db: Connection, context: Context) -> web.Response:
     study = form.visits.study
     rows = [
         each
-        for each in reversed(form.entry.settled)
+        for each in reversed(form.entry.stored_visits)
         if each.visit and each.instrument in study.instruments
-        if each.wave or each.outcome == "not_asked"
+        if each.wave or opens_for_a_form(each.outcome)
     ]
     wanted = context.text("instrument"), context.text("visit")
     row = next((each for each in rows if (each.instrument, each.visit) == wanted), None)

@@ -146,7 +146,7 @@ def _wave_for(turn: Turn, participant: Participant, instrument: str, visit: str)
     if isinstance(found, Wave):
         return found
     theirs = [each for each in turn.study.file.series_with(visit) if each.instrument == instrument]
-    if not (theirs and found and opens_for_a_form(found) and found.planned_on):
+    if not (theirs and found and opens_for_a_form(found.outcome) and found.planned_on):
         outcomes = {each.key: how for each, how in planned_visits(turn, participant)}
         outcomes |= {key: each.outcome for key, each in stored_visits(turn, participant).items()}
         names = [name for of, name in outcomes if of == instrument]

@@ -153,9 +153,9 @@ def after_a_change(wave: Wave, attempt: Attempt) -> Outcome:
     return attempt.status if wave.outcome in ("complete", "partial") else wave.outcome
 
 
-def opens_for_a_form(record: VisitRecord) -> bool:
+def opens_for_a_form(outcome: str) -> bool:
     """Staff may enter a form for a visit that was over before the bot could ask it."""
-    return record.outcome == "not_asked"
+    return outcome == "not_asked"
 
 
 def is_judged_again(

@@ -71,7 +71,7 @@ class Entry:
     end_reason: str | None
     is_final: bool
     fields: dict[str, FieldValue]  # Blinded fields are included.
-    settled: list[VisitRow]  # The stored visits, oldest first.
+    stored_visits: list[VisitRow]  # Oldest first.
 
 
 def count(db: Connection, wanted: Filter, now: datetime) -> int:
@@ -118,5 +118,5 @@ def _entry(db: Connection, row: tuple[Any, ...]) -> Entry:
         end_reason=end_reason,
         is_final=bool(is_final),
         fields=json.loads(fields),
-        settled=stored_visits_of(db, who),
+        stored_visits=stored_visits_of(db, who),
     )

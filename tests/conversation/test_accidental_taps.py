@@ -32,16 +32,16 @@ class Trembling:
         for step in steps:
             if step.startswith(("/", "> ")):
                 self.phone.send(step.removeprefix("> "))
-                self.slip()
+                self.tap_by_accident()
                 continue
             newest_first = reversed(self.phone.messages)
             card = next(each for each in newest_first if any(step in one for one in each.labels))
             data = card.data(step)
             self.phone.tap_data(data, card.id)
             assert "ignored" not in self.phone.toast
-            self.slip((data, card.id))
+            self.tap_by_accident((data, card.id))
 
-    def slip(self, *first):
+    def tap_by_accident(self, *first):
         phone, world = self.phone, self.phone.world
         world.sweep()  # Or else a tap would do what has fallen due.
         appeared, before = world.now, everything(world)
@@ -111,7 +111,7 @@ def test_the_guard_runs_from_when_a_slow_card_arrives(world):
     assert world.answers() == {"a1": 4}
 
 
-def test_a_tap_that_is_tried_again_after_a_full_disk_is_no_slip(world):
+def test_a_tap_that_is_tried_again_after_a_full_disk_is_not_too_soon(world):
     phone, other = world.phone(1).join(), world.phone(2).join()
     world.now += timedelta(seconds=5)
     batch = [
