@@ -106,9 +106,7 @@ def put_in_place(folder: Path, key: Key, now: datetime) -> Path | None:
     remove_with_sidecars(live)
     incoming_path(folder).replace(live)
     sync_folder(live.parent)
-    open_database(
-        folder, key
-    ).close()  # Opening brings the second copy of the decisions up to date.
+    open_database(folder, key).close()  # This updates the second copy of the decisions.
     return kept
 
 

@@ -140,6 +140,8 @@ WAYS = {
     "the carer may not see scores": lambda w: in_carer_menu(w, OWN, "scores_off"),
     "they take reminders back": lambda w: in_carer_menu(w, OWN, "reminders_off"),
     "a message is sent": lambda w: w.wait(days=1),
+    "they leave after a message": lambda w: (w.wait(days=1), w.staff(Withdraw, "own")),
+    "a message lapses during a rest": lambda w: (say(w, OWN, "/crash"), w.wait(days=32)),
     "a link is revoked": lambda w: unused_invitations.revoke(w.db, "own", "self", "test", w.now),
     "an invitation is erased": lambda w: unused_invitations.erase(w.db, "invited", "test", w.now),
     "a link expires": let_links_expire,
