@@ -4,6 +4,7 @@ from contextlib import closing
 import pytest
 
 from bot.errors import UserError
+from bot.storage.database import connection
 from bot.storage.database.connection import DatabaseError, connect
 from bot.storage.database.folder import database_path
 from bot.storage.database.key import Key
@@ -88,3 +89,15 @@ def test_answers_and_the_audit_log_are_append_only(folder, statement):
         pytest.raises(DatabaseError, match="append-only"),
     ):
         db.execute(statement)
+
+
+def test_migrations_leave_half_of_the_statement_cache_free(tmp_path, monkeypatch):
+    statements, execute = set(), connection.Connection.execute
+
+    def counted(db, statement, *values):
+        statements.add(statement)
+        return execute(db, statement, *values)
+
+    monkeypatch.setattr(connection.Connection, "execute", counted)
+    open_database(tmp_path, KEY).close()
+    assert 100 < len(statements) < connection.CACHED_STATEMENTS / 2

@@ -17,6 +17,9 @@ else:
     import sqlcipher3 as driver
 
 DatabaseError = driver.DatabaseError
+# The driver's cache gives up its least used statement, which is the newest. So once migrations
+# have filled it, every statement of every tap is compiled again.
+CACHED_STATEMENTS = 1024
 BUSY_TIMEOUT_MS = 5000
 _CANNOT_WRITE = ("SQLITE_FULL", "SQLITE_READONLY", "SQLITE_IOERR", "SQLITE_CANTOPEN")
 
@@ -78,8 +81,9 @@ def connect_in_memory() -> Connection:
 
 
 def _connection(path: Path | str) -> Connection:
+    wait = BUSY_TIMEOUT_MS / 1000
     db = Connection(
-        str(path), timeout=BUSY_TIMEOUT_MS / 1000, isolation_level=None, cached_statements=256
+        str(path), timeout=wait, isolation_level=None, cached_statements=CACHED_STATEMENTS
     )
     db.create_function("one_way", 1, one_way, deterministic=True)
     return db
