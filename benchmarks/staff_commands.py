@@ -48,7 +48,7 @@ LONGEST_WAIT_SECONDS = 1.5
 @dataclass(frozen=True)
 class Run:
     rows: int
-    cpu_seconds: float  # Less that of starting a command.
+    cpu_seconds: float  # With the command's start, which varies too much to be subtracted.
     longest_wait: float
     quiet_wait: float  # The longest while no command ran.
 
@@ -124,11 +124,10 @@ async def measure(folder: Path, rows: int, days: int) -> dict[str, Run]:
     async with serving(arguments) as (simulator, _bot):
         people = [await at_first_question(simulator.person(chat + 1)) for chat in range(TAPPERS)]
         await pacebot(folder, "set", first, f"dosed={dosed}")
-        starting = min([await pacebot(folder, "set", first, "site=Hill") for _ in range(3)])
         _, quiet = await longest_wait(people, asyncio.sleep(QUIET_SECONDS, 0.0))
         for name, (size, *words) in commands.items():
             cpu, wait = await longest_wait(people, pacebot(folder, *words))
-            runs[name] = Run(size, cpu - starting, wait, quiet)
+            runs[name] = Run(size, cpu, wait, quiet)
     return runs
 
 
@@ -142,7 +141,7 @@ def report(few: dict[str, Run], many: dict[str, Run]) -> None:
             )
     for name, run in many.items():
         ratio = run.cpu_seconds / few[name].cpu_seconds
-        verdict(0 < ratio <= 12, f"{name}: ten times the rows cost {ratio:.1f} times the CPU")
+        verdict(ratio <= 10, f"{name}: ten times the rows cost {ratio:.1f} times the CPU")
         wait = max(run.longest_wait, few[name].longest_wait)
         verdict(
             wait <= LONGEST_WAIT_SECONDS,
