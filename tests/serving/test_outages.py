@@ -28,6 +28,17 @@ async def until_sent(person, words):
     await person.until(lambda: any(words in each for each in texts(person)), PATIENCE)
 
 
+async def answer_behind_a_failing_message(live):
+    person = await join(live.sim.person(1))
+    await live.until_idle()
+    live.sim.faults.server_error(500, method="sendMessage", count=None)
+    person.send("/help")
+    await eventually(lambda: trouble_file.read(live.folder))
+    person.tap("4")
+    await until_shown(person, "2 of 27")
+    return person
+
+
 async def test_replies_wait_for_as_long_as_sends_fail_and_that_is_reported(live):
     person = await join(live.sim.person(1))
     await live.until_idle()
@@ -55,13 +66,7 @@ async def test_a_reminder_waits_while_sends_fail(live):
 
 
 async def test_one_message_that_always_fails_does_not_block_its_chat(live):
-    person = await join(live.sim.person(1))
-    await live.until_idle()
-    live.sim.faults.server_error(500, method="sendMessage", count=None)
-    person.send("/help")
-    await eventually(lambda: trouble_file.read(live.folder))
-    person.tap("4")
-    await until_shown(person, "2 of 27")
+    person = await answer_behind_a_failing_message(live)
     live.sim.faults.clear()
     await until_sent(person, "/crash")
 
@@ -119,15 +124,7 @@ async def test_a_message_that_telegram_calls_malformed_is_not_sent_again(live):
 
 async def test_a_message_that_fails_for_a_day_while_others_arrive_is_given_up(live, monkeypatch):
     monkeypatch.setattr(delivery, "_SET_ASIDE_SECONDS", 0)
-    person = await join(live.sim.person(1))
+    await answer_behind_a_failing_message(live)
     await live.until_idle()
-    live.sim.faults.server_error(500, method="sendMessage", count=None)
-    person.send("/help")
-    await eventually(lambda: trouble_file.read(live.folder))
-    person.tap("4")
-    await until_shown(person, "2 of 27")
-    await live.until_idle()
-    assert (live.rows("SELECT count(*) FROM outbox"), trouble_file.read(live.folder)) == (
-        [(0,)],
-        {},
-    )
+    assert live.rows("SELECT count(*) FROM outbox") == [(0,)]
+    assert trouble_file.read(live.folder) == {}
