@@ -39,12 +39,15 @@ CREATE TABLE visits (
     in_window INTEGER NOT NULL DEFAULT 1,
     scorable INTEGER NOT NULL DEFAULT 0,
     extended_to INTEGER,
+    carried_to INTEGER,
+    was_shown INTEGER NOT NULL DEFAULT 0,
     FOREIGN KEY (instrument, version) REFERENCES definitions
 ) STRICT;
 INSERT INTO visits
 SELECT participant_id, instrument, visit, planned_on, coalesce(why_missed, outcome), closed_at,
     number, version, opened_at, start_by, finish_within, next_at, attempt, adopted_at_step,
-    reminders, reminded_at, last_reminded_at, closes_at, in_window, scorable, extended_to
+    reminders, reminded_at, last_reminded_at, closes_at, in_window, scorable, extended_to, NULL,
+    attempt NOT NULL
 FROM waves;
 INSERT INTO visits (participant_id, instrument, visit, planned_on, outcome)
 SELECT * FROM visits_passed_over;
@@ -63,7 +66,7 @@ SELECT participant_id, instrument, number, version, opened_at, start_by, finish_
     iif(is_known, outcome, 'missed') AS outcome,
     closed_at, visit, planned_on, closes_at, in_window, scorable,
     iif(is_known, NULL, outcome) AS why_missed,
-    extended_to
+    extended_to, carried_to
 FROM (
     SELECT *, outcome IN (
         'open', 'complete', 'partial', 'missed', 'resting', 'unreachable', 'no_carer', 'withdrawn'
@@ -95,6 +98,8 @@ CREATE TABLE waves_set_aside (
     in_window INTEGER NOT NULL,
     scorable INTEGER NOT NULL,
     extended_to INTEGER,
+    carried_to INTEGER,
+    was_shown INTEGER NOT NULL,
     basis TEXT NOT NULL, -- JSON: the values that the fields had. Some may be blinded.
     PRIMARY KEY (participant_id, instrument, visit, basis)
 ) STRICT, WITHOUT ROWID;
@@ -225,12 +230,13 @@ CREATE TABLE accounts (
     resting_until INTEGER,
     answered_at INTEGER,
     reminders_held_until INTEGER,
-    team_wrote_at INTEGER
+    team_wrote_at INTEGER,
+    short_cards INTEGER NOT NULL
 ) STRICT;
 INSERT INTO accounts
 SELECT id, 'telegram:' || chat_id, language, timezone, reminder_minute, chose_hour, sound,
     show_scores, helped, separate_messages, blocked, unblocked_at, resting_until, answered_at,
-    reminders_held_until, team_wrote_at
+    reminders_held_until, team_wrote_at, 0
 FROM accounts_of_format_2;
 DROP TABLE accounts_of_format_2;
 
@@ -273,3 +279,43 @@ FROM roles, json_each(summaries) AS sent;
 ALTER TABLE roles DROP COLUMN summaries;
 
 ALTER TABLE roles RENAME COLUMN leave_untold TO permissions_untold;
+
+-- Carrying on, and the order of forms.
+ALTER TABLE roles ADD COLUMN answered_at INTEGER;
+UPDATE roles SET answered_at = (
+    SELECT max(last_answer_at) FROM attempts
+    WHERE participant_id = roles.participant_id AND instr(sources, 'chat')
+        AND last_answer_at >= roles.since
+        AND iif(roles.kind = 'self', respondents != '["proxy"]', respondents != '["self"]')
+);
+ALTER TABLE roles ADD COLUMN passed_by TEXT NOT NULL DEFAULT '[]'; -- JSON list of instruments.
+ALTER TABLE tracks ADD COLUMN held_back INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE tracks ADD COLUMN was_not_reached INTEGER NOT NULL DEFAULT 0;
+
+-- Lighter later months. Each list is JSON.
+ALTER TABLE tracks ADD COLUMN was_completed INTEGER NOT NULL DEFAULT 0;
+UPDATE tracks SET was_completed = EXISTS (
+    SELECT 1 FROM attempts
+    WHERE participant_id = tracks.participant_id AND instrument = tracks.instrument
+        AND status = 'complete' AND instr(sources, 'chat')
+);
+ALTER TABLE roles ADD COLUMN aids TEXT NOT NULL DEFAULT '[]';
+ALTER TABLE attempts ADD COLUMN aids TEXT NOT NULL DEFAULT '[]';
+ALTER TABLE attempts ADD COLUMN just_confirmed TEXT NOT NULL DEFAULT '[]';
+ALTER TABLE attempts ADD COLUMN ask_each TEXT NOT NULL DEFAULT '[]';
+ALTER TABLE answers ADD COLUMN previous_shown INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE answers ADD COLUMN confirmed INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE answers ADD COLUMN by_carer INTEGER NOT NULL DEFAULT 0; -- Format 2 did not keep it.
+
+CREATE TABLE treatments (
+    participant_id INTEGER NOT NULL REFERENCES participants ON DELETE CASCADE,
+    number INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    event TEXT NOT NULL CHECK (event IN ('started', 'changed', 'stopped')),
+    day TEXT NOT NULL,
+    noted_by TEXT NOT NULL, -- 'self', 'carer' or a member of staff.
+    noted_at INTEGER NOT NULL,
+    PRIMARY KEY (participant_id, number)
+) STRICT, WITHOUT ROWID;
+ALTER TABLE participants ADD COLUMN treatments_noted INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE screens ADD COLUMN subject TEXT;

@@ -46,6 +46,7 @@ class Item(Frozen):
     identifier: bool = False  # The answer may name a person.
     # The answers that the document's first page lists, gravest first. True for any answer.
     listed: tuple[Code, ...] | bool = ()
+    cannot: Code | None = None  # The option that says that the person cannot do this at all.
     miscoded: dict[str, str] = {}  # The usual cause of an impossible value in a table, by value.
 
     @property

@@ -52,6 +52,7 @@ class Resolver:
             show_if=entry.show_if or None,
             identifier=entry.identifier,
             listed=_listed(entry.listed, scale.listed if scale else [], options),
+            cannot=_cannot(entry.cannot, scale.cannot if scale else None, kind, options),
             miscoded=scale.miscoded if scale else {},
         )
 
@@ -134,6 +135,18 @@ def _listed(
         raise UserError("listed: this item has no options. Write true to list any answer.")
     codes = {str(each.code).lower(): each.code for each in options}
     return tuple(look_up(codes, str(code).lower(), "listed") for code in listed)
+
+
+def _cannot(
+    own: Code | None, of_scale: Code | None, kind: ItemType, options: list[OptionEntry]
+) -> Code | None:
+    if own is not None and kind != "choice":
+        raise UserError('cannot: only an item of the type "choice" has such an option.')
+    code = of_scale if own is None else own
+    if code is None or kind != "choice":
+        return None
+    codes = {str(each.code).lower(): each.code for each in options}
+    return look_up(codes, str(code).lower(), "cannot")
 
 
 def _check_bounds(entry: ItemEntry, kind: ItemType) -> None:

@@ -2,10 +2,13 @@
 
 from collections.abc import Set
 from dataclasses import dataclass
-from datetime import date
-from typing import NamedTuple
+from datetime import date, datetime
+from typing import Literal, NamedTuple, get_args
 
 from bot.instruments.model import Instrument, Value
+
+TreatmentEvent = Literal["started", "changed", "stopped"]
+TREATMENT_EVENTS: tuple[TreatmentEvent, ...] = get_args(TreatmentEvent)
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +23,7 @@ class Answer(NamedTuple):
     value: Value | None  # None if skipped.
     respondent: str = "self"
     source: str = "chat"
+    confirmed: bool = False  # From last time, on one card with others.
 
 
 class Crash(NamedTuple):
@@ -27,6 +31,15 @@ class Crash(NamedTuple):
     last_day: date  # Today, while it lasts.
     is_over: bool = True
     reported_by: str = "self"
+
+
+class Treatment(NamedTuple):
+    number: int  # Never used twice for one participant.
+    name: str
+    event: TreatmentEvent
+    day: date
+    noted_by: str  # "self", "carer" or a member of staff.
+    noted_at: datetime
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +57,7 @@ class Occasion:
     is_open: bool = False  # It then has no scores yet.
     has_skips: bool = False
     sources: tuple[str, ...] = ("chat",)
+    has_confirmed: bool = False  # Some answers were confirmed from last time.
     rater: int = 0  # Differs between the ratings of one carer and the next.
     answers: dict[str, Answer] | None = None  # Loaded only where they are to be shown.
 
@@ -54,6 +68,7 @@ class Results:
     occasions: tuple[Occasion, ...]  # Oldest first; the last is the one reported on.
     about: str | None = None  # A carer's label for the person. None in their own chat.
     crashes: tuple[Crash, ...] = ()
+    treatments: tuple[Treatment, ...] = ()  # By day.
 
 
 def is_scorable(instrument: Instrument, status: str, missing: Set[str]) -> bool:

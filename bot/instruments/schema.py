@@ -156,6 +156,7 @@ class ScaleEntry(Entry):
     options: list[OptionEntry] = Field(min_length=1, max_length=limits.OPTIONS)
     miscoded: dict[str, str] = {}
     listed: list[AnyCode] = []
+    cannot: AnyCode | None = None
 
 
 class ItemEntry(Entry):
@@ -177,6 +178,7 @@ class ItemEntry(Entry):
     show_if: str | None = None
     identifier: bool = False
     listed: Listed = None
+    cannot: AnyCode | None = None
 
 
 class RuleEntry(Entry):

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Literal
 
 from bot.instruments.model import Value
-from bot.instruments.results import ScoreValue
+from bot.instruments.results import ScoreValue, Treatment
 from bot.protocol.addresses import Address
 from bot.protocol.history import TeamMessage
 from bot.protocol.records import EndReason, Respondent, RoleKind, Source, Wave
@@ -33,6 +33,9 @@ class AnswerGiven:
     shown_at: datetime | None
     card: str | None
     entry: StaffEntry | None = None
+    previous_shown: bool = False
+    confirmed: bool = False
+    by_carer: bool = False
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -94,6 +97,20 @@ class CrashEnds:
     ending: Literal["back", "timed", "other"] | None
 
 
+@dataclass(frozen=True, slots=True, repr=False)
+class TreatmentNoted:
+    """An entry is new, or has a new day."""
+
+    participant_id: int
+    treatment: Treatment
+
+
+@dataclass(frozen=True, slots=True)
+class TreatmentRemoved:
+    participant_id: int
+    number: int
+
+
 @dataclass(frozen=True, slots=True)
 class ConsentGiven:
     participant_id: int
@@ -147,6 +164,8 @@ Fact = (
     | TeamMessageStands
     | CrashBegan
     | CrashEnds
+    | TreatmentNoted
+    | TreatmentRemoved
     | ConsentGiven
     | CarerLinkMade
     | LinksVoided

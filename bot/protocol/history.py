@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from bot.instruments.model import Value
+from bot.instruments.results import Treatment
 
 if TYPE_CHECKING:
     from bot.protocol.records import Attempt, Participant, VisitRecord
@@ -18,6 +19,14 @@ class PastAttempt(NamedTuple):
     version: str
     status: str
     answers: dict[str, Value | None]
+
+
+class PastAnswer(NamedTuple):
+    value: Value | None
+    version: str
+    confirmed: bool
+    by_carer: bool
+    attempt_started_at: datetime
 
 
 class PastAlert(NamedTuple):
@@ -61,6 +70,10 @@ class History:
         """List the attempts that have an answer, newest first, as they stood before the turn."""
         return ()
 
+    def answers_before(self, attempt: "Attempt") -> dict[str, list[PastAnswer]]:
+        """Give each item's answers in the instrument's recent attempts, newest first."""
+        return {}
+
     def was_last_logged(
         self, participant_id: int, action: str, detail: str, reason: str, since: datetime
     ) -> bool:
@@ -69,6 +82,10 @@ class History:
 
     def alerts(self, participant_id: int, attempt: int | None = None) -> list[PastAlert]:
         """List a participant's alerts, or only the alerts that one attempt raised."""
+        return []
+
+    def treatments(self, participant_id: int) -> list[Treatment]:
+        """List the treatments by their day, as they stood before the turn."""
         return []
 
     def team_messages(self, participant_id: int) -> list[TeamMessage]:

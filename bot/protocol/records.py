@@ -22,12 +22,17 @@ RoleKind = Literal["self", "carer"]
 FormSource = Literal["paper", "phone"]
 Source = Literal["chat", FormSource, "correction"]
 Respondent = Literal["self", "assisted", "proxy"]
-# The outcomes in the table of waves, which shows no_consent and paused as "missed".
+# The outcomes in the table of waves, which shows no_consent, paused and not_reached as "missed".
 WaveOutcome = Literal[
     "open", "complete", "partial", "missed", "resting", "unreachable", "no_carer", "withdrawn"
 ]
-NotOpened = Literal["not_applicable", "not_asked", "after_withdrawal"]
-Outcome = Literal[WaveOutcome, "no_consent", "paused", "upcoming", "waiting", NotOpened]
+NotOpened = Literal["not_applicable", "not_asked", "after_withdrawal", "still_answering"]
+Outcome = Literal[
+    WaveOutcome, "no_consent", "paused", "not_reached", "upcoming", "waiting", NotOpened
+]
+# What made answering easier, and so may have affected the answers.
+Aid = Literal["carried", "short_cards", "previous_shown", "confirmed"]
+AIDS: tuple[Aid, ...] = get_args(Aid)
 Screened = Literal["open", "waiting", "passed", "ineligible", "unfinished"]
 LeavingReason = Literal["request", "ineligible", "lost", "died", "other"]
 LEAVING_REASONS: tuple[LeavingReason, ...] = get_args(LeavingReason)
@@ -52,6 +57,7 @@ class Account:
     answered_at: datetime | None = None
     reminders_held_until: datetime | None = None
     team_wrote_at: datetime | None = None
+    short_cards: bool = False
 
     def is_resting(self, now: datetime) -> bool:
         return self.resting_until is not None and self.resting_until > now
@@ -72,6 +78,8 @@ class Reminders:
     told: list[str] = field(default_factory=list)  # Things that are said only once.
     unreported: list[int] = field(default_factory=list)  # Attempts that closed unseen.
     permissions_untold: bool = False  # What a carer may do changed while they could not be told.
+    # Instruments that closed unanswered while the person was busy with others.
+    passed_by: list[str] = field(default_factory=list)
 
     def tell(self, mark: str) -> None:
         if mark not in self.told:
@@ -94,6 +102,7 @@ class Sitting:
     timed_answers: int = field(default=0, metadata={COLUMN: "sitting_answers"})
     asked: str | None = None  # The attempt and step of the last question shown.
     stem_read: str | None = None  # The stem that need not be shown again.
+    aids: list[Aid] = field(default_factory=list)  # Those on the last question shown.
 
     def is_on(self, now: datetime) -> bool:
         # abs: after the clock was set back, a sitting must not last until it catches up.
@@ -114,6 +123,7 @@ class Role:
     sees_scores: bool = False
     gets_reminders: bool = False  # The participant's own go to this carer.
     answers_as: Respondent | None = None  # Whose answers a carer gives to self-report items.
+    answered_at: datetime | None = None  # The latest answer by this role, or in its place.
     reminders: Reminders = field(default_factory=Reminders)
     sitting: Sitting = field(default_factory=Sitting)
 
@@ -126,6 +136,9 @@ class Track:
     result_attempt: int | None = None  # The latest attempt that has scores.
     result_version: str | None = None
     result_started_at: datetime | None = None
+    held_back: int = 0  # Visits that did not open because an earlier one was carried on.
+    was_not_reached: bool = False  # That is the outcome of the latest wave that has closed.
+    was_completed: bool = False  # In the chat, at any time.
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -163,6 +176,8 @@ class Wave(VisitRecord):
     in_window: bool = True
     scorable: bool = False
     extended_to: datetime | None = None  # By staff. The other deadlines stay as first planned.
+    carried_to: datetime | None = None  # By `pacing.carry_on`. Each answer moves it.
+    was_shown: bool = False  # One of its questions has been on screen.
 
     @property
     def key(self) -> VisitKey:
@@ -207,6 +222,9 @@ class Attempt:
     follow_ups: list[str] = field(default_factory=list)  # Items revealed by a later change.
     visit: str | None = None  # The name of its wave's visit.
     sources: list[Source] = field(default_factory=lambda: ["chat"])  # The latest last.
+    aids: list[Aid] = field(default_factory=list)  # Those that any of its answers had.
+    just_confirmed: list[str] = field(default_factory=list)  # By the last move, on one card.
+    ask_each: list[str] = field(default_factory=list)  # Items that are to get a card each.
     # Current values, in the order first given. None means skipped.
     answers: dict[str, Value | None] = field(default_factory=dict, metadata=RELATED)
 
@@ -216,6 +234,7 @@ class Attempt:
 
     def join_wave(self, wave: Wave) -> None:
         self.wave, self.visit, wave.attempt = wave.number, wave.visit, self.number
+        wave.was_shown = True
 
     def note_respondent(self, respondent: Respondent) -> None:
         self.respondents = list(dict.fromkeys([*self.respondents, respondent]))
@@ -223,10 +242,14 @@ class Attempt:
     def note_source(self, source: Source) -> None:
         self.sources = [*(each for each in self.sources if each != source), source]
 
+    def note_aids(self, *aids: Aid) -> None:
+        self.aids = list(dict.fromkeys([*self.aids, *aids]))
+
     def move_to(self, item: str | None) -> None:
         """Go to an item out of turn, or with None to the next. Buttons on screen become stale."""
         self.step += 1
         self.revisiting, self.draft, self.shown_at = item, None, None
+        self.just_confirmed = []
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -258,6 +281,7 @@ class Participant:
     message_at: datetime | None = None  # When to send what the team has written.
     message_is_urgent: bool = False  # Send it at once, even during a sitting.
     crash_until: datetime | None = None  # The end of the latest recorded crash.
+    treatments_noted: int = 0
     # For each rhythm, how many of its first visits are stored, so that no turn looks at them again.
     visits_behind: dict[str, int] = field(default_factory=dict)
     earlier_plans: dict[str, Any] = field(default_factory=dict)  # See earlier_plans.py.

@@ -1,12 +1,17 @@
 """What is open for a participant, and which role is asked for it."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
+from functools import partial
 
 from bot.instruments.model import Instrument, Item
 from bot.protocol.answers.progress import Progress, current_item, progress_of
+from bot.protocol.conditions import holds
 from bot.protocol.records import Attempt, Participant, Role, Seat, Wave
 from bot.protocol.turn import Turn
+from bot.study.plans import Plan
+
+_TICK = timedelta(milliseconds=1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,11 +44,25 @@ def pinned(turn: Turn, record: Attempt | Wave) -> Instrument:
 
 def deadline_of(wave: Wave, attempt: Attempt | None) -> datetime:
     planned = attempt.finish_by if attempt else wave.start_by
-    return max(planned, wave.extended_to or planned)
+    return max(planned, wave.extended_to or planned, wave.carried_to or planned)
+
+
+def plan_of(turn: Turn, participant: Participant, record: Wave | Attempt) -> Plan | None:
+    """Find the schedule's entry. There is none if an amendment has removed it."""
+    if record.visit is None:
+        return turn.study.plan(record.instrument)
+    plans = [
+        each.plan
+        for each in turn.study.file.series
+        if each.instrument == record.instrument
+        if each.counts_waves or record.visit in each.places
+    ]
+    applying = (each for each in plans if not plans[1:] or holds(turn, participant, each.only_if))
+    return next(applying, None)
 
 
 def all_tasks(turn: Turn, participant: Participant) -> list[Task]:
-    """List all that is open: what is under way first, then by age and in the schedule's order."""
+    """List all that is open: what is under way first, then by age and in the file's order."""
     tasks = []
     for wave in participant.open_waves():
         if attempt := participant.open_attempt(wave.attempt):
@@ -121,25 +140,41 @@ def awaits_participant(turn: Turn, seat: Seat) -> bool:
 
 
 def tasks_of(turn: Turn, seat: Seat) -> list[Task]:
-    """List the tasks that this role is asked to do. One that the person chose comes first."""
+    """List the tasks that this role is asked to do, in the order in which they are asked."""
     if awaits_participant(turn, seat):
         return []
     # After a change of plan two waves of one instrument can overlap. The later one waits.
     firsts: dict[str, Task] = {}
     for task in all_tasks(turn, seat.participant):
         firsts.setdefault(task.instrument.id, task)
-    tasks = list(firsts.values())
-    chosen = [
+    chosen = seat.sitting.chosen
+    tasks = [
         task
-        for task in tasks
-        if task.instrument.id == seat.sitting.chosen and may_answer(seat, task.instrument)
+        for name, task in firsts.items()
+        if (name == chosen and may_answer(seat, task.instrument))
+        # A form on request waits under /report.
+        or (name != chosen and is_asked(seat, task.instrument) and not task.is_on_request)
     ]
-    return chosen + [
-        task
-        for task in tasks
-        if task.instrument.id != seat.sitting.chosen and is_asked(seat, task.instrument)
-        if not task.is_on_request  # It waits under /report.
-    ]
+    return sorted(tasks, key=partial(_place_in_line, turn, seat)) if tasks[1:] else tasks
+
+
+def _place_in_line(turn: Turn, seat: Seat, task: Task) -> tuple[object, ...]:
+    """Put the nearest deadline first. Among equals, the sort keeps the order of the file."""
+    sitting, attempt, name = seat.sitting, task.attempt, task.instrument.id
+    track = seat.participant.tracks.get(name)
+    last_answer_at = attempt.last_answer_at if attempt else None
+    # A first answer moves a form's deadline, which must not swap forms in the middle of a sitting.
+    is_in_hand = attempt and attempt.sitting_at == sitting.began_at and sitting.is_on(turn.now)
+    return (
+        name != sitting.chosen,
+        not is_in_hand,
+        not task.is_expected,
+        # By the day, as an hour's difference is no reason to leave a form that is half answered.
+        seat.participant.day_of(task.deadline - _TICK),
+        task.wave.opened_at if task.wave else turn.now,
+        turn.now - last_answer_at if last_answer_at else timedelta.max,
+        not (track and track.was_not_reached),
+    )
 
 
 def open_to(turn: Turn, seat: Seat) -> list[Task]:

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from bot.study.condition_advice import condition_warnings
 from bot.study.model import Study, StudyFile
-from bot.study.plans import Plan
+from bot.study.plans import SHORTEST_CARRIED_DAYS, Plan
 
 ENROLMENT_CLOSED = "Warning: enrol_until or ends has passed, so nobody new can join."
 
@@ -24,6 +24,8 @@ def advice(study: Study) -> Iterator[str]:
                 f"{each.start_within}. Raise start_within to use the whole window."
             )
     yield from _asked_twice_at_once(study.file)
+    yield from _without_effect(study)
+    yield from _carried_over_the_next(study.file)
     if _is_a_trial(study.file) and (defaults := list(_unfit_for_a_trial(study.file))):
         yield "These rarely suit a trial:" + "".join(f"\n  {each}" for each in defaults)
 
@@ -72,6 +74,32 @@ def _asked_twice_at_once(file: StudyFile) -> Iterator[str]:
             yield (
                 f'Warning: "{second.fixed_name}" of {one.instrument} is open by the day of '
                 f'"{first.fixed_name}". Move one of them, or shorten opens_early.'
+            )
+
+
+def _without_effect(study: Study) -> Iterator[str]:
+    for at, plan in enumerate(study.file.schedule, 1):
+        instrument = study.instruments[plan.instrument]
+        has_one = any(item.cannot is not None for item in instrument.items)
+        if plan.confirm_cannot and (instrument.adaptive or not has_one):
+            cause = "is adaptive" if has_one else "names no option as cannot = CODE"
+            yield f"Warning: schedule[{at}].confirm_cannot does nothing: {instrument.id} {cause}."
+        asks_for_it = plan.carry_on and "carry_on" in plan.model_fields_set
+        if asks_for_it and not (study.file.pacing.carry_on and plan.may_carry_on):
+            yield (
+                f"Warning: schedule[{at}].carry_on does nothing. It needs carry_on under [pacing], "
+                "no closes_after, and at least four weeks between visits."
+            )
+
+
+def _carried_over_the_next(file: StudyFile) -> Iterator[str]:
+    for at, plan in enumerate(file.schedule, 1):
+        days = sorted(each.most_days for each in (plan.at or {}).values())
+        is_dense = any(second - first < SHORTEST_CARRIED_DAYS for first, second in pairwise(days))
+        if is_dense and file.pacing.carry_on and plan.may_carry_on:
+            yield (
+                f"Warning: schedule[{at}] has visits less than four weeks apart. While one is "
+                "carried on, the next do not open. carry_on = false in that entry prevents this."
             )
 
 

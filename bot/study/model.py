@@ -17,7 +17,7 @@ from bot.study.conditions import Condition
 from bot.study.fields import FieldKind
 from bot.study.plans import NO_TIME, SCREENING_VISIT, Plan, Screening
 from bot.study.series import Series, series_of
-from bot.study.settings import Count, Day, Label, Name, Word, Wording
+from bot.study.settings import Count, Day, Label, Name, Window, Word, Wording
 
 LONGEST_SLIP_GUARD_MS = 10_000
 # The alerts that pacebot raises itself.
@@ -49,6 +49,8 @@ class Bursts(Frozen):
 
 class Pacing(Frozen):
     cards: Annotated[CardLayout, Word] = "full"
+    short_cards: bool = False
+    carry_on: Window | None = None
     bursts: Bursts = Bursts()
     nudges: Annotated[int, Field(ge=0, le=10)] = 2
     slip_guard_ms: Annotated[int, Field(ge=0, le=LONGEST_SLIP_GUARD_MS)] = 500
@@ -87,6 +89,8 @@ class StudyFile(Frozen):
     show_scores: bool = True
     extra_attempts: bool = True
     keep_crashes: bool = False
+    keep_treatments: bool = False
+    show_changes: bool | None = None  # Left out, it follows `keep_treatments`.
     enrol_until: Day | None = None
     ends: Day | None = None
     personal: Personal | None = None
@@ -125,6 +129,11 @@ class StudyFile(Frozen):
             texts[f"schedule[{number}].only_if"] = plan.only_if
         texts |= {f"alerts[{at}].when": each.when for at, each in enumerate(self.alerts, 1)}
         return {key: text for key, text in texts.items() if isinstance(text, str) and text}
+
+    @property
+    def names_changes(self) -> bool:
+        """Say whether a summary names the answers that changed most."""
+        return self.keep_treatments if self.show_changes is None else self.show_changes
 
     @property
     def needs_approval(self) -> bool:

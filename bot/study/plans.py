@@ -25,11 +25,13 @@ AFTER_VISIT = "visit:"
 SCREENING_VISIT = "screening"
 NO_TIME = Span(0, "day")
 USUAL_WINDOW = Span(14, "day")
+SHORTEST_CARRIED_DAYS = 28
 Rhythm = Span | Literal["once", "on request"]
 Counted = Literal["waves", "visits"]
 # Before `counts` existed, naming any of these made an entry count visits, whatever its value.
 # No key is ever added here.
 _IMPLY_COUNTING_VISITS = {"anchor", "at", "opens_early", "closes_after", "only_if"}
+_FOR_VISITS_ONLY = {"times", "counts", "start_after", "from", "at", "opens_early", "closes_after"}
 _AS_RHYTHM = written_as(f"once|on request|{WINDOW_PATTERN}")
 
 
@@ -68,6 +70,14 @@ class Plan(Windows):
     at: Annotated[dict[Name, Offset], Field(min_length=1, max_length=1000)] | None = None
     opens_early: Delay = NO_TIME
     only_if: str | None = None
+    carry_on: bool = True  # It has an effect only with `pacing.carry_on`.
+    show_previous: bool = False
+    confirm_cannot: bool = False
+
+    @property
+    def may_carry_on(self) -> bool:
+        is_frequent = self.rhythm is not None and self.rhythm.most_days < SHORTEST_CARRIED_DAYS
+        return self.carry_on and self.closes_after is None and not is_frequent
 
     @property
     def is_on_request(self) -> bool:
@@ -92,7 +102,7 @@ class Plan(Windows):
         given = {"from" if key == "anchor" else key for key in self.model_fields_set}
         if self.at and (clash := sorted(given & {"every", "times", "start_after"})):
             raise ValueError(f"at names every visit itself, so remove {clash[0]}")
-        dated = given - {"instrument", "every", "start_within", "finish_within", "only_if"}
+        dated = given & _FOR_VISITS_ONLY
         if self.is_on_request and dated:
             raise ValueError(f'every = "on request" has no visits, so remove {min(dated)}')
         if self.every == "once" and self.times not in (None, 1):

@@ -5,6 +5,7 @@ import json
 import shutil
 from contextlib import closing
 from datetime import datetime
+from operator import itemgetter
 from pathlib import Path
 
 from bot.exporters.export import export
@@ -38,11 +39,12 @@ class Released:
         assert len(expected) == files
         for path in expected:
             then, now = _read(path), _read(out / path.name)
-            # A later version may add columns at the end, and so rows to the codebook.
+            # A later version may add codes, and columns at the end, and so rows to the codebook.
             assert list(now[0])[: len(then[0])] == list(then[0]), path.name
             if path.name == "codebook.csv":
-                known = {(row["table"], row["variable"]) for row in then}
-                now = [row for row in now if (row["table"], row["variable"]) in known]
+                key = itemgetter("table", "variable", "code")
+                known = set(map(key, then))
+                now = [row for row in now if key(row) in known]
             assert [{name: row[name] for name in then[0]} for row in now] == then, path.name
 
 

@@ -2,6 +2,7 @@
 
 # comment                  kept as it is
 = funcap27 coop            the study's monthly instruments, and perhaps "compact" (first line only)
+= personal                 or the study that `init --template personal` writes
 @ carer nb                 switch to this phone, and set its language
 > text                     type it; {link} is the last link that the bot made
 > tap Label                tap the button that starts like this; "> tap 4 x6" six times, quietly
@@ -13,6 +14,7 @@ import re
 from datetime import timedelta
 
 from bot.study.calendar import local
+from tests.support.slow import template
 from tests.support.world import COMPACT, World, schedule_of, study_text
 
 _LINK = re.compile(r"https://t\.me/\S+")
@@ -22,7 +24,11 @@ def replay(script, folder):
     lines = [line for line in script.splitlines() if line.startswith(("#", "=", "@", ">", "~"))]
     words = next((line[1:].split() for line in lines if line[0] == "="), ["funcap27"])
     schedule = schedule_of(*(word for word in words if word != "compact"))
-    world = World(folder, study_text(schedule, COMPACT if "compact" in words else ""))
+    text = study_text(schedule, COMPACT if "compact" in words else "")
+    world = World(
+        folder,
+        template("personal").replace('= "invite"', '= "open"') if words == ["personal"] else text,
+    )
     try:
         return "\n".join(_Replay(world).run(lines)).strip() + "\n"
     finally:

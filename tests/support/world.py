@@ -93,6 +93,7 @@ class Phone:
         self.messages: list[Shown] = []
         self.toast = ""
         self.taps = 0
+        self.words_shown = 0  # In the text of every card and note, each time that it is shown.
         self.is_blocking = False
         self._ids = count(1)
 
@@ -165,6 +166,7 @@ class Phone:
             self.messages.append(Shown(next(self._ids), Card(()), at, file=message))
             return self.last.id
         assert message_parts(message.card)
+        self.words_shown += len(message.card.text.split())
         assert all(len(each.data.encode()) <= 64 for row in message.card.rows for each in row)
         if isinstance(message, EditCard) and (old := self._find(message.message_id)):
             old.card = message.card

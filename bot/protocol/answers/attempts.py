@@ -56,6 +56,7 @@ def score_attempt(turn: Turn, participant: Participant, attempt: Attempt) -> Non
             missing = {name for name, each in scores.items() if each.value is None}
             wave.scorable = is_scorable(instrument, attempt.status, missing)
     track = participant.track(attempt.instrument)
+    track.was_completed |= attempt.status == "complete" and "chat" in attempt.sources
     began, latest = attempt.started_at, track.result_started_at
     is_older = began and latest and began < latest and attempt.number != track.result_attempt
     if has_summary(instrument, attempt) and not is_older:

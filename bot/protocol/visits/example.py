@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from itertools import groupby
+from operator import itemgetter
 
 from bot.protocol.answers.screening import start_schedule
 from bot.protocol.records import Participant, State, VisitRecord
@@ -25,9 +26,7 @@ class Dated:
     outcome: str  # "opens", or why it does not.
     opens_at: datetime | None = None
     start_by: datetime | None = None
-    finish_by: datetime | None = None  # For someone who starts as it opens.
     closes_at: datetime | None = None  # For someone who starts at the last moment.
-    next_at: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,29 @@ class Occasion:
     waves: tuple[tuple[str, str], ...]  # Instrument and visit.
     own_questions: int  # At most: branching or an adaptive form may ask fewer.
     carer_questions: int
+    opens_at: datetime  # The first of them.
+    has_screening: bool
+
+
+def example_person(
+    study: Study, joined_on: date, fields: Mapping[str, FieldValue]
+) -> tuple[Turn, Participant]:
+    """Make someone who joins at noon, and is in no database."""
+    zone = study.file.timezone
+    joined_at = at_minute(joined_on, NOON, zone)
+    person = Participant(0, "", joined_at, joined_on, "en", zone, NOON, fields=dict(fields))
+    since = dict.fromkeys(map(study.file.plan_key, study.file.series), joined_at)
+    versions = {(each.id, each.version): each for each in study.instruments.values()}
+    study = replace(study, planned_since=since, versions=versions)
+    turn = Turn(study=study, state=State(), now=joined_at)
+    if not study.file.screening:
+        start_schedule(turn, person)
+    return turn, person
+
+
+def count_as_answered(person: Participant, visit: Visit, closed_at: datetime | None) -> None:
+    person.visits[visit.key] = VisitRecord(0, *visit.key, visit.day, "complete", closed_at)
+    person.track(visit.series.instrument).waves += 1
 
 
 def calendar(study: Study, joined_on: date, fields: Mapping[str, FieldValue]) -> list[Dated]:
@@ -45,13 +67,7 @@ def calendar(study: Study, joined_on: date, fields: Mapping[str, FieldValue]) ->
 
     A rhythm with no end is followed for a year from the latest first visit.
     """
-    zone = study.file.timezone
-    joined_at = at_minute(joined_on, NOON, zone)
-    person = Participant(0, "", joined_at, joined_on, "en", zone, NOON, fields=dict(fields))
-    since = dict.fromkeys(map(study.file.plan_key, study.file.series), joined_at)
-    turn = Turn(study=replace(study, planned_since=since), state=State(), now=joined_at)
-    if not study.file.screening:
-        start_schedule(turn, person)
+    turn, person = example_person(study, joined_on, fields)
     found: list[Dated] = []
     horizon = Span(12, "month").after(joined_on)
     while window := _next_window(turn, person, horizon):
@@ -59,37 +75,36 @@ def calendar(study: Study, joined_on: date, fields: Mapping[str, FieldValue]) ->
         if visit.place == 0 and visit.series.times is None:
             horizon = max(horizon, Span(12, "month").after(window.planned_on))
         found.append(dated := _dated(turn, person, window))
-        closed_at = window.counts_from if dated.outcome == "opens" else None
-        person.visits[visit.key] = VisitRecord(0, *visit.key, visit.day, "complete", closed_at)
-        person.track(visit.series.instrument).waves += 1
+        count_as_answered(person, visit, window.counts_from if dated.outcome == "opens" else None)
         if visit.series.is_screening:
             start_schedule(turn, person)
     rest = planned_visits(turn, person, until=joined_on)
     return found + [Dated(visit, outcome) for visit, outcome in rest]
 
 
-def usual_calendar(study: Study) -> list[Dated]:
-    """List an example person's visits, as if all their dates were the day of joining."""
-    joined = example_joining(study)
-    dates = {name: str(joined) for name, kind in study.file.fields.items() if kind.type == "date"}
-    return calendar(study, joined, dates)
+def usual_fields(study: Study) -> dict[str, FieldValue]:
+    """Give an example person's fields: all their dates are the day of joining."""
+    joined = str(example_joining(study))
+    return {name: joined for name, kind in study.file.fields.items() if kind.type == "date"}
 
 
 def first_year(study: Study) -> list[Occasion]:
-    joined = example_joining(study)
-    opening = [each for each in usual_calendar(study) if each.outcome == "opens"]
-    by_day = sorted(
-        ((each.visit.day or joined, each.visit) for each in opening), key=lambda pair: pair[0]
-    )
-    occasions = []
-    for day, together in groupby(by_day, lambda pair: pair[0]):
-        waves = tuple(visit.key for _day, visit in together)
+    joined, occasions = example_joining(study), []
+    opening = [
+        (each.visit.day or joined, each.opens_at, each.visit)
+        for each in calendar(study, joined, usual_fields(study))
+        if each.opens_at
+    ]
+    for day, group in groupby(sorted(opening, key=itemgetter(0)), itemgetter(0)):
+        _days, moments, visits = zip(*group, strict=True)
+        waves = tuple(visit.key for visit in visits)
         instruments = [study.instruments[name] for name, _visit in waves]
         own, carer = (
             sum(each.most_questions for each in instruments if each.respondent == respondent)
             for respondent in ("self", "proxy")
         )
-        occasions.append(Occasion((day - joined).days, waves, own, carer))
+        screens = any(visit.series.is_screening for visit in visits)
+        occasions.append(Occasion((day - joined).days, waves, own, carer, min(moments), screens))
     return occasions
 
 
@@ -125,8 +140,5 @@ def _dated(turn: Turn, person: Participant, window: Window) -> Dated:
     if outcome := in_an_example(turn, person, window, start_by):
         return Dated(window.visit, outcome)
     opens_at = max(window.opens_at, person.joined_at)
-    finish_by, closes_at = (
-        finish_deadline(started_at, plan.finish_within, zone, next_at, window.closes_at(zone))
-        for started_at in (opens_at, start_by)
-    )
-    return Dated(window.visit, "opens", opens_at, start_by, finish_by, closes_at, next_at)
+    closes_at = finish_deadline(start_by, plan.finish_within, zone, next_at, window.closes_at(zone))
+    return Dated(window.visit, "opens", opens_at, start_by, closes_at)

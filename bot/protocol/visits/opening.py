@@ -7,6 +7,7 @@ from bot.protocol.people.reminders import announce
 from bot.protocol.records import Attempt, NotOpened, Participant, Role, VisitRecord, Wave
 from bot.protocol.tasks import awaits_participant, responsible
 from bot.protocol.turn import Turn
+from bot.protocol.visits.carrying import carry_on
 from bot.protocol.visits.schedule import Window, following_at, is_never_too_late
 from bot.study.calendar import local
 
@@ -15,14 +16,19 @@ def record_visit(
     turn: Turn, participant: Participant, window: Window, outcome: NotOpened | None
 ) -> None:
     """Store a visit with the outcome that kept it from opening, or else open it."""
+    instrument = turn.study.instruments[window.visit.series.instrument]
     if outcome:
         record = VisitRecord(participant.id, *window.visit.key, window.planned_on, outcome, None)
         participant.visits[record.key] = record
+        if outcome == "still_answering":  # Its reminder still comes, and leads to the earlier one.
+            participant.track(instrument.id).held_back += 1
+            announce_wave(turn, participant, instrument, window.opens_at)
         return
     wave = new_wave(turn, participant, window)
     _end_untouched_waves(participant, wave)
     adopt_extra_attempt(participant, wave)
-    announce_wave(turn, participant, turn.study.instruments[wave.instrument], wave.opened_at)
+    carry_on(turn, participant)
+    announce_wave(turn, participant, instrument, wave.opened_at)
 
 
 def new_wave(turn: Turn, participant: Participant, window: Window) -> Wave:

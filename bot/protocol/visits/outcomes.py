@@ -1,9 +1,11 @@
 """Every rule that gives a visit its outcome. A visit has exactly one at any time.
 
     while it is not stored   `before_its_time`     upcoming, waiting, or why it will never open
-    when its time comes      `at_opening`          open, not_applicable, not_asked, after_withdrawal
+    when its time comes      `at_opening`          open, not_applicable, not_asked,
+                                                   after_withdrawal, still_answering
     when it closes           `at_closing`          complete, partial, withdrawn, no_carer,
-                                                   unreachable, resting, no_consent, paused, missed
+                                                   unreachable, resting, no_consent, paused,
+                                                   not_reached, missed
     when an answer changes   `after_a_change`      complete, partial
     when staff extend it     `reopen`              open
     when staff enter a form  `opens_for_a_form`    not_asked becomes a wave, which then closes
@@ -22,8 +24,16 @@ from datetime import datetime, timedelta
 
 from bot.protocol.conditions import holds
 from bot.protocol.records import Attempt, NotOpened, Outcome, Participant, VisitRecord, Wave
-from bot.protocol.tasks import Task, awaits_participant, has_consented, reminded, responsible
+from bot.protocol.tasks import (
+    Task,
+    all_tasks,
+    awaits_participant,
+    has_consented,
+    reminded,
+    responsible,
+)
 from bot.protocol.turn import Turn
+from bot.protocol.visits.carrying import holds_back, was_busy_with_others
 from bot.protocol.visits.schedule import (
     Visit,
     Window,
@@ -89,7 +99,12 @@ def at_opening(
     opening = _window_to_open(turn, participant, window, is_late=late is not None)
     if applying is None and (opening or late):
         return window, "not_applicable"
-    return (opening, None) if opening else (window, late or "not_asked")
+    if opening is None:
+        return window, late or "not_asked"
+    name = window.visit.series.instrument
+    earlier = (task for task in all_tasks(turn, participant) if task.instrument.id == name)
+    is_held_back = any(holds_back(task, opening.opens_at) for task in earlier)
+    return opening, "still_answering" if is_held_back else None
 
 
 def _window_to_open(
@@ -140,7 +155,10 @@ def _why_unanswered(turn: Turn, participant: Participant, task: Task, wave: Wave
     seat = turn.state.seat(responsible(participant, task.instrument) or role)
     if not has_consented(turn, seat) or awaits_participant(turn, seat):
         return "no_consent"
-    return "paused" if _explains(participant.paused_until, wave) else "missed"
+    if _explains(participant.paused_until, wave):
+        return "paused"
+    was_in_line = not wave.was_shown and was_busy_with_others(turn, participant, task)
+    return "not_reached" if was_in_line else "missed"
 
 
 def _explains(quiet_until: datetime | None, wave: Wave) -> bool:

@@ -185,6 +185,7 @@ class _Replanning:
         latest = self._before.get(copy.key)
         if latest and latest["opened_at"] == copy.opened_at:
             copy.extended_to = latest["extended_to"] or copy.extended_to
+            copy.was_shown |= latest["was_shown"]
             if latest["reminders"] > copy.reminders:
                 for name in ("reminders", "reminded_at", "last_reminded_at"):
                     setattr(copy, name, latest[name])

@@ -143,7 +143,7 @@ def _remaining(turn: Turn, participant: Participant, series: Series) -> Iterator
     if series.counts_waves and series.times:
         track = participant.tracks.get(series.instrument)
         screening = turn.state.history.visit(participant, (series.instrument, SCREENING_VISIT))
-        had = (track.waves if track else 0) - bool(screening)
+        had = (track.waves + track.held_back if track else 0) - bool(screening)
         visits = islice(visits, max(0, series.times - had))
     yield from visits
 

@@ -5,16 +5,39 @@ from datetime import datetime
 
 from bot.protocol.answers.attempts import score_attempt
 from bot.protocol.people.access import had_a_part_in
-from bot.protocol.records import SITTING_GAP, Attempt, Participant
-from bot.protocol.tasks import Task, all_tasks, may_answer
+from bot.protocol.records import SITTING_GAP, Attempt, Participant, Seat
+from bot.protocol.tasks import Task, all_tasks, is_asked, may_answer, responsible
 from bot.protocol.turn import Turn
 from bot.protocol.visits import outcomes
+from bot.protocol.visits.carrying import carry_on, is_carried, was_busy_with_others
 from bot.protocol.visits.opening import release_extra_attempt
 from bot.study.calendar import Span, later
 
 
-def start_finish_window(turn: Turn, participant: Participant, task: Task, attempt: Attempt) -> None:
-    """Set the deadline that runs from the first answer."""
+def note_answer(turn: Turn, seat: Seat, task: Task, attempt: Attempt) -> None:
+    """Move the deadlines as an answer in the chat does, and mark the visit if it came late."""
+    participant, wave, at = seat.participant, task.wave, turn.as_of or turn.now
+    was_carried = is_carried(task, at)
+    if attempt.started_at is None:
+        attempt.started_at = turn.now
+        if wave and was_carried:  # A new window could take it past the limit of carrying on.
+            attempt.finish_by = wave.start_by
+        else:
+            _start_finish_window(turn, participant, task, attempt)
+    if was_carried:
+        attempt.note_aids("carried")
+    # A sitting is never cut off, even by a hard end.
+    if wave and (was_carried or (wave.closes_at and at > wave.closes_at)):
+        wave.in_window = False
+    attempt.last_answer_at = turn.now
+    for role in filter(None, (seat.role, responsible(participant, task.instrument))):
+        role.answered_at = turn.now
+    carry_on(turn, participant)
+
+
+def _start_finish_window(
+    turn: Turn, participant: Participant, task: Task, attempt: Attempt
+) -> None:
     if task.wave is None:
         plan = turn.study.plan(attempt.instrument)
         if plan:
@@ -43,6 +66,7 @@ def close(turn: Turn, participant: Participant, task: Task, *, has_left: bool = 
         wave.closed_at = turn.now
         wave.attempt = wave.attempt if attempt and attempt.started_at else None
         wave.outcome = outcomes.at_closing(turn, participant, task, wave, has_left=has_left)
+        participant.track(wave.instrument).was_not_reached = wave.outcome == "not_reached"
     participant.schedule_due_at = turn.now  # Screening, or a later visit, may depend on this.
     for role in participant.roles.values():
         if role.sitting.chosen == task.instrument.id:
@@ -57,9 +81,13 @@ def close_overdue(turn: Turn, participant: Participant) -> None:
         if wave and release_extra_attempt(wave, attempt):  # It must not use up the wave.
             task = replace(task, wave=None)
         close(turn, participant, task)
-        for role in participant.roles.values():
-            if attempt and had_a_part_in(turn.state.seat(role), task.instrument, attempt):
-                participant.hold_news(role, attempt)
+        is_unanswered = not (attempt and attempt.started_at)
+        has_passed_by = is_unanswered and was_busy_with_others(turn, participant, task)
+        for seat in map(turn.state.seat, participant.roles.values()):
+            if attempt and had_a_part_in(seat, task.instrument, attempt):
+                participant.hold_news(seat.role, attempt)
+            elif has_passed_by and is_asked(seat, task.instrument):
+                seat.reminders.passed_by = sorted({*seat.reminders.passed_by, task.instrument.id})
 
 
 def closing_at(turn: Turn, participant: Participant, task: Task) -> datetime:

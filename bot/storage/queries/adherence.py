@@ -9,7 +9,7 @@ from statistics import median
 from typing import get_args
 
 from bot.instruments.model import Instrument
-from bot.protocol.records import WaveOutcome
+from bot.protocol.records import SITTING_GAP, WaveOutcome
 from bot.storage.database import audit, meta, trouble_file
 from bot.storage.database.connection import Connection
 from bot.storage.database.folder import is_running
@@ -85,26 +85,49 @@ class Turnout:
     partial: int
     reached: float  # The share of its items that each wave got to, summed.
     median_days: float | None  # The days that a complete attempt spanned.
+    totals: int  # Waves that gave every score of the summary.
+    median_sittings: float | None  # Of a complete attempt.
+    held_back: int  # Visits that did not open, as an earlier one was carried on.
 
 
 def turnout(db: Connection, instrument: Instrument, codes: list[str], now: datetime) -> Turnout:
     """Count the waves of some people. One that can still be started is left out, done or not."""
     rows = db.execute(
-        """SELECT attempts.status, days_spanned, (
+        """SELECT attempts.status, days_spanned, sittings, scorable, visits.number, (
             SELECT count(DISTINCT item) FROM answers
             WHERE participant_id = id AND attempt = attempts.number
         )
-        FROM participants JOIN waves ON waves.participant_id = id
-        LEFT JOIN attempts ON attempts.participant_id = id AND attempts.number = waves.attempt
+        FROM participants JOIN visits ON visits.participant_id = id
+        LEFT JOIN attempts ON attempts.participant_id = id AND attempts.number = visits.attempt
         WHERE code IN (SELECT value FROM json_each(?))
-            AND waves.instrument = ? AND start_by <= ?""",
+            AND visits.instrument = ? AND (start_by <= ? OR outcome = 'still_answering')""",
         (json.dumps(codes), instrument.id, to_ms(now)),
     ).fetchall()
-    days = [spanned for status, spanned, _items in rows if status == "complete"]
-    partial = [items for status, _spanned, items in rows if items and status != "complete"]
-    reached = len(days) + sum(partial) / max(1, instrument.most_questions)
-    middle = median(days) if days else None
-    return Turnout(len(codes), len(rows), len(days), len(partial), reached, middle)
+    waves = [row for row in rows if row[4]]
+    whole = [(days, sittings) for status, days, sittings, *_ in waves if status == "complete"]
+    partial = [items for status, *_, items in waves if items and status != "complete"]
+    days, sittings = map(median, zip(*whole, strict=True)) if whole else (None, None)
+    return Turnout(
+        *(len(codes), len(waves), len(whole), len(partial)),
+        reached=len(whole) + sum(partial) / max(1, instrument.most_questions),
+        median_days=days,
+        totals=sum(row[3] for row in waves),
+        median_sittings=sittings,
+        held_back=len(rows) - len(waves),
+    )
+
+
+def sitting_count(db: Connection, codes: list[str]) -> int:
+    """Count some people's sittings with an answer. One that spans two forms counts once."""
+    (count,) = db.execute(
+        """SELECT count(*) FROM (
+            SELECT answered_at - lag(answered_at) OVER (PARTITION BY id ORDER BY answered_at) AS gap
+            FROM participants JOIN answers ON participant_id = id
+            WHERE code IN (SELECT value FROM json_each(?))
+        ) WHERE gap IS NULL OR gap >= ?""",
+        (json.dumps(codes), SITTING_GAP // timedelta(milliseconds=1)),
+    ).fetchone()
+    return int(count)
 
 
 def enrolment(db: Connection, now: datetime) -> Enrolment:

@@ -80,6 +80,7 @@ class AttemptRow(NamedTuple):
     abandoned: str  # A JSON list.
     visit: str | None
     sources: str  # A JSON list.
+    aids: str  # A JSON list.
 
 
 class AnswerRow(NamedTuple):
@@ -98,6 +99,8 @@ class AnswerRow(NamedTuple):
     entered_by: str | None
     entered_at: int | None
     reason: str | None
+    previous_shown: int
+    confirmed: int
 
 
 def _as(kind: type[_Row], rows: Iterable[Any]) -> list[_Row]:
@@ -140,6 +143,10 @@ def has_staff_entries(db: Connection) -> bool:
     return db.execute(query).fetchone() is not None
 
 
+def has_aided_attempts(db: Connection) -> bool:
+    return db.execute("SELECT 1 FROM attempts WHERE aids != '[]'").fetchone() is not None
+
+
 def current_answer_count(db: Connection) -> int:
     query = """SELECT (SELECT count(*) FROM answers WHERE revision = 0)
         - (SELECT total(json_array_length(abandoned)) FROM attempts)"""
@@ -169,7 +176,8 @@ def waves(db: Connection, participant_id: int) -> list[WaveRow]:
 def started_attempts(db: Connection, participant_id: int) -> list[AttemptRow]:
     rows = db.execute(
         """SELECT number, instrument, version, wave, status, started_at, last_answer_at,
-            finished_at, sittings, days_spanned, active_ms, stopped_at, abandoned, visit, sources
+            finished_at, sittings, days_spanned, active_ms, stopped_at, abandoned, visit, sources,
+            aids
         FROM attempts WHERE participant_id = ? AND started_at NOT NULL ORDER BY number""",
         (participant_id,),
     )
@@ -180,7 +188,8 @@ def revisions(db: Connection, participant_id: int, attempt: int) -> list[AnswerR
     """List every answer ever given in an attempt. Each item's current answer comes last."""
     rows = db.execute(
         """SELECT item, revision, value, respondent, language, sitting, energy,
-            shown_at, answered_at, card, utc_offset, source, entered_by, entered_at, reason
+            shown_at, answered_at, card, utc_offset, source, entered_by, entered_at, reason,
+            previous_shown, confirmed
         FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY item, revision""",
         (participant_id, attempt),
     )

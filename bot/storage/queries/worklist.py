@@ -48,7 +48,8 @@ def open_visits(db: Connection, now: datetime) -> list[OpenVisit]:
     rows = db.execute(
         f"""{WITH_STANDINGS} SELECT id, code, standing, visits.instrument, visits.visit,
             visits.number, visits.version, attempt,
-            max(coalesce(finish_by, start_by), coalesce(extended_to, 0)), reminders
+            max(coalesce(finish_by, start_by), coalesce(extended_to, 0), coalesce(carried_to, 0)),
+            reminders
         FROM visits CROSS JOIN people ON id = visits.participant_id
         LEFT JOIN attempts ON attempts.participant_id = id AND attempts.number = attempt
         WHERE outcome = 'open' ORDER BY 9, 2, 4""",  # noqa: S608

@@ -19,13 +19,23 @@ from bot.protocol.facts import (
     LinksVoided,
     MessagesRecalled,
     TeamMessageStands,
+    TreatmentNoted,
+    TreatmentRemoved,
     WaveReopened,
 )
 from bot.protocol.records import State
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
-from bot.storage.turns import alerts, crashes, field_history, invitations, outbox, team_messages
+from bot.storage.turns import (
+    alerts,
+    crashes,
+    field_history,
+    invitations,
+    outbox,
+    team_messages,
+    treatments,
+)
 from bot.study.calendar import local
 
 _FROM_THE_CHAT = ("chat", None, None, None)
@@ -52,6 +62,8 @@ def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) 
                 team_messages.write(db, fact)
             case CrashBegan() | CrashEnds():
                 crashes.write(db, fact, now)
+            case TreatmentNoted() | TreatmentRemoved():
+                treatments.write(db, fact)
             case ConsentGiven():
                 _write_consent(db, fact, now)
             case CarerLinkMade():
@@ -74,11 +86,11 @@ def _write_answer(db: Connection, answer: AnswerGiven, now: datetime, zone: str)
         """INSERT INTO answers (
             participant_id, attempt, item, revision,
             value, respondent, language, sitting, energy, shown_at, answered_at, card,
-            utc_offset, source, entered_by, entered_at, reason
+            utc_offset, source, entered_by, entered_at, reason, previous_shown, confirmed, by_carer
         ) VALUES (
             ?1, ?2, ?3,
             (SELECT count(*) FROM answers WHERE participant_id = ?1 AND attempt = ?2 AND item = ?3),
-            ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16
+            ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18, ?19
         )""",
         (
             answer.participant_id,
@@ -94,6 +106,9 @@ def _write_answer(db: Connection, answer: AnswerGiven, now: datetime, zone: str)
             answer.card,
             (local(at, zone).utcoffset() or timedelta()) // timedelta(minutes=1),
             *((entry.source, entry.actor, to_ms(now), entry.reason) if entry else _FROM_THE_CHAT),
+            answer.previous_shown,
+            answer.confirmed,
+            answer.by_carer,
         ),
     )
 

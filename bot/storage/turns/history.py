@@ -6,11 +6,12 @@ from datetime import datetime
 from typing import Any
 
 from bot.instruments.model import Value
-from bot.protocol.history import History, PastAlert, PastAttempt, TeamMessage, VisitKey
+from bot.instruments.results import Treatment
+from bot.protocol.history import History, PastAlert, PastAnswer, PastAttempt, TeamMessage, VisitKey
 from bot.protocol.records import Attempt, Participant, VisitRecord
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
-from bot.storage.turns import team_messages
+from bot.storage.turns import team_messages, treatments
 from bot.storage.turns.records import (
     ATTEMPTS,
     UNOPENED_VISITS,
@@ -21,12 +22,15 @@ from bot.storage.turns.records import (
     Table,
 )
 
+_ATTEMPTS_LOOKED_BACK = 12
+
 
 class StoredHistory(History):
     def __init__(self, db: Connection) -> None:
         self._db = db
         self.rows_read: dict[tuple[Table[Any], Row], Row] = {}  # By table and key.
         self._with_all_visits: set[int] = set()
+        self._answers_before: dict[Attempt, dict[str, list[PastAnswer]]] = {}
 
     def read(self, table: Table[Record], where: str, *values: object) -> list[Record]:
         """Load records, and keep their rows to compare with when the turn is saved."""
@@ -81,6 +85,11 @@ class StoredHistory(History):
             answers = current_answers(self._db, participant_id, number)
             yield PastAttempt(from_ms(started_at), number, version, status, answers)
 
+    def answers_before(self, attempt: Attempt) -> dict[str, list[PastAnswer]]:
+        if attempt not in self._answers_before:
+            self._answers_before[attempt] = _answers_before(self._db, attempt)
+        return self._answers_before[attempt]
+
     def was_last_logged(
         self, participant_id: int, action: str, detail: str, reason: str, since: datetime
     ) -> bool:
@@ -95,8 +104,34 @@ class StoredHistory(History):
         rows = self._db.execute(query, {"who": participant_id, "attempt": attempt})
         return [PastAlert(name, attempt, waits, from_ms(at)) for name, attempt, waits, at in rows]
 
+    def treatments(self, participant_id: int) -> list[Treatment]:
+        return treatments.of_participant(self._db, participant_id)
+
     def team_messages(self, participant_id: int) -> list[TeamMessage]:
         return team_messages.of_participant(self._db, participant_id)
+
+
+def _answers_before(db: Connection, attempt: Attempt) -> dict[str, list[PastAnswer]]:
+    began = attempt.started_at and to_ms(attempt.started_at)
+    rows = db.execute(
+        """WITH recent AS (
+            SELECT number, version, started_at, abandoned FROM attempts
+            WHERE participant_id = ?1 AND instrument = ?2 AND number != ?3
+                AND started_at <= coalesce(?4, started_at)
+            ORDER BY started_at DESC, number DESC LIMIT ?5
+        )
+        SELECT item, value, version, confirmed, by_carer OR respondent = 'proxy', started_at,
+            max(revision)
+        FROM recent CROSS JOIN answers ON participant_id = ?1 AND attempt = number
+        WHERE NOT instr(abandoned, json_quote(item))
+        GROUP BY number, item ORDER BY started_at DESC, number DESC""",
+        (attempt.participant_id, attempt.instrument, attempt.number, began, _ATTEMPTS_LOOKED_BACK),
+    )
+    found: dict[str, list[PastAnswer]] = {}
+    for item, value, version, confirmed, by_carer, started_at, _revision in rows:
+        past = value and json.loads(value), version, confirmed, by_carer, from_ms(started_at)
+        found.setdefault(item, []).append(PastAnswer(*past))
+    return found
 
 
 def current_answers(db: Connection, participant_id: int, attempt: int) -> dict[str, Value | None]:

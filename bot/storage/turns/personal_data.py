@@ -6,10 +6,11 @@ from typing import Any
 
 from bot.instruments.model import Instrument, pick
 from bot.protocol.people.access import may_read_answers, may_read_attempt
+from bot.protocol.people.treatments import visible_to
 from bot.protocol.records import Seat
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
-from bot.storage.turns import field_history
+from bot.storage.turns import field_history, treatments
 from bot.study.model import CARER_DISTRESS, Study
 
 Record = dict[str, Any]
@@ -20,7 +21,7 @@ _INTERNAL = {
 _MOMENTS = ("_at", "_by", "_until", "_to", "since")
 _JSON = {
     "value", "told", "answer_seconds", "unreported", "respondents", "abandoned", "reviewed",
-    "draft", "follow_ups", "sources",
+    "draft", "follow_ups", "sources", "passed_by", "aids", "just_confirmed", "ask_each",
 }  # fmt: skip
 _WAVES = "SELECT * FROM waves WHERE participant_id = ? ORDER BY instrument, number"
 _NOT_ASKED = """SELECT instrument, visit, planned_on, outcome FROM visits
@@ -61,6 +62,10 @@ def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
             *(who, role.kind, since),
         ),
         "attempts": _attempts(db, study, seat),
+        "treatments": [
+            each._asdict() | {"day": each.day.isoformat()}
+            for each in visible_to(seat, treatments.of_participant(db, who))
+        ],
         "alerts": _rows(  # A carer's distress is the carer's own.
             db,
             """SELECT alert, attempt, raised_at, acknowledged_at, acknowledged_by, note FROM alerts

@@ -13,7 +13,7 @@ from bot.study.calendar import local
 
 _SHORTEST_CRASH_MS = 3_600_000  # A shorter one was a mistake, or a try of the button.
 _ATTEMPTS = """SELECT number, version, started_at, last_answer_at, wave, status, respondents,
-        sources, EXISTS (
+        sources, aids, EXISTS (
             SELECT 1 FROM answers AS skip
             WHERE participant_id = ?1 AND attempt = number AND value IS NULL AND NOT EXISTS (
                 SELECT 1 FROM answers WHERE participant_id = ?1 AND attempt = skip.attempt
@@ -64,9 +64,10 @@ def occasions(
             is_open=status == "open",
             has_skips=bool(skips),
             sources=tuple(json.loads(sources)),
+            has_confirmed="confirmed" in json.loads(aids),
             rater=sum(at < started for at in carers_left),
         )
-        for number, version, started, last, wave, status, who, sources, skips in rows
+        for number, version, started, last, wave, status, who, sources, aids, skips in rows
         if may_see(versions[version], from_ms(started))
     ]
 
@@ -74,7 +75,7 @@ def occasions(
 def answers(db: Connection, participant_id: int, attempt: int) -> dict[str, Answer]:
     """Give the answers that count: the last of each item that branching still shows."""
     rows = db.execute(
-        """SELECT item, value, respondent, source FROM answers
+        """SELECT item, value, respondent, source, confirmed FROM answers
         WHERE participant_id = ?1 AND attempt = ?2 AND item NOT IN (
             SELECT hidden.value FROM attempts, json_each(abandoned) AS hidden
             WHERE participant_id = ?1 AND number = ?2
