@@ -34,6 +34,8 @@ class Verb(Enum):
     CONFIRM_ZONE = "sz", str
     LEAVE = "l", str, int
     MY_DATA = ("md",)
+    TREATMENTS = ("tl",)
+    SHORTEN = ("sc",)
 
     # For a participant, whose id comes first.
     RENEW = "ra", int, str, str
@@ -56,6 +58,7 @@ class Verb(Enum):
     CARER_MENU = "fm", int, int
     CARER_ACTION = "fa", int, int, str
     LABEL = "fl", int, int
+    TREATMENT = "tr", int, str, int
 
     # For a participant's closed attempt. CHANGE says whether it stands on a note.
     CHANGE = "ch", int, int, int
@@ -73,6 +76,9 @@ class Verb(Enum):
     SKIP = "n", *_AT_ITEM
     BACK = "b", *_AT_ITEM
     PAGE = "q", *_AT_ITEM, int
+    KEY = "ky", *_AT_ITEM
+    CONFIRM = "cf", *_AT_ITEM, int
+    ASK_EACH = "ce", *_AT_ITEM
     BACK_FROM_END = "be", int, int, int
     REVIEW = "u", int, int, int
     FINISH = "z", int, int, int

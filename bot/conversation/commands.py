@@ -16,6 +16,7 @@ def command_menu(_: Translator, file: StudyFile) -> dict[str, str]:
         "crash": _("Silence until you are back"),
         "report": _("Report something, at any time"),
         "results": _("Your latest scores"),
+        "treatments": _("Note a treatment"),
         "settings": _("Language, reminders and more"),
         "carer": _("Invite or manage a carer"),
         "mydata": _("Get all that is held about you"),
@@ -25,6 +26,8 @@ def command_menu(_: Translator, file: StudyFile) -> dict[str, str]:
     }
     if not any(plan.is_on_request for plan in file.schedule):
         del menu["report"]
+    if not file.keep_treatments:
+        del menu["treatments"]
     return menu
 
 

@@ -29,6 +29,7 @@ from bot.conversation.flows import (
     rights,
     settings,
     sitting,
+    treatments,
 )
 from bot.conversation.flows.presenting import focused_seat, present
 from bot.conversation.flows.safety import NEEDS_HELP, meet_distress, send_help
@@ -260,7 +261,15 @@ def _start(chat: Chat, secret: str) -> None:
 
 
 # The current card brings the news of a closed attempt with it. Someone who stops is spared it.
-_REPLIES_WITHOUT_THE_CARD = ("help", "privacy", "results", "settings", "carer", "mydata")
+_REPLIES_WITHOUT_THE_CARD = (
+    "help",
+    "privacy",
+    "results",
+    "treatments",
+    "settings",
+    "carer",
+    "mydata",
+)
 _OPEN_COMMANDS: dict[str, Callable[[Chat], None]] = {
     "help": show_help,
     "privacy": rights.show_privacy,
@@ -271,6 +280,7 @@ _ACCOUNT_COMMANDS: dict[str, Callable[[Chat, Account], None]] = {
     "report": lambda chat, _: sitting.report(chat, focused_seat(chat)),
     "crash": crash.crash,
     "results": results.show_results,
+    "treatments": treatments.show_treatments,
     "settings": settings.show_settings,
     "carer": carers.show_people,
     "mydata": rights.send_my_data,
@@ -288,6 +298,8 @@ _ACCOUNT_VERBS: dict[Verb, Handler] = {
     Verb.CRASH_FOR: crash.crash_for,
     Verb.SETTINGS: settings.show_settings,
     Verb.SET: settings.change,
+    Verb.TREATMENTS: treatments.show_treatments,
+    Verb.SHORTEN: settings.shorten_cards,
     Verb.CONFIRM_ZONE: settings.confirm_zone,
     Verb.LEAVE: rights.leave,
     Verb.MY_DATA: rights.send_my_data,
@@ -313,6 +325,7 @@ _SEAT_VERBS: dict[Verb, Handler] = {
     Verb.CARER_MENU: carers.show_menu,
     Verb.CARER_ACTION: carers.act,
     Verb.LABEL: carers.choose_label,
+    Verb.TREATMENT: treatments.act,
     Verb.CHANGE: changing.begin,
     Verb.CHANGE_MENU: changing.show_domains,
     Verb.CHANGE_DOMAIN: changing.show_questions,

@@ -41,6 +41,14 @@ class Question:
         return stem_mark(self.instrument.id, self.item)
 
     @property
+    def before(self) -> Item | None:
+        return self.progress.questions[self.number - 2] if self.number > 1 else None
+
+    @property
+    def is_short(self) -> bool:
+        return "short_cards" in self.seat.sitting.aids
+
+    @property
     def earlier(self) -> Value | None:
         return self.attempt.answers.get(self.item.id)
 
@@ -96,14 +104,31 @@ def stem_mark(instrument_id: str, item: Item) -> str | None:
     return f"{instrument_id}/{crc32(str(item.stem).encode()):x}" if item.stem else None
 
 
-def stem_to_give(turn: ChatTurn, task: Task) -> Item | None:
-    """Find the item whose stem belongs on the card that leads up to it."""
-    item = task.next_item() if turn.is_compact else None
+def is_short(turn: ChatTurn, seat: Seat, instrument_id: str) -> bool:
+    """Short cards are only for a questionnaire that has once been answered whole."""
+    is_chosen = turn.study.file.pacing.short_cards and seat.account.short_cards
+    return is_chosen and knows(seat, instrument_id)
+
+
+def knows(seat: Seat, instrument_id: str) -> bool:
+    track = seat.participant.tracks.get(instrument_id)
+    return track is not None and track.was_completed
+
+
+def stem_to_give(turn: ChatTurn, seat: Seat, task: Task) -> Item | None:
+    """Find the item whose stem belongs on the card that leads up to it.
+
+    That is once a sitting with compact cards, and once an attempt with short ones.
+    """
+    is_led_up_to = turn.is_compact
+    if is_short(turn, seat, task.instrument.id):
+        is_led_up_to = not (task.attempt and task.attempt.started_at)
+    item = task.next_item() if is_led_up_to else None
     return item if item and stem_mark(task.instrument.id, item) else None
 
 
 def note_stem_read(turn: ChatTurn, seat: Seat, task: Task) -> None:
-    item = stem_to_give(turn, task)
+    item = stem_to_give(turn, seat, task)
     seat.sitting.stem_read = stem_mark(task.instrument.id, item) if item else None
 
 
@@ -118,4 +143,4 @@ def lacks_stem(turn: ChatTurn, seat: Seat, task: Task) -> bool:
     if task.attempt and task.attempt.sitting_at == seat.sitting.began_at:
         return False
     has_one = (seat.sitting.stem_read or "").startswith(f"{task.instrument.id}/")
-    return not has_one and stem_to_give(turn, task) is not None
+    return not has_one and stem_to_give(turn, seat, task) is not None

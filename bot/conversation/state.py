@@ -20,6 +20,8 @@ class Awaiting(StrEnum):
     LABEL = "label"
     PLACE = "place"
     TIME = "time"
+    TREATMENT = "treatment"
+    TREATMENT_DAY = "treatment_day"
     LEAVING = "leaving"
     ERASE_ACCOUNT = "erase_account"
     ERASE_CARED_FOR = "erase_cared_for"
@@ -42,6 +44,7 @@ class Screen:
     focus: int | None = None  # The participant whom it is about.
     awaiting: str = Awaiting.NOTHING
     buttons: list[Any] = field(default_factory=list)  # Those on it that can be typed.
+    subject: str | None = None  # What it is about, where that does not fit in a button.
 
 
 @dataclass(slots=True)

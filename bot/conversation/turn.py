@@ -4,17 +4,28 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from bot.conversation.buttons import asks_for_consent, help_button, named_buttons, quiet_button
-from bot.conversation.cards import Card, Line, paragraphs
+from bot.conversation.buttons import (
+    Verb,
+    asks_for_consent,
+    button,
+    help_button,
+    named_buttons,
+    quiet_button,
+)
+from bot.conversation.cards import Card, Line, Row, column, paragraphs
 from bot.conversation.effects import Envelope, Message, SendNote, ShowCard
 from bot.conversation.host import ChannelFacts, ChannelWording, Randomness
 from bot.conversation.state import Awaiting, ChatState, Screen
 from bot.i18n import Translator
 from bot.protocol.addresses import Address, channel_of
 from bot.protocol.facts import Fact, MessagesRecalled
+from bot.protocol.people.treatments import may_note
 from bot.protocol.records import Account, Seat
 from bot.protocol.turn import Turn
 from bot.study.translators import translator_for
+
+# About what a small phone shows, less two rows of buttons. Each row is as high as two lines.
+_CHARACTERS_A_LINE, _LINES_A_SCREEN = 42, 23
 
 
 @dataclass(slots=True, repr=False, kw_only=True)
@@ -53,7 +64,7 @@ class ChatTurn(Turn):
     def _forget_card(self, address: Address, participant_id: int) -> None:
         if account := self.state.account_of(address):
             screen = self.state.screen_of(account)
-            screen.buttons = []  # They may hold the person's label.
+            screen.buttons, screen.subject = [], None  # They may hold a label or a treatment.
             if screen.focus == participant_id:
                 screen.focus, screen.awaiting = None, Awaiting.NOTHING
 
@@ -137,8 +148,8 @@ class Chat:
         """Make `card` the current one. `repeat` says that nothing has moved on."""
         if not self.shows_cards:
             return
-        card, screen = self._with_notice(card), self.screen
-        screen.awaiting = awaiting
+        card, screen = self._with_notice(card, awaiting), self.screen
+        screen.awaiting, screen.subject = awaiting, None
         # A question's buttons follow from the attempt, which spares each tap this work.
         screen.buttons = [] if awaiting == Awaiting.ANSWER else named_buttons(card)
         changes_person = about is not None and screen.focus not in (None, about.participant.id)
@@ -146,7 +157,7 @@ class Chat:
             screen.focus = about.participant.id
         self.send(ShowCard(card, self.tapped_a_card, repeat, changes_person), about)
 
-    def _with_notice(self, card: Card) -> Card:
+    def _with_notice(self, card: Card, awaiting: Awaiting) -> Card:
         _, account = self.words, self.account
         if notice := self.notice:
             if self.has_refused and asks_for_consent(card):
@@ -159,6 +170,18 @@ class Chat:
             if self.has_refused and can_fall_silent and (quiet,) not in card.rows:
                 row.append(quiet)
             # On top, so that the other buttons stay where the thumb knows them.
-            card = Card(card.lines, (tuple(row), *card.rows))
+            card = Card(
+                card.lines, (tuple(row), *self._way_to_treatments(card, awaiting), *card.rows)
+            )
         self.notice, self.offers_help = "", False
         return card
+
+    def _way_to_treatments(self, card: Card, awaiting: Awaiting) -> tuple[Row, ...]:
+        """A sentence that was not saved may be about a new medicine, which has its place."""
+        _, is_unsaved = self.words, self.has_refused and self.wrote_a_sentence
+        is_fitting = is_unsaved and awaiting in (Awaiting.NOTHING, Awaiting.ANSWER)
+        lines = sum(1 + len(line.text) // _CHARACTERS_A_LINE for line in card.lines)
+        has_room = lines + 2 * len(card.rows) <= _LINES_A_SCREEN
+        if is_fitting and has_room and any(may_note(self.turn, seat) for seat in self.seats):
+            return column(button(_("Note a treatment"), Verb.TREATMENTS))
+        return ()

@@ -7,8 +7,8 @@ from bot.translating.rows import sentences
 
 _SHARED_ROW = 12
 SHARING_A_ROW = {
-    "Back", "Skip", "Rest", "Help", "Cancel", "Read more", "No thanks", "Chart", "Trend", "PDF",
-    "‹ Earlier", "More ›", "3 days", "1 week", "1 month",
+    "Back", "Skip", "Rest", "Help", "Key", "Cancel", "Read more", "No thanks", "Chart", "Trend",
+    "PDF", "Still so", "Ask me each", "‹ Earlier", "More ›", "3 days", "1 week", "1 month",
     "Partner", "Mother", "Father", "Daughter", "Son", "Friend",
 }  # fmt: skip
 # By a word in the module's name.
@@ -35,6 +35,8 @@ _VALUES = {
     "words of the questionnaire": "words answers",
     "where it is published": "source",
     "a heading": "heading",
+    "a score with its date, or “no result”": "earlier later",
+    "such as “Melatonin: started 3 Mar 2027”": "entry",
     "a score": "figure",
     "such as “0.4 worse” or “unchanged”": "change",
     "such as “12 days”": "days",
@@ -67,6 +69,13 @@ MEANINGS = {
     "Note": "A column of remarks.", "About": "A column: whom the row is about.",
     "From": "A column: a crash's first day.", "To": "A column: a crash's last day.",
     "Answer": "A noun, over a column.", "Question": "A noun, over a column.",
+    "Key": "The list of what each numbered answer means.",
+    "Still so": "What could not be done last time still cannot be done.",
+    "Started": "A treatment.", "Changed": "A treatment, or its dose.", "Stopped": "A treatment.",
+    "{name}: started {date}": "The name is a treatment's.",
+    "{name}: changed {date}": "The name is a treatment's.",
+    "{name}: stopped {date}": "The name is a treatment's.",
+    "Changed most": "A heading, over the answers that differ most from last time.",
     "Due: {label}": "Questions are open for this person.",
     "To agree, tap “I agree”.": "Use the same words as on that button.",
     "Editing a message changes no answer. Use Back.": "Back is the button of that name.",

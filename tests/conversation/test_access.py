@@ -127,6 +127,12 @@ def test_buttons_already_in_chats_keep_their_meaning():
     assert {
         verb.code: (verb.name, "".join(kind.__name__[0] for kind in verb.types)) for verb in Verb
     } == {
+        "sc": ("SHORTEN", ""),
+        "ky": ("KEY", "iiii"),
+        "cf": ("CONFIRM", "iiiii"),
+        "ce": ("ASK_EACH", "iiii"),
+        "tl": ("TREATMENTS", ""),
+        "tr": ("TREATMENT", "isi"),
         "ja": ("AGREE", "sss"),
         "js": ("SHOW_CONSENT", "sis"),
         "jn": ("DECLINE", "s"),

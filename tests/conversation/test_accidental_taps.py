@@ -10,6 +10,7 @@ from bot.channels.telegram.updates import TappedMessage, Update
 from bot.conversation.buttons import Verb, read_action
 from bot.storage.database.connection import DatabaseError
 from tests.support.invented import EVERY_TYPE, short_form
+from tests.support.slow import bedbound, join, template, until_next_visit, whole_visit
 from tests.support.world import schedule_of, study_text
 
 FORMS = {"mixed": EVERY_TYPE, "rating": short_form("rating", extra='respondent = "proxy"')}
@@ -82,6 +83,12 @@ def test_no_second_tap_on_any_card_stores_agrees_or_deletes(make_world):
     carer.do("/carer", "Stop being", "Yes, end it")
     patient.do("/leave", "Stop, keep", "/leave", "Delete everything", "Yes, delete")
     assert world.rows("SELECT * FROM participants") == []
+    world = make_world(template("personal"))
+    patient = Trembling(join(world), chance, tried)
+    whole_visit(patient.phone, bedbound, energy="Good")
+    until_next_visit(world)
+    patient.do("Shorter cards", "Low", "Key", "2", "Still so", "2", "Ask me each")
+    patient.do("> I take something new", "Note a treatment", "> Inventol", "Started", "Remove")
     after_a_failure = {Verb.DISCARD_DRAFT, Verb.MY_DATA}
     assert tried == set(Verb) - {Verb.NEED_HELP, *after_a_failure}
 

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from bot.instruments.library import Library
+from tests.support.slow import bedbound, join, template, until_next_visit, whole_visit
 from tests.support.world import schedule_of, study_text
 
 SHIPPED = Library().ids()
@@ -82,6 +83,28 @@ def test_three_taps_to_correct_the_answer_just_given(world, number):
     phone.tap(*["Last question"] * (number == 27), "1")
     assert list(world.answers().values()) == [4] * (number - 1) + [1]
     assert phone.taps - taps <= 3
+
+
+def later_month(make_world, name):
+    world = make_world(template(name))
+    phone = join(world)
+    whole_visit(phone, bedbound, energy="Good")
+    until_next_visit(world)
+    return phone
+
+
+@pytest.mark.parametrize("name", ["simple", "personal"])
+def test_a_later_month_with_shorter_cards_shows_at_most_1000_words(make_world, name):
+    phone = later_month(make_world, name)
+    phone.words_shown = len(phone.last.text.split())
+    # Every answer differs from last time's, so that the summary is at its longest.
+    whole_visit(phone, lambda item: 3, short=True)
+    assert "Changed most" in phone.last.text
+    assert 270 < phone.words_shown <= 1000
+
+
+def test_someone_who_cannot_do_21_items_needs_at_most_five_sittings(make_world):
+    assert whole_visit(later_month(make_world, "personal"), bedbound, short=True) <= 5
 
 
 def own_words(card, instrument):

@@ -1,6 +1,7 @@
 """Every shipped compact card fits a small phone, as the demo's page draws it in a real browser."""
 
 import re
+from itertools import product
 
 import aiohttp
 
@@ -10,6 +11,8 @@ from bot.simulator.controls import CHAT_IDS
 from bot.simulator.page import add_chat_page
 from tests.browser import SMALL_PHONE, open_page
 from tests.simulator.toy import Toy
+from tests.support.protocols import entry
+from tests.support.slow import until_next_visit
 from tests.support.world import COMPACT, schedule_of, study_text
 
 MEASURE = """async () => {
@@ -37,7 +40,7 @@ class Walk:
 
     def to_a_question(self):
         self.cards.add(self.phone.card.card)
-        while not self.can("n"):
+        while not (self.can("n") or self.can("cf")):
             self.tap(next(code for code in ("ja", "fl", "e", "w", "g", "o") if self.can(code)))
 
     def answer(self):
@@ -88,6 +91,31 @@ def shipped_cards(make_world):
             walk.phone.send("/start " + world.invite("P1", "carer").rpartition("=")[2])
             walk.go(name)
             walk.run_out_of_time()
+            cards |= walk.cards
+    return cards | lighter_cards(make_world)
+
+
+def lighter_cards(make_world):
+    """Lists to confirm, last time's longest answer, short cards and their keys."""
+    cards, lighter = set(), ("show_previous = true", "confirm_cannot = true")
+    settings = f"keep_treatments = true\n{COMPACT}\nshort_cards = true"
+    for name, cannot in (("funcap55", 0), ("promis_pf26", 4)):
+        for language, choice in product(Library().get(name).languages, (cannot, 2)):
+            world = make_world(study_text(entry(*lighter, instrument=name), settings))
+            walk = Walk(world, world.phone(language=language))
+            walk.phone.send("/start " + world.invite("P1", "carer").rpartition("=")[2])
+            for month in range(3):
+                while world.outcomes(name)[month : month + 1] != ["complete"]:
+                    if month == 2 and walk.can("e"):
+                        walk.phone.tap_data("1|sc", walk.phone.card.id)
+                    walk.to_a_question()
+                    if month and walk.can("ky"):
+                        walk.tap("ky")
+                    elif month:
+                        walk.phone.send("what does this mean")
+                        walk.cards.add(walk.phone.card.card)
+                    walk.tap("cf") if walk.can("cf") else walk.tap("a", choice)
+                until_next_visit(world)
             cards |= walk.cards
     return cards
 

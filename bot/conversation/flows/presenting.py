@@ -1,7 +1,7 @@
 """Working out which card is current. It follows from the stored state alone."""
 
 from bot.conversation.cards import Card
-from bot.conversation.question import Question, lacks_stem, note_other_stem
+from bot.conversation.question import Question, is_short, lacks_stem, note_other_stem
 from bot.conversation.screens.carers import label_card
 from bot.conversation.screens.changes import change_button
 from bot.conversation.screens.consent import renewal_card
@@ -12,7 +12,7 @@ from bot.conversation.screens.pacing import (
     rest_card,
     untold,
 )
-from bot.conversation.screens.question import question_card, review_card
+from bot.conversation.screens.question import question_card, review_card, still_so_card
 from bot.conversation.screens.standing import (
     carer_suggestion,
     crash_card,
@@ -23,9 +23,10 @@ from bot.conversation.screens.standing import (
 from bot.conversation.state import Awaiting
 from bot.conversation.summaries import report_closed
 from bot.conversation.turn import Chat
+from bot.protocol.answers.last_time import previous_answer, to_confirm
 from bot.protocol.answers.progress import current_item
 from bot.protocol.people.access import gets_summary, may_change
-from bot.protocol.records import Seat
+from bot.protocol.records import Aid, Seat
 from bot.protocol.tasks import Task, attempt_for, has_consented, open_to, tasks_of
 
 
@@ -55,7 +56,7 @@ def ask_again(chat: Chat, question: Question) -> None:
     if question.attempt.status == "open":
         present(chat, question.seat)
     else:
-        chat.show(_asking(chat, question), question.seat, Awaiting.ANSWER)
+        chat.show(asking(chat, question), question.seat, Awaiting.ANSWER)
 
 
 def current_card(chat: Chat, seat: Seat) -> tuple[Card, Awaiting]:
@@ -114,15 +115,30 @@ def _card_in_burst(chat: Chat, seat: Seat, task: Task) -> tuple[Card, Awaiting]:
     if question is None:
         skipped = len(task.progress().skipped)
         return review_card(chat.words, seat, attempt, skipped), Awaiting.NOTHING
-    return _asking(chat, question), Awaiting.ANSWER
+    if items := to_confirm(turn, seat, instrument, attempt, question.item):
+        _note_as_shown(chat, question, "previous_shown")
+        return still_so_card(question, items), Awaiting.NOTHING
+    return asking(chat, question), Awaiting.ANSWER
 
 
-def _asking(chat: Chat, question: Question) -> Card:
-    turn, attempt = chat.turn, question.attempt
-    attempt.shown_at, attempt.card = attempt.shown_at or turn.now, turn.study.file.pacing.cards
-    question.seat.sitting.asked = attempt.key
-    if question.instrument.adaptive:
-        note_other_stem(question.seat, question.instrument.id, question.item)
-    # After refused text the card was read a moment ago, and needs its room for the notice.
+def asking(
+    chat: Chat, question: Question, page: int | None = None, *, with_key: bool = False
+) -> Card:
+    turn = chat.turn
+    previous = previous_answer(turn, question.seat, question.attempt, question.item)
+    _note_as_shown(chat, question, None if previous is None else "previous_shown")
+    # The card was read a moment ago, and now needs its room for the notice or the key.
     was_read = chat.just_introduced or (turn.is_compact and chat.has_refused)
-    return question_card(question, recalls=not was_read)
+    previous = None if chat.has_refused or with_key else previous
+    return question_card(question, page, recalls=not was_read, previous=previous, with_key=with_key)
+
+
+def _note_as_shown(chat: Chat, question: Question, aid: Aid | None) -> None:
+    """Keep how the question looked, as a setting may change before it is answered."""
+    turn, seat, attempt = chat.turn, question.seat, question.attempt
+    attempt.shown_at, attempt.card = attempt.shown_at or turn.now, turn.study.file.pacing.cards
+    seat.sitting.asked, seat.sitting.aids = attempt.key, [aid] if aid else []
+    if is_short(turn, seat, attempt.instrument):
+        seat.sitting.aids.append("short_cards")
+    if question.instrument.adaptive:
+        note_other_stem(seat, question.instrument.id, question.item)

@@ -7,14 +7,14 @@ from typing import Any
 
 from bot.conversation.buttons import Verb
 from bot.conversation.cards import fitted
+from bot.conversation.flows import confirming
 from bot.conversation.flows.answering import keep_working, move_on, submit
 from bot.conversation.flows.changing import change_under_way
 from bot.conversation.flows.finishing import finish
-from bot.conversation.flows.presenting import ask_again, present, question_of
+from bot.conversation.flows.presenting import ask_again, asking, present, question_of
 from bot.conversation.flows.sitting import keep_sitting
 from bot.conversation.question import Question, written
 from bot.conversation.screens.inputs import PAGE_SIZE
-from bot.conversation.screens.question import question_card
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
 from bot.instruments.model import Item, Value
@@ -142,7 +142,12 @@ def _tick(chat: Chat, task: Task, question: Question, index: int, on: int) -> No
 
 def _turn_page(chat: Chat, task: Task, question: Question, page: int) -> None:
     keep_working(chat, question)
-    chat.show(question_card(question, page), question.seat, Awaiting.ANSWER, repeat=True)
+    chat.show(asking(chat, question, page), question.seat, Awaiting.ANSWER, repeat=True)
+
+
+def _show_key(chat: Chat, task: Task, question: Question) -> None:
+    keep_working(chat, question)
+    chat.show(asking(chat, question, with_key=True), question.seat, Awaiting.ANSWER, repeat=True)
 
 
 def _save_draft(chat: Chat, task: Task, question: Question) -> None:
@@ -182,20 +187,23 @@ def _back(chat: Chat, task: Task, question: Question) -> None:
     if attempt.reviewed and not attempt.revisiting:  # Skipped questions come out of order.
         before = answered_last(attempt, progress)
     else:
-        before = progress.questions[question.number - 2] if question.number > 1 else None
+        before = question.before
     _revisit(chat, question.seat, attempt, before)
 
 
 def _revisit(chat: Chat, seat: Seat, attempt: Attempt, item: Item | None) -> None:
-    _ = chat.words
-    if item is None:
+    _, name = chat.words, item.id if item else None
+    if attempt.just_confirmed:
+        attempt.ask_each = attempt.just_confirmed + attempt.ask_each
+        name = attempt.ask_each[0]
+    if name is None:
         chat.hint(_("This is the first question."))
     else:
-        attempt.move_to(item.id)
+        attempt.move_to(name)
         seat.sitting.paused = False
         if seat.sitting.energy is None:  # A new sitting starts with its energy card all the same.
             chat.notice = _("The question that you went back to comes first.")
-    present(chat, seat, repeat=item is None)
+    present(chat, seat, repeat=name is None)
 
 
 ITEM_VERBS: dict[Verb, Callable[..., None]] = {
@@ -208,4 +216,7 @@ ITEM_VERBS: dict[Verb, Callable[..., None]] = {
     Verb.KEEP: _keep,
     Verb.SKIP: _skip,
     Verb.BACK: _back,
+    Verb.KEY: _show_key,
+    Verb.CONFIRM: confirming.confirm,
+    Verb.ASK_EACH: confirming.ask_each,
 }

@@ -5,7 +5,7 @@ from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.effects import SendReport
 from bot.conversation.flows.presenting import present
 from bot.conversation.screens.carers import erasure_report
-from bot.conversation.screens.consent import crash_notice, safety_notice
+from bot.conversation.screens.consent import further_data, safety_notice
 from bot.conversation.screens.phrases import contact_line
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
@@ -20,7 +20,7 @@ def show_privacy(chat: Chat) -> None:
     code = _("Your code in the study: {code}", code=own.participant.code) if own else ""
     details = study.say(study.file.consent.details, _.language)
     wording = chat.wording
-    notices = crash_notice(chat.turn, wording), safety_notice(chat.turn, _, wording)
+    notices = *further_data(chat.turn, _, wording), safety_notice(chat.turn, _, wording)
     lines = paragraphs(wording.privacy, *notices, details, code, contact_line(chat.turn, _))
     chat.note(Card(lines, column(button(_("Continue"), Verb.RESUME))), own)
 

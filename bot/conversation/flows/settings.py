@@ -2,6 +2,7 @@
 
 from zoneinfo import ZoneInfo
 
+from bot.conversation.flows.presenting import present
 from bot.conversation.screens import settings as screens
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
@@ -12,7 +13,7 @@ from bot.typed.places import find_places
 from bot.typed.times import time_readings
 from bot.typed.vocabulary import Vocabulary
 
-_SWITCHES = ("sound", "show_scores", "helped", "separate_messages")
+_SWITCHES = ("sound", "show_scores", "helped", "separate_messages", "short_cards")
 _MINUTES_A_DAY = 24 * 60
 _DAYTIME = range(8 * 60, 21 * 60 + 1)
 _SMALL_MOVE = 2 * 60
@@ -38,6 +39,13 @@ def change(chat: Chat, account: Account, name: str, value: str) -> None:
     elif name == "reminder_minute" and value.isdecimal() and int(value) < _MINUTES_A_DAY:
         _move_hour(chat, account, int(value), account.timezone)
     show_settings(chat, account)
+
+
+def shorten_cards(chat: Chat, account: Account) -> None:
+    _ = chat.words
+    account.short_cards = True
+    chat.hint(_("Cards are now shorter. “Key” shows the rest, and /settings undoes this."))
+    present(chat)
 
 
 def confirm_zone(chat: Chat, account: Account, zone: str) -> None:

@@ -8,9 +8,11 @@ from bot.conversation.flows.crash import come_back
 from bot.conversation.flows.presenting import present
 from bot.conversation.question import lacks_stem, note_stem_read
 from bot.conversation.screens.pacing import (
+    SHORT_CARDS_OFFERED,
     about_mark,
     bursts_on_offer,
     instructions_card,
+    offers_short_cards,
     remind_menu,
     respondent_card,
     rest_card,
@@ -60,9 +62,11 @@ def choose_energy(chat: Chat, seat: Seat, level: str) -> None:
     if burst is None or under_way:
         present(chat, seat, repeat=True)
         return
-    seat.reminders.put_offs = 0
+    seat.reminders.put_offs, seat.reminders.passed_by = 0, []
     for task in tasks:
         seat.reminders.tell(about_mark(task.instrument))
+    if offers_short_cards(chat.turn, seat, tasks):
+        seat.reminders.tell(SHORT_CARDS_OFFERED)
     keep_sitting(chat, seat)
     sitting.energy, sitting.burst, sitting.burst_left = level, max(burst, 1), burst
     note_stem_read(chat.turn, seat, tasks[0])

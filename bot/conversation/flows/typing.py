@@ -18,7 +18,7 @@ from bot.conversation.buttons import (
     spoken,
 )
 from bot.conversation.cards import Button, Card, column
-from bot.conversation.flows import carers, settings
+from bot.conversation.flows import carers, settings, treatments
 from bot.conversation.flows.answering import submit
 from bot.conversation.flows.changing import change_under_way
 from bot.conversation.flows.crash import come_back, crash
@@ -45,7 +45,7 @@ from bot.conversation.state import DATING_ERROR, Awaiting
 from bot.conversation.turn import Chat
 from bot.instruments.model import Value
 from bot.protocol.people.reminders import hold_reminders_today
-from bot.protocol.records import Account, Seat
+from bot.protocol.records import Account, Attempt, Seat
 from bot.protocol.tasks import Task, has_consented, tasks_of
 from bot.study.calendar import local
 from bot.study.translators import known_languages
@@ -83,11 +83,16 @@ def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) 
         if question.item.type == "text":
             expect_more(question, text, sent_at, shown_at)
     elif action := _button_named(chat.screen.buttons, text):
-        tap(action)
+        if action.verb is Verb.CONFIRM and _may_confirm_unseen(chat, seat, action, sent_at):
+            present(chat, seat)
+        else:
+            tap(action)
     elif intent := intent_of(chat, text):
         _obey(chat, seat, intent)
     elif chat.screen.awaiting in (Awaiting.PLACE, Awaiting.TIME):
         settings.typed_setting(chat, account, text)
+    elif chat.screen.awaiting in (Awaiting.TREATMENT, Awaiting.TREATMENT_DAY):
+        treatments.typed(chat, seat, text)
     elif chat.screen.awaiting == Awaiting.LABEL and seat.is_carer:
         carers.set_label(chat, seat, text)
     else:
@@ -143,7 +148,7 @@ def _obey(chat: Chat, seat: Seat, intent: Intent, extra: Button | None = None) -
 def _question_on_screen(chat: Chat, seat: Seat) -> tuple[Task, Question] | None:
     if chat.screen.awaiting != Awaiting.ANSWER or chat.screen.focus != seat.participant.id:
         return None
-    tasks = tasks_of(chat.turn, seat)[:1] if has_consented(chat.turn, seat) else []
+    tasks = tasks_of(chat.turn, seat) if has_consented(chat.turn, seat) else []
     for task in tasks + change_under_way(chat, seat):
         # Typed text names no item. It counts only for the very question that this chat was shown.
         if (
@@ -159,7 +164,7 @@ def _at_question(
     _, seat = chat.words, question.seat
     today = local(chat.turn.now, seat.account.timezone).date()
     reading = read_typed(question.item, text, _.language, today, Vocabulary(_))
-    if is_early := _may_be_early(chat, question, sent_at):
+    if is_early := _may_be_early(chat, question.attempt, sent_at):
         question.attempt.shown_at = chat.turn.now  # So that further repeats count as early too.
     if isinstance(reading, Ambiguous):
         chat.show(confirmation_card(question, reading.values), seat, Awaiting.ANSWER)
@@ -210,9 +215,17 @@ def _as_free_text(
         _answer(chat, task, question, text, is_early=is_early)
 
 
-def _may_be_early(chat: Chat, question: Question, sent_at: datetime) -> bool:
+def _may_confirm_unseen(chat: Chat, seat: Seat, action: Action, sent_at: datetime) -> bool:
+    attempt = seat.participant.open_attempt(int(action.arguments[1]))
+    if attempt is None or not _may_be_early(chat, attempt, sent_at):
+        return False
+    attempt.shown_at = chat.turn.now  # So that further repeats count as early too.
+    return True
+
+
+def _may_be_early(chat: Chat, attempt: Attempt, sent_at: datetime) -> bool:
     """Spot text that may have been meant for the question before, such as a repeated answer."""
-    unseen_since, shown_at = chat.unseen_since, question.attempt.shown_at
+    unseen_since, shown_at = chat.unseen_since, attempt.shown_at
     if shown_at is None:
         return False
     was_sent_before = chat.turn.as_of is not None and sent_at < shown_at - DATING_ERROR

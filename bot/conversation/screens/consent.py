@@ -65,7 +65,7 @@ def terms_for(turn: ChatTurn, address: Address, language: str, audience: Audienc
         title=study.say(study.file.title, _.language),
         text="\n\n".join(parts),
         details="\n\n".join(
-            filter(None, [details, crash_notice(turn, wording), contact_line(turn, _)])
+            filter(None, [details, *further_data(turn, _, wording), contact_line(turn, _)])
         ),
     )
 
@@ -89,8 +89,14 @@ def safety_notice(turn: ChatTurn, _: Translator, wording: ChannelWording) -> str
     return " ".join([wording.safety, *alerts])
 
 
-def crash_notice(turn: ChatTurn, wording: ChannelWording) -> str:
-    return wording.crashes if turn.study.file.keep_crashes else ""
+def further_data(turn: ChatTurn, _: Translator, wording: ChannelWording) -> list[str]:
+    """Say what this study keeps besides the answers."""
+    file = turn.study.file
+    treatments = _(
+        "Treatments that are noted with /treatments, or by staff, are kept with the answers: "
+        "their names and dates."
+    )
+    return [*[wording.crashes] * file.keep_crashes, *[treatments] * file.keep_treatments]
 
 
 def joining_card(turn: ChatTurn, terms: Terms, secret: str, *, details: bool = False) -> Card:

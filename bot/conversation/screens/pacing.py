@@ -4,9 +4,10 @@ from datetime import datetime, timedelta
 
 from bot.conversation.buttons import Verb, button, quiet_button
 from bot.conversation.cards import Button, Card, Line, column, paragraphs
-from bot.conversation.question import Question, stem_to_give
-from bot.conversation.screens.phrases import about_line, closing_news, names, when
+from bot.conversation.question import Question, knows, stem_to_give
+from bot.conversation.screens.phrases import about_line, closing_news, names, passed_by_news, when
 from bot.conversation.screens.question import review_card
+from bot.conversation.screens.standing import offer
 from bot.conversation.turn import ChatTurn
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
@@ -15,6 +16,7 @@ from bot.protocol.records import Seat
 from bot.protocol.tasks import Task, is_reminded_of
 
 FEW = 2
+SHORT_CARDS_OFFERED = "short_cards"
 _DEADLINE_NAMED_FOR = timedelta(days=7)
 
 
@@ -54,19 +56,34 @@ def _energy_card(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> Card:
     closed = seat.participant.attempts_among(seat.reminders.unreported)
     facts = [
         *(closing_news(turn, _, each) for each in closed if each.status == "partial"),
+        passed_by_news(turn, seat, tasks),
         f"{names(_, (task.instrument for task in tasks))}: {size}.",
         *_first_words(_, seat, tasks),
         _deadline(turn, seat, tasks),
     ]
+    row = [button(_("Not today"), Verb.REST, seat.participant.id)]
+    if offers_short_cards(turn, seat, tasks) and not seat.account.short_cards:
+        facts.append(_("Shorter cards leave out the answer key."))
+        row.append(button(_("Shorter cards"), Verb.SHORTEN))
     return Card(
         paragraphs(
             about_line(_, seat),
             [Line(fact) for fact in facts],
-            [] if untold(_, seat, tasks[0].instrument) else _lead_in(turn, _, tasks[0]),
+            [] if untold(_, seat, tasks[0].instrument) else _lead_in(turn, seat, tasks[0]),
             Line(_("How is your energy now?"), "bold"),
         ),
-        column(*choices, button(_("Not today"), Verb.REST, seat.participant.id), quiet_button(_)),
+        (
+            *column(*choices, _way_to_the_deadline(turn, seat, tasks)),
+            tuple(row),
+            (quiet_button(_),),
+        ),
     )
+
+
+def offers_short_cards(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> bool:
+    """The offer stands until the next sitting begins, as a reminder may never be read."""
+    is_new = turn.study.file.pacing.short_cards and SHORT_CARDS_OFFERED not in seat.reminders.told
+    return is_new and any(knows(seat, task.instrument.id) for task in tasks)
 
 
 def about_mark(instrument: Instrument) -> str:
@@ -106,6 +123,7 @@ def rest_card(turn: ChatTurn, seat: Seat, tasks: list[Task], extra: Button | Non
         column(
             extra,
             button(_("Continue"), Verb.CONTINUE, who),
+            _way_to_the_deadline(turn, seat, tasks),
             _back(_, seat, tasks[0]),
             button(_("Remind me…"), Verb.REMIND_MENU, who),
             quiet_button(_),
@@ -128,6 +146,7 @@ def remind_menu(
         column(
             *(button(labels[key], Verb.SNOOZE, who, key) for key in labels if choices[key] < last),
             button(_("No reminder"), Verb.SNOOZE, who, "never"),
+            _way_to_the_deadline(turn, seat, tasks, is_needed=True),
         ),
     )
 
@@ -155,15 +174,16 @@ def introduction_card(turn: ChatTurn, seat: Seat, task: Task) -> Card:
             about_line(_, seat),
             _title(_, instrument),
             *notices.values(),
-            _lead_in(turn, _, task, recalls=not has_instructions),
+            _lead_in(turn, seat, task, recalls=not has_instructions),
         ),
         column(button(_("Begin"), Verb.BEGIN, seat.participant.id, instrument.id)),
     )
 
 
-def _lead_in(turn: ChatTurn, _: Translator, task: Task, *, recalls: bool = True) -> list[Line]:
+def _lead_in(turn: ChatTurn, seat: Seat, task: Task, *, recalls: bool = True) -> list[Line]:
     """Give the text that the question cards after this one leave out, so that they fit a screen."""
-    item, language = stem_to_give(turn, task), task.instrument.language_for(_.language)
+    _ = turn.words(seat.account)
+    item, language = stem_to_give(turn, seat, task), task.instrument.language_for(_.language)
     if item is None:
         return []
     texts = (item.stem, task.instrument.recall) if recalls else (item.stem,)
@@ -175,7 +195,7 @@ def instructions_card(turn: ChatTurn, seat: Seat, task: Task) -> Card:
     _, instrument = turn.words(seat.account), task.instrument
     who = seat.participant.id
     gives_both = seat.is_carer and instrument.respondent == "self"
-    stem = _lead_in(turn, _, task, recalls=False)
+    stem = _lead_in(turn, seat, task, recalls=False)
     return Card(
         paragraphs(
             about_line(_, seat),
@@ -251,14 +271,32 @@ def _next_reminder(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> str:
     return _("Rest now. A reminder comes {when}.", when=when(turn, seat.account, moment))
 
 
-def _deadline(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> str:
-    _ = turn.words(seat.account)
+def _closing_soon(turn: ChatTurn, tasks: list[Task]) -> Task | None:
     first = min(tasks, key=lambda task: task.deadline)
-    if first.deadline <= turn.now:
-        return _("It closes after 30 minutes without a tap.")
-    if first.deadline - turn.now > _DEADLINE_NAMED_FOR:
+    return first if first.deadline - turn.now <= _DEADLINE_NAMED_FOR else None
+
+
+def _deadline(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> str:
+    _, first = turn.words(seat.account), _closing_soon(turn, tasks)
+    if first is None:
         return ""
+    is_for_all, name = len({task.deadline for task in tasks}) == 1, names(_, [first.instrument])
+    if first.deadline <= turn.now and is_for_all:
+        return _("It closes after 30 minutes without a tap.")
+    if first.deadline <= turn.now:
+        return _("{name} closes after 30 minutes without a tap.", name=name)
     moment = when(turn, seat.account, first.deadline)
-    if all(task.deadline == first.deadline for task in tasks):
+    if is_for_all:
         return _("It closes {when}.", when=moment)
-    return _("{name} closes {when}.", name=names(_, [first.instrument]), when=moment)
+    return _("{name} closes {when}.", name=name, when=moment)
+
+
+def _way_to_the_deadline(
+    turn: ChatTurn, seat: Seat, tasks: list[Task], *, is_needed: bool = False
+) -> Button | None:
+    """Give a button for the form whose deadline is named, unless the card leads there anyway."""
+    first = _closing_soon(turn, tasks)
+    is_named = first and any(task.deadline != first.deadline for task in tasks)
+    if first and is_named and (is_needed or first is not tasks[0]):
+        return offer(turn, seat, first.instrument)
+    return None

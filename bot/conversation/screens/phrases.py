@@ -9,7 +9,7 @@ from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
 from bot.protocol.answers.progress import progress_of
 from bot.protocol.records import Account, Attempt, Seat
-from bot.protocol.tasks import pinned
+from bot.protocol.tasks import Task, pinned
 from bot.study.calendar import local
 
 
@@ -53,6 +53,19 @@ def contact_line(turn: ChatTurn, _: Translator) -> str:
 
 def unread_notice(_: Translator) -> str:
     return _("Not saved. Nobody reads this chat.")
+
+
+def passed_by_news(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> str:
+    """Say why there are fewer questions than before. One that has opened again is left out."""
+    _, still_asked = turn.words(seat.account), [task.instrument.id for task in tasks]
+    gone = [
+        turn.study.instruments[name]
+        for name in seat.reminders.passed_by
+        if name in turn.study.instruments and name not in still_asked
+    ]
+    if not gone:
+        return ""
+    return _("{names} closed before you got there. That is fine.", names=names(_, gone))
 
 
 def closing_news(turn: ChatTurn, _: Translator, attempt: Attempt) -> str:

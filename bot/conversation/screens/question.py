@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import takewhile
+from zlib import crc32
 
 from bot.conversation.buttons import Verb, button, spoken
 from bot.conversation.cards import (
@@ -19,32 +20,102 @@ from bot.conversation.screens.phrases import about_line
 from bot.i18n import Translator
 from bot.instruments.model import Item, Value, pick
 from bot.protocol.records import Attempt, Seat
+from bot.typed.choices import fit_on_buttons, option_numbers
 
 _ECHO_ROOM = 80
 
 
-def question_card(question: Question, page: int | None = None, *, recalls: bool = True) -> Card:
-    _, item, attempt, sitting = (
-        question.words,
-        question.item,
-        question.attempt,
-        question.seat.sitting,
+def question_card(
+    question: Question,
+    page: int | None = None,
+    *,
+    recalls: bool = True,
+    previous: Value | None = None,
+    with_key: bool = False,
+) -> Card:
+    _, item, attempt = question.words, question.item, question.attempt
+    stem = Line(question.wording(item.stem) if with_key or _needs_stem(question) else "")
+    opens_sitting = (
+        attempt.status == "open" and attempt.sitting_at != question.seat.sitting.began_at
     )
-    is_compact = attempt.card == "compact"
-    was_led_up_to = is_compact and sitting.stem_read and question.stem_mark == sitting.stem_read
-    opens_sitting = attempt.status == "open" and attempt.sitting_at != sitting.began_at
-    recalls = recalls and opens_sitting and not was_led_up_to
+    recalls = recalls and opens_sitting and not (question.is_short or _was_led_up_to(question))
     recall = Line(question.wording(question.instrument.recall) if recalls else "", "italic")
     notes = [question.wording(note.text) for note in _notes_before(question)]
-    heading = [_heading(question), Line("" if was_led_up_to else question.wording(item.stem))]
+    heading = [_heading(question, with_section=not question.is_short), stem]
     asked = [Line(question.wording(item.text), "bold"), Line(pick(item.hint, _.language), "italic")]
+    asked += [] if previous is None else [_last_time(question, previous)]
     key, guidance, rows = inputs_for(question, page)
-    about = _about(question)
-    if is_compact:
+    about, is_shortened = _about(question), question.is_short and not with_key
+    hides_key = is_shortened and bool(key) and _repeats_its_key(question)
+    offers_key = hides_key or (is_shortened and bool(item.stem) and not stem.text)
+    key = [] if hides_key else key
+    if attempt.card == "compact" or question.is_short:
         lines = paragraphs(recall, *notes, key, [*about, *heading, *asked, *guidance])
     else:
         lines = paragraphs(recall, *notes, heading, asked, key + guidance, about)
-    return Card(lines, (*rows, *_navigation(question)))
+    return Card(lines, (*rows, *_navigation(question, offers_key=offers_key)))
+
+
+def still_so_card(question: Question, items: Sequence[Item]) -> Card:
+    """List the items that were last answered with "cannot", and ask whether that still holds."""
+    _, first, who = question.words, question.item, question.attempt.participant_id
+    stem = Line(question.wording(first.stem) if _needs_stem(question) else "")
+    texts = (f"• {question.wording(item.text)} {pick(item.hint, _.language)}" for item in items)
+    listed = [Line(text.rstrip()) for text in texts]
+    answer = next(option for option in first.options if option.code == first.cannot)
+    last_time = _("Last time: {answer}", answer=question.wording(answer.label))
+    return Card(
+        paragraphs(
+            *(question.wording(note.text) for note in _notes_before(question)),
+            [*_about(question), _heading(question), stem, *listed],
+            Line(last_time, "bold"),
+        ),
+        (
+            (
+                question.button(_("Still so"), Verb.CONFIRM, list_stamp(items)),
+                question.button(_("Ask me each"), Verb.ASK_EACH),
+            ),
+            (
+                question.button(_("Back"), Verb.BACK),
+                button(_("Rest"), Verb.REST, who),
+                button(_("Help"), Verb.HELP, who),
+            ),
+        ),
+    )
+
+
+def list_stamp(items: Sequence[Item]) -> int:
+    return crc32(" ".join(item.id for item in items).encode())
+
+
+def _was_led_up_to(question: Question) -> bool:
+    read = question.seat.sitting.stem_read
+    return question.attempt.card == "compact" and read is not None and read == question.stem_mark
+
+
+def _needs_stem(question: Question) -> bool:
+    if not question.is_short:
+        return not _was_led_up_to(question)
+    # The first question's stem stood on the card before it.
+    return not question.stem_mark or question.item.stem != (question.before or question.item).stem
+
+
+def _repeats_its_key(question: Question) -> bool:
+    """A short card leaves out only a key that the question before it had too."""
+    item, before = question.item, question.before
+    others = [before] if before else question.instrument.questions
+    return item.type == "choice" and any(
+        each is not item and each.options == item.options for each in others
+    )
+
+
+def _last_time(question: Question, value: Value) -> Line:
+    _, item, answer = question.words, question.item, echoed(question, value)
+    labels = [question.wording(option.label) for option in item.options]
+    if item.type == "choice" and not fit_on_buttons(labels):
+        at = [option.code == value for option in item.options].index(True)
+        answer = f"{option_numbers(item)[at]}, {labels[at]}"
+    return Line(_("Last time: {answer}", answer=answer), "italic")
 
 
 def confirmation_card(question: Question, readings: Sequence[Value]) -> Card:
@@ -137,7 +208,7 @@ def _about(question: Question) -> list[Line]:
     return [line._replace(text=f"{line.text} · {whose}")]
 
 
-def _heading(question: Question) -> Line:
+def _heading(question: Question, *, with_section: bool = True) -> Line:
     _, progress = question.words, question.progress
     number = question.number
     if progress.exact:
@@ -145,7 +216,7 @@ def _heading(question: Question) -> Line:
     else:
         place = _("{number} of up to {total}", number=number, total=progress.total)
     section = question.wording(question.item.section or question.instrument.name)
-    return Line(f"{section} · {place}")
+    return Line(f"{section} · {place}" if with_section else place)
 
 
 def _notes_before(question: Question) -> list[Item]:
@@ -155,14 +226,15 @@ def _notes_before(question: Question) -> list[Item]:
     return list(takewhile(lambda item: not item.is_question, reversed(before)))[::-1]
 
 
-def _navigation(question: Question) -> tuple[Row, ...]:
+def _navigation(question: Question, *, offers_key: bool = False) -> tuple[Row, ...]:
     _, attempt = question.words, question.attempt
     who = attempt.participant_id
     is_answered = question.earlier is not None and question.item.type != "multi"
     keep = question.button(_("Keep this answer"), Verb.KEEP)
     skip = question.button(_("Skip"), Verb.SKIP)
+    key = question.button(_("Key"), Verb.KEY) if offers_key else None
     if attempt.status != "open":
-        return column(skip if question.earlier is None else keep)
+        return column(skip if question.earlier is None else keep, key)
     can_finish = attempt.reviewed is not None and question.progress.unasked is None
     return (
         *column(
@@ -175,6 +247,6 @@ def _navigation(question: Question) -> tuple[Row, ...]:
             question.button(_("Back"), Verb.BACK),
             skip,
             button(_("Rest"), Verb.REST, who),
-            button(_("Help"), Verb.HELP, who),
+            key or button(_("Help"), Verb.HELP, who),
         ),
     )

@@ -28,6 +28,10 @@ def settings_card(turn: ChatTurn, account: Account, *, is_participant: bool) -> 
         return button(f"{label}: {position}", Verb.SET, name, int(not is_on))
 
     language = page(_("Language"), language_label(turn, _.language), "language")
+    tracks = (
+        each for seat in turn.state.seats_of(account) for each in seat.participant.tracks.values()
+    )
+    may_shorten = study.pacing.short_cards and any(each.was_completed for each in tracks)
     return Card(
         paragraphs(_("Settings. Tap one to change it.")),
         column(
@@ -37,6 +41,7 @@ def settings_card(turn: ChatTurn, account: Account, *, is_participant: bool) -> 
             switch(_("Reminder sound"), "sound"),
             switch(_("Show scores"), "show_scores") if study.show_scores else None,
             switch(_("Someone is helping me"), "helped") if is_participant else None,
+            switch(_("Shorter cards"), "short_cards") if may_shorten else None,
             switch(_("New message per question"), "separate_messages"),
             button(_("Done"), Verb.CURRENT),
         ),

@@ -2,7 +2,15 @@
 
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, column, fitted, paragraphs
-from bot.conversation.screens.phrases import about_line, contact_line, day_of, label_of, names, when
+from bot.conversation.screens.phrases import (
+    about_line,
+    contact_line,
+    day_of,
+    label_of,
+    names,
+    passed_by_news,
+    when,
+)
 from bot.conversation.turn import ChatTurn
 from bot.instruments.model import Instrument, pick
 from bot.protocol.answers.screening import may_screen_again
@@ -32,6 +40,8 @@ def idle_card(turn: ChatTurn, seat: Seat, *, just_finished: bool = False) -> Car
         if seat.is_carer and not any(may_answer(seat, each) for each in asked):
             # This tells a carer who has just joined to help what they are waiting for.
             standing += [_("They can let you enter their answers, with /carer in their own chat.")]
+    standing.insert(0, passed_by_news(turn, seat, []))
+    seat.reminders.passed_by = []
     # Right after the last answer, an offer of an extra attempt would only tempt.
     offered = to_help_with if just_finished else on_offer(turn, seat)
     return Card(
