@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from bot.i18n import Translator
 from bot.instruments.results import Results
-from bot.reports import phrases
+from bot.reports import phrases, treatments
 from bot.reports.drawing import Drawing, Style
 from bot.reports.occasions import having, value_on
 from bot.reports.plot import crashes_shown, draw_plot, joined_pairs
@@ -47,6 +47,8 @@ def panel_notes(results: Results, shown: list[Row], _: Translator) -> list[str]:
         notes.append(_("Upright lines show each score's uncertainty (95% interval)."))
     if shown and crashes_shown(results):
         notes.append(_("Shaded: a reported crash."))
+    if shown and treatments.marked(results):
+        notes.append(_("Dashed lines: treatments, by their numbers."))
     return notes
 
 
@@ -69,7 +71,7 @@ def draw_panels(
                 way = _("Up is better") if row.score.direction else ""
                 drawing.lines(grid.axis.wrap(way, width, 1), left, top, grid.axis)
             top += grid.axis.line_height
-        top += grid.axis.line_height * 0.6
+        top += grid.axis.line_height * (1 if treatments.marked(results) else 0.6)
         for row, left in zip(band, lefts, strict=True):
             size = width, grid.plot_height
             drawing.y = draw_plot(drawing, results, row, (left, top), size, grid.axis, _)

@@ -109,6 +109,10 @@ def staff_note(source: str, _: Translator) -> str:
     }.get(source, "")
 
 
+def confirmed_note(_: Translator) -> str:
+    return _("Confirmed as unchanged, in a list of what could not be done the time before")
+
+
 def respondents(kinds: Collection[str], _: Translator) -> str:
     wording = {
         "self": _("the patient"),

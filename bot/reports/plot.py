@@ -1,13 +1,14 @@
 """One score over time, with its uncertainty and the crashes behind it. Up is always better."""
 
 import math
+from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 
 from bot.i18n import Translator
 from bot.instruments.model import Score
 from bot.instruments.results import Crash, Occasion, Results, ScoreValue
-from bot.reports import phrases
+from bot.reports import phrases, treatments
 from bot.reports.drawing import Drawing, Point, Style
 from bot.reports.occasions import is_carers_judgement, value_on
 from bot.reports.rows import Row, share
@@ -61,8 +62,10 @@ def draw_plot(
     left = x + max(axis.width(foot), axis.width(head)) + gap
     length = x + width - left - gap / 2
     crashes = crashes_shown(results)
-    first = occasions[0].day
-    last = max([occasions[-1].day, *(each.last_day for each in crashes)])
+    marks = treatments.marked(results)
+    days = [*(each.last_day for each in crashes), *(each.day for _number, each in marks)]
+    first = min([occasions[0].day, *days])
+    last = max([occasions[-1].day, *days])
 
     def across(day: date) -> float:  # A single date goes in the middle.
         part = (
@@ -81,6 +84,7 @@ def draw_plot(
         drawing.label(text, left - gap, y - axis.line_height / 2, axis, "right")
     for y in (top, top + height / 2, top + height):
         drawing.stroke((left, y), (left + length, y), axis.size * 0.07, "faint")
+    _draw_treatments(drawing, [(n, across(each.day)) for n, each in marks], top, height, axis)
     points = {
         index: (across(occasions[index].day), up(each.value))
         for index, each in enumerate(values)
@@ -95,6 +99,20 @@ def draw_plot(
     dates_top = top + height + axis.line_height / 2
     _draw_dates(drawing, (first, last), (left, dates_top), length, x, axis, _)
     return dates_top + axis.line_height
+
+
+def _draw_treatments(
+    drawing: Drawing, marks: list[tuple[int, float]], top: float, height: float, axis: Style
+) -> None:
+    """Draw a dashed line for each, with its number above it where there is room."""
+    style, dash, taken = replace(axis, tone="reference"), height / 9, -math.inf
+    for number, x in marks:
+        for start in (top + 2 * dash * each for each in range(5)):
+            drawing.stroke((x, start), (x, start + dash), axis.size * 0.1, "reference")
+        half = style.width(str(number)) / 2
+        if x - half > taken:
+            drawing.label(str(number), x - half, top - style.line_height, style)
+            taken = x + half + style.size * 0.2
 
 
 def _interval(found: ScoreValue) -> tuple[float, ...]:

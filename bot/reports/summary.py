@@ -6,6 +6,7 @@ from bot.conversation.summaries import earlier_button
 from bot.i18n import Translator, round_half_up
 from bot.instruments.results import Occasion, Results
 from bot.reports import phrases
+from bot.reports.changes import changed_most
 from bot.reports.occasions import compared_with, has_a_score, is_carers_judgement, is_whole
 from bot.reports.rows import Row, share
 
@@ -19,6 +20,9 @@ def summary_lines(results: Results, _: Translator) -> tuple[Line, ...]:
     rows, whole = phrases.worth_showing(results, _), phrases.whole_lines(results, _)
     ending = (BLANK, Line(whole[0], "bold"), *map(Line, whole[1:])) if whole else ()
     compared = compared_with(results)
+    if compared:
+        moved = changed_most(results.instrument, compared[-1], results.occasions[-1], _)
+        ending = (*moved, *ending)
     changes = {row.score.id: phrases.change(row, compared[-1], _) for row in rows if compared}
     for shown in phrases.ever_shorter(rows):
         lines = (*_lines(results, compared, changes, shown, rows, _), *ending)

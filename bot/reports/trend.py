@@ -5,7 +5,7 @@ from dataclasses import replace
 from bot.conversation.cards import File
 from bot.i18n import Translator
 from bot.instruments.results import Results
-from bot.reports import phrases
+from bot.reports import phrases, treatments
 from bot.reports.drawing import Drawing, Style
 from bot.reports.occasions import having, is_carers_judgement, value_on
 from bot.reports.panels import Grid, draw_panels, in_bands, panel_notes, panel_rows, period
@@ -62,7 +62,8 @@ def _caption(results: Results, shown: list[Row], rows: list[Row], _: Translator)
 
 
 def _notes(results: Results, shown: list[Row], rows: list[Row], _: Translator) -> list[str]:
-    return panel_notes(results, shown, _) + phrases.left_out(len(rows) - len(shown), _)
+    noted = treatments.trend_notes(results, shown, _) if shown else []
+    return panel_notes(results, shown, _) + noted + phrases.left_out(len(rows) - len(shown), _)
 
 
 def _course(results: Results, row: Row, _: Translator) -> str:

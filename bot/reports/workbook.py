@@ -28,6 +28,8 @@ def my_workbook(
     answers: list[Line] = []
     scores: list[Line] = []
     crashes: list[Line] = []
+    treatments: list[Line] = []
+    events = {"started": _("Started"), "changed": _("Changed"), "stopped": _("Stopped")}
     for person in people:
         # A carer's label is needed only to tell several people apart.
         label = person["role"]["label"] or _("the person you help")
@@ -38,6 +40,9 @@ def my_workbook(
             scores += ([*line, about] for line in _scores(attempt, instrument, zone, _))
         for crash in reversed(person.get("crashes", ())):
             crashes.append([_day(crash["started_at"], zone), _day(crash["ends_at"], zone), about])
+        for each in reversed(person["treatments"]):
+            on = date.fromisoformat(each["day"])
+            treatments.append([on, each["name"], events[each["event"]], about])
     day, form, note, whom = _("Date"), _("Questionnaire"), _("Note"), _("About")
     sheets = [
         (
@@ -53,6 +58,7 @@ def my_workbook(
             scores,
         ),
         (_("Crashes"), [_("From"), _("To"), whom], (11, 11), crashes),
+        (_("Treatments"), [day, _("Treatment"), note, whom], (11, 30, 11), treatments),
     ]
     caption = _("The answers and their dates, to read on a phone.")
     return File(
@@ -76,6 +82,7 @@ def _answers(attempt: Record, instrument: Instrument, zone: str, _: Translator) 
     for item in (each for each in instrument.items if each.id in revisions):
         *earlier, answer = revisions[item.id]
         notes = [phrases.staff_note(answer["source"], _)]
+        notes.append(phrases.confirmed_note(_) if answer["confirmed"] else "")
         if answer["respondent"] != "self":
             notes.append(phrases.who_answered([answer["respondent"]], _))
         if earlier and item.type != "text":  # A long text's pieces are revisions too.

@@ -12,10 +12,11 @@ from bot.instruments.library import Library
 from bot.instruments.model import Instrument
 from bot.instruments.results import Crash, Results
 from bot.protocol.people.access import may_read_answers, may_read_attempt, may_see_scores
+from bot.protocol.people.treatments import visible_to
 from bot.protocol.records import Seat
-from bot.reports.occasions import closed, main_and_newer
+from bot.reports.occasions import closed, compared_with, main_and_newer
 from bot.storage.database.connection import Connection
-from bot.storage.turns import results
+from bot.storage.turns import results, treatments
 from bot.study.model import Study
 from bot.study.translators import translator_for
 
@@ -36,12 +37,18 @@ class ReportData:
         shown = closed(found) if found else None
         return shown if shown and any(each.number == attempt for each in shown.occasions) else None
 
+    def for_summary(self, found: Results) -> Results:
+        """Add the answers that the summary compares, where the study has it name changes."""
+        compared = [*compared_with(found)[-1:], found.occasions[-1]]
+        is_wanted = self.study.file.names_changes and compared[1:]
+        return self._with_answers(found, [each.number for each in compared]) if is_wanted else found
+
     def for_document(self) -> list[Results]:
         """Give every instrument in the study's order, with the answers that the document shows."""
         answered = results.instruments_answered(self.db, self.seat.participant.id)
         may_read = partial(may_read_attempt, self.seat)
         return [
-            self._with_answers(found)
+            self._with_answers(found, _in_the_document(found))
             for name in dict.fromkeys([*self.study.instruments, *answered])
             if name in answered and (found := self._of(self._declared_versions(name), may_read))
         ]
@@ -60,7 +67,8 @@ class ReportData:
         assert instrument is not None  # noqa: S101
         words = translator_for(self.study, seat.account.language)
         about = label_of(words, seat) if seat.is_carer else None
-        return Results(instrument, tuple(occasions), about, self._crashes())
+        theirs = visible_to(seat, treatments.of_participant(self.db, seat.participant.id))
+        return Results(instrument, tuple(occasions), about, self._crashes(), tuple(theirs))
 
     def _crashes(self) -> tuple[Crash, ...]:
         seat = self.seat
@@ -68,16 +76,11 @@ class ReportData:
             return ()
         return results.crashes_of(self.db, seat.participant.id, seat.account.timezone, self.now)
 
-    def _with_answers(self, found: Results) -> Results:
-        main, newer = main_and_newer(found)
-        shown = {
-            each.occasions[-1].number
-            for each in (main, *newer)
-            if may_read_answers(self.seat, each.instrument)
-        }
+    def _with_answers(self, found: Results, numbers: list[int]) -> Results:
         occasions = tuple(
             replace(each, answers=results.answers(self.db, self.seat.participant.id, each.number))
-            if each.number in shown
+            if each.number in numbers
+            and may_read_answers(self.seat, each.instrument or found.instrument)
             else each
             for each in found.occasions
         )
@@ -95,6 +98,11 @@ class ReportData:
             version: _with_declarations(each, today) if today else each
             for version, each in self._versions(name).items()
         }
+
+
+def _in_the_document(found: Results) -> list[int]:
+    main, newer = main_and_newer(found)
+    return [each.occasions[-1].number for each in (main, *newer)]
 
 
 def _with_declarations(stored: Instrument, today: Instrument) -> Instrument:

@@ -51,12 +51,13 @@ def prepare_report(
             everything, today = visible.for_document(), local(now, account.timezone).date()
             return partial(on_demand.document, everything, today, words) if everything else None
         found = visible.history(report.attempt or 0)
-    return _about_one_attempt(report, seat.participant.id, found, words) if found else None
+        return _about_one_attempt(report, visible, found, words) if found else None
 
 
 def _about_one_attempt(
-    report: SendReport, who: int, history: Results, words: Translator
+    report: SendReport, visible: ReportData, history: Results, words: Translator
 ) -> SendNote | Drawing:
+    who = visible.seat.participant.id
     if report.kind == "trend":  # It runs until today, whichever summary has the button.
         return partial(on_demand.trend, history, words)
     found = up_to(history, [each.number for each in history.occasions].index(report.attempt or 0))
@@ -66,7 +67,7 @@ def _about_one_attempt(
         return SendNote(dates_card(found, who, words))
     way_back = (earlier_button(words, who, found.occasions[-1].number),)
     rows = tuple(row for row in report.rows if row != way_back or earlier_results(found))
-    return SendNote(Card(summary_lines(found, words), rows))
+    return SendNote(Card(summary_lines(visible.for_summary(found), words), rows))
 
 
 def failure_note(db: Connection, study: Study, envelope: Envelope[object]) -> SendNote | None:

@@ -10,7 +10,7 @@ from bot.instruments.model import Item, Text, pick
 from bot.instruments.results import Answer, Results
 from bot.reports import phrases
 from bot.reports.document.pages import BOLD, SMALL, WIDTH, block, led_by, run_in, text, two_columns
-from bot.reports.document.sentences import STAFF_MARK
+from bot.reports.document.sentences import CONFIRMED_MARK, STAFF_MARK
 from bot.reports.document.table import CELL, HEAD, STRONG, Cell, table_row
 from bot.reports.drawing import Drawing
 
@@ -132,7 +132,10 @@ class Answers:
         return said + self._mark(item)
 
     def _mark(self, item: Item) -> str:
-        return "" if self._given[item.id].source == "chat" else f" {STAFF_MARK}"
+        answer = self._given[item.id]
+        return (
+            f" {STAFF_MARK}" * (answer.source != "chat") + f" {CONFIRMED_MARK}" * answer.confirmed
+        )
 
     def _quoted(self, words: str) -> str:
         _ = self._

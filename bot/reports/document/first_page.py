@@ -11,6 +11,7 @@ from bot.reports.document import pages, sentences
 from bot.reports.document.answers import Answers
 from bot.reports.document.pages import BODY, BOLD, MARGIN, SMALL, WIDTH, block, height, run_in, text
 from bot.reports.document.scores import result_lines, result_table
+from bot.reports.document.treatments import latest_treatments
 from bot.reports.document.trends import trend_blocks
 from bot.reports.drawing import Drawing
 from bot.reports.occasions import has_a_score, is_whole, main_and_newer, shown_scores
@@ -83,7 +84,7 @@ def _top(everything: list[Results], today: date, _: Translator) -> list[Drawing]
     blocks += text(f"{made} {phrases.disclaimer(_)}")
     if crashes := everything[0].crashes:
         blocks += text(sentences.crash_summary(crashes, _), BOLD)
-    return blocks
+    return blocks + latest_treatments(everything[0], _)
 
 
 def _foot(everything: list[Results], shown: list[Results], _: Translator) -> list[Drawing]:

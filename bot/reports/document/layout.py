@@ -1,4 +1,4 @@
-"""The whole document: the first page, then each instrument in full, then the crashes."""
+"""The whole document: the first page, then each instrument in full, then treatments and crashes."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -12,6 +12,7 @@ from bot.reports.document.answers import Answers
 from bot.reports.document.first_page import first_page
 from bot.reports.document.pages import MARGIN, SMALL, led_by, text
 from bot.reports.document.scores import dated_table
+from bot.reports.document.treatments import treatment_list
 from bot.reports.document.trends import trend_blocks
 from bot.reports.drawing import Drawing, Style
 from bot.reports.occasions import closed, main_and_newer, shown_scores
@@ -24,9 +25,10 @@ _SUBHEADING = Style(9.5, bold=True)
 def document_pages(everything: list[Results], today: date, _: Translator) -> Iterator[Drawing]:
     """Lay out one page at a time, as years of results take megabytes while they are drawn."""
     later = (section for results in everything for section in _in_full(results, _))
+    last = treatment_list(everything, _), _crashes(everything[0], _)
     sheets = chain(
         pages.on_pages([("", first_page(everything, today, _))]),
-        pages.on_pages(chain(later, [("", _crashes(everything[0], _))])),
+        pages.on_pages(chain(later, [("", each) for each in last])),
     )
     for number, page in enumerate(sheets, 1):
         place = _("Page {number}", number=number)

@@ -16,7 +16,7 @@ from bot.reports.document.pages import (
     together,
     two_columns,
 )
-from bot.reports.document.sentences import STAFF_MARK, cautions, short_date
+from bot.reports.document.sentences import CONFIRMED_MARK, STAFF_MARK, cautions, short_date
 from bot.reports.document.table import CELL, HEAD, STRONG, Cell, table, table_row
 from bot.reports.drawing import Drawing
 from bot.reports.occasions import compared_with, is_carers_judgement, is_whole, value_on
@@ -124,6 +124,8 @@ def dated_table(results: Results, _: Translator) -> list[Drawing]:
     notes = _notes(values, _) + phrases.carer_mark_note(results, _)
     if any(each.value is None for each in values):
         notes.append(_("– Too few answers for a score."))
+    if any(each.has_confirmed for each in occasions):
+        notes.append(f"{CONFIRMED_MARK} " + _("Some answers were confirmed from the time before."))
     sources = dict.fromkeys(source for each in occasions for source in each.sources)
     if by_staff := [note for each in sources if (note := phrases.staff_note(each, _))]:
         notes.append(f"{STAFF_MARK} {' / '.join(by_staff)}.")
@@ -132,6 +134,7 @@ def dated_table(results: Results, _: Translator) -> list[Drawing]:
 
 def _head(results: Results, occasion: Occasion, _: Translator) -> str:
     mark = "" if occasion.sources == ("chat",) else STAFF_MARK
+    mark += CONFIRMED_MARK if occasion.has_confirmed else ""
     mark += phrases.CARER_MARK if is_carers_judgement(occasion) else ""
     lines = [_.date(occasion.day, "MMMd"), f"{_.date(occasion.day, 'y')} {mark}"]
     return "\n".join(lines if is_whole(results, occasion) else [*lines, _("in part")])

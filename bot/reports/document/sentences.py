@@ -10,6 +10,7 @@ from bot.reports.occasions import compared_with, is_carers_judgement, is_whole
 from bot.reports.typeface import printable
 
 STAFF_MARK = "†"
+CONFIRMED_MARK = "‡"
 
 
 def short_date(day: date, _: Translator) -> str:
@@ -47,6 +48,8 @@ def circumstances(occasion: Occasion, _: Translator) -> str:
         )
     if occasion.respondents:
         parts.append(phrases.who_answered(occasion.respondents, _))
+    if occasion.has_confirmed:
+        parts.append(f"{CONFIRMED_MARK} {phrases.confirmed_note(_)}.")
     notes = (phrases.staff_note(each, _) for each in occasion.sources)
     return " ".join([*parts, *(f"{STAFF_MARK} {note}." for note in notes if note)])
 
