@@ -5,6 +5,7 @@ from bot.exporters.participant_data import Attempt, ParticipantData
 from bot.instruments.irt.adapting import choose, in_order_met
 from bot.instruments.model import Code
 from bot.instruments.routing import route
+from bot.protocol.records import AIDS, Aid
 from bot.storage.turns.history import current_answers
 
 PARTICIPANT = Column("participant", "text", "Participant's pseudonym")
@@ -46,6 +47,13 @@ ORIGIN = (
     Column("source", "text", "How the answers came in", {**SOURCES, "mixed": "In several ways"}),
     Column("corrected", "integer", "Staff have corrected an answer", NO_YES),
 )
+_AIDS: dict[Aid, str] = {
+    "carried": "An answer came after the deadline, as the visit was carried on",
+    "short_cards": "An answer was given on a short card",
+    "previous_shown": "An answer was given with last time's on the card",
+    "confirmed": "Answers were confirmed from last time, several on one card",
+}
+AIDED = tuple(Column(name, "integer", _AIDS[name], NO_YES) for name in AIDS)
 
 OF_ATTEMPT = (PARTICIPANT, INSTRUMENT, VERSION, WAVE, ATTEMPT, ATTEMPT_STATUS)
 COLUMNS = (

@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 from bot.instruments.model import Instrument, Value
 from bot.instruments.results import ScoreValue
 from bot.instruments.scoring import score
+from bot.protocol.records import AIDS
 from bot.storage.database.connection import Connection
 from bot.storage.queries import export_rows
 from bot.storage.queries.export_rows import (
@@ -84,6 +85,11 @@ class Attempt:
         sources = _members(self.row.sources)
         ways = [each for each in sources if each != "correction"]
         return "mixed" if ways[1:] else ways[0], int("correction" in sources)
+
+    @property
+    def aids(self) -> list[int]:
+        """A flag for each of the things that can make answering easier."""
+        return [int(each in _members(self.row.aids)) for each in AIDS]
 
     @cached_property
     def scores(self) -> dict[str, ScoreValue]:

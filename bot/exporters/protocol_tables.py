@@ -57,6 +57,8 @@ _OUTCOME = replace(
         **tables.OUTCOME.codes,
         "no_consent": "Not started: a new consent text had not been agreed to",
         "paused": "Not started: staff had paused the reminders",
+        "not_reached": "Not started: it closed unseen while they were answering other forms",
+        "still_answering": "Not opened: an earlier visit of the instrument was carried on",
         "after_withdrawal": "Planned for a time when the participant had left",
         "upcoming": "Has not opened yet",
         "waiting": "Has no date yet",
@@ -113,6 +115,8 @@ class ProtocolTables:
             Column(names.take(name, "field"), _kind(db, name, kind), "Field, set by staff")
             for name, kind in self._fields.items()
         ]
+        # After the fields, which keep their places and their names.
+        aided = [replace(each, name=names.take(each.name, "form")) for each in keys.AIDED]
         self._scores: dict[str, dict[str, None]] = {}  # Score ids of all versions, by instrument.
         for version in reversed(self._visits.study.versions.values()):
             ids = dict.fromkeys(each.id for each in version.scores)
@@ -120,8 +124,8 @@ class ProtocolTables:
         self._latest: tuple[ParticipantData | None, list[_Visit]] = None, []
         about = (*tables.PARTICIPANTS.columns, *_STANDING, *fields)
         self.participants = Table(tables.PARTICIPANTS.name, about, self._participant_rows)
-        self.visits = Table("visits", (*_VISIT, *fields), self._visit_rows)
-        self.analysis = Table("analysis", (*_VISIT, *_SCORE, *fields), self._analysis_rows)
+        self.visits = Table("visits", (*_VISIT, *fields, *aided), self._visit_rows)
+        self.analysis = Table("analysis", (*_VISIT, *_SCORE, *fields, *aided), self._analysis_rows)
 
     def _participant_rows(self, data: ParticipantData) -> Iterator[Row]:
         for row in tables.PARTICIPANTS.rows_of(data):
@@ -130,7 +134,7 @@ class ProtocolTables:
     def _visit_rows(self, data: ParticipantData) -> Iterator[Row]:
         fields = self._values(data)
         for visit, attempt in self._of(data):
-            yield (*_about_visit(data, visit, attempt), *fields)
+            yield (*_about_visit(data, visit, attempt), *fields, *_aids(attempt))
 
     def _analysis_rows(self, data: ParticipantData) -> Iterator[Row]:
         fields = self._values(data)
@@ -139,11 +143,11 @@ class ProtocolTables:
             first = _first_planned(visits, data.person.joined_on)
             for visit, attempt in visits:
                 about = _about_visit(data, visit, attempt)
-                version = attempt.row.version if attempt else None
+                version, aids = attempt.row.version if attempt else None, _aids(attempt)
                 for score in self._scores[instrument]:
                     value, baseline = _value(attempt, score), _value(first, score)
                     change = None if value is None or baseline is None else value - baseline
-                    yield (*about, score, value, baseline, change, version, *fields)
+                    yield (*about, score, value, baseline, change, version, *fields, *aids)
 
     def _values(self, data: ParticipantData) -> Row:
         theirs = json.loads(data.person.fields)
@@ -178,6 +182,10 @@ def _about_visit(data: ParticipantData, visit: VisitRow, attempt: Attempt | None
         *(visit.outcome, in_window, visit.scorable),
         *(attempt.origin if attempt else (None, None)),
     )
+
+
+def _aids(attempt: Attempt | None) -> Row:
+    return attempt.aids if attempt else [None] * len(keys.AIDED)
 
 
 def _first_planned(visits: list[_Visit], joined_on: str) -> Attempt | None:

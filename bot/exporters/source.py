@@ -9,11 +9,11 @@ from bot.exporters.codebook import codebook_rows
 from bot.exporters.columns import Row, Table
 from bot.exporters.participant_data import ParticipantData, Versions, participant_data
 from bot.exporters.protocol_tables import ProtocolTables, crash_table
-from bot.exporters.tables import ALERTS, ANSWERS, CONSENTS, HISTORY, SCORES, WAVES
+from bot.exporters.tables import ALERTS, ANSWERS, CONSENTS, HISTORY, SCORES, TREATMENTS, WAVES
 from bot.exporters.wide import Wide, wide_layouts
 from bot.storage.database.connection import Connection
 from bot.storage.queries.export_rows import Slice, has_any_alert, participant_count
-from bot.storage.turns import crashes
+from bot.storage.turns import crashes, treatments
 from bot.storage.turns.definitions import stored_versions
 from bot.study.model import StudyFile
 
@@ -45,6 +45,15 @@ class Source:
     def optional_tables(self) -> list[Table]:
         return [HISTORY] if self.history else []
 
+    @property
+    def treatment_tables(self) -> list[Table]:
+        return [TREATMENTS] if self.study.keep_treatments or treatments.has_any(self.db) else []
+
+    @property
+    def tables_as_csv(self) -> list[Table]:
+        """The tables that go beside a format which has no place for them."""
+        return [*self.optional_tables, *self.treatment_tables]
+
     @cached_property
     def protocol(self) -> ProtocolTables:
         return ProtocolTables(self.db, self.study, self.now, unblind=self.unblind)
@@ -59,7 +68,7 @@ class Source:
         has_alerts = self.study.alerts or self.study.safety.alert_staff or has_any_alert(self.db)
         tables = [self.protocol.visits, self.protocol.analysis, *([ALERTS] if has_alerts else [])]
         has_crashes = self.study.keep_crashes or crashes.has_any(self.db)
-        return [*tables, crash_table(self.now)] if has_crashes else tables
+        return [*tables, *([crash_table(self.now)] if has_crashes else []), *self.treatment_tables]
 
     @property
     def tables(self) -> list[Table]:

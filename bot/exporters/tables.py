@@ -8,10 +8,11 @@ from bot.exporters import keys
 from bot.exporters.columns import NO_YES, Column, Row, Table, cell, moment
 from bot.exporters.participant_data import Attempt, ParticipantData, decoded, participant_data
 from bot.instruments.model import Value
+from bot.instruments.results import TREATMENT_EVENTS
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
 from bot.storage.queries.export_rows import AnswerRow, Slice
-from bot.storage.turns import alerts
+from bot.storage.turns import alerts, treatments
 from bot.storage.turns.definitions import stored_versions
 
 
@@ -71,7 +72,7 @@ def _answer_rows(
     previous, answered_at = None, None
     for (
         item, revision, _, respondent, language, sitting, energy, shown, answered,
-        card, offset, source, entered_by, entered, reason,
+        card, offset, source, entered_by, entered, reason, previous_shown, confirmed,
     ), value in answers:  # fmt: skip
         # As a rule, an item is shown at the moment that the one before it is answered.
         shown_at = answered_at if shown == previous else moment(shown)
@@ -82,6 +83,7 @@ def _answer_rows(
             item, cell(value), "skipped" if value is None else "answered",
             respondent, language, sitting, energy, shown_at, answered_at, seconds, revision,
             card, visit, offset, source, entered_by, entered and moment(entered), reason,
+            previous_shown, confirmed,
         ))  # fmt: skip
     return found
 
@@ -119,6 +121,12 @@ def _alerts(data: ParticipantData) -> Iterator[Row]:
             *(each.id, each.participant, each.alert, moment(to_ms(each.raised_at)), done_at),
             *(each.acknowledged_by, each.attempt),
         )
+
+
+def _treatments(data: ParticipantData) -> Iterator[Row]:
+    for each in treatments.of_participant(data.db, data.person.id):
+        noted = each.noted_by, moment(to_ms(each.noted_at))
+        yield data.person.code, each.name, each.event, each.day.isoformat(), *noted
 
 
 _CONSENT = (
@@ -163,7 +171,11 @@ _CARD = Column(
     "card",
     "text",
     "Layout of the card that the answer was given on",
-    {"full": "Stem, question, then the key", "compact": "Key, then question; stem once a sitting"},
+    {
+        "full": "Stem, question, then the key",
+        "compact": "Key, then question; stem once a sitting",
+        "short": "The question alone; key and stem on request",
+    },
 )
 _ORIGIN = (
     _CARD,
@@ -175,6 +187,8 @@ _ORIGIN = (
     Column("entered_by", "text", "Member of staff who entered it"),
     Column("entered_at", "time", "Time that they entered it"),
     Column("reason", "text", "Their reason"),
+    Column("previous_shown", "integer", "Last time's answer was on the card", NO_YES),
+    Column("confirmed", "integer", "Confirmed from last time, on one card with others", NO_YES),
 )
 _ANSWER = (
     *keys.OF_ATTEMPT,
@@ -275,4 +289,16 @@ ALERTS = Table(
         keys.ATTEMPT,
     ),
     _alerts,
+)
+TREATMENTS = Table(
+    "treatments",
+    (
+        keys.PARTICIPANT,
+        Column("treatment", "text", "Its name, as it was typed"),
+        Column("event", "text", "What happened", {each: each.title() for each in TREATMENT_EVENTS}),
+        Column("date", "date", "The day that it happened, on the participant's calendar"),
+        Column("noted_by", "text", "self, carer or the member of staff"),
+        Column("noted_at", "time", "Time that it was noted"),
+    ),
+    _treatments,
 )

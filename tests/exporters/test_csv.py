@@ -37,7 +37,7 @@ def test_answers_come_back_as_they_were_tapped(garden):
 def test_the_wide_table_has_a_column_per_option_and_keeps_scores_apart_from_items(garden):
     wide = read_csv(exported(garden) / "wide_garden.csv").set_index("participant")
     assert list(wide.attempt_status) == ["complete", "complete", "open"]
-    assert wide.loc[:, "mood":].drop(columns=["visit", "source", "corrected"]).to_dict("list") == {
+    assert wide.loc[:, "mood":"visit"].drop(columns="visit").to_dict("list") == {
         "mood": ["1", "-1", "0"],
         "soil": ["007", "3", "clay"],
         "crops____9": ["1", "0", ""],

@@ -29,6 +29,7 @@ TABLES = (
     "analysis",
     "alerts",
     "crashes",
+    "treatments",
 )
 OTHERS = {"wide": ABOUT_ATTEMPT, "codebook": codebook.COLUMNS}
 BUILDS_ON = {"history": "answers", "analysis": "visits"}
@@ -48,7 +49,8 @@ def explained(text):
 
 
 def test_every_column_and_code_is_documented(world):
-    world.restart(study_text(settings="safety.alert_staff = true\nkeep_crashes = true"))
+    kept = "safety.alert_staff = true\nkeep_crashes = true\nkeep_treatments = true"
+    world.restart(study_text(settings=kept))
     ours = Source(world.db, world.study.file, world.now, history=True).tables
     found = {each.name: each.columns for each in ours if not each.name.startswith("wide")}
     assert tuple(found) == TABLES

@@ -3,6 +3,7 @@ import re
 from hypothesis import given
 from hypothesis import strategies as st
 
+from bot.exporters import keys
 from bot.exporters.redcap.forms import project_of
 from bot.exporters.wide import Wide, wide_layouts
 from bot.instruments.library import Library
@@ -56,13 +57,13 @@ def test_coop_scores_do_not_hide_their_items(tmp_path):
 def test_redcap_forms_that_share_ids_get_a_prefix(tmp_path):
     shipped = [Library(tmp_path).get(name) for name in ("funcap27", "coop", "funcap55")]
     versions = {(each.id, each.version): each for each in shipped}
-    first, _, third = project_of(versions, wide_layouts(versions, "en"), with_origin=False).forms
+    first, _, third = project_of(versions, wide_layouts(versions, "en"), last=()).forms
     assert [form.in_order()[0].name for form in (first, third)] == ["a1", "funcap55_a1"]
 
 
 def redcap_names(*made):
     versions = {(each.id, each.version): each for each in made}
-    forms = project_of(versions, wide_layouts(versions, "en"), with_origin=False).forms
+    forms = project_of(versions, wide_layouts(versions, "en"), last=()).forms
     return [field.name for form in forms for field in form.in_order()]
 
 
@@ -100,9 +101,9 @@ def test_names_are_always_valid_and_unique(items, scores, others):
     made = [instrument(items, scores), instrument(others, name="x"), instrument(others, items, "2")]
     versions = {(each.id, each.version): each for each in made}
     layouts = wide_layouts(versions, "en")
-    forms = project_of(versions, layouts, with_origin=True).forms
+    forms = project_of(versions, layouts, last=(keys.ORIGIN, keys.AIDED)).forms
     fields = [field for form in forms for field in form.fields.values()]
-    ours = [name for form in forms for name in (*form.about, *form.origin)]
+    ours = [name for form in forms for name in (*form.about, *form.last)]
     in_redcap = [*(each.name for each in fields), *ours]
     assert "new" not in in_redcap
     for header in (layouts[0].table.header, [*in_redcap, "record_id", "invented_complete"]):

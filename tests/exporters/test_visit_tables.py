@@ -7,6 +7,7 @@ from bot.protocol.staff.entered_forms import EnterForm
 from tests.exporters.reading import exported, rows
 from tests.support.invented import short_form
 from tests.support.protocols import FORMS, answer, by_visit, entry, protocol, set_fields, table
+from tests.support.world import study_text
 
 
 def scores(world):
@@ -32,6 +33,7 @@ def test_a_row_of_visits(world):
         "outcome": "complete", "in_window": 1, "scorable": 1, "source": "chat",
         "corrected": 0,
         "site": "north", "dosed": None,
+        "carried": 0, "short_cards": 0, "previous_shown": 0, "confirmed": 0,
     }  # fmt: skip
     assert scores(world)["month_1"] == (1, None, None)  # A later visit never stands in.
 
@@ -83,8 +85,17 @@ def test_an_item_named_visit_keeps_its_column(make_world, tmp_path):
     answer(world.phone().join(energy=None), "Often")
     export(world.db, world.folder, tmp_path / "out", "csv", actor="a", now=world.now)
     header, row = (tmp_path / "out" / "wide_short.csv").read_text().splitlines()
-    assert header.endswith(",visit,total,visit_planned,source,corrected")
-    assert row.endswith(",1,1.0,baseline,chat,0")
+    assert ",visit,total,visit_planned,source,corrected," in header
+    assert row.endswith(",1,1.0,baseline,chat,0,0,0,0,0")
+
+
+def test_a_field_that_is_named_as_a_later_column_keeps_its_name(make_world):
+    text = study_text(entry(), '[fields]\nconfirmed = { type = "text" }')
+    world = make_world(text, instruments={"short": short_form()})
+    world.phone().join()
+    set_fields(world, confirmed="by a doctor")
+    (row,) = table(world)
+    assert (row["confirmed"], row["confirmed_form"]) == ("by a doctor", None)
 
 
 @pytest.mark.parametrize("file_format", ["csv", "xlsx", "spss", "stata"])

@@ -46,7 +46,7 @@ def test_exports_tell_not_chosen_from_skipped_and_score_to_themselves(world, pac
     assert statuses == dict.fromkeys(world.asked, "answered") | {"i29": "skipped"}
     (wide,) = table("wide_bank", out)
     expected = {"items_asked": "|".join(world.asked), "items_skipped": "i29", "stop_reason": "se"}
-    assert list(wide.items())[-3:] == list(expected.items())
+    assert list(wide.items())[-7:-4] == list(expected.items())
     assert (float(wide["theta"]), float(wide["theta_se"])) == stored(world)[:2]
     (again,) = printed_rows(pacebot(world, "score", "bank", str(out / "wide_bank.csv")))
     assert (again["t_pattern"], again["t_pattern_se"]) == (wide["t_pattern"], wide["t_pattern_se"])

@@ -42,7 +42,7 @@ def _entries(source: Source, out: Destination) -> Iterator[Element]:
             name = slug if number == 1 else f"{slug}.{number}"
             resource = questionnaire(outline, name, is_newest=version is wide.newest)
             yield _entry(outline.addresses.resource_id, resource)
-    for data in alongside(source, out, source.optional_tables):
+    for data in alongside(source, out, source.tables_as_csv):
         yield from (_entry(each["id"], each) for each in Resources(data, outlines, study))
 
 

@@ -8,6 +8,7 @@ from bot.exporters.fhir.elements import HL7, OURS, Element, our_extension, prese
 from bot.exporters.fhir.outline import Outline
 from bot.exporters.participant_data import Attempt, ParticipantData
 from bot.instruments.model import Instrument, Item, Score, Text, Value, pick
+from bot.protocol.records import AIDS
 from bot.storage.queries.export_rows import AnswerRow
 
 _TERMS = "http://terminology.hl7.org/CodeSystem"
@@ -67,6 +68,10 @@ class Resources:
             sittings=("Integer", row.sittings),
             days_spanned=("Integer", row.days_spanned),
             source=("Code", None if source == "chat" else source),
+            **{
+                name: ("Boolean", bool(on) or None)
+                for name, on in zip(AIDS, attempt.aids, strict=True)
+            },
         )
         is_amended = is_corrected and row.status == "complete"
         return present(
@@ -134,6 +139,9 @@ def _item(addresses: Addresses, answer: AnswerRow, value: Value | None) -> Eleme
         entered_by=("String", answer.entered_by),
         entered_at=("DateTime", moment(answer.entered_at)),
         reason=("String", answer.reason),
+        card=("Code", answer.card if answer.card == "short" else None),
+        previous_shown=("Boolean", bool(answer.previous_shown) or None),
+        confirmed=("Boolean", bool(answer.confirmed) or None),
     )
     if value is None:
         return {"linkId": answer.item, "extension": [about, _SKIPPED]}

@@ -63,7 +63,7 @@ def _form_entries(form: Form) -> Iterator[_Entry]:
         if heading != in_force:  # A heading holds until the next, so an empty one needs a stand-in.
             entry["header"], in_force = heading or _stacked(language, newest.name), heading
         yield entry
-    yield from (_our_field(*pair) for pair in form.origin.items())
+    yield from (_our_field(*pair) for pair in form.last.items())
 
 
 def _our_field(name: str, column: Column) -> _Entry:

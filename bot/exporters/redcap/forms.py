@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 from bot.exporters import keys
 from bot.exporters.columns import Column
@@ -45,7 +46,7 @@ class Form:
     prefix: str = ""
     instructions: str = ""  # The name of the field that shows them.
     about: dict[str, Column] = field(default_factory=dict)
-    origin: dict[str, Column] = field(default_factory=dict)  # Once staff have entered an answer.
+    last: dict[str, Column] = field(default_factory=dict)  # There only once they say something.
     fields: dict[Variable, Field] = field(default_factory=dict)
 
     def in_order(self) -> list[Field]:
@@ -66,9 +67,13 @@ class Form:
 class Project:
     first_form: str  # It holds the record id, and does not repeat.
     forms: list[Form]
+    last_names: list[str]
 
 
-def project_of(versions: Versions, layouts: Sequence[Wide], *, with_origin: bool) -> Project:
+def project_of(
+    versions: Versions, layouts: Sequence[Wide], last: Sequence[Sequence[Column]]
+) -> Project:
+    """`last` has groups of columns that go at the end of the records, a group at a time."""
     forms = {wide.newest.id: Form(wide.newest.id, wide) for wide in layouts}
     first_form = Names(forms).take("participant", "form")
     made_by_redcap = [
@@ -77,13 +82,16 @@ def project_of(versions: Versions, layouts: Sequence[Wide], *, with_origin: bool
     pool = Names([RECORD_ID, *REPEAT_KEYS, *_REDCAPS_OWN, *ABOUT_PARTICIPANT, *made_by_redcap])
     for version in versions.values():  # Oldest first, so that nothing is ever renamed.
         _add_version(forms[version.id], version, pool)
-    for form in forms.values() if with_origin else ():
-        form.origin = {_take(pool, f"{form.name}_{each.name}"): each for each in keys.ORIGIN}
+    last_names: list[str] = []
+    for group, form in product(last, forms.values()):
+        named = {_take(pool, f"{form.name}_{each.name}"): each for each in group}
+        form.last |= named
+        last_names += named
     # These come last, so that a new name never takes the place of one that REDCap accepts.
     for each in (each for form in forms.values() for each in form.fields.values()):
         if each.name in _REFUSED:
             each.name = _take(pool, each.name, _role(each.source))
-    return Project(first_form, list(forms.values()))
+    return Project(first_form, list(forms.values()), last_names)
 
 
 def _add_version(form: Form, version: Instrument, pool: Names) -> None:

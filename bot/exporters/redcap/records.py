@@ -23,7 +23,7 @@ from bot.exporters.wide import ABOUT_ATTEMPT, about_attempt
 from bot.files.spreadsheet import as_text
 from bot.files.text import log
 from bot.instruments.expressions.values import as_code
-from bot.storage.queries.export_rows import has_staff_entries
+from bot.storage.queries.export_rows import has_aided_attempts, has_staff_entries
 
 RECORDS, DICTIONARY = "redcap_records.csv", "redcap_dictionary.csv"
 _INCOMPLETE, _COMPLETE = 0, 2
@@ -31,12 +31,13 @@ _Record = dict[str, Cell]
 
 
 def write(source: Source, out: Destination) -> None:
-    project = project_of(source.versions, source.layouts, with_origin=has_staff_entries(source.db))
+    last = keys.ORIGIN * has_staff_entries(source.db), keys.AIDED * has_aided_attempts(source.db)
+    project = project_of(source.versions, source.layouts, last)
     write_dictionary(out.claim(DICTIONARY), project)
     header = list(_header(project))
     guarded = 0
     with csv_file(out.claim(RECORDS), [Column(name, "mixed", "") for name in header]) as write_rows:
-        for data in alongside(source, out, source.optional_tables):
+        for data in alongside(source, out, source.tables_as_csv):
             records = list(_of(data, project))
             guarded += sum(as_text(cell) != cell for each in records for cell in each.values())
             write_rows([record.get(name) for name in header] for record in records)
@@ -58,7 +59,7 @@ def _header(project: Project) -> Iterator[str]:
             elif field.variable.type != "note":
                 yield field.name
         yield f"{form.name}_complete"
-    yield from (name for form in project.forms for name in form.origin)
+    yield from project.last_names
 
 
 def _of(data: ParticipantData, project: Project) -> Iterator[_Record]:
@@ -73,11 +74,10 @@ def _of(data: ParticipantData, project: Project) -> Iterator[_Record]:
 
 
 def _attempt(data: ParticipantData, attempt: Attempt, form: Form) -> _Record:
-    names = (column.name for column in (*ABOUT_ATTEMPT, *keys.COLUMNS))
-    cells = (*about_attempt(data, attempt), *keys.cells(attempt))
+    names = (column.name for column in (*ABOUT_ATTEMPT, *keys.COLUMNS, *keys.ORIGIN, *keys.AIDED))
+    cells = (*about_attempt(data, attempt), *keys.cells(attempt), *attempt.origin, *attempt.aids)
     about = dict(zip(names, cells, strict=True))
-    record = {name: about[column.name] for name, column in form.about.items()}
-    record |= dict(zip(form.origin, attempt.origin, strict=False))
+    record = {name: about[column.name] for name, column in (form.about | form.last).items()}
     for field in form.fields.values():
         record |= _cells(attempt, field, form)
     is_complete = attempt.row.status == "complete"
