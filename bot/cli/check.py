@@ -1,19 +1,18 @@
 """pacebot check"""
 
-from math import ceil
 from pathlib import Path
 
 import click
 
 from bot.cli.check_calendar import calendar_lines
 from bot.cli.check_calibrated import simulation_lines, unchosen_warnings
+from bot.cli.check_pace import burden_lines, pace_warnings, pacing_remarks
 from bot.cli.options import study_option
 from bot.clock import system_clock
 from bot.environment import saved_settings
 from bot.instruments.advice import alike_questions, alike_warning, proxy_wording_warnings
 from bot.instruments.library import Library
 from bot.instruments.model import Instrument
-from bot.protocol.visits.example import first_year, usual_calendar
 from bot.reports.undrawable import drawing_warnings
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import study_database
@@ -21,13 +20,9 @@ from bot.storage.queries.amendment_preview import Preview, preview
 from bot.storage.turns.definitions import refuse_silent_changes
 from bot.study.advice import ENROLMENT_CLOSED, advice
 from bot.study.amendments import describe
-from bot.study.calendar import DAY, Span
 from bot.study.loader import STUDY_FILE, load_study
 from bot.study.model import Study
-from bot.study.scaffold import new_study_file
 from bot.translating.untranslated import translation_remarks
-
-_OCCASIONS_SHOWN = 24
 
 
 @click.command("check")
@@ -55,7 +50,7 @@ def command(calendar: bool, fields: tuple[str, ...], folder: Path) -> None:
     parts = [
         [f"{folder / STUDY_FILE} is valid: {title}"],
         _schedule(study),
-        calendar_lines(study, fields, now) if calendar else _burden(study),
+        calendar_lines(study, fields, now) if calendar else burden_lines(study),
         *map(simulation_lines, study.instruments.values()),
         _amendment(edit) if edit else [],
         [line for path in library.own_paths() for line in proxy_wording_warnings(path)],
@@ -92,23 +87,6 @@ def _amendment(edit: Preview) -> list[str]:
     ]
 
 
-def _burden(study: Study) -> list[str]:
-    occasions, bursts = first_year(study), study.file.pacing.bursts
-    lines = [
-        f"{'Day':>5}  Questions  Sittings at very low / low / okay energy  For a carer  Visits"
-    ]
-    for each in occasions[:_OCCASIONS_SHOWN]:
-        sittings = " / ".join(str(-(-each.own_questions // size)) for _level, size in bursts)
-        visits = ", ".join(f"{name} {visit}" for name, visit in each.waves)
-        lines.append(
-            f"{each.days_after_joining:>5}  {each.own_questions:>9}  {sittings:>40}  "
-            f"{each.carer_questions:>11}  {visits}"
-        )
-    if more := occasions[_OCCASIONS_SHOWN:]:
-        lines.append(f"… and {len(more)} more.")
-    return lines
-
-
 def _alike_cards(instruments: list[Instrument]) -> list[str]:
     return [
         f"{instrument.id}: {', '.join(item.id for item in group)}: {alike_warning(group)}"
@@ -123,12 +101,7 @@ def _remarks(study: Study) -> list[str]:
         if instrument.needs_permission:
             remarks.append(f"{instrument.id} needs permission: {instrument.rights}")
     remarks += translation_remarks(study)
-    remarks += _time_to_finish(study)
-    if "cards" not in study.file.pacing.model_fields_set:
-        remarks.append(
-            'Cards repeat the stem, with the question at the top. cards = "compact" under [pacing] '
-            'is less to read. cards = "full" keeps them as they are.'
-        )
+    remarks += pace_warnings(study) + pacing_remarks(study)
     if not study.file.safety.help:
         remarks.append(
             "safety.help is not set, so words of distress get a general text. "
@@ -139,25 +112,3 @@ def _remarks(study: Study) -> list[str]:
     if not study.file.contact:
         remarks.append("No contact is set, so participants cannot see whom to ask.")
     return remarks
-
-
-def _time_to_finish(study: Study) -> list[str]:
-    remarks: dict[str, str] = {}
-    advised = new_study_file().schedule[0].finish_within
-    for each in usual_calendar(study):
-        plan = each.visit.series.plan
-        if each.opens_at is None or each.finish_by is None or plan.instrument in remarks:
-            continue
-        questions = study.instruments[plan.instrument].most_questions
-        days = 2 * ceil(questions / study.file.pacing.bursts.very_low) - 1
-        window = max(1, round((each.finish_by - each.opens_at) / DAY))
-        would_help = each.finish_by != each.next_at and plan.closes_after is None
-        would_help &= plan.finish_within.most_days < advised.most_days
-        if days > window:
-            table = "[screening]" if each.visit.series.is_screening else "its [[schedule]]"
-            remarks[plan.instrument] = (
-                f"{plan.instrument} takes up to {days} days at one very low burst every other day, "
-                f"but closes after {Span(window, 'day')}. The most ill may not finish."
-                + (f' Set finish_within = "{advised}" in {table}.' if would_help else "")
-            )
-    return list(remarks.values())

@@ -24,6 +24,11 @@ def calendar_lines(study: Study, assignments: Sequence[str], now: datetime) -> l
     return [
         f"Someone who joins on {joined_on}{passes} and answers each visit on its day:",
         *(f"{line}  {note}".rstrip() for line, note in zip(table.split("\n"), notes, strict=True)),
+        *(
+            [f"With carry_on, a visit stays open for up to {limit} while they go on answering."]
+            if (limit := study.file.pacing.carry_on)
+            else []
+        ),
         *(f"{each.instrument}: on request" for each in study.file.schedule if each.is_on_request),
     ]
 

@@ -34,13 +34,19 @@ def command(out: Path, people: int, months: int, seed: int, folder: Path) -> Non
     study = load_study(folder)
     refuse_encrypted_folder(out, folder)
     with progress_shown("Rehearsing", always=True) as progress:
-        turnouts = rehearse(study, out, people, months, seed, progress)
+        turnouts, efforts = rehearse(study, out, people, months, seed, progress)
     click.echo(
         f"{people:,} invented people, over {months} months. How they live is assumed, so these "
         "rates are assumptions too, and no forecast."
     )
     for name, by_way in turnouts.items():
         click.echo(f"\n{pick(study.instruments[name].name, 'en')}\n{_table(by_way)}")
+    rows = [
+        [way.name, f"{words:,.0f}", f"{sittings:.1f}"] for way, (words, sittings) in efforts.items()
+    ]
+    click.echo(
+        f"\nA month, for each person\n{table_text([['how ill', 'words', 'sittings'], *rows])}"
+    )
     click.echo(f"\nThe export of these invented data is in {out}.")
 
 
@@ -48,13 +54,15 @@ def _table(by_way: dict[WayOfLife, Turnout]) -> str:
     if not any(each.waves for each in by_way.values()):
         return "No wave had time to run. Rehearse more --months."
     shares_of = ["complete", "partial", "unanswered", "items reached"]
-    rows = [["how ill", "people", "waves", *shares_of, "median days"]]
+    medians = ["median days", "median sittings"]
+    rows = [["how ill", "people", "waves", *shares_of, *medians, "totals", "still answering"]]
     for way, each in by_way.items():
         unanswered = each.waves - each.complete - each.partial
         shares = (
             f"{count / each.waves:.0%}" if each.waves else "–"
             for count in (each.complete, each.partial, unanswered, each.reached)
         )
-        days = "–" if each.median_days is None else f"{each.median_days:g}"
-        rows.append([way.name, f"{each.people:,}", f"{each.waves:,}", *shares, days])
+        middles = (f"{it:g}" if it else "–" for it in (each.median_days, each.median_sittings))
+        counts = f"{each.totals:,}", f"{each.held_back:,}"
+        rows.append([way.name, f"{each.people:,}", f"{each.waves:,}", *shares, *middles, *counts])
     return table_text(rows)

@@ -10,6 +10,7 @@ from datetime import date, datetime, timedelta
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
+from typing import NamedTuple
 
 from bot.channels.telegram.messages import address_of, chat_id_of
 from bot.errors import UserError
@@ -25,7 +26,7 @@ from bot.protocol.visits.example import example_joining
 from bot.storage.database import meta
 from bot.storage.database.connection import Connection, empty_wal
 from bot.storage.database.opening import open_in_memory
-from bot.storage.queries.adherence import Turnout, turnout
+from bot.storage.queries.adherence import Turnout, sitting_count, turnout
 from bot.storage.queries.copying import Copy, Rows, read_participant, write_participant
 from bot.storage.turns import definitions
 from bot.study.calendar import Span, at_minute
@@ -55,6 +56,18 @@ class Recipe:
         return self.ways[index % len(self.ways)]
 
 
+class Effort(NamedTuple):
+    """For one person, in the mean month."""
+
+    words: float
+    sittings: float
+
+
+class Rehearsal(NamedTuple):
+    turnouts: dict[str, dict[WayOfLife, Turnout]]  # By instrument.
+    efforts: dict[WayOfLife, Effort]
+
+
 def fill(
     db: Connection,
     study: Study,
@@ -63,11 +76,16 @@ def fill(
     times: int = 1,
     frozen: bool = False,
     progress: Progress | None = None,
-) -> None:
-    """Add the cohort, `times` over, to a study with no real people. If frozen, none is ever due."""
+) -> list[int]:
+    """Add the cohort, `times` over, to a study with no real people. If frozen, none is ever due.
+
+    Return how many words each household was shown.
+    """
     meta.mark_invented(db)
     definitions.adopt(db, study, recipe.start)
-    for index, rows in enumerate(_lives(study, recipe)):
+    words = []
+    for index, (rows, shown) in enumerate(_lives(study, recipe)):
+        words.append(shown)
         numbers = range(index, recipe.people * times, recipe.people)
         copies = (
             Copy(
@@ -80,13 +98,14 @@ def fill(
         if progress:
             progress(index + 1, recipe.people)
     empty_wal(db, wait=False)
+    return words
 
 
 def _shifted(address: Address, by: int) -> Address:
     return address_of(chat_id_of(address) + by)
 
 
-def _lives(study: Study, recipe: Recipe) -> Iterator[Rows]:
+def _lives(study: Study, recipe: Recipe) -> Iterator[tuple[Rows, int]]:
     """Simulate every household. They are independent, so they can run in parallel."""
     everyone, live = range(recipe.people), partial(_live, study, recipe)
     days = recipe.people * (recipe.end - recipe.start).days
@@ -106,7 +125,7 @@ def _lives(study: Study, recipe: Recipe) -> Iterator[Rows]:
         pool.shutdown(cancel_futures=True)
 
 
-def _live(study: Study, recipe: Recipe, indexes: range) -> list[Rows]:
+def _live(study: Study, recipe: Recipe, indexes: range) -> list[tuple[Rows, int]]:
     with closing(open_in_memory()) as db:
         study, lives = definitions.adopt(db, study, recipe.start), []
         for index in indexes:
@@ -114,14 +133,14 @@ def _live(study: Study, recipe: Recipe, indexes: range) -> list[Rows]:
             household = Household(simulation, index, recipe.way_of(index), recipe.seed)
             simulation.begin(household.live(recipe.joins_within))
             simulation.run_until(recipe.end)
-            lives.append(read_participant(simulation.db, household.code))
+            lives.append((read_participant(simulation.db, household.code), simulation.words_shown))
         return lives
 
 
 def rehearse(
     study: Study, out: Path, people: int, months: int, seed: int, progress: Progress | None = None
-) -> dict[str, dict[WayOfLife, Turnout]]:
-    """Write the CSV export, and give each instrument's turnout."""
+) -> Rehearsal:
+    """Write the CSV export, and sum up what was obtained and what it cost."""
     first_day = example_joining(study, FIRST_DAY)
     days = (first_day, Span(months, "month").after(first_day))
     start, end = (at_minute(day, _FIRST_MINUTE, study.file.timezone) for day in days)
@@ -130,15 +149,25 @@ def rehearse(
         if files.earlier and INVENTED_FILE not in files.earlier:
             raise UserError(f"{out}: this holds an export of real data. Name another folder.")
         files.claim(INVENTED_FILE).write_text(f"{INVENTED_NOTICE}\n", encoding="utf-8")
-        fill(db, study, recipe, progress=progress)
+        words = fill(db, study, recipe, progress=progress)
         csv_files.write(Source(db, study.file, end, history=True, unblind=True), files)
         files.publish({"format": "csv", "exported_at": end.isoformat(timespec="seconds")})
-        codes = {
-            way: [code_of(index) for index in range(people) if recipe.way_of(index) is way]
-            for way in recipe.ways
+        groups = {
+            way: theirs
+            for way in sorted(recipe.ways, key=lambda way: way.level)
+            if (theirs := [index for index in range(people) if recipe.way_of(index) is way])
         }
-        return {
-            name: {way: turnout(db, each, theirs, end) for way, theirs in codes.items() if theirs}
+        codes = {way: list(map(code_of, theirs)) for way, theirs in groups.items()}
+        turnouts = {
+            name: {way: turnout(db, each, theirs, end) for way, theirs in codes.items()}
             for name, each in study.instruments.items()
             if any(series.instrument == name for series in study.file.series)
         }
+        efforts = {
+            way: Effort(
+                sum(words[index] for index in theirs) / len(theirs) / months,
+                sitting_count(db, codes[way]) / len(theirs) / months,
+            )
+            for way, theirs in groups.items()
+        }
+        return Rehearsal(turnouts, efforts)

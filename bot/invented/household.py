@@ -38,6 +38,7 @@ class Household:
         self._staffs_random = Random(f"{seed}/{index}/staff")  # noqa: S311
         self._simulation, self._index = simulation, index
         self.code, self.subject = code_of(index), Subject(way, way.level + random.gauss(0, 0.06))
+        self.subject.is_at_risk = random.random() < way.is_at_risk
         first, *others = simulation.study.file.languages
         self._language = random.choice(others) if others and random.random() < 0.15 else first
         self._language = self._language if way.has_mishaps else first
@@ -104,6 +105,8 @@ class Household:
         random, way, simulation = self._random, person.way, self._simulation
         morning, days_to_wait = simulation.now, 0
         can_report = any(plan.is_on_request for plan in simulation.study.file.schedule)
+        keeps_treatments = simulation.study.file.keep_treatments
+        gap = max(way.days_between_sittings, default=0)
         while True:
             if person.befalls(1 / rates.DAYS_UNTIL_LEAVING):
                 yield from person.send("/leave")
@@ -119,6 +122,8 @@ class Household:
                     yield from person.send("/report")
                     yield from person.tap(Verb.TAKE_UP)
                     yield from person.sit()
+                if keeps_treatments and person.befalls(gap / rates.DAYS_BETWEEN_TREATMENTS):
+                    yield from person.note_a_treatment()
                 days_to_wait = random.choice(way.days_between_sittings)
             elif person.phone.card.is_reminder and person.befalls(rates.SAYS_NOT_TODAY):
                 yield from person.tap(Verb.REST)

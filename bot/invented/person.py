@@ -11,7 +11,7 @@ from bot.instruments.model import Item, Value
 from bot.invented import ways_of_life as rates
 from bot.invented.phone import Key, Shown
 from bot.invented.simulation import Life, Simulation
-from bot.invented.values import Answerer
+from bot.invented.values import Answerer, unalarming
 from bot.invented.ways_of_life import WayOfLife
 from bot.protocol.addresses import Address
 from bot.protocol.records import SITTING_GAP
@@ -30,9 +30,11 @@ class Subject:
 
     way: WayOfLife
     level: float
+    is_at_risk: bool = False
     chosen: dict[int, dict[str, Value | None]] = field(default_factory=dict)  # By attempt.
     answerers: dict[int, Answerer] = field(default_factory=dict)
     screening: dict[str, Value | None] = field(default_factory=dict)  # What they mean to answer.
+    treatment: str = ""  # The one that they take now.
 
 
 class Person:
@@ -49,6 +51,7 @@ class Person:
         self.simulation, self.random, self._language = simulation, random, language
         self._tapped_wrongly = False
         self._pressed_at: datetime | None = None
+        self._takes_short_cards = not self.befalls(1 - rates.TAKES_SHORT_CARDS)
 
     def befalls(self, chance: float) -> bool:
         return self.way.has_mishaps and self.random.random() < chance
@@ -71,7 +74,7 @@ class Person:
     def sit(self) -> Life:
         """Answer for as long as the energy lasts, if there is anything to answer."""
         has_begun = self._tapped_wrongly = False
-        if self.phone.card.find(*_AT_A_QUESTION):  # An old question may have closed.
+        if self.phone.card.find(*_AT_A_QUESTION, Verb.CONFIRM):  # An old question may have closed.
             yield from self.send("/start")
         for _step in range(_MOST_STEPS):
             card, thought = self.phone.card, self._thinking_time()
@@ -83,6 +86,8 @@ class Person:
                 continue
             if self._tapped_wrongly:
                 yield from self._go_back()
+            elif key := self._lighter_way(card):
+                self._press(key)
             elif question := card.find(*_AT_A_QUESTION):
                 yield from self._answer(question)
             elif key := self._way_on(card, has_begun):
@@ -92,6 +97,31 @@ class Person:
                 return
             yield from self._perhaps_tap_again()
         raise RuntimeError("an invented person is going round in circles")
+
+    def _lighter_way(self, card: Shown) -> Key | None:
+        """Take shorter cards, look at the key of one, or deal with a list to confirm."""
+        key = card.find(Verb.SHORTEN, Verb.KEY, Verb.CONFIRM)
+        if key is None or (key.verb is Verb.SHORTEN and not self._takes_short_cards):
+            return None
+        if key.verb is Verb.KEY:
+            return key if self.befalls(rates.LOOKS_AT_THE_KEY) else None
+        is_unsure = key.verb is Verb.CONFIRM and self.befalls(rates.ASKS_FOR_EACH)
+        return card.find(Verb.ASK_EACH) if is_unsure else key
+
+    def note_a_treatment(self) -> Life:
+        """Start one, or else change or stop the one that they take."""
+        subject = self.subject
+        event = self.random.choice(("changed", "stopped")) if subject.treatment else "started"
+        name = subject.treatment or f"Invented treatment {self.random.choice('ABCD')}"
+        subject.treatment = "" if event == "stopped" else name
+        yield from self.send("/treatments")
+        if self.phone.card.find(Verb.CURRENT):
+            yield from self.send(name)
+            yield self._thinking_time()
+            keys = self.phone.card.buttons(Verb.TREATMENT)
+            if key := next((each for each in keys if each.arguments[1] == event), None):
+                self._press(key)
+            yield from self.tap(Verb.CURRENT)
 
     def _way_on(self, card: Shown, has_begun: bool) -> Key | None:
         if energies := list(card.buttons(Verb.ENERGY)):
@@ -113,6 +143,8 @@ class Person:
             self.random.choice((-0.4, 0.4)) if self._tapped_wrongly else 0
         )
         value = answerer.value(item, chosen, level, self.random)
+        if not self.subject.is_at_risk:
+            value = unalarming(self.simulation.study, answerer.instrument, item, chosen, value)
         if attempt == 1 and not self._tapped_wrongly:
             value = self.subject.screening.get(item.id, value)
         if item.id not in chosen and self.befalls(rates.SKIPS):

@@ -47,10 +47,14 @@ class Phone:
         self.address = address
         self.is_blocking = False
         self.card = self.note = self.summary = Shown(0, Card(()))  # The latest of each.
+        self.words = 0  # On all the cards and notes that it has shown, without their buttons.
         self._ids = count(1)
 
     def take(self, parcel: Parcel) -> Receipt:
-        match message := parcel.envelope.message:
+        message = parcel.envelope.message
+        if isinstance(message, EditCard | SendCard | SendReminder | SendNote):
+            self.words += len(message.card.text.split())
+        match message:
             case EditCard(card, message_id) if message_id >= self.card.id:
                 self.card = Shown(message_id, card)
             case SendCard(card) | SendReminder(card):

@@ -54,6 +54,10 @@ class Simulation:
     def phone(self, address: Address) -> Phone:
         return self._phones.setdefault(address, Phone(address))
 
+    @property
+    def words_shown(self) -> int:
+        return sum(phone.words for phone in self._phones.values())
+
     def begin(self, life: Life) -> None:
         heapq.heappush(self._agenda, (self.now, next(self._numbers), life))
 

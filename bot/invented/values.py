@@ -1,12 +1,14 @@
 """Invented answers that hang together: each follows the person's level and the item's ease."""
 
 from datetime import date, timedelta
+from operator import itemgetter
 from random import Random
 
 from bot.instruments.model import Instrument, Item, Option, Value
 from bot.instruments.program import program
 from bot.instruments.routing import Answers, broken_rule
 from bot.invented.calibrated import drawn_answer
+from bot.study.model import Study
 
 _TRIES = 8
 _USUAL_RANGE = 30
@@ -18,10 +20,13 @@ _USUAL_DATE = date(2020, 1, 1)
 class Answerer:
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
-        self._higher_is_worse = any(
-            each.direction == "higher_is_worse" for each in instrument.scores
+        # A form that does not say is most often about symptoms, with 0 for none.
+        directions = {each.direction for each in instrument.scores}
+        self._higher_is_worse = "higher_is_worse" in directions or not (
+            any(directions) or instrument.irt
         )
-        self._centres, self._bank = _centres(instrument), program(instrument).bank
+        self._centres = _centres(instrument, self._higher_is_worse)
+        self._bank = program(instrument).bank
         self._codes = {
             item.id: [option.code for option in sorted(item.options, key=_rank)]
             for item in instrument.questions
@@ -62,16 +67,38 @@ class Answerer:
         return round(number) if item.type == "integer" else min(high, max(low, round(number, 1)))
 
 
+def unalarming(
+    study: Study, instrument: Instrument, item: Item, answers: Answers, value: Value | None
+) -> Value | None:
+    """Move an answer to the nearest that raises no alert and brings no helpline."""
+    conditions = [study.condition(alert.when) for alert in study.file.alerts]
+    name = f"{instrument.id}.{item.id}"
+    conditions = [each for each in conditions if (instrument.id, item.id) in each.results]
+    codes = [option.code for option in sorted(item.options, key=_rank)]
+    if item.type != "choice" or value not in codes:
+        return value
+    given = {f"{instrument.id}.{each}": answer for each, answer in answers.items()}
+    supported = [option.code for option in item.options if option.support]
+    calm = [
+        (abs(at - [each == value for each in codes].index(True)), code)
+        for at, code in enumerate(codes)
+        if code not in supported
+        if not any(each.holds(given | {name: code}) for each in conditions)
+    ]
+    return min(calm, key=itemgetter(0))[1] if calm else value
+
+
 def _rank(option: Option) -> float:
     if option.weight is not None:
         return option.weight
     return option.code if isinstance(option.code, int) else 0
 
 
-def _centres(instrument: Instrument) -> dict[str, float]:
+def _centres(instrument: Instrument, higher_is_worse: bool) -> dict[str, float]:
     """Place each item's usual answer from 0 to 1, near a published mean where there is one."""
     random = Random(instrument.id)  # noqa: S311
-    centres = {item.id: random.uniform(0.35, 0.65) for item in instrument.questions}
+    usual = (0.15, 0.45) if higher_is_worse else (0.35, 0.65)
+    centres = {item.id: random.uniform(*usual) for item in instrument.questions}
     means = instrument.reference_groups[0].means if instrument.reference_groups else {}
     for each in instrument.scores:
         low, high = each.minimum, each.maximum

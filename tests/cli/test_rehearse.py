@@ -17,7 +17,7 @@ def rehearse(pacebot, tmp_path):
     (folder / "study.toml").write_text(study_text(MONTHLY_FUNCAP, 'enrolment = "invite"'))
 
     def run(out, *options, **how):
-        size = ("--people", "8", "--months", "2")
+        size = ("--people", "10", "--months", "2")
         return pacebot(
             "rehearse", "--study", folder, "--out", tmp_path / out, *size, *options, **how
         )
@@ -35,16 +35,16 @@ def test_a_rehearsal_needs_no_key_leaves_no_data_and_says_what_it_is(
 ):
     monkeypatch.delenv("PACEBOT_KEY", raising=False)
     result = rehearse("out")
-    assert "8 invented people" in result.stdout
+    assert "10 invented people" in result.stdout
     assert "rates are assumptions" in result.stdout
     assert re.findall(r"(?m)^ *([a-z ]+?) +2 +\d+ +\d+%", result.stdout) == [
-        "very severe", "severe", "moderate", "mild",
+        "slowest", "very severe", "severe", "moderate", "mild",
     ]  # fmt: skip
-    assert result.stderr.splitlines()[-1] == "Rehearsing: 8 of 8"
+    assert result.stderr.splitlines()[-1] == "Rehearsing: 10 of 10"
     assert [each.name for each in rehearse.folder.iterdir()] == ["study.toml"]
     assert b"made up" in files_in(tmp_path / "out")["INVENTED.txt"]
     with (tmp_path / "out" / "participants.csv").open(encoding="utf-8-sig") as file:
-        assert [row["participant"] for row in csv.DictReader(file)][-1] == "invented-000008"
+        assert [row["participant"] for row in csv.DictReader(file)][-1] == "invented-000010"
 
 
 def test_the_seed_alone_decides_the_files_however_many_processes_work(
@@ -78,7 +78,7 @@ def test_the_default_window_is_one_line_for_the_bot_check_and_rehearse(
     with monkeypatch.context() as patch:
         patch.setattr(Plan.model_fields["finish_within"], "default", Span(2, "day"))
         rebuild()
-        assert "closes after 2 days" in pacebot("check", "--study", rehearse.folder).stdout
+        assert "does not finish funcap27" in pacebot("check", "--study", rehearse.folder).stdout
         assert re.search(r"very severe +2 +\d+ +0%", rehearse("out").stdout)
         world = make_world()
         world.phone().join().tap("3")

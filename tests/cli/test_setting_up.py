@@ -7,6 +7,7 @@ from bot.environment import bot_access
 from bot.study.loader import load_study_file
 from bot.study.model import StudyFile
 from tests.support.invented import short_form
+from tests.support.slow import template
 from tests.support.world import KEY, MONTHLY_FUNCAP, schedule_of, study_text
 
 
@@ -29,13 +30,19 @@ def test_a_new_study_differs_from_the_defaults_only_by_kinder_settings(pacebot, 
     assert made == StudyFile(
         title=made.title,
         keep_crashes=True,
-        pacing={"cards": "compact"},
+        show_changes=True,
+        pacing={"cards": "compact", "short_cards": True, "carry_on": "3 months"},
         schedule=[{"instrument": "funcap27", "finish_within": "1 month"}],
     )
 
 
 def test_check_points_an_older_study_to_the_kinder_settings(pacebot, tmp_path):
-    advice = ['finish_within = "1 month"', 'cards = "compact"', "safety.help is not set"]
+    advice = [
+        'carry_on = "3 months"',
+        'cards = "compact"',
+        "Later visits are less",
+        "safety.help is not set",
+    ]
 
     def given(text):
         (tmp_path / "study.toml").write_text(text)
@@ -43,8 +50,55 @@ def test_check_points_an_older_study_to_the_kinder_settings(pacebot, tmp_path):
         return [each for each in advice if each in said]
 
     assert given(study_text()) == advice
-    chosen = '[pacing]\ncards = "full"\n[safety]\nhelp = "Call 000."'
+    chosen = '[pacing]\ncards = "full"\ncarry_on = "1 month"\nshort_cards = false\n'
+    chosen += '[safety]\nhelp = "Call 000."'
     assert given(study_text(MONTHLY_FUNCAP + 'finish_within = "3 weeks"', chosen)) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "pace", "warning"),
+    [
+        (template(), "3 every 11 days", None),
+        (template() + schedule_of("funcap55", "promis_pf26"), "3 every 2 days", None),
+        (
+            study_text(MONTHLY_FUNCAP + 'finish_within = "1 month"\n' + schedule_of("promis_pf26")),
+            "3 a day",
+            'does not finish promis_pf26, funcap27 in time. carry_on = "3 months" under [pacing] '
+            "lets them finish promis_pf26, funcap27.",
+        ),
+        (
+            template().replace('"3 months"', '"2 weeks"') + schedule_of("funcap55"),
+            "6 a day",
+            'carry_on = "3 months" under [pacing] lets them finish',
+        ),
+        (template() + 'closes_after = "9 days"', "3 a day", "funcap27 needs a longer closes_after"),
+        (study_text(MONTHLY_FUNCAP + 'every = "1 day"'), "48 a day", "never carried on"),
+    ],
+    ids=range(6),
+)
+def test_check_gives_the_slowest_pace_and_what_helps(pacebot, tmp_path, text, pace, warning):
+    (tmp_path / "study.toml").write_text(text, encoding="utf-8")
+    said = pacebot("check", "--study", tmp_path).stdout
+    assert pace in next(line for line in said.splitlines() if "funcap27 baseline" in line)
+    assert warning in said if warning else "every other day" not in said
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (study_text(schedule_of("coop") + "confirm_cannot = true"), "coop names no option"),
+        (study_text(MONTHLY_FUNCAP + "carry_on = true"), "carry_on does nothing"),
+        (
+            template() + schedule_of("coop") + 'at = { one = "0 days", two = "1 day" }',
+            "less than four weeks apart",
+        ),
+        (template("personal"), "short_cards, show_previous, confirm_cannot can affect answers"),
+    ],
+    ids=range(4),
+)
+def test_check_says_what_a_lighter_setting_does_not_do(pacebot, tmp_path, text, warning):
+    (tmp_path / "study.toml").write_text(text, encoding="utf-8")
+    assert warning in pacebot("check", "--study", tmp_path).stdout
 
 
 def test_a_missing_key_never_leads_to_a_fresh_key_or_database(pacebot, study, monkeypatch):
@@ -123,9 +177,9 @@ def test_check_shows_the_burden_and_what_needs_permission(pacebot, tmp_path):
     lines = [line.split() for line in pacebot("check", "--study", tmp_path).stdout.splitlines()]
     occasions = [" ".join(line) for line in lines if line and line[0].isdigit()]
     assert occasions[:3] == [
-        "0 36 12 / 6 / 3 17 funcap27 baseline, whodas12_proxy baseline, coop baseline",
-        "31 27 9 / 5 / 3 17 funcap27 month_1, whodas12_proxy month_1",
-        "59 0 0 / 0 / 0 17 whodas12_proxy month_2",
+        "0 36 12 / 6 / 3 3 a day 17 funcap27 baseline, whodas12_proxy baseline, coop baseline",
+        "31 27 9 / 5 / 3 3 a day 17 funcap27 month_1, whodas12_proxy month_1",
+        "59 0 0 / 0 / 0 – 17 whodas12_proxy month_2",
     ]
     assert [line[0] for line in lines if line[1:3] == ["needs", "permission:"]] == [
         "whodas12_proxy",

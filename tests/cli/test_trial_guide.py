@@ -44,9 +44,11 @@ def test_both_models_find_a_planted_effect_and_no_other(pacebot, tmp_path, monke
     monkeypatch.chdir(tmp_path)
     for program, *words in map(shlex.split, BLOCKS["sh"].splitlines()):
         monkeypatch.chdir(*words) if program == "cd" else pacebot(*words)
+    by_chance = in_python()
     plant_an_effect(Path("rehearsal/analysis.csv"))
     effects = in_python()
-    assert effects == pytest.approx({"week4": 0, "week13": -PLANTED, "week26": 0}, abs=0.3)
+    found = {visit: effects[visit] - by_chance[visit] for visit in effects}
+    assert found == pytest.approx({"week4": 0, "week13": -PLANTED, "week26": 0}, abs=0.02)
     if not shutil.which("Rscript"):
         pytest.skip("needs R with nlme")
     assert in_r() == pytest.approx(effects, abs=0.005)

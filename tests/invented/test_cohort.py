@@ -1,3 +1,4 @@
+import json
 from datetime import timedelta
 
 import pytest
@@ -7,9 +8,11 @@ from bot.instruments.library import Library
 from bot.invented.cohort import Recipe, fill
 from bot.invented.household import code_of, invented_chat_id
 from bot.invented.ways_of_life import STEADY
+from bot.protocol.records import AIDS
 from bot.storage.database.times import to_ms
 from bot.storage.turns.states import next_due_at
-from tests.support.invented import EVERY_TYPE
+from tests.support.invented import EVERY_TYPE, short_form
+from tests.support.slow import template
 from tests.support.world import schedule_of, study_text
 
 TABLES = ("accounts", "participants", "roles", "tracks", "waves", "attempts", "answers", "scores")
@@ -65,3 +68,26 @@ def test_a_study_with_real_participants_is_refused(world):
     world.phone().join()
     with pytest.raises(UserError, match="has real participants"):
         world.invent(1)
+
+
+def test_invented_people_use_all_that_a_personal_bot_offers(make_world):
+    world = make_world(template("personal"))
+    world.invent(10, days=150)
+    aids = {each for (row,) in world.rows("SELECT aids FROM attempts") for each in json.loads(row)}
+    assert aids == set(AIDS)
+    assert {"started", "stopped"} <= {
+        event for (event,) in world.rows("SELECT event FROM treatments")
+    }
+    slowest = "participant_id = (SELECT id FROM participants WHERE code = 'invented-000005')"
+    outcomes = {each for (each,) in world.rows(f"SELECT outcome FROM visits WHERE {slowest}")}
+    assert {"complete", "still_answering"} <= outcomes
+
+
+def test_few_invented_people_raise_a_safety_alert(make_world):
+    alert = '[[alerts]]\nid = "risk"\nwhen = "mood.q9 > 0"\n'
+    world = make_world(
+        study_text(schedule_of("mood") + alert), instruments={"mood": short_form("mood", items=9)}
+    )
+    world.invent(40, days=100)
+    ((alerted,),) = world.rows("SELECT count(DISTINCT participant_id) FROM alerts")
+    assert 1 <= alerted <= 8
