@@ -83,7 +83,9 @@ def test_every_key_of_an_instrument_file():
 
 def test_every_chat_command():
     on_request = {"instrument": "coop", "every": "on request"}
-    file = StudyFile.model_validate({"title": "Invented", "schedule": [on_request]})
+    file = StudyFile.model_validate(
+        {"title": "Invented", "keep_treatments": True, "schedule": [on_request]}
+    )
     assert set(re.findall(r"(?m)^\| `/(\w+)`", page("participants"))) == set(
         command_menu(translator("en"), file)
     )
