@@ -8,6 +8,7 @@ import click
 from bot.cli.acting import command_line, reason_option, say
 from bot.cli.options import day_option, study_option
 from bot.errors import UserError
+from bot.instruments.results import TREATMENT_EVENTS, TreatmentEvent
 from bot.operations import participants
 from bot.protocol.records import LEAVING_REASONS, LeavingReason
 from bot.storage.queries.participant_details import attempt_at
@@ -73,6 +74,21 @@ def note(participant: str, text: str, folder: Path) -> None:
     """Keep a note for staff. The participant can read it in /mydata."""
     with command_line(folder) as caller:
         say(participants.note(caller, participant, text))
+
+
+@click.command("treatment")
+@click.argument("participant")
+@click.argument("event", type=click.Choice(TREATMENT_EVENTS, case_sensitive=False))
+@click.argument("name")
+@day_option("--date", "day", help="The day that it happened. Default: today.")
+@click.option("--remove", is_flag=True, help="Remove this entry instead.")
+@study_option
+def treatment(
+    participant: str, event: TreatmentEvent, name: str, day: date | None, remove: bool, folder: Path
+) -> None:
+    """Note that a treatment was started, changed or stopped."""
+    with command_line(folder) as caller:
+        say(participants.note_treatment(caller, participant, name, event, day, remove))
 
 
 @click.command("withdraw")

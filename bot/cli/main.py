@@ -16,13 +16,13 @@ if TYPE_CHECKING:
 COMMANDS = (
     "demo", "init", "check", "rehearse", "run", "instruments", "score", "import", "invite",
     "set", "approve", "status", "due", "alerts", "extend", "pause", "resume", "note",
-    "message", "correct", "enter", "flow",
+    "treatment", "message", "correct", "enter", "flow",
     "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
     "rekey", "doctor", "reachable", "translate", "schemas", "completion",
 )  # fmt: skip
 # These commands share a module, as functions named after them. Each other command has its own.
 _SHARED = {
-    "coordinating": "approve extend pause resume note withdraw correct reachable",
+    "coordinating": "approve extend pause resume note treatment withdraw correct reachable",
     "listings": "due flow audit",
 }
 

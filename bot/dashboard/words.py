@@ -21,6 +21,8 @@ OUTCOMES = {
     "withdrawn": ("Withdrawn", "The person left the study while it was open."),
     "no_consent": ("No consent", "Never started: a new consent text had not been agreed to."),
     "paused": ("Paused", "Never started: staff had paused the reminders."),
+    "not_reached": ("Not reached", "Never seen: the person was answering other questionnaires."),
+    "still_answering": ("Still answering", "Not opened: an earlier visit was carried on."),
     "after_withdrawal": ("After withdrawal", "It fell after the person had left the study."),
     "not_applicable": ("Not applicable", "Ruled out by only_if or by screening. Not due."),
     "not_asked": ("Not asked", "Its time was over before it could be planned. Not due."),

@@ -11,6 +11,7 @@ from bot.protocol.staff import actions as staff_actions
 from bot.protocol.staff.corrections import Correct
 from bot.protocol.staff.entered_forms import EnterForm
 from bot.protocol.staff.extensions import Extend
+from bot.protocol.staff.treatments import NoteTreatment
 from bot.storage.database.batches import in_short_transactions
 from bot.storage.queries import unused_invitations
 from bot.storage.turns.planned import people
@@ -37,6 +38,7 @@ extend = _operation(Extend)
 pause = _operation(staff_actions.Pause)
 resume = _operation(staff_actions.Resume)
 note = _operation(staff_actions.Note)
+note_treatment = _operation(NoteTreatment)
 write_to = _operation(staff_actions.WriteTo)
 withdraw = _operation(staff_actions.Withdraw)
 correct = _operation(Correct)

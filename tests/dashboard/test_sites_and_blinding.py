@@ -227,6 +227,7 @@ async def test_no_command_shows_a_blinded_field(dashboard, pacebot, tmp_path):
         "resume northern", "note northern x", "correct northern short baseline q1=1 --reason x",
         "withdraw northern", "erase southern", "invite", "staff list", "audit",
         f"export --out {out} --history", "reachable --all --reason x",
+        "treatment northern started x",
     ]  # fmt: skip
     never_read_fields = {
         "demo", "init", "rehearse", "run", "instruments", "score", "import", "enter", "dashboard",

@@ -6,12 +6,14 @@ from bot.dashboard.acting import UNKNOWN, Form, read_date
 from bot.dashboard.context import Context, RefusalError, whole_number
 from bot.dashboard.words import ENDINGS
 from bot.errors import UserError
+from bot.instruments.results import TREATMENT_EVENTS
 from bot.operations import participants
 from bot.operations.fields import set_fields
+from bot.protocol.people.treatments import LONGEST_NAME
 from bot.protocol.records import LEAVING_REASONS
 from bot.protocol.staff.extensions import MOST_DAYS
 from bot.storage.database.connection import Connection
-from bot.storage.turns import invitations
+from bot.storage.turns import invitations, treatments
 from bot.study.fields import SITE, read_field
 
 _SET_AND_BLINDED = "It is blinded and has been set already, so only `pacebot set` can change it."
@@ -120,6 +122,26 @@ def note(db: Connection, context: Context) -> web.Response:
     )
 
 
+def treatment(db: Connection, context: Context) -> web.Response:
+    form = Form(db, context)
+
+    def act() -> list[str]:
+        day = read_date(form.text("date"), "Date") if form.text("date") else None
+        for event in (each for each in TREATMENT_EVENTS if each == form.text("event")):
+            remove = "remove" in context.form
+            return participants.note_treatment(*form.about, form.text("name"), event, day, remove)
+        raise UserError("Choose what happened.")
+
+    names = dict.fromkeys(each.name for each in treatments.of_participant(db, form.entry.id))
+    return form.serve(
+        "actions/treatment.html",
+        act,
+        names=names,
+        events=TREATMENT_EVENTS,
+        longest_name=LONGEST_NAME,
+    )
+
+
 def withdraw(db: Connection, context: Context) -> web.Response:
     form = Form(db, context)
 
@@ -153,5 +175,6 @@ HANDLERS = {
     "resume": resume,
     "message": message,
     "note": note,
+    "treatment": treatment,
     "withdraw": withdraw,
 }

@@ -20,7 +20,7 @@ from bot.storage.database.connection import Connection, snapshot, transaction
 from bot.storage.queries import participant_details, participant_list
 from bot.storage.queries.participant_details import Revision
 from bot.storage.queries.visits import Visits
-from bot.storage.turns import alerts, team_messages
+from bot.storage.turns import alerts, team_messages, treatments
 from bot.storage.turns.history import current_answers
 from bot.storage.turns.states import participant_id_of
 from bot.study.calendar import local
@@ -67,6 +67,7 @@ def show(db: Connection, context: Context) -> web.Response:
         is_manager = member.is_manager
         raised = alerts.of_participant(db, who) if is_manager else []
         messages = team_messages.of_participant(db, who) if is_manager else []
+        treated = treatments.of_participant(db, who) if is_manager else []
         log = [each for each in audit.entries(db, who) if is_manager and each.action != "view"]
     has_left = entry.standing == "withdrawn"
     was_declined = entry.screening == "ineligible" and any(each.action == "decline" for each in log)
@@ -90,6 +91,8 @@ def show(db: Connection, context: Context) -> web.Response:
         and visits.study.file.needs_approval,
         alerts=raised[::-1],
         messages=messages[::-1],
+        treatments=treated[::-1],
+        keeps_treatments=visits.study.file.keep_treatments,
         log=log[: -_MOST_LOGGED - 1 : -1],
         has_older=len(log) > _MOST_LOGGED,
     )
