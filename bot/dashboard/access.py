@@ -12,8 +12,8 @@ from yarl import URL
 from bot.dashboard.context import Context, RefusalError, redirect
 from bot.dashboard.held_forms import HELD, HeldForm
 from bot.dashboard.served_study import MARK_LENGTH, ServedStudy
-from bot.dashboard.throttle import Throttle
 from bot.errors import UserError
+from bot.runtime.throttle import Throttle
 from bot.storage.database.connection import is_storage_failure
 from bot.storage.staff import members
 
@@ -72,7 +72,7 @@ async def guess(
     found = await look_up()
     _refuse_if_throttled(context, throttle)  # Guesses sent side by side all pass the first check.
     if found is None:
-        throttle.count_miss(context.address, context.served.access_clock())
+        throttle.count(context.address, context.served.access_clock())
     return found
 
 

@@ -6,13 +6,14 @@ import hmac
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
+from datetime import timedelta
 from pathlib import Path
 from typing import Concatenate, ParamSpec, TypeVar
 
 from bot.clock import Clock, system_clock
 from bot.dashboard.export_jobs import ExportJobs
 from bot.dashboard.held_forms import HeldForms
-from bot.dashboard.throttle import Throttle
+from bot.runtime.throttle import Throttle
 from bot.storage.database.connection import Connection
 from bot.storage.database.key import Key
 from bot.storage.database.opening import open_database
@@ -22,6 +23,13 @@ from bot.study.model import StudyFile
 P = ParamSpec("P")
 T = TypeVar("T")
 MARK_LENGTH = 32
+
+MOST_MISSES = 10
+WINDOW = timedelta(minutes=10)
+
+
+def wrong_secrets() -> Throttle:
+    return Throttle(MOST_MISSES, WINDOW)
 
 
 @dataclass(frozen=True)
@@ -33,8 +41,8 @@ class ServedStudy:
     behind_https: bool = False
     clock: Clock = system_clock
     access_clock: Clock = system_clock  # Separate, so a jump in the demo logs nobody out.
-    logins: Throttle = field(default_factory=Throttle)
-    bearers: Throttle = field(default_factory=Throttle)
+    logins: Throttle = field(default_factory=wrong_secrets)
+    bearers: Throttle = field(default_factory=wrong_secrets)
     exports: ExportJobs = field(default_factory=ExportJobs)
     remarks: dict[int, list[str]] = field(default_factory=dict)  # For each member's next page.
     held_forms: HeldForms = field(default_factory=HeldForms)

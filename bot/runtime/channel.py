@@ -9,7 +9,7 @@ from bot.conversation.effects import Envelope, Message
 from bot.conversation.events import Event
 from bot.conversation.host import ChannelFacts
 from bot.conversation.state import ChatState
-from bot.protocol.addresses import Address
+from bot.protocol.addresses import Address, channel_of
 from bot.storage.database.connection import Connection
 from bot.storage.turns.outbox import Parcel
 
@@ -27,6 +27,10 @@ class Dispatch:
     def add(self, other: "Dispatch") -> None:
         self.parcels += other.parcels
         self.recalled += other.recalled
+        self.toasts += other.toasts
+
+    def parcels_of(self, channel: str) -> list[Parcel[Any]]:
+        return [each for each in self.parcels if channel_of(each.envelope.address) == channel]
 
 
 class Channel(ChannelFacts, Protocol):

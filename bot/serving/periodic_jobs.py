@@ -12,7 +12,7 @@ from apscheduler.triggers.interval import IntervalTrigger
 from bot.clock import system_clock
 from bot.errors import UserError
 from bot.operations.long_jobs import finish_interrupted_job
-from bot.serving.write_queue import WriteQueue
+from bot.runtime.write_queue import WriteQueue
 from bot.storage.database import backups, meta
 from bot.storage.database.batches import PAUSE_SECONDS
 from bot.storage.database.connection import Connection, DatabaseError, empty_wal, transaction

@@ -12,19 +12,20 @@ from bot.channels.telegram import own_bot
 from bot.channels.telegram.api import Api, until_sure
 from bot.channels.telegram.channel import TelegramChannel
 from bot.channels.telegram.checked_clock import CheckedClock
+from bot.channels.telegram.courier import TelegramCourier
 from bot.channels.telegram.delivery import REMINDERS_PER_SECOND
 from bot.channels.telegram.menu import register_menus
 from bot.channels.telegram.polling import poll
 from bot.channels.telegram.transport import READ_SECONDS, AiohttpRequest
-from bot.channels.telegram.troubles import Troubles
 from bot.channels.telegram.webhook_watch import Webhook
 from bot.clock import Clock, system_clock
 from bot.environment import BotAccess
 from bot.errors import UserError
 from bot.operations.status import health_in_words
+from bot.runtime.troubles import Troubles
 from bot.runtime.turns import Turns
+from bot.runtime.write_queue import WriteQueue
 from bot.serving.periodic_jobs import PeriodicJobs
-from bot.serving.write_queue import WriteQueue
 from bot.storage.database import meta, trouble_file
 from bot.storage.database.connection import Connection
 from bot.storage.database.folder import sole_runner
@@ -91,22 +92,22 @@ async def running_bot(
             username = await _check_bot_and_time(db, api, checked, new_bot=new_bot)
             study = await db.run(_take_over, study, checked())
         channel = TelegramChannel(username)
-        queue = WriteQueue(
-            db, Turns(study, channel), channel, api, checked, tuning.reminders_per_second
-        )
+        queue = WriteQueue(db, Turns(study, channel), troubles, partial(_sure_time, api, checked))
+        courier = TelegramCourier(queue, api, checked, tuning.reminders_per_second)
+        queue.couriers.append(courier)
         stack.push_async_callback(queue.close)
         await queue.insist(meta.set_heartbeat, checked())
-        queue.delivery.resume(await queue.insist(channel.recover))
-        queue.delivery.start()
+        courier.delivery.resume(await queue.insist(channel.recover))
+        courier.delivery.start()
         jobs = PeriodicJobs(queue, study, key)
         writer = asyncio.create_task(queue.write_forever())
         if webhook:
             from bot.channels.telegram.webhook import serve_webhook  # A web server takes 2 MB.
 
             failure = partial(_failure, db, study, troubles, checked)
-            intake = asyncio.create_task(serve_webhook(api, webhook, queue.store, failure))
+            intake = asyncio.create_task(serve_webhook(api, webhook, courier.store, failure))
         else:
-            intake = asyncio.create_task(poll(api, queue.store))
+            intake = asyncio.create_task(poll(api, courier.store))
         timers = asyncio.create_task(jobs.run_forever())
         menus = asyncio.create_task(register_menus(api, study))
         log.info("Serving https://t.me/%s by %s.", username, "webhook" if webhook else "polling")
@@ -116,6 +117,11 @@ async def running_bot(
             await _cancel(intake, timers, menus)
             await _store_the_last(queue, jobs, tuning.grace_seconds)
             await _cancel(writer)
+
+
+async def _sure_time(api: Api, clock: CheckedClock) -> datetime:
+    await until_sure(api, clock)
+    return clock()
 
 
 async def ask_username(api: Api) -> str:
@@ -159,11 +165,11 @@ async def _store_the_last(queue: WriteQueue, jobs: PeriodicJobs, grace: float) -
     """Finish what is under way, within a time limit. What is left over is safe in any case."""
     with suppress(TimeoutError):
         async with asyncio.timeout(grace):
-            await queue.store([])
-    await queue.delivery.stop(grace)
+            await queue.commit()
+    await asyncio.gather(*(courier.stop(grace) for courier in queue.couriers))
     with suppress(TimeoutError):
         async with asyncio.timeout(grace):
-            await queue.store([])
+            await queue.commit()
             await jobs.beat()
 
 

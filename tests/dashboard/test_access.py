@@ -6,7 +6,7 @@ from aiohttp import web
 from aiohttp.test_utils import TestClient, TestServer
 
 from bot.dashboard.app import make_app
-from bot.dashboard.throttle import MOST_MISSES, WINDOW, Throttle
+from bot.dashboard.served_study import MOST_MISSES, WINDOW, wrong_secrets
 from bot.storage.staff import members
 from tests.dashboard.scenes import join, logged
 
@@ -154,9 +154,9 @@ async def test_behind_a_proxy_one_guesser_locks_out_nobody_else(world, serve):
 
 
 def test_an_ipv6_network_counts_as_one_address(world):
-    throttle = Throttle()
+    throttle = wrong_secrets()
     for number in range(MOST_MISSES):
-        throttle.count_miss(f"2001:db8::{number}", world.now)
+        throttle.count(f"2001:db8::{number}", world.now)
     assert throttle.seconds_to_wait("2001:db8::ffff", world.now)
     assert not throttle.seconds_to_wait("2001:db8:1::1", world.now)
 

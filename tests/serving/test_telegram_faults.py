@@ -277,7 +277,7 @@ async def test_one_account_flooding_holds_up_nobody_and_queues_little(live):
         for text in ("/help", "/carer", "hello"):
             flooder.send(text)
     await answer(other, 1, 5)
-    await live.bot.queue.store([])
+    await live.bot.queue.commit()
     assert live.rows("SELECT count(*) <= 55 FROM outbox") == [(1,)]
 
 

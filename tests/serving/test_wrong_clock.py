@@ -7,7 +7,7 @@ from email.utils import format_datetime
 import pytest
 
 from bot.channels.telegram.checked_clock import TOLERANCE, CheckedClock
-from bot.channels.telegram.troubles import Troubles
+from bot.runtime.troubles import Troubles
 from tests.support.live import HASTY, answer, eventually, join
 from tests.support.world import START
 

@@ -2,7 +2,6 @@
 
 import asyncio
 import os
-from collections.abc import Iterator
 from contextlib import suppress
 from datetime import timedelta
 from typing import Any
@@ -13,9 +12,10 @@ from telegram.error import BadRequest, InvalidToken, RetryAfter, TelegramError, 
 from bot.channels.telegram.checked_clock import CheckedClock
 from bot.channels.telegram.connecting import ProxyLoginError, UntrustedError
 from bot.channels.telegram.transport import AiohttpRequest
-from bot.channels.telegram.troubles import Troubles
 from bot.environment import BotAccess
 from bot.errors import UserError
+from bot.runtime.backoff import backoff
+from bot.runtime.troubles import Troubles
 
 UPDATE_KINDS = ["message", "edited_message", "callback_query", "my_chat_member"]
 TOKEN_REFUSED = (
@@ -59,13 +59,6 @@ class Api(Bot):
             return await self._transport.post_fields(url, fields, read_seconds)
         except (KeyError, TypeError, AttributeError):
             raise TimedOut("a reply without a result") from None
-
-
-def backoff(first: float = 0.25, longest: float = 15) -> Iterator[float]:
-    seconds = first
-    while True:
-        yield seconds
-        seconds = min(2 * seconds, longest)
 
 
 def seconds_to_wait(error: RetryAfter) -> float:

@@ -74,16 +74,26 @@ class TelegramChannel:
         """Store receipts and updates, each with the time it arrived, in one commit."""
         with turns.batch(db) as dispatch:
             for receipt, at in receipts:
-                fate = _note_messages(db, receipt, at, dispatch)
-                turns.record_fate(db, receipt.parcel, fate, at, dispatch)
-            for update, at in updates:
-                toast = ""
-                if seen_updates.is_new(db, update.id, update.stamp, at) and update.event:
-                    event = _placed(db, update.event, update.message_id)
-                    toast = turns.receive(db, event, at, dispatch)
-                if update.query_id:
-                    dispatch.toasts.append((update.query_id, toast))
+                take_receipt(turns, receipt, at, db, dispatch)
+            take_updates(turns, updates, db, dispatch)
         return dispatch
+
+
+def take_receipt(
+    turns: Turns, receipt: Receipt, at: datetime, db: Connection, dispatch: Dispatch
+) -> None:
+    turns.record_fate(db, receipt.parcel, _note_messages(db, receipt, at, dispatch), at, dispatch)
+
+
+def take_updates(
+    turns: Turns, updates: Iterable[tuple[Update, datetime]], db: Connection, dispatch: Dispatch
+) -> None:
+    for update, at in updates:
+        toast = ""
+        if seen_updates.is_new(db, update.id, update.stamp, at) and update.event:
+            toast = turns.receive(db, _placed(db, update.event, update.message_id), at, dispatch)
+        if update.query_id:
+            dispatch.toasts.append((update.query_id, toast))
 
 
 def _placed(db: Connection, event: ChatEvent, message_id: int | None) -> ChatEvent:

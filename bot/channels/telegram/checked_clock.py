@@ -4,9 +4,9 @@ from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 from functools import lru_cache
 
-from bot.channels.telegram.troubles import Troubles
 from bot.clock import Clock
 from bot.conversation.state import DATING_ERROR
+from bot.runtime.troubles import Troubles
 
 TOLERANCE = timedelta(minutes=15)
 LEAP = timedelta(days=1)  # An error of this size can cost someone a visit.

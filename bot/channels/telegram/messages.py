@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Any, assert_never
 
-from bot.conversation.cards import Button, Card, Line, Row
+from bot.conversation.cards import Card
 from bot.conversation.effects import SendNote, SendReminder, SendReport, SendTeamNote
 from bot.protocol.addresses import Address, address_in
+from bot.runtime.stored_cards import decode_card, decode_rows, encode_card
 from bot.storage.database.times import from_ms, to_ms
 from bot.storage.turns import outbox
 
@@ -62,19 +63,19 @@ class Receipt:
 def encode(message: Outgoing) -> list[Any]:
     match message:
         case EditCard(card, message_id):
-            return ["edit", _encode_card(card), message_id]
+            return ["edit", encode_card(card), message_id]
         case SendCard(card, replaces):
-            return ["card", _encode_card(card), replaces]
+            return ["card", encode_card(card), replaces]
         case SendTeamNote(card, key=key, timely_until=until, numbers=numbers):
-            return ["team", _encode_card(card), key, to_ms(until), numbers]
+            return ["team", encode_card(card), key, to_ms(until), numbers]
         case SendNote(card, sound, must_arrive):
-            return ["note", _encode_card(card), sound, must_arrive]
+            return ["note", encode_card(card), sound, must_arrive]
         case RemoveButtons(message_id):
             return ["strip", message_id]
         case RemoveMessage(message_id):
             return ["delete", message_id]
         case SendReminder(card, key, sound, timely_until, waves):
-            return ["reminder", _encode_card(card), key, sound, to_ms(timely_until), waves]
+            return ["reminder", encode_card(card), key, sound, to_ms(timely_until), waves]
         case SendReport(kind, attempt, rows):
             return ["report", kind, attempt, rows]
         case _:
@@ -84,14 +85,14 @@ def encode(message: Outgoing) -> list[Any]:
 def decode(stored: list[Any]) -> Outgoing:
     match stored:
         case ["edit", card, message_id]:
-            return EditCard(_decode_card(card), message_id)
+            return EditCard(decode_card(card), message_id)
         case ["card", card, replaces]:
-            return SendCard(_decode_card(card), replaces)
+            return SendCard(decode_card(card), replaces)
         case ["note", card, *flags]:
-            return SendNote(_decode_card(card), *flags)
+            return SendNote(decode_card(card), *flags)
         case ["team", card, key, until, numbers]:
             return SendTeamNote(
-                _decode_card(card), key=key, timely_until=from_ms(until), numbers=tuple(numbers)
+                decode_card(card), key=key, timely_until=from_ms(until), numbers=tuple(numbers)
             )
         case ["strip", message_id]:
             return RemoveButtons(message_id)
@@ -99,21 +100,8 @@ def decode(stored: list[Any]) -> Outgoing:
             return RemoveMessage(message_id)
         case ["reminder", card, key, sound, until, waves]:
             return SendReminder(
-                _decode_card(card), key, sound, from_ms(until), tuple(map(tuple, waves))
+                decode_card(card), key, sound, from_ms(until), tuple(map(tuple, waves))
             )
         case ["report", kind, attempt, rows]:
-            return SendReport(kind, attempt, _decode_rows(rows))
+            return SendReport(kind, attempt, decode_rows(rows))
     raise ValueError("unknown kind of message in the outbox")
-
-
-def _encode_card(card: Card) -> list[Any]:
-    return [card.lines, card.rows]
-
-
-def _decode_card(stored: list[Any]) -> Card:
-    lines, rows = stored
-    return Card(tuple(Line(*line) for line in lines), _decode_rows(rows))
-
-
-def _decode_rows(rows: list[Any]) -> tuple[Row, ...]:
-    return tuple(tuple(Button(*button) for button in row) for row in rows)

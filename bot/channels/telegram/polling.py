@@ -10,7 +10,6 @@ from bot.channels.telegram.api import (
     TOKEN_REFUSED,
     UPDATE_KINDS,
     Api,
-    backoff,
     call_patiently,
     cannot_reach,
     is_token_refused,
@@ -18,6 +17,7 @@ from bot.channels.telegram.api import (
 )
 from bot.channels.telegram.updates import Update, read_update
 from bot.errors import UserError
+from bot.runtime.backoff import backoff
 
 _WAIT_SECONDS = 25
 _READ_SECONDS = _WAIT_SECONDS + 10

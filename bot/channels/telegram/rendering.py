@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
-from bot.channels.telegram.direction import with_direction
+from bot.channels.direction import with_direction
 from bot.conversation.cards import Card, Line, Row, utf16_length
 
 TEXT_LIMIT = 4096

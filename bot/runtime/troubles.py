@@ -7,7 +7,9 @@ from typing import Literal
 
 log = logging.getLogger(__name__)
 
-Kind = Literal["start", "network", "sending", "token", "rival", "webhook", "clock", "database"]
+Kind = Literal[
+    "start", "network", "sending", "token", "rival", "webhook", "clock", "database", "mail"
+]
 RIVAL_SECONDS = 30  # Twice the longest pause between another pacebot's tries.
 _RIVAL = "Another program is using this bot token. Stop it: each takes the other's updates."
 

@@ -1,0 +1,45 @@
+"""A limit on how often one sender may do something. It lives in memory only."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from ipaddress import IPv6Address, ip_address, ip_network
+from math import ceil
+
+
+@dataclass(frozen=True)
+class Throttle:
+    most: int
+    window: timedelta
+    # For each sender, the time of the first count and the number of counts, oldest first.
+    _counts: dict[str, tuple[datetime, int]] = field(default_factory=dict, repr=False)
+
+    def seconds_to_wait(self, sender: str, now: datetime) -> int:
+        while self._counts:
+            oldest = next(iter(self._counts))
+            if abs(now - self._counts[oldest][0]) < self.window:
+                break
+            del self._counts[oldest]
+        first, count = self._counts.get(_holder(sender), (now, 0))
+        return ceil((first + self.window - now).total_seconds()) if count >= self.most else 0
+
+    def count(self, sender: str, now: datetime) -> None:
+        first, count = self._counts.get(_holder(sender), (now, 0))
+        self._counts[_holder(sender)] = (first, count + 1)
+
+    def allows(self, sender: str, now: datetime) -> bool:
+        """Count one more, unless the limit is reached."""
+        is_allowed = not self.seconds_to_wait(sender, now)
+        if is_allowed:
+            self.count(sender, now)
+        return is_allowed
+
+
+def _holder(address: str) -> str:
+    """One IPv6 user has a whole network of addresses."""
+    try:
+        parsed = ip_address(address)
+    except ValueError:
+        return address
+    if isinstance(parsed, IPv6Address):
+        return str(parsed.ipv4_mapped or ip_network((parsed.packed, 64), strict=False))
+    return address
