@@ -2,15 +2,18 @@
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
+from ipaddress import ip_address
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 from urllib.request import proxy_bypass_environment  # type: ignore[attr-defined]
 
 from bot.errors import UserError
 from bot.files.env import read_env
 
 TELEGRAM = "https://api.telegram.org"
+_SMTP_PORTS = {"smtp": 587, "smtps": 465}
 _TOKEN = re.compile(r"\d+:[\w-]+", re.ASCII)
 
 
@@ -24,6 +27,16 @@ class BotAccess:
     @property
     def is_encrypted(self) -> bool:
         return urlsplit(self.api_url).scheme == "https"
+
+
+@dataclass(frozen=True)
+class MailServer:
+    host: str
+    port: int
+    starts_encrypted: bool  # Otherwise it must offer STARTTLS, unless it is on this machine.
+    user: str = field(default="", repr=False)
+    password: str = field(default="", repr=False)
+    certificates: str | None = None
 
 
 def saved_settings(folder: Path) -> dict[str, str]:
@@ -41,7 +54,8 @@ def bot_access(folder: Path) -> BotAccess:
     if not token:
         raise UserError(
             "No bot token. Get one from @BotFather in Telegram and set TELEGRAM_BOT_TOKEN, in the "
-            f"environment or in {folder / '.env'}; `pacebot demo` needs none."
+            f"environment or in {folder / '.env'}; `pacebot demo` needs none. "
+            "Nor does a study with [web] in study.toml, which runs as a web page."
         )
     if not _TOKEN.fullmatch(token):
         raise UserError(
@@ -52,6 +66,35 @@ def bot_access(folder: Path) -> BotAccess:
     if not (direct := BotAccess(token, url)).is_encrypted:
         return direct  # A proxy could read the token and the answers.
     return BotAccess(token, url, _proxy(url, folder), setting("SSL_CERT_FILE", folder) or None)
+
+
+def mail_server(folder: Path) -> MailServer | None:
+    """Read SMTP_URL. No message quotes it, as it holds a password."""
+    if not (url := setting("SMTP_URL", folder)):
+        return None
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        is_bare = parts.path in ("", "/") and not (parts.query or parts.fragment)
+        if parts.scheme in _SMTP_PORTS and parts.hostname and parts.port != 0 and is_bare:
+            return MailServer(
+                parts.hostname,
+                parts.port or _SMTP_PORTS[parts.scheme],
+                parts.scheme == "smtps",
+                unquote(parts.username or ""),
+                unquote(parts.password or ""),
+                setting("SSL_CERT_FILE", folder) or None,
+            )
+    raise UserError(
+        "SMTP_URL is no mail server's address. Write it like smtp://user:password@host:587 or "
+        "smtps://user:password@host:465. In the password, write / as %2F, # as %23 and ? as %3F."
+    )
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ip_address(host).is_loopback
+    except ValueError:
+        return False
 
 
 def is_web_address(url: str) -> bool:

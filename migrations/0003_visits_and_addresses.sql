@@ -319,3 +319,47 @@ CREATE TABLE treatments (
 ) STRICT, WITHOUT ROWID;
 ALTER TABLE participants ADD COLUMN treatments_noted INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE screens ADD COLUMN subject TEXT;
+
+-- Reminders by e-mail. The addresses are identity, and are never exported.
+ALTER TABLE accounts ADD COLUMN email TEXT COLLATE NOCASE;
+ALTER TABLE accounts ADD COLUMN email_since INTEGER;
+ALTER TABLE accounts ADD COLUMN wants_email INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE accounts ADD COLUMN email_offered_at INTEGER;
+ALTER TABLE accounts ADD COLUMN new_email TEXT; -- Until its code is typed.
+ALTER TABLE accounts ADD COLUMN email_code TEXT;
+ALTER TABLE accounts ADD COLUMN email_code_at INTEGER;
+ALTER TABLE accounts ADD COLUMN email_code_tries INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE accounts ADD COLUMN email_codes INTEGER NOT NULL DEFAULT 0;
+CREATE INDEX accounts_email ON accounts (email) WHERE email NOT NULL;
+ALTER TABLE staff ADD COLUMN email TEXT;
+ALTER TABLE answers ADD COLUMN channel TEXT DEFAULT 'telegram'; -- It counts only for the chat's.
+
+-- The web chat. bot/storage/turns/web_pages.py and web_keys.py explain these tables.
+CREATE TABLE web_pages (
+    account_id INTEGER PRIMARY KEY REFERENCES accounts ON DELETE CASCADE,
+    last_number INTEGER NOT NULL DEFAULT 0,
+    last_form BLOB
+) STRICT;
+CREATE TABLE web_messages (
+    account_id INTEGER NOT NULL REFERENCES accounts ON DELETE CASCADE,
+    number INTEGER NOT NULL,
+    participant_id INTEGER REFERENCES participants ON DELETE CASCADE,
+    kind TEXT NOT NULL CHECK (kind IN ('card', 'note', 'toast', 'summary', 'file')),
+    standing TEXT NOT NULL CHECK (standing IN ('reply', 'unasked', 'earlier')),
+    content TEXT NOT NULL, -- JSON.
+    made_at INTEGER NOT NULL,
+    PRIMARY KEY (account_id, number)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX web_messages_participant ON web_messages (participant_id);
+CREATE TABLE web_keys (
+    digest BLOB PRIMARY KEY,
+    account_id INTEGER NOT NULL REFERENCES accounts ON DELETE CASCADE,
+    kind TEXT NOT NULL CHECK (kind IN ('session', 'personal', 'mailed', 'stop')),
+    made_at INTEGER NOT NULL,
+    expires_at INTEGER
+) STRICT;
+CREATE INDEX web_keys_account ON web_keys (account_id, kind, made_at);
+
+CREATE TRIGGER mailed_links_end_with_the_address AFTER UPDATE OF email ON accounts
+WHEN OLD.email IS NOT NEW.email
+BEGIN DELETE FROM web_keys WHERE account_id = OLD.id AND kind IN ('mailed', 'stop'); END;

@@ -29,7 +29,14 @@ def pytest_addoption(parser):
 @pytest.fixture(autouse=True)
 def _own_settings(monkeypatch, tmp_path_factory):
     """Keep the developer's token and key out of every test."""
-    for name in ("TELEGRAM_BOT_TOKEN", "TELEGRAM_API_URL", "PACEBOT_KEY", "PACEBOT_LOG_LEVEL"):
+    names = (
+        "TELEGRAM_BOT_TOKEN",
+        "TELEGRAM_API_URL",
+        "SMTP_URL",
+        "PACEBOT_KEY",
+        "PACEBOT_LOG_LEVEL",
+    )
+    for name in names:
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("PACEBOT_KEY_FILE", str(tmp_path_factory.mktemp("key") / "key"))
 
@@ -55,11 +62,16 @@ def _is_loopback(host):
 
 
 @pytest.fixture
-def make_world(tmp_path):
+def world_type():
+    return World
+
+
+@pytest.fixture
+def make_world(tmp_path, world_type):
     worlds = []
 
     def make(*arguments, **options):
-        worlds.append(World(tmp_path / f"study{len(worlds)}", *arguments, **options))
+        worlds.append(world_type(tmp_path / f"study{len(worlds)}", *arguments, **options))
         return worlds[-1]
 
     yield make

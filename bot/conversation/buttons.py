@@ -36,6 +36,7 @@ class Verb(Enum):
     MY_DATA = ("md",)
     TREATMENTS = ("tl",)
     SHORTEN = ("sc",)
+    EMAIL = "em", str
 
     # For a participant, whose id comes first.
     RENEW = "ra", int, str, str

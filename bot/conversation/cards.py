@@ -1,17 +1,19 @@
 """What the bot shows. All of it is plain text: markup is added, with escaping, on delivery."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 OWN_ROW = 32  # Characters that a phone shows on a full-width button.
 MARK = "✓ "
+Purpose = Literal["", "answer", "prose", "email", "code", "pause"]
 
 
 class Line(NamedTuple):
     text: str
     # In a "numbered" line, what stands before the first two spaces is bold.
-    style: Literal["plain", "bold", "italic", "numbered"] = "plain"
+    # A "link" holds a secret, which a channel must not keep for longer than it has to.
+    style: Literal["plain", "bold", "italic", "numbered", "link"] = "plain"
 
 
 class Button(NamedTuple):
@@ -27,6 +29,8 @@ BLANK = Line("")
 class Card:
     lines: tuple[Line, ...]
     rows: tuple[Row, ...] = ()
+    # For a channel that lays out its own page: what it asks for, or that a sitting ends here.
+    purpose: Purpose = field(default="", compare=False)
 
     @property
     def text(self) -> str:

@@ -70,7 +70,14 @@ class SendReport:
     rows: tuple[Row, ...] = ()
 
 
-Message = ShowCard | KeepCard | SendNote | SendReminder | SendReport | RetractScores
+@dataclass(frozen=True, slots=True)
+class SendCode:
+    """Mail the account's code to the address that it is to confirm."""
+
+    timely_until: datetime
+
+
+Message = ShowCard | KeepCard | SendNote | SendReminder | SendReport | RetractScores | SendCode
 # These go at the pace of a broadcast, at most once, and never late.
 Unasked = SendReminder | SendTeamNote
 M_co = TypeVar("M_co", covariant=True)

@@ -17,6 +17,7 @@ from bot.conversation.events import (
     ReachChanged,
     ReminderLapsed,
     Tapped,
+    Unsubscribed,
     Wrote,
 )
 from bot.conversation.flows import (
@@ -24,6 +25,7 @@ from bot.conversation.flows import (
     changing,
     crash,
     joining,
+    mail,
     question_taps,
     results,
     rights,
@@ -129,6 +131,10 @@ def _handle(chat: Chat, event: ChatEvent) -> None:
         if seat := chat.seat_for(event.participant_id):
             try_again_at_their_hour(chat.turn, seat)
         return
+    if isinstance(event, Unsubscribed):
+        if chat.account:
+            mail.stop(chat, chat.account)
+        return
     _set_reach(chat, blocked=isinstance(event, ReachChanged) and event.blocked)
     if isinstance(event, Tapped):
         _, action = chat.words, read_action(event.data)
@@ -163,6 +169,7 @@ def _set_reach(chat: Chat, *, blocked: bool) -> None:
     account.blocked = blocked
     if not blocked:
         account.unblocked_at = chat.turn.now
+        mail.tell_of_bounce(chat, account)
     for seat in chat.seats:
         if not blocked:
             plan_next_nudge(chat.turn, seat)
@@ -300,6 +307,7 @@ _ACCOUNT_VERBS: dict[Verb, Handler] = {
     Verb.SET: settings.change,
     Verb.TREATMENTS: treatments.show_treatments,
     Verb.SHORTEN: settings.shorten_cards,
+    Verb.EMAIL: mail.act,
     Verb.CONFIRM_ZONE: settings.confirm_zone,
     Verb.LEAVE: rights.leave,
     Verb.MY_DATA: rights.send_my_data,

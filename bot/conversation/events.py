@@ -37,7 +37,7 @@ class Edited:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class ReachChanged:
-    """The person blocked or unblocked the bot."""
+    """The person blocked or unblocked the bot, or their mailbox does not exist."""
 
     address: Address
     blocked: bool
@@ -51,10 +51,17 @@ class ReminderLapsed:
     participant_id: int
 
 
+@dataclass(frozen=True, slots=True, repr=False)
+class Unsubscribed:
+    """The person asked, from an e-mail, for no more of them."""
+
+    address: Address
+
+
 @dataclass(frozen=True, slots=True)
 class FellDue:
     participant_id: int
 
 
-ChatEvent = Wrote | Tapped | Edited | ReachChanged | ReminderLapsed
+ChatEvent = Wrote | Tapped | Edited | ReachChanged | ReminderLapsed | Unsubscribed
 Event = ChatEvent | FellDue | StaffAction

@@ -19,11 +19,15 @@ class ChannelWording(NamedTuple):
     crashes: str  # What is kept when someone asks for quiet.
     erasure_limits: str
     carer_link: str
+    link_label: str  # Stands above this channel's link, where there is a choice of channels.
     link_for_another: str
     account_moved: str
 
 
 class ChannelFacts(Protocol):
+    is_chat_app: bool  # It keeps a list of messages, and notifies of a new one by itself.
+    has_mail: bool  # It can remind by e-mail instead.
+
     def link(self, secret: str) -> str:
         """Make the link that opens an invitation."""
 

@@ -22,6 +22,8 @@ class Awaiting(StrEnum):
     TIME = "time"
     TREATMENT = "treatment"
     TREATMENT_DAY = "treatment_day"
+    EMAIL = "email"
+    EMAIL_CODE = "email_code"
     LEAVING = "leaving"
     ERASE_ACCOUNT = "erase_account"
     ERASE_CARED_FOR = "erase_cared_for"

@@ -1,7 +1,7 @@
 """One turn: what every flow reads, and the few ways in which it can answer."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from bot.conversation.buttons import (
@@ -57,6 +57,10 @@ class ChatTurn(Turn):
 
     def channel(self, address: Address) -> ChannelFacts:
         return self.channels[channel_of(address)]
+
+    def can_remind(self, account: Account) -> bool:
+        channel = self.channel(account.address)
+        return channel.is_chat_app or (channel.has_mail and account.mail.is_wanted)
 
     def wording(self, account: Account) -> ChannelWording:
         return self.channel(account.address).wording(self.words(account))
@@ -163,16 +167,15 @@ class Chat:
             if self.has_refused and asks_for_consent(card):
                 notice += " " + _("To agree, tap “I agree”.")
             foot = [Line(notice, "italic"), Line(self.contact if self.has_refused else "")]
-            card = Card(paragraphs(card.lines, foot), card.rows)
+            card = replace(card, lines=paragraphs(card.lines, foot))
         if self.offers_help:
             row, quiet = [help_button(_)], quiet_button(_)
             can_fall_silent = account and not account.is_resting(self.turn.now)
             if self.has_refused and can_fall_silent and (quiet,) not in card.rows:
                 row.append(quiet)
             # On top, so that the other buttons stay where the thumb knows them.
-            card = Card(
-                card.lines, (tuple(row), *self._way_to_treatments(card, awaiting), *card.rows)
-            )
+            rows = (tuple(row), *self._way_to_treatments(card, awaiting), *card.rows)
+            card = replace(card, rows=rows)
         self.notice, self.offers_help = "", False
         return card
 

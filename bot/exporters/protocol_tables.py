@@ -122,14 +122,17 @@ class ProtocolTables:
             ids = dict.fromkeys(each.id for each in version.scores)
             self._scores.setdefault(version.id, {}).update(ids)
         self._latest: tuple[ParticipantData | None, list[_Visit]] = None, []
-        about = (*tables.PARTICIPANTS.columns, *_STANDING, *fields)
+        label = "Where they take part, or else their carer"
+        channel = Column(names.take("channel", "used"), "text", label, tables.CHANNELS)
+        about = (*tables.PARTICIPANTS.columns, *_STANDING, *fields, channel)
         self.participants = Table(tables.PARTICIPANTS.name, about, self._participant_rows)
         self.visits = Table("visits", (*_VISIT, *fields, *aided), self._visit_rows)
         self.analysis = Table("analysis", (*_VISIT, *_SCORE, *fields, *aided), self._analysis_rows)
 
     def _participant_rows(self, data: ParticipantData) -> Iterator[Row]:
         for row in tables.PARTICIPANTS.rows_of(data):
-            yield (*row, data.person.end_reason, data.person.screening, *self._values(data))
+            person = data.person
+            yield (*row, person.end_reason, person.screening, *self._values(data), person.channel)
 
     def _visit_rows(self, data: ParticipantData) -> Iterator[Row]:
         fields = self._values(data)

@@ -9,7 +9,16 @@ from bot.exporters.codebook import codebook_rows
 from bot.exporters.columns import Row, Table
 from bot.exporters.participant_data import ParticipantData, Versions, participant_data
 from bot.exporters.protocol_tables import ProtocolTables, crash_table
-from bot.exporters.tables import ALERTS, ANSWERS, CONSENTS, HISTORY, SCORES, TREATMENTS, WAVES
+from bot.exporters.tables import (
+    ALERTS,
+    ANSWERS,
+    CONSENTS,
+    HISTORY,
+    SCORES,
+    TREATMENTS,
+    WAVES,
+    WAVES_WITH_MAIL,
+)
 from bot.exporters.wide import Wide, wide_layouts
 from bot.storage.database.connection import Connection
 from bot.storage.queries.export_rows import Slice, has_any_alert, participant_count
@@ -60,7 +69,8 @@ class Source:
 
     @property
     def fixed_tables(self) -> list[Table]:
-        usual = (self.protocol.participants, CONSENTS, WAVES, ANSWERS, SCORES)
+        waves = WAVES_WITH_MAIL if self.study.web else WAVES
+        usual = (self.protocol.participants, CONSENTS, waves, ANSWERS, SCORES)
         return [*usual, *self.optional_tables]
 
     @property

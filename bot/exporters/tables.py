@@ -1,6 +1,7 @@
 """The tables that have the same columns in every study. Files and the JSON API share them."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import datetime
 from itertools import chain
 
@@ -72,7 +73,7 @@ def _answer_rows(
     previous, answered_at = None, None
     for (
         item, revision, _, respondent, language, sitting, energy, shown, answered,
-        card, offset, source, entered_by, entered, reason, previous_shown, confirmed,
+        card, offset, source, entered_by, entered, reason, previous_shown, confirmed, channel,
     ), value in answers:  # fmt: skip
         # As a rule, an item is shown at the moment that the one before it is answered.
         shown_at = answered_at if shown == previous else moment(shown)
@@ -83,7 +84,7 @@ def _answer_rows(
             item, cell(value), "skipped" if value is None else "answered",
             respondent, language, sitting, energy, shown_at, answered_at, seconds, revision,
             card, visit, offset, source, entered_by, entered and moment(entered), reason,
-            previous_shown, confirmed,
+            previous_shown, confirmed, channel,
         ))  # fmt: skip
     return found
 
@@ -177,6 +178,7 @@ _CARD = Column(
         "short": "The question alone; key and stem on request",
     },
 )
+CHANNELS: dict[int | str, str] = {"telegram": "Telegram", "web": "The web page"}
 _ORIGIN = (
     _CARD,
     keys.VISIT,
@@ -189,6 +191,7 @@ _ORIGIN = (
     Column("reason", "text", "Their reason"),
     Column("previous_shown", "integer", "Last time's answer was on the card", NO_YES),
     Column("confirmed", "integer", "Confirmed from last time, on one card with others", NO_YES),
+    Column("channel", "text", "Where it was given; empty if staff entered it", CHANNELS),
 )
 _ANSWER = (
     *keys.OF_ATTEMPT,
@@ -247,6 +250,17 @@ WAVES = Table(
         Column("extended_to", "time", "Deadline that staff gave it"),
     ),
     _waves,
+)
+# A study with no web page keeps the released labels.
+_WITH_MAIL = {
+    "reminders": Column("reminders", "integer", "Reminders that Telegram or the mail server took"),
+    "outcome": replace(
+        OUTCOME,
+        codes={**OUTCOME.codes, "unreachable": "Not started: bot blocked, or mailbox gone"},
+    ),
+}
+WAVES_WITH_MAIL = replace(
+    WAVES, columns=tuple(_WITH_MAIL.get(each.name, each) for each in WAVES.columns)
 )
 ANSWERS = Table(
     "answers",

@@ -3,6 +3,7 @@
 from typing import NewType
 
 Address = NewType("Address", str)  # A channel's name, a colon, and that channel's own id.
+WEB = "web"
 
 
 def address_in(channel: str, own_id: object) -> Address:

@@ -36,6 +36,7 @@ class AnswerGiven:
     previous_shown: bool = False
     confirmed: bool = False
     by_carer: bool = False
+    channel: str | None = None
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -150,7 +151,7 @@ class MessagesRecalled:
     """Messages that still wait in the outbox and must no longer go."""
 
     address: Address
-    only: Literal["reminder", "team"] | None = None
+    only: Literal["reminder", "team", "code"] | None = None
     about: int | None = None
 
 

@@ -40,6 +40,26 @@ EndReason = Literal["completed", "not_screened", LeavingReason]
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class Mail:
+    """Where an account is reminded, if its channel cannot do that by itself."""
+
+    address: str | None = field(default=None, metadata={COLUMN: "email"})
+    since: datetime | None = field(default=None, metadata={COLUMN: "email_since"})
+    is_wanted: bool = field(default=False, metadata={COLUMN: "wants_email"})
+    offered_at: datetime | None = field(default=None, metadata={COLUMN: "email_offered_at"})
+    # An address counts only once the code that was mailed to it has been typed.
+    new_address: str | None = field(default=None, metadata={COLUMN: "new_email"})
+    code: str | None = field(default=None, metadata={COLUMN: "email_code"})
+    code_at: datetime | None = field(default=None, metadata={COLUMN: "email_code_at"})
+    tries: int = field(default=0, metadata={COLUMN: "email_code_tries"})
+    codes: int = field(default=0, metadata={COLUMN: "email_codes"})  # Since a day without one.
+
+    def forget_address(self) -> None:
+        self.address = self.since = self.new_address = self.code = None
+        self.is_wanted = False
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Account:
     id: int
     address: Address
@@ -58,6 +78,7 @@ class Account:
     reminders_held_until: datetime | None = None
     team_wrote_at: datetime | None = None
     short_cards: bool = False
+    mail: Mail = field(default_factory=Mail)
 
     def is_resting(self, now: datetime) -> bool:
         return self.resting_until is not None and self.resting_until > now

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Protocol
 
+from bot.conversation.cards import Card
 from bot.conversation.effects import Envelope, Message
 from bot.conversation.events import Event
 from bot.conversation.host import ChannelFacts
@@ -21,6 +22,8 @@ class Dispatch:
     parcels: list[Parcel[Any]] = field(default_factory=list)
     recalled: list[int] = field(default_factory=list)  # Parcels that must no longer go.
     toasts: list[tuple[str, str]] = field(default_factory=list)  # Each with the tap it answers.
+    # What was said to whoever caused the turn, for a channel that answers a stranger at once.
+    replies: list[Card] = field(default_factory=list)
     swept: int = 0
     card_times: dict[Address, datetime] = field(default_factory=dict)  # When each chat changed.
 
@@ -28,6 +31,7 @@ class Dispatch:
         self.parcels += other.parcels
         self.recalled += other.recalled
         self.toasts += other.toasts
+        self.replies += other.replies
 
     def parcels_of(self, channel: str) -> list[Parcel[Any]]:
         return [each for each in self.parcels if channel_of(each.envelope.address) == channel]

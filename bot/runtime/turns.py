@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 
 from bot.conversation.cards import Card, paragraphs
-from bot.conversation.effects import Effects, Envelope, Message, SendNote, SendReminder
+from bot.conversation.effects import Effects, Envelope, Message, SendNote, SendReminder, ShowCard
 from bot.conversation.engine import declines, link_secret, take_turn
 from bot.conversation.events import (
     ChatEvent,
@@ -28,7 +28,13 @@ from bot.runtime.card_times import CardTimes
 from bot.runtime.channel import Channel, Dispatch
 from bot.runtime.link_lookup import LinkLookup
 from bot.storage.database import audit
-from bot.storage.database.connection import Connection, is_storage_failure, savepoint, transaction
+from bot.storage.database.connection import (
+    Connection,
+    is_storage_failure,
+    savepoint,
+    snapshot,
+    transaction,
+)
 from bot.storage.database.times import as_stored
 from bot.storage.staff import staff_chats
 from bot.storage.turns import invitations, outbox
@@ -87,6 +93,19 @@ class Turns:
             notices += staff_notices.missed_alerts(db, event.address)
         dispatch.add(self._send(db, ChatState(), event, notices, at))
         return toast
+
+    def preview(self, db: Connection, event: Wrote | Tapped, now: datetime) -> list[Card]:
+        """Say what a turn would show, and store nothing."""
+        with snapshot(db):
+            stored, now = StoredState(db, now), as_stored(now)
+            stored.load_account(event.address)
+            state = stored.state
+            state.invitation = invitations.find(db, link_secret(event), now)
+            if state.invitation and state.invitation.participant_id:
+                stored.load_participant(state.invitation.participant_id)
+            effects = take_turn(self.study, state, event, now, self._randomness, self._channels)
+        its = (each.message for each in effects.envelopes if each.address == event.address)
+        return [each.card for each in its if isinstance(each, ShowCard | SendNote)]
 
     def record_fate(
         self, db: Connection, parcel: Parcel[object], fate: Fate, at: datetime, dispatch: Dispatch
@@ -183,7 +202,8 @@ class Turns:
         sent = Dispatch()
         for name in dict.fromkeys(channel_of(each.address) for each in envelopes):
             its = [each for each in envelopes if channel_of(each.address) == name]
-            sent.add(self._channels[name].send(db, state, cause, its, now))
+            if name in self._channels:  # Someone who has left may be in one that was given up.
+                sent.add(self._channels[name].send(db, state, cause, its, now))
         return sent
 
     def _look_up_link(

@@ -82,6 +82,7 @@ def repeat_on_rows(db: Connection, new: list[StoredDecision], now: datetime) -> 
 def tidy(db: Connection, known: Known, backup: Path, now: datetime) -> None:
     db.execute("DELETE FROM outbox")  # Those messages went out after the backup was made.
     db.execute("UPDATE screens SET awaiting = '', buttons = '[]'")
+    db.execute("DELETE FROM web_messages WHERE standing != 'earlier'")
     db.execute("DELETE FROM staff_sessions")
     db.execute("DELETE FROM decisions")  # Repeating one is no new decision.
     decisions.write(db, known.decisions)

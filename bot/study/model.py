@@ -7,11 +7,14 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
+from yarl import URL
 
 from bot.calendars import known_zones
+from bot.environment import is_loopback
 from bot.errors import UserError, suggest
 from bot.instruments.model import Frozen, Instrument
 from bot.language_tags import base_language
+from bot.mail_addresses import read_mail_address
 from bot.study.calendar import local
 from bot.study.conditions import Condition
 from bot.study.fields import FieldKind
@@ -80,6 +83,39 @@ class Backups(Frozen):
     keep: Annotated[int, Field(ge=0, le=3660)] = 14
 
 
+class Web(Frozen):
+    """The chat as a private page, for people without Telegram."""
+
+    url: str
+    mail_from: str | None = None
+
+    @field_validator("url")
+    @classmethod
+    def _origin(cls, typed: str) -> str:
+        try:
+            url = URL(typed.strip())
+        except ValueError:
+            url = URL()
+        if url.scheme not in ("http", "https") or not url.host or url.explicit_port == 0:
+            raise ValueError(
+                f'"{typed}" is no web address. Write it like https://study.example.org'
+            )
+        if url.scheme == "http" and not is_loopback(url.host):
+            raise ValueError(
+                "use https. Plain http is only for this machine, as in http://127.0.0.1"
+            )
+        if url.path != "/" or url.query_string or url.fragment or url.user:
+            raise ValueError(f"the page needs a host name of its own, such as {url.origin()}")
+        return str(url.origin())
+
+    @field_validator("mail_from")
+    @classmethod
+    def _one_address(cls, typed: str | None) -> str | None:
+        if typed is None or (address := read_mail_address(typed)):
+            return typed and address
+        raise ValueError(f'"{typed}" is no e-mail address. Write only one, like study@example.org')
+
+
 class StudyFile(Frozen):
     title: Annotated[Wording, Field(min_length=1)]
     contact: Wording = {}
@@ -99,6 +135,7 @@ class StudyFile(Frozen):
     erasure: Erasure = Erasure()
     pacing: Pacing = Pacing()
     backups: Backups = Backups()
+    web: Web | None = None
     fields: dict[Name, FieldKind] = {}
     screening: Screening | None = None
     schedule: Annotated[tuple[Plan, ...], Field(min_length=1)]

@@ -36,6 +36,18 @@ INSTEAD = {
         "/mydata sends all that is held about you. /leave stops the questions, and can delete it "
         "all."
     ),
+    "Kept, encrypted: your answers and their times, your settings, your consent, and your "
+    "e-mail address if you give it. A cookie keeps you signed in. Your name and your "
+    "internet address are not kept.\n\n"
+    "The researchers see your answers under a code. E-mails hold no answers.\n\n"
+    "/mydata gives all that is held about you. /leave stops the study, and can delete it all.": _(
+        "Kept, encrypted: your answers and their times, your settings, your consent, and your "
+        "e-mail address if you give it. A cookie keeps you signed in. Your name and your "
+        "internet address are not kept.\n\n"
+        "This page is run by {run_by}, who can read your answers. E-mails hold no answers.\n\n"
+        "/mydata gives all that is held about you. /leave stops the questions, and can delete it "
+        "all."
+    ),
     "Your code in the study: {code}": _("Your code: {code}"),
     "This study is by invitation. Please open the link that you were sent.": _(
         "This bot is by invitation. Please open the link that you were sent."

@@ -127,6 +127,7 @@ def test_buttons_already_in_chats_keep_their_meaning():
     assert {
         verb.code: (verb.name, "".join(kind.__name__[0] for kind in verb.types)) for verb in Verb
     } == {
+        "em": ("EMAIL", "s"),
         "sc": ("SHORTEN", ""),
         "ky": ("KEY", "iiii"),
         "cf": ("CONFIRM", "iiiii"),

@@ -90,7 +90,7 @@ def test_no_second_tap_on_any_card_stores_agrees_or_deletes(make_world):
     patient.do("Shorter cards", "Low", "Key", "2", "Still so", "2", "Ask me each")
     patient.do("> I take something new", "Note a treatment", "> Inventol", "Started", "Remove")
     after_a_failure = {Verb.DISCARD_DRAFT, Verb.MY_DATA}
-    assert tried == set(Verb) - {Verb.NEED_HELP, *after_a_failure}
+    assert tried == set(Verb) - {Verb.NEED_HELP, Verb.EMAIL, *after_a_failure}
 
 
 @pytest.mark.parametrize("first", ["Good", "Continue"])

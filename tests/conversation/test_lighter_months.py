@@ -281,7 +281,7 @@ def test_every_export_marks_what_was_used(make_world, tmp_path):
             tuple("21111"),
         }
     answers = exported("csv", "answers.csv")
-    assert list(answers[0])[-2:] == ["previous_shown", "confirmed"]
+    assert list(answers[0])[-3:-1] == ["previous_shown", "confirmed"]
     assert sum(row["confirmed"] == "1" for row in answers) == 21
     assert sum(row["card"] == "short" for row in answers) == 27
     last = exported("redcap", "redcap_records.csv")[-1]

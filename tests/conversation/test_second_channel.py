@@ -21,7 +21,7 @@ READER = address_in("slate", "anything at all")
 class Slate:
     """It has no messages, ids or outbox: only a current card, and a list of all the rest."""
 
-    name = "slate"
+    name, is_chat_app, has_mail = "slate", True, False
 
     def __init__(self):
         self.cards, self.others = {}, defaultdict(list)

@@ -27,7 +27,8 @@ if sys.argv[1] == "run":
     import apscheduler.executors.base
     import apscheduler.schedulers.base
 
-    from bot.channels.telegram import troubles, webhook_watch
+    from bot.channels.telegram import webhook_watch
+    from bot.runtime import troubles
     from bot.serving import periodic_jobs
 
     apscheduler.schedulers.base.datetime = apscheduler.executors.base.datetime = Skewed

@@ -111,6 +111,10 @@ class Phone:
         return self.messages[-1]
 
     @property
+    def history(self):
+        return self.messages
+
+    @property
     def reminders(self):
         return [each for each in self.messages if each.is_reminder]
 
@@ -224,10 +228,13 @@ class World:
         self.db = open_database(self.folder, KEY)
         self.db.execute("PRAGMA synchronous = OFF")  # Nothing here pulls the plug.
         self.study = definitions.adopt(self.db, load_study(self.folder), self.now)
+        self.open_channels()
+        self.sweep()
+
+    def open_channels(self):
         self.channel = TelegramChannel("invented_bot")
         self.turns = Turns(self.study, self.channel, *self.other_channels)
         self.deliver(self.channel.recover(self.db))
-        self.sweep()
 
     def forget_having_run(self):
         self.db.executescript("DELETE FROM definitions; DELETE FROM plans; DELETE FROM meta")

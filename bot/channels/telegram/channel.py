@@ -31,6 +31,7 @@ _WITH_SCORES = ("summary", "chart", "trend", "pdf")
 
 class TelegramChannel:
     name = messages.CHANNEL
+    is_chat_app, has_mail = True, False
     wording = staticmethod(telegram_wording)
 
     def __init__(self, bot_username: str) -> None:

@@ -14,6 +14,7 @@ from bot.conversation.effects import (
     KeepCard,
     Message,
     RetractScores,
+    SendCode,
     SendNote,
     SendReport,
     ShowCard,
@@ -48,6 +49,8 @@ class Placing:
                 self._db, self._address, envelope.about, message.attempt
             )
             return [RemoveMessage(each) for each in sent]
+        if isinstance(message, SendCode):  # This channel has no mail.
+            return []
         was_buried = self._is_buried
         self._is_buried |= isinstance(message, KeepCard | SendNote | SendReport)
         if not isinstance(message, KeepCard):

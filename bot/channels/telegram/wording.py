@@ -28,6 +28,7 @@ def telegram_wording(_: Translator) -> ChannelWording:
             "You can delete the chat yourself."
         ),
         carer_link=_("Send this link to your carer. They open it in their own Telegram."),
+        link_label=_("For Telegram:"),
         link_for_another=_("This link is for someone else's Telegram."),
         account_moved=_("Your place in the study has moved to another Telegram account."),
     )

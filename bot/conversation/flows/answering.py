@@ -13,6 +13,7 @@ from bot.conversation.screens.phrases import about_line
 from bot.conversation.turn import Chat
 from bot.instruments.model import Item, Value, pick
 from bot.instruments.routing import broken_rule
+from bot.protocol.addresses import channel_of
 from bot.protocol.answers.progress import current_item
 from bot.protocol.facts import AnswerGiven
 from bot.protocol.records import SITTING_GAP, Respondent
@@ -135,6 +136,7 @@ def as_given(question: Question, value: Value | None) -> AnswerGiven:
         card="short" if question.is_short else attempt.card,
         previous_shown="previous_shown" in question.seat.sitting.aids,
         by_carer=question.seat.is_carer,
+        channel=channel_of(question.seat.account.address),
     )
 
 

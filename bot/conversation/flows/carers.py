@@ -54,9 +54,7 @@ def invite(chat: Chat, seat: Seat) -> None:
     turn.record(CarerLinkMade(participant.id, secret, expires_at))
     turn.record(Audited("participant", "invitation", participant.id, "carer"))
     participant.carer_suggested = True
-    chat.note(
-        screens.link_card(turn, seat, turn.channel(chat.address).link(secret), expires_at), seat
-    )
+    chat.note(screens.link_card(turn, seat, secret, expires_at), seat)
 
 
 def cancel_link(chat: Chat, seat: Seat) -> None:

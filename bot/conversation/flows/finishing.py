@@ -31,7 +31,7 @@ def finish(chat: Chat, seat: Seat, task: Task, attempt: Attempt) -> None:
     if not (tasks := tasks_of(turn, seat)):
         seat.sitting.energy = None
         card = closing_card(chat, seat, just_finished=True)
-        chat.show(Card(paragraphs(*closing_words, card.lines), card.rows), seat)
+        chat.show(Card(paragraphs(*closing_words, card.lines), card.rows, card.purpose), seat)
         _send_summaries(chat, seat, attempt)
         return
     plan_next_nudge(turn, seat)

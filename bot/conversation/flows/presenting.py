@@ -1,10 +1,11 @@
 """Working out which card is current. It follows from the stored state alone."""
 
-from bot.conversation.cards import Card
+from bot.conversation.cards import Card, column
 from bot.conversation.question import Question, is_short, lacks_stem, note_other_stem
 from bot.conversation.screens.carers import label_card
 from bot.conversation.screens.changes import change_button
 from bot.conversation.screens.consent import renewal_card
+from bot.conversation.screens.mail import mail_offer
 from bot.conversation.screens.pacing import (
     introduction_card,
     opening_card,
@@ -87,9 +88,12 @@ def closing_card(chat: Chat, seat: Seat, *, just_finished: bool = False) -> Card
         card = idle_card(turn, seat, just_finished=just_finished)
     recent = [each for each in seat.participant.attempts if may_change(turn, seat, each)]
     latest = max(recent, key=lambda each: each.closed_at or turn.now, default=None)
-    if latest is None or gets_summary(turn, seat, latest):
-        return card
-    return Card(card.lines, (*card.rows, (change_button(chat.words, latest, on_note=False),)))
+    change = None
+    if latest and not gets_summary(turn, seat, latest):
+        change = change_button(chat.words, latest, on_note=False)
+    is_over = seat.participant.status == "finished"
+    offer = None if is_over else mail_offer(turn, seat.account)
+    return Card(card.lines, (*card.rows, *column(change, offer)), "" if is_over else "pause")
 
 
 def question_of(chat: Chat, seat: Seat, task: Task) -> Question | None:
@@ -130,7 +134,8 @@ def asking(
     # The card was read a moment ago, and now needs its room for the notice or the key.
     was_read = chat.just_introduced or (turn.is_compact and chat.has_refused)
     previous = None if chat.has_refused or with_key else previous
-    return question_card(question, page, recalls=not was_read, previous=previous, with_key=with_key)
+    card = question_card(question, page, recalls=not was_read, previous=previous, with_key=with_key)
+    return Card(card.lines, card.rows, "prose" if question.item.type == "text" else "answer")
 
 
 def _note_as_shown(chat: Chat, question: Question, aid: Aid | None) -> None:

@@ -18,7 +18,7 @@ from bot.conversation.buttons import (
     spoken,
 )
 from bot.conversation.cards import Button, Card, column
-from bot.conversation.flows import carers, settings, treatments
+from bot.conversation.flows import carers, mail, settings, treatments
 from bot.conversation.flows.answering import submit
 from bot.conversation.flows.changing import change_under_way
 from bot.conversation.flows.crash import come_back, crash
@@ -82,6 +82,8 @@ def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) 
         _at_question(chat, task, question, text, sent_at, tap)
         if question.item.type == "text":
             expect_more(question, text, sent_at, shown_at)
+    elif mail.is_meant(chat, account, text):
+        mail.typed(chat, account, text)
     elif action := _button_named(chat.screen.buttons, text):
         if action.verb is Verb.CONFIRM and _may_confirm_unseen(chat, seat, action, sent_at):
             present(chat, seat)
@@ -93,6 +95,8 @@ def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) 
         settings.typed_setting(chat, account, text)
     elif chat.screen.awaiting in (Awaiting.TREATMENT, Awaiting.TREATMENT_DAY):
         treatments.typed(chat, seat, text)
+    elif chat.screen.awaiting in mail.AWAITED:
+        mail.typed(chat, account, text)
     elif chat.screen.awaiting == Awaiting.LABEL and seat.is_carer:
         carers.set_label(chat, seat, text)
     else:

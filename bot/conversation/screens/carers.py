@@ -10,6 +10,7 @@ from bot.conversation.screens.phrases import about_line, day_of, label_of, when
 from bot.conversation.screens.standing import offer
 from bot.conversation.turn import Chat, ChatTurn
 from bot.i18n import Translator
+from bot.protocol.addresses import channel_of
 from bot.protocol.people.access import on_offer
 from bot.protocol.records import Account, Role, Seat
 from bot.protocol.tasks import open_to
@@ -41,13 +42,20 @@ def _own_label(_: Translator, seat: Seat) -> str:
     return _("Take part myself") if seat.participant.status == "withdrawn" else _("My own carer")
 
 
-def link_card(turn: ChatTurn, seat: Seat, link: str, expires_at: datetime) -> Card:
+def link_card(turn: ChatTurn, seat: Seat, secret: str, expires_at: datetime) -> Card:
     _ = turn.words(seat.account)
     who = seat.participant.id
+    has_choice = len(turn.channels) > 1
+    links = [
+        [Line(each.wording(_).link_label * has_choice), Line(each.link(secret), "link")]
+        for each in turn.channels.values()
+    ]
     return Card(
         paragraphs(
-            turn.wording(seat.account).carer_link,
-            link,
+            _("Send one of these links to your carer. They open it on their own phone.")
+            if has_choice
+            else turn.wording(seat.account).carer_link,
+            *links,
             _(
                 "It works once, and expires {when}.",
                 when=when(turn, seat.account, expires_at),
@@ -215,7 +223,8 @@ def _action(seat: Seat, carer: Role, label: str, action: str) -> Button:
 
 
 def news_notes(turn: ChatTurn) -> list[Envelope[Message]]:
-    return [_note(turn, seat, news) for seat, news in turn.news]
+    served = (each for each in turn.news if channel_of(each[0].account.address) in turn.channels)
+    return [_note(turn, seat, news) for seat, news in served]
 
 
 def _note(turn: ChatTurn, seat: Seat, news: News) -> Envelope[Message]:

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from bot.conversation.buttons import Verb, button, quiet_button
 from bot.conversation.cards import Button, Card, Line, column, paragraphs
 from bot.conversation.question import Question, knows, stem_to_give
+from bot.conversation.screens.mail import mail_offer
 from bot.conversation.screens.phrases import about_line, closing_news, names, passed_by_news, when
 from bot.conversation.screens.question import review_card
 from bot.conversation.screens.standing import offer
@@ -118,6 +119,7 @@ def rest_card(turn: ChatTurn, seat: Seat, tasks: list[Task], extra: Button | Non
     _ = turn.words(seat.account)
     who = seat.participant.id
     lines = [_standing(_, tasks), _next_reminder(turn, seat, tasks), _deadline(turn, seat, tasks)]
+    later = button(_("Remind me…"), Verb.REMIND_MENU, who)
     return Card(
         paragraphs(about_line(_, seat), [Line(line) for line in lines]),
         column(
@@ -125,9 +127,10 @@ def rest_card(turn: ChatTurn, seat: Seat, tasks: list[Task], extra: Button | Non
             button(_("Continue"), Verb.CONTINUE, who),
             _way_to_the_deadline(turn, seat, tasks),
             _back(_, seat, tasks[0]),
-            button(_("Remind me…"), Verb.REMIND_MENU, who),
+            later if turn.can_remind(seat.account) else mail_offer(turn, seat.account),
             quiet_button(_),
         ),
+        "pause",
     )
 
 
@@ -264,7 +267,7 @@ def _standing(_: Translator, tasks: list[Task]) -> str:
 
 def _next_reminder(turn: ChatTurn, seat: Seat, tasks: list[Task]) -> str:
     _ = turn.words(seat.account)
-    moment = seat.reminders.next_at
+    moment = seat.reminders.next_at if turn.can_remind(seat.account) else None
     expected = [task for task in tasks if is_reminded_of(turn, seat, task)]
     if moment is None or not any(moment < task.deadline for task in expected):
         return _("Rest now, and continue when you can.")

@@ -5,6 +5,7 @@ from datetime import time
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, column, fitted, grid, marked, paragraphs
 from bot.conversation.screens.consent import language_label
+from bot.conversation.screens.mail import mail_setting
 from bot.conversation.turn import ChatTurn
 from bot.i18n import Translator
 from bot.protocol.records import Account
@@ -31,18 +32,22 @@ def settings_card(turn: ChatTurn, account: Account, *, is_participant: bool) -> 
     tracks = (
         each for seat in turn.state.seats_of(account) for each in seat.participant.tracks.values()
     )
+    channel = turn.channel(account.address)
     may_shorten = study.pacing.short_cards and any(each.was_completed for each in tracks)
     return Card(
         paragraphs(_("Settings. Tap one to change it.")),
         column(
             language if len(study.languages) > 1 else None,
+            mail_setting(_, account.mail) if channel.has_mail else None,
             page(_("Reminder time"), hour, "time"),
             page(_("Time zone"), zone, "zone"),
-            switch(_("Reminder sound"), "sound"),
+            switch(_("Reminder sound"), "sound") if channel.is_chat_app else None,
             switch(_("Show scores"), "show_scores") if study.show_scores else None,
             switch(_("Someone is helping me"), "helped") if is_participant else None,
             switch(_("Shorter cards"), "short_cards") if may_shorten else None,
-            switch(_("New message per question"), "separate_messages"),
+            switch(_("New message per question"), "separate_messages")
+            if channel.is_chat_app
+            else None,
             button(_("Done"), Verb.CURRENT),
         ),
     )

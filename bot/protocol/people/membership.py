@@ -56,6 +56,7 @@ def move_account(turn: Turn, participant: Participant, role: Role) -> None:
             account.reminder_minute = seat.account.reminder_minute
             account.sound, account.show_scores = seat.account.sound, seat.account.show_scores
             account.separate_messages = seat.account.separate_messages
+            account.short_cards = seat.account.short_cards
         _drop(turn, seat)
         turn.inform(seat, News.ACCOUNT_MOVED)
         turn.record(Audited("participant", "account_moved", participant.id))

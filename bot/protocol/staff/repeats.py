@@ -140,6 +140,25 @@ def _rest(repeat: Repeat, turn: Turn, who: Participant, until: datetime | None) 
             seat.reminders.left = max(1, seat.reminders.left)
 
 
+# The address itself is not remembered. One that was changed or deleted is only taken away.
+@Kind(
+    "mail",
+    lambda seat: (seat.account.mail.since, seat.account.mail.is_wanted),
+    ("self", "carer"),
+    lambda before, after: before and after,
+)
+def _limit_mail(
+    repeat: Repeat, turn: Turn, who: Participant, since: datetime | None, is_wanted: bool
+) -> None:
+    role = who.roles.get("carer" if repeat.carer_since else "self")
+    if role and (mail := turn.state.accounts[role.account_id].mail).address:
+        mail.is_wanted &= is_wanted
+        if mail.since != since:
+            mail.forget_address()
+            name = f"{who.code}'s carer" if repeat.carer_since else who.code
+            turn.remarks.append(f"{name} had given up an e-mail address, which stays deleted.")
+
+
 @Kind("pause", lambda who: who.paused_until and (who.paused_until,))
 def _pause(repeat: Repeat, turn: Turn, who: Participant, until: datetime) -> None:
     if who.status == "withdrawn":

@@ -46,6 +46,20 @@ KINDS = [
         "UPDATE staff SET link_digest = NULL WHERE link_digest = :about",
     ),
     RowKind(
+        "staff_mail",
+        ("staff", "email"),
+        "UPDATE staff SET email = NULL WHERE digest = :about AND email NOT NULL RETURNING name",
+        about="digest",
+        remark="{}'s earlier e-mail address stays deleted. `pacebot staff link --email` gives one.",
+        logged_as="staff_unlinked",
+    ),
+    RowKind(
+        "end",
+        ("web_keys", "digest"),
+        "DELETE FROM web_keys WHERE digest = :about",
+        counted_as="Web sessions and links that stay ended",
+    ),
+    RowKind(
         "end",
         ("invitations", "digest"),
         "DELETE FROM invitations WHERE digest = :about",

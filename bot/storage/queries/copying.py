@@ -11,7 +11,7 @@ from bot.storage.turns.states import participant_id_of
 
 _OF_ACCOUNTS = "IN (SELECT account_id FROM roles WHERE participant_id = ?)"
 _FIRST = {"accounts": f"id {_OF_ACCOUNTS}", "screens": f"account_id {_OF_ACCOUNTS}"}
-_NOT_COPIED = {"invitations", "outbox", "job_steps", "telegram_scores"}
+_NOT_COPIED = {"invitations", "outbox", "job_steps", "telegram_scores", "web_messages"}
 
 Change = Callable[[Any], Any]
 

@@ -37,6 +37,7 @@ class ParticipantRow(NamedTuple):
     end_reason: str | None
     screening: str | None
     fields: str  # JSON.
+    channel: str | None  # Their own, or else their carer's.
 
 
 class ConsentRow(NamedTuple):
@@ -101,6 +102,7 @@ class AnswerRow(NamedTuple):
     reason: str | None
     previous_shown: int
     confirmed: int
+    channel: str | None
 
 
 def _as(kind: type[_Row], rows: Iterable[Any]) -> list[_Row]:
@@ -114,7 +116,7 @@ def participants(db: Connection, part: Slice, now: datetime) -> Iterator[Partici
     rows = db.execute(
         f"""SELECT person.id, code, status, joined_at, ended_at, person.language, person.timezone,
             coalesce(resting_until > :now, 0), coalesce(NOT blocked, 0), carer.kind NOT NULL,
-            joined_on, end_reason, screening, fields
+            joined_on, end_reason, screening, fields, substr(address, 1, instr(address, ':') - 1)
         FROM participants person
         LEFT JOIN roles own ON own.participant_id = person.id AND own.kind = 'self'
         LEFT JOIN roles carer ON carer.participant_id = person.id AND carer.kind = 'carer'
@@ -189,7 +191,7 @@ def revisions(db: Connection, participant_id: int, attempt: int) -> list[AnswerR
     rows = db.execute(
         """SELECT item, revision, value, respondent, language, sitting, energy,
             shown_at, answered_at, card, utc_offset, source, entered_by, entered_at, reason,
-            previous_shown, confirmed
+            previous_shown, confirmed, iif(source = 'chat', channel, NULL)
         FROM answers WHERE participant_id = ? AND attempt = ? ORDER BY item, revision""",
         (participant_id, attempt),
     )

@@ -1,9 +1,9 @@
-"""Managers' own Telegram chats, which are told that an alert waits."""
+"""Managers' own Telegram chats and mailboxes, which are told that an alert waits."""
 
 from datetime import datetime, timedelta
 
 from bot.errors import UserError
-from bot.protocol.addresses import Address
+from bot.protocol.addresses import WEB, Address, address_in
 from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.digests import digest_of
@@ -14,14 +14,17 @@ from bot.study.fields import SITE
 
 LINK_LIFE = timedelta(hours=24)
 LINK_MARK = "staff-"
-_CHATS_WITH_ALERTS = """SELECT DISTINCT address FROM alerts
-    CROSS JOIN participants ON participants.id = participant_id CROSS JOIN staff
-    WHERE acknowledged_at IS NULL AND address NOT NULL AND (site IS NULL OR site = fields ->> ?)"""
+_MAILBOX = address_in(WEB, "staff/")  # The member's id follows, so the outbox holds no address.
+_CHATS_WITH_ALERTS = f"""SELECT DISTINCT address FROM alerts
+    CROSS JOIN participants ON participants.id = participant_id CROSS JOIN (
+        SELECT address, site FROM staff
+        UNION ALL SELECT '{_MAILBOX}' || id, site FROM staff WHERE email NOT NULL
+    )
+    WHERE acknowledged_at IS NULL AND address NOT NULL AND (site IS NULL OR site = fields ->> ?)"""  # noqa: S608
 
 
 def new_link(db: Connection, member: Member, actor: str, now: datetime) -> str:
-    if not member.is_manager:
-        raise UserError(f'"{member.name}" is a viewer. Only managers see alerts.')
+    _refuse_viewer(member)
     bot, secret = meta.bot_username_for_links(db), LINK_MARK + invitations.new_secret()
     with transaction(db):
         db.execute(
@@ -47,6 +50,31 @@ def unlink(db: Connection, member: Member, actor: str, now: datetime) -> None:
     with transaction(db):
         db.execute("UPDATE staff SET address = NULL, link_digest = NULL WHERE id = ?", (member.id,))
         audit.record(db, now, actor, "staff_unlinked", detail=member.name)
+
+
+def set_mail_address(
+    db: Connection, member: Member, address: str | None, actor: str, now: datetime
+) -> None:
+    _refuse_viewer(member)
+    with transaction(db):
+        db.execute("UPDATE staff SET email = ? WHERE id = ?", (address, member.id))
+        action = "staff_linked" if address else "staff_unlinked"
+        audit.record(db, now, actor, action, detail=f"{member.name}, e-mail")
+
+
+def staff_id_of(address: Address) -> int | None:
+    """Say whose mailbox an address stands for, if any manager's."""
+    return int(address.removeprefix(_MAILBOX)) if address.startswith(_MAILBOX) else None
+
+
+def mail_address(db: Connection, staff_id: int | None) -> str | None:
+    row = db.execute("SELECT email FROM staff WHERE id = ?", (staff_id,)).fetchone()
+    return row[0] if row else None
+
+
+def _refuse_viewer(member: Member) -> None:
+    if not member.is_manager:
+        raise UserError(f'"{member.name}" is a viewer. Only managers see alerts.')
 
 
 def is_linked(db: Connection, member: Member) -> bool:

@@ -35,6 +35,7 @@ from bot.storage.turns import (
     outbox,
     team_messages,
     treatments,
+    web_pages,
 )
 from bot.study.calendar import local
 
@@ -50,6 +51,7 @@ def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) 
                 _write_answer(db, fact, now, state.participants[fact.participant_id].timezone)
             case MessagesRecalled():
                 recalled += outbox.recall(db, fact)
+                web_pages.recall(db, fact)
             case AttemptScored():
                 _write_scores(db, fact)
             case FieldsChanged(who, actor, reason):
@@ -86,11 +88,12 @@ def _write_answer(db: Connection, answer: AnswerGiven, now: datetime, zone: str)
         """INSERT INTO answers (
             participant_id, attempt, item, revision,
             value, respondent, language, sitting, energy, shown_at, answered_at, card,
-            utc_offset, source, entered_by, entered_at, reason, previous_shown, confirmed, by_carer
+            utc_offset, source, entered_by, entered_at, reason, previous_shown, confirmed, by_carer,
+            channel
         ) VALUES (
             ?1, ?2, ?3,
             (SELECT count(*) FROM answers WHERE participant_id = ?1 AND attempt = ?2 AND item = ?3),
-            ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18, ?19
+            ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18, ?19, ?20
         )""",
         (
             answer.participant_id,
@@ -109,6 +112,7 @@ def _write_answer(db: Connection, answer: AnswerGiven, now: datetime, zone: str)
             answer.previous_shown,
             answer.confirmed,
             answer.by_carer,
+            answer.channel,
         ),
     )
 

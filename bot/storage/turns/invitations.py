@@ -36,6 +36,10 @@ def link(bot_username: str, secret: str) -> str:
     return f"https://t.me/{bot_username}?start={secret}"
 
 
+def web_link(url: str, secret: str) -> str:
+    return f"{url}/join/{secret}"
+
+
 def find(db: Connection, secret: str, now: datetime) -> Invitation | None:
     row = db.execute(
         """SELECT kind, code, participant_id, fields, created_at FROM invitations

@@ -59,6 +59,10 @@ def recover(db: Connection, channel: str, decode: Callable[[list[Any]], M]) -> l
     ]
 
 
+def is_waiting(db: Connection, parcel_id: int) -> bool:
+    return db.execute("SELECT 1 FROM outbox WHERE id = ?", (parcel_id,)).fetchone() is not None
+
+
 def note_try(db: Connection, parcel_id: int, at: datetime) -> bool:
     """Record that a message is about to go, and say whether it is still wanted."""
     query = "UPDATE outbox SET tried_at = coalesce(tried_at, ?) WHERE id = ?"

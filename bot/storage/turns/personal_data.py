@@ -16,13 +16,17 @@ from bot.study.model import CARER_DISTRESS, Study
 Record = dict[str, Any]
 _INTERNAL = {
     "id", "participant_id", "account_id", "text_id", "focus", "buttons", "digest", "visits_behind",
-    "earlier_plans", "basis", "fields_so_far",
+    "earlier_plans", "basis", "fields_so_far", "email_code", "last_form",
 }  # fmt: skip
 _MOMENTS = ("_at", "_by", "_until", "_to", "since")
 _JSON = {
     "value", "told", "answer_seconds", "unreported", "respondents", "abandoned", "reviewed",
-    "draft", "follow_ups", "sources", "passed_by", "aids", "just_confirmed", "ask_each",
+    "draft", "follow_ups", "sources", "passed_by", "aids", "just_confirmed", "ask_each", "content",
 }  # fmt: skip
+_OF_CHANNELS = {
+    "telegram": ("telegram_cards", "telegram_scores"),
+    "web": ("web_pages", "web_messages", "web_keys"),
+}
 _WAVES = "SELECT * FROM waves WHERE participant_id = ? ORDER BY instrument, number"
 _NOT_ASKED = """SELECT instrument, visit, planned_on, outcome FROM visits
     WHERE participant_id = ? AND number IS NULL AND outcome != 'not_applicable' ORDER BY 1, 2"""
@@ -37,7 +41,7 @@ def personal_data(db: Connection, study: Study, seats: list[Seat]) -> Record:
     channel, _colon, own_id = seats[0].account.address.partition(":")
     if channel == "telegram":  # The privacy text calls it the number of this chat.
         data["account"]["chat_id"] = int(own_id)
-    for table in ("telegram_cards", "telegram_scores"):
+    for table in _OF_CHANNELS.get(channel, ()):
         data[table] = _rows(db, f"SELECT * FROM {table} WHERE account_id = ?", account)  # noqa: S608
     for seat in seats:
         if seat.is_carer:

@@ -7,7 +7,7 @@ from typing import Any
 
 from bot.conversation.state import ChatState
 from bot.errors import UserError
-from bot.protocol.addresses import Address
+from bot.protocol.addresses import Address, address_in
 from bot.protocol.records import CHANGES_ALLOWED_FOR, Account, Participant, Wave
 from bot.storage.database import participant_decisions
 from bot.storage.database.connection import Connection
@@ -181,6 +181,14 @@ def enrolled_id(db: Connection, code: str) -> int:
             f'There is no participant "{code}". Check the id, and that they have joined.'
         )
     return participant_id
+
+
+def active_accounts(db: Connection, channel: str) -> int:
+    query = """SELECT count(DISTINCT account_id) FROM roles
+        JOIN accounts ON accounts.id = account_id
+        JOIN participants ON participants.id = participant_id
+        WHERE status = 'active' AND address LIKE ?"""
+    return int(db.execute(query, (address_in(channel, "%"),)).fetchone()[0])
 
 
 def marked_unreachable(db: Connection) -> list[int]:
