@@ -15,6 +15,7 @@ _TALKATIVE = (
     "telegram",
     "aiosqlite",
     "aiohttp",
+    "aiosmtplib",
     "apscheduler",
     "httpx",
     "httpcore",

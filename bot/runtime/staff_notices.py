@@ -6,20 +6,19 @@ from bot.conversation.cards import Card, paragraphs
 from bot.conversation.effects import Envelope, Message, SendNote
 from bot.conversation.engine import link_secret
 from bot.conversation.events import ChatEvent
-from bot.protocol.addresses import Address
+from bot.protocol.addresses import WEB, Address, channel_of
 from bot.storage.database.connection import Connection
 from bot.storage.staff import staff_chats
 
 _LINKED = "Linked. This chat is told when an alert waits in the dashboard, and nothing else."
-_WAITS = SendNote(
-    Card(paragraphs("An alert is waiting in the dashboard.")), sound=True, must_arrive=True
-)
+ALERT_WAITS = "An alert is waiting in the dashboard."
+_WAITS = SendNote(Card(paragraphs(ALERT_WAITS)), sound=True, must_arrive=True)
 
 
 def answer_link(db: Connection, event: ChatEvent, now: datetime) -> list[Envelope[Message]]:
     """Answer a manager's link. Anything else, a dead link included, is left to the engine."""
     secret = link_secret(event)
-    is_for_staff = secret.startswith(staff_chats.LINK_MARK)
+    is_for_staff = secret.startswith(staff_chats.LINK_MARK) and channel_of(event.address) != WEB
     if not (is_for_staff and staff_chats.use_link(db, secret, event.address, now)):
         return []
     linked = Envelope(event.address, SendNote(Card(paragraphs(_LINKED))))

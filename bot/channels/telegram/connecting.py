@@ -1,14 +1,9 @@
 """Certificates and proxies, and what to fix when a connection fails."""
 
-import ssl
 from http import HTTPStatus
 
 import aiohttp
-import certifi
 from telegram.error import NetworkError
-
-from bot.environment import BotAccess
-from bot.errors import UserError
 
 _NOT_YET_VALID, _EXPIRED = 9, 10  # OpenSSL's codes.
 
@@ -27,20 +22,6 @@ class UntrustedError(NetworkError):
 
 class CertificateDateError(NetworkError):
     """The certificate is not valid by this machine's clock."""
-
-
-def trusted_authorities(access: BotAccess) -> ssl.SSLContext:
-    context = ssl.create_default_context()
-    context.load_verify_locations(certifi.where())  # Python from python.org has none on macOS.
-    if access.certificates:
-        try:
-            context.load_verify_locations(access.certificates)
-        except OSError:
-            raise UserError(
-                f"SSL_CERT_FILE: {access.certificates} is no readable file of PEM certificates. "
-                "Check the path. A DER file needs `openssl x509 -inform der` first."
-            ) from None
-    return context
 
 
 def failure_to_connect(error: Exception, *, has_proxy: bool) -> NetworkError:

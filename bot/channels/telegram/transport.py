@@ -10,8 +10,9 @@ from telegram.error import NetworkError, TimedOut
 from telegram.request import BaseRequest, RequestData
 from yarl import URL
 
+from bot.channels.certificates import trusted_authorities
 from bot.channels.telegram.checked_clock import CheckedClock
-from bot.channels.telegram.connecting import failure_to_connect, trusted_authorities
+from bot.channels.telegram.connecting import failure_to_connect
 from bot.environment import BotAccess
 
 Fields = dict[str, Any]
@@ -42,7 +43,7 @@ class AiohttpRequest(BaseRequest):
     def route(self, access: BotAccess) -> None:
         # aiohttp's trust_env would read the environment and .netrc again for every call.
         if access.is_encrypted:
-            self._route = {"proxy": access.proxy, "ssl": trusted_authorities(access)}
+            self._route = {"proxy": access.proxy, "ssl": trusted_authorities(access.certificates)}
 
     @property
     def read_timeout(self) -> float:

@@ -1,0 +1,1 @@
+"""E-mail, by which the web channel says that something waits."""
