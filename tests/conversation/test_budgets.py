@@ -6,9 +6,15 @@ import pytest
 
 from bot.instruments.library import Library
 from tests.support.slow import bedbound, join, template, until_next_visit, whole_visit
-from tests.support.world import schedule_of, study_text
+from tests.support.web_world import WebWorld
+from tests.support.world import World, schedule_of, study_text
 
 SHIPPED = Library().ids()
+
+
+@pytest.fixture(params=[World, WebWorld], ids=["telegram", "web"])
+def world_type(request):
+    return request.param
 
 
 @pytest.fixture(params=["full", "compact"])

@@ -17,15 +17,15 @@ from bot.study.calendar import local
 from tests.support.slow import template
 from tests.support.world import COMPACT, World, schedule_of, study_text
 
-_LINK = re.compile(r"https://t\.me/\S+")
+_LINK = re.compile(r"https://(t\.me|study\.example\.org)/\S+")
 
 
-def replay(script, folder):
+def replay(script, folder, world_type=World):
     lines = [line for line in script.splitlines() if line.startswith(("#", "=", "@", ">", "~"))]
     words = next((line[1:].split() for line in lines if line[0] == "="), ["funcap27"])
     schedule = schedule_of(*(word for word in words if word != "compact"))
     text = study_text(schedule, COMPACT if "compact" in words else "")
-    world = World(
+    world = world_type(
         folder,
         template("personal").replace('= "invite"', '= "open"') if words == ["personal"] else text,
     )
@@ -64,14 +64,14 @@ class _Replay:
             )
         elif mark == ">" and (tap := re.fullmatch(r"tap (.+?)(?: x(\d+))?", text)):
             for _ in range(int(tap[2] or 1)):
-                has_it = (each for each in reversed(self.phone.messages) if _offers(each, tap[1]))
+                has_it = (each for each in reversed(self.phone.history) if _offers(each, tap[1]))
                 self.phone.tap(tap[1], on=next(has_it, None))
         elif mark == ">":
             self.phone.send(text.replace("{link}", self.secret))
 
     def _news(self):
         for name, phone in self.phones.items():
-            for message in phone.messages:
+            for message in phone.history:
                 key = (name, message.id)
                 before, self.seen[key] = self.seen.get(key), message.card
                 only_lost_buttons = (
@@ -82,7 +82,7 @@ class _Replay:
 
     def _written(self, name, phone, message, is_edit):
         if link := _LINK.search(message.text):
-            self.secret = link[0].rpartition("=")[2]
+            self.secret = link[0][-32:]
         text = re.sub(r"\bP[A-Z0-9]{9}\b", "{code}", _LINK.sub("{link}", message.text))
         notes = [f"to the {name}"] if phone is not self.phone else []
         if message.is_reminder and not is_edit:

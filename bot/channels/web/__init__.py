@@ -1,0 +1,1 @@
+"""The chat as a private web page."""
