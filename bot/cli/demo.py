@@ -1,8 +1,10 @@
 """pacebot demo"""
 
+import socket
 import tempfile
 from collections.abc import Sequence
 from contextlib import AsyncExitStack
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -13,14 +15,16 @@ from bot.clock import ShiftedClock
 from bot.dashboard.demo import demo_dashboard, invent_cohort
 from bot.environment import BotAccess
 from bot.runtime.logs import start_logging
+from bot.serving.on_the_web import WebService
 from bot.serving.running import RunningBot, running_bot
-from bot.simulator.page import add_chat_page
+from bot.simulator import loopback, mailbox
+from bot.simulator.page import add_chat_page, add_mail_page
 from bot.simulator.server import Simulator
 from bot.simulator.terminal import run_terminal
 from bot.storage.database.key import Key
 from bot.storage.turns.states import next_due_at
 from bot.study.calendar import Span, local
-from bot.study.model import Study
+from bot.study.model import Study, Web
 from bot.study.preview import preview_of
 
 
@@ -88,27 +92,34 @@ class DemoControls:
 
 
 async def _demo(study: Study, terminal: bool, port: int) -> None:
-    controls, key = DemoControls(study), Key.random("the demo")
+    controls, key, web = DemoControls(study), Key.random("the demo"), None
     simulator = controls.simulator
-    if not terminal:
-        add_chat_page(simulator, controls, study.say(study.file.title, study.file.languages[0]))
     async with AsyncExitStack() as stack:
+        if not terminal:
+            add_chat_page(simulator, controls, study.say(study.file.title, study.file.languages[0]))
+            add_mail_page(simulator, mails := mailbox.Mailbox())
+            listener = stack.enter_context(socket.create_server((loopback.ADDRESS, 0)))
+            address = f"http://{loopback.ADDRESS}:{listener.getsockname()[1]}"
+            web = WebService(Web(url=address, mail_from="demo@example.org"), listener, mails)
+            study = replace(study, file=study.file.with_changes(web=web.settings))
         await simulator.start(port)
         stack.push_async_callback(simulator.stop)
         access = BotAccess(simulator.token, simulator.url)
         controls.bot = await stack.enter_async_context(
-            running_bot(study, key, access, clock=controls.clock)
+            running_bot(study, key, access, web=web, clock=controls.clock)
         )
-        if terminal:
+        if web is None:
             await run_terminal(simulator, controls)
             return
         served, url, secret = await stack.enter_async_context(
             demo_dashboard(study, key, controls.clock)
         )
-        controls.links.append(("Dashboard", url))
+        others = [("Web chat", f"{address}/"), ("E-mails", simulator.url + mailbox.PATH)]
+        controls.links += [*others, ("Dashboard", url)]
         click.echo(f"Chat: {simulator.url}/")
         for chat_id in await invent_cohort(served, study):
             simulator.let_bot_write_to(chat_id)  # Otherwise a manager's message would be refused.
         click.echo(f"Dashboard: {url}\nDashboard secret: {secret}")
+        click.echo("\n".join(f"{name}: {link}" for name, link in others))
         click.echo("The data is thrown away when you stop this with Ctrl-C.", err=True)
         await controls.bot.until_failure()

@@ -1,7 +1,7 @@
 """pacebot doctor"""
 
 import asyncio
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 import click
@@ -15,12 +15,14 @@ from bot.cli.options import study_option
 from bot.clock import system_clock
 from bot.doctor.findings import Finding
 from bot.doctor.machine import check_machine
+from bot.doctor.mail import check_mail
 from bot.doctor.network import SUBJECTS, check_network
 from bot.doctor.sample_chat import SampleChat
-from bot.environment import bot_access
+from bot.environment import bot_access, setting
 from bot.errors import UserError
+from bot.mail_addresses import read_mail_address
 from bot.storage.database.folder import database_path, sole_runner
-from bot.study.loader import study_path
+from bot.study.loader import load_study, study_path
 
 
 class Report:
@@ -35,13 +37,28 @@ class Report:
 @click.command("doctor")
 @study_option
 @click.option("--chat", is_flag=True, help="Also try a card, a chart and a PDF in your Telegram.")
-def command(folder: Path, chat: bool) -> None:
-    """Check the machine, the network and the bot, and say what to fix. Nothing is stored."""
+@click.option("--mail-to", metavar="ADDRESS", help="Gets the test mail. Default: web.mail_from.")
+def command(folder: Path, chat: bool, mail_to: str | None) -> None:
+    """Check the machine, the network, the bot and the mail, and say what to fix."""
     study_path(folder)
+    web = None
+    with suppress(UserError):  # The first finding reports it.
+        web = load_study(folder).file.web
+    if mail_to is not None and not (web and (mail_to := read_mail_address(mail_to))):
+        raise UserError("--mail-to: this needs one e-mail address, and [web] in study.toml.")
     report = Report()
     findings, known = check_machine(folder, system_clock())
     for finding in findings:
         report.add(finding)
+    if web:
+        report.add(asyncio.run(check_mail(web, folder, mail_to, system_clock())))
+    if not web or chat or (known and known.username) or setting("TELEGRAM_BOT_TOKEN", folder):
+        _check_telegram(folder, known, report, chat=chat)
+    if "FAILED" in report.verdicts.values():
+        raise SystemExit(1)
+
+
+def _check_telegram(folder: Path, known: KnownBot | None, report: Report, *, chat: bool) -> None:
     try:
         asyncio.run(_ask_telegram(folder, known, report, chat=chat))
     except UserError as error:
@@ -49,8 +66,6 @@ def command(folder: Path, chat: bool) -> None:
     for subject in (*SUBJECTS, *["chat"] * chat):
         if subject not in report.verdicts:
             report.add(Finding("skipped", subject, "Fix what failed first."))
-    if "FAILED" in report.verdicts.values():
-        raise SystemExit(1)
 
 
 async def _ask_telegram(

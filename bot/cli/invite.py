@@ -4,6 +4,7 @@ import asyncio
 import csv
 import re
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import click
@@ -39,7 +40,12 @@ _USERNAME = re.compile(r"(?:@|(?:https?://)?t\.me/)?([A-Za-z]\w{0,31})/?", re.AS
     "--move",
     "moved",
     metavar="PARTICIPANT",
-    help="A link to a new Telegram account, or with --carer a new carer.",
+    help="A link to a new account, in either channel, or with --carer a new carer.",
+)
+@click.option(
+    "--channel",
+    type=click.Choice(["telegram", "web"], case_sensitive=False),
+    help="Default: telegram, or web if the study has only that.",
 )
 @click.option(
     "--bot", "username", metavar="NAME", help="The bot's username, if it has not run yet."
@@ -53,6 +59,7 @@ def command(
     keep_links: bool,
     carer: bool,
     moved: str | None,
+    channel: str | None,
     username: str | None,
 ) -> None:
     """Make single-use links, as CSV. They are shown only this once."""
@@ -70,8 +77,13 @@ def command(
             fields = roster.fields
         else:
             fields = {invitations.new_code(): {} for _ in range(count or 1)}
-        bot = _plain_username(username) or _bot_username(db, folder)
-        printer = _LinkPrinter(bot)
+        bot = _plain_username(username)
+        has_bot = bool(bot or meta.bot_username(db) or setting("TELEGRAM_BOT_TOKEN", folder))
+        printer = _LinkPrinter(
+            inviting.link_maker(
+                file, channel, lambda: bot or _bot_username(db, folder), has_bot=has_bot
+            )
+        )
         if moved is not None:
             secret, remarks = inviting.invite_again(caller, moved, kind)
             printer.show([(moved, secret)])
@@ -94,11 +106,11 @@ def command(
 class _LinkPrinter:
     """Prints the heading only once it is clear that nothing is refused."""
 
-    def __init__(self, bot: str) -> None:
-        self._bot, self._heading, self.count = bot, [("participant", "link")], 0
+    def __init__(self, link: Callable[[str], str]) -> None:
+        self._link, self._heading, self.count = link, [("participant", "link")], 0
 
     def show(self, secrets: inviting.Secrets) -> None:
-        links = [(code, invitations.link(self._bot, secret)) for code, secret in secrets]
+        links = [(code, self._link(secret)) for code, secret in secrets]
         csv.writer(sys.stdout, lineterminator="\n").writerows(self._heading + links)
         sys.stdout.flush()
         self._heading, self.count = [], self.count + len(links)
@@ -121,7 +133,7 @@ def _bot_username(db: Connection, folder: Path) -> str:
         raise UserError(f"{refusal} no TELEGRAM_BOT_TOKEN is set.")
     from bot.channels.telegram.api import Api
     from bot.channels.telegram.transport import AiohttpRequest
-    from bot.serving.running import ask_username
+    from bot.serving.on_telegram import ask_username
 
     async def ask() -> str:
         async with AiohttpRequest() as transport, asyncio.timeout(_ASK_SECONDS):

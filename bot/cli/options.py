@@ -23,11 +23,11 @@ optional_study_option = _study(type=click.Path(exists=True, file_okay=False, pat
 day_option = partial(click.option, type=read_day, metavar="DATE")
 
 
-def parse_listen(address: str) -> tuple[str, int]:
+def parse_listen(address: str, option: str = "--listen") -> tuple[str, int]:
     """Split the value of --listen into a host and a port."""
     host, _, port = address.rpartition(":")
     if not host or not port.isdecimal() or int(port) > 65535:
-        raise UserError(f'--listen: "{address}" is not HOST:PORT. Write it like 127.0.0.1:8080.')
+        raise UserError(f'{option}: "{address}" is not HOST:PORT. Write it like 127.0.0.1:8080.')
     return host.strip("[]"), int(port)
 
 

@@ -38,7 +38,7 @@ def command(file: Path, folder: Path, force: bool, old_key: Path | None) -> None
 def _what_is_left(folder: Path, restored: Restored) -> Iterator[str]:
     if restored.without_account:
         yield (
-            f"No Telegram account acts for {', '.join(restored.without_account)}. "
+            f"No account acts for {', '.join(restored.without_account)}. "
             "`pacebot invite --move` makes a link for them, or with --carer for their carer."
         )
     yield (

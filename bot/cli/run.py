@@ -1,14 +1,16 @@
 """pacebot run"""
 
 import logging
+from contextlib import nullcontext
+from datetime import date
 from pathlib import Path
 
 import click
 
 from bot.channels.telegram.webhook_watch import Webhook
-from bot.cli.options import parse_listen, study_option
+from bot.cli.options import day_option, parse_listen, study_option
 from bot.cli.stopping import run_until_stopped
-from bot.environment import bot_access, is_web_address
+from bot.environment import bot_access, is_web_address, setting
 from bot.errors import UserError
 from bot.runtime.logs import start_logging
 from bot.serving.running import running_bot
@@ -25,17 +27,43 @@ _DEFAULT_LISTEN = "127.0.0.1:8081"
 @click.option("--webhook", "url", metavar="URL", help="The public address for Telegram to post to.")
 @click.option("--listen", metavar="HOST:PORT", help=f"With --webhook. Default: {_DEFAULT_LISTEN}.")
 @click.option("--new-bot", is_flag=True, help="Move the study to the bot of this token.")
-def command(folder: Path, url: str | None, listen: str | None, new_bot: bool) -> None:
-    """Serve the study, by long polling unless --webhook is given."""
-    webhook = _webhook(url, listen)
-    study, access, key = load_study(folder), bot_access(folder), find_key(folder)
+@click.option(
+    "--web-listen",
+    metavar="HOST:PORT",
+    help="For the web page. Default: 127.0.0.1:8082, or web.url if that is on this machine.",
+)
+@day_option("--today", help="Today's date, if a study with no bot asks for it after a long stop.")
+def command(
+    folder: Path,
+    url: str | None,
+    listen: str | None,
+    new_bot: bool,
+    web_listen: str | None,
+    today: date | None,
+) -> None:
+    """Serve the study: on Telegram, by long polling unless --webhook is given, and on the web."""
+    webhook, study = _webhook(url, listen), load_study(folder)
+    settings, web = study.file.web, None
+    if web_listen and not settings:
+        raise UserError('--web-listen: the study has no web page. Add [web] with url = "…".')
+    has_bot = not settings or webhook or new_bot or setting("TELEGRAM_BOT_TOKEN", folder)
+    access, key = bot_access(folder) if has_bot else None, find_key(folder)
+    if settings:
+        from bot.serving.on_the_web import WebService, listener_for, mailer_for
+
+        address = parse_listen(web_listen, "--web-listen") if web_listen else None
+        mailer = mailer_for(settings, folder)
+        web = WebService(settings, listener_for(settings, address), mailer)
     start_logging()
 
     async def serve() -> None:
-        async with running_bot(study, key, access, webhook=webhook, new_bot=new_bot) as bot:
+        async with running_bot(
+            study, key, access, web=web, webhook=webhook, new_bot=new_bot, today=today
+        ) as bot:
             await bot.until_failure()
 
-    run_until_stopped(serve())
+    with web.listener if web else nullcontext():
+        run_until_stopped(serve())
     log.info("Stopped.")
 
 

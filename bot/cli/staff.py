@@ -43,28 +43,39 @@ def list_(folder: Path) -> None:
     """Print everyone, as CSV."""
     with study_database(folder) as db:
         rows = [
-            (each.name, each.role, *times, int(staff_chats.is_linked(db, each)), each.site)
+            (
+                *(each.name, each.role, *times, int(staff_chats.is_linked(db, each)), each.site),
+                int(bool(staff_chats.mail_address(db, each.id))),
+            )
             for each, *times in members.members(db)
         ]
-    print_csv(("name", "role", "added_at", "last_login_at", "telegram", "site"), rows)
+    print_csv(("name", "role", "added_at", "last_login_at", "telegram", "site", "email"), rows)
 
 
 @command.command("link")
 @click.argument("name")
+@click.option("--email", metavar="ADDRESS", help="Tell them by e-mail. This needs no link.")
 @study_option
-def link(name: str, folder: Path) -> None:
+def link(name: str, email: str | None, folder: Path) -> None:
     """Print a link by which a manager's own Telegram is told when an alert waits."""
     with command_line(folder) as caller:
+        if email is not None:
+            say([team.set_mail_address(caller, name, email)])
+            return
         click.echo(team.link_telegram(caller, name))
     click.echo("They open it in Telegram and tap Start. It works once, within a day.", err=True)
 
 
 @command.command("unlink")
 @click.argument("name")
+@click.option("--email", is_flag=True, help="Forget their e-mail address instead.")
 @study_option
-def unlink(name: str, folder: Path) -> None:
+def unlink(name: str, email: bool, folder: Path) -> None:
     """Forget a manager's Telegram."""
     with command_line(folder) as caller:
+        if email:
+            say([team.set_mail_address(caller, name, None)])
+            return
         team.unlink_telegram(caller, name)
     click.echo("Their Telegram is told of no more alerts.", err=True)
 

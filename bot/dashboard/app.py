@@ -59,6 +59,7 @@ RULES = (
     Rule("POST", "/alerts/acknowledge", "manager", _in_thread(today.acknowledge), "/today"),
     Rule("POST", "/telegram/link", "manager", _in_thread(today.link_telegram)),
     Rule("POST", "/telegram/unlink", "manager", _in_thread(today.unlink_telegram)),
+    Rule("POST", "/alerts/mail", "manager", _in_thread(today.set_mail_address), "/today"),
     *(Rule(method, "/messages", "manager", _in_thread(messages.write), ITSELF) for method in _BOTH),
     Rule("GET", "/flow", "viewer", _in_thread(flow.show)),
     Rule("GET", "/burden", "viewer", _in_thread(burden.show)),

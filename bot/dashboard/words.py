@@ -41,7 +41,7 @@ SCREENINGS = {
 STANDINGS = {
     "active": ("Active", "Taking part"),
     "resting": ("Resting", "Asked for quiet"),
-    "unreachable": ("Unreachable", "Blocked the bot or left Telegram"),
+    "unreachable": ("Unreachable", "Blocked the bot, left Telegram, or their mailbox is gone"),
     "paused": ("Paused", "Staff paused reminders"),
     "finished": ("Finished", "No visits left"),
     "withdrawn": ("Withdrawn", "Left; answers kept"),

@@ -1,11 +1,13 @@
 """Making and revoking invitation links, for the dashboard and for `pacebot invite`."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from bot.errors import UserError
 from bot.operations.caller import Caller
 from bot.operations.field_rows import replacements
 from bot.operations.fields import set_fields, unmanaged_sites, with_usual_sites
+from bot.protocol.addresses import WEB
 from bot.protocol.records import RoleKind
 from bot.storage.database.batches import in_short_transactions
 from bot.storage.database.connection import snapshot, transaction
@@ -15,6 +17,7 @@ from bot.storage.turns.planned import people
 from bot.storage.turns.states import enrolled_id, participant_id_of
 from bot.study.advice import ENROLMENT_CLOSED
 from bot.study.fields import SITE, Changes
+from bot.study.model import StudyFile
 
 _LINKS_AT_A_TIME = 500
 
@@ -106,6 +109,17 @@ def invite_again(caller: Caller, code: str, kind: RoleKind) -> tuple[str, list[s
         if count := invitations.unused_for(db, person.id, kind, now):
             remarks.append(_replaced(count))
         return invitations.invite_again(db, code, kind, caller.actor, now), remarks
+
+
+def link_maker(
+    file: StudyFile, channel: str | None, bot_name: Callable[[], str], *, has_bot: bool
+) -> Callable[[str], str]:
+    """Give what turns a secret into its link: for Telegram, unless the study has only a page."""
+    if channel == WEB or (channel is None and file.web and not has_bot):
+        if file.web is None:
+            raise UserError('The study has no web page. Add [web] with url = "…" to study.toml.')
+        return partial(invitations.web_link, file.web.url)
+    return partial(invitations.link, bot_name())
 
 
 def revoke(caller: Caller, code: str, kind: RoleKind) -> bool:

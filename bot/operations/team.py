@@ -1,6 +1,7 @@
 """Managing staff logins and their Telegram accounts, and acknowledging alerts."""
 
 from bot.errors import UserError
+from bot.mail_addresses import read_mail_address
 from bot.operations.caller import Caller
 from bot.operations.status import unseen_in_words
 from bot.storage.database.connection import empty_wal
@@ -42,6 +43,19 @@ def link_telegram(caller: Caller, name: str) -> str:
 
 def unlink_telegram(caller: Caller, name: str) -> None:
     staff_chats.unlink(caller.db, members.called(caller.db, name), caller.actor, caller.clock())
+
+
+def set_mail_address(caller: Caller, name: str, typed: str | None) -> str:
+    """Have a manager told by e-mail that an alert waits, or with None no longer."""
+    member, address = members.called(caller.db, name), None
+    if typed is not None:
+        web = readable_study_file(caller.db, caller.folder).web
+        if not (web and web.mail_from):
+            raise UserError("E-mail needs [web] with mail_from in study.toml, and SMTP_URL.")
+        if (address := read_mail_address(typed)) is None:
+            raise UserError("That is no e-mail address. Write one, like name@example.org.")
+    staff_chats.set_mail_address(caller.db, member, address, caller.actor, caller.clock())
+    return f"{'An' if address else 'No more'} e-mail is sent when an alert waits."
 
 
 def acknowledge(caller: Caller, alert_id: int, note: str) -> str:

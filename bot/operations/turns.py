@@ -33,7 +33,7 @@ def refuse_wrong_clock(db: Connection, folder: Path, now: datetime) -> None:
     if skew is None and (running or now < last):
         raise UserError(
             f"This machine's clock says {now:%Y-%m-%d %H:%M} UTC, and the bot last ran at "
-            f"{last:%Y-%m-%d %H:%M}. Set the clock, or if it is right, let the bot reach Telegram "
+            f"{last:%Y-%m-%d %H:%M}. Set the clock, or if it is right, let the bot run "
             f"first. {_REFUSED}"
         )
 

@@ -19,7 +19,7 @@ from bot.storage.database.connection import Connection, DatabaseError, empty_wal
 from bot.storage.database.key import Key
 from bot.storage.database.leftovers import remove_leftovers
 from bot.storage.database.opening import open_database
-from bot.storage.turns import invitations, seen_updates
+from bot.storage.turns import invitations, seen_updates, web_keys
 from bot.study.calendar import local
 from bot.study.model import Study
 
@@ -132,3 +132,4 @@ def _prune(db: Connection, now: datetime) -> None:
     with transaction(db):
         seen_updates.prune(db, now)
         invitations.prune_expired(db, now)
+        web_keys.prune_expired(db, now)

@@ -1,42 +1,40 @@
 """Starting and stopping the bot."""
 
 import asyncio
-import logging
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
+from typing import TYPE_CHECKING
 
-from bot.channels.telegram import own_bot
-from bot.channels.telegram.api import Api, until_sure
-from bot.channels.telegram.channel import TelegramChannel
-from bot.channels.telegram.checked_clock import CheckedClock
-from bot.channels.telegram.courier import TelegramCourier
 from bot.channels.telegram.delivery import REMINDERS_PER_SECOND
 from bot.channels.telegram.menu import register_menus
-from bot.channels.telegram.polling import poll
-from bot.channels.telegram.transport import READ_SECONDS, AiohttpRequest
+from bot.channels.telegram.transport import READ_SECONDS
 from bot.channels.telegram.webhook_watch import Webhook
 from bot.clock import Clock, system_clock
 from bot.environment import BotAccess
 from bot.errors import UserError
-from bot.operations.status import health_in_words
+from bot.protocol.addresses import WEB
+from bot.runtime.channel import Channel
+from bot.runtime.steady_clock import SteadyClock, refuse_leap
 from bot.runtime.troubles import Troubles
 from bot.runtime.turns import Turns
 from bot.runtime.write_queue import WriteQueue
+from bot.serving.on_telegram import Connected, connected
 from bot.serving.periodic_jobs import PeriodicJobs
 from bot.storage.database import meta, trouble_file
 from bot.storage.database.connection import Connection
 from bot.storage.database.folder import sole_runner
 from bot.storage.database.key import Key
 from bot.storage.database.opening import Database, explained_failures
-from bot.storage.queries import adherence
 from bot.storage.staff.site_names import merge_spellings
 from bot.storage.turns import definitions
+from bot.storage.turns.states import active_accounts
 from bot.study.model import Study
 
-log = logging.getLogger(__name__)
+if TYPE_CHECKING:  # A study with no page is spared the memory of its libraries.
+    from bot.serving.on_the_web import WebService
 
 
 @dataclass(frozen=True)
@@ -67,14 +65,17 @@ class RunningBot:
 async def running_bot(
     study: Study,
     key: Key,
-    access: BotAccess,
+    access: BotAccess | None,
     *,
+    web: "WebService | None" = None,
     clock: Clock = system_clock,
     webhook: Webhook | None = None,
     new_bot: bool = False,
+    today: date | None = None,
     tuning: Tuning | None = None,
 ) -> AsyncIterator[RunningBot]:
-    tuning, folder = tuning or Tuning(), study.folder
+    """Serve on Telegram if there is `access`, and as a page if there is `web`."""
+    tuning, folder, telegram = tuning or Tuning(), study.folder, None
     async with AsyncExitStack() as stack:
         stack.enter_context(sole_runner(folder, "Stop that one first."))
         troubles = Troubles(partial(trouble_file.write, folder))
@@ -84,60 +85,59 @@ async def running_bot(
             db = Database(folder, key)
             await stack.enter_async_context(db)
             await db.run(definitions.refuse_silent_changes, study)  # Also during an outage.
-            checked = CheckedClock(clock, troubles, await db.run(meta.heartbeat))
-            transport = AiohttpRequest(tuning.read_seconds, checked)
-            await stack.enter_async_context(transport)
-            api = Api(access, transport, troubles)
+            await db.run(_refuse_to_strand, has_telegram=bool(access), has_web=bool(web))
             # Nothing is written until both the bot and the time are known to be right.
-            username = await _check_bot_and_time(db, api, checked, new_bot=new_bot)
-            study = await db.run(_take_over, study, checked())
-        channel = TelegramChannel(username)
-        queue = WriteQueue(db, Turns(study, channel), troubles, partial(_sure_time, api, checked))
-        courier = TelegramCourier(queue, api, checked, tuning.reminders_per_second)
-        queue.couriers.append(courier)
+            if access:
+                telegram = await stack.enter_async_context(
+                    connected(db, access, troubles, clock, tuning.read_seconds, new_bot=new_bot)
+                )
+            else:
+                refuse_leap(await db.run(meta.heartbeat), clock(), today)
+            # The page goes on while Telegram cannot be asked the time.
+            steady = SteadyClock(telegram.clock.corrected if telegram else clock, troubles)
+            started_at = telegram.clock() if telegram else steady()
+            study = await db.run(_take_over, study, started_at)
+        page = web.channel() if web else None
+        channels: list[Channel | None] = [telegram.channel if telegram else None, page]
+        now = partial(_now, telegram, steady) if web or not telegram else telegram.now
+        queue = WriteQueue(db, Turns(study, *filter(None, channels)), troubles, now)
         stack.push_async_callback(queue.close)
-        await queue.insist(meta.set_heartbeat, checked())
-        courier.delivery.resume(await queue.insist(channel.recover))
-        courier.delivery.start()
+        await queue.insist(meta.set_heartbeat, started_at)
         jobs = PeriodicJobs(queue, study, key)
-        writer = asyncio.create_task(queue.write_forever())
-        if webhook:
-            from bot.channels.telegram.webhook import serve_webhook  # A web server takes 2 MB.
-
-            failure = partial(_failure, db, study, troubles, checked)
-            intake = asyncio.create_task(serve_webhook(api, webhook, courier.store, failure))
+        vital = [asyncio.create_task(queue.write_forever())]
+        stack.push_async_callback(_cancel, vital[0])
+        stack.push_async_callback(_store_the_last, queue, jobs, tuning.grace_seconds)
+        if web and page:
+            await stack.enter_async_context(web.running(queue, page, steady))
+        if telegram:
+            vital.append(await telegram.start(db, queue, webhook, tuning.reminders_per_second))
+            menus = asyncio.create_task(register_menus(telegram.api, study))
+            stack.push_async_callback(_cancel, menus)
         else:
-            intake = asyncio.create_task(poll(api, courier.store))
-        timers = asyncio.create_task(jobs.run_forever())
-        menus = asyncio.create_task(register_menus(api, study))
-        log.info("Serving https://t.me/%s by %s.", username, "webhook" if webhook else "polling")
-        try:
-            yield RunningBot(username, db, queue, jobs, [writer, intake, timers])
-        finally:
-            await _cancel(intake, timers, menus)
-            await _store_the_last(queue, jobs, tuning.grace_seconds)
-            await _cancel(writer)
+            troubles.clear("start")
+        vital.append(asyncio.create_task(jobs.run_forever()))
+        stack.push_async_callback(_cancel, *vital[1:])
+        yield RunningBot(telegram.username if telegram else "", db, queue, jobs, vital)
 
 
-async def _sure_time(api: Api, clock: CheckedClock) -> datetime:
-    await until_sure(api, clock)
-    return clock()
+async def _now(telegram: Connected | None, steady: SteadyClock) -> datetime:
+    own = steady()  # Read often, so that it takes no series of small steps for one leap.
+    return await telegram.now() if telegram else own
 
 
-async def ask_username(api: Api) -> str:
-    return (await own_bot.ask_name(api)).username
-
-
-async def _check_bot_and_time(db: Database, api: Api, clock: CheckedClock, *, new_bot: bool) -> str:
-    known, found = await db.run(own_bot.known_bot), await own_bot.ask_name(api)
-    is_new = not await own_bot.is_own(api, known, found)
-    if is_new and not new_bot:
-        raise UserError(known.refusal(found))
-    if new_bot and not is_new:
-        log.warning("This is the study's own bot. Leave out --new-bot: it lets any token in.")
-    await until_sure(api, clock)
-    await db.run(own_bot.remember, found, clock(), is_new=is_new)
-    return found.username
+def _refuse_to_strand(db: Connection, *, has_telegram: bool, has_web: bool) -> None:
+    """Visits must not close as missed on people who had no way to answer."""
+    way_out = "To give that channel up, first move them with `pacebot invite --move`."
+    if not has_telegram and (count := active_accounts(db, "telegram")):
+        raise UserError(
+            f"No TELEGRAM_BOT_TOKEN is set, and people take part on Telegram ({count:,}). "
+            f"Set it. {way_out}"
+        )
+    if not has_web and (count := active_accounts(db, WEB)):
+        raise UserError(
+            f"study.toml has no [web], and people take part on the web page ({count:,}). "
+            f"Put it back. {way_out}"
+        )
 
 
 def _take_over(db: Connection, study: Study, now: datetime) -> Study:
@@ -150,15 +150,6 @@ def _take_over(db: Connection, study: Study, now: datetime) -> Study:
             Turns(earlier).catch_up(db, last)
     merge_spellings(db, study.file.fields, now)
     return definitions.adopt(db, study, now)
-
-
-async def _failure(db: Database, study: Study, troubles: Troubles, clock: Clock) -> str | None:
-    """Say what is wrong with the bot, by the same rules as `pacebot status`."""
-    if "database" in troubles.current:
-        return "failing"  # Monitors may compare this one, word for word.
-    health = await db.run(adherence.health, study.folder, clock())
-    words = " ".join(health_in_words(health, study.file.timezone))
-    return None if health.is_well else f"failing: {words}"
 
 
 async def _store_the_last(queue: WriteQueue, jobs: PeriodicJobs, grace: float) -> None:

@@ -1,7 +1,8 @@
 """The simulator talks to this machine only."""
 
-from ipaddress import ip_address
 from urllib.parse import urlsplit
+
+from bot.environment import is_loopback
 
 ADDRESS = "127.0.0.1"
 
@@ -12,6 +13,6 @@ def is_loopback_url(url: str) -> bool:
         parts = urlsplit(url)
         host = parts.hostname or ""
         plain = parts.scheme in ("http", "https") and "@" not in parts.netloc and parts.port != 0
-        return plain and (host == "localhost" or ip_address(host).is_loopback)
+        return plain and is_loopback(host)
     except ValueError:
         return False

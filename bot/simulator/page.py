@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 from aiohttp import web
 
+from bot.simulator import mailbox
 from bot.simulator.chats import Message
 from bot.simulator.controls import Controls, demo_phones, links_in, other_phone, start_command
 from bot.simulator.loopback import is_loopback_url
@@ -57,6 +58,10 @@ def add_chat_page(sim: Simulator, controls: Controls, title: str = "pacebot") ->
             web.post("/demo/act", _guarded(page.act)),
         ]
     )
+
+
+def add_mail_page(sim: Simulator, mails: mailbox.Mailbox) -> None:
+    sim.app.router.add_get(mailbox.PATH, _guarded(mails.show))
 
 
 def _guarded(handler: Handler) -> Handler:

@@ -269,4 +269,4 @@ async def test_a_site_must_be_one_of_the_fields(dashboard, pacebot):
     words = (dashboard.world, "staff", "add", "nurse", "--role", "manager", "--site")
     assert "Use one of north, south" in pacebot(*words, "west").output
     assert pacebot(*words, "North").exit_code == 0
-    assert pacebot(dashboard.world, "staff", "list").stdout.endswith(",0,north\n")
+    assert pacebot(dashboard.world, "staff", "list").stdout.endswith(",0,north,0\n")

@@ -130,7 +130,7 @@ def test_phones_that_changed_hands_open_nobody_elses_data(world, backup, restore
     write_backup(world.db, backup, KEY)
     for code, chat in (("first", 3), ("second", 1), ("first", 2)):
         world.phone(chat).join(link=link_to(world, code), energy=None)
-    assert "No Telegram account acts for second" in restore()
+    assert "No account acts for second" in restore()
     assert dict(world.rows(ACCOUNTS, "self")) == {"first": 2}
 
 

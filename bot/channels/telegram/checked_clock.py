@@ -33,6 +33,10 @@ class CheckedClock:
         checked_at, error = self._checked
         return min(max(self.machine(), checked_at - TOLERANCE), checked_at + TOLERANCE) - error
 
+    def corrected(self) -> datetime:
+        """Give the machine's time less its last known error, however long ago that was."""
+        return self.machine() - self._checked[1]
+
     @property
     def is_sure(self) -> bool:
         return self._is_believed and abs(self.machine() - self._checked[0]) <= TOLERANCE

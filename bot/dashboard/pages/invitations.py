@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from functools import partial
 from urllib.parse import quote
 
 from aiohttp import web
@@ -33,6 +35,7 @@ def show(db: Connection, context: Context, error: str = "") -> web.Response:
         error=error,
         moved=context.form.get("participant") or context.text("participant"),
         bot=bot,
+        web=context.served.study.web,
         is_open=context.served.study.enrolment == "open",
         is_closed=context.served.study.has_closed_enrolment(now),
         search=search,
@@ -48,33 +51,39 @@ def show(db: Connection, context: Context, error: str = "") -> web.Response:
 def invite(db: Connection, context: Context) -> web.Response:
     made = inviting.Secrets()
     try:
-        bot, pasted = meta.bot_username_for_links(db), _pasted_codes(context)
+        link, pasted = _link_maker(db, context), _pasted_codes(context)
         fields: dict[str, Changes] = {code: {} for code in pasted or _new_codes(context)}
         context.remarks += inviting.invite(context.caller(db), fields, _kind(context), made.extend)
     except UserError as error:
         return show(db, context, str(error))
     if pasted and context.form.get("count", "").strip() not in ("", "1", str(len(pasted))):
         context.remarks.append("Warning: “How many” was ignored, as you pasted your own ids.")
-    return _show_links(context, bot, made, days=None)
+    return _show_links(context, link, made, days=None)
 
 
 def move(db: Connection, context: Context) -> web.Response:
     code = context.form.get("participant", "").strip()
     try:
-        bot = meta.bot_username_for_links(db)
+        link = _link_maker(db, context)
         if participant_id_of(db, code) is None:
             raise UserError(f"Nobody with the id “{code[:70]}” has joined. Check the id.")
         secret, remarks = inviting.invite_again(context.caller(db), code, _kind(context))
     except UserError as error:
         return show(db, context, str(error))
     context.remarks += remarks
-    return _show_links(context, bot, [(code, secret)], invitations.MOVE_LINK_LIFE.days)
+    return _show_links(context, link, [(code, secret)], invitations.MOVE_LINK_LIFE.days)
 
 
 def revoke(db: Connection, context: Context) -> web.Response:
     if not inviting.revoke(context.caller(db), context.form.get("code", ""), _kind(context)):
         return show(db, context, "That link was not revoked: it has been used, or is already gone.")
     return redirect("/invitations?revoked=1#unused")
+
+
+def _link_maker(db: Connection, context: Context) -> Callable[[str], str]:
+    file, channel = context.served.study, context.form.get("channel")
+    name = partial(meta.bot_username_for_links, db)
+    return inviting.link_maker(file, channel, name, has_bot=bool(meta.bot_username(db)))
 
 
 def _kind(context: Context) -> RoleKind:
@@ -101,9 +110,9 @@ def _pasted_codes(context: Context) -> list[str]:
 
 
 def _show_links(
-    context: Context, bot: str, made: list[tuple[str, str]], days: int | None
+    context: Context, make: Callable[[str], str], made: list[tuple[str, str]], days: int | None
 ) -> web.Response:
-    links = [(code, invitations.link(bot, secret)) for code, secret in made]
+    links = [(code, make(secret)) for code, secret in made]
     # The file is part of the page, because the server keeps nothing to make it from later.
     table = "participant,link\n" + "".join(f"{code},{link}\n" for code, link in links)
     file = "data:text/csv;charset=utf-8," + quote(f"\N{BYTE ORDER MARK}{table}")

@@ -7,6 +7,7 @@ from bot.dashboard.pages.questionnaires import questionnaires
 from bot.errors import UserError
 from bot.operations import team
 from bot.operations.status import health_in_words
+from bot.storage.database import meta
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.database.times import to_ms
 from bot.storage.queries import adherence, worklist
@@ -49,6 +50,9 @@ def show(db: Connection, context: Context, error: str = "", link: str = "") -> w
             rules=_rules_to_show(visits),
             has_alerts=bool(file.alerts or file.safety.alert_staff),
             is_linked=staff_chats.is_linked(db, member),
+            has_telegram=not file.web or bool(meta.bot_username(db)),
+            has_mail=bool(file.web and file.web.mail_from),
+            gets_mail=bool(staff_chats.mail_address(db, member.id)),
             screened=adherence.waiting_for_staff(db),
             approves=file.needs_approval,
             has_fields=bool(file.fields),
@@ -92,6 +96,15 @@ def link_telegram(db: Connection, context: Context) -> web.Response:
     except UserError as error:
         return show(db, context, str(error))
     return show(db, context, link=link)
+
+
+def set_mail_address(db: Connection, context: Context) -> web.Response:
+    typed = None if "stop" in context.form else context.form.get("address", "")
+    try:
+        said = team.set_mail_address(context.caller(db), context.member.name, typed)
+    except UserError as error:
+        return show(db, context, str(error))
+    return context.done([said], "/today")
 
 
 def unlink_telegram(db: Connection, context: Context) -> web.Response:
