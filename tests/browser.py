@@ -28,7 +28,7 @@ def find_chromium() -> str | None:
 
 
 @asynccontextmanager
-async def open_page(viewport: dict[str, int] = DESKTOP) -> AsyncIterator[Page]:
+async def open_page(viewport: dict[str, int] = DESKTOP, **options) -> AsyncIterator[Page]:
     """Open a page. A script error or a breach of its content policy fails the test."""
     chromium = find_chromium() or pytest.skip(f"No Chromium on PATH. Install it or set {SETTING}.")
     async with async_playwright() as playwright:
@@ -36,7 +36,7 @@ async def open_page(viewport: dict[str, int] = DESKTOP) -> AsyncIterator[Page]:
             executable_path=chromium, args=["--disable-gpu", "--disable-quic", _LOOPBACK_ONLY]
         )
         try:
-            context = await browser.new_context(viewport=viewport)
+            context = await browser.new_context(viewport=viewport, **options)
             context.set_default_timeout(15_000)
             page = await context.new_page()
             errors, console = [], []

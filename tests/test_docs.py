@@ -55,7 +55,7 @@ def test_every_command_and_option():
 
 def test_every_environment_variable():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "bot").rglob("*.py"))
-    names = set(re.findall(r'"((?:PACEBOT|TELEGRAM|SSL)_[A-Z_]+|[A-Z]+_PROXY)"', source))
+    names = set(re.findall(r'"((?:PACEBOT|TELEGRAM|SMTP|SSL)_[A-Z_]+|[A-Z]+_PROXY)"', source))
     firsts = re.findall(r"(?m)^\| (`[A-Z_`, ]+`) \|", page("commands"))
     assert names == set(re.findall(r"[A-Z_]+", " ".join(firsts)))
 
