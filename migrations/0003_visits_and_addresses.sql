@@ -356,7 +356,9 @@ CREATE TABLE web_keys (
     account_id INTEGER NOT NULL REFERENCES accounts ON DELETE CASCADE,
     kind TEXT NOT NULL CHECK (kind IN ('session', 'personal', 'mailed', 'stop')),
     made_at INTEGER NOT NULL,
-    expires_at INTEGER
+    expires_at INTEGER,
+    -- Ending one of these is a decision that outlives a restore. Those in mails are too many.
+    lasting_digest BLOB AS (iif(expires_at IS NULL, digest, NULL))
 ) STRICT;
 CREATE INDEX web_keys_account ON web_keys (account_id, kind, made_at);
 

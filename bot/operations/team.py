@@ -1,5 +1,6 @@
 """Managing staff logins and their Telegram accounts, and acknowledging alerts."""
 
+from bot.environment import setting
 from bot.errors import UserError
 from bot.mail_addresses import read_mail_address
 from bot.operations.caller import Caller
@@ -55,6 +56,8 @@ def set_mail_address(caller: Caller, name: str, typed: str | None) -> str:
         if (address := read_mail_address(typed)) is None:
             raise UserError("That is no e-mail address. Write one, like name@example.org.")
     staff_chats.set_mail_address(caller.db, member, address, caller.actor, caller.clock())
+    if address and not setting("SMTP_URL", caller.folder):
+        return "Warning: it is saved, but no e-mail goes unless the study runs with SMTP_URL set."
     return f"{'An' if address else 'No more'} e-mail is sent when an alert waits."
 
 

@@ -83,6 +83,7 @@ def tidy(db: Connection, known: Known, backup: Path, now: datetime) -> None:
     db.execute("DELETE FROM outbox")  # Those messages went out after the backup was made.
     db.execute("UPDATE screens SET awaiting = '', buttons = '[]'")
     db.execute("DELETE FROM web_messages WHERE standing != 'earlier'")
+    db.execute("DELETE FROM web_keys WHERE kind = 'mailed'")  # Any may have been ended since.
     db.execute("DELETE FROM staff_sessions")
     db.execute("DELETE FROM decisions")  # Repeating one is no new decision.
     decisions.write(db, known.decisions)

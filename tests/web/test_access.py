@@ -6,8 +6,11 @@ from types import SimpleNamespace
 import pytest
 
 from bot.channels.web.app import BODY_LIMIT, ROUTES
+from bot.storage.database.folder import database_path
 from tests.support.live import NO_SLIP_GUARD
 from tests.support.mail_server import link_in
+from tests.support.pages import decrypted_pages
+from tests.support.world import KEY
 from tests.web.conftest import ADDRESS, web_link_on
 
 # On the owner's pages, and on nobody else's.
@@ -191,6 +194,20 @@ async def test_a_restore_brings_back_no_session_link_or_address(site, pacebot_he
     assert site.rows("SELECT email FROM accounts") == [(None,)]
     await kept.open()
     assert "24 left" in (await kept.tap("Continue")).text
+
+
+async def test_erasure_leaves_no_trace_of_the_address_and_ends_every_link(site):
+    browser = await site.resting_with_mail()
+    await site.wait(days=1)
+    links = [link_in(site.mail.reminders[0]), web_link_on(await browser.choose("My personal link"))]
+    await browser.choose("/leave")
+    await browser.tap("Delete everything")
+    await site.bot.jobs.clear_wal()
+    assert ADDRESS.encode() in decrypted_pages(database_path(site.folder), KEY)
+    await browser.tap("Yes, delete")
+    await site.bot.jobs.clear_wal()
+    assert ADDRESS.encode() not in decrypted_pages(database_path(site.folder), KEY)
+    assert [(await site.browser().open(each)).status for each in links] == [404, 404]
 
 
 async def test_bad_and_oversized_requests_are_refused_in_words(site):

@@ -228,4 +228,8 @@ async def test_a_manager_is_mailed_that_an_alert_waits(stopped, pacebot_here):
     mail = await site.mail.until_mail(1)
     assert mail["To"] == "nurse@example.org"
     assert mail.get_content().strip() == "An alert is waiting in the dashboard."
+    site.mail.at_recipient.append("550 5.1.1 No such mailbox")
+    await (await site.browser().join()).type("I want to die")
+    await site.bot.jobs.sweep()
+    await eventually(lambda: "manager's mailbox" in trouble(site))
     assert "example.org" not in pacebot_here(site, "audit") + pacebot_here(site, "staff", "list")

@@ -15,6 +15,7 @@ from bot.runtime.channel import Dispatch
 from bot.runtime.throttle import Throttle
 from bot.runtime.write_queue import WriteQueue
 from bot.storage.database.connection import Connection
+from bot.storage.staff.staff_chats import staff_id_of
 from bot.storage.turns import outbox
 from bot.storage.turns.outbox import Fate
 
@@ -23,6 +24,7 @@ log = logging.getLogger(__name__)
 CODES_TO_ONE_ADDRESS = 5, timedelta(days=1)  # Anyone can type a stranger's address.
 _CONNECTIONS = 2  # For reminders, and as many again for mails that someone is waiting for.
 _FIRST_PAUSE, _LONGEST_PAUSE = 2, 15 * 60
+_NO_SUCH_MANAGER = "A manager's mailbox for alerts does not exist. Give the address again."
 
 
 class MailCourier:
@@ -106,6 +108,9 @@ class MailCourier:
         if error.kind == "unsure":
             log.warning("The mail server did not confirm a mail. It is not sent again.")
             return "unsure"
+        if error.kind == "mailbox" and staff_id_of(parcel.envelope.address):
+            self._queue.troubles.report("mail", _NO_SUCH_MANAGER)
+            return "failed"
         if error.kind == "mailbox":  # A code's address is not yet the person's.
             return "failed" if is_code else "blocked"
         if error.kind == "refused":  # That is about the study, so the reminder is given back.

@@ -45,7 +45,7 @@ class Visitor:
         if purpose in self.new_cookies:
             return self.new_cookies[purpose]
         value = self.request.cookies.get(self.site.cookie_name(purpose), "")
-        return value if re.fullmatch(f"{SECRET}|light", value) else ""
+        return value if re.fullmatch("light" if purpose == "theme" else SECRET, value) else ""
 
     def has_signed(self, purpose: Cookie) -> bool:
         """Say whether the form came from a page that was made for this cookie."""

@@ -55,7 +55,7 @@ KINDS = [
     ),
     RowKind(
         "end",
-        ("web_keys", "digest"),
+        ("web_keys", "lasting_digest"),
         "DELETE FROM web_keys WHERE digest = :about",
         counted_as="Web sessions and links that stay ended",
     ),

@@ -16,7 +16,7 @@ from bot.study.model import CARER_DISTRESS, Study
 Record = dict[str, Any]
 _INTERNAL = {
     "id", "participant_id", "account_id", "text_id", "focus", "buttons", "digest", "visits_behind",
-    "earlier_plans", "basis", "fields_so_far", "email_code", "last_form",
+    "earlier_plans", "basis", "fields_so_far", "email_code", "last_form", "lasting_digest",
 }  # fmt: skip
 _MOMENTS = ("_at", "_by", "_until", "_to", "since")
 _JSON = {
