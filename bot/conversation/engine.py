@@ -35,7 +35,7 @@ from bot.conversation.flows import (
 )
 from bot.conversation.flows.presenting import focused_seat, present
 from bot.conversation.flows.safety import NEEDS_HELP, meet_distress, send_help
-from bot.conversation.flows.typing import intent_of, typed
+from bot.conversation.flows.typing import intent_of, return_to_question, typed
 from bot.conversation.host import ChannelFacts, Randomness
 from bot.conversation.screens.carers import news_notes
 from bot.conversation.screens.phrases import unread_notice
@@ -146,6 +146,7 @@ def _handle(chat: Chat, event: ChatEvent) -> None:
             _tap(chat, action)
     elif isinstance(event, Wrote):
         chat.unseen_since = event.unseen_since
+        return_to_question(chat, event.under)
         expect_a_reply(chat)
         _message(chat, event)
     elif isinstance(event, Edited):

@@ -16,6 +16,7 @@ class Wrote:
     caption: str = ""  # Under a picture or a voice note. It is never an answer.
     # The channel says if cards made from some moment on may not have been seen before this.
     unseen_since: datetime | None = None
+    under: str = ""  # If the channel knows the question that it answers: its Back button's data.
 
 
 @dataclass(frozen=True, slots=True, repr=False)

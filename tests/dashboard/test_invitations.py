@@ -112,3 +112,21 @@ async def test_a_link_for_someone_who_has_left(world, invite, reason, kind, expe
 
 async def test_a_count_beside_pasted_ids_is_not_dropped_in_silence(manager):
     assert "was ignored" in (await manager.post("/invitations/new", ids="A", count="9")).text
+
+
+async def test_a_study_with_a_web_page_offers_its_links_and_notices_by_mail(make_world, serve):
+    settings = (
+        'safety.alert_staff = true\nweb = { url = "https://a.example", mail_from = "a@a.example" }'
+    )
+    world = make_world(study_text(settings=settings))
+    manager = await (await serve(world)).member("manager")
+    for channel, start in (("web", "https://a.example/join/"), ("telegram", "https://t.me/")):
+        made = await manager.post("/invitations/new", count="1", channel=channel)
+        assert made.table("New links")[0][1].startswith(start)
+    assert "no e-mail address" in (await manager.post("/alerts/mail", address="nurse")).text
+    await manager.post("/alerts/mail", address="nurse@example.org")
+    today = await manager.get("/today")
+    assert "You get an e-mail" in today.text
+    assert "nurse@" not in today.html
+    await manager.post("/alerts/mail", stop="1")
+    assert world.rows("SELECT email FROM staff") == [(None,)]

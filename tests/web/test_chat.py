@@ -115,6 +115,16 @@ async def test_what_people_type_stays_text_and_too_much_is_given_back(stopped):
     ]
 
 
+async def test_an_answer_that_took_days_to_type_is_saved(stopped):
+    browser = await with_diary(stopped)
+    first = browser.page
+    await stopped.wait(days=2)
+    assert "How is your energy now?" in (await browser.open()).text
+    await browser.type("A long day.", on=first)
+    await browser.type("Another try.", on=first)
+    assert stopped.rows("SELECT item, value ->> '$' FROM answers") == [("day", "A long day.")]
+
+
 async def test_a_message_from_the_team_stays_until_it_has_been_seen(site):
     browser = await site.resting_with_mail(link=site.invite("P1"))
     before = browser.page

@@ -4,10 +4,12 @@ import re
 
 import pytest
 
+from bot.catalogues import catalogue_path
 from tests.browser import SMALL_PHONE, open_page, serious_violations, skip_without_axe
-from tests.support.live import HASTY
+from tests.support.live import HASTY, NO_SLIP_GUARD
 from tests.support.mail_server import code_in, link_in
 from tests.web.conftest import ADDRESS
+from tests.web.test_chat import DIARY
 
 _FOCUSED = "document.querySelector('a:focus-visible, button:focus-visible')?.innerText ?? ''"
 _TOO_SMALL = """[...document.querySelectorAll('button, input:not([type=hidden]), nav a, .way')]
@@ -134,3 +136,21 @@ async def test_every_kind_of_page_fits_320_pixels_and_passes_axe(site, colours, 
     assert len(faults) > 20
     assert {name: found for name, found in faults.items() if found} == {}
     skip_without_axe()
+
+
+async def test_arabic_runs_from_right_to_left_and_a_long_answer_has_room(stopped):
+    (stopped.folder / "instruments").mkdir()
+    diary = DIARY.replace('"How was the day?"', '{ ar = "FUNCAP كيف كان يومك؟" }')
+    diary = diary.replace('"How was the night?"', '{ ar = "كيف كانت ليلتك؟" }')
+    (stopped.folder / "instruments/diary.toml").write_text(diary, encoding="utf-8")
+    (catalogue := catalogue_path(stopped.folder / "locales", "ar")).parent.mkdir(parents=True)
+    catalogue.write_text('msgid "Menu"\nmsgstr "القائمة"\n', "utf-8")
+    stopped.write_study(NO_SLIP_GUARD.replace("funcap27", "diary"), 'languages = ["ar"]')
+    await stopped.start()
+    async with open_page(SMALL_PHONE) as page:
+        await page.goto(stopped.url)
+        await tap(page, "I agree", "Good enough")
+        assert await page.get_attribute("html", "dir") == "rtl"
+        assert await page.locator("p.bold").evaluate("each => each.matches(':dir(rtl)')")
+        await type_in(page, "جيد\nجدا")
+    assert stopped.rows("SELECT value ->> '$' FROM answers") == [("جيد\nجدا",)]

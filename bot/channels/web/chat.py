@@ -32,8 +32,6 @@ from bot.storage.turns.web_keys import Holder
 from bot.storage.turns.web_pages import PageMessage
 from bot.study.calendar import local
 
-_WAYS_ON = (Verb.RESUME, Verb.CURRENT)
-
 
 async def show(visitor: Visitor) -> web.Response:
     if visitor.holder is None:
@@ -61,7 +59,10 @@ async def take(visitor: Visitor) -> web.Response:
             return await _give_back(visitor, holder, text)
         if not text:
             return redirect("/")
-        event = WroteOnPage(holder.address, text, visitor.now, _.language, seen_to=seen_to)
+        under = form.get("under", "")
+        event = WroteOnPage(
+            holder.address, text, visitor.now, _.language, under=under, seen_to=seen_to
+        )
     else:
         return refusal(visitor, 400, _("That request could not be read. Nothing was saved."))
     last_words = await visitor.site.queue.commit(partial(_store, visitor, holder, event))
@@ -97,6 +98,7 @@ async def _give_back(visitor: Visitor, holder: Holder, text: str) -> web.Respons
     )
     page.blocks.insert(0, Block(paragraphs(reason), role="alert"))
     page.opens_at_buttons = False
+    page.hidden["under"] = visitor.form.get("under", "")  # It still answers the same question.
     page.box, page.card_number = Box(_("Type here"), "prose", text=text), visitor.number("on")
     return respond(visitor, page, 413)
 
@@ -127,8 +129,10 @@ async def _page(visitor: Visitor, holder: Holder) -> Page:
             if message.kind == "card":
                 page.card_number, purpose = message.number, read.purpose
                 block = replace(block, has_web_addresses=asks_for_consent(read))
+                if purpose in ("answer", "prose"):
+                    page.hidden["under"] = _data_of([block], Verb.BACK)
             page.blocks.append(block)
-    if not _leads_on(page.blocks, page.card_number):
+    if not (page.card_number or _data_of(page.blocks, Verb.RESUME, Verb.CURRENT)):
         page.blocks.append(Block(rows=column(button(_("Continue"), Verb.CURRENT))))
     if purpose == "pause" and not (holder.gets_mail and visitor.site.channel.has_mail):
         page.blocks.append(_without_mail(visitor))
@@ -138,9 +142,10 @@ async def _page(visitor: Visitor, holder: Holder) -> Page:
     return page
 
 
-def _leads_on(blocks: Sequence[Block], card_number: int | None) -> bool:
-    actions = (read_action(each.data) for block in blocks for row in block.rows for each in row)
-    return card_number is not None or any(each and each.verb in _WAYS_ON for each in actions)
+def _data_of(blocks: Sequence[Block], *verbs: Verb) -> str:
+    """Find the first button with one of these verbs."""
+    every = (each.data for block in blocks for row in block.rows for each in row)
+    return next((data for data in every if (its := read_action(data)) and its.verb in verbs), "")
 
 
 def _without_mail(visitor: Visitor) -> Block:

@@ -68,6 +68,18 @@ def intent_of(chat: Chat, text: str) -> Intent | None:
     return None if intent is Intent.RETURN and not is_resting else intent
 
 
+def return_to_question(chat: Chat, back: str) -> None:
+    """Text that names a question which is still open answers it, though a reminder came since."""
+    action = read_action(back)
+    if not (action and action.verb is Verb.BACK):
+        return
+    who, number, step, _position = map(int, action.arguments)
+    seat = chat.seat_for(who)
+    if seat and (attempt := seat.participant.open_attempt(number)) and attempt.step == step:
+        chat.screen.focus, chat.screen.awaiting = who, Awaiting.ANSWER
+        seat.sitting.asked, chat.unseen_since = attempt.key, None
+
+
 def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) -> None:
     """Read text as what the card asks for, as one of its labels, or as a request."""
     _ = chat.words
