@@ -49,7 +49,8 @@ def command(folder: Path, template: str) -> None:
         "Without it, no answer can be read again.\n\n"
         f"Preview:  pacebot demo --study {folder}\n"
         f"Go live:  put TELEGRAM_BOT_TOKEN=… in {folder / '.env'}, "
-        f"then pacebot run --study {folder}"
+        f"then pacebot run --study {folder}\n"
+        "          For people without Telegram, add [web] to study.toml, as docs/web.md shows."
         + (
             f"\nJoin:     open the link from pacebot invite --study {folder}" if is_personal else ""
         ),

@@ -70,4 +70,4 @@ class Commands(click.Group):
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="pacebot")
 def main() -> None:
-    """Health questionnaires in Telegram, paced for people with little energy."""
+    """Health questionnaires in Telegram or on the web, paced for people with little energy."""

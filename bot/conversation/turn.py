@@ -59,8 +59,10 @@ class ChatTurn(Turn):
         return self.channels[channel_of(address)]
 
     def can_remind(self, account: Account) -> bool:
-        channel = self.channel(account.address)
-        return channel.is_chat_app or (channel.has_mail and account.mail.is_wanted)
+        channel = self.channels.get(channel_of(account.address))
+        return bool(
+            channel and (channel.is_chat_app or (channel.has_mail and account.mail.is_wanted))
+        )
 
     def wording(self, account: Account) -> ChannelWording:
         return self.channel(account.address).wording(self.words(account))

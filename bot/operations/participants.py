@@ -14,6 +14,7 @@ from bot.protocol.staff.extensions import Extend
 from bot.protocol.staff.treatments import NoteTreatment
 from bot.storage.database.batches import in_short_transactions
 from bot.storage.queries import unused_invitations
+from bot.storage.queries.participant_details import is_mailed
 from bot.storage.turns.planned import people
 from bot.storage.turns.states import enrolled_id, marked_unreachable
 from bot.study.calendar import local
@@ -39,11 +40,17 @@ pause = _operation(staff_actions.Pause)
 resume = _operation(staff_actions.Resume)
 note = _operation(staff_actions.Note)
 note_treatment = _operation(NoteTreatment)
-write_to = _operation(staff_actions.WriteTo)
 withdraw = _operation(staff_actions.Withdraw)
 correct = _operation(Correct)
 enter_form = _operation(EnterForm)
 erase_carer = _operation(staff_actions.EraseCarer)
+
+
+def write_to(caller: Caller, code: str, text: str, is_urgent: bool) -> list[str]:
+    remarks = _operation(staff_actions.WriteTo)(caller, code, text, is_urgent)
+    if is_mailed(caller.db, enrolled_id(caller.db, code)) is False:
+        remarks.append("Warning: they get no e-mail, and see it only when they open their page.")
+    return remarks
 
 
 def erase(caller: Caller, code: str) -> list[str]:

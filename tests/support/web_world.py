@@ -51,7 +51,7 @@ class WebPhone(Phone):
     def look(self, was_mailed=False):
         db, self.messages, self.toast = self.world.db, [], ""
         holder = web_keys.account_at(db, self.address)
-        for each in web_pages.messages(db, holder.id) if holder else ():
+        for each in web_pages.messages(db, holder.id, "reply", "unasked") if holder else ():
             if each.kind == "toast":
                 self.toast = each.content
                 continue

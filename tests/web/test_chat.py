@@ -10,6 +10,7 @@ from icalendar import Calendar
 
 from bot.protocol.staff.actions import WriteTo
 from tests.support.live import NO_SLIP_GUARD
+from tests.support.mail_server import link_in
 from tests.support.world import schedule_of, study_text
 from tests.web.conftest import ADDRESS, web_link_on
 
@@ -74,6 +75,7 @@ async def test_the_summary_stays_while_its_files_are_opened(site):
     await browser.tap("PDF")
     (path,) = (path for path in browser.page.links.values() if path.startswith("/file/"))
     assert (await browser.fetch("GET", path)).body.startswith(b"%PDF")
+    assert (await browser.fetch("GET", old)).body == chart.body
     await browser.tap("Change an answer", "Last question", "1")
     assert [(await browser.fetch("GET", each)).status for each in (old, path)] == [404, 404]
 
@@ -88,7 +90,8 @@ async def test_each_command_is_in_the_menu_and_none_is_a_dead_end(site):
         assert page.status == 200
         assert page.labels
         assert page.box
-        assert "Telegram" not in page.text
+        assert not re.search("Telegram|<", page.text)
+    assert (await browser.choose("/help")).links["/leave"].endswith("#leave")
 
 
 async def test_my_data_has_the_address_and_no_secret(site):
@@ -135,6 +138,44 @@ async def test_a_message_from_the_team_stays_until_it_has_been_seen(site):
     assert "Invented <news>" in (await browser.tap("Continue", on=before)).text
     assert "Invented <news>" not in (await browser.tap("Very low")).text
     assert "Invented <news>" in (await browser.open("/earlier")).text
+
+
+async def test_staff_are_told_who_gets_no_mail(stopped, pacebot_here):
+    stopped.clock.offset = timedelta()
+    site = await stopped.start()
+    await site.browser().join(site.invite("P1"))
+    await site.resting_with_mail(link=site.invite("P2"))
+    said = [pacebot_here(site, "message", each, "--text", "Invented") for each in ("P1", "P2")]
+    assert ["get no e-mail" in each for each in said] == [True, False]
+
+
+async def test_news_joins_the_page_and_goes_with_the_next_command(site):
+    patient = await site.browser().join()
+    await patient.tap(*["4"] * 27)
+    link = web_link_on(await patient.choose("/carer"))
+    await patient.choose("/results")
+    await site.browser().join(link, energy=None)
+    page = await patient.open()
+    assert page.text.index("A carer has joined") < page.text.index("Higher is better")
+    await patient.open(page.links["Menu"])
+    assert not re.search("A carer has joined|Higher", (await patient.tap("/mydata")).text)
+
+
+async def test_reminders_go_to_a_carer_only_while_they_can_be_reminded(site):
+    patient = await site.resting_with_mail()
+    carer = await site.browser().join(web_link_on(await patient.choose("/carer")), energy=None)
+    await patient.choose("/carer")
+    await patient.tap("Let them enter my answers", "Send my reminders to them")
+    assert "Your carer gets no reminders" in patient.text
+    await site.give_address(carer, "carer@example.org")
+    await patient.tap("Send my reminders to them")
+    await site.wait(days=1, hours=1)
+    await site.browser().post(link_in(site.mail.reminders[0], "stop"), {})
+    await site.wait(days=1, hours=1)
+    assert [each["To"] for each in site.mail.reminders] == ["carer@example.org", ADDRESS]
+    await patient.choose("/leave")
+    await patient.tap("Delete everything", "Yes, delete")
+    assert "no longer signed in" in (await carer.open()).text
 
 
 async def test_a_card_from_before_a_visit_opened_gives_way(stopped):

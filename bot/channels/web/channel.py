@@ -109,12 +109,13 @@ class WebChannel:
         form: FromPage | None,
         now: datetime,
     ) -> None:
-        shown = [each for each in envelopes if not isinstance(each.message, RetractScores)]
-        if shown and all(_is_file(each.message) for each in shown):
-            web_pages.remove_files(db, account)  # The summary stays, for its other buttons.
-        elif shown:
-            web_pages.move_on(db, account, form.seen_to if form else None)
-            self._with_secrets.pop(account, None)
+        match [each.message for each in envelopes]:
+            case [SendReport(asked_for) as report] if _is_file(report):
+                web_pages.make_room_for_file(db, account, asked_for)  # Its summary stays.
+            # News that comes unasked joins the page, and only a reminder takes its place.
+            case messages if form or any(isinstance(each, SendReminder) for each in messages):
+                web_pages.move_on(db, account, form.seen_to if form else None)
+                self._with_secrets.pop(account, None)
         standing: Standing = "reply" if form else "unasked"
         for envelope in envelopes:
             message, about = envelope.message, envelope.about

@@ -13,6 +13,7 @@ from bot.channels.web.page import (
     Box,
     Link,
     Page,
+    link_offer,
     of_cards,
     redirect,
     refusal,
@@ -22,7 +23,7 @@ from bot.channels.web.page import (
 )
 from bot.channels.web.visitor import Visitor, derived
 from bot.conversation.buttons import Verb, asks_for_consent, button, read_action
-from bot.conversation.cards import Button, Card, Line, Purpose, column, paragraphs, utf16_length
+from bot.conversation.cards import Card, Line, Purpose, column, paragraphs, utf16_length
 from bot.conversation.effects import SendReport
 from bot.files.limits import ANSWER_CHARACTERS
 from bot.runtime.channel import Dispatch
@@ -107,9 +108,11 @@ def _current(db: Connection, holder: Holder) -> tuple[list[PageMessage], int]:
     """A card from before a visit opened or closed would mislead, so Continue takes its place."""
     current = [
         each
-        for each in web_pages.messages(db, holder.id)
+        for each in web_pages.messages(db, holder.id, "reply", "unasked")
         if each.kind != "card" or not web_pages.has_visit_changed(db, holder.id, each.made_at)
     ]
+    # News goes on top, where it cannot be missed.
+    current.sort(key=lambda each: each.standing != "unasked" or each.kind == "card")
     return current, web_pages.last_number(db, holder.id)
 
 
@@ -150,20 +153,14 @@ def _data_of(blocks: Sequence[Block], *verbs: Verb) -> str:
 
 def _without_mail(visitor: Visitor) -> Block:
     _ = visitor.words
-    return Block(
-        paragraphs(_("No reminders are sent to you. To find your way back, keep these.")),
-        column(Button(_("My personal link"), "1")),
-        action="/link",
-        name="make",
-        links=[Link(_("My dates, for a calendar"), "/dates.ics")],
-        role="aside",
-    )
+    offer = link_offer(_, _("No reminders are sent to you. To find your way back, keep these."))
+    return replace(offer, links=[Link(_("My dates, for a calendar"), "/dates.ics")], role="aside")
 
 
 async def show_earlier(visitor: Visitor, holder: Holder) -> web.Response:
     """List what came unasked, such as the team's messages, the newest first."""
     _, site, blocks = visitor.words, visitor.site, []
-    for message in reversed(await site.queue.insist(web_pages.messages, holder.id, earlier=True)):
+    for message in reversed(await site.queue.insist(web_pages.messages, holder.id, "earlier")):
         if isinstance(card := site.channel.read(holder.id, message), Card):
             day = _.date(local(message.made_at, holder.timezone).date())
             blocks.append(said(Line(day, "italic"), *card.lines))

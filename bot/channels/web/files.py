@@ -39,7 +39,7 @@ async def blocks(
 
 async def send(visitor: Visitor, holder: Holder) -> web.Response:
     _, site, number = visitor.words, visitor.site, int(visitor.request.match_info["number"])
-    for message in await site.queue.insist(web_pages.messages, holder.id):
+    for message in await site.queue.insist(web_pages.messages, holder.id, "reply", "earlier"):
         if (
             (message.number, message.kind) == (number, "file")
             and isinstance(report := site.channel.read(holder.id, message), SendReport)

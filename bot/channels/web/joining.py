@@ -11,7 +11,7 @@ from bot.channels.web.forms import TappedOnPage
 from bot.channels.web.page import Block, Link, Page, of_cards, redirect, respond, too_often
 from bot.channels.web.visitor import SECRET, Visitor, derived
 from bot.conversation.buttons import Verb, read_action
-from bot.conversation.cards import Card
+from bot.conversation.cards import Card, paragraphs
 from bot.conversation.engine import link_secret
 from bot.conversation.events import Tapped, Wrote
 from bot.protocol.addresses import WEB, Address, address_in
@@ -87,5 +87,10 @@ def _address(visitor: Visitor) -> Address:
 def _page(visitor: Visitor, cards: list[Card], language: str, *, is_by_link: bool) -> web.Response:
     _, blocks = translator_for(visitor.site.study, language), of_cards(cards)
     if not (visitor.holder or is_by_link):  # Otherwise a lost cookie would make a second person.
-        blocks.insert(0, Block(links=[Link(_("Have you been here before?"), "/back")]))
+        ended = _(
+            "You are no longer signed in. You may have signed out elsewhere, or your part here may "
+            "have moved or ended."
+        )
+        way_in = Link(_("Have you been here before?"), "/back")
+        blocks.insert(0, Block(paragraphs(ended * bool(visitor.cookie("session"))), links=[way_in]))
     return respond(visitor, Page(_("Welcome"), blocks, words=_))

@@ -1,9 +1,11 @@
 """The menu, and the pages in it that anyone can read."""
 
+from dataclasses import replace
+
 from aiohttp import web
 
 from bot.channels.web.joining import new_address
-from bot.channels.web.page import Block, Link, Page, redirect, respond, way_back
+from bot.channels.web.page import Block, Link, Page, link_offer, redirect, respond, way_back
 from bot.channels.web.visitor import Visitor
 from bot.conversation.buttons import help_button
 from bot.conversation.cards import Button, column
@@ -32,11 +34,13 @@ async def show(visitor: Visitor) -> web.Response:
         Link(_("Earlier messages"), "/earlier"),
         Link(_("Sign out"), "/sign-out"),
     ]
-    own = Block((), column(Button(_("My personal link"), "1")), "/link", "make", links=links)
+    own = replace(link_offer(_), links=links)
     blocks = [way_back(visitor), Block(rows=column(*commands), name="command"), colours, own]
-    # It makes each visit to the menu a form of its own, though no message was seen here.
-    last_number = await site.queue.insist(web_pages.last_number, holder.id)
-    return respond(visitor, Page(_("Menu"), blocks, hidden={"after": last_number}))
+    # "after" keeps a command that is chosen again later from counting as the same form.
+    hidden: dict[str, object] = {"after": await site.queue.insist(web_pages.last_number, holder.id)}
+    if (seen := visitor.number("seen")) is not None:
+        hidden["seen"] = seen
+    return respond(visitor, Page(_("Menu"), blocks, hidden=hidden))
 
 
 async def choose_theme(visitor: Visitor) -> web.Response:

@@ -4,6 +4,7 @@ import re
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -14,7 +15,7 @@ from markupsafe import Markup
 
 from bot.channels.direction import with_direction
 from bot.channels.web.visitor import Visitor
-from bot.conversation.cards import Card, Line, Purpose, Row, paragraphs
+from bot.conversation.cards import Button, Card, Line, Purpose, Row, column, paragraphs
 from bot.conversation.commands import command_menu
 from bot.i18n import Translator
 
@@ -89,6 +90,10 @@ def way_back(visitor: Visitor) -> Block:
     return Block(links=[Link(_("Back"), visitor.home)])
 
 
+def link_offer(_: Translator, *lines: str) -> Block:
+    return Block(paragraphs(*lines), column(Button(_("My personal link"), "1")), "/link", "make")
+
+
 def redirect(path: str) -> web.Response:
     return web.Response(status=303, headers={"Location": path})
 
@@ -121,6 +126,8 @@ def respond(visitor: Visitor, page: Page, status: int = 200) -> web.Response:
     if invitation:
         hidden["invitation"] = invitation
     query = f"?invitation={invitation}" if invitation else ""
+    # A command from the menu moves on from this page, as a tap on it would.
+    menu = f"/menu?seen={hidden['seen']}" if "seen" in hidden else f"/menu{query}"
     commands = "|".join(command_menu(_, visitor.site.study.file))
     html = _environment.get_template("page.html").render(
         page=page,
@@ -129,10 +136,12 @@ def respond(visitor: Visitor, page: Page, status: int = 200) -> web.Response:
         direction=_.locale.text_direction,
         theme=visitor.cookie("theme"),
         style=STYLE_PATH,
-        header=[Link(_("Menu"), f"/menu{query}"), Link(_("I need help"), f"/help{query}")],
+        header=[Link(_("Menu"), menu), Link(_("I need help"), f"/help{query}")],
         send=_("Send"),
         laid_out=_laid_out,
-        with_commands=lambda html: _with_commands(html, commands) if visitor.holder else html,
+        with_commands=partial(_with_commands, commands=commands, menu=menu)
+        if visitor.holder
+        else Markup,
     )
     response = web.Response(text=html, status=status, content_type="text/html")
     response.enable_compression()
@@ -150,7 +159,7 @@ def _laid_out(lines: Sequence[Line]) -> list[list[Line]]:
     return [group for group in groups if group]
 
 
-def _with_commands(html: Markup, commands: str) -> Markup:
+def _with_commands(html: Markup, commands: str, menu: str) -> Markup:
     """Link each command that a text names to its place in the menu. The text is escaped already."""
     pattern = rf"(?<![^\s(“«\u200f])/({commands})\b(?![/-])"
-    return Markup(re.sub(pattern, r'<a href="/menu#\1" dir="ltr">/\1</a>', html))  # noqa: S704
+    return Markup(re.sub(pattern, rf'<a href="{menu}#\1" dir="ltr">/\1</a>', str(html)))  # noqa: S704

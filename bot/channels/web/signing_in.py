@@ -11,6 +11,7 @@ from bot.channels.web.page import (
     Box,
     Page,
     contact_line,
+    link_offer,
     redirect,
     respond,
     said,
@@ -87,7 +88,7 @@ def _ways_back(visitor: Visitor, reason: str, status: int) -> web.Response:
     _, has_mail = visitor.words, visitor.site.channel.has_mail
     text = _(
         "If you have joined, open your personal link, or use the browser that you joined in. "
-        "Or ask whoever invited you for a new link. Your answers are kept."
+        "Or ask whoever invited you for a new link."
     )
     by_mail = _("If you gave an e-mail address, a new link can be sent there.") * has_mail
     block = said(Line(reason, "bold"), text, contact_line(visitor), by_mail)
@@ -142,14 +143,14 @@ async def show_signing_out(visitor: Visitor, holder: Holder) -> web.Response:
             "To get back in, you need your personal link, or a new link from whoever invited you."
         )
     )
-    lost = _("Signing out everywhere also ends all your links. Use it if a phone is lost.")
+    lost = _("The last two are for a lost phone. They also end all your links.")
     rows = column(
         Button(_("Sign out here"), "here"),
         Button(_("Sign out everywhere else"), "elsewhere"),
         Button(_("Sign out everywhere"), "everywhere"),
     )
-    block = Block(paragraphs(way_in, lost), rows, "/sign-out", "where")
-    return respond(visitor, Page(_("Sign out"), [block, way_back(visitor)]))
+    block = Block(paragraphs(lost), rows, "/sign-out", "where")
+    return respond(visitor, Page(_("Sign out"), [link_offer(_, way_in), block, way_back(visitor)]))
 
 
 async def sign_out(visitor: Visitor, holder: Holder) -> web.Response:
@@ -164,7 +165,7 @@ async def sign_out(visitor: Visitor, holder: Holder) -> web.Response:
     await visitor.site.queue.commit(end)
     if where == "elsewhere":
         text = _("Only this browser is signed in now, and your earlier links no longer work.")
-        return respond(visitor, Page(_("Sign out"), [said(text), way_back(visitor)]))
+        return respond(visitor, Page(_("Sign out"), [link_offer(_, text), way_back(visitor)]))
     visitor.sign_out()
     return respond(visitor, Page(_("Sign out"), [said(_("You are signed out."))]))
 

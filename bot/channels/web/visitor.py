@@ -108,5 +108,5 @@ class Visitor:
         return (is_proxy and forwarded.rpartition(",")[2].strip()[:50]) or peer
 
     def number(self, name: str) -> int | None:
-        given = self.form.get(name, "")
+        given = self.form.get(name) or self.request.query.get(name, "")
         return int(given) if re.fullmatch("[0-9]{1,15}", given) else None

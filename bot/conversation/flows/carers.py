@@ -134,7 +134,14 @@ def _is_confirming_erasure(chat: Chat, seat: Seat) -> bool:
 
 def _permit(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
     turn = chat.turn
-    permission, _, switch = action.partition("_")
+    permission, switch = action.split("_")
+    if action == "reminders_on" and not turn.can_remind(turn.state.seat(carer).account):
+        _ = chat.words
+        chat.notice = _(
+            "Your carer gets no reminders. They must first turn on e-mail in /settings."
+        )
+        show_menu(chat, seat)
+        return
     if permission == "scores":
         carer.sees_scores = switch == "on"
     elif not seat.is_carer:

@@ -9,6 +9,7 @@ from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
 from bot.mail_addresses import read_mail_address
 from bot.protocol.facts import MessagesRecalled
+from bot.protocol.people.membership import take_reminders_back
 from bot.protocol.records import Account
 
 CODE_LIFE = timedelta(hours=24)
@@ -42,12 +43,16 @@ def stop(chat: Chat, account: Account) -> None:
     account.mail.is_wanted = False
     chat.turn.record(MessagesRecalled(account.address, only="reminder"))
     chat.turn.record(MessagesRecalled(account.address, only="team"))
+    for seat in chat.seats:
+        if seat.is_carer:  # Otherwise neither of the two would be reminded.
+            take_reminders_back(chat.turn, seat.participant)
 
 
 def tell_of_bounce(chat: Chat, account: Account) -> None:
     """Someone is back whose mailbox was refused. More mail to it would be refused too."""
     if account.mail.address:
         chat.note(screens.bounce_note(chat.words, account.mail))
+        stop(chat, account)
         account.mail.forget_address()
 
 

@@ -35,7 +35,8 @@ def address_card(_: Translator) -> Card:
 
 def code_card(_: Translator, mail: Mail) -> Card:
     sent = _(
-        "A code is on its way to {address}. It works for a day. If it does not come, look in spam.",
+        "A code is mailed to {address}. It works for a day. If it does not come, check that "
+        "address, and look in spam.",
         address=mail.new_address,
     )
     return Card(

@@ -67,6 +67,7 @@ def show(db: Connection, context: Context) -> web.Response:
         is_manager = member.is_manager
         raised = alerts.of_participant(db, who) if is_manager else []
         messages = team_messages.of_participant(db, who) if is_manager else []
+        is_mailed = participant_details.is_mailed(db, who)
         treated = treatments.of_participant(db, who) if is_manager else []
         log = [each for each in audit.entries(db, who) if is_manager and each.action != "view"]
     has_left = entry.standing == "withdrawn"
@@ -91,6 +92,7 @@ def show(db: Connection, context: Context) -> web.Response:
         and visits.study.file.needs_approval,
         alerts=raised[::-1],
         messages=messages[::-1],
+        is_mailed=is_mailed,
         treatments=treated[::-1],
         keeps_treatments=visits.study.file.keep_treatments,
         log=log[: -_MOST_LOGGED - 1 : -1],

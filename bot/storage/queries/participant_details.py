@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from bot.errors import UserError, suggest
 from bot.instruments.model import Value
+from bot.protocol.addresses import WEB, channel_of
 from bot.protocol.records import Attempt, Wave
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms
@@ -78,3 +79,13 @@ def consents(db: Connection, participant_id: int) -> list[Consent]:
     query = "SELECT given_by, version, agreed_at FROM consents WHERE participant_id = ? ORDER BY id"
     rows = db.execute(query, (participant_id,))
     return [Consent(given_by, version, from_ms(at)) for given_by, version, at in rows]
+
+
+def is_mailed(db: Connection, participant_id: int) -> bool | None:
+    """Say whether a web user, or their sole carer, gets e-mail. None is for anyone else."""
+    row = db.execute(
+        """SELECT address, wants_email FROM roles JOIN accounts ON id = account_id
+        WHERE participant_id = ? ORDER BY kind = 'carer'""",
+        (participant_id,),
+    ).fetchone()
+    return bool(row[1]) if row and channel_of(row[0]) == WEB else None

@@ -57,8 +57,8 @@ def move_on(db: Connection, account: int, seen_to: int | None) -> None:
         (account, seen_to),
     )
     db.execute(
-        f"""DELETE {_ITS} AND standing != 'earlier'
-            AND (kind = 'card' OR coalesce(number <= ?2, standing = 'reply'))""",
+        f"""DELETE {_ITS} AND (kind IN ('card', 'file')
+            OR standing != 'earlier' AND coalesce(number <= ?2, standing = 'reply'))""",
         (account, seen_to),
     )
     if moved.rowcount:
@@ -66,8 +66,12 @@ def move_on(db: Connection, account: int, seen_to: int | None) -> None:
         db.execute(f"DELETE {_ITS} AND number IN ({oldest})", (account, EARLIER_KEPT))
 
 
-def remove_files(db: Connection, account: int) -> None:
-    db.execute(f"DELETE {_ITS} AND kind IN ('file', 'toast')", (account,))
+def make_room_for_file(db: Connection, account: int, kind: str) -> None:
+    """A page shows one file. Those of other kinds can be fetched until the page moves on."""
+    query = f"DELETE {_ITS} AND (kind = 'toast' OR kind = 'file' AND content ->> 0 = ?2)"
+    db.execute(query, (account, kind))
+    query = "UPDATE web_messages SET standing = 'earlier' WHERE account_id = ? AND kind = 'file'"
+    db.execute(query, (account,))
 
 
 def remove_scores(db: Connection, account: int, about: int | None, attempt: int) -> None:
@@ -89,11 +93,12 @@ def recall(db: Connection, which: MessagesRecalled) -> None:
         )
 
 
-def messages(db: Connection, account: int, *, earlier: bool = False) -> list[PageMessage]:
-    query = f"SELECT {_COLUMNS} {_ITS} AND (standing = 'earlier') = ?2 ORDER BY number"
+def messages(db: Connection, account: int, *standings: Standing) -> list[PageMessage]:
+    query = f"SELECT {_COLUMNS} {_ITS} ORDER BY number"
     return [
         PageMessage(number, about, kind, standing, json.loads(content), from_ms(at))
-        for number, about, kind, standing, content, at in db.execute(query, (account, earlier))
+        for number, about, kind, standing, content, at in db.execute(query, (account,))
+        if standing in standings
     ]
 
 
