@@ -118,6 +118,16 @@ async def test_what_people_type_stays_text_and_too_much_is_given_back(stopped):
     ]
 
 
+async def test_two_long_answers_in_a_row_are_not_taken_for_pieces_of_one(stopped):
+    browser = await with_diary(stopped)
+    await browser.type("d" * 4096)
+    await browser.type("n" * 4096)
+    assert stopped.rows("SELECT item, length(value) FROM answers") == [
+        ("day", 4098),
+        ("night", 4098),
+    ]
+
+
 async def test_an_answer_that_took_days_to_type_is_saved(stopped):
     browser = await with_diary(stopped)
     first = browser.page

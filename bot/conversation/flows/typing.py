@@ -92,7 +92,7 @@ def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) 
         task, question = asking
         shown_at = question.attempt.shown_at
         _at_question(chat, task, question, text, sent_at, tap)
-        if question.item.type == "text":
+        if question.item.type == "text" and chat.turn.channel(chat.address).is_chat_app:
             expect_more(question, text, sent_at, shown_at)
     elif mail.is_meant(chat, account, text):
         mail.typed(chat, account, text)
