@@ -2,11 +2,12 @@
 
 import asyncio
 import os
+import secrets
 import signal
 import socket
 import subprocess
 import sys
-from contextlib import AsyncExitStack, closing
+from contextlib import AsyncExitStack, closing, suppress
 from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -26,6 +27,7 @@ NO_SLIP_GUARD = study_text(
 )
 QUICK = Tuning(reminders_per_second=1000, read_seconds=1, grace_seconds=0.5)
 PATIENCE = 60  # Seconds. Only a failing test waits this long.
+_handed_out = []
 HASTY = ("-m", "tests.support.hasty")
 
 
@@ -37,9 +39,15 @@ async def eventually(condition):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """Stay below the ports that the system hands out, and in this worker's own share of them."""
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    while True:
+        port = 16_000 + worker % 16 * 1000 + secrets.randbelow(1000)
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            if port not in _handed_out[-500:]:
+                _handed_out.append(port)
+                return port
 
 
 def shows(person, text):
