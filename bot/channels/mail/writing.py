@@ -6,6 +6,7 @@ from email.policy import SMTP
 from email.utils import format_datetime, make_msgid
 
 from bot.channels.mail.letters import Notice, Parcel
+from bot.conversation.screens.phrases import contact_of
 from bot.i18n import Translator
 from bot.protocol.records import Account
 from bot.runtime.staff_notices import ALERT_WAITS
@@ -44,8 +45,7 @@ def write(
     if account is None:
         return None
     _ = translator_for(study, account.language)
-    contact = study.say(study.file.contact, _.language)
-    contact = contact and _("Contact: {contact}", contact=contact)
+    contact = contact_of(study, _)
     if kind == "code":
         return plain_mail(
             _("Your code"),

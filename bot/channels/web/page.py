@@ -17,6 +17,7 @@ from bot.channels.direction import with_direction
 from bot.channels.web.visitor import Visitor
 from bot.conversation.cards import Button, Card, Line, Purpose, Row, column, paragraphs
 from bot.conversation.commands import command_menu
+from bot.conversation.screens.phrases import contact_of
 from bot.i18n import Translator
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -80,9 +81,7 @@ def of_cards(cards: Sequence[Card]) -> list[Block]:
 
 
 def contact_line(visitor: Visitor) -> str:
-    study, _ = visitor.site.study, visitor.words
-    contact = study.say(study.file.contact, _.language)
-    return _("Contact: {contact}", contact=contact) if contact else ""
+    return contact_of(visitor.site.study, visitor.words)
 
 
 def way_back(visitor: Visitor) -> Block:

@@ -11,6 +11,7 @@ from bot.protocol.answers.progress import progress_of
 from bot.protocol.records import Account, Attempt, Seat
 from bot.protocol.tasks import Task, pinned
 from bot.study.calendar import local
+from bot.study.model import Study
 
 
 def about_line(_: Translator, seat: Seat) -> Line | None:
@@ -47,7 +48,11 @@ def day_of(turn: ChatTurn, account: Account, moment: datetime) -> str:
 
 
 def contact_line(turn: ChatTurn, _: Translator) -> str:
-    contact = turn.study.say(turn.study.file.contact, _.language)
+    return contact_of(turn.study, _)
+
+
+def contact_of(study: Study, _: Translator) -> str:
+    contact = study.say(study.file.contact, _.language)
     return _("Contact: {contact}", contact=contact) if contact else ""
 
 
