@@ -50,6 +50,13 @@ class Repeat(StaffAction):
         if self.carer_since in (None, carer and carer.since):
             self.kind.apply(self, turn, participant, **self.values)
 
+    def role_of(self, who: Participant) -> Role | None:
+        """Find the role that made the decision."""
+        return who.roles.get("carer" if self.carer_since else "self")
+
+    def name_for(self, who: Participant) -> str:
+        return f"{who.code}'s carer" if self.carer_since else who.code
+
 
 # Storage records this when a participant has gone, in place of all else about them.
 @Kind("erasure", lambda _participant: None, counted_as="People who stay erased")
@@ -123,14 +130,13 @@ def _move(repeat: Repeat, turn: Turn, who: Participant, since: datetime, address
 
 @Kind("rest", lambda seat: (seat.account.resting_until,), ("self", "carer"))
 def _rest(repeat: Repeat, turn: Turn, who: Participant, until: datetime | None) -> None:
-    if not (role := who.roles.get("carer" if repeat.carer_since else "self")):
+    if not (role := repeat.role_of(who)):
         return
     account = turn.state.accounts[role.account_id]
     was_resting, account.resting_until = account.is_resting(turn.now), until
     if account.is_resting(turn.now):
         fall_silent(turn, account)
-        name = f"{who.code}'s carer" if repeat.carer_since else who.code
-        turn.remarks.append(f"{name} stays resting.")
+        turn.remarks.append(f"{repeat.name_for(who)} stays resting.")
     elif not was_resting:
         return
     account.resting_until = until
@@ -150,12 +156,12 @@ def _rest(repeat: Repeat, turn: Turn, who: Participant, until: datetime | None) 
 def _limit_mail(
     repeat: Repeat, turn: Turn, who: Participant, since: datetime | None, is_wanted: bool
 ) -> None:
-    role = who.roles.get("carer" if repeat.carer_since else "self")
+    role = repeat.role_of(who)
     if role and (mail := turn.state.accounts[role.account_id].mail).address:
         mail.is_wanted &= is_wanted
         if mail.since != since:
             mail.forget_address()
-            name = f"{who.code}'s carer" if repeat.carer_since else who.code
+            name = repeat.name_for(who)
             turn.remarks.append(f"{name} had given up an e-mail address, which stays deleted.")
 
 
