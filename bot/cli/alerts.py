@@ -12,6 +12,7 @@ from bot.operations import team
 from bot.operations.status import unseen_in_words
 from bot.storage.staff.site_names import unseen_alerts
 from bot.storage.turns import alerts
+from bot.storage.turns.definitions import readable_study_file
 
 _COLUMNS = ("id", "participant", "alert", "raised_at", "acknowledged_at")
 
@@ -29,7 +30,9 @@ def list_(folder: Path, waiting: bool) -> None:
     with study_database(folder) as db:
         found = alerts.waiting(db) if waiting else alerts.every(db)
         warning = unseen_in_words(unseen_alerts(db))
-    print_csv(_COLUMNS, ([getattr(each, name) for name in _COLUMNS] for each in found))
+        title = readable_study_file(db, folder).alert_title
+    rows = ([*(getattr(each, name) for name in _COLUMNS), title(each.alert)] for each in found)
+    print_csv((*_COLUMNS, "title"), rows)
     if warning:
         say([warning])
 

@@ -15,12 +15,11 @@ from bot.storage.database.times import from_ms
 from bot.storage.queries.export_rows import field_values
 from bot.storage.queries.visits import VisitRow, Visits
 from bot.storage.turns import crashes
+from bot.study.baseline import Planned, baseline_visit
 from bot.study.calendar import local
 from bot.study.contradictions import TAKEN_NAMES
 from bot.study.fields import FieldKind
 from bot.study.model import StudyFile
-from bot.study.plans import SCREENING_VISIT
-from bot.study.series import BASELINE
 
 _STANDING = (
     Column(
@@ -192,17 +191,16 @@ def _aids(attempt: Attempt | None) -> Row:
 
 
 def _first_planned(visits: list[_Visit], joined_on: str) -> Attempt | None:
-    """Find the baseline. Skip visits over before joining, and screening if "baseline" exists."""
-    named = [
-        (row, attempt)
-        for row, attempt in visits
-        if row.visit and (row.wave or (row.planned_on or joined_on) >= joined_on)
-    ]
-    if any(row.visit == BASELINE for row, _attempt in named):
-        named = [each for each in named if each[0].visit != SCREENING_VISIT]
-    if not named or named[0][0].planned_on is None:
-        return None
-    return min(named, key=lambda each: each[0].planned_on or str(date.max))[1]
+    planned = (
+        Planned(
+            row.visit,
+            date.fromisoformat(row.planned_on) if row.planned_on else None,
+            bool(row.wave),
+        )
+        for row, _attempt in visits
+    )
+    name = baseline_visit(planned, date.fromisoformat(joined_on))
+    return next((attempt for row, attempt in visits if name and row.visit == name), None)
 
 
 def _value(attempt: Attempt | None, score: str) -> float | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from bot.errors import UserError
-from bot.instruments.expressions import names
+from bot.instruments.expressions import Name, names, render
 from bot.operations.caller import Caller
 from bot.operations.turns import refuse_wrong_clock
 from bot.protocol.conditions import holds
@@ -69,7 +69,7 @@ def find_readers(
             name
             for name in (names(study.condition(where).tree) if where else ())
             for person in chosen
-            if holds(turn, person, f"not answered([{name}])")
+            if holds(turn, person, f"not answered({render(Name(name))})")
         )
         query = f"{WITH_STANDINGS} SELECT participant_id FROM silent"  # noqa: S608
         away = {who for (who,) in db.execute(query, {"now": to_ms(now)})}

@@ -19,6 +19,7 @@ class PastAttempt(NamedTuple):
     version: str
     status: str
     answers: dict[str, Value | None]
+    visit: str | None
 
 
 class PastAnswer(NamedTuple):
@@ -67,8 +68,15 @@ class History:
         return next((each for each in participant.attempts if each.number == number), None)
 
     def attempts(self, participant_id: int, instrument: str) -> Iterable[PastAttempt]:
-        """List the attempts that have an answer, newest first, as they stood before the turn."""
+        """List the attempts that have an answer, newest first, as they stood before the turn.
+
+        Results from before joining are left out here and in `answers_before`: no rule reads them.
+        """
         return ()
+
+    def earlier_results(self, participant_id: int, instrument: str) -> list[datetime]:
+        """Say when each result from before joining was answered."""
+        return []
 
     def answers_before(self, attempt: "Attempt") -> dict[str, list[PastAnswer]]:
         """Give each item's answers in the instrument's recent attempts, newest first."""

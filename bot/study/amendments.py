@@ -26,7 +26,7 @@ def amendments(before: Study, after: Study) -> list[str]:
 def _of_the_file(before: StudyFile, after: StudyFile) -> list[str]:
     settings = (
         each.model_dump(mode="json", exclude={"schedule"})
-        | {"alerts": {alert.id: {"when": alert.when} for alert in each.alerts}}
+        | {"alerts": {alert.id: alert.model_dump(exclude={"id"}) for alert in each.alerts}}
         for each in (before, after)
     )
     changes = list(_differences("", *settings))

@@ -38,7 +38,7 @@ def condition_warnings(study: Study) -> Iterator[str]:
     for key, text in study.file.conditions.items():
         condition, setting = study.condition(text), key.rpartition(".")[2]
         tree, items = condition.tree, condition.items
-        given = {f"{of}.{name}": results[of][name] for of, name in condition.results}
+        given = {each.key: results[each.instrument][each.name] for each in condition.references}
         # An alert is judged only once one of the answers or scores that it names is there.
         never_blank = list(given) if setting == "when" and len(given) == 1 else []
         given |= {

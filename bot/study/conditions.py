@@ -1,7 +1,8 @@
-"""`only_if` and `eligible_if`: the instruments' expressions, over fields and earlier answers."""
+"""A study's conditions: the instruments' expressions, over fields and earlier answers."""
 
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from bot.errors import UserError, suggest
 from bot.instruments.expressions import Name, Operation, String, names, parse, walk
@@ -13,19 +14,33 @@ from bot.study.fields import FieldKind, folded
 from bot.study.possible_values import constants_equated_with
 
 
+class Reference(NamedTuple):
+    """An item or a score that a condition names."""
+
+    key: str  # The name in the expression.
+    instrument: str
+    name: str
+    looks_back: str  # "previous", "baseline", or empty for the latest value.
+
+    @classmethod
+    def of(cls, key: str) -> "Reference":
+        looks_back, _, result = key.removesuffix(")").rpartition("(")
+        instrument, _, name = result.partition(".")
+        return cls(key, instrument, name, looks_back)
+
+
 class Condition:
     def __init__(self, text: str, instruments: Mapping[str, Instrument]) -> None:
-        self.text, self.tree = text, parse(text)
+        self.text, self.tree = text, parse(text, may_look_back=True)
         self.fields = [name for name in names(self.tree) if "." not in name]
-        # Each is an instrument, and one of its items or scores.
+        self.references = [Reference.of(name) for name in names(self.tree) if "." in name]
+        # Each is an instrument, and one of its items or scores whose latest value is needed.
         self.results = [
-            (name.partition(".")[0], name.partition(".")[2])
-            for name in names(self.tree)
-            if "." in name
+            (each.instrument, each.name) for each in self.references if not each.looks_back
         ]
         self.items: dict[str, Item] = {
-            f"{of}.{name}": instruments[of].item(name).model_copy(update={"id": f"{of}.{name}"})
-            for of, name in self.results
+            key: instruments[of].item(name).model_copy(update={"id": key})
+            for key, of, name, _looks_back in self.references
             if of in instruments and name in instruments[of].positions
         }
         self._evaluate = evaluator(self.tree, self.items)
@@ -57,7 +72,7 @@ class Condition:
                     f'there is no field "{name}".'
                     + (hint or " Declare it under [fields], or put a text in 'quotes'.")
                 )
-        for of, name in self.results:
+        for _key, of, name, _looks_back in self.references:
             if of not in instruments:
                 hint = suggest(of, instruments) or " Add it to the schedule or the screening."
                 raise UserError(f'the study does not ask "{of}".{hint}')

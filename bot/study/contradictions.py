@@ -108,13 +108,15 @@ def _alerts(study: Study) -> Iterator[Problem]:
         taken.add(alert.id)
         with suppress(UserError):  # The check of all conditions reports it.
             if not study.condition(alert.when).results:
-                hint = "Name an item or a score, as in mood.q9 > 0."
+                hint = "Name an item or a score of that attempt, as in mood.q9 > 0."
                 yield f"alerts[{number}].when", f"an alert is raised by an answer. {hint}"
 
 
 def _too_late_for_screening(study: Study, text: str) -> Iterator[Problem]:
     asked = {instrument for instrument, _name in study.condition(text).results}
     screening = study.file.screening
+    for each in (each for each in study.condition(text).references if each.looks_back):
+        yield "screening.eligible_if", f"no visit comes before screening. Remove {each.key}."
     for name in sorted(asked & study.instruments.keys() - {screening and screening.instrument}):
         hint = "Use only fields and the screening's own instrument."
         yield "screening.eligible_if", f"{name} is not asked until screening is passed. {hint}"

@@ -25,6 +25,11 @@ from bot.study.settings import Count, Day, Label, Name, Window, Word, Wording
 LONGEST_SLIP_GUARD_MS = 10_000
 # The alerts that pacebot raises itself.
 DISTRESS, CARER_DISTRESS, ERASED = OWN_ALERTS = "distress", "carer_distress", "erased"
+_OWN_TITLES = {
+    DISTRESS: "Wrote words of distress",
+    CARER_DISTRESS: "Their carer wrote words of distress",
+    ERASED: "Erased: clear them from your own lists",
+}
 CardLayout = Literal["full", "compact"]
 
 
@@ -67,6 +72,7 @@ class Safety(Frozen):
 class Alert(Frozen):
     id: Name
     when: Annotated[str, Field(min_length=1)]
+    title: Annotated[Label, Field(min_length=1, max_length=200)] | None = None
 
 
 class Erasure(Frozen):
@@ -166,6 +172,11 @@ class StudyFile(Frozen):
             texts[f"schedule[{number}].only_if"] = plan.only_if
         texts |= {f"alerts[{at}].when": each.when for at, each in enumerate(self.alerts, 1)}
         return {key: text for key, text in texts.items() if isinstance(text, str) and text}
+
+    def alert_title(self, name: str) -> str:
+        """Give what staff read for an alert. Without a title, that is its id in words."""
+        titles = {each.id: each.title for each in self.alerts} | _OWN_TITLES
+        return titles.get(name) or name.replace("_", " ").strip().capitalize()
 
     @property
     def names_changes(self) -> bool:

@@ -67,6 +67,11 @@ max_missing = 1
 """
 
 
+def three_steps(name="short"):
+    steps = '"Sometimes" }, { code = 2, label = "Often"'
+    return short_form(name, items=2).replace('"Often"', steps).replace("maximum = 2", "maximum = 4")
+
+
 def short_form(name="short", version="1", items=3, first="Question 1?", extra=""):
     texts = [first, *(f"Question {number}?" for number in range(2, items + 1))]
     entries = "".join(

@@ -43,6 +43,7 @@ NAME: /[A-Za-z_][A-Za-z0-9_]*(\.[A-Za-z_][A-Za-z0-9_]*)?/
 FIELD: /\[ *[A-Za-z0-9_.]+ *(\([^()\[\]]+\))? *\]/
 %ignore /\s+/
 """
+LOOKING_BACK = ("previous", "baseline")
 _SPELLINGS = {"||": "or", "&&": "and", "<>": "!=", "==": "="}
 
 
@@ -50,14 +51,17 @@ class ExpressionError(UserError):
     """An expression that cannot be used. Whoever read it from a file adds the place."""
 
 
-def parse(text: str) -> Node:
-    """Parse an expression. REDCap's [box(2)] becomes has(box, 2)."""
+def parse(text: str, *, may_look_back: bool = False) -> Node:
+    """Parse an expression. REDCap's [box(2)] becomes has(box, 2).
+
+    With `may_look_back`, previous(mood.total) becomes one name that is spelled just so.
+    """
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise ExpressionError(
             f"an expression may have at most {limits.EXPRESSION_CHARACTERS:,} characters."
         )
     try:
-        tree: Any = _parser().parse(text)
+        tree: Any = _parser(may_look_back).parse(text)
     except UnexpectedCharacters as error:
         raise ExpressionError(_unexpected(text, error.pos_in_stream or 0)) from None
     except UnexpectedToken as error:
@@ -79,8 +83,8 @@ def _unexpected(text: str, position: int) -> str:
 
 
 @cache
-def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr", lexer="basic", transformer=_Builder())
+def _parser(may_look_back: bool) -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic", transformer=_Builder(may_look_back))
 
 
 def _operator(token: Token) -> str:
@@ -89,6 +93,10 @@ def _operator(token: Token) -> str:
 
 @v_args(inline=True)
 class _Builder(Transformer[Token, Node]):
+    def __init__(self, may_look_back: bool) -> None:
+        super().__init__()
+        self._looking_back = LOOKING_BACK if may_look_back else ()
+
     def chain(self, left: Node, token: Token, right: Node) -> Node:
         # Flat, so that a sum of hundreds of items is not hundreds deep.
         operator = _operator(token)
@@ -130,8 +138,14 @@ class _Builder(Transformer[Token, Node]):
 
     def call(self, token: Token, *arguments: Node) -> Node:
         name = token.lower()
+        if name in self._looking_back:
+            match arguments:
+                case (Name(result),) if "." in result and "(" not in result:
+                    return Name(f"{name}({result})")
+            raise ExpressionError(f"give {name} one item or score, as in {name}(funcap27.total).")
         if name not in FUNCTIONS:
-            raise ExpressionError(f'there is no function "{name}".{suggest(name, FUNCTIONS)}')
+            hint = suggest(name, [*FUNCTIONS, *self._looking_back])
+            raise ExpressionError(f'there is no function "{name}".{hint}')
         function = FUNCTIONS[name]
         counted = function.fewest <= len(arguments) <= function.most
         if not counted or (name == "weight" and not isinstance(arguments[0], Name)):

@@ -80,7 +80,8 @@ def render(node: Node) -> str:
             quote = '"' if "'" in value else "'"
             return quote + value.replace(quote, quote * 2) + quote
         case Name(name):
-            return name if _BARE_NAME.fullmatch(name) else f"[{name}]"
+            looks_back = name.endswith(")")  # As in previous(mood.total).
+            return name if looks_back or _BARE_NAME.fullmatch(name) else f"[{name}]"
         case Call(function, arguments):
             return f"{function}({', '.join(map(render, arguments))})"
     level = _binding(node)

@@ -21,7 +21,7 @@ _ONE_EPISODE = timedelta(hours=1)  # Distress after this long raises a new alert
 
 def judge_alerts(turn: Turn, participant: Participant, attempt: Attempt) -> None:
     """Raise each alert once per attempt, and again only if it turned false and then true."""
-    for alert in turn.study.file.alerts:
+    for alert in turn.study.file.alerts if "earlier" not in attempt.sources else ():
         raised = AlertRaised(participant.id, alert.id, attempt.number)
         if raised in turn.facts or not _holds(turn, participant, attempt, alert, attempt.answers):
             continue
@@ -76,7 +76,8 @@ def _holds(
             if each.value is not None and name not in early
         }
     given = {f"{instrument.id}.{name}": reached.get(name) for name in names}
-    return any(name in reached for name in names) and holds(turn, participant, alert.when, given)
+    is_reached = any(name in reached for name in names)
+    return is_reached and holds(turn, participant, alert.when, given, attempt)
 
 
 def _unfinished_estimates(instrument: Instrument, attempt: Attempt) -> set[str]:

@@ -231,6 +231,6 @@ def may_apply(turn: Turn, person: Participant, window: Window) -> bool:
     """Assume that only_if holds, unless every value that it names is known."""
     text = window.visit.series.plan.only_if
     condition = turn.study.condition(text) if text else None
-    if condition is None or condition.results or not person.fields.keys() >= {*condition.fields}:
+    if condition is None or condition.references or not person.fields.keys() >= {*condition.fields}:
         return True
     return condition.holds(person.fields)

@@ -77,13 +77,20 @@ class StoredHistory(History):
             participant.visits.setdefault(each.key, each)
 
     def attempts(self, participant_id: int, instrument: str) -> Iterator[PastAttempt]:
-        for started_at, number, version, status in self._db.execute(
-            """SELECT started_at, number, version, status FROM attempts WHERE participant_id = ?
-                AND instrument = ? AND started_at NOT NULL ORDER BY 1 DESC, 2 DESC""",
+        for started_at, number, version, status, visit in self._db.execute(
+            """SELECT started_at, number, version, status, visit FROM attempts
+            WHERE participant_id = ? AND instrument = ? AND started_at NOT NULL
+                AND NOT instr(sources, 'earlier')
+            ORDER BY 1 DESC, 2 DESC""",
             (participant_id, instrument),
         ).fetchall():
             answers = current_answers(self._db, participant_id, number)
-            yield PastAttempt(from_ms(started_at), number, version, status, answers)
+            yield PastAttempt(from_ms(started_at), number, version, status, answers, visit)
+
+    def earlier_results(self, participant_id: int, instrument: str) -> list[datetime]:
+        query = """SELECT started_at FROM attempts
+            WHERE participant_id = ? AND instrument = ? AND instr(sources, 'earlier')"""
+        return [from_ms(at) for (at,) in self._db.execute(query, (participant_id, instrument))]
 
     def answers_before(self, attempt: Attempt) -> dict[str, list[PastAnswer]]:
         if attempt not in self._answers_before:
@@ -117,7 +124,7 @@ def _answers_before(db: Connection, attempt: Attempt) -> dict[str, list[PastAnsw
         """WITH recent AS (
             SELECT number, version, started_at, abandoned FROM attempts
             WHERE participant_id = ?1 AND instrument = ?2 AND number != ?3
-                AND started_at <= coalesce(?4, started_at)
+                AND started_at <= coalesce(?4, started_at) AND NOT instr(sources, 'earlier')
             ORDER BY started_at DESC, number DESC LIMIT ?5
         )
         SELECT item, value, version, confirmed, by_carer OR respondent = 'proxy', started_at,
