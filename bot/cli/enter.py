@@ -1,11 +1,11 @@
 """pacebot enter"""
 
 from pathlib import Path
-from typing import get_args
+from typing import Literal, get_args
 
 import click
 
-from bot.cli.acting import command_line, reason_option, say
+from bot.cli.acting import command_line, say
 from bot.cli.options import study_option
 from bot.cli.table_options import table_options
 from bot.errors import UserError
@@ -23,23 +23,39 @@ _INTERRUPTED = (
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option(
     "--source",
-    required=True,
     type=click.Choice(get_args(FormSource), case_sensitive=False),
-    help="How the forms were answered.",
+    help="How the forms were answered. Required without --earlier.",
 )
-@reason_option
+@click.option(
+    "--reason", metavar="TEXT", help="Why. They can read it in /mydata. Required without --earlier."
+)
+@click.option(
+    "--earlier", is_flag=True, help="They are results from before joining, with no visit."
+)
 @table_options
 @study_option
 def command(
-    name: str, file: Path, source: FormSource, reason: str, options: TableOptions, folder: Path
+    name: str,
+    file: Path,
+    source: FormSource | None,
+    reason: str | None,
+    earlier: bool,
+    options: TableOptions,
+    folder: Path,
 ) -> None:
-    """Enter forms that were answered on paper or by phone: all rows, or none.
+    """Enter forms that were answered on paper, by phone or before joining: all rows, or none.
 
     FILE has the columns participant, visit and date, and one for each item, as `score` reads them.
+    With --earlier it needs no visit.
     """
+    how: FormSource | Literal["earlier"] | None = "earlier" if earlier else source
+    reason = "From before joining" if earlier and reason is None else reason
+    if how is None or reason is None:
+        missing = "--reason" if how else "--source"
+        raise click.UsageError(f"Missing option '{missing}'. Only --earlier can do without it.")
     with command_line(folder) as caller:
         try:
-            remarks, left_out = enter_file(caller, name, file, options, source, reason)
+            remarks, left_out = enter_file(caller, name, file, options, how, reason)
         except KeyboardInterrupt:
             say([_INTERRUPTED])
             raise

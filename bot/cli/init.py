@@ -20,7 +20,7 @@ from bot.study.scaffold import TEMPLATES, write_study
     default=TEMPLATES[0],
     show_default=True,
     help="simple gives FUNCAP27 monthly. cohort adds sites, and trial screening, arms and visits. "
-    "personal is for one patient or an association, with no research.",
+    "personal is for one patient, and clinic for a clinic or an association: neither is research.",
 )
 def command(folder: Path, template: str) -> None:
     """Make a study, and a database key unless one is set."""
@@ -33,7 +33,7 @@ def command(folder: Path, template: str) -> None:
         )
     key = make_key(folder) if needs_key else find_key(folder)
     study_note = f"Kept {path}." if path.exists() else f"Made {path}."
-    is_personal = template == "personal" and not path.exists()
+    is_personal = template in ("personal", "clinic") and not path.exists()
     write_study(folder, template)
     write_schemas(folder)
     key_note = (

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 COMMANDS = (
     "demo", "init", "check", "rehearse", "run", "instruments", "score", "import", "invite",
     "set", "approve", "status", "due", "alerts", "extend", "pause", "resume", "note",
-    "treatment", "message", "correct", "enter", "flow",
+    "treatment", "message", "correct", "enter", "document", "flow",
     "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
     "rekey", "doctor", "reachable", "translate", "schemas", "completion",
 )  # fmt: skip

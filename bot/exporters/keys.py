@@ -42,6 +42,7 @@ SOURCES: dict[Code, str] = {
     "chat": "In the chat",
     "paper": "On paper, entered by staff",
     "phone": "By phone, entered by staff",
+    "earlier": "From before joining, entered by staff",
 }
 ORIGIN = (
     Column("source", "text", "How the answers came in", {**SOURCES, "mixed": "In several ways"}),

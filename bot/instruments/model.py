@@ -89,6 +89,10 @@ class Score(Frozen):
     def has_standard_error(self) -> bool:
         return self.theta_scale is not None or any(row.se is not None for row in self.table)
 
+    def gain(self, change: float) -> float:
+        """Turn a change so that less than 0 is for the worse."""
+        return -change if self.direction == "higher_is_worse" else change
+
 
 class ReferenceGroup(Frozen):
     """Published mean scores, drawn beside a person's own."""
@@ -160,6 +164,12 @@ class Instrument(Frozen):
     def most_questions(self) -> int:
         spared = len(self.adaptive_items) - self.adaptive.max_items if self.adaptive else 0
         return len(self.questions) - max(0, spared)
+
+    @property
+    def total(self) -> Score | None:
+        """The score that stands for the whole where there is room for only one."""
+        shown = [each for each in self.scores if each.kind != "detail"]
+        return next((each for each in shown if each.kind == "total" or len(shown) == 1), None)
 
     def item(self, item_id: str) -> Item:
         return self.items[self.positions[item_id]]

@@ -61,6 +61,11 @@ class Occasion:
     rater: int = 0  # Differs between the ratings of one carer and the next.
     answers: dict[str, Answer] | None = None  # Loaded only where they are to be shown.
 
+    @property
+    def is_earlier(self) -> bool:
+        """Say whether it is a result from before joining."""
+        return "earlier" in self.sources
+
 
 @dataclass(frozen=True, slots=True)
 class Results:

@@ -27,7 +27,7 @@ from bot.instruments.model import Value
 from bot.operations.field_rows import FieldsRow
 from bot.operations.turns import refuse_wrong_clock
 from bot.protocol.records import FormSource
-from bot.protocol.staff.entered_forms import EnterForm
+from bot.protocol.staff.entered_forms import EnterEarlier, EnterForm
 from bot.runtime.turns import Turns
 from bot.storage.database import audit
 from bot.storage.database.batches import in_short_transactions
@@ -60,9 +60,28 @@ class FormRow:
         return turns.act(db, EnterForm(self.participant_id, self.actor, *form), now)
 
 
+@dataclass(frozen=True, slots=True)
+class EarlierRow:
+    row: int
+    participant_id: int
+    actor: str
+    instrument: str
+    version: str
+    day: date
+    values: dict[str, Value]
+    reason: str
+
+    def __str__(self) -> str:
+        return f"Row {self.row} ({self.instrument}, earlier)"
+
+    def take(self, db: Connection, turns: Turns, now: datetime) -> list[str]:
+        form = (turns.study.versions[self.instrument, self.version], self.day, self.values)
+        return turns.act(db, EnterEarlier(self.participant_id, self.actor, *form, self.reason), now)
+
+
 log = logging.getLogger(__name__)
 
-_STEP_KINDS: dict[str, type] = {"form": FormRow, "fields": FieldsRow}
+_STEP_KINDS: dict[str, type] = {"form": FormRow, "earlier": EarlierRow, "fields": FieldsRow}
 
 
 class Step(Protocol):

@@ -9,7 +9,7 @@ from bot.operations.caller import Caller
 from bot.operations.turns import refuse_wrong_clock, staff_turns, take_staff_action
 from bot.protocol.staff import actions as staff_actions
 from bot.protocol.staff.corrections import Correct
-from bot.protocol.staff.entered_forms import EnterForm
+from bot.protocol.staff.entered_forms import EnterEarlier, EnterForm
 from bot.protocol.staff.extensions import Extend
 from bot.protocol.staff.treatments import NoteTreatment
 from bot.storage.database.batches import in_short_transactions
@@ -43,6 +43,7 @@ note_treatment = _operation(NoteTreatment)
 withdraw = _operation(staff_actions.Withdraw)
 correct = _operation(Correct)
 enter_form = _operation(EnterForm)
+enter_earlier = _operation(EnterEarlier)
 erase_carer = _operation(staff_actions.EraseCarer)
 
 

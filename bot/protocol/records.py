@@ -20,7 +20,7 @@ COLUMN = "column"  # Names a field's column, where the two differ.
 
 RoleKind = Literal["self", "carer"]
 FormSource = Literal["paper", "phone"]
-Source = Literal["chat", FormSource, "correction"]
+Source = Literal["chat", FormSource, "earlier", "correction"]
 Respondent = Literal["self", "assisted", "proxy"]
 # The outcomes in the table of waves, which shows no_consent, paused and not_reached as "missed".
 WaveOutcome = Literal[

@@ -43,6 +43,8 @@ def panel_notes(results: Results, shown: list[Row], _: Translator) -> list[str]:
     if any(each.imputed for each in values):
         notes.append(_("○ Estimated, as an answer is missing."))
     notes += phrases.carer_mark_note(results, _) if shown else []
+    if shown and any(each.is_earlier for each in results.occasions):
+        notes.append(_("In a square: from before joining."))
     if any(each.se for each in values):
         notes.append(_("Upright lines show each score's uncertainty (95% interval)."))
     if shown and crashes_shown(results):

@@ -106,6 +106,7 @@ def staff_note(source: str, _: Translator) -> str:
         "correction": _("Corrected by the study team"),
         "paper": _("Entered from paper by the study team"),
         "phone": _("Entered from a phone call by the study team"),
+        "earlier": _("From before joining, entered afterwards"),
     }.get(source, "")
 
 

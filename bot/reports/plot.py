@@ -94,6 +94,8 @@ def draw_plot(
         drawing.stroke(points[one], points[other], axis.size * 0.11, "accent")
     radius = min(axis.size * 0.28, max(axis.size * 0.14, length / len(values) * 0.35))
     for index, point in points.items():
+        if occasions[index].is_earlier:
+            _draw_frame(drawing, point, radius * 2)
         found, by_carer = values[index], is_carers_judgement(occasions[index])
         _draw_point(drawing, point, radius, found, list(map(up, _interval(found))), by_carer)
     dates_top = top + height + axis.line_height / 2
@@ -141,6 +143,12 @@ def _draw_point(
     drawing.mark(point, radius * (1.4 if found.imputed else 1), "accent", corners)
     if found.imputed:
         drawing.mark(point, radius * 0.8, "paper", corners if by_carer else 20)
+
+
+def _draw_frame(drawing: Drawing, centre: Point, reach: float) -> None:
+    steps = ((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1))
+    for one, other in pairwise((centre[0] + x * reach, centre[1] + y * reach) for x, y in steps):
+        drawing.stroke(one, other, reach * 0.16, "muted")
 
 
 def _draw_dates(

@@ -1,4 +1,4 @@
-"""A form that was answered on paper or by phone, and that staff enter."""
+"""A form that was answered on paper, by phone or before joining, and that staff enter."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from bot.errors import UserError, suggest
 from bot.instruments.model import Instrument, Value
 from bot.instruments.routing import route
 from bot.instruments.scoring import score
+from bot.protocol.answers.attempts import score_attempt
 from bot.protocol.answers.screening import screening_remarks
 from bot.protocol.facts import StaffEntry
 from bot.protocol.people.reminders import recall_reminders
@@ -25,6 +26,8 @@ from bot.protocol.visits.waves import close
 from bot.study.calendar import DAY, NOON, at_minute, local
 
 _LONGEST_BEFORE = 180 * DAY  # A date further before its visit is taken to be a mistake.
+_OLDEST_RESULT = 50 * 365.25 * DAY
+_NO_ANSWER = "There is no answer to enter."
 
 
 @dataclass(frozen=True)
@@ -47,11 +50,7 @@ class EnterForm(StaffAction):
         self._check_values(attempt)
         self._place(participant, wave, attempt, at)
         entry = StaffEntry(self.source, self.actor, reason, at)
-        for item, value in self._with_skips(attempt).items():
-            attempt.answers[item] = value
-            turn.record(
-                by_staff(participant, attempt, item, value, self.instrument.respondent, entry)
-            )
+        _store_answers(turn, participant, attempt, self.instrument, self.values, entry)
         self._close(turn, participant, wave, attempt)
         which = f"{self.instrument.id} {self.visit}"
         self.log(turn, "form_entered", f"{which}, {self.source}", reason)
@@ -85,7 +84,7 @@ class EnterForm(StaffAction):
 
     def _check_values(self, attempt: Attempt) -> None:
         if not self.values:
-            raise UserError("There is no answer to enter.")
+            raise UserError(_NO_ANSWER)
         if attempt.started_at and attempt.version != self.instrument.version:
             raise UserError(
                 f"It was begun under version {attempt.version}. Add to it with `pacebot correct`."
@@ -97,18 +96,6 @@ class EnterForm(StaffAction):
                 "with `pacebot correct`."
             )
         refuse_broken_rules(self.instrument, {**attempt.answers, **self.values}, self.values)
-
-    def _with_skips(self, attempt: Attempt) -> dict[str, Value | None]:
-        """A gap before the last answer is a skip, unless an adaptive form left the item out."""
-        answers, positions = {**attempt.answers, **self.values}, self.instrument.positions
-        last = max(positions[item] for item in self.values)
-        gaps = [
-            item.id
-            for item in route(self.instrument, answers).shown
-            if item.is_question and item.id not in answers and positions[item.id] < last
-            if item.id not in self.instrument.adaptive_items
-        ]
-        return {**dict.fromkeys(gaps), **self.values}
 
     def _place(self, participant: Participant, wave: Wave, attempt: Attempt, at: datetime) -> None:
         day, end = participant.day_of, attempt.finish_by if attempt.started_at else wave.start_by
@@ -126,9 +113,6 @@ class EnterForm(StaffAction):
         changeable_since = attempt.closed_at
         attempt.move_to(None)
         attempt.was_changed = False
-        if self.instrument.adaptive and _has_an_estimate(self.instrument, attempt):
-            # Whoever asked has chosen the items, and when to stop.
-            attempt.status, attempt.stopped_at = "complete", None
         task = Task(self.instrument, wave, attempt, attempt.finish_by)
         close(turn, participant, task, has_left=had_left)
         wave.closed_at = closed_at or wave.closed_at  # Later visits may count from it.
@@ -137,8 +121,75 @@ class EnterForm(StaffAction):
             recall_reminders(turn, participant)
 
 
-def _has_an_estimate(instrument: Instrument, attempt: Attempt) -> bool:
-    return score(instrument, attempt.answers)["theta"].value is not None
+@dataclass(frozen=True)
+class EnterEarlier(StaffAction):
+    """A result from before joining. It belongs to no visit, and raises no alert."""
+
+    instrument: Instrument
+    day: date
+    values: Mapping[str, Value]
+    reason: str
+
+    def apply(self, turn: Turn, participant: Participant) -> None:
+        instrument, reason = self.instrument, plain_text(self.reason, "reason")
+        self._check(turn, participant)
+        at = min(at_minute(self.day, NOON, participant.timezone), participant.joined_at)
+        task = Task(instrument, None, None, at)
+        attempt = attempt_for(turn, participant, task)
+        attempt.started_at = attempt.last_answer_at = attempt.closed_at = at
+        attempt.sittings, attempt.days_spanned, attempt.sources = 1, 1, ["earlier"]
+        attempt.note_respondent(instrument.respondent)
+        entry = StaffEntry("earlier", self.actor, reason, at)
+        _store_answers(turn, participant, attempt, instrument, self.values, entry)
+        score_attempt(turn, participant, attempt)
+        self.log(turn, "form_entered", f"{instrument.id} attempt:{attempt.number}, earlier", reason)
+        turn.remarks.append(
+            f"Entered {instrument.id} of {self.day} for {participant.code}: {attempt.status}, "
+            "from before joining."
+        )
+
+    def _check(self, turn: Turn, participant: Participant) -> None:
+        if self.day > participant.joined_on:
+            raise UserError(
+                f"{participant.code} joined on {participant.joined_on}, so {self.day} is not "
+                "earlier. Enter it for its visit."
+            )
+        if self.day < participant.joined_on - _OLDEST_RESULT:
+            raise UserError(f"{self.day} is more than 50 years before joining. Check the year.")
+        known = turn.state.history.earlier_results(participant.id, self.instrument.id)
+        if self.day in map(participant.day_of, known):
+            raise UserError(
+                f"{participant.code} has a result from {self.day} already. Leave it out, or "
+                "correct the one that is there."
+            )
+        if not self.values:
+            raise UserError(_NO_ANSWER)
+        refuse_broken_rules(self.instrument, self.values, self.values)
+
+
+def _store_answers(
+    turn: Turn,
+    participant: Participant,
+    attempt: Attempt,
+    instrument: Instrument,
+    values: Mapping[str, Value],
+    entry: StaffEntry,
+) -> None:
+    """A gap before the last answer is a skip, unless an adaptive form left the item out."""
+    answers, positions = {**attempt.answers, **values}, instrument.positions
+    last = max(positions[item] for item in values)
+    gaps = [
+        item.id
+        for item in route(instrument, answers).shown
+        if item.is_question and item.id not in answers and positions[item.id] < last
+        if item.id not in instrument.adaptive_items
+    ]
+    for item, value in {**dict.fromkeys(gaps), **values}.items():
+        attempt.answers[item] = value
+        turn.record(by_staff(participant, attempt, item, value, instrument.respondent, entry))
+    if instrument.adaptive and score(instrument, attempt.answers)["theta"].value is not None:
+        # Whoever asked has chosen the items, and when to stop.
+        attempt.status, attempt.stopped_at = "complete", None
 
 
 def _wave_for(turn: Turn, participant: Participant, instrument: str, visit: str) -> Wave:

@@ -10,7 +10,8 @@ from bot.study.fields import FieldValue
 Tally = dict[float, int]  # How often each value occurs.
 Tallies = dict[str, dict[str, Tally]]  # By score, and then by visit.
 COMPLETED_IN_CHAT = (
-    "status = 'complete' AND NOT (instr(sources, 'paper') OR instr(sources, 'phone'))"
+    "status = 'complete' "
+    "AND NOT (instr(sources, 'paper') OR instr(sources, 'phone') OR instr(sources, 'earlier'))"
 )
 _FIRST_ANSWERS = """attempts CROSS JOIN answers
     ON answers.participant_id = attempts.participant_id AND attempt = number
