@@ -14,6 +14,7 @@ from bot.dashboard.context import Context
 from bot.dashboard.pages import (
     actions,
     burden,
+    consultation,
     downloads,
     flow,
     forms,
@@ -28,7 +29,6 @@ from bot.dashboard.rendering import HEADERS
 from bot.dashboard.served_study import ServedStudy
 from bot.errors import UserError
 from bot.storage.database.connection import Connection
-from bot.storage.staff import sites
 from bot.storage.staff.site_names import merge_spellings
 
 _GRACE_SECONDS = 2
@@ -36,11 +36,7 @@ _BOTH: tuple[Literal["GET", "POST"], ...] = ("GET", "POST")
 
 
 def _in_thread(work: Callable[[Connection, Context], web.Response]) -> Handler:
-    def limited(db: Connection, context: Context) -> web.Response:
-        sites.limit_to(db, context.member.site)
-        return work(db, context)
-
-    return lambda context: context.served.run(limited, context)
+    return lambda context: context.in_thread(work)
 
 
 RULES = (
@@ -50,6 +46,7 @@ RULES = (
     Rule("GET", "/", "viewer", _in_thread(overview.show)),
     Rule("GET", "/participants", "viewer", _in_thread(participants.show)),
     Rule("GET", "/participants/{code}", "viewer", _in_thread(participant.show)),
+    Rule("GET", "/participants/{code}/document", "manager", consultation.send_document),
     *(
         Rule(method, f"/participants/{{code}}/{name}", "manager", _in_thread(handler), ITSELF)
         for name, handler in (actions.HANDLERS | forms.HANDLERS).items()
@@ -98,6 +95,7 @@ def make_app(served: ServedStudy) -> web.Application:
     rules = {app.router.add_route(rule.method, rule.path, serve): rule for rule in RULES}
     app.on_response_prepare.append(add_headers)
     app.on_cleanup.append(lambda _: served.exports.close())
+    app.on_cleanup.append(lambda _: served.apart.close())
     return app
 
 

@@ -1,9 +1,10 @@
 """One request, with who made it and what they sent."""
 
 import hmac
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from math import ceil
+from typing import TypeVar
 
 from aiohttp import web
 
@@ -12,8 +13,10 @@ from bot.dashboard.served_study import ServedStudy
 from bot.operations.caller import Caller
 from bot.operations.status import title_of
 from bot.storage.database.connection import Connection
+from bot.storage.staff import sites
 from bot.storage.staff.members import Member
 
+T = TypeVar("T")
 ROWS_PER_PAGE = 50
 _MOST_DIGITS = 9
 
@@ -73,6 +76,15 @@ class Context:
         member, served = self.member, self.served
         return Caller(db, served.folder, member.actor, served.clock, member.site)
 
+    async def in_thread(self, work: Callable[[Connection, "Context"], T]) -> T:
+        """Run work on a connection that shows only the people whom this member may see."""
+
+        def limited(db: Connection) -> T:
+            sites.limit_to(db, self.member.site)
+            return work(db, self)
+
+        return await self.served.run(limited)
+
     def set_cookie(self, response: web.StreamResponse, purpose: str, value: str) -> None:
         """Set a cookie, or with an empty value delete it."""
         says_https = self.request.headers.get("X-Forwarded-Proto") == "https"
@@ -108,6 +120,7 @@ class Context:
         page = rendering.render(
             template,
             study_title=title_of(self.served.study),
+            alert_title=self.served.study.alert_title,
             zone=self.served.study.timezone,
             is_invented=self.served.is_invented,
             member=self.known_as,
@@ -122,6 +135,11 @@ class Context:
 
 def whole_number(text: str) -> int | None:
     return int(text) if text.isdecimal() and len(text) <= _MOST_DIGITS else None
+
+
+def download(name: str, content: bytes, kind: str) -> web.Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return web.Response(body=content, content_type=kind, headers=headers)
 
 
 def redirect(path: str) -> web.Response:

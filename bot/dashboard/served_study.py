@@ -8,11 +8,12 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
-from typing import Concatenate, ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from bot.clock import Clock, system_clock
 from bot.dashboard.export_jobs import ExportJobs
 from bot.dashboard.held_forms import HeldForms
+from bot.runtime.drawing_process import DrawingProcess
 from bot.runtime.throttle import Throttle
 from bot.storage.database.connection import Connection
 from bot.storage.database.key import Key
@@ -44,6 +45,8 @@ class ServedStudy:
     logins: Throttle = field(default_factory=wrong_secrets)
     bearers: Throttle = field(default_factory=wrong_secrets)
     exports: ExportJobs = field(default_factory=ExportJobs)
+    # For work whose libraries would otherwise stay in the server's memory.
+    apart: DrawingProcess[Any] = field(default_factory=DrawingProcess)
     remarks: dict[int, list[str]] = field(default_factory=dict)  # For each member's next page.
     held_forms: HeldForms = field(default_factory=HeldForms)
 

@@ -4,6 +4,7 @@ from datetime import date
 
 from bot.i18n import round_half_up
 from bot.instruments.model import Item, Score, Text, Value, pick
+from bot.protocol.records import Attempt
 from bot.storage.queries.participant_list import Entry
 
 NOTHING = "–"
@@ -55,11 +56,6 @@ ENDINGS = {
     "died": "Died",
     "other": "Another reason",
 }
-ALERTS = {
-    "distress": "Wrote words of distress",
-    "carer_distress": "Their carer wrote words of distress",
-    "erased": "Erased: clear them from your own lists",
-}
 MESSAGES = {
     "waiting": "Waiting",
     "unconfirmed": "On its way, or not confirmed by Telegram",
@@ -68,7 +64,12 @@ MESSAGES = {
     "too_old": "Not sent: it waited too long",
     "had_left": "Not sent: they left",
 }
-SOURCES = {"paper": "On paper", "phone": "By phone", "correction": "Corrected"}
+SOURCES = {
+    "paper": "On paper",
+    "phone": "By phone",
+    "earlier": "Before joining",
+    "correction": "Corrected",
+}
 RESPONDENTS = {
     "self": "Participant",
     "assisted": "Participant, with help",
@@ -97,9 +98,18 @@ def statistic(value: float | None, decimals: int) -> str:
     return figure(value, decimals) if decimals > 0 else figure(value, 1).removesuffix(".0")
 
 
-def alert(name: str) -> str:
-    """Word one of pacebot's own alerts, or the id that the study gave to one."""
-    return ALERTS.get(name) or name.replace("_", " ").strip().capitalize()
+def change(difference: float | None, score: Score) -> tuple[str, str]:
+    """Give a change with its sign, and which way that is. One that rounds to 0 has no way."""
+    if difference is None or not round_half_up(difference, score.decimals):
+        return figure(difference and 0, score.decimals), ""
+    size = f"{'+' if difference > 0 else '−'}{figure(abs(difference), score.decimals)}"
+    return size, ("better" if score.gain(difference) > 0 else "worse") * bool(score.direction)
+
+
+def occasion(attempt: Attempt) -> str:
+    if "earlier" in attempt.sources:
+        return SOURCES["earlier"]
+    return attempt.visit or ("Unknown" if attempt.wave else "Extra")
 
 
 def screening(entry: Entry) -> str:

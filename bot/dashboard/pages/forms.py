@@ -57,15 +57,21 @@ def enter(db: Connection, context: Context) -> web.Response:
     ]
     wanted = context.text("instrument"), context.text("visit")
     row = next((each for each in rows if (each.instrument, each.visit) == wanted), None)
-    if row is None:
+    is_earlier = bool(context.text("earlier")) and wanted[0] in study.instruments
+    if row is None and not is_earlier:
         choices = [
             (study.instruments[each.instrument], each)
             for each in rows
             if not (each.outcome == "complete" and each.scorable)
         ]
-        return form.serve("actions/choose_visit.html", _nothing_chosen, choices=choices)
-    instrument = study.instruments[row.instrument]
-    given = _seen(form, row.attempt) if row.attempt else {}
+        return form.serve(
+            "actions/choose_visit.html",
+            _nothing_chosen,
+            choices=choices,
+            asked=study.instruments.values(),
+        )
+    instrument = study.instruments[wanted[0]]
+    given = _seen(form, row.attempt) if row and row.attempt else {}
     inputs = [
         each._replace(fixed=given.get(each.item.id)) for each in _inputs(form, instrument, {})
     ]
@@ -80,6 +86,9 @@ def enter(db: Connection, context: Context) -> web.Response:
         read = _read(form, instrument, [each for each in inputs if each.text])
         values = {item: value for item, value in read.items() if value is not None}
         day = read_date(form.text("date"), "Answered on")
+        if row is None:
+            reason = form.text("reason")
+            return participants.enter_earlier(*form.about, instrument, day, values, reason)
         for source in (each for each in get_args(FormSource) if each == form.text("source")):
             visit, reason = wanted[1], form.text("reason")
             return participants.enter_form(
@@ -88,7 +97,7 @@ def enter(db: Connection, context: Context) -> web.Response:
         raise UserError("Say whether it was answered on paper or by phone.")
 
     return form.serve(
-        "actions/enter.html", act, instrument=instrument, visit=row.visit, inputs=inputs
+        "actions/enter.html", act, instrument=instrument, visit=row and row.visit, inputs=inputs
     )
 
 

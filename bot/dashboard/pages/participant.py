@@ -8,6 +8,7 @@ from aiohttp import web
 from bot.dashboard.acting import UNKNOWN
 from bot.dashboard.charts import Chart, Point, chart_of
 from bot.dashboard.context import Context, RefusalError
+from bot.dashboard.pages.consultation import Scores, comparisons
 from bot.dashboard.pages.questionnaires import Questionnaires, headline_scores, questionnaires
 from bot.dashboard.words import day, figure
 from bot.instruments.irt.adapting import in_order_met
@@ -20,12 +21,12 @@ from bot.storage.database.connection import Connection, snapshot, transaction
 from bot.storage.queries import participant_details, participant_list
 from bot.storage.queries.participant_details import Revision
 from bot.storage.queries.visits import Visits
-from bot.storage.turns import alerts, team_messages, treatments
+from bot.storage.turns import alerts, results, team_messages, treatments
 from bot.storage.turns.history import current_answers
 from bot.storage.turns.states import participant_id_of
 from bot.study.calendar import local
 
-Scored = list[tuple[Attempt, dict[str, float | None]]]
+Scored = list[tuple[Attempt, Scores]]
 _LONG_COURSE = timedelta(days=300)  # From here on, the axis gives years.
 _MOST_LOGGED = 50
 
@@ -62,9 +63,12 @@ def show(db: Connection, context: Context) -> web.Response:
         consents = participant_details.consents(db, who)
         visits = Visits(db, context.served.study, now)
         planned, waves = visits.of(who), participant_details.waves(db, who)
-        trends = _trends(db, context, asked, attempts) if member.is_manager and attempts else []
-        sheet = _sheet(db, context, asked, attempts) if member.is_manager and attempts else None
         is_manager = member.is_manager
+        scores = participant_details.scores(db, who) if is_manager else {}
+        trends = _trends(context, asked, attempts, scores)
+        compared = comparisons(db, asked, attempts, scores)
+        sheet = _sheet(db, context, asked, attempts) if is_manager and attempts else None
+        crashes = results.crashes_of(db, who, entry.timezone, now) if is_manager else ()
         raised = alerts.of_participant(db, who) if is_manager else []
         messages = team_messages.of_participant(db, who) if is_manager else []
         is_mailed = participant_details.is_mailed(db, who)
@@ -83,6 +87,9 @@ def show(db: Connection, context: Context) -> web.Response:
         waves={(each.instrument, each.number): each for each in waves},
         attempts={each.number: each for each in attempts},
         trends=trends,
+        comparisons=compared,
+        headline_scores=headline_scores,
+        crashes=crashes[::-1],
         sheet=sheet,
         deadline_of=deadline_of,
         is_paused=not has_left and entry.paused_until is not None and entry.paused_until > now,
@@ -101,9 +108,8 @@ def show(db: Connection, context: Context) -> web.Response:
 
 
 def _trends(
-    db: Connection, context: Context, asked: Questionnaires, attempts: list[Attempt]
+    context: Context, asked: Questionnaires, attempts: list[Attempt], scores: dict[int, Scores]
 ) -> list[Trend]:
-    scores = participant_details.scores(db, attempts[0].participant_id)
     zone, trends = context.served.study.timezone, []
     # Each version has its own charts, as its scores may be on another scale.
     for instrument in (each for name in asked.names for each in asked.versions(name)):

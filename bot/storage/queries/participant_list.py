@@ -74,20 +74,14 @@ class Entry:
     stored_visits: list[VisitRow]  # Oldest first.
 
 
-def count(db: Connection, wanted: Filter, now: datetime) -> int:
-    query = f"{WITH_STANDINGS} SELECT count(*) {_MATCHING}"
-    return int(db.execute(query, asdict(wanted) | {"now": to_ms(now)}).fetchone()[0])
+def matching(db: Connection, wanted: Filter, now: datetime, order: str) -> list[int]:
+    query = f"{WITH_STANDINGS} SELECT id {_MATCHING} ORDER BY {ORDERS[order]}"
+    return [who for (who,) in db.execute(query, asdict(wanted) | {"now": to_ms(now)})]
 
 
-def find(
-    db: Connection, wanted: Filter, now: datetime, order: str, limit: int, offset: int
-) -> list[Entry]:
-    rows = db.execute(
-        f"""{WITH_STANDINGS} SELECT {_COLUMNS} {_MATCHING}
-        ORDER BY {ORDERS[order]} LIMIT :limit OFFSET :offset""",
-        asdict(wanted) | {"now": to_ms(now), "limit": limit, "offset": offset},
-    ).fetchall()
-    return [_entry(db, row) for row in rows]
+def entries(db: Connection, ids: list[int], now: datetime) -> list[Entry]:
+    query = f"{WITH_STANDINGS} SELECT {_COLUMNS} FROM people WHERE id = :id"  # noqa: S608
+    return [_entry(db, db.execute(query, {"now": to_ms(now), "id": who}).fetchone()) for who in ids]
 
 
 def get(db: Connection, code: str, now: datetime) -> Entry | None:
