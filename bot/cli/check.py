@@ -5,24 +5,27 @@ from pathlib import Path
 import click
 
 from bot.cli.check_calendar import calendar_lines
-from bot.cli.check_calibrated import simulation_lines, unchosen_warnings
-from bot.cli.check_pace import burden_lines, pace_warnings, pacing_remarks
+from bot.cli.check_calibrated import simulation_lines
 from bot.cli.options import study_option
+from bot.cli.output import table_text
 from bot.clock import system_clock
+from bot.doctor.pace import OCCASIONS_SHOWN
+from bot.doctor.study_remarks import alike_cards, consequences, study_remarks
 from bot.environment import saved_settings
-from bot.instruments.advice import alike_questions, alike_warning, proxy_wording_warnings
+from bot.instruments.advice import proxy_wording_warnings
 from bot.instruments.library import Library
-from bot.instruments.model import Instrument
-from bot.reports.undrawable import drawing_warnings
+from bot.protocol.visits.example import first_year
+from bot.protocol.visits.pace import slowest_pace
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import study_database
 from bot.storage.queries.amendment_preview import Preview, preview
 from bot.storage.turns.definitions import refuse_silent_changes
-from bot.study.advice import ENROLMENT_CLOSED, advice
+from bot.study.advice import ENROLMENT_CLOSED
 from bot.study.amendments import describe
 from bot.study.loader import STUDY_FILE, load_study
 from bot.study.model import Study
-from bot.translating.untranslated import translation_remarks
+
+_HEADINGS = ["Day", "Questions", "Sittings", "Slowest pace", "For a carer"]
 
 
 @click.command("check")
@@ -50,11 +53,11 @@ def command(calendar: bool, fields: tuple[str, ...], folder: Path) -> None:
     parts = [
         [f"{folder / STUDY_FILE} is valid: {title}"],
         _schedule(study),
-        calendar_lines(study, fields, now) if calendar else burden_lines(study),
+        calendar_lines(study, fields, now) if calendar else _burden(study),
         *map(simulation_lines, study.instruments.values()),
         _amendment(edit) if edit else [],
         [line for path in library.own_paths() for line in proxy_wording_warnings(path)],
-        [*_alike_cards(instruments), *advice(study), *drawing_warnings(study), *_remarks(study)],
+        [*alike_cards(instruments), *study_remarks(study)],
     ]
     click.echo("\n\n".join("\n".join(lines) for lines in parts if lines))
     if study.file.has_closed_enrolment(now):
@@ -77,38 +80,25 @@ def _schedule(study: Study) -> list[str]:
 
 
 def _amendment(edit: Preview) -> list[str]:
+    changes = (f"  {change}" for change in edit.changes)
+    return ["A restart amends the running study:", *changes, *consequences(edit)]
+
+
+def _burden(study: Study) -> list[str]:
+    occasions, bursts = first_year(study), study.file.pacing.bursts
+    shown, rows = occasions[:OCCASIONS_SHOWN], [_HEADINGS]
+    for each in shown:
+        sittings = " / ".join(str(-(-each.own_questions // size)) for _level, size in bursts)
+        is_quick = each.own_questions <= bursts.very_low
+        pace = "–" if is_quick else str(slowest_pace(study, each) or "one sitting")
+        counts = map(str, (each.days_after_joining, each.own_questions))
+        rows.append([*counts, sittings, pace, str(each.carer_questions)])
+    visits = (", ".join(f"{name} {visit}" for name, visit in each.waves) for each in shown)
+    table = zip(table_text(rows).split("\n"), ["Visits", *visits], strict=True)
+    more = len(occasions) - len(shown)
     return [
-        "A restart amends the running study:",
-        *(f"  {change}" for change in edit.changes),
-        f"Coming visits change for {edit.replanned:,} of {edit.enrolled:,} people. "
-        "What has opened stays as it is.",
-        *(["Everyone is asked to consent again."] if edit.asks_consent_again else []),
-        *(f'Warning: this unblinds "{name}" for all staff.' for name in edit.unblinds),
+        *(f"{line}  {names}" for line, names in table),
+        *([f"… and {more} more."] if more else []),
+        "Sittings are at very low / low / okay energy. The slowest pace, in questions, is one that "
+        "still finishes that day's forms.",
     ]
-
-
-def _alike_cards(instruments: list[Instrument]) -> list[str]:
-    return [
-        f"{instrument.id}: {', '.join(item.id for item in group)}: {alike_warning(group)}"
-        for instrument in instruments
-        for group in alike_questions(instrument)
-    ]
-
-
-def _remarks(study: Study) -> list[str]:
-    remarks = unchosen_warnings(study)
-    for instrument in study.instruments.values():
-        if instrument.needs_permission:
-            remarks.append(f"{instrument.id} needs permission: {instrument.rights}")
-    remarks += translation_remarks(study)
-    remarks += pace_warnings(study) + pacing_remarks(study)
-    if not study.file.safety.help:
-        remarks.append(
-            "safety.help is not set, so words of distress get a general text. "
-            'Name your country\'s helplines under [safety], as help = "…".'
-        )
-    if not study.file.consent.text:
-        remarks.append("The built-in consent text is in use. Set your own under [consent].")
-    if not study.file.contact:
-        remarks.append("No contact is set, so participants cannot see whom to ask.")
-    return remarks

@@ -1,11 +1,9 @@
 """What `check` says of calibrated and adaptive forms."""
 
 from bot.instruments.description import stopping_rules
-from bot.instruments.irt.adapting import often_blank
 from bot.instruments.model import Instrument
 from bot.instruments.program import program
 from bot.invented.calibrated import PEOPLE, trials
-from bot.study.model import Study
 
 
 def simulation_lines(instrument: Instrument) -> list[str]:
@@ -22,16 +20,3 @@ def simulation_lines(instrument: Instrument) -> list[str]:
             for each in trials(instrument, bank)
         ),
     ]
-
-
-def unchosen_warnings(study: Study) -> list[str]:
-    """Name the conditions that depend on an item which an adaptive form may never ask."""
-    warnings = []
-    for key, text in study.file.conditions.items():
-        for of, name in study.condition(text).results:
-            if name in often_blank(study.instruments[of]):
-                warnings.append(
-                    f"{key}: {of} is adaptive, so {name} will often be blank. Use t_pattern, "
-                    "or have an item always asked by naming it in uncalibrated under [irt]."
-                )
-    return warnings

@@ -6,6 +6,7 @@ from pathlib import Path
 from bot.channels.mail.smtp import MailError
 from bot.channels.mail.writing import addressed, plain_mail
 from bot.doctor.findings import Finding
+from bot.environment import mail_server
 from bot.errors import UserError
 from bot.serving.on_the_web import mailer_for
 from bot.study.model import Web
@@ -13,9 +14,12 @@ from bot.study.model import Web
 _NOT_TAKEN = "The mail server did not take a mail to {}. Try again, or try another with --mail-to."
 
 
-async def check_mail(settings: Web, folder: Path, recipient: str | None, now: datetime) -> Finding:
+async def check_mail(
+    settings: Web, folder: Path, recipient: str | None, now: datetime, url: str | None = None
+) -> Finding:
+    """Try the mail server that is set, or the one at `url`."""
     try:
-        mailer = mailer_for(settings, folder)
+        mailer = mailer_for(settings, mail_server(folder, url))
     except UserError as error:
         return Finding("FAILED", "mail", str(error))
     if mailer is None or settings.mail_from is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from datetime import timedelta
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from telegram.error import InvalidToken, TelegramError
@@ -10,15 +11,31 @@ from bot.channels.telegram.api import TOKEN_REFUSED, Api, cannot_reach
 from bot.channels.telegram.checked_clock import TOLERANCE, CheckedClock, skew_in_words
 from bot.channels.telegram.connecting import CertificateDateError, ProxyError, UntrustedError
 from bot.channels.telegram.own_bot import BotName, KnownBot, is_own, read_name
+from bot.channels.telegram.transport import AiohttpRequest
 from bot.channels.telegram.webhook_watch import delivery_failure
+from bot.clock import system_clock
 from bot.doctor.findings import Finding
-from bot.environment import BotAccess
+from bot.environment import BotAccess, bot_access
+from bot.errors import UserError
 
 SUBJECTS = ("proxy", "certificates", "token", "bot", "clock", "webhook")
 _CLOSE_ENOUGH = timedelta(minutes=1)
 
 
-async def check_network(
+async def check_token(
+    folder: Path, known: KnownBot | None, token: str = ""
+) -> AsyncIterator[Finding]:
+    """Try the token that is set, or another."""
+    try:
+        access, clock = bot_access(folder, token), CheckedClock(system_clock)
+        async with AiohttpRequest(clock=clock) as transport:
+            async for finding in _check_network(Api(access, transport), access, clock, known):
+                yield finding
+    except UserError as error:
+        yield Finding("FAILED", "settings", str(error))
+
+
+async def _check_network(
     api: Api, access: BotAccess, clock: CheckedClock, known: KnownBot | None
 ) -> AsyncIterator[Finding]:
     """Stop at the first failure that the later checks depend on."""
