@@ -13,8 +13,9 @@ from bot.errors import UserError
 from bot.files.env import read_env
 
 TELEGRAM = "https://api.telegram.org"
+TOKEN, SMTP_URL = "TELEGRAM_BOT_TOKEN", "SMTP_URL"
 _SMTP_PORTS = {"smtp": 587, "smtps": 465}
-_TOKEN = re.compile(r"\d+:[\w-]+", re.ASCII)
+TOKEN_SHAPE = re.compile(r"\d+:[\w-]+", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -49,15 +50,16 @@ def setting(name: str, folder: Path) -> str:
     return os.environ.get(name, "").strip() or saved_settings(folder).get(name, "").strip()
 
 
-def bot_access(folder: Path) -> BotAccess:
-    token = setting("TELEGRAM_BOT_TOKEN", folder)
+def bot_access(folder: Path, token: str = "") -> BotAccess:
+    """Say how to reach the bot whose token is set, or that of another `token`."""
+    token = token or setting(TOKEN, folder)
     if not token:
         raise UserError(
             "No bot token. Get one from @BotFather in Telegram and set TELEGRAM_BOT_TOKEN, in the "
             f"environment or in {folder / '.env'}; `pacebot demo` needs none. "
             "Nor does a study with [web] in study.toml, which runs as a web page."
         )
-    if not _TOKEN.fullmatch(token):
+    if not TOKEN_SHAPE.fullmatch(token):
         raise UserError(
             "TELEGRAM_BOT_TOKEN is no bot token. Copy all of it from @BotFather: digits, a colon, "
             "then letters and digits."
@@ -68,9 +70,9 @@ def bot_access(folder: Path) -> BotAccess:
     return BotAccess(token, url, _proxy(url, folder), setting("SSL_CERT_FILE", folder) or None)
 
 
-def mail_server(folder: Path) -> MailServer | None:
-    """Read SMTP_URL. No message quotes it, as it holds a password."""
-    if not (url := setting("SMTP_URL", folder)):
+def mail_server(folder: Path, url: str | None = None) -> MailServer | None:
+    """Read SMTP_URL, or another `url`. No message quotes it, as it holds a password."""
+    if not (url := setting(SMTP_URL, folder) if url is None else url):
         return None
     with suppress(ValueError):
         parts = urlsplit(url)

@@ -8,6 +8,15 @@ class UserError(Exception):
     """A mistake in a file, setting or command. The message says where, and how to fix it."""
 
 
+class KeyedError(UserError):
+    """Mistakes by the key or field that holds each, so that a form can show them in place."""
+
+    def __init__(self, problems: dict[str, str], place: object = "") -> None:
+        self.problems = problems
+        lines = (": ".join(filter(None, [str(place), *each])) for each in problems.items())
+        super().__init__("\n".join(lines))
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """Return ' Did you mean "x"?' for the nearest known word, or nothing."""
     nearest = get_close_matches(word.lower(), list(known), n=1)

@@ -1,6 +1,7 @@
 """Settings in a .env file."""
 
 import io
+from collections.abc import Mapping
 from pathlib import Path
 
 from dotenv.parser import parse_stream
@@ -25,13 +26,16 @@ def read_env(path: Path) -> dict[str, str]:
     return settings
 
 
-def with_setting(path: Path, name: str, value: str) -> str:
-    """Give the file's text with this setting in place of any earlier one, and all else kept."""
+def with_settings(path: Path, changes: Mapping[str, str]) -> str:
+    """Give the file's text with these settings in place of earlier ones. An empty one goes."""
     text = read_text(path) if path.exists() else ""
     kept = "".join(
         binding.original.string
         for binding in parse_stream(io.StringIO(text))
-        if (binding.key or "").strip().upper() != name
+        if (binding.key or "").strip().upper() not in changes
     )
-    quoted = value.replace("\\", "\\\\").replace("'", "\\'")
-    return f"{kept.rstrip()}\n{name}='{quoted}'\n".lstrip()
+    quoted = {
+        name: each.replace("\\", "\\\\").replace("'", "\\'") for name, each in changes.items()
+    }
+    added = "".join(f"{name}='{value}'\n" for name, value in quoted.items() if value)
+    return f"{kept.rstrip()}\n{added}".lstrip()

@@ -27,9 +27,9 @@ _ADVICE = {
 }
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    """Read a TOML file. Keys come back trimmed and in lower case."""
-    text = read_text(path, limit=limits.TOML_BYTES)
+def read_toml(path: Path, text: str | None = None) -> dict[str, Any]:
+    """Read a TOML file, or `text` as if it stood there. Keys come back trimmed, in lower case."""
+    text = read_text(path, limit=limits.TOML_BYTES) if text is None else text
     if re.search(r"(?m)^[ \t\[]*+(?:[\w\"' -]{1,200}+\.){50}[\w\"' .-]*+[=\]]", text):
         raise _too_deep(path)  # The parser takes quadratic time over one long dotted key.
     try:

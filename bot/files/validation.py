@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from bot.errors import UserError, suggest
+from bot.errors import KeyedError, suggest
 
 if TYPE_CHECKING:
     from pydantic_core import ErrorDetails
@@ -45,11 +45,7 @@ def validate(model: type[Model], data: Any, path: Path | str) -> Model:
         problems.setdefault(steps, _problem(error, model, steps))
         if len(problems) == _MOST_SHOWN:
             break
-    lines = [
-        f"{path}: {_key(steps)}: {problem}" if steps else f"{path}: {problem}"
-        for steps, problem in problems.items()
-    ]
-    raise UserError("\n".join(lines))
+    raise KeyedError({_key(steps): problem for steps, problem in problems.items()}, path)
 
 
 def _steps(error: "ErrorDetails", data: Any) -> Steps:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from bot.errors import UserError
+from bot.errors import KeyedError, UserError
 from bot.files.toml import read_toml
 from bot.files.validation import validate
 from bot.i18n import available_languages, translator
@@ -25,20 +25,20 @@ def study_path(folder: Path) -> Path:
     return path
 
 
-def load_study_file(folder: Path) -> StudyFile:
+def load_study_file(folder: Path, text: str | None = None) -> StudyFile:
     """Read the study's settings alone. Stored data stays readable while an instrument is broken."""
-    path = study_path(folder)
-    return validate(StudyFile, read_toml(path), path)
+    path = study_path(folder) if text is None else folder / STUDY_FILE
+    return validate(StudyFile, read_toml(path, text), path)
 
 
-def load_study(folder: Path, *, needs_catalogues: bool = True) -> Study:
-    file = load_study_file(folder)
+def load_study(folder: Path, *, needs_catalogues: bool = True, text: str | None = None) -> Study:
+    """Read a study. With `text`, read it as it would be if that were its file."""
+    file = load_study_file(folder, text)
     for language in file.languages if needs_catalogues else ():
         _check_language(language, folder)
     study = Study(folder, file, _scheduled_instruments(file, folder))
     if problems := dict(contradictions(study)):
-        lines = (f"{folder / STUDY_FILE}: {key}: {problem}" for key, problem in problems.items())
-        raise UserError("\n".join(lines))
+        raise KeyedError(problems, folder / STUDY_FILE)
     return study
 
 

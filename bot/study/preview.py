@@ -49,11 +49,14 @@ def preview_of(
                 shutil.copytree(study.folder / name, scratch / name)
     # Nobody should need an invitation to look at their own study.
     file = study.file.with_changes(enrolment="open", backups=Backups(keep=0), enrol_until=None)
-    if instrument_ids:
-        chosen = {each.id: each for each in map(Library(study.folder).get, instrument_ids)}
-        monthly = new_study_file().schedule[0]
-        schedule = tuple(monthly.model_copy(update={"instrument": name}) for name in chosen)
-        return Study(
-            scratch, file.with_changes(schedule=schedule, screening=None, alerts=()), chosen
-        )
-    return replace(study, folder=scratch, file=file)
+    study = replace(study, file=file)
+    return replace(with_only(study, instrument_ids) if instrument_ids else study, folder=scratch)
+
+
+def with_only(study: Study, instrument_ids: Sequence[str]) -> Study:
+    """Give these instruments monthly, in place of the study's schedule."""
+    chosen = {each.id: each for each in map(Library(study.folder).get, instrument_ids)}
+    monthly = new_study_file().schedule[0]
+    schedule = tuple(monthly.model_copy(update={"instrument": name}) for name in chosen)
+    file = study.file.with_changes(schedule=schedule, screening=None, alerts=())
+    return Study(study.folder, file, chosen)
