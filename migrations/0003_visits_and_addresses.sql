@@ -365,3 +365,6 @@ CREATE INDEX web_keys_account ON web_keys (account_id, kind, made_at);
 CREATE TRIGGER mailed_links_end_with_the_address AFTER UPDATE OF email ON accounts
 WHEN OLD.email IS NOT NEW.email
 BEGIN DELETE FROM web_keys WHERE account_id = OLD.id AND kind IN ('mailed', 'stop'); END;
+
+-- The permission to change the study, its secrets and its staff. Nobody gets it by upgrading.
+ALTER TABLE staff ADD COLUMN is_admin INTEGER NOT NULL DEFAULT 0;

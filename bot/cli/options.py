@@ -21,6 +21,11 @@ study_option = _study(type=click.Path(file_okay=False, path_type=Path))
 # For commands that also work without a study, where a mistyped folder would go unnoticed.
 optional_study_option = _study(type=click.Path(exists=True, file_okay=False, path_type=Path))
 day_option = partial(click.option, type=read_day, metavar="DATE")
+web_listen_option = click.option(
+    "--web-listen",
+    metavar="HOST:PORT",
+    help="For the web page. Default: 127.0.0.1:8082, or web.url if that is on this machine.",
+)
 
 
 def parse_listen(address: str, option: str = "--listen") -> tuple[str, int]:

@@ -8,9 +8,9 @@ from pathlib import Path
 import click
 
 from bot.channels.telegram.webhook_watch import Webhook
-from bot.cli.options import day_option, parse_listen, study_option
+from bot.cli.options import day_option, parse_listen, study_option, web_listen_option
 from bot.cli.stopping import run_until_stopped
-from bot.environment import bot_access, is_web_address, setting
+from bot.environment import bot_access, is_web_address, mail_server, setting
 from bot.errors import UserError
 from bot.runtime.logs import start_logging
 from bot.serving.running import running_bot
@@ -27,11 +27,7 @@ _DEFAULT_LISTEN = "127.0.0.1:8081"
 @click.option("--webhook", "url", metavar="URL", help="The public address for Telegram to post to.")
 @click.option("--listen", metavar="HOST:PORT", help=f"With --webhook. Default: {_DEFAULT_LISTEN}.")
 @click.option("--new-bot", is_flag=True, help="Move the study to the bot of this token.")
-@click.option(
-    "--web-listen",
-    metavar="HOST:PORT",
-    help="For the web page. Default: 127.0.0.1:8082, or web.url if that is on this machine.",
-)
+@web_listen_option
 @day_option("--today", help="Today's date, if a study with no bot asks for it after a long stop.")
 def command(
     folder: Path,
@@ -52,7 +48,7 @@ def command(
         from bot.serving.on_the_web import WebService, listener_for, mailer_for
 
         address = parse_listen(web_listen, "--web-listen") if web_listen else None
-        mailer = mailer_for(settings, folder)
+        mailer = mailer_for(settings, mail_server(folder))
         web = WebService(settings, listener_for(settings, address), mailer)
     start_logging()
 

@@ -28,11 +28,14 @@ def command() -> None:
     help="Viewers see adherence and aggregates. Managers also see answers, export, invite and act.",
 )
 @click.option("--site", metavar="SITE", help="They see only those whose field `site` is SITE.")
+@click.option(
+    "--admin", is_flag=True, help="A manager who may also change the study and its staff."
+)
 @study_option
-def add(name: str, role: StaffRole, site: str | None, folder: Path) -> None:
+def add(name: str, role: StaffRole, site: str | None, admin: bool, folder: Path) -> None:
     """Add someone, and print their secret. It is shown only this once."""
     with command_line(folder) as caller:
-        secret, remarks = team.add(caller, name, role, site)
+        secret, remarks = team.add(caller, name, role, site, is_admin=admin)
     click.echo(secret)
     say([*remarks, "This secret is their login. It cannot be shown again."])
 
@@ -46,10 +49,12 @@ def list_(folder: Path) -> None:
             (
                 *(each.name, each.role, *times, int(staff_chats.is_linked(db, each)), each.site),
                 int(bool(staff_chats.mail_address(db, each.id))),
+                int(each.is_admin),
             )
             for each, *times in members.members(db)
         ]
-    print_csv(("name", "role", "added_at", "last_login_at", "telegram", "site", "email"), rows)
+    columns = "name", "role", "added_at", "last_login_at", "telegram", "site", "email", "admin"
+    print_csv(columns, rows)
 
 
 @command.command("link")

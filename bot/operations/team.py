@@ -15,7 +15,7 @@ from bot.study.fields import SITE, read_field
 
 
 def add(
-    caller: Caller, name: str, role: members.StaffRole, site: str | None
+    caller: Caller, name: str, role: members.StaffRole, site: str | None, *, is_admin: bool = False
 ) -> tuple[str, list[str]]:
     """Add a member, and give their secret and remarks."""
     db, limit, remarks = caller.db, None, []
@@ -29,7 +29,8 @@ def add(
         if limit not in (known := field_values(db, SITE)):
             others = f" Those in use are {', '.join(map(str, known))}." * bool(known)
             remarks.append(f'Warning: nobody at the site "{limit}" has joined yet.{others}')
-    return members.add(db, name, role, caller.actor, caller.clock(), limit), remarks
+    secret = members.add(db, name, role, caller.actor, caller.clock(), limit, is_admin=is_admin)
+    return secret, remarks
 
 
 def remove(caller: Caller, name: str) -> list[str]:

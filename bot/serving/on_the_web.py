@@ -5,7 +5,6 @@ import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
-from pathlib import Path
 
 from yarl import URL
 
@@ -16,7 +15,7 @@ from bot.channels.web.app import serving
 from bot.channels.web.channel import WebChannel
 from bot.channels.web.site import Site
 from bot.clock import Clock
-from bot.environment import is_loopback, mail_server
+from bot.environment import MailServer, is_loopback
 from bot.errors import UserError
 from bot.runtime.channel import Dispatch
 from bot.runtime.write_queue import WriteQueue
@@ -24,7 +23,7 @@ from bot.study.model import Web
 
 log = logging.getLogger(__name__)
 
-_BEHIND_A_PROXY = "127.0.0.1", 8082
+BEHIND_A_PROXY = "127.0.0.1", 8082
 
 
 @dataclass(frozen=True)
@@ -50,8 +49,7 @@ class WebService:
             yield
 
 
-def mailer_for(settings: Web, folder: Path) -> Mailer | None:
-    server = mail_server(folder)
+def mailer_for(settings: Web, server: MailServer | None) -> Mailer | None:
     if server and not settings.mail_from:
         raise UserError(
             'SMTP_URL is set, but study.toml names no sender. Add mail_from = "…" under [web].'
@@ -59,11 +57,15 @@ def mailer_for(settings: Web, folder: Path) -> Mailer | None:
     return SmtpMailer(server) if server else None
 
 
-def listener_for(settings: Web, address: tuple[str, int] | None) -> socket.socket:
+def listening_address(settings: Web, chosen: tuple[str, int] | None) -> tuple[str, int]:
     """Listen where the address of a page on this machine says, or else for a proxy."""
     url = URL(settings.url)
     is_direct = url.scheme == "http" and is_loopback(url.host or "")
-    host, port = address or ((url.host or "", url.port or 0) if is_direct else _BEHIND_A_PROXY)
+    return chosen or ((url.host or "", url.port or 0) if is_direct else BEHIND_A_PROXY)
+
+
+def listener_for(settings: Web, chosen: tuple[str, int] | None) -> socket.socket:
+    host, port = listening_address(settings, chosen)
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, port), family=family)

@@ -41,8 +41,12 @@ class _AfterEachRun(IntervalTrigger):  # type: ignore[misc]
 
 
 class PeriodicJobs:
-    def __init__(self, queue: WriteQueue, study: Study, key: Key) -> None:
-        self._queue, self._study, self._key = queue, study, key
+    def __init__(self, queue: WriteQueue, key: Key) -> None:
+        self._queue, self._key = queue, key
+
+    @property
+    def _study(self) -> Study:
+        return self._queue.turns.study
 
     async def run_forever(self) -> None:
         jobs = [

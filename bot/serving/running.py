@@ -1,7 +1,7 @@
 """Starting and stopping the bot."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -23,7 +23,7 @@ from bot.runtime.turns import Turns
 from bot.runtime.write_queue import WriteQueue
 from bot.serving.on_telegram import Connected, connected
 from bot.serving.periodic_jobs import PeriodicJobs
-from bot.storage.database import meta, trouble_file
+from bot.storage.database import audit, meta, trouble_file
 from bot.storage.database.connection import Connection
 from bot.storage.database.folder import sole_runner
 from bot.storage.database.key import Key
@@ -53,6 +53,19 @@ class RunningBot:
     queue: WriteQueue
     jobs: PeriodicJobs
     _vital: list[asyncio.Task[None]]
+    _renew_menus: Callable[[], None]
+
+    async def amend(self, study: Study, actor: str) -> None:
+        """Go on with edited files from the next turn, just as a restart would."""
+        turns, now = self.queue.turns, await self.queue.now()
+
+        def between_turns(db: Connection) -> None:
+            definitions.refuse_silent_changes(db, study)
+            meta.set_heartbeat(db, now)
+            turns.study = _take_over(db, study, now, actor)
+
+        await self.queue.insist(between_turns)
+        self._renew_menus()
 
     async def until_failure(self) -> None:
         """Wait for ever, unless something ends that the bot cannot do without."""
@@ -73,6 +86,7 @@ async def running_bot(
     new_bot: bool = False,
     today: date | None = None,
     tuning: Tuning | None = None,
+    actor: str = audit.COMMAND_LINE,
 ) -> AsyncIterator[RunningBot]:
     """Serve on Telegram if there is `access`, and as a page if there is `web`."""
     tuning, folder, telegram = tuning or Tuning(), study.folder, None
@@ -85,7 +99,7 @@ async def running_bot(
             db = Database(folder, key)
             await stack.enter_async_context(db)
             await db.run(definitions.refuse_silent_changes, study)  # Also during an outage.
-            await db.run(_refuse_to_strand, has_telegram=bool(access), has_web=bool(web))
+            await db.run(refuse_to_strand, has_telegram=bool(access), has_web=bool(web))
             # Nothing is written until both the bot and the time are known to be right.
             if access:
                 telegram = await stack.enter_async_context(
@@ -96,14 +110,14 @@ async def running_bot(
             # The page goes on while Telegram cannot be asked the time.
             steady = SteadyClock(telegram.clock.corrected if telegram else clock, troubles)
             started_at = telegram.clock() if telegram else steady()
-            study = await db.run(_take_over, study, started_at)
+            study = await db.run(_take_over, study, started_at, actor)
         page = web.channel() if web else None
         channels: list[Channel | None] = [telegram.channel if telegram else None, page]
         now = partial(_now, telegram, steady) if web or not telegram else telegram.now
         queue = WriteQueue(db, Turns(study, *filter(None, channels)), troubles, now)
         stack.push_async_callback(queue.close)
         await queue.insist(meta.set_heartbeat, started_at)
-        jobs = PeriodicJobs(queue, study, key)
+        jobs = PeriodicJobs(queue, key)
         vital = [asyncio.create_task(queue.write_forever())]
         stack.push_async_callback(_cancel, vital[0])
         stack.push_async_callback(_store_the_last, queue, jobs, tuning.grace_seconds)
@@ -111,13 +125,18 @@ async def running_bot(
             await stack.enter_async_context(web.running(queue, page, steady))
         if telegram:
             vital.append(await telegram.start(db, queue, webhook, tuning.reminders_per_second))
-            menus = asyncio.create_task(register_menus(telegram.api, study))
-            stack.push_async_callback(_cancel, menus)
         else:
             troubles.clear("start")
+
+        def renew_menus() -> None:
+            if telegram:
+                menus = asyncio.create_task(register_menus(telegram.api, queue.turns.study))
+                stack.push_async_callback(_cancel, menus)
+
+        renew_menus()
         vital.append(asyncio.create_task(jobs.run_forever()))
         stack.push_async_callback(_cancel, *vital[1:])
-        yield RunningBot(telegram.username if telegram else "", db, queue, jobs, vital)
+        yield RunningBot(telegram.username if telegram else "", db, queue, jobs, vital, renew_menus)
 
 
 async def _now(telegram: Connected | None, steady: SteadyClock) -> datetime:
@@ -125,7 +144,7 @@ async def _now(telegram: Connected | None, steady: SteadyClock) -> datetime:
     return await telegram.now() if telegram else own
 
 
-def _refuse_to_strand(db: Connection, *, has_telegram: bool, has_web: bool) -> None:
+def refuse_to_strand(db: Connection, *, has_telegram: bool, has_web: bool) -> None:
     """Visits must not close as missed on people who had no way to answer."""
     way_out = "To give that channel up, first move them with `pacebot invite --move`."
     if not has_telegram and (count := active_accounts(db, "telegram")):
@@ -140,7 +159,7 @@ def _refuse_to_strand(db: Connection, *, has_telegram: bool, has_web: bool) -> N
         )
 
 
-def _take_over(db: Connection, study: Study, now: datetime) -> Study:
+def _take_over(db: Connection, study: Study, now: datetime, actor: str) -> Study:
     """Run the old schedule up to the last heartbeat, which is when a changed one starts."""
     if (last := meta.heartbeat(db)) and definitions.has_run(db):
         last = min(last, now)  # It may have been written by a clock that was ahead.
@@ -149,7 +168,7 @@ def _take_over(db: Connection, study: Study, now: datetime) -> Study:
         if earlier.file != study.file:
             Turns(earlier).catch_up(db, last)
     merge_spellings(db, study.file.fields, now)
-    return definitions.adopt(db, study, now)
+    return definitions.adopt(db, study, now, actor)
 
 
 async def _store_the_last(queue: WriteQueue, jobs: PeriodicJobs, grace: float) -> None:

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from bot.cli.main import main
-from bot.environment import BotAccess
+from bot.environment import BotAccess, mail_server
 from bot.operations.turns import take_staff_action
 from bot.serving.on_the_web import WebService, listener_for, mailer_for
 from bot.serving.running import running_bot
@@ -69,7 +69,7 @@ class LiveSite(OnTheWeb, LiveBot):
         if settings := study.file.web:
             address = "127.0.0.1", int(self.url.rpartition(":")[2])
             listener = self._stack.enter_context(listener_for(settings, address))
-            web = WebService(settings, listener, mailer_for(settings, self.folder))
+            web = WebService(settings, listener, mailer_for(settings, mail_server(self.folder)))
         self.bot = await self._stack.enter_async_context(
             running_bot(study, KEY, access, web=web, clock=self.clock, tuning=QUICK, **options)
         )

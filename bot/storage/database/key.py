@@ -61,9 +61,9 @@ def make_key(folder: Path) -> Key:
     return write_new_key(key_path(folder))
 
 
-def write_new_key(path: Path) -> Key:
+def write_new_key(path: Path, key: Key | None = None) -> Key:
     """Write a key file that only its owner can read. An existing one is never replaced."""
-    key = Key.random(str(path))
+    key = key or Key.random(str(path))
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     with open(path, "x", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
         file.write(f"{key.digits}\n")

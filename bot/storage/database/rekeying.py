@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from bot.errors import UserError
-from bot.files.env import with_setting
+from bot.files.env import with_settings
 from bot.files.whole import sync_folder, write_whole
 from bot.storage.database import audit, decisions
 from bot.storage.database.backups import write_backup
@@ -47,7 +47,7 @@ def finish(folder: Path, new: Key) -> None:
             record.unlink()
         decisions.SecondCopy(record, new).catch_up(db)
     settings = folder / ".env"
-    write_whole(settings, with_setting(settings, "PACEBOT_KEY_FILE", new.origin))
+    write_whole(settings, with_settings(settings, {"PACEBOT_KEY_FILE": new.origin}))
     rekeying_note(folder).unlink()
 
 

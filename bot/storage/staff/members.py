@@ -27,6 +27,7 @@ class Member:
     name: str
     role: StaffRole
     site: FieldValue | None = None  # None sees everyone.
+    is_admin: bool = False  # They may change the study, its secrets and its staff.
 
     @property
     def is_manager(self) -> bool:
@@ -38,6 +39,17 @@ class Member:
         return f"staff:{self.name}"
 
 
+def new_secret() -> str:
+    return secrets.token_hex(24)
+
+
+def checked_name(typed: str) -> str:
+    name = _tidy(typed)
+    if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
+        raise UserError(f"NAME: use 1 to {_LONGEST_NAME} printable characters.")
+    return name
+
+
 def add(
     db: Connection,
     name: str,
@@ -45,22 +57,26 @@ def add(
     actor: str,
     now: datetime,
     site: FieldValue | None = None,
+    *,
+    is_admin: bool = False,
+    secret: str | None = None,
 ) -> str:
     """Add a member, and return their secret."""
-    name, secret = _tidy(name), secrets.token_hex(24)
-    if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
-        raise UserError(f"NAME: use 1 to {_LONGEST_NAME} printable characters.")
+    name, secret = checked_name(name), secret or new_secret()
+    if is_admin and (role != "manager" or site is not None):
+        raise UserError("Only a manager of all sites can be an administrator.")
     with transaction(db):
-        if _named(db, name):
+        if named(db, name):
             raise UserError(
                 f'"{name}" is already on the staff. For a new secret or role, first run '
                 "`pacebot staff remove`."
             )
         db.execute(
-            "INSERT INTO staff (name, role, digest, added_at, site) VALUES (?, ?, ?, ?, ?)",
-            (name, role, digest_of(secret), to_ms(now), site),
+            "INSERT INTO staff (name, role, digest, added_at, site, is_admin) "
+            "VALUES (?, ?, ?, ?, ?, ?)",
+            (name, role, digest_of(secret), to_ms(now), site, is_admin),
         )
-        limit = "" if site is None else f", site {site}"
+        limit = ", admin" * is_admin if site is None else f", site {site}"
         audit.record(db, now, actor, "staff_added", detail=f"{name}, {role}{limit}")
     return secret
 
@@ -73,7 +89,7 @@ def remove(db: Connection, name: str, actor: str, now: datetime) -> None:
 
 
 def called(db: Connection, name: str) -> Member:
-    member = _named(db, _tidy(name))
+    member = named(db, name)
     if member is None:
         hint = suggest(name, [each.name for each, _, _ in members(db)])
         raise UserError(f'"{name}" is not on the staff.{hint} See `pacebot staff list`.')
@@ -83,7 +99,7 @@ def called(db: Connection, name: str) -> Member:
 def members(db: Connection) -> list[tuple[Member, datetime, datetime | None]]:
     """List everyone, with when they were added and when they last logged in."""
     rows = db.execute(
-        "SELECT id, name, role, site, added_at, logged_in_at FROM staff ORDER BY name"
+        "SELECT id, name, role, site, is_admin, added_at, logged_in_at FROM staff ORDER BY name"
     )
     return [
         (Member(*member), from_ms(added), from_ms(login) if login else None)
@@ -92,7 +108,7 @@ def members(db: Connection) -> list[tuple[Member, datetime, datetime | None]]:
 
 
 def with_secret(db: Connection, secret: str) -> Member | None:
-    query = "SELECT id, name, role, site FROM staff WHERE digest = ?"
+    query = "SELECT id, name, role, site, is_admin FROM staff WHERE digest = ?"
     row = db.execute(query, (digest_of(secret.strip()),)).fetchone()
     return Member(*row) if row else None
 
@@ -117,7 +133,8 @@ def in_session(db: Connection, cookie: str, now: datetime) -> Member | None:
     """Find whose live session this is, and keep it alive."""
     digest = digest_of(cookie)
     row = db.execute(
-        """SELECT seen_at, id, name, role, site FROM staff_sessions JOIN staff ON id = staff_id
+        """SELECT seen_at, id, name, role, site, is_admin
+        FROM staff_sessions JOIN staff ON id = staff_id
         WHERE staff_sessions.digest = ? AND seen_at > ? AND started_at > ?""",
         (digest, to_ms(now - IDLE_LIMIT), to_ms(now - SESSION_LIMIT)),
     ).fetchone()
@@ -132,9 +149,10 @@ def end_session(db: Connection, cookie: str) -> None:
     db.execute("DELETE FROM staff_sessions WHERE digest = ?", (digest_of(cookie),))
 
 
-def _named(db: Connection, name: str) -> Member | None:
+def named(db: Connection, name: str) -> Member | None:
     # SQLite ignores case only in ASCII.
-    return next((each for each, *_ in members(db) if each.name.casefold() == name.casefold()), None)
+    wanted = _tidy(name).casefold()
+    return next((each for each, *_ in members(db) if each.name.casefold() == wanted), None)
 
 
 def _tidy(name: str) -> str:

@@ -36,7 +36,12 @@ def stored_versions(db: Connection) -> dict[tuple[str, str], Instrument]:
 
 def refuse_silent_changes(db: Connection, study: Study) -> None:
     """Refuse a consent text, an instrument or a visit that changed under a name in use."""
-    _refuse_reworded_consent(db, study)
+    if has_reworded_consent(db, study):
+        raise UserError(
+            f"{study.folder / STUDY_FILE}: consent.version: people have agreed to "
+            f'"{study.file.consent.version}", and its text has changed. Give [consent] a new '
+            "version, so that they are asked again, or undo the change."
+        )
     _refuse_moved_visits(db, study)
     stored = stored_versions(db)
     for current in study.instruments.values():
@@ -51,11 +56,11 @@ def refuse_silent_changes(db: Connection, study: Study) -> None:
             )
 
 
-def adopt(db: Connection, study: Study, now: datetime) -> Study:
+def adopt(db: Connection, study: Study, now: datetime, actor: str = audit.COMMAND_LINE) -> Study:
     """Make the study's files, as they stand, the plan from here on."""
     with transaction(db):
         refuse_silent_changes(db, study)
-        _adopt_settings(db, study, now)
+        _adopt_settings(db, study, now, actor)
         stored = stored_versions(db)
         for current in study.instruments.values():
             if earlier := stored.get((current.id, current.version)):
@@ -151,17 +156,15 @@ def _consent_wording(study: Study) -> dict[str, list[str]]:
     return {each: [study.say(text, each) for text in texts] for each in study.file.languages}
 
 
-def _refuse_reworded_consent(db: Connection, study: Study) -> None:
+def has_reworded_consent(db: Connection, study: Study) -> bool:
+    """Say whether people have agreed to other words under the study's present version."""
     version, wording = study.file.consent.version, _consent_wording(study)
     earlier, first = meta.consent_wording(db, version), study.file.languages[0]
     query = "SELECT DISTINCT language FROM consents WHERE version = ?"
-    for (language,) in db.execute(query, (version,)).fetchall():
-        if language in wording and rewords_consent(earlier, wording, language, first):
-            raise UserError(
-                f'{study.folder / STUDY_FILE}: consent.version: people have agreed to "{version}", '
-                "and its text has changed. Give [consent] a new version, so that they are asked "
-                "again, or undo the change."
-            )
+    return any(
+        language in wording and rewords_consent(earlier, wording, language, first)
+        for (language,) in db.execute(query, (version,)).fetchall()
+    )
 
 
 def _is_in_use(db: Connection, instrument: Instrument) -> bool:
@@ -196,11 +199,11 @@ def _planned_since(db: Connection, study: Study, now: datetime) -> dict[tuple[st
     }
 
 
-def _adopt_settings(db: Connection, study: Study, now: datetime) -> None:
+def _adopt_settings(db: Connection, study: Study, now: datetime, actor: str) -> None:
     settings = study.file.model_dump_json(exclude_unset=True, by_alias=True)
     earlier = adopted_study(db, study.folder, study.file) if has_run(db) else study
     if changes := amendments(earlier, study):
-        audit.record(db, now, audit.COMMAND_LINE, "amendment", detail="; ".join(changes))
+        audit.record(db, now, actor, "amendment", detail="; ".join(changes))
     if settings == meta.settings(db):
         return
     store_before_they_go(db, earlier, study, now)
