@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # A command is imported on use, so the running bot stays small.
 COMMANDS = (
-    "demo", "init", "check", "rehearse", "run", "instruments", "score", "import", "invite",
+    "serve", "demo", "init", "check", "rehearse", "run", "instruments", "score", "import", "invite",
     "set", "approve", "status", "due", "alerts", "extend", "pause", "resume", "note",
     "treatment", "message", "correct", "enter", "document", "flow",
     "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",

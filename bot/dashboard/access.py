@@ -2,6 +2,7 @@
 
 import hmac
 import logging
+import re
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeVar
@@ -9,10 +10,11 @@ from typing import Literal, TypeVar
 from aiohttp import web
 from yarl import URL
 
-from bot.dashboard.context import Context, RefusalError, redirect
+from bot.dashboard.context import Context, RefusalError, Upload, redirect
 from bot.dashboard.held_forms import HELD, HeldForm
 from bot.dashboard.served_study import MARK_LENGTH, ServedStudy
 from bot.errors import UserError
+from bot.files.limits import MEGABYTE, TEXT_BYTES
 from bot.runtime.throttle import Throttle
 from bot.storage.database.connection import is_storage_failure
 from bot.storage.staff import members
@@ -25,6 +27,7 @@ Handler = Callable[[Context], Awaitable[web.StreamResponse]]
 LOGIN = "/login"
 API = "/api/"
 ITSELF = "the address that it is sent to"
+_UNREADABLE = "The form could not be read. Send it as UTF-8."
 _CAME_BACK = (
     "Not saved yet: your login had expired. This is the form as you sent it. Check it, and send it "
     "again."
@@ -39,9 +42,10 @@ _LOST = (
 class Rule:
     method: Literal["GET", "POST"]
     path: str
-    needs: Literal["nobody", "viewer", "manager"]
+    needs: Literal["nobody", "viewer", "manager", "admin"]
     handler: Handler
     form_page: str | None = None  # Where a form that came too late is shown again.
+    takes_a_file: bool = False
 
 
 async def pass_gate(
@@ -89,16 +93,22 @@ async def _admit(context: Context, rule: Rule | None) -> web.StreamResponse:
             allowed = {"Allow": wrong.headers["Allow"]}
             raise RefusalError(405, "This address does not take that kind of request.", allowed)
         raise RefusalError(404, "There is nothing at this address.")
-    if rule.needs == "manager" and not context.member.is_manager:
-        raise RefusalError(403, "This is for managers. You are a viewer.")
+    _refuse_if_not_allowed(context, rule)
     if request.method != "GET":
-        await _read_form(context)
+        context.form = await (_read_upload(context) if rule.takes_a_file else read_form(request))
         if not (_is_from_here(context) and _has_this_sessions_token(context)):
             text = "This form is out of date. Open its page again, and send it anew."
             raise RefusalError(403, text)
     if context.known_as and (ticket := context.text(HELD)):
         _bring_back(context, ticket)
     return await rule.handler(context)
+
+
+def _refuse_if_not_allowed(context: Context, rule: Rule) -> None:
+    if rule.needs == "manager" and not context.member.is_manager:
+        raise RefusalError(403, "This is for managers. You are a viewer.")
+    if rule.needs == "admin" and not context.member.is_admin:
+        raise RefusalError(403, "This is for administrators, and you are not one.")
 
 
 async def _read_session(context: Context, rule: Rule | None) -> str | None:
@@ -110,7 +120,7 @@ async def _read_session(context: Context, rule: Rule | None) -> str | None:
             members.in_session, context.cookie, served.access_clock()
         )
     if rule and rule.form_page and request.method == "POST":
-        await _read_form(context)
+        context.form = await read_form(request)
         if page := await _hold_if_late(context, rule):
             return page if context.known_as else _login_then(page)
     if context.known_as:
@@ -164,17 +174,30 @@ async def _read_bearer(context: Context) -> None:
         raise RefusalError(401, text, {"WWW-Authenticate": "Bearer"})
 
 
-async def _read_form(context: Context) -> None:
-    request = context.request
-    # Multipart forms are not read, as they would let a stranger put files on the disk.
-    if request.content_type == "application/x-www-form-urlencoded":
-        try:
-            sent = await request.post()
-        except web.HTTPRequestEntityTooLarge:
-            raise RefusalError(413, "That is more than a form can hold.") from None
-        except (ValueError, LookupError):
-            raise RefusalError(400, "The form could not be read. Send it as UTF-8.") from None
-        context.form = {name: str(value) for name, value in sent.items()}
+async def read_form(request: web.Request) -> dict[str, str]:
+    # Multipart forms are not read here, as they would let a stranger put files on the disk.
+    if request.content_type != "application/x-www-form-urlencoded":
+        return {}
+    try:
+        return {name: str(value) for name, value in (await request.post()).items()}
+    except web.HTTPRequestEntityTooLarge:
+        raise RefusalError(413, "That is more than a form can hold.") from None
+    except (ValueError, LookupError):
+        raise RefusalError(400, _UNREADABLE) from None
+
+
+async def _read_upload(context: Context) -> dict[str, str]:
+    try:
+        sent = await context.request.clone(client_max_size=TEXT_BYTES).post()
+    except web.HTTPRequestEntityTooLarge:
+        raise RefusalError(413, f"A file may have at most {TEXT_BYTES // MEGABYTE} MB.") from None
+    except (ValueError, LookupError):
+        raise RefusalError(400, _UNREADABLE) from None
+    for each in (each for each in sent.values() if isinstance(each, web.FileField)):
+        with each.file:
+            name = re.sub(r"[^\w. -]", "_", each.filename)[-60:].strip(". ")
+            context.upload = Upload(name or "file", each.file.read())
+    return {name: value for name, value in sent.items() if isinstance(value, str)}
 
 
 def _is_from_here(context: Context) -> bool:

@@ -27,6 +27,8 @@ from bot.dashboard.pages import (
 )
 from bot.dashboard.rendering import HEADERS
 from bot.dashboard.served_study import ServedStudy
+from bot.dashboard.settings import editing, importing, set_up, staff, trying, upkeep
+from bot.dashboard.settings.set_up import SetUp
 from bot.errors import UserError
 from bot.storage.database.connection import Connection
 from bot.storage.staff.site_names import merge_spellings
@@ -69,6 +71,24 @@ RULES = (
     Rule("GET", "/downloads/progress", "manager", downloads.show_progress),
     Rule("POST", "/downloads/file", "manager", downloads.send),
     Rule("POST", "/downloads/discard", "manager", downloads.discard),
+    Rule("GET", "/settings", "admin", editing.show_all),
+    *(
+        Rule(method, f"/settings/{name}", "admin", handler, ITSELF)
+        for name in editing.SECTIONS
+        for method, handler in zip(_BOTH, (editing.show, editing.send), strict=True)
+    ),
+    Rule("POST", "/settings/restart", "admin", editing.start_again),
+    Rule("GET", "/settings/start", "admin", _in_thread(upkeep.first_steps)),
+    *(Rule(method, "/settings/doctor", "admin", upkeep.show_doctor) for method in _BOTH),
+    Rule("POST", "/settings/backup", "admin", upkeep.send_backup),
+    Rule("GET", "/settings/staff", "admin", _in_thread(staff.show)),
+    Rule("POST", "/settings/staff", "admin", _in_thread(staff.add), ITSELF),
+    Rule("POST", "/settings/staff/remove", "admin", _in_thread(staff.remove)),
+    Rule("GET", "/settings/import", "admin", importing.show),
+    Rule("POST", "/settings/import", "admin", importing.send, takes_a_file=True),
+    Rule("GET", "/settings/try", "admin", trying.show),
+    Rule("POST", "/settings/try", "admin", trying.send),
+    Rule("POST", "/settings/try/start", "admin", trying.start),
     Rule("GET", f"{API}participants", "viewer", _in_thread(api.participants)),
     Rule("GET", f"{API}waves", "viewer", _in_thread(api.waves)),
     Rule("GET", f"{API}visits", "viewer", _in_thread(api.visits)),
@@ -79,14 +99,28 @@ RULES = (
 )
 
 
-def make_app(served: ServedStudy) -> web.Application:
+def make_app(site: ServedStudy | SetUp) -> web.Application:
+    """While there is no study, every request goes to the set-up."""
+
+    def study() -> ServedStudy | None:
+        return site.served if isinstance(site, SetUp) else site
+
     @web.middleware
     async def check_access(request: web.Request, handler: PlainHandler) -> web.StreamResponse:
         # The router's handler is never called, so a route added without a Rule serves nothing.
         return await serve(request)
 
     async def serve(request: web.Request) -> web.StreamResponse:
+        if isinstance(site, SetUp) and (not site.served or request.path.startswith(set_up.PATH)):
+            return await site.handle(request)
+        served = study()
+        assert served  # noqa: S101
         return await pass_gate(request, served, rules)
+
+    async def close(_app: web.Application) -> None:
+        if served := study():
+            await served.exports.close()
+            await served.apart.close()
 
     async def add_headers(_request: web.Request, response: web.StreamResponse) -> None:
         response.headers.update(HEADERS)
@@ -94,17 +128,17 @@ def make_app(served: ServedStudy) -> web.Application:
     app = web.Application(middlewares=[check_access])
     rules = {app.router.add_route(rule.method, rule.path, serve): rule for rule in RULES}
     app.on_response_prepare.append(add_headers)
-    app.on_cleanup.append(lambda _: served.exports.close())
-    app.on_cleanup.append(lambda _: served.apart.close())
+    app.on_cleanup.append(close)
     return app
 
 
 @asynccontextmanager
-async def serving(served: ServedStudy, host: str, port: int) -> AsyncIterator[str]:
+async def serving(site: ServedStudy | SetUp, host: str, port: int) -> AsyncIterator[str]:
     """Serve the dashboard, and give its address. Port 0 takes any free one."""
     # No access log: addresses name participants.
-    runner = web.AppRunner(make_app(served), access_log=None, shutdown_timeout=_GRACE_SECONDS)
-    await served.run(merge_spellings, served.study.fields, served.clock())
+    runner = web.AppRunner(make_app(site), access_log=None, shutdown_timeout=_GRACE_SECONDS)
+    if isinstance(site, ServedStudy):
+        await site.run(merge_spellings, site.study.fields, site.clock())
     await runner.setup()
     try:
         try:

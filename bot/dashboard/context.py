@@ -4,7 +4,7 @@ import hmac
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from math import ceil
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from aiohttp import web
 
@@ -43,6 +43,11 @@ class Paging:
         return (self.page - 1) * ROWS_PER_PAGE
 
 
+class Upload(NamedTuple):
+    name: str  # Safe as the name of a file.
+    content: bytes
+
+
 @dataclass
 class Context:
     request: web.Request
@@ -50,6 +55,7 @@ class Context:
     known_as: Member | None = None
     cookie: str = ""  # Of the session, or else of the login form.
     form: dict[str, str] = field(default_factory=dict)
+    upload: Upload | None = None
     remarks: list[str] = field(default_factory=list)  # For the top of this request's own page.
 
     @property
@@ -124,6 +130,8 @@ class Context:
             zone=self.served.study.timezone,
             is_invented=self.served.is_invented,
             member=self.known_as,
+            problem=self.served.supervisor.problem if self.served.supervisor else "",
+            now=self.served.clock(),
             form_token=self.form_token,
             remarks=[*earlier, *self.remarks],
             form=self.form,
@@ -137,9 +145,8 @@ def whole_number(text: str) -> int | None:
     return int(text) if text.isdecimal() and len(text) <= _MOST_DIGITS else None
 
 
-def download(name: str, content: bytes, kind: str) -> web.Response:
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return web.Response(body=content, content_type=kind, headers=headers)
+def as_attachment(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{name}"'}
 
 
 def redirect(path: str) -> web.Response:

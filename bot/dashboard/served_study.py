@@ -8,11 +8,12 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from bot.clock import Clock, system_clock
 from bot.dashboard.export_jobs import ExportJobs
 from bot.dashboard.held_forms import HeldForms
+from bot.dashboard.settings.draft import Machine
 from bot.runtime.drawing_process import DrawingProcess
 from bot.runtime.throttle import Throttle
 from bot.storage.database.connection import Connection
@@ -20,6 +21,12 @@ from bot.storage.database.key import Key
 from bot.storage.database.opening import open_database
 from bot.storage.staff.members import Member
 from bot.study.model import StudyFile
+
+if TYPE_CHECKING:
+    from bot.dashboard.context import Upload
+    from bot.dashboard.settings.editing import Pending
+    from bot.dashboard.settings.trying import Trying
+    from bot.serving.supervisor import Supervisor
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -33,7 +40,7 @@ def wrong_secrets() -> Throttle:
     return Throttle(MOST_MISSES, WINDOW)
 
 
-@dataclass(frozen=True)
+@dataclass
 class ServedStudy:
     folder: Path
     key: Key
@@ -49,6 +56,16 @@ class ServedStudy:
     apart: DrawingProcess[Any] = field(default_factory=DrawingProcess)
     remarks: dict[int, list[str]] = field(default_factory=dict)  # For each member's next page.
     held_forms: HeldForms = field(default_factory=HeldForms)
+    supervisor: "Supervisor | None" = None  # Only where this process runs the channels too.
+    machine: Machine = field(default_factory=Machine)
+    editing: asyncio.Lock = field(default_factory=asyncio.Lock)
+    # What each administrator has under way.
+    pending_edits: dict[int, "Pending"] = field(default_factory=dict)
+    uploads: dict[int, "Upload"] = field(default_factory=dict)
+    tryouts: dict[int, "Trying"] = field(default_factory=dict)
+
+    def follow(self, edited: StudyFile) -> None:
+        self.study = edited
 
     def mark_of(self, member: Member) -> str:
         """Sign a member's forms, so that their sender is known even after the session has ended."""

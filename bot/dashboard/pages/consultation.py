@@ -7,7 +7,7 @@ from aiohttp import web
 
 from bot.conversation.cards import File
 from bot.dashboard.acting import Form
-from bot.dashboard.context import Context, RefusalError, download
+from bot.dashboard.context import Context, RefusalError, as_attachment
 from bot.dashboard.pages.questionnaires import Questionnaires, headline_scores
 from bot.errors import UserError
 from bot.instruments.model import Instrument, Item, Score, Value
@@ -82,4 +82,6 @@ def _read_document(db: Connection, context: Context) -> Callable[[], File]:
 
 async def send_document(context: Context) -> web.Response:
     file = await context.served.apart.run(await context.in_thread(_read_document))
-    return download(file.name, file.content, "application/pdf")
+    return web.Response(
+        body=file.content, content_type="application/pdf", headers=as_attachment(file.name)
+    )

@@ -3,10 +3,11 @@
 import asyncio
 import os
 from contextlib import suppress
+from pathlib import Path
 
 from aiohttp import web
 
-from bot.dashboard.context import Context, RefusalError, redirect
+from bot.dashboard.context import Context, RefusalError, as_attachment, redirect
 from bot.dashboard.export_jobs import KEPT_MINUTES
 from bot.exporters.export import FORMATS
 from bot.study.calendar import local
@@ -77,20 +78,23 @@ async def send(context: Context) -> web.StreamResponse:
     job = context.served.exports.of(context.member)
     if job is None or job.file is None:
         raise RefusalError(410, "That file is no longer here. Make a new one under Downloads.")
-    path = job.file
-    response = web.StreamResponse(
-        headers={"Content-Disposition": f'attachment; filename="{path.name}"'}
-    )
-    response.content_type = "application/octet-stream"
-    # A download that breaks off can be tried again, so only a whole one ends the job.
-    with await asyncio.to_thread(path.open, "rb") as file, suppress(ConnectionError):
-        response.content_length = os.fstat(file.fileno()).st_size
-        await response.prepare(context.request)
-        while chunk := await asyncio.to_thread(file.read, _CHUNK_BYTES):
-            await response.write(chunk)
-        file.close()  # Windows deletes no open file.
+    response, is_whole = await stream(context.request, job.file)
+    if is_whole:  # A download that breaks off can be tried again.
         await context.served.exports.discard(context.member, job)
     return response
+
+
+async def stream(request: web.Request, path: Path) -> tuple[web.StreamResponse, bool]:
+    """Send a file and close it, as Windows deletes no open file. Say whether all of it went."""
+    response = web.StreamResponse(headers=as_attachment(path.name))
+    response.content_type = "application/octet-stream"
+    with await asyncio.to_thread(path.open, "rb") as file, suppress(ConnectionError):
+        response.content_length = os.fstat(file.fileno()).st_size
+        await response.prepare(request)
+        while chunk := await asyncio.to_thread(file.read, _CHUNK_BYTES):
+            await response.write(chunk)
+        return response, True
+    return response, False
 
 
 async def discard(context: Context) -> web.Response:

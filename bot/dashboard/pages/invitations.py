@@ -6,9 +6,12 @@ from collections.abc import Callable
 from functools import partial
 from urllib.parse import quote
 
+import segno
 from aiohttp import web
+from yarl import URL
 
 from bot.dashboard.context import ROWS_PER_PAGE, Context, redirect, whole_number
+from bot.environment import TOKEN, is_loopback, setting
 from bot.errors import UserError
 from bot.importers.tables.participant_ids import check_id
 from bot.operations import inviting
@@ -28,7 +31,7 @@ def show(db: Connection, context: Context, error: str = "") -> web.Response:
     with snapshot(db):
         paging = context.paging(unused_invitations.count(db, now, search))
         unused = unused_invitations.newest(db, now, search, ROWS_PER_PAGE, paging.offset)
-        bot = meta.bot_username(db)
+        bot = bot_name(db, context)
     return context.render(
         "invitations.html",
         400 if error else 200,
@@ -80,10 +83,16 @@ def revoke(db: Connection, context: Context) -> web.Response:
     return redirect("/invitations?revoked=1#unused")
 
 
+def bot_name(db: Connection, context: Context) -> str | None:
+    """Name the bot that people can join through. The database also knows one that was given up."""
+    is_given_up = context.served.supervisor and not setting(TOKEN, context.served.folder)
+    return None if is_given_up else meta.bot_username(db)
+
+
 def _link_maker(db: Connection, context: Context) -> Callable[[str], str]:
     file, channel = context.served.study, context.form.get("channel")
     name = partial(meta.bot_username_for_links, db)
-    return inviting.link_maker(file, channel, name, has_bot=bool(meta.bot_username(db)))
+    return inviting.link_maker(file, channel, name, has_bot=bool(bot_name(db, context)))
 
 
 def _kind(context: Context) -> RoleKind:
@@ -116,4 +125,14 @@ def _show_links(
     # The file is part of the page, because the server keeps nothing to make it from later.
     table = "participant,link\n" + "".join(f"{code},{link}\n" for code, link in links)
     file = "data:text/csv;charset=utf-8," + quote(f"\N{BYTE ORDER MARK}{table}")
-    return context.render("links.html", links=links, file=file, kind=_kind(context), days=days)
+    return context.render(
+        "links.html",
+        links=links,
+        file=file,
+        kind=_kind(context),
+        days=days,
+        picture=segno.make_qr(links[0][1]).svg_data_uri(scale=6, light="#fff")
+        if len(links) == 1
+        else "",
+        is_local=is_loopback(URL(links[0][1]).host or "") if links else False,
+    )

@@ -1,0 +1,1 @@
+"""Setting a study up in a browser, and changing it there."""
