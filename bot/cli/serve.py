@@ -52,7 +52,7 @@ def command(
         stack.enter_context(in_use(folder))
         served = await asyncio.to_thread(served_study, folder, behind_https)
         served.machine = machine
-        served.supervisor = Supervisor(folder, served.key, web_address, served.follow)
+        served.supervisor = Supervisor(folder, served.key, web_address, served.follow, served.apart)
         stack.push_async_callback(served.supervisor.stop)
         return served
 

@@ -43,6 +43,7 @@ class WriteQueue:
         turns: Turns,
         troubles: Troubles,
         now: Callable[[], Awaitable[datetime]],
+        drawings: DrawingProcess[SendNote | File] | None = None,
     ) -> None:
         """`now` waits for as long as the time cannot be trusted."""
         self.turns, self.troubles, self.now = turns, troubles, now
@@ -53,7 +54,7 @@ class WriteQueue:
         self._awaited: list[tuple[Work[Any] | None, asyncio.Future[Any]]] = []
         self._wake = asyncio.Event()
         self._receipt_timer: asyncio.TimerHandle | None = None
-        self._drawings = DrawingProcess[SendNote | File]()
+        self._drawings = drawings or DrawingProcess()
 
     async def commit(self, work: Work[T] | None = None) -> T:
         """Return once this work, and all that was queued before it, is on the disk."""

@@ -6,7 +6,7 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from bot.channels.telegram.delivery import REMINDERS_PER_SECOND
 from bot.channels.telegram.menu import register_menus
@@ -17,6 +17,7 @@ from bot.environment import BotAccess
 from bot.errors import UserError
 from bot.protocol.addresses import WEB
 from bot.runtime.channel import Channel
+from bot.runtime.drawing_process import DrawingProcess
 from bot.runtime.steady_clock import SteadyClock, refuse_leap
 from bot.runtime.troubles import Troubles
 from bot.runtime.turns import Turns
@@ -87,6 +88,7 @@ async def running_bot(
     today: date | None = None,
     tuning: Tuning | None = None,
     actor: str = audit.COMMAND_LINE,
+    drawings: DrawingProcess[Any] | None = None,
 ) -> AsyncIterator[RunningBot]:
     """Serve on Telegram if there is `access`, and as a page if there is `web`."""
     tuning, folder, telegram = tuning or Tuning(), study.folder, None
@@ -114,7 +116,7 @@ async def running_bot(
         page = web.channel() if web else None
         channels: list[Channel | None] = [telegram.channel if telegram else None, page]
         now = partial(_now, telegram, steady) if web or not telegram else telegram.now
-        queue = WriteQueue(db, Turns(study, *filter(None, channels)), troubles, now)
+        queue = WriteQueue(db, Turns(study, *filter(None, channels)), troubles, now, drawings)
         stack.push_async_callback(queue.close)
         await queue.insist(meta.set_heartbeat, started_at)
         jobs = PeriodicJobs(queue, key)

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bot.environment import TOKEN, BotAccess, MailServer, bot_access, mail_server, setting
 from bot.errors import UserError
+from bot.runtime.drawing_process import DrawingProcess
 from bot.serving.on_the_web import WebService, listener_for, mailer_for
 from bot.serving.running import RunningBot, running_bot
 from bot.storage.database.audit import COMMAND_LINE
@@ -41,9 +42,11 @@ class Supervisor:
         key: Key,
         web_listen: tuple[str, int] | None,
         on_adoption: Callable[[StudyFile], None],
+        drawings: DrawingProcess[Any],
     ) -> None:
+        """The channels share the dashboard's drawing process, as a second one takes 60 MB."""
         self.problem = _STARTING  # Empty while all is running.
-        self._web_listen = web_listen
+        self._web_listen, self._drawings = web_listen, drawings
         self._folder, self._key, self._on_adoption = folder, key, on_adoption
         self._running: tuple[RunningBot, _Channels] | None = None
         self._task: asyncio.Task[None] | None = None
@@ -96,7 +99,13 @@ class Supervisor:
                 listener = stack.enter_context(listener_for(channels.web, self._web_listen))
                 web = WebService(channels.web, listener, mailer_for(channels.web, channels.mail))
             async with running_bot(
-                study, self._key, channels.telegram, web=web, today=today, actor=actor
+                study,
+                self._key,
+                channels.telegram,
+                web=web,
+                today=today,
+                actor=actor,
+                drawings=self._drawings,
             ) as bot:
                 self._running, self.problem = (bot, channels), ""
                 self._on_adoption(study.file)
