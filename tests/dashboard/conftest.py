@@ -103,7 +103,8 @@ class Dashboard:
 
     def add_staff(self, role, name=None, site=None):
         name = name or f"{role} {next(self._numbers)}"
-        return members.add(self.world.db, name, role, audit.COMMAND_LINE, self.world.now, site)
+        details = role.replace("admin", "manager"), audit.COMMAND_LINE, self.world.now, site
+        return members.add(self.world.db, name, *details, is_admin=role == "admin")
 
     async def stranger(self, secret=""):
         session = ClientSession(self.url, cookie_jar=CookieJar(unsafe=True))

@@ -52,7 +52,14 @@ async def test_a_viewer_is_refused_every_other_route(dashboard):
         else:
             continue
         assert reply.status == (200 if path in OPEN_TO_VIEWERS else 403), path
-        assert ("for managers" in reply.html) == (path not in OPEN_TO_VIEWERS)
+        assert ("This is for " in reply.html) == (path not in OPEN_TO_VIEWERS)
+
+
+async def test_a_manager_is_refused_all_settings(dashboard):
+    manager = await dashboard.member()
+    for method, path in (each for each in routes(dashboard) if each[1].startswith("/settings")):
+        reply = await (manager.get if method == "GET" else manager.post)(path)
+        assert (reply.status, "for administrators" in reply.html) == (403, True), path
 
 
 async def test_a_route_without_a_rule_serves_nobody(dashboard):
@@ -68,7 +75,7 @@ async def test_a_route_without_a_rule_serves_nobody(dashboard):
 
 
 async def test_every_form_needs_its_own_sessions_token(dashboard):
-    manager, other = await dashboard.member(), await dashboard.member()
+    manager, other = await dashboard.member("admin"), await dashboard.member()
     fields = {"secret": manager.secret, "count": "1", "format": "csv"}
     for path in (path for method, path in routes(dashboard) if method == "POST"):
         for token in ({}, {"form_token": "é"}, {"form_token": await other.token()}):
