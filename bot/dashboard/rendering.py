@@ -81,6 +81,7 @@ _environment.filters.update(
     answer=words.answer,
     with_code=_with_code,
     actor=words.actor,
+    language_name=words.language_name,
     source=words.SOURCES.get,
 )
 _environment.tests.update(

@@ -2,6 +2,8 @@
 
 from datetime import date
 
+from babel import Locale
+
 from bot.i18n import round_half_up
 from bot.instruments.model import Item, Score, Text, Value, pick
 from bot.protocol.records import Attempt
@@ -79,6 +81,10 @@ RESPONDENTS = {
 
 def english(text: Text) -> str:
     return pick(text, "en")
+
+
+def language_name(code: str) -> str:
+    return str(Locale("en").languages.get(code, code))
 
 
 def actor(name: str) -> str:

@@ -46,4 +46,4 @@ def document(caller: Caller, code: str) -> Callable[[], File]:
         local(data.now, account.timezone).date(),
         translator_for(data.study, account.language),
     )
-    return partial(on_demand.document, everything, today, words)
+    return partial(on_demand.document, everything, today, words, data.seat.participant.code)

@@ -8,10 +8,10 @@ from bot.i18n import Translator
 from bot.instruments.results import Results
 
 
-def document(everything: list[Results], today: date, words: Translator) -> File:
+def document(everything: list[Results], today: date, words: Translator, code: str = "") -> File:
     from bot.reports import pdf
 
-    return pdf.document(everything, today, words)
+    return pdf.document(everything, today, words, code)
 
 
 def chart(found: Results, words: Translator) -> SendNote | File:

@@ -15,7 +15,7 @@ from bot.i18n import Translator
 from bot.instruments.results import Results
 from bot.reports import phrases
 from bot.reports.document.layout import document_pages
-from bot.reports.document.pages import A4_HEIGHT, A4_WIDTH
+from bot.reports.document.pages import A4_HEIGHT, A4_WIDTH, BOLD, MARGIN
 from bot.reports.drawing import Drawing, Tone
 from bot.reports.occasions import main_and_newer
 from bot.reports.typeface import BASELINE, font_file, printable
@@ -35,9 +35,13 @@ _MOST_IN_CAPTION = 5
 _writing = Lock()  # reportlab's fonts are shared by all documents, and hold a read position.
 
 
-def document(everything: list[Results], today: date, _: Translator) -> File:
+def document(everything: list[Results], today: date, _: Translator, code: str = "") -> File:
+    """Staff handle many people's documents, so theirs has the `code` on every page."""
     title = _("Reported health and daily function") + f" · {_.date(today)}"
-    content = _to_pdf(document_pages(everything, today, _), title, _.language)
+    pages = list(document_pages(everything, today, _))
+    for page in pages if code else ():
+        page.label(printable(code), MARGIN, MARGIN / 2, BOLD)
+    content = _to_pdf(pages, title, _.language)
     name = f"pacebot-{today.isoformat()}.pdf"  # With no label in it, since files get passed on.
     return File("document", name, content, _caption(everything, _))
 

@@ -149,12 +149,17 @@ def test_words_and_buttons_on_every_card_of_every_instrument(make_world, cards, 
     phone.send("/start " + world.invite("P1", "carer").rpartition("=")[2])
     questions = 0
     while world.outcomes(name) != ["complete"]:
+        assert phone.taps < 200
         card = phone.card
         assert_buttons_fit(card)
+        by_verb = {each.data.split("|")[1]: each for each in card.buttons}
+        skip = None if "a" in by_verb or "v" in by_verb else by_verb.get("n")
         if card.buttons[-1].label in ("Help", "Hjelp"):
             questions += 1
-            assert len(own_words(card, instrument)) <= 12, card.text
-        phone.tap_data(card.buttons[0].data, card.id)
+            # A question with no options needs a line that says what to type.
+            assert len(own_words(card, instrument)) <= (14 if skip else 12), card.text
+        tapped = skip or by_verb.get("z") or card.buttons[0]  # "z" finishes with skips.
+        phone.tap_data(tapped.data, card.id)
     fewest = instrument.irt.min_items if instrument.adaptive else len(instrument.questions) - 1
     assert questions >= fewest
     assert_buttons_fit(phone.last)

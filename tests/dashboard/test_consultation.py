@@ -124,6 +124,8 @@ async def test_staff_get_the_document_and_that_is_logged(clinic, serve, pacebot,
     nurse = await (await serve(world)).member(name="nurse")
     reply = await nurse.get("/participants/P1/document")
     assert "Reported health and daily function" in text_of(reply.body)
+    assert text_of(reply.body).count("P1 ") == reply.body.count(b"/Type /Page\n")
+    assert 'filename="P1-pacebot-' in reply.headers["Content-Disposition"]
     assert pacebot(world, "document", "p1", "--out", str(tmp_path / "p1.pdf")).exit_code == 0
     assert "2.3" in text_of((tmp_path / "p1.pdf").read_bytes())
     logged = [each[1:4:2] for each in audit.entries(world.db) if each.action == "document"]

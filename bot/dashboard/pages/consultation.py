@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from urllib.parse import quote
 
 from aiohttp import web
 
@@ -82,6 +83,7 @@ def _read_document(db: Connection, context: Context) -> Callable[[], File]:
 
 async def send_document(context: Context) -> web.Response:
     file = await context.served.apart.run(await context.in_thread(_read_document))
+    name = f"{quote(context.request.match_info['code'].strip())}-{file.name}"
     return web.Response(
-        body=file.content, content_type="application/pdf", headers=as_attachment(file.name)
+        body=file.content, content_type="application/pdf", headers=as_attachment(name)
     )
