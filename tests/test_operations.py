@@ -11,8 +11,9 @@ import pytest
 from bot.protocol.staff.actions import StaffAction
 
 ROOT = Path(__file__).parent.parent
-# These look after the database file, a demo or a login, and are no operations of staff.
+# These look after the database file, a demo or the first login, and are no operations of staff.
 UPKEEP = {"cli.backup", "cli.restore", "cli.rekey", "cli.stored_data", "cli.demo", "dashboard.demo"}
+UPKEEP |= {"dashboard.settings.set_up"}
 ALLOWED = {"start_session", "in_session", "end_session", "limit_to", "merge_spellings"}
 WRITES = re.compile(r"\b(INSERT|UPDATE|DELETE|REPLACE) |audit\.record\(")
 ENGINE = ("bot.runtime.turns", "bot.operations.turns", "bot.operations.field_rows")

@@ -88,7 +88,8 @@ class DemoControls:
         await self.bot.queue.until_idle()
 
     def pause_between_taps(self) -> None:
-        self.clock.offset += timedelta(milliseconds=self._study.file.pacing.slip_guard_ms)
+        # One more, as a turn's time is rounded down to the millisecond.
+        self.clock.offset += timedelta(milliseconds=self._study.file.pacing.slip_guard_ms + 1)
 
 
 async def _demo(study: Study, terminal: bool, port: int) -> None:

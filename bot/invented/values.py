@@ -35,10 +35,12 @@ class Answerer:
     def value(self, item: Item, answers: Answers, level: float, random: Random) -> Value | None:
         """Answer for someone whose `level` is above 0 if they are better than most."""
         level = -level if self._higher_is_worse else level
-        for tried in range(_TRIES):
+        for tried in range(_TRIES + 1):
             share = self._centres[item.id] + level + (random.random() - random.random()) * 0.25
-            # Rules mostly cap a sum, so each further try aims lower.
-            value = self._at(item, min(1, max(0, share)) * (1 - tried / (_TRIES - 1)), random)
+            # Most rules cap a sum, so each further try aims lower. The last is for a rule that
+            # sets a floor.
+            share = min(1, max(0, share)) * (1 - tried / (_TRIES - 1)) if tried < _TRIES else 1
+            value = self._at(item, share, random)
             if self._bank and item.id in self._bank.parameters:
                 usual = _USUAL_THETA if self._higher_is_worse else -_USUAL_THETA
                 value = drawn_answer(self._bank, item.id, usual + level * _THETA_PER_LEVEL, random)

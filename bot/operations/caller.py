@@ -29,5 +29,9 @@ class Caller:
             finish_interrupted_job(self.db, self.folder)
             yield replace(self, site=None)
 
+    def log(self, action: str, detail: str = "") -> None:
+        """Note in the audit log what was done to the study's files."""
+        audit.record(self.db, self.clock(), self.actor, action, detail=detail)
+
     def log_view(self, what: str, participant_id: int | None = None) -> None:
         audit.record(self.db, self.clock(), self.actor, "view", participant_id, what)

@@ -11,7 +11,6 @@ from bot.protocol.addresses import Address
 from bot.protocol.records import Account, Role, Seat
 from bot.reports import on_demand
 from bot.runtime.report_data import ReportData
-from bot.storage.database import audit
 from bot.storage.database.connection import snapshot
 from bot.storage.turns import definitions
 from bot.storage.turns.planned import people
@@ -41,7 +40,7 @@ def document(caller: Caller, code: str) -> Callable[[], File]:
         everything, account = data.for_document(), data.seat.account
     if not everything:
         raise UserError(f'"{code.strip()}" has answered nothing yet, so there is no document.')
-    audit.record(caller.db, data.now, caller.actor, "document", who)
+    caller.log_view("their document", who)
     today, words = (
         local(data.now, account.timezone).date(),
         translator_for(data.study, account.language),

@@ -59,7 +59,7 @@ def test_an_alert_shows_until_it_is_acknowledged(world, study, pacebot, tmp_path
     pacebot("alerts", "ack", 1, "--note", "Rang them")
     assert "no alert 2" in pacebot("alerts", "ack", 2, "--note", "x", fails=True).stderr
     (listed,) = rows(pacebot("alerts", "list"))
-    assert list(listed) == ["id", "participant", "alert", "raised_at", "acknowledged_at"]
+    assert list(listed) == ["id", "participant", "alert", "raised_at", "acknowledged_at", "title"]
     assert all(listed.values())
     assert rows(pacebot("alerts", "list", "--waiting")) == []
     pacebot("export", "--out", tmp_path / "out")

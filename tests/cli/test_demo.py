@@ -13,7 +13,8 @@ from tests.support.invented import short_form
 from tests.support.world import schedule_of, study_text
 
 DEMO = (sys.executable, "-m", "bot", "demo")
-SELF_REPORT = [name for name in Library().ids() if Library().get(name).respondent == "self"]
+SHIPPED = map(Library().get, Library().ids())
+SELF_REPORT = [each.id for each in SHIPPED if each.respondent == "self" and each.scores]
 
 
 def chat(lines, *arguments, folder):
@@ -29,12 +30,13 @@ def chat(lines, *arguments, folder):
     return result.stdout
 
 
-def test_every_self_report_instrument_can_be_finished(tmp_path):
+def test_every_scored_self_report_instrument_can_be_finished(tmp_path):
     lines = ["I agree", "Good"]
     for instrument in map(Library().get, SELF_REPORT):
-        lines += ["Begin"] * bool(instrument.instructions) + ["3"] * len(instrument.questions)
+        is_introduced = bool(instrument.instructions) or instrument.id == "symptoms"
+        lines += ["Begin"] * is_introduced + ["3"] * len(instrument.questions)
     shown = chat(lines, *(f"--instrument={name}" for name in SELF_REPORT), folder=tmp_path)
-    assert shown.count("[Chart]") == len(SELF_REPORT) == 10
+    assert shown.count("[Chart]") == len(SELF_REPORT) == 11
     assert "cannot be computed" not in shown
 
 

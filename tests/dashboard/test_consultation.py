@@ -128,7 +128,7 @@ async def test_staff_get_the_document_and_that_is_logged(clinic, serve, pacebot,
     assert 'filename="P1-pacebot-' in reply.headers["Content-Disposition"]
     assert pacebot(world, "document", "p1", "--out", str(tmp_path / "p1.pdf")).exit_code == 0
     assert "2.3" in text_of((tmp_path / "p1.pdf").read_bytes())
-    logged = [each[1:4:2] for each in audit.entries(world.db) if each.action == "document"]
+    logged = [each[1:4:2] for each in audit.entries(world.db) if each.detail == "their document"]
     assert logged == [("staff:nurse", "P1"), ("command line", "P1")]
     assert "answered nothing yet" in (await nurse.get("/participants/P4/document")).text
     assert "no PDF" in pacebot(world, "document", "P1", "--out", "study.toml").stderr

@@ -16,6 +16,7 @@ from bot.storage.database.opening import open_database
 from bot.storage.staff import members, sites, staff_chats
 from bot.storage.turns import alerts, invitations
 from tests.dashboard.scenes import join
+from tests.dashboard.test_consultation import text_of
 from tests.support.protocols import FORMS, entry, set_fields
 from tests.support.world import KEY, study_text
 
@@ -82,6 +83,8 @@ async def walk(visitor, code, methods=("GET", "POST"), query=QUERY, **options):
         if zipfile.is_zipfile(io.BytesIO(reply.body)):
             with zipfile.ZipFile(io.BytesIO(reply.body)) as archive:
                 reply.body = b"".join(map(archive.read, archive.namelist()))
+        if reply.body.startswith(b"%PDF"):
+            reply.body = text_of(reply.body).encode()
         yield rule, reply.status, reply.html
 
 
@@ -173,7 +176,8 @@ async def test_a_sites_aggregates_count_only_its_own(dashboard):
 async def test_a_sites_manager_acts_on_their_own_and_cannot_move_them(dashboard):
     world, manager = dashboard.world, await dashboard.member(site="south")
     async for rule, status, _text in walk(manager, "southern", ["POST"]):
-        assert status not in (403, 404, 500, 503), rule.path
+        assert status not in (404, 500, 503), rule.path
+        assert (status == 403) == (rule.needs == "admin"), rule.path
     await manager.post("/participants/southern-done/set", **{"field-site": "north"})
     await manager.post("/invitations/new", ids="newcomer")
     assert world.rows("SELECT count(*) FROM participants WHERE fields ->> 'site' = 'south'") == [
@@ -227,11 +231,11 @@ async def test_no_command_shows_a_blinded_field(dashboard, pacebot, tmp_path):
         "resume northern", "note northern x", "correct northern short baseline q1=1 --reason x",
         "withdraw northern", "erase southern", "invite", "staff list", "audit",
         f"export --out {out} --history", "reachable --all --reason x",
-        "treatment northern started x",
+        "treatment northern started x", f"document northern-done --out {tmp_path / 'their.pdf'}",
     ]  # fmt: skip
     never_read_fields = {
         "demo", "init", "rehearse", "run", "instruments", "score", "import", "enter", "dashboard",
-        "backup", "restore", "rekey", "doctor", "translate", "schemas", "completion",
+        "backup", "restore", "rekey", "doctor", "translate", "schemas", "completion", "serve",
     }  # fmt: skip
     assert {line.split()[0] for line in lines} == set(COMMANDS) - never_read_fields
     said = {line: pacebot(world, *line.split()).output for line in lines}
@@ -269,4 +273,4 @@ async def test_a_site_must_be_one_of_the_fields(dashboard, pacebot):
     words = (dashboard.world, "staff", "add", "nurse", "--role", "manager", "--site")
     assert "Use one of north, south" in pacebot(*words, "west").output
     assert pacebot(*words, "North").exit_code == 0
-    assert pacebot(dashboard.world, "staff", "list").stdout.endswith(",0,north,0\n")
+    assert pacebot(dashboard.world, "staff", "list").stdout.endswith(",0,north,0,0\n")

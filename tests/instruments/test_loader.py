@@ -24,11 +24,13 @@ def study(folder, **files):
 
 def test_shipped_instruments_state_their_standing():
     library = Library()
-    assert len(library.ids()) == 11
+    assert len(library.ids()) == 15
     for instrument in map(library.get, library.ids()):
-        assert all((instrument.source, instrument.rights, instrument.scoring_notes))
+        assert all((instrument.source, instrument.rights))
         assert all(each.direction for each in instrument.scores)
-        assert 1 <= sum(each.kind != "detail" for each in instrument.scores) <= 9
+        if instrument.scores:
+            assert instrument.scoring_notes
+            assert 1 <= sum(each.kind != "detail" for each in instrument.scores) <= 9
 
 
 def test_the_examples_in_the_manual_work(tmp_path):

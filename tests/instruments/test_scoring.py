@@ -113,14 +113,19 @@ def test_weights_and_missing_data_rules(load):
     assert list(values(instrument, {}).values()) == [None] * 3
 
 
+SCORED = [name for name in LIBRARY.ids() if LIBRARY.get(name).scores]
+
+
+def codes_of(item):
+    return [each.code for each in item.options] or range(item.minimum, item.maximum + 1)
+
+
 def full_answers(instrument):
-    scored = [item for item in instrument.questions if item.options]
-    return st.fixed_dictionaries(
-        {item.id: st.sampled_from([option.code for option in item.options]) for item in scored}
-    )
+    scored = [item for item in instrument.questions if item.options or item.type == "integer"]
+    return st.fixed_dictionaries({item.id: st.sampled_from(codes_of(item)) for item in scored})
 
 
-@pytest.mark.parametrize("name", LIBRARY.ids())
+@pytest.mark.parametrize("name", SCORED)
 @SEEDED
 @given(data=st.data())
 def test_scores_stay_in_range_and_rise_with_each_answer(name, data):
@@ -129,12 +134,12 @@ def test_scores_stay_in_range_and_rise_with_each_answer(name, data):
     before = values(instrument, answers)
     assert all(each.minimum <= before[each.id] <= each.maximum for each in instrument.scores)
     for item_id in answers:
-        highest = max(option.code for option in instrument.item(item_id).options)
+        highest = max(codes_of(instrument.item(item_id)))
         after = values(instrument, answers | {item_id: min(answers[item_id] + 1, highest)})
         assert all(after[each] >= before[each] for each in before)
 
 
-@pytest.mark.parametrize("name", LIBRARY.ids())
+@pytest.mark.parametrize("name", SCORED)
 @SEEDED
 @given(data=st.data())
 def test_missing_never_becomes_zero(name, data):

@@ -22,7 +22,7 @@ from bot.doctor.study_remarks import consequences
 from bot.environment import SMTP_URL, TOKEN
 from bot.errors import KeyedError, UserError
 from bot.files.text import read_text
-from bot.storage.database import audit, meta
+from bot.storage.database import meta
 from bot.storage.database.connection import Connection
 from bot.storage.queries.amendment_preview import preview
 from bot.storage.turns import definitions
@@ -135,7 +135,7 @@ async def _save(context: Context, pending: Pending) -> web.Response:
     # People may have joined or answered since the preview.
     effect = await served.run(_effect, draft, None, served.clock(), bool(served.supervisor))
     detail = "; ".join(effect.changes) or "comments or layout"
-    await served.run(audit.record, served.clock(), actor, "study_edited", None, detail)
+    await served.run(lambda db: context.caller(db).log("study_edited", detail))
     await asyncio.to_thread(draft.write)
     if served.supervisor is None:
         served.follow(draft.study().file)

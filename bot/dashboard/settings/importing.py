@@ -13,7 +13,6 @@ from bot.dashboard.settings.draft import Fields
 from bot.errors import UserError
 from bot.instruments.library import Library
 from bot.runtime.drawing_process import DrawingError
-from bot.storage.database import audit
 
 # The importer names options as the terminal has them.
 _AS_ON_THIS_PAGE = {
@@ -55,7 +54,7 @@ async def send(context: Context) -> web.Response:
         served.uploads[member.id] = upload
         return _page(context, outcome, upload.name)
     served.uploads.pop(member.id, None)
-    await served.run(audit.record, served.clock(), member.actor, "import", None, outcome.imported)
+    await served.run(lambda db: context.caller(db).log("import", outcome.imported))
     instrument = await asyncio.to_thread(Library(served.folder).get, outcome.imported)
     return context.render("settings/imported.html", instrument=instrument, notes=outcome.notes)
 

@@ -11,7 +11,6 @@ from bot.dashboard.context import Context
 from bot.dashboard.pages.downloads import stream
 from bot.dashboard.pages.invitations import bot_name
 from bot.doctor.examining import examine
-from bot.storage.database import audit
 from bot.storage.database.backups import write_backup
 from bot.storage.database.connection import Connection
 from bot.storage.database.folder import backup_folder, decisions_path
@@ -70,5 +69,5 @@ def _pack(db: Connection, context: Context, scratch: Path) -> Path:
         archive.write(copy, backup_folder(Path()) / copy.name)
         for path in filter(Path.is_file, [folder / STUDY_FILE, decisions_path(folder), *own]):
             archive.write(path, path.relative_to(folder))
-    audit.record(db, now, context.member.actor, "backup")
+    context.caller(db).log("backup")
     return packed
