@@ -206,9 +206,9 @@ WITH logged AS (
 )
 SELECT participant_id, field, old_value, new_value, actor, at FROM known ORDER BY entry, 1, 2;
 
--- For someone who has not joined: each set of fields that they have had, with who set it and when.
+-- For someone who has not joined: each set of fields that they have had, with who, when and why.
 ALTER TABLE invitations ADD COLUMN fields_so_far TEXT NOT NULL DEFAULT '[]'; -- JSON.
-UPDATE invitations SET fields_so_far = json_array(json_array(json(fields), NULL, NULL))
+UPDATE invitations SET fields_so_far = json_array(json_array(json(fields), NULL, NULL, NULL))
 WHERE fields != '{}';
 
 -- An account has an address in a channel. SQLite cannot drop a UNIQUE column in place.
@@ -368,3 +368,23 @@ BEGIN DELETE FROM web_keys WHERE account_id = OLD.id AND kind IN ('mailed', 'sto
 
 -- The permission to change the study, its secrets and its staff. Nobody gets it by upgrading.
 ALTER TABLE staff ADD COLUMN is_admin INTEGER NOT NULL DEFAULT 0;
+
+-- The table of allocations, in the order of use. No row is ever deleted, so none is used twice.
+CREATE TABLE allocations (
+    id INTEGER PRIMARY KEY,
+    batch INTEGER NOT NULL, -- Which loaded file it came from.
+    stratum TEXT NOT NULL, -- JSON: the value of each field in `by`.
+    field TEXT NOT NULL,
+    arm TEXT NOT NULL,
+    kit TEXT,
+    is_replaced INTEGER NOT NULL DEFAULT 0,
+    used_at INTEGER,
+    -- No foreign key: the row outlives a restore from before its participant joined.
+    code TEXT UNIQUE COLLATE NOCASE
+) STRICT;
+CREATE INDEX allocations_left ON allocations (stratum) WHERE used_at IS NULL AND NOT is_replaced;
+
+CREATE TRIGGER allocations_forget_the_erased AFTER DELETE ON participants
+BEGIN UPDATE allocations SET code = NULL WHERE code = OLD.code; END;
+
+ALTER TABLE participants ADD COLUMN unblinded_at INTEGER;

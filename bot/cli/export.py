@@ -29,10 +29,15 @@ from bot.storage.database.audit import COMMAND_LINE
     show_default=True,
     help="spss and stata need the extra `stats`.",
 )
-@click.option("--history", is_flag=True, help="Add every answer ever given, corrected ones too.")
+@click.option(
+    "--history", is_flag=True, help="Add every earlier answer, and each change of a field."
+)
 @click.option("--unblind", is_flag=True, help="Add the blinded fields. The audit log notes it.")
+@click.option("--reason", metavar="TEXT", help="Why, for the audit log. Give one with --unblind.")
 @study_option
-def command(out: Path, file_format: str, history: bool, unblind: bool, folder: Path) -> None:
+def command(
+    out: Path, file_format: str, history: bool, unblind: bool, reason: str | None, folder: Path
+) -> None:
     """Write the study's data to files, and print their names. Safe while the bot runs."""
     refuse_encrypted_folder(out, folder)
     with (
@@ -46,6 +51,7 @@ def command(out: Path, file_format: str, history: bool, unblind: bool, folder: P
             file_format,
             history=history,
             unblind=unblind,
+            reason=reason,
             actor=COMMAND_LINE,
             now=system_clock(),
             progress=progress,

@@ -27,6 +27,7 @@ _INTERRUPTED = (
 @roster_options(
     "A table of participant ids, with a column for each field. Empty cells change nothing."
 )
+@click.option("--reason", metavar="TEXT", help="Why, for the history of fields.")
 @study_option
 def command(
     participant: str | None,
@@ -34,6 +35,7 @@ def command(
     table: Path | None,
     column: str | None,
     options: TableOptions,
+    reason: str | None,
     folder: Path,
 ) -> None:
     """Set fields of people who have joined or are invited. FIELD= clears one."""
@@ -52,7 +54,7 @@ def command(
         else:
             raise click.UsageError("Give either PARTICIPANT FIELD=VALUE, or --from FILE.")
         try:
-            remarks = set_fields(caller, changes)
+            remarks = set_fields(caller, changes, reason)
         except (KeyboardInterrupt, DatabaseError):
             say([_INTERRUPTED])
             raise

@@ -51,13 +51,16 @@ def _text(status: Status, zone: str) -> str:
     }
     standings = ", ".join(f"{count:,} {name}" for name, count in shown.items())
     waiting, undated = map(_some, (enrolment.waiting_for_staff, status.waiting_for_a_date))
+    unallocated = _some(status.to_randomise)
     parts = [
         status.title + (f"\n{INVENTED_NOTICE}" if status.is_invented else ""),
         f"Alerts waiting: {len(status.alerts):,}. See `pacebot alerts list`." * bool(status.alerts),
         unseen_in_words(status.unseen_alerts),
+        *status.warnings,
         f"Enrolled: {enrolment.enrolled:,} ({standings})\n"
         f"Erased: {enrolment.erased:,}\nUnused invitations: {enrolment.unused_invitations:,}",
         waiting and f"Screened, and waiting for `pacebot approve` or `pacebot set`: {waiting}",
+        unallocated and f"Waiting for `pacebot randomise`: {unallocated}",
         undated and f"Waiting for a date from `pacebot set`: {undated}",
         *(
             f"{status.names[name]}\n{_table(list(visits), status.by)}"

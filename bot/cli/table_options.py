@@ -60,6 +60,11 @@ def table_options(command: _Command) -> _Command:
     return _gathered(command, ENCODING_OPTION, _MISSING, _RENAME, _RENAME_FROM, _SHEET, _DATES)
 
 
+def file_options(command: _Command) -> _Command:
+    """Add the options for a table that holds neither answers nor dates."""
+    return _gathered(command, ENCODING_OPTION, _SHEET)
+
+
 def roster_options(help_text: str) -> Callable[[_Command], _Command]:
     """Add --from, and the options for reading the table of participant ids that it names."""
     table = click.option(

@@ -11,6 +11,7 @@ from bot.exporters.destination import Destination, destination
 from bot.exporters.fhir import bundle
 from bot.exporters.redcap import records
 from bot.exporters.source import Progress, Source
+from bot.protocol.staff.actions import plain_text
 from bot.storage.database import audit
 from bot.storage.database.connection import (
     Connection,
@@ -42,6 +43,7 @@ def export(
     *,
     history: bool = False,
     unblind: bool = False,
+    reason: str | None = None,
     actor: str,
     now: datetime,
     progress: Progress | None = None,
@@ -54,6 +56,7 @@ def export(
     """
     if unblind and format in _WITHOUT_FIELDS:
         raise UserError(f"--unblind: the format {format} holds no fields. Use --format csv.")
+    reason = None if reason is None else plain_text(reason, "reason")
     source = Source(db, readable_study_file(db, folder), now, history, progress, unblind)
     with destination(out) as files:
         with snapshot(db):
@@ -62,7 +65,7 @@ def export(
         try:
             with transaction(db):
                 detail = format + ", with history" * history + ", unblinded" * unblind
-                audit.record(db, now, actor, "export", detail=detail)
+                audit.record(db, now, actor, "export", detail=detail, reason=reason)
         except DatabaseError as error:
             if not (if_unlogged and is_unwritable(error)):
                 raise

@@ -1,4 +1,4 @@
-"""The tables that depend on the study's protocol: participants, visits, analysis and crashes."""
+"""The tables that depend on the study's protocol: participants, visits, analysis and others."""
 
 import json
 from collections.abc import Iterator
@@ -11,10 +11,11 @@ from bot.exporters.columns import NO_YES, Column, Kind, Row, Table, moment
 from bot.exporters.names import Names
 from bot.exporters.participant_data import Attempt, ParticipantData
 from bot.storage.database.connection import Connection
-from bot.storage.database.times import from_ms
+from bot.storage.database.times import from_ms, to_ms
 from bot.storage.queries.export_rows import field_values
 from bot.storage.queries.visits import VisitRow, Visits
-from bot.storage.turns import crashes
+from bot.storage.turns import allocations, crashes, field_history
+from bot.study.allocations import KIT, stratum_in_words
 from bot.study.baseline import Planned, baseline_visit
 from bot.study.calendar import local
 from bot.study.contradictions import TAKEN_NAMES
@@ -85,6 +86,24 @@ _SCORE = (
     Column("change", "decimal", "value minus baseline"),
     keys.VERSION,
 )
+_TRIAL_TIMES = (
+    Column("randomised_at", "time", "Time of randomising"),
+    Column("unblinded_at", "time", "Time that staff were first shown this person's arm"),
+)
+_ALLOCATION = (
+    Column(KIT, "text", "Kit that they were allocated"),
+    Column("stratum", "text", "Stratum that they were randomised in"),
+)
+_FIELD_CHANGE = (
+    keys.PARTICIPANT,
+    Column("field", "text", "The field's name"),
+    Column("old_value", "mixed", "Value before; empty if it was not set"),
+    Column("new_value", "mixed", "Value after; empty if it was cleared"),
+    Column("changed_by", "text", "Who changed it"),
+    Column("changed_at", "time", "Time of the change"),
+    Column("reason", "text", "Their reason"),
+    Column("values_known", "integer", "Both values were recorded, as 0.2 did not always", NO_YES),
+)
 _Visit = tuple[VisitRow, Attempt | None]
 _CRASH = (
     keys.PARTICIPANT,
@@ -123,15 +142,34 @@ class ProtocolTables:
         self._latest: tuple[ParticipantData | None, list[_Visit]] = None, []
         label = "Where they take part, or else their carer"
         channel = Column(names.take("channel", "used"), "text", label, tables.CHANNELS)
-        about = (*tables.PARTICIPANTS.columns, *_STANDING, *fields, channel)
+        self._randomises = bool(self._visits.study.file.randomisation)
+        trial = [
+            replace(each, name=names.take(each.name, "trial"))
+            for each in (*_TRIAL_TIMES, *_ALLOCATION * self._randomises)
+        ]
+        about = (*tables.PARTICIPANTS.columns, *_STANDING, *fields, channel, *trial)
         self.participants = Table(tables.PARTICIPANTS.name, about, self._participant_rows)
+        self.field_history = Table("field_history", _FIELD_CHANGE, self._field_history_rows)
         self.visits = Table("visits", (*_VISIT, *fields, *aided), self._visit_rows)
         self.analysis = Table("analysis", (*_VISIT, *_SCORE, *fields, *aided), self._analysis_rows)
 
     def _participant_rows(self, data: ParticipantData) -> Iterator[Row]:
         for row in tables.PARTICIPANTS.rows_of(data):
             person = data.person
-            yield (*row, person.end_reason, person.screening, *self._values(data), person.channel)
+            given = allocations.given_to(data.db, person.code) if self._randomises else None
+            allocation = (given.kit, stratum_in_words(given.stratum)) if given else (None, None)
+            yield (
+                *(*row, person.end_reason, person.screening, *self._values(data), person.channel),
+                *(_moment(given.used_at if given else None), moment(person.unblinded_at)),
+                *allocation * self._randomises,
+            )
+
+    def _field_history_rows(self, data: ParticipantData) -> Iterator[Row]:
+        for each in field_history.of_participant(data.db, data.person.id, self._fields):
+            values = [None if one in ("", None) else one for one in each[1:3]]
+            is_whole = None not in (each.old_value, each.new_value)
+            who_when_why = each.changed_by, _moment(each.changed_at), each.reason
+            yield data.person.code, each.field, *values, *who_when_why, int(is_whole)
 
     def _visit_rows(self, data: ParticipantData) -> Iterator[Row]:
         fields = self._values(data)
@@ -161,6 +199,10 @@ class ProtocolTables:
             rows = self._visits.of(data.person.id)
             self._latest = data, [(row, attempts.get(row.attempt or 0)) for row in rows]
         return self._latest[1]
+
+
+def _moment(at: datetime | None) -> str | None:
+    return moment(to_ms(at)) if at else None
 
 
 def _kind(db: Connection, name: str, kind: FieldKind) -> Kind:

@@ -78,7 +78,8 @@ class Source:
         has_alerts = self.study.alerts or self.study.safety.alert_staff or has_any_alert(self.db)
         tables = [self.protocol.visits, self.protocol.analysis, *([ALERTS] if has_alerts else [])]
         has_crashes = self.study.keep_crashes or crashes.has_any(self.db)
-        return [*tables, *([crash_table(self.now)] if has_crashes else []), *self.treatment_tables]
+        tables += [*([crash_table(self.now)] if has_crashes else []), *self.treatment_tables]
+        return [*tables, *([self.protocol.field_history] if self.history else [])]
 
     @property
     def tables(self) -> list[Table]:

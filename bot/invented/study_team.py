@@ -1,4 +1,4 @@
-"""What invented staff do for a participant: set fields, approve, and enter dates."""
+"""What invented staff do for a participant: set fields, approve, randomise and enter dates."""
 
 from contextlib import suppress
 from datetime import date
@@ -12,7 +12,10 @@ from bot.invented.simulation import Life, Simulation
 from bot.invented.values import Answerer
 from bot.protocol.records import Participant
 from bot.protocol.staff.actions import Approve, SetFields
+from bot.protocol.staff.randomising import Randomise
+from bot.storage.turns import allocations
 from bot.storage.turns.planned import people
+from bot.study.allocations import Allocation
 from bot.study.calendar import DAY, local
 from bot.study.fields import Changes, FieldKind, FieldValue
 from bot.study.model import Study
@@ -52,13 +55,18 @@ def recruit(
 def look_after(simulation: Simulation, code: str, random: Random) -> Life:
     file = simulation.study.file
     to_come = [name for name in file.fields if _lies_ahead(simulation.study, name)]
-    if not (to_come or file.screening):
+    if not (to_come or file.screening or file.randomisation):
         return
     while (person := _find(simulation, code)) and not person.started_at:
         if person.screening == "waiting":
             with suppress(UserError):  # The study may leave it to a field instead.
                 simulation.act(Approve(person.id, _ACTOR))
         yield DAY * _DAYS_BETWEEN_ROUNDS
+    if person and (plan := file.randomisation):
+        stratum = tuple((name, str(person.fields[name])) for name in sorted(plan.by))
+        arm = random.choice(file.fields[plan.field].options)
+        allocations.add(simulation.db, [Allocation(stratum, plan.field, arm, None)])
+        simulation.act(Randomise(person.id, _ACTOR))
     if person and to_come:
         leads = (-each.first.most_days for each in file.series if each.plan.anchor in to_come)
         day = local(simulation.now, person.timezone).date() + DAY * max(0, *leads)
@@ -80,9 +88,11 @@ def _lies_ahead(study: Study, name: str) -> bool:
 
 
 def _fields(study: Study, today: date, random: Random) -> dict[str, FieldValue]:
-    kinds = study.file.fields.items()
+    allocated = study.file.randomisation and study.file.randomisation.field
     return {
-        name: _value(kind, today, random) for name, kind in kinds if not _lies_ahead(study, name)
+        name: _value(kind, today, random)
+        for name, kind in study.file.fields.items()
+        if name != allocated and not _lies_ahead(study, name)
     }
 
 

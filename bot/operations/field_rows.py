@@ -23,6 +23,7 @@ class FieldsRow:
     changes: Changes
     # Invited people share one entry in the audit log, which the first of their rows carries.
     log_entry: str = ""
+    reason: str | None = None
 
     def __str__(self) -> str:
         return f"Person {self.place} of the list"
@@ -33,11 +34,14 @@ class FieldsRow:
         if self.log_entry:
             audit.record(db, now, self.actor, "fields_set", detail=self.log_entry)
         for person in list(people(db, "code = ?", self.code)):
-            remarks = turns.act(db, SetFields(person.id, self.actor, self.changes), now)
+            remarks = turns.act(
+                db, SetFields(person.id, self.actor, self.changes, self.reason), now
+            )
             return replacements(person.code, person.fields, self.changes, kinds) + remarks
         if (earlier := invitations.fields_of(db, self.code)) is None:
             raise UserError("they have just been erased, or their link was revoked.")
-        invitations.set_fields(db, self.code, changed(earlier, self.changes), self.actor, now)
+        fields = changed(earlier, self.changes)
+        invitations.set_fields(db, self.code, fields, self.actor, now, self.reason)
         return replacements(self.code, earlier, self.changes, kinds)
 
 

@@ -9,20 +9,26 @@ from bot.operations.caller import Caller
 from bot.operations.field_rows import FieldsRow
 from bot.operations.long_jobs import long_job
 from bot.operations.turns import staff_turns
+from bot.protocol.staff.actions import plain_text
 from bot.storage.database.connection import Connection, snapshot, transaction
 from bot.storage.staff import site_names
 from bot.storage.turns import invitations
 from bot.storage.turns.definitions import readable_study_file
 from bot.storage.turns.states import participant_id_of
+from bot.study.allocations import refuse_if_allocated
 from bot.study.fields import SITE, Changes, FieldKind, FieldValue
 
 
-def set_fields(caller: Caller, changes: Mapping[str, Changes]) -> list[str]:
+def set_fields(
+    caller: Caller, changes: Mapping[str, Changes], reason: str | None = None
+) -> list[str]:
     """Set the fields for everyone named, or for nobody. Return warnings for staff."""
     db, folder, now = caller.db, caller.folder, caller.clock()
-    changes, remarks = with_usual_sites(db, readable_study_file(db, folder).fields, changes)
+    file, reason = readable_study_file(db, folder), reason and plain_text(reason, "reason")
+    refuse_if_allocated(file, {name for each in changes.values() for name in each})
+    changes, remarks = with_usual_sites(db, file.fields, changes)
     remarks += unmanaged_sites(db, (each[SITE] for each in changes.values() if SITE in each))
-    rows = _rows(db, changes, caller.actor)
+    rows = _rows(db, changes, caller.actor, reason)
     if not rows:
         return remarks
     with caller.writing():
@@ -62,7 +68,9 @@ def unmanaged_sites(db: Connection, sites: Iterable[FieldValue | None]) -> list[
     ]
 
 
-def _rows(db: Connection, changes: Mapping[str, Changes], actor: str) -> list[FieldsRow]:
+def _rows(
+    db: Connection, changes: Mapping[str, Changes], actor: str, reason: str | None
+) -> list[FieldsRow]:
     rows = []
     with snapshot(db):
         for place, (code, theirs) in enumerate(changes.items(), 1):
@@ -71,7 +79,8 @@ def _rows(db: Connection, changes: Mapping[str, Changes], actor: str) -> list[Fi
                     f'"{code}" has neither joined nor been invited, so nothing was set. Check the '
                     "id, or invite them with `pacebot invite --from FILE`."
                 )
-            rows.append(FieldsRow(place, participant_id_of(db, code), code, actor, theirs))
+            who = participant_id_of(db, code)
+            rows.append(FieldsRow(place, who, code, actor, theirs, reason=reason))
     invited = [each for each in rows if each.participant_id is None]
     if names := ", ".join(dict.fromkeys(name for each in invited for name in each.changes)):
         entry = f"{names}, for {len(invited)} invited"

@@ -16,6 +16,7 @@ from bot.storage.turns import definitions, invitations
 from bot.storage.turns.planned import people
 from bot.storage.turns.states import enrolled_id, participant_id_of
 from bot.study.advice import ENROLMENT_CLOSED
+from bot.study.allocations import refuse_if_allocated
 from bot.study.fields import SITE, Changes
 from bot.study.model import StudyFile
 
@@ -44,7 +45,9 @@ def invite(
             for code in (each for each in not_theirs if invitations.is_known(db, each)):
                 raise UserError(f"“{code}” is not free. Choose another id.")
             return invite(unlimited, at_their_site, kind, show, keep_links=keep_links)
-    kinds = definitions.readable_study_file(db, folder).fields
+    file = definitions.readable_study_file(db, folder)
+    refuse_if_allocated(file, {name for each in fields.values() for name in each})
+    kinds = file.fields
     is_closed = definitions.adopted_study(db, folder).file.has_closed_enrolment(now)
     fields, remarks = with_usual_sites(db, kinds, fields)
     with snapshot(db):

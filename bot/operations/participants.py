@@ -22,7 +22,7 @@ from bot.study.calendar import local
 P = ParamSpec("P")
 
 
-def _operation(
+def as_operation(
     kind: Callable[Concatenate[int, str, P], staff_actions.StaffAction],
 ) -> Callable[Concatenate[Caller, str, P], list[str]]:
     def take(caller: Caller, code: str, /, *args: P.args, **kwargs: P.kwargs) -> list[str]:
@@ -33,22 +33,22 @@ def _operation(
     return take
 
 
-approve = _operation(staff_actions.Approve)
-decline = _operation(staff_actions.Decline)
-extend = _operation(Extend)
-pause = _operation(staff_actions.Pause)
-resume = _operation(staff_actions.Resume)
-note = _operation(staff_actions.Note)
-note_treatment = _operation(NoteTreatment)
-withdraw = _operation(staff_actions.Withdraw)
-correct = _operation(Correct)
-enter_form = _operation(EnterForm)
-enter_earlier = _operation(EnterEarlier)
-erase_carer = _operation(staff_actions.EraseCarer)
+approve = as_operation(staff_actions.Approve)
+decline = as_operation(staff_actions.Decline)
+extend = as_operation(Extend)
+pause = as_operation(staff_actions.Pause)
+resume = as_operation(staff_actions.Resume)
+note = as_operation(staff_actions.Note)
+note_treatment = as_operation(NoteTreatment)
+withdraw = as_operation(staff_actions.Withdraw)
+correct = as_operation(Correct)
+enter_form = as_operation(EnterForm)
+enter_earlier = as_operation(EnterEarlier)
+erase_carer = as_operation(staff_actions.EraseCarer)
 
 
 def write_to(caller: Caller, code: str, text: str, is_urgent: bool) -> list[str]:
-    remarks = _operation(staff_actions.WriteTo)(caller, code, text, is_urgent)
+    remarks = as_operation(staff_actions.WriteTo)(caller, code, text, is_urgent)
     if is_mailed(caller.db, enrolled_id(caller.db, code)) is False:
         remarks.append("Warning: they get no e-mail, and see it only when they open their page.")
     return remarks
@@ -57,7 +57,7 @@ def write_to(caller: Caller, code: str, text: str, is_urgent: bool) -> list[str]
 def erase(caller: Caller, code: str) -> list[str]:
     """Erase a participant, or someone who is known only by an unused link."""
     was_invited = unused_invitations.erase(caller.db, code, caller.actor, caller.clock())
-    return [] if was_invited else _operation(staff_actions.Erase)(caller, code)
+    return [] if was_invited else as_operation(staff_actions.Erase)(caller, code)
 
 
 def read_answers(

@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from bot.errors import UserError
+from bot.protocol.staff.randomising import Randomise
 from bot.protocol.staff.repeats import KINDS
 from bot.runtime.turns import SystemRandomness, Turns
 from bot.storage import restoring
@@ -18,6 +19,7 @@ from bot.storage.database.key import Key
 from bot.storage.database.known_decisions import Known
 from bot.storage.database.locks import to_itself
 from bot.storage.database.participant_decisions import as_action
+from bot.storage.turns import allocations
 from bot.storage.turns.definitions import adopted_study
 
 
@@ -43,14 +45,31 @@ def restore(
             )
         with restoring.incoming_copy(folder, backup, keys) as (db, known), transaction(db):
             new = [*{*known.decisions} - {*decisions.read(db)}]
-            if {each.kind for each in new} - {*KINDS, *(k.stored_as for k in row_decisions.KINDS)}:
+            on_rows = (each.stored_as for each in row_decisions.KINDS)
+            if {each.kind for each in new} - {*KINDS, *on_rows, *row_decisions.WHOLE_TABLES}:
                 raise UserError(decisions.NEWER)
             remarks = [*_repeat(db, folder, new, now), *restoring.repeat_on_rows(db, new, now)]
+            restoring.repeat_whole_tables(db, new)
+            remarks += _give_arms_back(db, folder, now)
             restoring.keep_field_history(db, folder, keys, now)
             restoring.tidy(db, known, backup, now)
             stranded = restoring.without_account(db)
         replaced = restoring.put_in_place(folder, keys[0], now)
     return Restored(replaced, remarks, known, stranded)
+
+
+def _give_arms_back(db: Connection, folder: Path, now: datetime) -> Iterator[str]:
+    lacking = allocations.lacking_their_arm(db)
+    turns = Turns(adopted_study(db, folder)) if any(who for _code, who in lacking) else None
+    for code, who in lacking:
+        if who and turns:
+            turns.act(db, Randomise(who, restoring.ACTOR), now)
+            yield f"{code} keeps their allocation."
+        else:
+            yield (
+                f"{code} was randomised, and is not in this backup. Once they have joined again "
+                "under that id, `pacebot randomise` gives them the same allocation."
+            )
 
 
 def _repeat(

@@ -12,6 +12,7 @@ from bot.storage.database.meta import is_invented
 from bot.storage.database.times import iso
 from bot.storage.queries import adherence
 from bot.storage.queries.adherence import Enrolment, Health, WaveCounts
+from bot.storage.queries.strata import running_low, waiting_to_be_randomised
 from bot.storage.queries.visits import VisitCounts, Visits
 from bot.storage.queries.worklist import waiting_for_a_date
 from bot.storage.staff import site_names
@@ -38,6 +39,8 @@ class Status:
     alerts: list[Raised]  # The alerts that nobody has acknowledged.
     unseen_alerts: list[int]  # The waiting alerts that no manager can see.
     names: dict[str, str]  # Of instruments, by id.
+    to_randomise: list[str]
+    warnings: list[str]  # Of strata that are nearly used up.
 
     def as_json(self, waves: list[WaveCounts]) -> dict[str, Any]:
         enrolment, health = self.enrolment, self.health
@@ -102,6 +105,8 @@ def read_status(
             waiting_for_a_date=list(waiting_for_a_date(db, visits)),
             alerts=alerts.waiting(db),
             unseen_alerts=site_names.unseen_alerts(db),
+            to_randomise=waiting_to_be_randomised(db, visits.study.file),
+            warnings=running_low(db, visits.study.file),
             names={each.id: pick(each.name, "en") for each in versions},
         )
 
@@ -140,7 +145,9 @@ def health_in_words(health: Health, zone: str) -> tuple[str, str]:
         bot = f"The bot is started, but not working.{last_seen} Check its log."
     else:
         stopped = f"The bot is not running.{last_seen}"
-        bot = " ".join([stopped, *health.troubles, "Start it with `pacebot run`."])
+        bot = " ".join(
+            [stopped, *health.troubles, "Start it with `pacebot serve` or `pacebot run`."]
+        )
     if health.waiting_since is None:
         return bot, "No messages are waiting."
     messages = "1 message is" if health.waiting == 1 else f"{health.waiting:,} messages are"

@@ -9,6 +9,7 @@ from bot.instruments.results import ScoreValue, Treatment
 from bot.protocol.addresses import Address
 from bot.protocol.history import TeamMessage
 from bot.protocol.records import EndReason, Respondent, RoleKind, Source, Wave
+from bot.study.allocations import Stratum
 from bot.study.fields import FieldValue
 
 
@@ -51,6 +52,14 @@ class FieldsChanged:
     participant_id: int
     actor: str
     reason: str | None
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class AllocationUsed:
+    """The stratum's next row now belongs to this participant."""
+
+    code: str
+    stratum: Stratum
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,6 +168,7 @@ Fact = (
     AnswerGiven
     | AttemptScored
     | FieldsChanged
+    | AllocationUsed
     | WaveReopened
     | AlertRaised
     | ErasureReported

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from bot.instruments.model import Value
 from bot.instruments.results import Treatment
+from bot.study.allocations import Allocation, Stratum
 
 if TYPE_CHECKING:
     from bot.protocol.records import Attempt, Participant, VisitRecord
@@ -95,6 +96,13 @@ class History:
     def treatments(self, participant_id: int) -> list[Treatment]:
         """List the treatments by their day, as they stood before the turn."""
         return []
+
+    def allocation(self, code: str) -> Allocation | None:
+        """Find the row of the table of allocations that was used for this id."""
+        return None
+
+    def next_allocation(self, stratum: Stratum) -> Allocation | None:
+        return None
 
     def team_messages(self, participant_id: int) -> list[TeamMessage]:
         """List the team's messages to a participant, oldest first."""

@@ -303,6 +303,7 @@ class Participant:
     message_is_urgent: bool = False  # Send it at once, even during a sitting.
     crash_until: datetime | None = None  # The end of the latest recorded crash.
     treatments_noted: int = 0
+    unblinded_at: datetime | None = None  # When staff were first shown their blinded fields.
     # For each rhythm, how many of its first visits are stored, so that no turn looks at them again.
     visits_behind: dict[str, int] = field(default_factory=dict)
     earlier_plans: dict[str, Any] = field(default_factory=dict)  # See earlier_plans.py.

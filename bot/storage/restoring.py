@@ -1,5 +1,6 @@
 """Putting a backup in the database's place."""
 
+import json
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -77,6 +78,15 @@ def repeat_on_rows(db: Connection, new: list[StoredDecision], now: datetime) -> 
                 yield kind.remark.format(name)
         if found and kind.counted_as:
             yield f"{kind.counted_as}: {len(found):,}."
+
+
+def repeat_whole_tables(db: Connection, new: list[StoredDecision]) -> None:
+    for table, columns in row_decisions.WHOLE_TABLES.items():
+        rows = [(each.item, *json.loads(each.value)) for each in new if each.kind == table]
+        # Deleted first, as a unique value may have moved from one of these rows to another.
+        db.executemany(f"DELETE FROM {table} WHERE id = ?", [row[:1] for row in rows])  # noqa: S608
+        marks = ", ".join("?" * len(columns))
+        db.executemany(f"INSERT INTO {table} (id, {', '.join(columns)}) VALUES (?, {marks})", rows)  # noqa: S608
 
 
 def tidy(db: Connection, known: Known, backup: Path, now: datetime) -> None:

@@ -26,7 +26,7 @@ def advice(study: Study) -> Iterator[str]:
     yield from _asked_twice_at_once(study.file)
     yield from _without_effect(study)
     yield from _carried_over_the_next(study.file)
-    if _is_a_trial(study.file) and (defaults := list(_unfit_for_a_trial(study.file))):
+    if study.file.is_a_trial and (defaults := list(_unfit_for_a_trial(study.file))):
         yield "These rarely suit a trial:" + "".join(f"\n  {each}" for each in defaults)
 
 
@@ -111,11 +111,6 @@ def _names_with_two_meanings(file: StudyFile) -> Iterator[str]:
         if len(found) > 1:
             both = ", and ".join(f"{when} for {instrument}" for when, instrument in found.items())
             yield f'The visit "{name}" is {both}. Give different times different names.'
-
-
-def _is_a_trial(file: StudyFile) -> bool:
-    is_blinded = any(kind.blinded for kind in file.fields.values())
-    return is_blinded or "arm" in file.fields or file.screening is not None
 
 
 def _unfit_for_a_trial(file: StudyFile) -> Iterator[str]:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 
 from bot.errors import UserError, suggest
+from bot.study.allocations import KIT
 from bot.study.model import OWN_ALERTS, Study, StudyFile
 from bot.study.plans import AFTER_VISIT, JOINING
 from bot.study.series import Series
@@ -35,6 +36,7 @@ def contradictions(study: Study) -> Iterator[Problem]:
     yield from _anchors(file)
     yield from _names(file)
     yield from _alerts(study)
+    yield from _randomisation(study)
     for key, text in file.conditions.items():
         try:
             study.condition(text).check(file.fields, study.instruments)
@@ -110,6 +112,31 @@ def _alerts(study: Study) -> Iterator[Problem]:
             if not study.condition(alert.when).results:
                 hint = "Name an item or a score of that attempt, as in mood.q9 > 0."
                 yield f"alerts[{number}].when", f"an alert is raised by an answer. {hint}"
+
+
+def _randomisation(study: Study) -> Iterator[Problem]:
+    file, plan = study.file, study.file.randomisation
+    if plan is None:
+        return
+    named = [("field", plan.field), *(("by", name) for name in plan.by)]
+    for at, (key, name) in enumerate(named):
+        key, kind = f"randomisation.{key}", file.fields.get(name)
+        if kind is None:
+            hint = suggest(name, file.fields) or " Declare it under [fields], with its options."
+            yield key, f'there is no field "{name}".{hint}'
+        elif len(kind.options) < (1 if at else 2):
+            yield key, f'list the values of "{name}" under [fields], as options = ["a", "b"].'
+        elif name in (KIT, *(earlier for _key, earlier in named[:at])):
+            yield key, f'the table of allocations has a column "{name}" already. Name another.'
+        elif at and kind.blinded:
+            yield key, f'"{name}" is blinded, and staff must know the stratum. Leave it out.'
+    rule = file.screening and file.screening.eligible_if
+    with suppress(UserError):  # The check of all conditions reports it.
+        if rule and plan.field in study.condition(rule).fields:
+            yield (
+                "screening.eligible_if",
+                f'"{plan.field}" is allocated after screening. Remove it.',
+            )
 
 
 def _too_late_for_screening(study: Study, text: str) -> Iterator[Problem]:

@@ -79,6 +79,11 @@ class Erasure(Frozen):
     tell_staff: bool = False
 
 
+class Randomisation(Frozen):
+    field: Name
+    by: tuple[Name, ...] = ()
+
+
 class Personal(Frozen):
     """The settings of a bot for personal use, outside any research study."""
 
@@ -144,6 +149,7 @@ class StudyFile(Frozen):
     web: Web | None = None
     fields: dict[Name, FieldKind] = {}
     screening: Screening | None = None
+    randomisation: Randomisation | None = None
     schedule: Annotated[tuple[Plan, ...], Field(min_length=1)]
     alerts: tuple[Alert, ...] = ()
 
@@ -186,6 +192,11 @@ class StudyFile(Frozen):
     @property
     def needs_approval(self) -> bool:
         return self.screening is not None and self.screening.approve == "staff"
+
+    @property
+    def is_a_trial(self) -> bool:
+        is_blinded = any(kind.blinded for kind in self.fields.values())
+        return is_blinded or "arm" in self.fields or bool(self.screening or self.randomisation)
 
     def has_closed_enrolment(self, now: datetime) -> bool:
         today = local(now, self.timezone).date()

@@ -231,11 +231,13 @@ async def test_no_command_shows_a_blinded_field(dashboard, pacebot, tmp_path):
         "resume northern", "note northern x", "correct northern short baseline q1=1 --reason x",
         "withdraw northern", "erase southern", "invite", "staff list", "audit",
         f"export --out {out} --history", "reachable --all --reason x",
+        "allocations count", "randomise northern",
         "treatment northern started x", f"document northern-done --out {tmp_path / 'their.pdf'}",
     ]  # fmt: skip
     never_read_fields = {
         "demo", "init", "rehearse", "run", "instruments", "score", "import", "enter", "dashboard",
         "backup", "restore", "rekey", "doctor", "translate", "schemas", "completion", "serve",
+        "unblind",
     }  # fmt: skip
     assert {line.split()[0] for line in lines} == set(COMMANDS) - never_read_fields
     said = {line: pacebot(world, *line.split()).output for line in lines}

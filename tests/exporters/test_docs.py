@@ -30,6 +30,7 @@ TABLES = (
     "alerts",
     "crashes",
     "treatments",
+    "field_history",
 )
 OTHERS = {"wide": ABOUT_ATTEMPT, "codebook": codebook.COLUMNS}
 BUILDS_ON = {"history": "answers", "analysis": "visits"}

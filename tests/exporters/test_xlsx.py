@@ -30,7 +30,7 @@ def test_answers_come_back_with_their_types(garden):
     book = opened(garden, history=True)
     assert book.sheetnames == [
         "participants", "consents", "waves", "answers", "scores", "history_sheet", "wide_garden",
-        "visits", "analysis", "codebook",
+        "visits", "analysis", "field_history", "codebook",
     ]  # fmt: skip
     expected = {
         "participant": ["007", "1e3", "open"],

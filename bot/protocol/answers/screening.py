@@ -61,6 +61,19 @@ def why_not_approvable(turn: Turn, participant: Participant) -> str:
     return ""
 
 
+def why_not_randomisable(turn: Turn, participant: Participant) -> str:
+    screening = turn.study.file.screening
+    if participant.status == "withdrawn":
+        return "they have left the study."
+    if participant.screening == "waiting":
+        return "their screening waits for an approval or a field."
+    if not participant.started_at:
+        return "they have not passed screening."
+    if screening and _eligibility(turn, participant, screening) == "ineligible":
+        return "eligible_if no longer holds for them."
+    return ""
+
+
 def screening_remarks(
     turn: Turn, participant: Participant, instrument: str, before: Screened | None
 ) -> list[str]:

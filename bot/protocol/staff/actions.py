@@ -26,6 +26,7 @@ from bot.protocol.timeline import catch_up
 from bot.protocol.turn import Turn
 from bot.protocol.visits.replanning import replan
 from bot.protocol.visits.visit_changes import changes_told, is_any_blinded
+from bot.study.allocations import refuse_if_allocated
 from bot.study.calendar import at_minute, local
 from bot.study.fields import Changes, changed, replaced
 
@@ -78,6 +79,7 @@ class SetFields(StaffAction):
     reason: str | None = None
 
     def apply(self, turn: Turn, participant: Participant) -> None:
+        refuse_if_allocated(turn.study.file, self.changes)
         before, participant.fields = participant.fields, changed(participant.fields, self.changes)
         again = replaced(before, self.changes, turn.study.file.fields)
         new = participant.fields.keys() - before.keys()

@@ -165,6 +165,13 @@ def _limit_mail(
             turn.remarks.append(f"{name} had given up an e-mail address, which stays deleted.")
 
 
+@Kind("unblinding", lambda who: who.unblinded_at and (who.unblinded_at,))
+def _unblind(repeat: Repeat, turn: Turn, who: Participant, since: datetime) -> None:
+    who.unblinded_at = since
+    repeat.log(turn, "unblinding")
+    turn.remarks.append(f"{who.code} stays marked as unblinded.")
+
+
 @Kind("pause", lambda who: who.paused_until and (who.paused_until,))
 def _pause(repeat: Repeat, turn: Turn, who: Participant, until: datetime) -> None:
     if who.status == "withdrawn":

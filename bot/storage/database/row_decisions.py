@@ -1,7 +1,7 @@
 """Each kind of decision that a restore must not undo, and that is made outside the engine.
 
-A kind is one entry in `KINDS`. Its triggers are generated from that entry, so that no statement
-and no cascade can change the watched column unnoticed.
+A kind is one entry in `KINDS` or `WHOLE_TABLES`. Its triggers are generated from that entry, so
+that no statement and no cascade can change what is watched unnoticed.
 """
 
 from collections.abc import Iterator
@@ -82,14 +82,17 @@ KINDS = [
         remembers=("number", "written_at", "outcome"),
     ),
 ]
+# Each row of these tables is a decision, under its `id`. Rows are never deleted. The columns are
+# stored in this order, so add a new one at the end.
+WHOLE_TABLES = {
+    "allocations": ("batch", "stratum", "field", "arm", "kit", "is_replaced", "used_at", "code"),
+}
 
 
 def install_triggers(db: Connection) -> None:
-    """Make the triggers match `KINDS`. Nothing is written if they already do."""
-    wanted = {
-        f"CREATE TRIGGER decision_{number} AFTER {rest}"
-        for number, rest in enumerate(each for kind in KINDS for each in _triggers(kind))
-    }
+    """Make the triggers match the kinds. Nothing is written if they already do."""
+    events = [*(each for kind in KINDS for each in _triggers(kind)), *_triggers_of_whole_tables()]
+    wanted = {f"CREATE TRIGGER decision_{at} AFTER {rest}" for at, rest in enumerate(events)}
     query = "SELECT name, sql FROM sqlite_schema WHERE name GLOB 'decision_[0-9]*'"
     if {sql for _name, sql in db.execute(query)} != wanted:
         with transaction(db):
@@ -110,3 +113,11 @@ def _triggers(kind: RowKind) -> Iterator[str]:
     else:
         yield f"{update} AND OLD.{column} NOT NULL {record}"
         yield f"DELETE ON {table} WHEN OLD.{column} NOT NULL {record}"
+
+
+def _triggers_of_whole_tables() -> Iterator[str]:
+    for table, columns in WHOLE_TABLES.items():
+        values = ", ".join(f"NEW.{each}" for each in columns)
+        row = f"'{table}', '{table}', NEW.id, json_array({values})"
+        for event in ("INSERT", "UPDATE"):
+            yield f"{event} ON {table} BEGIN INSERT INTO new_decisions VALUES ({row}); END"  # noqa: S608

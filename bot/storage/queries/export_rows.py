@@ -38,6 +38,7 @@ class ParticipantRow(NamedTuple):
     screening: str | None
     fields: str  # JSON.
     channel: str | None  # Their own, or else their carer's.
+    unblinded_at: int | None
 
 
 class ConsentRow(NamedTuple):
@@ -116,7 +117,8 @@ def participants(db: Connection, part: Slice, now: datetime) -> Iterator[Partici
     rows = db.execute(
         f"""SELECT person.id, code, status, joined_at, ended_at, person.language, person.timezone,
             coalesce(resting_until > :now, 0), coalesce(NOT blocked, 0), carer.kind NOT NULL,
-            joined_on, end_reason, screening, fields, substr(address, 1, instr(address, ':') - 1)
+            joined_on, end_reason, screening, fields, substr(address, 1, instr(address, ':') - 1),
+            unblinded_at
         FROM participants person
         LEFT JOIN roles own ON own.participant_id = person.id AND own.kind = 'self'
         LEFT JOIN roles carer ON carer.participant_id = person.id AND carer.kind = 'carer'

@@ -7,7 +7,7 @@ from bot.protocol.records import RoleKind
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.times import from_ms, to_ms
-from bot.storage.turns import invitations
+from bot.storage.turns import allocations, invitations
 from bot.storage.turns.states import participant_id_of
 
 
@@ -49,9 +49,14 @@ def revoke(db: Connection, code: str, kind: RoleKind, actor: str, now: datetime)
 
 
 def erase(db: Connection, code: str, actor: str, now: datetime) -> bool:
-    """Forget someone known only by an unused link, and say whether this was such a person."""
+    """Forget someone who is not enrolled, and say whether this was such a person.
+
+    They have an unused link, or an allocation that has outlived a restore.
+    """
     with transaction(db):
-        if participant_id_of(db, code) is not None or not invitations.void(db, code.strip()):
+        if participant_id_of(db, code) is not None:
+            return False
+        if not invitations.void(db, code.strip()) + allocations.forget(db, code.strip()):
             return False
         audit.record(db, now, actor, "erasure", detail="unused invitation")
     return True

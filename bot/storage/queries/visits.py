@@ -75,6 +75,9 @@ class Visits:
         blinded = {name for name, kind in declared if kind.blinded and not unblind}
         return {name: kind for name, kind in declared if name not in blinded}
 
+    def blinded_fields(self) -> tuple[str, ...]:
+        return tuple(name for name in self.fields(unblind=True) if name not in self.fields())
+
     def of(self, participant_id: int) -> list[VisitRow]:
         (person,) = people(self._db, "id = ?", participant_id)
         rows = [*stored_visits_of(self._db, participant_id), *self._still_to_come(person)]
@@ -85,7 +88,7 @@ class Visits:
         return [name for name, kind in self.fields().items() if kind.type in ("text", "integer")]
 
     def check_split(self, name: str | None) -> None:
-        if name in self.fields(unblind=True).keys() - self.fields().keys():
+        if name in self.blinded_fields():
             raise UserError(f'--by: "{name}" is blinded. Only `pacebot export --unblind` shows it.')
         if name and name not in self.fields():
             hint = suggest(name, self.fields()) or " Name one that is declared under [fields]."

@@ -15,6 +15,7 @@ from bot.protocol.records import State
 from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.times import from_ms, to_ms
+from bot.storage.turns import allocations
 from bot.storage.turns.answered_wording import answered_conflicts, rewords_consent
 from bot.storage.turns.facts import write_facts
 from bot.storage.turns.history import current_answers
@@ -43,6 +44,7 @@ def refuse_silent_changes(db: Connection, study: Study) -> None:
             "version, so that they are asked again, or undo the change."
         )
     _refuse_moved_visits(db, study)
+    _refuse_other_randomisation(db, study)
     stored = stored_versions(db)
     for current in study.instruments.values():
         earlier = stored.get((current.id, current.version))
@@ -186,6 +188,21 @@ def _refuse_moved_visits(db: Connection, study: Study) -> None:
                     f"visit of {series.instrument} at {meaning}, and it is now {series.meaning}. "
                     "Give the new time a new name, or undo the change."
                 )
+
+
+def _refuse_other_randomisation(db: Connection, study: Study) -> None:
+    if allocations.any_used(db) is None or not (stored := meta.settings(db)):
+        return
+    before, after = StudyFile.model_validate_json(stored), study.file
+    if (plan := before.randomisation) and not (
+        after.randomisation
+        and (plan.field, {*plan.by}) == (after.randomisation.field, {*after.randomisation.by})
+        and {*before.fields[plan.field].options} <= {*after.fields[plan.field].options}
+    ):
+        raise UserError(
+            f"{study.folder / STUDY_FILE}: randomisation: people have been randomised, so its "
+            f"field, its strata and the options of {plan.field} must stay. Undo the change."
+        )
 
 
 def _planned_since(db: Connection, study: Study, now: datetime) -> dict[tuple[str, str], datetime]:

@@ -6,6 +6,7 @@ from typing import assert_never
 
 from bot.protocol.facts import (
     AlertRaised,
+    AllocationUsed,
     AnswerGiven,
     AttemptScored,
     Audited,
@@ -29,6 +30,7 @@ from bot.storage.database.connection import Connection
 from bot.storage.database.times import to_ms
 from bot.storage.turns import (
     alerts,
+    allocations,
     crashes,
     field_history,
     invitations,
@@ -56,6 +58,8 @@ def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) 
                 _write_scores(db, fact)
             case FieldsChanged(who, actor, reason):
                 field_history.append(db, who, state.participants[who].fields, actor, now, reason)
+            case AllocationUsed(code, stratum):
+                allocations.use_next(db, stratum, code, now)
             case WaveReopened():
                 _write_reopening(db, fact, now)
             case AlertRaised() | ErasureReported():

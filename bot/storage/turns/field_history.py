@@ -54,8 +54,9 @@ def begin(db: Connection, participant_id: int, code: str, fields: Mapping[str, F
     """Start the history of someone who is joining with what was set on their invitation."""
     query = "SELECT fields_so_far FROM invitations WHERE code = ? AND +participant_id IS NULL"
     row = db.execute(query, (code,)).fetchone()
-    for theirs, actor, at in [*json.loads(row[0] if row else "[]"), (fields, None, None)]:
-        append(db, participant_id, theirs, actor, at and from_ms(at), _BEFORE_JOINING)
+    earlier = json.loads(row[0] if row else "[]")
+    for theirs, actor, at, why in [*earlier, (fields, None, None, None)]:
+        append(db, participant_id, theirs, actor, at and from_ms(at), why or _BEFORE_JOINING)
 
 
 def keep_through_restore(db: Connection, replaced: Connection, actor: str, now: datetime) -> None:

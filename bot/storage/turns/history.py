@@ -11,7 +11,7 @@ from bot.protocol.history import History, PastAlert, PastAnswer, PastAttempt, Te
 from bot.protocol.records import Attempt, Participant, VisitRecord
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
-from bot.storage.turns import team_messages, treatments
+from bot.storage.turns import allocations, team_messages, treatments
 from bot.storage.turns.records import (
     ATTEMPTS,
     UNOPENED_VISITS,
@@ -21,6 +21,7 @@ from bot.storage.turns.records import (
     Row,
     Table,
 )
+from bot.study.allocations import Allocation, Stratum
 
 _ATTEMPTS_LOOKED_BACK = 12
 
@@ -113,6 +114,12 @@ class StoredHistory(History):
 
     def treatments(self, participant_id: int) -> list[Treatment]:
         return treatments.of_participant(self._db, participant_id)
+
+    def allocation(self, code: str) -> Allocation | None:
+        return allocations.given_to(self._db, code)
+
+    def next_allocation(self, stratum: Stratum) -> Allocation | None:
+        return allocations.next_in(self._db, stratum)
 
     def team_messages(self, participant_id: int) -> list[TeamMessage]:
         return team_messages.of_participant(self._db, participant_id)

@@ -117,13 +117,14 @@ def set_fields(
     fields: Mapping[str, FieldValue],
     actor: str | None = None,
     now: datetime | None = None,
+    reason: str | None = None,
 ) -> None:
-    """Who set them, and when, goes into the history of fields as the person joins."""
+    """Who set them, when and why, goes into the history of fields as the person joins."""
     db.execute(
         f"""UPDATE invitations SET fields = ?1,
-            fields_so_far = json_insert(fields_so_far, '$[#]', json_array(json(?1), ?2, ?3))
+            fields_so_far = json_insert(fields_so_far, '$[#]', json_array(json(?1), ?2, ?3, ?4))
         WHERE {_NOT_JOINED}""",  # noqa: S608
-        (json.dumps(fields), actor, now and to_ms(now), code.strip()),
+        (json.dumps(fields), actor, now and to_ms(now), reason, code.strip()),
     )
 
 

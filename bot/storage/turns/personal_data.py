@@ -94,6 +94,8 @@ def _of_seat(db: Connection, study: Study, seat: Seat) -> Record:
         data["participant"]["fields"] = {name: fields[name] for name in fields if name in shown}
         changes = field_history.of_participant(db, who, shown)
         data["field_changes"] = [each._asdict() for each in changes]
+        query = "SELECT kit, used_at AS randomised_at FROM allocations WHERE code = ?"
+        data["allocation"] = _rows(db, query, seat.participant.code)
         data["visits_not_asked"] = _rows(db, _NOT_ASKED, who)
     if not seat.is_carer:
         query = """SELECT since, may_assist, sees_scores, gets_reminders FROM roles
