@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from enum import Enum, auto
 from typing import Generic, Literal, TypeVar
 
 from bot.conversation.cards import Card, Row
@@ -9,6 +10,24 @@ from bot.protocol.addresses import Address
 from bot.protocol.facts import Fact
 
 ReportKind = Literal["summary", "chart", "trend", "pdf", "dates", "mydata", "workbook"]
+
+
+class UnaskedKind(Enum):
+    """Each thing that can reach someone who did not ask for it. The printout shows them all."""
+
+    REMINDER = auto()
+    RENEWAL = auto()
+    CARER_SUGGESTION = auto()
+    END = auto()
+    TEAM_MESSAGE = auto()
+    CLOSING_NEWS = auto()
+    SUMMARY = auto()
+    RETRACTION = auto()
+    CARER_CHANGED = auto()
+    PERMISSIONS_CHANGED = auto()
+    NO_LONGER_CARER = auto()
+    ACCOUNT_MOVED = auto()
+    STAFF_ALERT = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +109,7 @@ class Envelope(Generic[M_co]):
     address: Address
     message: M_co
     about: int | None = None  # Erasing this participant takes the message with it.
+    kind: UnaskedKind | None = None  # Only a reply has none. It is not kept in the outbox.
 
 
 @dataclass(slots=True, repr=False)

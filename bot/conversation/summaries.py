@@ -5,7 +5,7 @@ from typing import Literal
 
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, column, paragraphs
-from bot.conversation.effects import RetractScores, SendNote, SendReport
+from bot.conversation.effects import RetractScores, SendNote, SendReport, UnaskedKind
 from bot.conversation.screens.changes import change_button
 from bot.conversation.screens.phrases import about_line, closing_news
 from bot.conversation.state import Awaiting
@@ -33,7 +33,8 @@ def send_summary(turn: ChatTurn, seat: Seat, attempt: int, *, offer_earlier: boo
         if may_change(turn, seat, each)
     ]
     earlier = earlier_button(_, seat.participant.id, attempt) if offer_earlier else None
-    turn.post(seat, SendReport("summary", attempt, (row, *column(*changes, earlier))))
+    summary = SendReport("summary", attempt, (row, *column(*changes, earlier)))
+    turn.post(seat, summary, UnaskedKind.SUMMARY)
 
 
 def earlier_button(_: Translator, participant_id: int, attempt: int) -> Button:
@@ -44,7 +45,7 @@ def earlier_button(_: Translator, participant_id: int, attempt: int) -> Button:
 def remove_summaries(turn: ChatTurn, participant: Participant, attempt: int) -> None:
     """Delete every summary, picture and PDF whose scores no longer hold, in whichever chat."""
     for seat in map(turn.state.seat, participant.roles.values()):
-        turn.post(seat, RetractScores(attempt))
+        turn.post(seat, RetractScores(attempt), UnaskedKind.RETRACTION)
 
 
 def report_closed(turn: ChatTurn, seat: Seat, *, with_summaries: bool = True) -> bool:
@@ -56,7 +57,7 @@ def report_closed(turn: ChatTurn, seat: Seat, *, with_summaries: bool = True) ->
     for attempt in seat.participant.attempts_among(reminders.unreported):
         text = closing_news(turn, _, attempt)
         if attempt.was_changed:  # Staff may have corrected it, and their actions send nothing.
-            turn.post(seat, RetractScores(attempt.number))
+            turn.post(seat, RetractScores(attempt.number), UnaskedKind.RETRACTION)
         # The summary goes first: it is a screen long, and would hide the news above it.
         has_one = gets_summary(turn, seat, attempt)
         if has_one and with_summaries:
@@ -64,7 +65,9 @@ def report_closed(turn: ChatTurn, seat: Seat, *, with_summaries: bool = True) ->
             text += " " + _("The summary is above.")
         elif has_one:
             text += " " + _("/results shows the summary.")
-        turn.post(seat, SendNote(Card(paragraphs(about_line(_, seat), text))))
+        turn.post(
+            seat, SendNote(Card(paragraphs(about_line(_, seat), text))), UnaskedKind.CLOSING_NEWS
+        )
     reminders.unreported = []
     return True
 

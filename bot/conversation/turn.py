@@ -13,7 +13,7 @@ from bot.conversation.buttons import (
     quiet_button,
 )
 from bot.conversation.cards import Card, Line, Row, column, paragraphs
-from bot.conversation.effects import Envelope, Message, SendNote, ShowCard
+from bot.conversation.effects import Envelope, Message, SendNote, ShowCard, UnaskedKind
 from bot.conversation.host import ChannelFacts, ChannelWording, Randomness
 from bot.conversation.state import Awaiting, ChatState, Screen
 from bot.i18n import Translator
@@ -43,10 +43,12 @@ class ChatTurn(Turn):
         if isinstance(fact, MessagesRecalled) and fact.about and fact.only is None:
             self._forget_card(fact.address, fact.about)
 
-    def post(self, seat: Seat, message: Message) -> None:
+    def post(self, seat: Seat, message: Message, kind: UnaskedKind) -> None:
         """Address a message to any account that acts for the participant."""
         if not seat.account.blocked:
-            self.envelopes.append(Envelope(seat.account.address, message, seat.participant.id))
+            self.envelopes.append(
+                Envelope(seat.account.address, message, seat.participant.id, kind)
+            )
 
     @property
     def is_compact(self) -> bool:

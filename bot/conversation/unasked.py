@@ -5,7 +5,7 @@ from datetime import datetime
 
 from bot.conversation.buttons import Verb, button, named_buttons
 from bot.conversation.cards import Card, Line, column, paragraphs
-from bot.conversation.effects import SendReminder, SendTeamNote
+from bot.conversation.effects import SendReminder, SendTeamNote, UnaskedKind
 from bot.conversation.screens.consent import renewal_card
 from bot.conversation.screens.pacing import opening_card
 from bot.conversation.screens.phrases import about_line, contact_line, day_of
@@ -35,13 +35,15 @@ def _remind(turn: ChatTurn, seat: Seat, due: datetime) -> None:
         seat.sitting.chosen = None  # Otherwise a tap on the reminder would lead to something else.
     if not consented and declined_mark(turn) in reminders.told:
         return
-    if tasks:
-        card = opening_card(turn, seat, tasks) if consented else renewal_card(turn, seat)
+    if tasks and consented:
+        kind, card = UnaskedKind.REMINDER, opening_card(turn, seat, tasks)
+    elif tasks:
+        kind, card = UnaskedKind.RENEWAL, renewal_card(turn, seat)
     elif participant.status == "finished" and END_TOLD not in reminders.told:
         report_closed(turn, seat)  # There may never be another contact.
-        card = end_card(turn, seat)
+        kind, card = UnaskedKind.END, end_card(turn, seat)
     elif should_suggest_carer(turn, seat):
-        card = carer_suggestion(turn, seat)
+        kind, card = UnaskedKind.CARER_SUGGESTION, carer_suggestion(turn, seat)
     else:
         return
     count_reminder(turn, seat, may_nudge=bool(tasks))
@@ -51,7 +53,7 @@ def _remind(turn: ChatTurn, seat: Seat, due: datetime) -> None:
     waves = tuple((task.wave.instrument, task.wave.number) for task in tasks if task.wave)
     key = f"{participant.id}/{seat.role.kind}/{due.isoformat()}"
     timely_until = min([due + TIMELY, *(max(task.deadline, turn.now) for task in tasks)])
-    turn.post(seat, SendReminder(card, key, account.sound, timely_until, waves))
+    turn.post(seat, SendReminder(card, key, account.sound, timely_until, waves), kind)
 
 
 def send_team_messages(turn: ChatTurn, participant: Participant) -> None:
@@ -64,7 +66,8 @@ def send_team_messages(turn: ChatTurn, participant: Participant) -> None:
     screen.awaiting, screen.buttons = Awaiting.NO_CARD, named_buttons(card)
     seat.account.team_wrote_at = turn.now
     key = f"{participant.id}/team/{numbers[-1]}"
-    turn.post(seat, SendTeamNote(card, key=key, timely_until=turn.now + TIMELY, numbers=numbers))
+    note = SendTeamNote(card, key=key, timely_until=turn.now + TIMELY, numbers=numbers)
+    turn.post(seat, note, UnaskedKind.TEAM_MESSAGE)
 
 
 def expect_a_reply(chat: Chat) -> None:

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from bot.conversation.cards import Card, paragraphs
-from bot.conversation.effects import Envelope, Message, SendNote
+from bot.conversation.effects import Envelope, Message, SendNote, UnaskedKind
 from bot.conversation.engine import link_secret
 from bot.conversation.events import ChatEvent
 from bot.protocol.addresses import WEB, Address, channel_of
@@ -13,6 +13,10 @@ from bot.storage.staff import staff_chats
 _LINKED = "Linked. This chat is told when an alert waits in the dashboard, and nothing else."
 ALERT_WAITS = "An alert is waiting in the dashboard."
 _WAITS = SendNote(Card(paragraphs(ALERT_WAITS)), sound=True, must_arrive=True)
+
+
+def alert_notice(address: Address) -> Envelope[Message]:
+    return Envelope(address, _WAITS, kind=UnaskedKind.STAFF_ALERT)
 
 
 def answer_link(db: Connection, event: ChatEvent, now: datetime) -> list[Envelope[Message]]:
@@ -27,9 +31,9 @@ def answer_link(db: Connection, event: ChatEvent, now: datetime) -> list[Envelop
 
 def new_alerts(db: Connection) -> list[Envelope[Message]]:
     """The sweep asks for these, as another process can raise an alert too."""
-    return [Envelope(address, _WAITS) for address in staff_chats.take_news(db)]
+    return [alert_notice(address) for address in staff_chats.take_news(db)]
 
 
 def missed_alerts(db: Connection, address: Address) -> list[Envelope[Message]]:
     """Tell a chat that could not be reached until now of the alerts that still wait."""
-    return [Envelope(address, _WAITS)] if staff_chats.has_waiting_alerts(db, address) else []
+    return [alert_notice(address)] if staff_chats.has_waiting_alerts(db, address) else []

@@ -13,13 +13,14 @@ from bot.storage.turns import outbox
 
 _ASKED_FOR_WITHIN = timedelta(hours=3)
 _ALERT_WAITS = timedelta(days=7)
+NoticeKind = Literal["code", "link", "alert"]
 
 
 @dataclass(frozen=True, slots=True)
 class Notice:
     """A mail that is no reminder."""
 
-    kind: Literal["code", "link", "alert"]
+    kind: NoticeKind
     timely_until: datetime
 
 

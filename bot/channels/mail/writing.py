@@ -41,30 +41,52 @@ def write(
     letter, account = parcel.envelope.message, _account(db, parcel)
     kind = letter.kind if isinstance(letter, Notice) else "reminder"
     if kind == "alert":
-        return plain_mail("An alert is waiting", ALERT_WAITS)
+        return alert_mail()
     if account is None:
         return None
     _ = translator_for(study, account.language)
-    contact = contact_of(study, _)
     if kind == "code":
-        return plain_mail(
-            _("Your code"),
-            _("Type this code on the page where you asked for it:"),
-            account.mail.code or "",
-            _("If you did not ask for it, there is nothing to do. No more mail will come."),
-            contact,
-        )
-    link = f"{url}/in/{web_keys.add(db, account.id, 'mailed', now)}"
+        return code_mail(study, _, account.mail.code or "")
+    secret = web_keys.add(db, account.id, "mailed", now)
     if kind == "link":
-        asked = _("Here is the link that you asked for:")
-        return plain_mail(_("Your link"), asked, link, _keep_it_private(_), contact)
-    stop = f"{url}/stop/{web_keys.add(db, account.id, 'stop', now)}"
+        return link_mail(study, _, url, secret)
+    return reminder_mail(study, _, url, secret, web_keys.add(db, account.id, "stop", now))
+
+
+def alert_mail() -> EmailMessage:
+    return plain_mail("An alert is waiting", ALERT_WAITS)
+
+
+def code_mail(study: Study, _: Translator, code: str) -> EmailMessage:
+    return plain_mail(
+        _("Your code"),
+        _("Type this code on the page where you asked for it:"),
+        code,
+        _("If you did not ask for it, there is nothing to do. No more mail will come."),
+        contact_of(study, _),
+    )
+
+
+def link_mail(study: Study, _: Translator, url: str, secret: str) -> EmailMessage:
+    return plain_mail(
+        _("Your link"),
+        _("Here is the link that you asked for:"),
+        f"{url}/in/{secret}",
+        _keep_it_private(_),
+        contact_of(study, _),
+    )
+
+
+def reminder_mail(
+    study: Study, _: Translator, url: str, secret: str, secret_to_stop: str
+) -> EmailMessage:
+    stop = f"{url}/stop/{secret_to_stop}"
     mail = plain_mail(
         _("Something is waiting for you"),
         _("Open your page when you have the energy:"),
-        link,
+        f"{url}/in/{secret}",
         _keep_it_private(_),
-        contact,
+        contact_of(study, _),
         _("To stop these e-mails:") + f"\n{stop}",
     )
     mail["List-Unsubscribe"] = f"<{stop}>"

@@ -5,7 +5,7 @@ from typing import assert_never
 
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, Line, column, fitted, grid, paragraphs
-from bot.conversation.effects import Envelope, Message, SendNote
+from bot.conversation.effects import Envelope, Message, SendNote, UnaskedKind
 from bot.conversation.screens.phrases import about_line, day_of, label_of, when
 from bot.conversation.screens.standing import offer
 from bot.conversation.turn import Chat, ChatTurn
@@ -231,14 +231,17 @@ def _note(turn: ChatTurn, seat: Seat, news: News) -> Envelope[Message]:
     _, address, who = turn.words(seat.account), seat.account.address, seat.participant.id
     match news:
         case News.CARER_CHANGED:
-            return Envelope(address, SendNote(carer_news_note(turn, seat)), who)
+            note = SendNote(carer_news_note(turn, seat))
+            return Envelope(address, note, who, UnaskedKind.CARER_CHANGED)
         case News.PERMISSIONS_CHANGED:
-            return Envelope(address, SendNote(permissions_note(turn, seat)), who)
+            note = SendNote(permissions_note(turn, seat))
+            return Envelope(address, note, who, UnaskedKind.PERMISSIONS_CHANGED)
         case News.NO_LONGER_CARER:
+            kind = UnaskedKind.NO_LONGER_CARER
             text = _("You are no longer this person's carer in the study. Thank you.")
         case News.ACCOUNT_MOVED:
-            text = turn.wording(seat.account).account_moved
+            kind, text = UnaskedKind.ACCOUNT_MOVED, turn.wording(seat.account).account_moved
         case _:
             assert_never(news)
     # A farewell names no participant, as erasing that participant would delete it unsent.
-    return Envelope(address, SendNote(Card(paragraphs(about_line(_, seat), text))))
+    return Envelope(address, SendNote(Card(paragraphs(about_line(_, seat), text))), kind=kind)
