@@ -9,13 +9,12 @@ from bot.cli.check_calibrated import simulation_lines
 from bot.cli.options import study_option
 from bot.cli.output import table_text
 from bot.clock import system_clock
-from bot.doctor.pace import OCCASIONS_SHOWN
+from bot.doctor.pace import OCCASIONS_SHOWN, burden_of
 from bot.doctor.study_remarks import alike_cards, consequences, study_remarks
 from bot.environment import saved_settings
 from bot.instruments.advice import proxy_wording_warnings
 from bot.instruments.library import Library
 from bot.protocol.visits.example import first_year
-from bot.protocol.visits.pace import slowest_pace
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import study_database
 from bot.storage.queries.amendment_preview import Preview, preview
@@ -85,14 +84,9 @@ def _amendment(edit: Preview) -> list[str]:
 
 
 def _burden(study: Study) -> list[str]:
-    occasions, bursts = first_year(study), study.file.pacing.bursts
-    shown, rows = occasions[:OCCASIONS_SHOWN], [_HEADINGS]
-    for each in shown:
-        sittings = " / ".join(str(-(-each.own_questions // size)) for _level, size in bursts)
-        is_quick = each.own_questions <= bursts.very_low
-        pace = "–" if is_quick else str(slowest_pace(study, each) or "one sitting")
-        counts = map(str, (each.days_after_joining, each.own_questions))
-        rows.append([*counts, sittings, pace, str(each.carer_questions)])
+    occasions = first_year(study)
+    shown = occasions[:OCCASIONS_SHOWN]
+    rows = [_HEADINGS, *(burden_of(study, each) for each in shown)]
     visits = (", ".join(f"{name} {visit}" for name, visit in each.waves) for each in shown)
     table = zip(table_text(rows).split("\n"), ["Visits", *visits], strict=True)
     more = len(occasions) - len(shown)

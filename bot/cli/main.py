@@ -19,7 +19,7 @@ COMMANDS = (
     "treatment", "message", "correct", "enter", "document", "flow",
     "allocations", "randomise", "unblind",
     "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
-    "rekey", "doctor", "reachable", "translate", "schemas", "completion",
+    "rekey", "doctor", "printout", "reachable", "translate", "schemas", "completion",
 )  # fmt: skip
 # These commands share a module, as functions named after them. Each other command has its own.
 _SHARED = {

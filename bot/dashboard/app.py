@@ -23,6 +23,7 @@ from bot.dashboard.pages import (
     overview,
     participant,
     participants,
+    printout,
     today,
 )
 from bot.dashboard.rendering import HEADERS
@@ -71,6 +72,7 @@ RULES = (
     Rule("GET", "/downloads/progress", "manager", downloads.show_progress),
     Rule("POST", "/downloads/file", "manager", downloads.send),
     Rule("POST", "/downloads/discard", "manager", downloads.discard),
+    Rule("GET", "/printout", "manager", printout.show_or_send),
     Rule("GET", "/settings", "admin", editing.show_all),
     *(
         Rule(method, f"/settings/{name}", "admin", handler, ITSELF)

@@ -7,14 +7,13 @@ from itertools import accumulate
 from math import ceil, floor, fsum, sqrt
 
 from bot.storage.queries.aggregates import Tally
-from bot.storage.staff.members import Member
+from bot.storage.staff.members import FEWEST_PEOPLE, Member
 
 WIDTH, HEIGHT = 300, 168
 LEFT, RIGHT, TOP, BOTTOM = 34, 292, 10, 142
 _INSET = 14
 _DIGIT_WIDTH = 7.5
 _LABEL_GAP = 4.0
-FEWEST_PEOPLE = 5
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from jinja2.runtime import Context
 from markupsafe import Markup
 
 from bot.dashboard import charts, words
-from bot.dashboard.charts import FEWEST_PEOPLE
 from bot.operations.status import INVENTED_NOTICE
+from bot.storage.staff.members import FEWEST_PEOPLE
 from bot.study.calendar import local
 
 _TEMPLATES = Path(__file__).parent / "templates"

@@ -3,13 +3,23 @@
 from dataclasses import replace
 
 from bot.protocol.visits.example import Occasion, first_year
-from bot.protocol.visits.pace import Pace, unfinished
+from bot.protocol.visits.pace import Pace, slowest_pace, unfinished
 from bot.study.calendar import Span
 from bot.study.model import Study
 from bot.study.plans import SHORTEST_CARRIED_DAYS, Plan
 from bot.study.scaffold import new_study_file
 
 OCCASIONS_SHOWN = 24
+
+
+def burden_of(study: Study, occasion: Occasion) -> list[str]:
+    """Give the day, its questions, its sittings, the slowest pace, and a carer's questions."""
+    bursts, questions = study.file.pacing.bursts, occasion.own_questions
+    sittings = " / ".join(str(-(-questions // size)) for _level, size in bursts)
+    is_quick = questions <= bursts.very_low
+    pace = "–" if is_quick else str(slowest_pace(study, occasion) or "one sitting")
+    day, for_carer = occasion.days_after_joining, occasion.carer_questions
+    return [str(day), str(questions), sittings, pace, str(for_carer)]
 
 
 def pace_warnings(study: Study) -> list[str]:

@@ -41,7 +41,7 @@ def document(everything: list[Results], today: date, _: Translator, code: str = 
     pages = list(document_pages(everything, today, _))
     for page in pages if code else ():
         page.label(printable(code), MARGIN, MARGIN / 2, BOLD)
-    content = _to_pdf(pages, title, _.language)
+    content = to_pdf(pages, title, _.language)
     name = f"pacebot-{today.isoformat()}.pdf"  # With no label in it, since files get passed on.
     return File("document", name, content, _caption(everything, _))
 
@@ -54,7 +54,7 @@ def _caption(everything: list[Results], _: Translator) -> str:
     return "\n".join([*lines, *["…"] * (len(dated) > _MOST_IN_CAPTION), "", by_hand])
 
 
-def _to_pdf(pages: Iterable[Drawing], title: str, language: str) -> bytes:
+def to_pdf(pages: Iterable[Drawing], title: str, language: str) -> bytes:
     output = io.BytesIO()
     with _writing:
         # Invariant: no time stamp, so the same results give the same file.

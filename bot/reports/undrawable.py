@@ -30,7 +30,7 @@ def drawing_warnings(study: Study) -> Iterator[str]:
     for instrument in reported:
         places: dict[str, list[str]] = {}
         for place, text in _drawn_wording(instrument, study.file.languages):
-            if fault := _fault(text):
+            if fault := drawing_fault(text):
                 places.setdefault(fault, []).append(place)
         for fault, found in places.items():
             names = list(dict.fromkeys(found))
@@ -44,7 +44,7 @@ def drawing_warnings(study: Study) -> Iterator[str]:
 
 def language_warning(_: Translator) -> str:
     """A date shows a language's script before anything has been translated."""
-    fault = _fault(disclaimer(_) + _.date(date(2020, 1, 31)))
+    fault = drawing_fault(disclaimer(_) + _.date(date(2020, 1, 31)))
     return fault and f"Warning: charts and PDFs in {_.language} will show {fault}. {_STILL_RIGHT}"
 
 
@@ -62,7 +62,7 @@ def _drawn_wording(instrument: Instrument, languages: tuple[str, ...]) -> Iterat
     yield from ((key, getattr(instrument, key)) for key in ("version", "source"))
 
 
-def _fault(text: str) -> str:
+def drawing_fault(text: str) -> str:
     characters = set(printable(text))
     if any(unicodedata.bidirectional(each) in ("R", "AL") for each in characters):
         return "right-to-left text reversed"

@@ -14,6 +14,8 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pytest
+
 from bot.channels.telegram.channel import TelegramChannel
 from bot.channels.telegram.messages import (
     EditCard,
@@ -199,6 +201,22 @@ def _empty_database():
         return database_path(Path(scratch)).read_bytes()
 
 
+class WatchedChannel(TelegramChannel):
+    """Fails any test in which an unasked message has no kind, as the printout would lack it."""
+
+    def __init__(self):
+        super().__init__("invented_bot")
+        self.unasked = []
+
+    def send(self, db, state, cause, envelopes, now):
+        for each in envelopes:
+            if each.address != getattr(cause, "address", None):
+                if each.kind is None:
+                    pytest.fail(f"This came unasked, and has no UnaskedKind: {each.message}")
+                self.unasked.append(each)
+        return super().send(db, state, cause, envelopes, now)
+
+
 class World:
     other_channels = ()
 
@@ -232,7 +250,7 @@ class World:
         self.sweep()
 
     def open_channels(self):
-        self.channel = TelegramChannel("invented_bot")
+        self.channel = WatchedChannel()
         self.turns = Turns(self.study, self.channel, *self.other_channels)
         self.deliver(self.channel.recover(self.db))
 

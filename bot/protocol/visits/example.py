@@ -82,9 +82,9 @@ def calendar(study: Study, joined_on: date, fields: Mapping[str, FieldValue]) ->
     return found + [Dated(visit, outcome) for visit, outcome in rest]
 
 
-def usual_fields(study: Study) -> dict[str, FieldValue]:
+def usual_fields(study: Study, usual: date = _ANY_NEW_YEAR) -> dict[str, FieldValue]:
     """Give an example person's fields: all their dates are the day of joining."""
-    joined = str(example_joining(study))
+    joined = str(example_joining(study, usual))
     return {name: joined for name, kind in study.file.fields.items() if kind.type == "date"}
 
 

@@ -15,6 +15,7 @@ from bot.study.fields import FieldValue
 
 StaffRole = Literal["viewer", "manager"]
 
+FEWEST_PEOPLE = 5  # Viewers see no figure that rests on fewer.
 IDLE_LIMIT = timedelta(hours=1)
 SESSION_LIMIT = timedelta(hours=12)
 _NOTE_USE_AFTER = timedelta(minutes=1)  # So that most pages write nothing.
