@@ -55,8 +55,7 @@ def _joining(edition: Edition, channel: str) -> Iterator[Shown]:
         consent_card(Scene(edition, channel=channel), "carer"),
     )
     privacy = Scene(edition, "self", channel=channel).write("/privacy")
-    caption = "At any time, /privacy repeats what is kept and who sees it, and adds this."
-    yield Shown(caption, new_in(privacy, Card((*first.lines, *whole.lines))))
+    yield Shown("At any time, for /privacy.", privacy)
 
 
 def _leaving(edition: Edition, channel: str) -> Iterator[Shown]:

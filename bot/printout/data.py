@@ -145,11 +145,11 @@ def _stored(edition: Edition) -> Statements:
     )
     yield Statement(
         "Staff:",
-        "Their names and roles, their notes, reasons and messages, and where a manager is told of "
-        "alerts. An audit log records consent, erasure, staff actions, exports, and views of an "
-        "individual’s data.",
+        "Their names and roles, their notes, reasons and messages, and the address of a manager "
+        "who is told of alerts. An audit log records consent, erasure, staff actions, exports, and "
+        "views of an individual’s data.",
     )
-    yield Statement("Not stored:", "Text that is none of the above, voice messages and pictures.")
+    yield Statement("Not stored:", "Voice messages, pictures, and any other text that people type.")
     yield ToFillIn("Where any list that links codes to names is kept, and who can read it.")
 
 
@@ -183,7 +183,7 @@ def _access(edition: Edition) -> Statements:
         "declare that they have permission, and can withdraw them or delete their data.",
     )
     yield Statement(
-        "A viewer, in the dashboard:",
+        "Staff who are viewers:",
         "By code: which visits each person has answered, how any screening ended, why they left, "
         f"and fields that are not blinded. Scores only as aggregates of {FEWEST_PEOPLE} or more "
         "people, which is no guarantee of anonymity."
@@ -191,15 +191,15 @@ def _access(edition: Edition) -> Statements:
         "answer or a blinded field." * any(plan.only_if for plan in file.schedule),
     )
     yield Statement(
-        "A manager:",
+        "Staff who are managers:",
         "Also each person’s answers, scores, alerts, notes and messages, and exports. They can "
         "write to people, correct and enter answers, and move a participant to another account.",
     )
     if SITE in file.fields:
         yield Statement("Sites:", "A viewer or manager can be limited to one site’s participants.")
     yield Statement(
-        "An administrator:",
-        "As a manager. They can also change the study and its staff, and download a backup.",
+        "Staff who are administrators:",
+        "As managers. They can also change the study and its staff, and download a backup.",
     )
     if blinded:
         yield Statement(
@@ -265,7 +265,7 @@ def _retention(edition: Edition) -> Statements:
     beyond += ["old encrypted blocks on a disk"]
     daily = f" Daily backups hold the data until pacebot has run for {counted(kept, 'more day')}."
     yield Statement(
-        "Limits of erasure:", f"It cannot reach {'; '.join(beyond)}.{daily * bool(kept)}"
+        "Limits of erasure:", f"It cannot reach these: {'; '.join(beyond)}.{daily * bool(kept)}"
     )
     yield ToFillIn("How long the data, backups and exports are kept, and who then deletes them.")
     yield ToFillIn("How an erasure is carried over to exports, and how a breach is handled.")

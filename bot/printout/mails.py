@@ -21,13 +21,14 @@ def mail_section(edition: Edition) -> Iterator[Entry]:
         yield said("This study sends no e-mail." + unreminded * bool(web))
         return
     yield said(
-        f"They come from {web.mail_from}, and only to those users of the web page who give an "
-        "address. The line in bold is the subject. SECRET stands for a random code."
+        f"They come from {web.mail_from}. A participant or carer gets them only if they use the "
+        "web page and give an address. The line in bold is the subject. SECRET stands for a random "
+        "code."
     )
     yield Shown("The card that asks for an address.", address_card(edition.words))
     yield from mails(edition, web.url).values()
     yield Shown(
-        "On the page, when someone returns whose mailbox was found not to exist.",
+        "On the page, when it is next opened, if the person’s mailbox does not exist.",
         bounce_note(edition.words, Mail("name@example.org")),
     )
 

@@ -84,6 +84,6 @@ def _alerts(edition: Edition) -> Iterator[Statement]:
         yield said("Words of distress alert nobody.")
     if file.alerts or file.safety.alert_staff:
         yield said(
-            "An alert waits in the dashboard until a manager looks. The consent card says so, and "
-            "promises no response."
+            "An alert waits in the staff’s dashboard until a manager looks. The consent card says "
+            "that it may be seen late, and promises no response."
         )

@@ -237,7 +237,7 @@ async def test_no_command_shows_a_blinded_field(dashboard, pacebot, tmp_path):
     never_read_fields = {
         "demo", "init", "rehearse", "run", "instruments", "score", "import", "enter", "dashboard",
         "backup", "restore", "rekey", "doctor", "translate", "schemas", "completion", "serve",
-        "unblind",
+        "unblind", "printout",
     }  # fmt: skip
     assert {line.split()[0] for line in lines} == set(COMMANDS) - never_read_fields
     said = {line: pacebot(world, *line.split()).output for line in lines}
