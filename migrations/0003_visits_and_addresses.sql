@@ -388,3 +388,11 @@ CREATE TRIGGER allocations_forget_the_erased AFTER DELETE ON participants
 BEGIN UPDATE allocations SET code = NULL WHERE code = OLD.code; END;
 
 ALTER TABLE participants ADD COLUMN unblinded_at INTEGER;
+
+-- Each time that the data was locked. It is locked while the last row has no `unlocked_at`.
+CREATE TABLE data_locks (
+    id INTEGER PRIMARY KEY,
+    locked_at INTEGER NOT NULL,
+    unlocked_at INTEGER,
+    checksum TEXT -- Of the data. It is added once nothing can change any more.
+) STRICT;

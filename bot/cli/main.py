@@ -17,7 +17,7 @@ COMMANDS = (
     "serve", "demo", "init", "check", "rehearse", "run", "instruments", "score", "import", "invite",
     "set", "approve", "status", "due", "alerts", "extend", "pause", "resume", "note",
     "treatment", "message", "correct", "enter", "document", "flow",
-    "allocations", "randomise", "unblind",
+    "allocations", "randomise", "unblind", "lock", "unlock",
     "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
     "rekey", "doctor", "printout", "reachable", "translate", "schemas", "completion",
 )  # fmt: skip
@@ -25,7 +25,7 @@ COMMANDS = (
 _SHARED = {
     "coordinating": "approve extend pause resume note treatment withdraw correct reachable",
     "listings": "due flow audit",
-    "trial": "allocations randomise unblind",
+    "trial": "allocations randomise unblind lock unlock",
 }
 
 

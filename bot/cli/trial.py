@@ -12,11 +12,13 @@ from bot.cli.table_options import file_options
 from bot.errors import UserError
 from bot.files.whole import write_whole
 from bot.importers.tables.options import TableOptions
-from bot.operations import randomising
+from bot.operations import locking, randomising
 from bot.storage.queries.strata import stratum_counts
 from bot.storage.turns.definitions import readable_study_file
 from bot.study.allocations import randomisation_of
 from bot.study.loader import load_study
+
+_reason = click.option("--reason", required=True, metavar="TEXT", help="Why, for the audit log.")
 
 
 @click.group("allocations")
@@ -86,6 +88,26 @@ def unblind(participant: str, reason: str, folder: Path) -> None:
     """Print one participant's arm. The audit log and the exports record that."""
     with command_line(folder) as caller:
         _print(randomising.unblind(caller, participant, reason))
+
+
+@click.command("lock")
+@_reason
+@study_option
+def lock(reason: str, folder: Path) -> None:
+    """Stop every change to the data, and print its checksum. Given again, it checks that."""
+    with command_line(folder) as caller:
+        checksum, remarks = locking.lock(caller, reason)
+    say(remarks)
+    click.echo(f"Checksum (SHA-256): {checksum}")
+
+
+@click.command("unlock")
+@_reason
+@study_option
+def unlock(reason: str, folder: Path) -> None:
+    """End the lock, so that people are asked again and the data can change."""
+    with command_line(folder) as caller:
+        say(locking.unlock(caller, reason))
 
 
 def _print(lines: Iterable[str]) -> None:

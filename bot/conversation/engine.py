@@ -35,10 +35,11 @@ from bot.conversation.flows import (
 )
 from bot.conversation.flows.presenting import focused_seat, present
 from bot.conversation.flows.safety import NEEDS_HELP, meet_distress, send_help
-from bot.conversation.flows.typing import intent_of, return_to_question, typed
+from bot.conversation.flows.typing import button_named, intent_of, return_to_question, typed
 from bot.conversation.host import ChannelFacts, Randomness
 from bot.conversation.screens.carers import news_notes
 from bot.conversation.screens.phrases import unread_notice
+from bot.conversation.screens.standing import locked_card
 from bot.conversation.state import ChatState
 from bot.conversation.summaries import report_closed, report_to_those_present
 from bot.conversation.turn import Chat, ChatTurn
@@ -84,11 +85,12 @@ def take_turn(
         if participant.due_at and participant.due_at <= now:
             catch_up(turn, participant)
     if isinstance(event, FellDue):
-        if due := state.participants.get(event.participant_id):
+        if (due := state.participants.get(event.participant_id)) and not turn.is_locked:
             report_to_those_present(turn, due)
             send_team_messages(turn, due)
             send_due_reminders(turn, due)
     elif isinstance(event, StaffAction):
+        event.refuse_if_locked(turn)
         event.apply(turn, state.participants[event.participant_id])
         turn.news.clear()  # A farewell would also keep an erased chat's id in the outbox.
     else:
@@ -180,7 +182,10 @@ def _set_reach(chat: Chat, *, blocked: bool) -> None:
 
 def _tap(chat: Chat, action: Action | None) -> None:
     _, account = chat.words, chat.account
-    if action and action.verb is Verb.RESUME:
+    if action and chat.turn.is_locked and action.verb not in _VERBS_WHILE_LOCKED:
+        chat.toast(_("That was not saved."))
+        _show_current(chat)
+    elif action and action.verb is Verb.RESUME:
         chat.tapped_a_card = False  # It stands on a note, which is never edited.
         _start(chat, "")
     elif action and action.verb in _OPEN_VERBS:
@@ -201,8 +206,10 @@ def _tap(chat: Chat, action: Action | None) -> None:
 def _message(chat: Chat, event: Wrote) -> None:
     _, account, text = chat.words, chat.account, event.text or ""
     command = read_command(text)
-    if account and not command and not event.caption:
+    if account and not (command or event.caption or chat.turn.is_locked):
         typed(chat, account, text, event.sent_at, partial(_tap, chat))
+    elif chat.turn.is_locked and (action := button_named(chat.screen.buttons, text)):
+        _tap(chat, action)
     elif (intent := intent_of(chat, text or event.caption)) and intent in NEEDS_HELP:
         meet_distress(chat, intent)
     elif command:
@@ -229,7 +236,7 @@ def _command(chat: Chat, name: str, argument: str) -> None:
     elif name not in command_menu(_, chat.turn.study.file):
         chat.refuse(_("That is no command. See /help."))
         _show_current(chat)
-    elif account is None:
+    elif account is None or (chat.turn.is_locked and name not in _COMMANDS_WHILE_LOCKED):
         _start(chat, "")
     else:
         _ACCOUNT_COMMANDS[name](chat, account)
@@ -252,6 +259,9 @@ def _show_current(chat: Chat) -> None:
 
 
 def _start(chat: Chat, secret: str) -> None:
+    if chat.turn.is_locked:
+        chat.show(locked_card(chat.turn, chat.words, has_joined=chat.account is not None))
+        return
     # Otherwise a carer who wrote "hello" would be offered the participant's consent in its place.
     secret = secret or chat.turn.state.opened_link
     if secret or chat.account is None:
@@ -278,6 +288,12 @@ _REPLIES_WITHOUT_THE_CARD = (
     "carer",
     "mydata",
 )
+# While the data is locked, people can read, get help, and use their rights.
+_COMMANDS_WHILE_LOCKED = ("results", "carer", "mydata", "leave")
+_VERBS_WHILE_LOCKED = {
+    *(Verb.NEED_HELP, Verb.CURRENT, Verb.RESUME, Verb.SHOW, Verb.REPORT, Verb.RESULTS),
+    *(Verb.MY_DATA, Verb.LEAVE, Verb.CARER_MENU, Verb.CARER_ACTION, Verb.CANCEL_LINK),
+}
 _OPEN_COMMANDS: dict[str, Callable[[Chat], None]] = {
     "help": show_help,
     "privacy": rights.show_privacy,

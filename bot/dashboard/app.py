@@ -25,6 +25,7 @@ from bot.dashboard.pages import (
     participants,
     printout,
     today,
+    trial,
 )
 from bot.dashboard.rendering import HEADERS
 from bot.dashboard.served_study import ServedStudy
@@ -73,6 +74,11 @@ RULES = (
     Rule("POST", "/downloads/file", "manager", downloads.send),
     Rule("POST", "/downloads/discard", "manager", downloads.discard),
     Rule("GET", "/printout", "manager", printout.show_or_send),
+    Rule("GET", trial.PATH, "manager", _in_thread(trial.show)),
+    Rule("POST", f"{trial.PATH}/make", "admin", _in_thread(trial.make)),
+    Rule("POST", f"{trial.PATH}/load", "admin", _in_thread(trial.load), takes_a_file=True),
+    Rule("POST", f"{trial.PATH}/lock", "admin", _in_thread(trial.lock), trial.PATH),
+    Rule("POST", f"{trial.PATH}/unlock", "admin", _in_thread(trial.unlock), trial.PATH),
     Rule("GET", "/settings", "admin", editing.show_all),
     *(
         Rule(method, f"/settings/{name}", "admin", handler, ITSELF)

@@ -127,6 +127,7 @@ class Context:
             template,
             study_title=title_of(self.served.study),
             alert_title=self.served.study.alert_title,
+            is_a_trial=self.served.study.is_a_trial,
             zone=self.served.study.timezone,
             is_invented=self.served.is_invented,
             member=self.known_as,

@@ -51,6 +51,8 @@ def _make(order: dict[str, Any]) -> Path:
             scratch / "files",
             order["format"],
             history=order["history"],
+            unblind=order["unblind"],
+            reason=order["reason"],
             actor=order["actor"],
             now=datetime.fromisoformat(order["now"]),
             progress=_progress(),

@@ -20,6 +20,7 @@ from bot.storage.database.connection import (
     snapshot,
     transaction,
 )
+from bot.storage.turns import data_locks
 from bot.storage.turns.definitions import readable_study_file
 
 _WRITERS: dict[str, Callable[[Source, Destination], None]] = {
@@ -57,7 +58,9 @@ def export(
     if unblind and format in _WITHOUT_FIELDS:
         raise UserError(f"--unblind: the format {format} holds no fields. Use --format csv.")
     reason = None if reason is None else plain_text(reason, "reason")
-    source = Source(db, readable_study_file(db, folder), now, history, progress, unblind)
+    lock = data_locks.current(db)
+    as_of = lock.locked_at if lock else now  # So that locked data always gives the same files.
+    source = Source(db, readable_study_file(db, folder), as_of, history, progress, unblind)
     with destination(out) as files:
         with snapshot(db):
             _WRITERS[format](source, files)

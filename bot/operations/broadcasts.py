@@ -17,7 +17,7 @@ from bot.storage.database.batches import in_short_transactions
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.database.times import to_ms
 from bot.storage.queries.adherence import WITH_STANDINGS
-from bot.storage.turns import team_messages
+from bot.storage.turns import data_locks, team_messages
 from bot.storage.turns.history import StoredHistory
 from bot.storage.turns.planned import people
 from bot.study.model import Study
@@ -85,6 +85,7 @@ def write_to_many(
 ) -> list[str]:
     """Queue the message, and say who was left out. A retry sends it to nobody twice."""
     db, actor, now = caller.db, caller.actor, caller.clock()
+    data_locks.refuse_if_locked(db)
     refuse_wrong_clock(db, study.folder, now)
     turns = Turns(study)
     reached = team_messages.begin(db, text, now).intersection(ids)

@@ -9,7 +9,7 @@ from bot.protocol.staff.actions import SetFields
 from bot.runtime.turns import Turns
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection
-from bot.storage.turns import invitations
+from bot.storage.turns import data_locks, invitations
 from bot.storage.turns.planned import people
 from bot.study.fields import Changes, FieldKind, FieldValue, changed, replaced
 
@@ -31,6 +31,7 @@ class FieldsRow:
     def take(self, db: Connection, turns: Turns, now: datetime) -> list[str]:
         """The id is looked up again, because someone who was invited may have joined by now."""
         kinds = turns.study.file.fields
+        data_locks.refuse_if_locked(db)
         if self.log_entry:
             audit.record(db, now, self.actor, "fields_set", detail=self.log_entry)
         for person in list(people(db, "code = ?", self.code)):

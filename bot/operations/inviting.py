@@ -12,7 +12,7 @@ from bot.protocol.records import RoleKind
 from bot.storage.database.batches import in_short_transactions
 from bot.storage.database.connection import snapshot, transaction
 from bot.storage.queries import unused_invitations
-from bot.storage.turns import definitions, invitations
+from bot.storage.turns import data_locks, definitions, invitations
 from bot.storage.turns.planned import people
 from bot.storage.turns.states import enrolled_id, participant_id_of
 from bot.study.advice import ENROLMENT_CLOSED
@@ -38,6 +38,7 @@ def invite(
     A link cannot be shown later, so `show` gets each batch as soon as it is stored.
     """
     db, folder, actor, now = caller.db, caller.folder, caller.actor, caller.clock()
+    data_locks.refuse_if_locked(db)
     if caller.site is not None:
         not_theirs = [code for code in fields if not invitations.is_known(db, code)]
         at_their_site = {code: {**each, SITE: caller.site} for code, each in fields.items()}
@@ -93,6 +94,7 @@ def invite_again(caller: Caller, code: str, kind: RoleKind) -> tuple[str, list[s
     db, now = caller.db, caller.clock()
     enrolled_id(db, code)  # Refuses a participant of another site.
     with caller.writing(), transaction(db):
+        data_locks.refuse_if_locked(db)
         (person,) = people(db, "id = ?", enrolled_id(db, code))
         remarks = []
         if person.end_reason == "died":

@@ -35,7 +35,7 @@ from bot.storage.database.connection import Connection, is_storage_failure, save
 from bot.storage.database.folder import database_path
 from bot.storage.database.opening import open_in_memory
 from bot.storage.queries.copying import temporary_copy
-from bot.storage.turns import definitions, job_steps
+from bot.storage.turns import data_locks, definitions, job_steps
 
 
 @dataclass(frozen=True, slots=True)
@@ -145,6 +145,7 @@ def long_job(db: Connection, folder: Path, now: datetime) -> Iterator[LongJob]:
     """Start a job, once any other has ended."""
     refuse_wrong_clock(db, folder, now)
     with _lock(folder):
+        data_locks.refuse_if_locked(db)
         job = LongJob(db, folder, now)
         _take_stored_steps(db, job.turns)
         yield job

@@ -17,7 +17,7 @@ from bot.storage.database import audit
 from bot.storage.database.connection import transaction
 from bot.storage.queries.strata import running_low
 from bot.storage.queries.visits import Visits
-from bot.storage.turns import allocations
+from bot.storage.turns import allocations, data_locks
 from bot.storage.turns.definitions import readable_study_file
 from bot.study.allocations import KIT, MOST_ROWS, permuted_blocks, randomisation_of, strata_of
 from bot.study.model import StudyFile
@@ -73,6 +73,7 @@ def load_table(
     db, file = caller.db, readable_study_file(caller.db, caller.folder)
     rows, unread = read_allocations(path, file, options)
     with transaction(db):
+        data_locks.refuse_if_locked(db)
         if replace and allocations.any_used(db):
             raise UserError("People have been randomised, so the table can only be added to.")
         if replace:

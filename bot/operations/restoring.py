@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from bot.errors import UserError
-from bot.protocol.staff.randomising import Randomise
+from bot.protocol.staff.randomising import RandomiseAfterRestore
 from bot.protocol.staff.repeats import KINDS
 from bot.runtime.turns import SystemRandomness, Turns
 from bot.storage import restoring
@@ -19,7 +19,7 @@ from bot.storage.database.key import Key
 from bot.storage.database.known_decisions import Known
 from bot.storage.database.locks import to_itself
 from bot.storage.database.participant_decisions import as_action
-from bot.storage.turns import allocations
+from bot.storage.turns import allocations, data_locks
 from bot.storage.turns.definitions import adopted_study
 
 
@@ -43,6 +43,7 @@ def restore(
                 f"{live}: this study has a database. To put the backup in its place, add "
                 f"--force. The present one is then moved to {backup_folder(folder)}."
             )
+        restoring.refuse_if_locked(folder, keys)
         with restoring.incoming_copy(folder, backup, keys) as (db, known), transaction(db):
             new = [*{*known.decisions} - {*decisions.read(db)}]
             on_rows = (each.stored_as for each in row_decisions.KINDS)
@@ -51,6 +52,7 @@ def restore(
             remarks = [*_repeat(db, folder, new, now), *restoring.repeat_on_rows(db, new, now)]
             restoring.repeat_whole_tables(db, new)
             remarks += _give_arms_back(db, folder, now)
+            data_locks.make_everyone_due(db, now)  # The backup may be from a lock that has ended.
             restoring.keep_field_history(db, folder, keys, now)
             restoring.tidy(db, known, backup, now)
             stranded = restoring.without_account(db)
@@ -63,7 +65,7 @@ def _give_arms_back(db: Connection, folder: Path, now: datetime) -> Iterator[str
     turns = Turns(adopted_study(db, folder)) if any(who for _code, who in lacking) else None
     for code, who in lacking:
         if who and turns:
-            turns.act(db, Randomise(who, restoring.ACTOR), now)
+            turns.act(db, RandomiseAfterRestore(who, restoring.ACTOR), now)
             yield f"{code} keeps their allocation."
         else:
             yield (

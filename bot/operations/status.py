@@ -16,9 +16,10 @@ from bot.storage.queries.strata import running_low, waiting_to_be_randomised
 from bot.storage.queries.visits import VisitCounts, Visits
 from bot.storage.queries.worklist import waiting_for_a_date
 from bot.storage.staff import site_names
-from bot.storage.turns import alerts
+from bot.storage.turns import alerts, data_locks
 from bot.storage.turns.alerts import Raised
 from bot.study.calendar import local
+from bot.study.fields import FieldValue
 from bot.study.model import StudyFile
 
 INVENTED_FILE = "INVENTED.txt"  # This file holds the notice, beside an export.
@@ -40,7 +41,8 @@ class Status:
     unseen_alerts: list[int]  # The waiting alerts that no manager can see.
     names: dict[str, str]  # Of instruments, by id.
     to_randomise: list[str]
-    warnings: list[str]  # Of strata that are nearly used up.
+    warnings: list[str]  # Of a lock, or of strata that are nearly used up.
+    is_locked: bool
 
     def as_json(self, waves: list[WaveCounts]) -> dict[str, Any]:
         enrolment, health = self.enrolment, self.health
@@ -84,6 +86,7 @@ class Status:
                 "oldest": iso(health.waiting_since),
                 "draining": health.draining,
             },
+            "locked": self.is_locked,
         }
 
 
@@ -106,9 +109,17 @@ def read_status(
             alerts=alerts.waiting(db),
             unseen_alerts=site_names.unseen_alerts(db),
             to_randomise=waiting_to_be_randomised(db, visits.study.file),
-            warnings=running_low(db, visits.study.file),
+            warnings=trial_warnings(db, visits.study.file),
+            is_locked=bool(data_locks.current(db)),
             names={each.id: pick(each.name, "en") for each in versions},
         )
+
+
+def trial_warnings(db: Connection, file: StudyFile, site: FieldValue | None = None) -> list[str]:
+    if lock := data_locks.current(db):
+        day = local(lock.locked_at, file.timezone).date()
+        return [f"The data has been locked since {day}. Nobody is asked anything."]
+    return running_low(db, file, site)
 
 
 def title_of(file: StudyFile) -> str:

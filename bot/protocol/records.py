@@ -385,6 +385,15 @@ class Seat:
         return self.participant.decider is self.role
 
 
+@dataclass(frozen=True, slots=True)
+class DataLock:
+    """A time in which the data may not change, except through a person's own rights."""
+
+    locked_at: datetime
+    unlocked_at: datetime | None
+    checksum: str | None
+
+
 @dataclass(slots=True)
 class State:
     """The participants that an event concerns, with every account that acts for them."""
@@ -392,6 +401,7 @@ class State:
     accounts: dict[int, Account] = field(default_factory=dict)
     participants: dict[int, Participant] = field(default_factory=dict)
     history: History = field(default_factory=History)
+    lock: DataLock | None = None  # The latest, also once it has ended.
 
     def account_of(self, address: Address) -> Account | None:
         return next((each for each in self.accounts.values() if each.address == address), None)

@@ -31,7 +31,7 @@ def catch_up(
 
     `late` is the outcome for visits that are already over and could not have opened in time.
     """
-    if participant.status == "withdrawn":
+    if participant.status == "withdrawn" or turn.is_locked:
         return
     close_overdue(turn, participant)
     while True:
@@ -69,7 +69,7 @@ def update_derived(turn: Turn) -> None:
 
 
 def _next_due(turn: Turn, participant: Participant) -> datetime | None:
-    if participant.status == "withdrawn":
+    if participant.status == "withdrawn" or turn.is_locked:
         return None
     moments = [participant.schedule_due_at, participant.message_at]
     moments += [closing_at(turn, participant, task) for task in all_tasks(turn, participant)]

@@ -29,6 +29,10 @@ class Turn:
     news: list[tuple[Seat, News]] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)  # For the member of staff who acted.
 
+    @property
+    def is_locked(self) -> bool:
+        return self.state.lock is not None and self.state.lock.unlocked_at is None
+
     def record(self, fact: Fact) -> None:
         self.facts.append(fact)
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from bot.errors import UserError
 from bot.files.whole import sync_folder
+from bot.protocol.staff.actions import LOCKED
 from bot.storage.database import audit, decisions, row_decisions
 from bot.storage.database.backups import verify, write_backup
 from bot.storage.database.connection import (
@@ -34,7 +35,7 @@ from bot.storage.database.leftovers import scratch_folder
 from bot.storage.database.locks import InUseError
 from bot.storage.database.migrations import migrate, refuse_newer, shipped_migrations
 from bot.storage.database.opening import open_database
-from bot.storage.turns import field_history
+from bot.storage.turns import data_locks, field_history
 
 ACTOR = "restore"
 
@@ -107,6 +108,18 @@ def keep_field_history(db: Connection, folder: Path, keys: Sequence[Key], now: d
         closing(connect_existing(database_path(folder), keys)) as replaced,
     ):
         field_history.keep_through_restore(db, replaced, ACTOR, now)
+
+
+def refuse_if_locked(folder: Path, keys: Sequence[Key]) -> None:
+    """Only a lost or unreadable database is replaced while locked. The lock then stays."""
+    lock = None
+    with (
+        suppress(UserError, DatabaseError),
+        closing(connect_existing(database_path(folder), keys)) as live,
+    ):
+        lock = data_locks.current(live)
+    if lock:
+        raise UserError(f"{LOCKED} If the database is damaged, move the folder data/ away instead.")
 
 
 def put_in_place(folder: Path, key: Key, now: datetime) -> Path | None:

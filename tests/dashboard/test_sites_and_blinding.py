@@ -202,11 +202,14 @@ async def test_nobody_else_can_act(dashboard, who):
     assert stored(world) == before
 
 
-async def test_no_route_shows_a_blinded_field(dashboard):
+async def test_no_route_but_unblinding_shows_a_blinded_field(dashboard):
     manager = await dashboard.member()
     for code in ("southern", "southern-invited"):
         async for rule, _status, text in walk(manager, code):
             assert "zqxj" not in without_echoes(text), rule.path
+            if rule.path.endswith("/unblind") and rule.method == "POST":
+                shown = await manager.get("/participants/southern")
+                assert ("zqxj" in shown.text) == (code == "southern")
     await manager.post("/participants/northern/set", **{"field-arm": "guess"})
     assert "No field was changed" in (await manager.get("/participants/northern")).text
 
@@ -231,7 +234,7 @@ async def test_no_command_shows_a_blinded_field(dashboard, pacebot, tmp_path):
         "resume northern", "note northern x", "correct northern short baseline q1=1 --reason x",
         "withdraw northern", "erase southern", "invite", "staff list", "audit",
         f"export --out {out} --history", "reachable --all --reason x",
-        "allocations count", "randomise northern",
+        "allocations count", "randomise northern", "lock --reason x", "unlock --reason x",
         "treatment northern started x", f"document northern-done --out {tmp_path / 'their.pdf'}",
     ]  # fmt: skip
     never_read_fields = {

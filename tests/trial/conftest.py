@@ -32,8 +32,16 @@ class Trial(World):
         words = [*map(str, words), "--study", str(self.folder)]
         result = CliRunner().invoke(main, words, catch_exceptions=False)
         assert (result.exit_code != 0) == fails, result.output
-        self.sweep()
+        if self.db:
+            self.sweep()
         return result.output
+
+    def restore(self, backup):
+        self.close()
+        self.db = None
+        said = self.run("restore", backup, "--force")
+        self.restart()
+        return said
 
     def load(self, *lines, header="site,arm,kit", fails=False, options=()):
         path = self.folder.parent / "table.csv"

@@ -47,11 +47,7 @@ def restore(trial, *, lose_data):
     trial.close()
     if lose_data:
         shutil.rmtree(trial.folder / "data")
-    trial.sweep, sweep = lambda: None, trial.sweep
-    said = trial.run("restore", trial.folder.parent / "copy.db", "--force")
-    trial.db, trial.sweep = None, sweep
-    trial.restart()
-    return said
+    return trial.restore(trial.folder.parent / "copy.db")
 
 
 def test_each_stratum_is_used_in_its_order_and_the_arm_is_shown_nowhere(trial):

@@ -46,7 +46,7 @@ def show_menu(chat: Chat, seat: Seat, from_note: int = 0) -> None:
 
 def invite(chat: Chat, seat: Seat) -> None:
     turn, participant = chat.turn, seat.participant
-    if "carer" in participant.roles or not has_consented(turn, seat):
+    if "carer" in participant.roles or not has_consented(turn, seat) or turn.is_locked:
         present(chat, seat, repeat=True)
         return
     secret, expires_at = turn.randomness.new_secret(), turn.now + LINK_LIFE

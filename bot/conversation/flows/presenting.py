@@ -19,6 +19,7 @@ from bot.conversation.screens.standing import (
     crash_card,
     end_card,
     idle_card,
+    locked_card,
     should_suggest_carer,
 )
 from bot.conversation.state import Awaiting
@@ -62,6 +63,8 @@ def ask_again(chat: Chat, question: Question) -> None:
 
 def current_card(chat: Chat, seat: Seat) -> tuple[Card, Awaiting]:
     turn, sitting = chat.turn, seat.sitting
+    if turn.is_locked:
+        return locked_card(turn, chat.words, has_joined=True), Awaiting.NOTHING
     if seat.account.is_resting(turn.now):
         return crash_card(turn, seat.account), Awaiting.NOTHING
     if not has_consented(turn, seat):

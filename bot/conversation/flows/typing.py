@@ -96,7 +96,7 @@ def typed(chat: Chat, account: Account, text: str, sent_at: datetime, tap: Tap) 
             expect_more(question, text, sent_at, shown_at)
     elif mail.is_meant(chat, account, text):
         mail.typed(chat, account, text)
-    elif action := _button_named(chat.screen.buttons, text):
+    elif action := button_named(chat.screen.buttons, text):
         if action.verb is Verb.CONFIRM and _may_confirm_unseen(chat, seat, action, sent_at):
             present(chat, seat)
         else:
@@ -190,7 +190,7 @@ def _at_question(
         _answer(chat, task, question, reading.value, is_early=is_early)
         return
     intent = intent_of(chat, text)
-    action = _button_named(named_buttons(question_card(question)), text)
+    action = button_named(named_buttons(question_card(question)), text)
     if isinstance(reading, Understood):
         _as_free_text(chat, task, question, text.strip(), intent, action, is_early=is_early)
     elif action and not is_early:
@@ -269,7 +269,7 @@ def _what_was_understood(question: Question, value: Value) -> str:
     return f"{saved}\n{_('Previous answer: {answer}', answer=replaced)}"
 
 
-def _button_named(buttons: list[Button], text: str) -> Action | None:
+def button_named(buttons: list[Button], text: str) -> Action | None:
     """Find a button by its label, for those who dictate."""
     words = spoken(text)
     return next((read_action(data) for label, data in buttons if spoken(label) == words), None)

@@ -12,6 +12,7 @@ from bot.conversation.screens.phrases import (
     when,
 )
 from bot.conversation.turn import ChatTurn
+from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
 from bot.protocol.answers.screening import may_screen_again
 from bot.protocol.people.access import on_offer, on_request
@@ -48,6 +49,12 @@ def idle_card(turn: ChatTurn, seat: Seat, *, just_finished: bool = False) -> Car
         paragraphs(about_line(_, seat), " ".join(filter(None, standing))),
         column(*(offer(turn, seat, each) for each in offered), *_other_people(turn, seat)),
     )
+
+
+def locked_card(turn: ChatTurn, _: Translator, *, has_joined: bool) -> Card:
+    closed = _("No answers are being taken now. Nothing is asked of you.")
+    rights = _("/mydata and /leave still work.") if has_joined else ""
+    return Card(paragraphs(closed, rights, contact_line(turn, _)))
 
 
 def end_card(turn: ChatTurn, seat: Seat) -> Card:

@@ -7,7 +7,7 @@ from bot.dashboard.context import Context, RefusalError, whole_number
 from bot.dashboard.words import ENDINGS
 from bot.errors import UserError
 from bot.instruments.results import TREATMENT_EVENTS
-from bot.operations import participants
+from bot.operations import participants, randomising
 from bot.operations.fields import set_fields
 from bot.protocol.people.treatments import LONGEST_NAME
 from bot.protocol.records import LEAVING_REASONS
@@ -27,6 +27,8 @@ def set_(db: Connection, context: Context) -> web.Response:
     invited = invitations.fields_of(db, form.code)
     values = form.entry.fields if invited is None else invited
     shown, declared = form.visits.fields(), form.visits.fields(unblind=True)
+    if plan := context.served.study.randomisation:
+        declared.pop(plan.field, None)
     blinded = [name for name in declared if name not in shown]
     # Trying values on a blinded field that is set would tell which one it holds.
     kinds = {
@@ -48,7 +50,7 @@ def set_(db: Connection, context: Context) -> web.Response:
         if not edited:
             return ["No field was changed.", *unsaved]
         changes = {name: read_field(kinds, name, form.text(f"field-{name}")) for name in edited}
-        remarks = set_fields(context.caller(db), {form.code: changes})
+        remarks = set_fields(context.caller(db), {form.code: changes}, form.text("reason") or None)
         return [f"Set {', '.join(edited)} for {form.code}.", *unsaved, *remarks]
 
     return form.serve(
@@ -69,6 +71,22 @@ def approve(db: Connection, context: Context) -> web.Response:
 def decline(db: Connection, context: Context) -> web.Response:
     form = Form(db, context)
     return form.serve("actions/decline.html", lambda: participants.decline(*form.about))
+
+
+def randomise(db: Connection, context: Context) -> web.Response:
+    form, plan = Form(db, context), context.served.study.randomisation
+    return form.serve(
+        "actions/randomise.html",
+        lambda: "\n".join(randomising.randomise(*form.about)).splitlines(),
+        stratum={name: form.entry.fields.get(name) for name in (plan.by if plan else ())},
+    )
+
+
+def unblind(db: Connection, context: Context) -> web.Response:
+    form = Form(db, context)
+    return form.serve(
+        "actions/unblind.html", lambda: randomising.unblind(*form.about, form.text("reason"))
+    )
 
 
 def extend(db: Connection, context: Context) -> web.Response:
@@ -170,6 +188,8 @@ HANDLERS = {
     "set": set_,
     "approve": approve,
     "decline": decline,
+    "randomise": randomise,
+    "unblind": unblind,
     "extend": extend,
     "pause": pause,
     "resume": resume,

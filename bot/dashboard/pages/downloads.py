@@ -38,18 +38,29 @@ async def show(context: Context, error: str = "") -> web.Response:
         formats={name: _DESCRIPTIONS.get(name, (name, "")) for name in FORMATS},
         error=error,
         has_job=job is not None,
+        may_unblind=_may_unblind(context),
     )
+
+
+def _may_unblind(context: Context) -> bool:
+    kinds = context.served.study.fields.values()
+    return context.member.is_admin and any(each.blinded for each in kinds)
 
 
 async def start(context: Context) -> web.StreamResponse:
     served, now = context.served, context.served.clock()
     if context.form.get("format") not in FORMATS:
         return await show(context, "Choose one of the formats below.")
+    unblind, reason = "unblind" in context.form, context.form.get("reason", "").strip()
+    if unblind and not (_may_unblind(context) and reason):
+        return await show(context, "Only an administrator can unblind, and must give a reason.")
     order = {
         "folder": str(served.folder),
         "key": (served.key.digits, served.key.origin),
         "format": context.form["format"],
         "history": "history" in context.form,
+        "unblind": unblind,
+        "reason": reason or None,
         "actor": context.member.actor,
         "site": context.member.site,
         "now": now.isoformat(),

@@ -21,7 +21,7 @@ from bot.storage.database.connection import Connection, snapshot, transaction
 from bot.storage.queries import participant_details, participant_list
 from bot.storage.queries.participant_details import Revision
 from bot.storage.queries.visits import Visits
-from bot.storage.turns import alerts, results, team_messages, treatments
+from bot.storage.turns import alerts, allocations, results, team_messages, treatments
 from bot.storage.turns.history import current_answers
 from bot.storage.turns.states import participant_id_of
 from bot.study.calendar import local
@@ -73,6 +73,7 @@ def show(db: Connection, context: Context) -> web.Response:
         messages = team_messages.of_participant(db, who) if is_manager else []
         is_mailed = participant_details.is_mailed(db, who)
         treated = treatments.of_participant(db, who) if is_manager else []
+        allocation = allocations.given_to(db, entry.code) if is_manager else None
         log = [each for each in audit.entries(db, who) if is_manager and each.action != "view"]
     has_left = entry.standing == "withdrawn"
     was_declined = entry.screening == "ineligible" and any(each.action == "decline" for each in log)
@@ -94,6 +95,9 @@ def show(db: Connection, context: Context) -> web.Response:
         deadline_of=deadline_of,
         is_paused=not has_left and entry.paused_until is not None and entry.paused_until > now,
         paused_until=None if entry.paused_until == UNTIL_BACK else entry.paused_until,
+        allocation=allocation and {"kit": allocation.kit, "at": allocation.used_at},
+        may_randomise=bool(visits.study.file.randomisation) and not allocation,
+        may_unblind=any(name in entry.fields for name in visits.blinded_fields()),
         has_fields=bool(visits.fields(unblind=True)),
         may_approve=(entry.screening == "waiting" or was_declined)
         and visits.study.file.needs_approval,

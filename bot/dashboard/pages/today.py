@@ -6,11 +6,12 @@ from bot.dashboard.context import ROWS_PER_PAGE, Context, RefusalError, whole_nu
 from bot.dashboard.pages.questionnaires import questionnaires
 from bot.errors import UserError
 from bot.operations import team
-from bot.operations.status import health_in_words
+from bot.operations.status import health_in_words, trial_warnings
 from bot.storage.database import meta
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.database.times import to_ms
 from bot.storage.queries import adherence, worklist
+from bot.storage.queries.strata import waiting_to_be_randomised
 from bot.storage.queries.visits import Visits
 from bot.storage.staff import site_names, staff_chats
 from bot.storage.turns import alerts
@@ -54,6 +55,8 @@ def show(db: Connection, context: Context, error: str = "", link: str = "") -> w
             has_mail=bool(file.web and file.web.mail_from),
             gets_mail=bool(staff_chats.mail_address(db, member.id)),
             screened=adherence.waiting_for_staff(db),
+            to_randomise=waiting_to_be_randomised(db, file),
+            trial_warnings=trial_warnings(db, file, member.site),
             approves=file.needs_approval,
             has_fields=bool(file.fields),
             undated=worklist.waiting_for_a_date(db, visits),

@@ -8,6 +8,7 @@ import unicodedata
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import ClassVar
 
 from bot.errors import UserError
 from bot.protocol.answers.screening import (
@@ -32,6 +33,9 @@ from bot.study.fields import Changes, changed, replaced
 
 REPEAT_WITHIN = timedelta(hours=1)
 LONGEST_TEXT = 2000
+LOCKED = (
+    "The study's data is locked, so nothing was done. `pacebot unlock --reason TEXT` unlocks it."
+)
 _MAY_RETURN = "can take part again by sending /start"
 
 
@@ -57,6 +61,12 @@ def refuse_if_withdrawn(participant: Participant) -> None:
 class StaffAction(ABC):
     participant_id: int
     actor: str  # For the audit log.
+
+    works_while_locked: ClassVar[bool] = False
+
+    def refuse_if_locked(self, turn: Turn) -> None:
+        if turn.is_locked and not self.works_while_locked:
+            raise UserError(LOCKED)
 
     @abstractmethod
     def apply(self, turn: Turn, participant: Participant) -> None:
@@ -119,6 +129,8 @@ class Approve(StaffAction):
 class Note(StaffAction):
     text: str
 
+    works_while_locked = True
+
     def apply(self, turn: Turn, participant: Participant) -> None:
         text = plain_text(self.text, "note")
         if not self.is_repeat(turn, "note", "", text):
@@ -163,6 +175,11 @@ class Withdraw(StaffAction):
 
     reason: LeavingReason | None = None
     final: bool | None = None
+
+    def refuse_if_locked(self, turn: Turn) -> None:
+        is_withdrawn = turn.state.participants[self.participant_id].status == "withdrawn"
+        if turn.is_locked and (self.reason != "request" or is_withdrawn):
+            raise UserError(f"{LOCKED} Only someone's own request to leave can be recorded.")
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         has_left, before = participant.status == "withdrawn", self._ending(participant)
@@ -211,17 +228,23 @@ class MarkReachable(StaffAction):
 class CatchUp(StaffAction):
     """Open and close what is due, and remind nobody."""
 
+    works_while_locked = True  # Nothing is due then.
+
     def apply(self, turn: Turn, participant: Participant) -> None:
         catch_up(turn, participant)
 
 
 class Erase(StaffAction):
+    works_while_locked = True
+
     def apply(self, turn: Turn, participant: Participant) -> None:
         erase(turn, participant, self.actor)
 
 
 class EraseCarer(StaffAction):
     """Remove the identity of this participant's carer, wherever it acts as a carer."""
+
+    works_while_locked = True
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         carer = participant.roles.get("carer")

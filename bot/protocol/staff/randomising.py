@@ -43,6 +43,10 @@ class Randomise(StaffAction):
         return f"{stratum}." + f"\nKit: {row.kit}" * bool(row.kit) + f"\n{arm}"
 
 
+class RandomiseAfterRestore(Randomise):
+    works_while_locked = True
+
+
 def _next_row(turn: Turn, participant: Participant) -> Allocation:
     file, fields, decider = turn.study.file, participant.fields, participant.decider
     plan, cannot = randomisation_of(file), f'"{participant.code}" cannot be randomised'
@@ -73,6 +77,8 @@ def _next_row(turn: Turn, participant: Participant) -> Allocation:
 class Unblind(StaffAction):
     blinded_fields: tuple[str, ...]
     reason: str
+
+    works_while_locked = True
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         reason, fields = plain_text(self.reason, "reason"), participant.fields

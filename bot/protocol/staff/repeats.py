@@ -45,6 +45,8 @@ class Repeat(StaffAction):
     values: dict[str, Any]  # By parameter. `at` becomes the turn's time, and `address` is loaded.
     unused_id: int  # For a record that the backup lacks.
 
+    works_while_locked = True
+
     def apply(self, turn: Turn, participant: Participant) -> None:
         carer = participant.roles.get("carer")
         if self.carer_since in (None, carer and carer.since):

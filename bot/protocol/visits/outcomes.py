@@ -113,8 +113,9 @@ def _window_to_open(
     """Delay the opening to when it became possible. Return None if that was too late."""
     series = window.visit.series
     earliest = participant.started_at or participant.joined_at
-    amended = amended_at(turn, participant, series)
-    possible_from = turn.now if is_late else max(earliest, amended or earliest)
+    lock = turn.state.lock
+    later = amended_at(turn, participant, series), lock.unlocked_at if lock else None
+    possible_from = turn.now if is_late else max([earliest, *filter(None, later)])
     if window.opens_at >= possible_from:
         return replace(window, opens_at=min(window.opens_at, turn.now))
     if is_never_too_late(series):
@@ -143,7 +144,9 @@ def at_closing(
 
 def _why_unanswered(turn: Turn, participant: Participant, task: Task, wave: Wave) -> Outcome:
     """The first reason that holds is the outcome."""
-    role = reminded(turn, participant, task.instrument)
+    lock, role = turn.state.lock, reminded(turn, participant, task.instrument)
+    if lock and lock.unlocked_at and lock.locked_at < task.deadline <= lock.unlocked_at:
+        return "paused"
     if role is None:
         return "no_carer"
     account = turn.state.accounts[role.account_id]

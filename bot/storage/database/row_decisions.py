@@ -86,6 +86,7 @@ KINDS = [
 # stored in this order, so add a new one at the end.
 WHOLE_TABLES = {
     "allocations": ("batch", "stratum", "field", "arm", "kit", "is_replaced", "used_at", "code"),
+    "data_locks": ("locked_at", "unlocked_at", "checksum"),
 }
 
 

@@ -9,7 +9,7 @@ from datetime import datetime
 
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection, transaction
-from bot.storage.turns import field_history
+from bot.storage.turns import data_locks, field_history
 from bot.study.fields import SITE, FieldKind, FieldValue, folded
 
 RESPELLED = 'The site "{typed}" was saved as "{usual}", so that the two are one site.'
@@ -45,6 +45,8 @@ class Spellings:
 
 def merge_spellings(db: Connection, kinds: Mapping[str, FieldKind], now: datetime) -> None:
     """Join the sites that an earlier version, or an edit of the options, has left spelled apart."""
+    if data_locks.current(db):
+        return
     spellings = Spellings(db, kinds)
     for stray in (each for each in spellings.stored if spellings.usual(each) != each):
         usual = spellings.usual(stray)

@@ -15,7 +15,7 @@ from bot.protocol.records import State
 from bot.storage.database import audit, meta
 from bot.storage.database.connection import Connection, transaction
 from bot.storage.database.times import from_ms, to_ms
-from bot.storage.turns import allocations
+from bot.storage.turns import allocations, data_locks
 from bot.storage.turns.answered_wording import answered_conflicts, rewords_consent
 from bot.storage.turns.facts import write_facts
 from bot.storage.turns.history import current_answers
@@ -37,6 +37,7 @@ def stored_versions(db: Connection) -> dict[tuple[str, str], Instrument]:
 
 def refuse_silent_changes(db: Connection, study: Study) -> None:
     """Refuse a consent text, an instrument or a visit that changed under a name in use."""
+    _refuse_amendment_while_locked(db, study)
     if has_reworded_consent(db, study):
         raise UserError(
             f"{study.folder / STUDY_FILE}: consent.version: people have agreed to "
@@ -173,6 +174,22 @@ def _is_in_use(db: Connection, instrument: Instrument) -> bool:
     query = """SELECT 1 FROM attempts WHERE instrument = ?1 AND version = ?2
         UNION ALL SELECT 1 FROM waves WHERE instrument = ?1 AND version = ?2 LIMIT 1"""
     return db.execute(query, (instrument.id, instrument.version)).fetchone() is not None
+
+
+def _refuse_amendment_while_locked(db: Connection, study: Study) -> None:
+    if not data_locks.current(db):
+        return
+    earlier = adopted_study(db, study.folder, study.file)
+    changes = amendments(earlier, study) or [
+        f"{name}: its file is edited"
+        for name, each in study.instruments.items()
+        if each.scores != earlier.instruments[name].scores
+    ]
+    if changes:
+        raise UserError(
+            f"{study.folder / STUDY_FILE}: the study's data is locked, so the study cannot change "
+            f"({'; '.join(changes[:_CHANGES_LISTED])}). Undo the change, or unlock it first."
+        )
 
 
 def _refuse_moved_visits(db: Connection, study: Study) -> None:

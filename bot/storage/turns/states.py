@@ -12,7 +12,7 @@ from bot.protocol.records import CHANGES_ALLOWED_FOR, Account, Participant, Wave
 from bot.storage.database import participant_decisions
 from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
-from bot.storage.turns import field_history
+from bot.storage.turns import data_locks, field_history
 from bot.storage.turns.history import StoredHistory
 from bot.storage.turns.records import (
     ACCOUNTS,
@@ -49,7 +49,7 @@ class StoredState:
         """With `now`, attempts that can still be changed are loaded too."""
         self._db, self._history = db, StoredHistory(db)
         self._read = self._history.read
-        self.state = ChatState(history=self._history)
+        self.state = ChatState(history=self._history, lock=data_locks.latest(db))
         self._closed_since = to_ms(now - CHANGES_ALLOWED_FOR) if now else None
         self._gone: list[tuple[Table[Any], Row]] = []
         self._remembered: dict[int, participant_decisions.Snapshot] = {}
