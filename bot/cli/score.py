@@ -43,7 +43,7 @@ def command(name: str, file: Path, options: TableOptions, folder: Path) -> None:
         options,
         system_clock().date(),
         only=program(instrument).items_scored(),
-        export_names=_export_names,
+        export_names=export_names,
     )
     # The output waits on disk until the last row has passed, so an error prints no partial table.
     with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as held:
@@ -58,7 +58,7 @@ def command(name: str, file: Path, options: TableOptions, folder: Path) -> None:
             click.echo(text.encode(), nl=False)  # As bytes, so that it is UTF-8 in every locale.
 
 
-def _export_names(instrument: Instrument) -> dict[str, Target]:
+def export_names(instrument: Instrument) -> dict[str, Target]:
     """Map an export's column names to their items, where a name differs from the item's id."""
     from bot.exporters.wide import Wide
 

@@ -64,13 +64,24 @@ def export(
     with destination(out) as files:
         with snapshot(db):
             _WRITERS[format](source, files)
-        # The audit entry is written before publishing, so that no data leaves without one.
-        try:
-            with transaction(db):
-                detail = format + ", with history" * history + ", unblinded" * unblind
-                audit.record(db, now, actor, "export", detail=detail, reason=reason)
-        except DatabaseError as error:
-            if not (if_unlogged and is_unwritable(error)):
-                raise
-            if_unlogged(error)
+        detail = format + ", with history" * history + ", unblinded" * unblind
+        log_export(db, now, actor, detail, if_unlogged, reason)
         return files.publish({"format": format, "exported_at": now.isoformat(timespec="seconds")})
+
+
+def log_export(
+    db: Connection,
+    now: datetime,
+    actor: str,
+    detail: str,
+    if_unlogged: Callable[[Exception], None] | None,
+    reason: str | None = None,
+) -> None:
+    """Call this before publishing, so that no data leaves without an audit entry."""
+    try:
+        with transaction(db):
+            audit.record(db, now, actor, "export", detail=detail, reason=reason)
+    except DatabaseError as error:
+        if not (if_unlogged and is_unwritable(error)):
+            raise
+        if_unlogged(error)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bot.i18n import Translator
-from bot.instruments.model import pick
+from bot.instruments.model import Instrument, Score, pick
 from bot.instruments.results import Results
 from bot.reports.drawing import Drawing, Point, Style
 from bot.reports.phrases import axis_figure, same_range, shorten
@@ -34,10 +34,14 @@ class Group:
 
 
 def reference_groups(results: Results, rows: list[Row], _: Translator) -> list[Group]:
+    return groups_with_means(results.instrument, [row.score for row in rows], _)
+
+
+def groups_with_means(instrument: Instrument, scores: list[Score], _: Translator) -> list[Group]:
     relevant = [
         group
-        for group in results.instrument.reference_groups
-        if any(row.score.id in group.means for row in rows)
+        for group in instrument.reference_groups
+        if any(score.id in group.means for score in scores)
     ]
     groups = []
     for group, (symbol, corners) in zip(relevant, _SHAPES, strict=False):

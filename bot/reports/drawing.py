@@ -73,10 +73,12 @@ class Drawing:
         left = x - style.width(text) if align == "right" else x
         self.labels.append(Label(text, left, top, style))
 
-    def lines(self, lines: list[str], left: float, top: float, style: Style) -> float:
+    def lines(
+        self, lines: list[str], x: float, top: float, style: Style, align: Align = "left"
+    ) -> float:
         """Write lines below each other, and return where they end."""
         for line in lines:
-            self.label(line, left, top, style)
+            self.label(line, x, top, style, align)
             top += style.line_height
         return top
 

@@ -118,13 +118,15 @@ class Matcher:
             return table
         return GatheredTable(table, is_item)
 
-    def layout(self, table: Table) -> Layout:
+    def layout(self, table: Table, may_lack: Sequence[str]) -> Layout:
         self._renames.check_against(table)
         is_export = _is_export(table)
         exported = self._export_names(self._instrument) if is_export and self._export_names else {}
         captions = [column_key(caption) for caption in table.captions]
         renamed = list(map(self._renames.ours, table.keys, captions))
-        others = {name: _other_column(table, name, renamed) for name in self._others}
+        present = {ours or key for ours, key in zip(renamed, table.keys, strict=True)}
+        wanted = [name for name in self._others if name in present or name not in may_lack]
+        others = {name: _other_column(table, name, renamed) for name in wanted}
         claims: dict[Claim, list[int]] = {}
         for column, (key, ours) in enumerate(zip(table.keys, renamed, strict=True)):
             if column in others.values():

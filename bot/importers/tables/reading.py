@@ -218,11 +218,13 @@ def open_answers(
     *,
     texts: Sequence[str] = (),
     dates: Sequence[str] = (),
+    may_lack: Sequence[str] = (),
     only: Set[str] | None = None,
     export_names: ExportNames | None = None,
 ) -> Iterator[AnswerTable]:
     """Open a table that has every item, and the further columns named in `texts` and `dates`.
 
+    Those of them in `may_lack` are read if the table has them.
     With `only`, other items may lack a column, and their faults and short rows are just noted.
     Problems are raised together at the end of the block, so the caller must be able to roll back.
     """
@@ -233,7 +235,7 @@ def open_answers(
     likely_sheet = f"wide_{instrument.id}"
     with open_table(path, matcher.weigh, options.encoding, options.sheet, likely_sheet) as found:
         table = matcher.by_item(found)
-        layout = matcher.layout(table)
+        layout = matcher.layout(table, may_lack)
         answers = AnswerTable(table, instrument, layout, options, today, dates, needed)
         yield answers
         answers.finish(is_strict=only is None)

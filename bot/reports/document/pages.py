@@ -87,16 +87,18 @@ def height(blocks: Iterable[Drawing]) -> float:
     return sum(each.y for each in blocks)
 
 
-def on_pages(sections: Iterable[tuple[str, list[Drawing]]]) -> Iterator[Drawing]:
-    """Fill pages. Each section comes with the line that heads any further page of it."""
+def on_pages(sections: Iterable[tuple[str | Drawing, list[Drawing]]]) -> Iterator[Drawing]:
+    """Fill pages. Each section comes with the line or block that heads any further page of it."""
     page = block(MARGIN)
     for continued, blocks in sections:
         for index, each in enumerate(blocks):
             if page.y + each.y > FOOT and page.y > MARGIN:
                 yield page
                 page = block(MARGIN)
-                if index:
+                if index and isinstance(continued, str):
                     page.paragraphs([continued], BOLD, 2)
+                elif index and isinstance(continued, Drawing):
+                    page.add(continued)
             page.add(each)
     if page.y > MARGIN:
         yield page

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from bot.reports.document.pages import MARGIN, MOST_LINES, WIDTH, block
-from bot.reports.drawing import Drawing, Style
+from bot.reports.drawing import Align, Drawing, Style
 from bot.reports.typeface import printable
 
 CELL = Style(8)
@@ -17,6 +17,7 @@ _GUTTER = 8
 class Cell(NamedTuple):
     text: str
     style: Style = CELL
+    align: Align = "left"
 
 
 def table(heads: list[str], rows: list[list[Cell]]) -> list[Drawing]:
@@ -24,7 +25,7 @@ def table(heads: list[str], rows: list[list[Cell]]) -> list[Drawing]:
     used = [at for at in range(len(heads)) if any(row[at].text for row in rows)]
     if not used:
         return []
-    top = [Cell(heads[at], HEAD) for at in used]
+    top = [Cell(heads[at], HEAD, rows[0][at].align) for at in used]
     rows = [[row[at] for at in used] for row in rows]
     widths = _widths(top, rows)
     return [part for cells in (top, *rows) for part in table_row(cells, widths)]
@@ -39,7 +40,8 @@ def table_row(cells: Sequence[Cell], widths: Sequence[float]) -> list[Drawing]:
     for start in range(0, max(1, *map(len, columns)), MOST_LINES):
         part, left = block(), float(MARGIN)
         for lines, cell, width in zip(columns, cells, widths, strict=False):
-            bottom = part.lines(lines[start : start + MOST_LINES], left, 1, cell.style)
+            x = left + width - _GUTTER if cell.align == "right" else left
+            bottom = part.lines(lines[start : start + MOST_LINES], x, 1, cell.style, cell.align)
             part.y, left = max(part.y, bottom + 1), left + width
         blocks.append(part)
     blocks[-1].box(MARGIN, blocks[-1].y - 0.4, sum(widths[: len(cells)]), 0.4, "faint")
