@@ -17,7 +17,7 @@ COMMANDS = (
     "serve", "demo", "init", "check", "rehearse", "run", "instruments", "score", "import", "invite",
     "set", "approve", "status", "due", "alerts", "extend", "pause", "resume", "note",
     "treatment", "message", "correct", "enter", "document", "flow",
-    "allocations", "randomise", "unblind", "lock", "unlock",
+    "allocations", "randomise", "unblind", "lock", "unlock", "psychometrics",
     "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
     "rekey", "doctor", "printout", "reachable", "translate", "schemas", "completion",
 )  # fmt: skip

@@ -13,14 +13,19 @@ from typing import Any
 
 from bot.errors import UserError
 from bot.exporters.export import export
+from bot.exporters.source import Source
 from bot.operations.long_jobs import finish_interrupted_job
 from bot.operations.status import INVENTED_FILE, INVENTED_NOTICE
+from bot.psychometrics import FORMAT as PSYCHOMETRICS
+from bot.psychometrics.sample import Request
 from bot.runtime.logs import start_logging
+from bot.storage.database.connection import Connection
 from bot.storage.database.key import Key
 from bot.storage.database.locks import in_use
 from bot.storage.database.meta import is_invented
 from bot.storage.database.opening import explained_failures, open_database
 from bot.storage.staff import sites
+from bot.storage.turns.definitions import readable_study_file
 
 log = logging.getLogger("bot.dashboard.export_worker")
 
@@ -45,29 +50,48 @@ def _make(order: dict[str, Any]) -> Path:
     with explained_failures(folder), in_use(folder), closing(open_database(folder, key)) as db:
         finish_interrupted_job(db, folder, wait=True)  # Never export a half-entered file.
         sites.limit_to(db, order["site"])
-        files = export(
-            db,
-            folder,
-            scratch / "files",
-            order["format"],
-            history=order["history"],
-            unblind=order["unblind"],
-            reason=order["reason"],
-            actor=order["actor"],
-            now=datetime.fromisoformat(order["now"]),
-            progress=_progress(),
-        )
+        write = _psychometrics if order["format"] == PSYCHOMETRICS else _export
+        files = write(db, folder, scratch / "files", order)
         invented = is_invented(db)
     if len(files) == 1 and files[0].suffix == ".xlsx":  # It is a zip already.
         return files[0].rename(scratch / f"{order['stem']}.xlsx")
     packed = scratch / f"{order['stem']}-{order['format']}.zip"
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        if invented:
+        if invented and INVENTED_FILE not in (each.name for each in files):
             archive.writestr(INVENTED_FILE, f"{INVENTED_NOTICE}\n")
         for file in files:
             archive.write(file, file.name)
             file.unlink()
     return packed
+
+
+def _export(db: Connection, folder: Path, out: Path, order: dict[str, Any]) -> list[Path]:
+    return export(
+        db,
+        folder,
+        out,
+        order["format"],
+        history=order["history"],
+        unblind=order["unblind"],
+        reason=order["reason"],
+        actor=order["actor"],
+        now=datetime.fromisoformat(order["now"]),
+        progress=_progress(),
+    )
+
+
+def _psychometrics(db: Connection, folder: Path, out: Path, order: dict[str, Any]) -> list[Path]:
+    from bot.psychometrics.writing import write_of_study  # No other download needs the PDF code.
+
+    now, retest = datetime.fromisoformat(order["now"]), tuple(order["retest"]) or None
+    return write_of_study(
+        Source(db, readable_study_file(db, folder), now, progress=_progress()),
+        order["instrument"],
+        Request(retest, order["by"], frozenset(order["include"])),
+        out,
+        actor=order["actor"],
+        site=order["site"],
+    ).paths
 
 
 def _progress() -> Callable[[int, int], None]:

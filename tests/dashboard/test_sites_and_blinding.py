@@ -234,6 +234,7 @@ async def test_no_command_shows_a_blinded_field(dashboard, pacebot, tmp_path):
         "resume northern", "note northern x", "correct northern short baseline q1=1 --reason x",
         "withdraw northern", "erase southern", "invite", "staff list", "audit",
         f"export --out {out} --history", "reachable --all --reason x",
+        f"psychometrics short --by arm --out {out}",
         "allocations count", "randomise northern", "lock --reason x", "unlock --reason x",
         "treatment northern started x", f"document northern-done --out {tmp_path / 'their.pdf'}",
     ]  # fmt: skip

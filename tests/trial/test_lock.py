@@ -81,6 +81,7 @@ def test_every_command(trial, tmp_path):
     ]  # fmt: skip
     harmless = [
         f"backup {tmp_path / 'copy.db'}", "check", "status", "due", "flow", "audit", "alerts list",
+        f"psychometrics short --out {tmp_path / 'tables'}",
         "note P1 x", "unblind P1 --reason x", "lock --reason x", "allocations count",
         f"export --out {tmp_path / 'out'} --unblind", f"document P1 --out {tmp_path / 'p.pdf'}",
     ]  # fmt: skip

@@ -4,17 +4,23 @@ import asyncio
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from aiohttp import web
 
 from bot.dashboard.context import Context, RefusalError, as_attachment, redirect
 from bot.dashboard.export_jobs import KEPT_MINUTES
+from bot.dashboard.pages.questionnaires import questionnaires
 from bot.exporters.export import FORMATS
+from bot.psychometrics import FORMAT as PSYCHOMETRICS
+from bot.storage.database.connection import Connection, snapshot
+from bot.storage.queries.visits import Visits
 from bot.study.calendar import local
 
 _PATIENCE_SECONDS = 8  # Well inside any proxy's time limit.
 _CHUNK_BYTES = 1 << 20
 _PROGRESS = "/downloads/progress"
+_RETEST = ("test", "retest")
 _DESCRIPTIONS = {
     "xlsx": ("Excel", "One workbook, with a sheet for each table and a codebook."),
     "csv": ("CSV", "Plain tables and a codebook, for R, Python or anything else."),
@@ -32,6 +38,7 @@ _DESCRIPTIONS = {
 
 async def show(context: Context, error: str = "") -> web.Response:
     job = context.served.exports.of(context.member)
+    choices = await context.in_thread(_psychometrics_choices)
     return context.render(
         "downloads.html",
         422 if error else 200,
@@ -39,6 +46,7 @@ async def show(context: Context, error: str = "") -> web.Response:
         error=error,
         has_job=job is not None,
         may_unblind=_may_unblind(context),
+        **choices,
     )
 
 
@@ -47,13 +55,31 @@ def _may_unblind(context: Context) -> bool:
     return context.member.is_admin and any(each.blinded for each in kinds)
 
 
+def _psychometrics_choices(db: Connection, context: Context) -> dict[str, Any]:
+    with snapshot(db):
+        visits = Visits(db, context.served.study, context.served.clock())
+        names = questionnaires(db, context).names
+        return {"names": names, "visits": visits.names(), "splits": visits.splits()}
+
+
+def _psychometrics_order(form: dict[str, str]) -> dict[str, object]:
+    return {
+        "instrument": form.get("instrument", ""),
+        "retest": [form[each] for each in _RETEST if form.get(each)],
+        "by": form.get("by") or None,
+        "include": [each for each in ("confirmed", "proxy") if each in form],
+    }
+
+
 async def start(context: Context) -> web.StreamResponse:
     served, now = context.served, context.served.clock()
-    if context.form.get("format") not in FORMATS:
+    if context.form.get("format") not in (*FORMATS, PSYCHOMETRICS):
         return await show(context, "Choose one of the formats below.")
     unblind, reason = "unblind" in context.form, context.form.get("reason", "").strip()
     if unblind and not (_may_unblind(context) and reason):
         return await show(context, "Only an administrator can unblind, and must give a reason.")
+    if sum(bool(context.form.get(each)) for each in _RETEST) == 1:
+        return await show(context, "Choose both visits for a retest, or neither.")
     order = {
         "folder": str(served.folder),
         "key": (served.key.digits, served.key.origin),
@@ -64,6 +90,7 @@ async def start(context: Context) -> web.StreamResponse:
         "actor": context.member.actor,
         "site": context.member.site,
         "now": now.isoformat(),
+        **_psychometrics_order(context.form),
     }
     name = "invented-data" if served.is_invented else "pacebot"
     stem = f"{name}-{local(now, served.study.timezone):%Y-%m-%d-%H%M}"
