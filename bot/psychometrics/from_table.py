@@ -1,5 +1,7 @@
 """A sample from a table of answers, read as `score` reads it."""
 
+import unicodedata
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
@@ -10,7 +12,7 @@ from bot.files.notes import quoted
 from bot.importers.tables.cells import CellReader, Habits
 from bot.importers.tables.names import ExportNames
 from bot.importers.tables.options import TableOptions
-from bot.importers.tables.reading import AnswerTable, open_answers
+from bot.importers.tables.reading import AnswerRow, AnswerTable, open_answers
 from bot.instruments.model import Instrument, Item
 from bot.instruments.program import program
 from bot.operations.status import INVENTED_FILE
@@ -73,18 +75,9 @@ def table_sample(
 
 
 def _entries(answers: AnswerTable, by: str, today: date) -> Iterator[Entry]:
-    is_export = answers.layout.is_export
-    reader = CellReader(Item(id="", type="text", text={}), today, Habits(is_export=is_export))
-    spellings: dict[tuple[str, str], str] = {}
-    rows: dict[tuple[str, str], int] = {}
-
-    def name_in(column: str, cell: str) -> str:
-        """Take "Baseline" and "baseline" for one name, as it was first written."""
-        name = str(reader.read(cell) or "")
-        return spellings.setdefault((column, name if is_export else column_key(name)), name)
-
-    for row in answers:
-        person, visit, group = (name_in(each, row.texts.get(each, "")) for each in (*_KEYS, by))
+    everything, rows = list(answers), dict[tuple[str, str], int]()
+    names = [_names(answers, everything, column, today) for column in (*_KEYS, by)]
+    for row, person, visit, group in zip(everything, *names, strict=True):
         first = rows.setdefault((person, visit), row.number)
         if person and first != row.number and (visit or "visit" not in row.texts):
             fix = "Remove one." if visit else 'Remove one, or add a column "visit".'
@@ -107,3 +100,18 @@ def _entries(answers: AnswerTable, by: str, today: date) -> Iterator[Entry]:
             status,
             source,
         )
+
+
+def _names(answers: AnswerTable, rows: list[AnswerRow], column: str, today: date) -> list[str]:
+    """Read a column of names, and take "Baseline." for "baseline" if that is more common."""
+    is_export = answers.layout.is_export
+    reader = CellReader(Item(id=column, type="text", text={}), today, Habits(is_export=is_export))
+    names = [str(reader.read(row.texts.get(column, "")) or "") for row in rows]
+    if is_export:
+        return names
+    keys = {each: column_key(unicodedata.normalize("NFKC", each)).rstrip(".") for each in names}
+    usual = {keys[name]: name for name, _count in reversed(Counter(names).most_common())}
+    for row, name in zip(rows, names, strict=True):
+        if name != usual[keys[name]]:
+            answers.tally(f"the {column} was taken for one that is spelt alike.").add(row.number)
+    return [usual[keys[name]] for name in names]

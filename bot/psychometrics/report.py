@@ -76,8 +76,6 @@ def _opening(sample: Sample, parts: list[Part], title: str, today: date) -> list
     blocks += text(INVENTED_NOTICE, BOLD, 4) if sample.is_invented else []
     about = f"{sample.source} · instrument version {instrument.version} · {_ENGLISH.date(today)}"
     blocks += [*text(about, space_above=4), *pages.heading("Sample")]
-    counts = [f"{_name(sample, *each[:2])} ({len(each.forms):,})" for each in parts]
-    blocks += pages.run_in("People at each visit.", "; ".join(counts) + ".")
     described, notes = {row.item for row in parts[0].items}, list(sample.notes)
     if others := [item.id for item in instrument.questions if item.id not in described]:
         notes.append(f"Items that give no single number are in no table: {listed(others)}.")
@@ -154,14 +152,15 @@ def _correlations(scores: list[Score], part: Part) -> Iterator[_Section]:
     for start in range(0, len(ids) - 1, _MOST_COLUMNS):
         columns = ids[start:-1][:_MOST_COLUMNS]
         cells = [
-            [_label(score), *(written.get((column, score.id), "") for column in columns)]
-            for score in scores[start:]
+            [f"{number}. {_label(score)}", *(written.get((it, score.id), "") for it in columns)]
+            for number, score in enumerate(scores[start:], start + 1)
         ]
         rows = [row for row in found.values() if row.score in columns]
         fewest, most = min(row.n for row in rows), max(row.n for row in rows)
         sizes = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
         title = f"Correlations between scores (n = {sizes})"
-        yield from _table(title, ["Score", *columns], cells, (("", row.note) for row in rows))
+        heads = ["Score", *(f"{ids.index(each) + 1}." for each in columns)]
+        yield from _table(title, heads, cells, (("", row.note) for row in rows))
 
 
 def _items(instrument: Instrument, rows: list[ItemRow]) -> Iterator[_Section]:

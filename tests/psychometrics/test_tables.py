@@ -99,14 +99,15 @@ def test_an_undefined_alpha_is_an_empty_cell_with_a_note(run, lines, formula, no
 
 def test_a_retest_has_the_icc_of_a_worked_example(run):
     before = [f"{line},2026-01-01" for line in FIVE]
-    after = ["a,Post,1,1,1,2026-01-08", "B,post,1,0,1,2026-01-15", "C,post,3,3,2,2026-01-31"]
-    run(*files(*before, *after, head=f"{HEAD},date"), "--retest", "PRE", "post")
+    after = ["a,post,1,1,1,2026-01-08", "B,Post,1,0,1,2026-01-15", "C,post.,3,3,2,2026-01-31"]
+    said = run(*files(*before, *after, head=f"{HEAD},date"), "--retest", "PRE", "post")
+    assert "People who count: 5 at pre, 3 at post." in said
     # The totals 1, 2, 6 and 3, 2, 8 have the mean squares 50/3, 8/3 and 2/3.
     found = figures("retest", "n icc sem days_median days_min days_max")
     assert found == pytest.approx([3, 6 / 7, (4 / 3) ** 0.5, 14, 7, 30])
     lower, upper = figures("retest", "lower upper")
     assert lower < 6 / 7 < upper < 1
-    assert [row["visit"] for row in rows("scores")] == ["pre", "Post"]
+    assert [row["visit"] for row in rows("scores")] == ["pre", "post"]
 
 
 @pytest.mark.parametrize(
@@ -203,6 +204,7 @@ def test_the_report_has_the_figures_and_the_published_means(run):
     words = pdf_text()
     assert "Total 0 to 6 4 2.25 2.63 25.0% 25.0% 1.00 (4) 3.3 5.8" in words
     assert "▲ People with ME/CFS (n=1263)" in words
+    assert "3. Being upright (c) 1.00 1.00 1 " in words
     assert words.count("n = 4 ▲") == 9
 
 
