@@ -396,3 +396,9 @@ CREATE TABLE data_locks (
     unlocked_at INTEGER,
     checksum TEXT -- Of the data. It is added once nothing can change any more.
 ) STRICT;
+
+-- Staff can be the respondent. This is SQLite's own way to change a CHECK without copying the rows.
+PRAGMA writable_schema = ON;
+UPDATE sqlite_schema SET sql = replace(sql, '''proxy''))', '''proxy'', ''staff''))')
+WHERE type = 'table' AND name = 'answers';
+PRAGMA writable_schema = RESET;

@@ -13,10 +13,11 @@ from bot.cli.main import main
 from bot.conversation.commands import command_menu
 from bot.i18n import translator
 from bot.instruments import schema
+from bot.instruments.library import Library
 from bot.protocol.records import WaveOutcome
 from bot.protocol.visits.planned import VISIT_OUTCOMES
 from bot.study.loader import load_study
-from bot.study.model import StudyFile
+from bot.study.model import Study, StudyFile
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -86,9 +87,8 @@ def test_every_chat_command():
     file = StudyFile.model_validate(
         {"title": "Invented", "keep_treatments": True, "schedule": [on_request]}
     )
-    assert set(re.findall(r"(?m)^\| `/(\w+)`", page("participants"))) == set(
-        command_menu(translator("en"), file)
-    )
+    menu = command_menu(translator("en"), Study(ROOT, file, {"coop": Library().get("coop")}))
+    assert set(re.findall(r"(?m)^\| `/(\w+)`", page("participants"))) == set(menu)
 
 
 @pytest.mark.parametrize("name", ["study", "protocols"])

@@ -73,7 +73,8 @@ def _schedule(study: Study) -> list[str]:
         size = f"{'at most ' if instrument.adaptive else ''}{instrument.most_questions}"
         lines.append(
             f"{instrument.id} (version {instrument.version}): {size} "
-            f"questions, {when}" + (f", only if {plan.only_if}" if plan.only_if else "")
+            f"questions{' for staff' * instrument.is_for_staff}, {when}"
+            + (f", only if {plan.only_if}" if plan.only_if else "")
         )
     return lines
 

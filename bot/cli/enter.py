@@ -1,7 +1,7 @@
 """pacebot enter"""
 
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Literal
 
 import click
 
@@ -23,11 +23,11 @@ _INTERRUPTED = (
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option(
     "--source",
-    type=click.Choice(get_args(FormSource), case_sensitive=False),
-    help="How the forms were answered. Required without --earlier.",
+    type=click.Choice(["paper", "phone"], case_sensitive=False),
+    help="How the forms were answered. Not needed with --earlier, or for a form for staff.",
 )
 @click.option(
-    "--reason", metavar="TEXT", help="Why. They can read it in /mydata. Required without --earlier."
+    "--reason", metavar="TEXT", help="Why. They can read it in /mydata. Needed with --source."
 )
 @click.option(
     "--earlier", is_flag=True, help="They are results from before joining, with no visit."
@@ -43,16 +43,12 @@ def command(
     options: TableOptions,
     folder: Path,
 ) -> None:
-    """Enter forms that were answered on paper, by phone or before joining: all rows, or none.
+    """Enter forms from paper, a call or before joining, or staff's own: all rows, or none.
 
     FILE has the columns participant, visit and date, and one for each item, as `score` reads them.
-    With --earlier it needs no visit.
+    With --earlier, or for a form on request, it needs no visit.
     """
     how: FormSource | Literal["earlier"] | None = "earlier" if earlier else source
-    reason = "From before joining" if earlier and reason is None else reason
-    if how is None or reason is None:
-        missing = "--reason" if how else "--source"
-        raise click.UsageError(f"Missing option '{missing}'. Only --earlier can do without it.")
     with command_line(folder) as caller:
         try:
             remarks, left_out = enter_file(caller, name, file, options, how, reason)

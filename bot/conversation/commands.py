@@ -5,10 +5,10 @@ from bot.conversation.cards import Card, Line, column, paragraphs
 from bot.conversation.screens.phrases import contact_line
 from bot.conversation.turn import Chat
 from bot.i18n import Translator
-from bot.study.model import StudyFile
+from bot.study.model import Study
 
 
-def command_menu(_: Translator, file: StudyFile) -> dict[str, str]:
+def command_menu(_: Translator, study: Study) -> dict[str, str]:
     menu = {
         "start": _("Show the current card"),
         "continue": _("Go on with the questions"),
@@ -24,9 +24,9 @@ def command_menu(_: Translator, file: StudyFile) -> dict[str, str]:
         "leave": _("Stop, or delete your data"),
         "help": _("How this works"),
     }
-    if not any(plan.is_on_request for plan in file.schedule):
+    if not study.takes_reports:
         del menu["report"]
-    if not file.keep_treatments:
+    if not study.file.keep_treatments:
         del menu["treatments"]
     return menu
 
@@ -41,7 +41,7 @@ def read_command(text: str) -> tuple[str, str] | None:
 
 def show_help(chat: Chat) -> None:
     _ = chat.words
-    commands = command_menu(_, chat.turn.study.file)
+    commands = command_menu(_, chat.turn.study)
     menu = [Line(f"/{name} – {text}") for name, text in commands.items() if name != "help"]
     lines = paragraphs(
         _("Every answer is saved as you give it. To stop, put the phone down."),

@@ -233,7 +233,7 @@ def _command(chat: Chat, name: str, argument: str) -> None:
         _OPEN_COMMANDS[name](chat)
     elif account is None and name in ("mydata", "leave"):
         chat.note(Card(paragraphs(_("Nothing about you is kept."))))
-    elif name not in command_menu(_, chat.turn.study.file):
+    elif name not in command_menu(_, chat.turn.study):
         chat.refuse(_("That is no command. See /help."))
         _show_current(chat)
     elif account is None or (chat.turn.is_locked and name not in _COMMANDS_WHILE_LOCKED):

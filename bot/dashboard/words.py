@@ -69,6 +69,7 @@ MESSAGES = {
 SOURCES = {
     "paper": "On paper",
     "phone": "By phone",
+    "staff": "Filled in by staff",
     "earlier": "Before joining",
     "correction": "Corrected",
 }
@@ -76,6 +77,7 @@ RESPONDENTS = {
     "self": "Participant",
     "assisted": "Participant, with help",
     "proxy": "Carer’s judgement",
+    "staff": "Staff",
 }
 
 

@@ -36,12 +36,14 @@ RESPONDENT = Column(
         "self": "The participant",
         "assisted": "The participant's answer, entered by someone else",
         "proxy": "The carer's own judgement",
+        "staff": "Staff, on a form of their own",
     },
 )
 SOURCES: dict[Code, str] = {
     "chat": "In the chat",
     "paper": "On paper, entered by staff",
     "phone": "By phone, entered by staff",
+    "staff": "Filled in by staff",
     "earlier": "From before joining, entered by staff",
 }
 ORIGIN = (

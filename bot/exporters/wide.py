@@ -38,7 +38,7 @@ class Variable(NamedTuple):
 
 def about_attempt(data: ParticipantData, attempt: Attempt) -> Row:
     row = attempt.row
-    was_timed = attempt.origin[0] not in ("paper", "phone", "earlier")
+    was_timed = attempt.origin[0] not in ("paper", "phone", "staff", "earlier")
     return (
         *keys.of_attempt(data, attempt),
         attempt.respondent,

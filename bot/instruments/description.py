@@ -38,7 +38,7 @@ def describe(instrument: Instrument) -> Iterator[str]:
 
 
 def answered_by(instrument: Instrument) -> str:
-    return "carer" if instrument.respondent == "proxy" else "participant"
+    return {"self": "participant", "proxy": "carer", "staff": "staff"}[instrument.respondent]
 
 
 def stopping_rules(instrument: Instrument) -> str:

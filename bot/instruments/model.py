@@ -131,7 +131,7 @@ class Instrument(Frozen):
     rights: str = ""
     scoring_notes: str = ""
     needs_permission: bool = False
-    respondent: Literal["self", "proxy"] = "self"
+    respondent: Literal["self", "proxy", "staff"] = "self"
     languages: tuple[str, ...]
     instructions: Text = {}
     recall: Text = {}
@@ -141,6 +141,10 @@ class Instrument(Frozen):
     reference_groups: tuple[ReferenceGroup, ...] = ()
     irt: Calibration | None = None
     adaptive: Adaptive | None = None
+
+    @property
+    def is_for_staff(self) -> bool:
+        return self.respondent == "staff"
 
     @cached_property
     def questions(self) -> tuple[Item, ...]:

@@ -234,7 +234,7 @@ class InstrumentFile(Entry):
     rights: str = ""
     scoring_notes: str = ""
     needs_permission: bool = False
-    respondent: Annotated[Literal["self", "proxy"], AnyCase] = "self"
+    respondent: Annotated[Literal["self", "proxy", "staff"], AnyCase] = "self"
     languages: list[Annotated[str, AfterValidator(_language)]] = []
     direction: Annotated[Direction, AnyCase] | None = None
     instructions: Wording = {}

@@ -160,7 +160,7 @@ def rehearse(
         codes = {way: list(map(code_of, theirs)) for way, theirs in groups.items()}
         turnouts = {
             name: {way: turnout(db, each, theirs, end) for way, theirs in codes.items()}
-            for name, each in study.instruments.items()
+            for name, each in study.in_the_chat.items()
             if any(series.instrument == name for series in study.file.series)
         }
         efforts = {

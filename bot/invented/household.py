@@ -10,7 +10,7 @@ from bot.conversation.events import ReachChanged
 from bot.invented import ways_of_life as rates
 from bot.invented.person import Person, Subject
 from bot.invented.simulation import Life, Simulation
-from bot.invented.study_team import look_after, recruit
+from bot.invented.study_team import fill_in_staff_forms, look_after, recruit
 from bot.invented.ways_of_life import WayOfLife
 from bot.protocol.records import RoleKind
 from bot.storage.turns import invitations
@@ -51,7 +51,8 @@ class Household:
         kind: RoleKind = "carer" if has_no_phone else "self"
         first = self._person(kind, way)
         yield from first.join(self._invitation(kind))
-        self._simulation.begin(look_after(self._simulation, self.code, self._staffs_random))
+        for work in (look_after, fill_in_staff_forms):
+            self._simulation.begin(work(self._simulation, self.code, self._staffs_random))
         if first.befalls(rates.LIVES_ABROAD):
             yield from self._move_abroad(first)
         if not has_no_phone and (carer_enters or self._has_a_proxy(first)):
@@ -104,7 +105,7 @@ class Household:
     def _days(self, person: Person) -> Life:
         random, way, simulation = self._random, person.way, self._simulation
         morning, days_to_wait = simulation.now, 0
-        can_report = any(plan.is_on_request for plan in simulation.study.file.schedule)
+        can_report = simulation.study.takes_reports
         keeps_treatments = simulation.study.file.keep_treatments
         gap = max(way.days_between_sittings, default=0)
         while True:

@@ -1,4 +1,4 @@
-"""What invented staff do for a participant: set fields, approve, randomise and enter dates."""
+"""What invented staff do for a participant: set fields, approve, randomise and fill in forms."""
 
 from contextlib import suppress
 from datetime import date
@@ -12,7 +12,9 @@ from bot.invented.simulation import Life, Simulation
 from bot.invented.values import Answerer
 from bot.protocol.records import Participant
 from bot.protocol.staff.actions import Approve, SetFields
+from bot.protocol.staff.entered_forms import STAFFS_OWN_REASON, EnterForm
 from bot.protocol.staff.randomising import Randomise
+from bot.storage.queries.visits import stored_visits_of
 from bot.storage.turns import allocations
 from bot.storage.turns.planned import people
 from bot.study.allocations import Allocation
@@ -41,15 +43,35 @@ def recruit(
     answerer, condition = Answerer(instrument), study.condition(screening.eligible_if)
     for tried in range(_TRIES):
         near = level + random.uniform(-1, 1) * tried / _TRIES
-        answers: Answers = {}
-        for item in instrument.questions:
-            if item in route(instrument, answers).shown:
-                answers[item.id] = answerer.value(item, answers, near, random)
+        answers = _answers(answerer, near, random)
         results = answers | {name: each.value for name, each in score(instrument, answers).items()}
         if condition.holds(fields | {f"{instrument.id}.{name}": results[name] for name in results}):
             return fields, answers
         fields = _fields(study, today, random)
     return fields, {}
+
+
+def _answers(answerer: Answerer, level: float, random: Random) -> Answers:
+    answers: Answers = {}
+    for item in answerer.instrument.questions:
+        if item in route(answerer.instrument, answers).shown:
+            answers[item.id] = answerer.value(item, answers, level, random)
+    return answers
+
+
+def fill_in_staff_forms(simulation: Simulation, code: str, random: Random) -> Life:
+    study = simulation.study
+    if all(each.instrument in study.in_the_chat for each in study.file.series):
+        return
+    while person := _find(simulation, code):
+        for visit in stored_visits_of(simulation.db, person.id):
+            instrument = study.instruments[visit.instrument]
+            if visit.outcome == "open" and visit.visit and instrument.is_for_staff:
+                answers = _answers(Answerer(instrument), 0, random)
+                given = {item: value for item, value in answers.items() if value is not None}
+                form = instrument, visit.visit, person.day_of(simulation.now), given
+                simulation.act(EnterForm(person.id, _ACTOR, *form, "staff", STAFFS_OWN_REASON))
+        yield DAY * _DAYS_BETWEEN_ROUNDS
 
 
 def look_after(simulation: Simulation, code: str, random: Random) -> Life:

@@ -6,10 +6,12 @@ from typing import Literal
 from bot.errors import UserError
 from bot.importers.tables.options import TableOptions
 from bot.importers.tables.reading import AnswerRow, open_answers
+from bot.instruments.model import Instrument
 from bot.operations.caller import Caller
 from bot.operations.long_jobs import EarlierRow, FormRow, long_job
 from bot.protocol.records import FormSource
 from bot.protocol.staff.actions import plain_text
+from bot.protocol.staff.entered_forms import STAFFS_OWN_REASON
 from bot.storage.turns.states import enrolled_id
 
 
@@ -18,31 +20,34 @@ def enter_file(
     name: str,
     file: Path,
     options: TableOptions,
-    source: FormSource | Literal["earlier"],
-    reason: str,
+    source: FormSource | Literal["earlier"] | None,
+    reason: str | None,
 ) -> tuple[list[str], list[str]]:
     """Enter all rows or none. Return remarks, and rows left out because of a later change."""
-    reason, now, forms = plain_text(reason, "reason"), caller.clock(), []
-    texts = ("participant",) if source == "earlier" else ("participant", "visit")
+    now, forms = caller.clock(), []
     with long_job(caller.db, caller.folder, now) as job:
         instrument, seen = job.turns.study.asked(name), set[tuple[int, object]]()
+        how, why = _with_defaults(instrument, source, reason)
+        texts = ["participant"] + ["visit"] * (how != "earlier")
+        optional = ["visit"] * job.turns.study.is_on_request(instrument.id)
+        needed = [each for each in texts if each not in optional]
 
         def form_in(row: AnswerRow) -> FormRow | EarlierRow:
             visit, day = row.texts.get("visit", "").lower(), row.dates["date"]
-            if not (day and all(row.texts[each] for each in texts)):
-                raise UserError(f"Fill in {', '.join(texts)} and date.")
+            if not (day and all(row.texts[each] for each in needed)):
+                raise UserError(f"Fill in {', '.join(needed)} and date.")
             who = enrolled_id(caller.db, row.texts["participant"])
-            if (who, visit or day) in seen:
+            if (who, visit or day) in seen and (visit or how == "earlier"):
                 same = "visit" if visit else "date"
                 raise UserError(f"An earlier row has the same participant and {same}. Keep one.")
             seen.add((who, visit or day))
             about = (row.number, who, caller.actor, instrument.id, instrument.version)
-            if source == "earlier":
-                return EarlierRow(*about, day, row.answers, reason)
-            return FormRow(*about, visit, day, row.answers, source, reason)
+            if how == "earlier":
+                return EarlierRow(*about, day, row.answers, why)
+            return FormRow(*about, visit, day, row.answers, how, why)
 
         with open_answers(
-            file, instrument, options, now.date(), texts=texts, dates=("date",)
+            file, instrument, options, now.date(), texts=texts, dates=("date",), may_lack=optional
         ) as table:
             for row in table:
                 try:
@@ -54,3 +59,17 @@ def enter_file(
         if not forms:
             raise UserError(f"{file}: there is no row to enter.")
         return job.run(forms)
+
+
+def _with_defaults(
+    instrument: Instrument, source: FormSource | Literal["earlier"] | None, reason: str | None
+) -> tuple[FormSource | Literal["earlier"], str]:
+    source = source or ("staff" if instrument.is_for_staff else None)
+    if reason is None:
+        reason = {"earlier": "From before joining", "staff": STAFFS_OWN_REASON}.get(source or "")
+    if source is None or reason is None:
+        raise UserError(
+            f"Missing option '{'--reason' if source else '--source'}'. Only --earlier and a form "
+            "for staff can do without it."
+        )
+    return source, plain_text(reason, "reason")

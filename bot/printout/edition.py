@@ -58,6 +58,11 @@ class Edition:
         visits = calendar(self.study, self.joined_on, usual_fields(self.study, self.today))
         return [each for each in visits if each.opens_at]
 
+    @property
+    def longest(self) -> Instrument | None:
+        asked = self.study.in_the_chat.values()
+        return max(asked, key=lambda each: each.most_questions, default=None)
+
     def name_of(self, instrument: Instrument | str) -> str:
         found = self.study.instruments[instrument] if isinstance(instrument, str) else instrument
         return pick(found.name, self.language)

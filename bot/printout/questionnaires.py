@@ -14,12 +14,28 @@ from bot.conversation.screens.question import question_card, still_so_card
 from bot.instruments.description import stopping_rules
 from bot.instruments.model import Instrument, Item, pick
 from bot.printout.conditions import item_condition
-from bot.printout.content import Entry, Heading, Shown, ToFillIn, counted, facts, listed, said
+from bot.printout.content import (
+    Entry,
+    Heading,
+    Shown,
+    Table,
+    ToFillIn,
+    counted,
+    facts,
+    listed,
+    said,
+)
 from bot.printout.edition import Edition
 from bot.printout.scene import Scene
 from bot.protocol.answers.progress import progress_of
 from bot.protocol.records import Attempt
 from bot.protocol.tasks import attempt_for
+
+_ANSWERED_BY = {
+    "self": "The participant, or a carer who has permission to answer for them.",
+    "proxy": "A carer, about the participant.",
+    "staff": "Staff. It is never in the chat, but the participant can read it through /mydata.",
+}
 
 
 def questionnaires_part(edition: Edition) -> Iterator[Entry]:
@@ -40,6 +56,9 @@ def questionnaires_part(edition: Edition) -> Iterator[Entry]:
         yield from facts(_about(edition, instrument))
         if not (instrument.source and instrument.rights):
             yield ToFillIn("The source, and the right to use it. Its file does not give both.")
+        if instrument.is_for_staff:
+            yield _as_a_table(instrument)
+            continue
         yield from _cards(edition, instrument)
         yield from _later_cards(edition, instrument)
         for rule in instrument.rules:
@@ -59,13 +78,11 @@ def _about(edition: Edition, instrument: Instrument) -> dict[str, str]:
     scores = (pick(each.name, language) for each in instrument.scores if each.kind != "detail")
     return {
         "Title": pick(instrument.title, language),
-        "Answered by": "A carer, about the participant."
-        if instrument.respondent == "proxy"
-        else "The participant, or a carer who has permission to answer for them.",
+        "Answered by": _ANSWERED_BY[instrument.respondent],
         "Length": f"{size}." if is_exact else f"At most {size}.",
         "Adaptive": adaptive if instrument.adaptive else "",
         "Language": f"It has no wording in {language}, so it is shown in {shown_in}."
-        * (shown_in != language),
+        * (shown_in != language and not instrument.is_for_staff),
         "Period asked about": pick(instrument.recall, shown_in),
         "Scores": "; ".join(scores),
         "Version in pacebot": instrument.version,
@@ -73,6 +90,18 @@ def _about(edition: Edition, instrument: Instrument) -> dict[str, str]:
         "Rights": instrument.rights,
         "Permission": "It is needed before use." * instrument.needs_permission,
     }
+
+
+def _as_a_table(instrument: Instrument) -> Table:
+    rows = [
+        [
+            f"{item.id}{_if(item, instrument, 'en')}",
+            pick(item.text, "en"),
+            "; ".join(pick(each.label, "en") for each in item.options) or f"({item.type})",
+        ]
+        for item in instrument.questions
+    ]
+    return Table(["Name", "Question", "Answers"], rows)
 
 
 def _cards(edition: Edition, instrument: Instrument) -> Iterator[Shown]:

@@ -54,7 +54,7 @@ def _help(edition: Edition) -> Iterator[Entry]:
 
 def _support(edition: Edition) -> Iterator[Shown]:
     language = edition.language
-    for instrument in edition.study.instruments.values():
+    for instrument in edition.study.in_the_chat.values():
         for item in instrument.questions:
             answers: dict[str, list[str]] = {}
             for option in (each for each in item.options if each.support):

@@ -45,6 +45,8 @@ def _screening(edition: Edition, screening: Screening) -> Statement:
 
 def _entry(edition: Edition, plan: Plan) -> str:
     when = _when(plan, _anchor(edition, plan))
+    if edition.study.instruments[plan.instrument].is_for_staff:
+        return f"Staff fill it in {'when it is needed' if plan.is_on_request else when}."
     parts = [f"{when[0].upper()}{when[1:]}."]
     if plan.only_if:
         parts.append(f"Only if {study_condition(plan.only_if, edition.study, edition.language)}.")
@@ -123,8 +125,7 @@ def _burden(edition: Edition) -> Iterator[Entry]:
         f"{counted(bursts.very_low, 'question')} at very low energy, {bursts.low} at low and "
         f"{bursts.okay} at okay. They can stop after any answer."
     )
-    longest = max(study.instruments.values(), key=lambda each: each.most_questions)
-    if longest.most_questions > bursts.very_low:
+    if (longest := edition.longest) and longest.most_questions > bursts.very_low:
         scene = Scene.answering(edition, longest)
         scene.answer(longest, most=bursts.very_low)
         yield Shown("On choosing to rest.", scene.write("/rest"))

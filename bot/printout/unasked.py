@@ -202,7 +202,8 @@ def _closed(edition: Edition, instrument: Instrument, most: int | None = None) -
 
 
 def _closings(edition: Edition) -> Examples:
-    instrument = max(edition.study.instruments.values(), key=lambda each: each.most_questions)
+    if (instrument := edition.longest) is None:
+        return
     scene = _closed(edition, instrument, most=1)
     if scene.person.attempts[0].status == "partial":
         yield "It closed before the person had finished.", scene, _fall_due(scene)
@@ -221,7 +222,7 @@ def _closings(edition: Edition) -> Examples:
 
 
 def _summaries(edition: Edition) -> Examples:
-    for instrument in edition.study.instruments.values():
+    for instrument in edition.study.in_the_chat.values():
         scene = _closed(edition, instrument)
         caption = f"{edition.name_of(instrument)}, with invented answers and an earlier result."
         yield caption, scene, _fall_due(scene)

@@ -19,9 +19,9 @@ RELATED = {"related": True}  # Marks a field that holds other records, and so is
 COLUMN = "column"  # Names a field's column, where the two differ.
 
 RoleKind = Literal["self", "carer"]
-FormSource = Literal["paper", "phone"]
+FormSource = Literal["paper", "phone", "staff"]  # The last is staff's own form.
 Source = Literal["chat", FormSource, "earlier", "correction"]
-Respondent = Literal["self", "assisted", "proxy"]
+Respondent = Literal["self", "assisted", "proxy", "staff"]
 # The outcomes in the table of waves, which shows no_consent, paused and not_reached as "missed".
 WaveOutcome = Literal[
     "open", "complete", "partial", "missed", "resting", "unreachable", "no_carer", "withdrawn"

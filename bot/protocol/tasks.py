@@ -26,9 +26,10 @@ class Task:
 
     @property
     def is_expected(self) -> bool:
-        """Nobody is reminded of a form on request, or of an extra attempt that they only saw."""
+        """Nobody is reminded of a form on request or for staff, or of one that they only saw."""
         has_begun = bool(self.attempt and self.attempt.started_at)
-        return self.wave is not None or (has_begun and not self.is_on_request)
+        is_due = self.wave is not None or (has_begun and not self.is_on_request)
+        return is_due and not self.instrument.is_for_staff
 
     def progress(self) -> Progress:
         return progress_of(self.instrument, self.attempt)
@@ -70,11 +71,9 @@ def all_tasks(turn: Turn, participant: Participant) -> list[Task]:
         else:
             instrument = turn.study.instruments.get(wave.instrument) or pinned(turn, wave)
             tasks.append(Task(instrument, wave, None, deadline_of(wave, None)))
-    tasks += [
-        Task(pinned(turn, attempt), None, attempt, attempt.finish_by, _is_on_request(turn, attempt))
-        for attempt in participant.open_attempts()
-        if attempt.wave is None
-    ]
+    for attempt in (each for each in participant.open_attempts() if each.wave is None):
+        is_on_request = turn.study.is_on_request(attempt.instrument)
+        tasks.append(Task(pinned(turn, attempt), None, attempt, attempt.finish_by, is_on_request))
     order = {name: index for index, name in enumerate(turn.study.instruments)}
     return sorted(
         tasks,
@@ -87,20 +86,16 @@ def all_tasks(turn: Turn, participant: Participant) -> list[Task]:
     )
 
 
-def _is_on_request(turn: Turn, attempt: Attempt) -> bool:
-    plan = turn.study.plan(attempt.instrument)
-    return plan is not None and plan.is_on_request
-
-
 def responsible(participant: Participant, instrument: Instrument) -> Role | None:
     """Find the role that answers for this instrument."""
     if instrument.respondent == "proxy":
         return participant.roles.get("carer")
-    return participant.decider
+    return None if instrument.is_for_staff else participant.decider
 
 
 def is_asked(seat: Seat, instrument: Instrument) -> bool:
-    return responsible(seat.participant, instrument) is seat.role or seat.role.gets_reminders
+    is_theirs = responsible(seat.participant, instrument) is seat.role
+    return is_theirs or (seat.role.gets_reminders and not instrument.is_for_staff)
 
 
 def reminded(turn: Turn, participant: Participant, instrument: Instrument) -> Role | None:
@@ -118,7 +113,7 @@ def reminded(turn: Turn, participant: Participant, instrument: Instrument) -> Ro
 
 def may_answer(seat: Seat, instrument: Instrument) -> bool:
     return responsible(seat.participant, instrument) is seat.role or (
-        seat.is_carer and seat.role.may_assist
+        seat.is_carer and seat.role.may_assist and not instrument.is_for_staff
     )
 
 

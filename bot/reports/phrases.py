@@ -119,6 +119,7 @@ def respondents(kinds: Collection[str], _: Translator) -> str:
         "self": _("the patient"),
         "assisted": _("the patient, with a helper entering the answers"),
         "proxy": _("a carer, by their own judgement"),
+        "staff": _("staff"),
     }
     return "; ".join(text for kind, text in wording.items() if kind in kinds)
 

@@ -46,7 +46,10 @@ class ReportData:
     def for_document(self) -> list[Results]:
         """Give every instrument in the study's order, with the answers that the document shows."""
         answered = results.instruments_answered(self.db, self.seat.participant.id)
-        may_read = partial(may_read_attempt, self.seat)
+
+        def may_read(instrument: Instrument, at: datetime) -> bool:
+            return may_read_attempt(self.seat, instrument, at) and not instrument.is_for_staff
+
         return [
             self._with_answers(found, _in_the_document(found))
             for name in dict.fromkeys([*self.study.instruments, *answered])

@@ -243,6 +243,20 @@ class Study:
             raise UserError(f'The study does not ask "{name}".{hint}')
         return found
 
+    @property
+    def in_the_chat(self) -> dict[str, Instrument]:
+        """The instruments that participants or carers answer."""
+        return {name: each for name, each in self.instruments.items() if not each.is_for_staff}
+
+    def is_on_request(self, instrument: str) -> bool:
+        plan = self.plan(instrument)
+        return plan is not None and plan.is_on_request
+
+    @property
+    def takes_reports(self) -> bool:
+        """Say whether the chat has a form on request."""
+        return any(map(self.is_on_request, self.in_the_chat))
+
     def plan(self, instrument: str) -> Plan | None:
         """Find the entry whose windows hold for an attempt outside a wave."""
         plans = [*self.file.schedule, *(each.plan for each in self.file.series)]

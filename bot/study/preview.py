@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from bot.errors import UserError
 from bot.instruments.library import Library
 from bot.study.loader import STUDY_FILE, load_study
 from bot.study.model import Backups, Study
@@ -56,6 +57,8 @@ def preview_of(
 def with_only(study: Study, instrument_ids: Sequence[str]) -> Study:
     """Give these instruments monthly, in place of the study's schedule."""
     chosen = {each.id: each for each in map(Library(study.folder).get, instrument_ids)}
+    for name in (name for name, each in chosen.items() if each.is_for_staff):
+        raise UserError(f"{name} is a form for staff, so it cannot be tried in the chat.")
     monthly = new_study_file().schedule[0]
     schedule = tuple(monthly.model_copy(update={"instrument": name}) for name in chosen)
     file = study.file.with_changes(schedule=schedule, screening=None, alerts=())

@@ -21,7 +21,7 @@ class Language:
         self.study, self.code = study, code
         self.instruments = {
             name: InstrumentPart(each, study.locales, code)
-            for name, each in study.instruments.items()
+            for name, each in study.in_the_chat.items()
         }
         self._parts: list[StudyPart | InstrumentPart | CataloguePart] = [
             StudyPart(study, code),

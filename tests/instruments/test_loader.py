@@ -24,7 +24,7 @@ def study(folder, **files):
 
 def test_shipped_instruments_state_their_standing():
     library = Library()
-    assert len(library.ids()) == 15
+    assert len(library.ids()) == 16
     for instrument in map(library.get, library.ids()):
         assert all((instrument.source, instrument.rights))
         assert all(each.direction for each in instrument.scores)

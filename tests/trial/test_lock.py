@@ -147,7 +147,7 @@ def test_every_button(trial):
 def test_every_chat_command_and_typed_text(trial):
     before, phone = data(trial), trial.busy
     working = {"help", "privacy", "mydata", "leave", "results"}
-    for name in command_menu(translator("en"), trial.study.file):
+    for name in command_menu(translator("en"), trial.study):
         phone.send(f"/{name}")
         assert (CLOSED in phone.last.text) == (name not in working), name
     for text in ("Often", "2", "stop", "I am back"):

@@ -22,7 +22,7 @@ async def register_menus(api: Api, study: Study) -> None:
         # Telegram takes only two-letter codes.
         menus |= {code: language for code in tags_of(language) if len(code) == 2}
     for tag, language in menus.items():
-        menu = command_menu(translator_for(study, language), study.file)
+        menu = command_menu(translator_for(study, language), study)
         commands = [{"command": name, "description": sendable(text)} for name, text in menu.items()]
         try:
             await call_patiently(api, "setMyCommands", commands=commands, language_code=tag)

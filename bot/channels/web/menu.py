@@ -27,7 +27,7 @@ async def show(visitor: Visitor) -> web.Response:
         ]
         return respond(visitor, Page(_("Menu"), [way_back(visitor), colours]))
     commands = [
-        Button(f"{text} · /{name}", name) for name, text in command_menu(_, site.study.file).items()
+        Button(f"{text} · /{name}", name) for name, text in command_menu(_, site.study).items()
     ]
     links = [
         Link(_("My dates, for a calendar"), "/dates.ics"),

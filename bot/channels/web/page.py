@@ -127,7 +127,7 @@ def respond(visitor: Visitor, page: Page, status: int = 200) -> web.Response:
     query = f"?invitation={invitation}" if invitation else ""
     # A command from the menu moves on from this page, as a tap on it would.
     menu = f"/menu?seen={hidden['seen']}" if "seen" in hidden else f"/menu{query}"
-    commands = "|".join(command_menu(_, visitor.site.study.file))
+    commands = "|".join(command_menu(_, visitor.site.study))
     html = _environment.get_template("page.html").render(
         page=page,
         hidden=hidden,

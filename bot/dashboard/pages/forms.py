@@ -11,6 +11,7 @@ from bot.errors import UserError
 from bot.instruments.model import Instrument, Item, Value
 from bot.operations import participants
 from bot.protocol.records import FormSource
+from bot.protocol.staff.entered_forms import STAFFS_OWN_REASON
 from bot.protocol.visits.outcomes import opens_for_a_form
 from bot.storage.database.connection import Connection
 from bot.storage.queries import participant_details
@@ -58,7 +59,9 @@ def enter(db: Connection, context: Context) -> web.Response:
     wanted = context.text("instrument"), context.text("visit")
     row = next((each for each in rows if (each.instrument, each.visit) == wanted), None)
     is_earlier = bool(context.text("earlier")) and wanted[0] in study.instruments
-    if row is None and not is_earlier:
+    on_request = [each for each in study.instruments.values() if study.is_on_request(each.id)]
+    is_on_request = not (wanted[1] or is_earlier) and wanted[0] in (it.id for it in on_request)
+    if row is None and not (is_earlier or is_on_request):
         choices = [
             (study.instruments[each.instrument], each)
             for each in rows
@@ -68,7 +71,8 @@ def enter(db: Connection, context: Context) -> web.Response:
             "actions/choose_visit.html",
             _nothing_chosen,
             choices=choices,
-            asked=study.instruments.values(),
+            on_request=on_request,
+            asked=study.in_the_chat.values(),
         )
     instrument = study.instruments[wanted[0]]
     given = _seen(form, row.attempt) if row and row.attempt else {}
@@ -86,9 +90,13 @@ def enter(db: Connection, context: Context) -> web.Response:
         read = _read(form, instrument, [each for each in inputs if each.text])
         values = {item: value for item, value in read.items() if value is not None}
         day = read_date(form.text("date"), "Answered on")
-        if row is None:
+        if is_earlier:
             reason = form.text("reason")
             return participants.enter_earlier(*form.about, instrument, day, values, reason)
+        if instrument.is_for_staff:
+            return participants.enter_form(
+                *form.about, instrument, wanted[1], day, values, "staff", STAFFS_OWN_REASON
+            )
         for source in (each for each in get_args(FormSource) if each == form.text("source")):
             visit, reason = wanted[1], form.text("reason")
             return participants.enter_form(
@@ -97,7 +105,12 @@ def enter(db: Connection, context: Context) -> web.Response:
         raise UserError("Say whether it was answered on paper or by phone.")
 
     return form.serve(
-        "actions/enter.html", act, instrument=instrument, visit=row and row.visit, inputs=inputs
+        "actions/enter.html",
+        act,
+        instrument=instrument,
+        visit=row and row.visit,
+        is_earlier=is_earlier,
+        inputs=inputs,
     )
 
 

@@ -29,7 +29,10 @@ def show(db: Connection, context: Context, error: str = "", link: str = "") -> w
     with snapshot(db):
         visits, health = Visits(db, served.study, now), adherence.health(db, served.folder, now)
         everything, horizon = worklist.open_visits(db, now), to_ms(now + _DAYS_AHEAD * DAY)
-        listed = [each for each in everything if shows_all or each.deadline <= horizon]
+        versions = visits.study.versions
+        for_staff = [it for it in everything if versions[it.instrument, it.version].is_for_staff]
+        asked = (it for it in everything if not versions[it.instrument, it.version].is_for_staff)
+        listed = [each for each in asked if shows_all or each.deadline <= horizon]
         to_follow = [each for each in listed if each.standing not in worklist.LEFT_IN_PEACE]
         paging, file = context.paging(len(to_follow)), visits.study.file
         page = to_follow[paging.offset : paging.offset + ROWS_PER_PAGE]
@@ -61,6 +64,8 @@ def show(db: Connection, context: Context, error: str = "", link: str = "") -> w
             has_fields=bool(file.fields),
             undated=worklist.waiting_for_a_date(db, visits),
             due=list(worklist.in_detail(db, visits.study, page)),
+            for_staff=list(worklist.in_detail(db, visits.study, for_staff[:ROWS_PER_PAGE])),
+            for_staff_total=len(for_staff),
             in_peace={
                 each.participant: each.standing
                 for each in listed

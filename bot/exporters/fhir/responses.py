@@ -36,7 +36,7 @@ class Resources:
             "identifier": [{"system": f"{self._study}/participant", "value": person.code}],
             "active": person.status == "active",
         }
-        if any(attempt.respondent not in ("self", None) for attempt in attempts):
+        if any(attempt.respondent not in ("self", "staff", None) for attempt in attempts):
             patient = self._reference("patient")
             yield {"resourceType": "RelatedPerson", "id": self._id("carer"), "patient": patient}
         for attempt in attempts:
@@ -74,6 +74,10 @@ class Resources:
             },
         )
         is_amended = is_corrected and row.status == "complete"
+        people = {
+            "author": self._reference("patient" if attempt.respondent == "self" else "carer"),
+            "source": self._reference("carer" if by_proxy else "patient"),
+        }
         return present(
             {
                 "resourceType": "QuestionnaireResponse",
@@ -83,8 +87,7 @@ class Resources:
                 "status": "amended" if is_amended else _STATUSES[row.status],
                 "subject": self._reference("patient"),
                 "authored": moment(row.last_answer_at),
-                "author": self._reference("patient" if attempt.respondent == "self" else "carer"),
-                "source": self._reference("carer" if by_proxy else "patient"),
+                **({} if attempt.instrument.is_for_staff else people),
                 "item": outline.nested(items, whole_groups=False),
             }
         )

@@ -20,11 +20,13 @@ def may_see_scores(role: Role, instrument: Instrument, started_at: datetime) -> 
     """A carer sees their own ratings, and the participant's scores only with permission."""
     if instrument.respondent == "proxy":
         return role.kind == "carer" and started_at >= role.since
-    return role.kind == "self" or role.sees_scores
+    return (role.kind == "self" or role.sees_scores) and not instrument.is_for_staff
 
 
 def may_read_attempt(seat: Seat, instrument: Instrument, started_at: datetime) -> bool:
-    """In the files that they ask for, a participant also gets their carer's ratings."""
+    """In the files that they ask for, a participant also gets their carer's and staff's forms."""
+    if instrument.is_for_staff and seat.is_carer:
+        return seat.decides and seat.role.sees_scores
     return not seat.is_carer or may_see_scores(seat.role, instrument, started_at)
 
 

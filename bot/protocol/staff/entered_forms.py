@@ -1,4 +1,4 @@
-"""A form that was answered on paper, by phone or before joining, and that staff enter."""
+"""The forms that staff enter: their own, and those from paper, a call or before joining."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -27,13 +27,14 @@ from bot.study.calendar import DAY, NOON, at_minute, local
 
 _LONGEST_BEFORE = 180 * DAY  # A date further before its visit is taken to be a mistake.
 _OLDEST_RESULT = 50 * 365.25 * DAY
+STAFFS_OWN_REASON = "Filled in by staff"
 _NO_ANSWER = "There is no answer to enter."
 
 
 @dataclass(frozen=True)
 class EnterForm(StaffAction):
     instrument: Instrument  # The version that the answers were read by.
-    visit: str
+    visit: str  # Empty for a form on request.
     day: date
     values: Mapping[str, Value]
     source: FormSource
@@ -42,14 +43,20 @@ class EnterForm(StaffAction):
     def apply(self, turn: Turn, participant: Participant) -> None:
         reason = plain_text(self.reason, "reason")
         at = min(at_minute(self.day, NOON, participant.timezone), turn.now)
+        if self.source == "staff" and not self.instrument.is_for_staff:
+            raise UserError(f"Say whether {self.instrument.id} was answered on paper or by phone.")
+        entry = StaffEntry(self.source, self.actor, reason, at)
+        if not self.visit:
+            self._on_request(turn, participant, entry)
+            return
         wave = _wave_for(turn, participant, self.instrument.id, self.visit)
         earlier = turn.state.history.attempt(participant, wave.attempt)
         task = Task(self.instrument, wave, earlier, wave.start_by)
         attempt = attempt_for(turn, participant, task)
-        self._check_date(turn, participant, wave)
+        self._check_date(turn, participant)
+        self._check_visit(turn, participant, wave)
         self._check_values(attempt)
         self._place(participant, wave, attempt, at)
-        entry = StaffEntry(self.source, self.actor, reason, at)
         _store_answers(turn, participant, attempt, self.instrument, self.values, entry)
         self._close(turn, participant, wave, attempt)
         which = f"{self.instrument.id} {self.visit}"
@@ -66,17 +73,36 @@ class EnterForm(StaffAction):
         catch_up(turn, participant)
         turn.remarks += screening_remarks(turn, participant, self.instrument.id, screened)
 
-    def _check_date(self, turn: Turn, participant: Participant, wave: Wave) -> None:
+    def _on_request(self, turn: Turn, participant: Participant, entry: StaffEntry) -> None:
+        name, code = self.instrument.id, participant.code
+        if not turn.study.is_on_request(name):
+            raise UserError(f"Fill in the visit, as {name} is no form on request.")
+        self._check_date(turn, participant)
+        if self.day < participant.joined_on:
+            raise UserError(f"{code} joined on {participant.joined_on}, after {self.day}.")
+        for each in turn.state.history.attempts(participant.id, name):
+            given = {item: value for item, value in each.answers.items() if value is not None}
+            if given == self.values and participant.day_of(each.started_at) == self.day:
+                raise UserError(f"{code} has this very form for {self.day} already.")
+        attempt = _outside_a_visit(turn, participant, self.instrument, self.values, entry)
+        which = f"{name} attempt:{attempt.number}"
+        self.log(turn, "form_entered", f"{which}, {self.source}", entry.reason)
+        turn.remarks.append(f"Entered {which} for {code}: {attempt.status}.")
+        participant.schedule_due_at = turn.now  # A later visit may depend on it.
+
+    def _check_date(self, turn: Turn, participant: Participant) -> None:
         zones = participant.timezone, turn.study.file.timezone
         if self.day > max(local(turn.now, each).date() for each in zones):
             raise UserError(f"{self.day} is in the future. Give the day that it was answered.")
+        left_at = participant.ended_at if participant.status == "withdrawn" else None
+        if left_at and self.day > (left_on := participant.day_of(left_at)):
+            raise UserError(f"{participant.code} left the study on {left_on}, before {self.day}.")
+
+    def _check_visit(self, turn: Turn, participant: Participant, wave: Wave) -> None:
         if wave.planned_on and self.day < wave.planned_on - _LONGEST_BEFORE:
             raise UserError(
                 f"{self.day} is long before the visit, on {wave.planned_on}. Check both."
             )
-        left_at = participant.ended_at if participant.status == "withdrawn" else None
-        if left_at and self.day > (left_on := participant.day_of(left_at)):
-            raise UserError(f"{participant.code} left the study on {left_on}, before {self.day}.")
         if wave.outcome == "no_consent" and not (
             participant.decider and has_consented(turn, turn.state.seat(participant.decider))
         ):
@@ -134,14 +160,8 @@ class EnterEarlier(StaffAction):
         instrument, reason = self.instrument, plain_text(self.reason, "reason")
         self._check(turn, participant)
         at = min(at_minute(self.day, NOON, participant.timezone), participant.joined_at)
-        task = Task(instrument, None, None, at)
-        attempt = attempt_for(turn, participant, task)
-        attempt.started_at = attempt.last_answer_at = attempt.closed_at = at
-        attempt.sittings, attempt.days_spanned, attempt.sources = 1, 1, ["earlier"]
-        attempt.note_respondent(instrument.respondent)
         entry = StaffEntry("earlier", self.actor, reason, at)
-        _store_answers(turn, participant, attempt, instrument, self.values, entry)
-        score_attempt(turn, participant, attempt)
+        attempt = _outside_a_visit(turn, participant, instrument, self.values, entry)
         self.log(turn, "form_entered", f"{instrument.id} attempt:{attempt.number}, earlier", reason)
         turn.remarks.append(
             f"Entered {instrument.id} of {self.day} for {participant.code}: {attempt.status}, "
@@ -162,9 +182,25 @@ class EnterEarlier(StaffAction):
                 f"{participant.code} has a result from {self.day} already. Leave it out, or "
                 "correct the one that is there."
             )
-        if not self.values:
-            raise UserError(_NO_ANSWER)
-        refuse_broken_rules(self.instrument, self.values, self.values)
+
+
+def _outside_a_visit(
+    turn: Turn,
+    participant: Participant,
+    instrument: Instrument,
+    values: Mapping[str, Value],
+    entry: StaffEntry,
+) -> Attempt:
+    if not values:
+        raise UserError(_NO_ANSWER)
+    refuse_broken_rules(instrument, values, values)
+    attempt = attempt_for(turn, participant, Task(instrument, None, None, entry.answered_at))
+    attempt.started_at = attempt.last_answer_at = attempt.closed_at = entry.answered_at
+    attempt.sittings, attempt.days_spanned, attempt.sources = 1, 1, [entry.source]
+    attempt.note_respondent(instrument.respondent)
+    _store_answers(turn, participant, attempt, instrument, values, entry)
+    score_attempt(turn, participant, attempt)
+    return attempt
 
 
 def _store_answers(

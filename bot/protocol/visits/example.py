@@ -93,7 +93,7 @@ def first_year(study: Study) -> list[Occasion]:
     opening = [
         (each.visit.day or joined, each.opens_at, each.visit)
         for each in calendar(study, joined, usual_fields(study))
-        if each.opens_at
+        if each.opens_at and each.visit.series.instrument in study.in_the_chat
     ]
     for day, group in groupby(sorted(opening, key=itemgetter(0)), itemgetter(0)):
         _days, moments, visits = zip(*group, strict=True)

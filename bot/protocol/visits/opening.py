@@ -67,6 +67,8 @@ def announce_wave(
 
 def _to_remind(turn: Turn, participant: Participant, instrument: Instrument) -> list[Role]:
     role, own = responsible(participant, instrument), participant.roles.get("self")
+    if instrument.is_for_staff:
+        return []
     if role is None:  # With no carer to ask, the participant hears of it once.
         return [own] if own and not participant.carer_suggested else []
     if own and awaits_participant(turn, turn.state.seat(role)):

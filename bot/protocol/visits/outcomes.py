@@ -148,7 +148,7 @@ def _why_unanswered(turn: Turn, participant: Participant, task: Task, wave: Wave
     if lock and lock.unlocked_at and lock.locked_at < task.deadline <= lock.unlocked_at:
         return "paused"
     if role is None:
-        return "no_carer"
+        return "missed" if task.instrument.is_for_staff else "no_carer"
     account = turn.state.accounts[role.account_id]
     came_back_late = account.unblocked_at and account.unblocked_at > wave.opened_at
     if account.blocked or (came_back_late and not wave.reminders):
