@@ -174,11 +174,16 @@ CREATE TABLE field_changes (
 ) STRICT;
 CREATE INDEX field_changes_participant ON field_changes (participant_id);
 
+-- With erasure.keep_answers, an erased participant's row stays, and loses its free text.
+ALTER TABLE participants ADD COLUMN agreed_to_keeping INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE participants ADD COLUMN erased_at INTEGER;
+
 CREATE TRIGGER field_changes_never_change BEFORE UPDATE ON field_changes
+WHEN EXISTS (SELECT 1 FROM participants WHERE id = OLD.participant_id AND erased_at IS NULL)
 BEGIN SELECT RAISE(ABORT, 'the history of fields is append-only'); END;
 
 CREATE TRIGGER field_changes_leave_only_by_erasure BEFORE DELETE ON field_changes
-WHEN EXISTS (SELECT 1 FROM participants WHERE id = OLD.participant_id)
+WHEN EXISTS (SELECT 1 FROM participants WHERE id = OLD.participant_id AND erased_at IS NULL)
 BEGIN SELECT RAISE(ABORT, 'the history of fields is append-only'); END;
 
 -- Format 2 logged who set which field and when, as in "arm, dosed (replaced)", and kept only the
@@ -402,3 +407,17 @@ PRAGMA writable_schema = ON;
 UPDATE sqlite_schema SET sql = replace(sql, '''proxy''))', '''proxy'', ''staff''))')
 WHERE type = 'table' AND name = 'answers';
 PRAGMA writable_schema = RESET;
+
+DROP TRIGGER answers_never_change;
+CREATE TRIGGER answers_never_change BEFORE UPDATE ON answers
+WHEN EXISTS (SELECT 1 FROM participants WHERE id = OLD.participant_id AND erased_at IS NULL)
+BEGIN SELECT RAISE(ABORT, 'answers are append-only'); END;
+
+DROP TRIGGER audit_changes_only_by_erasure;
+CREATE TRIGGER audit_changes_only_by_erasure BEFORE UPDATE ON audit
+WHEN EXISTS (SELECT 1 FROM participants WHERE id = OLD.participant_id AND erased_at IS NULL)
+    OR (NEW.participant_id NOT NULL
+        AND (NEW.participant_id IS NOT OLD.participant_id OR NEW.reason NOT NULL))
+    OR (NEW.id, NEW.at, NEW.actor, NEW.action, NEW.detail)
+        IS NOT (OLD.id, OLD.at, OLD.actor, OLD.action, OLD.detail)
+BEGIN SELECT RAISE(ABORT, 'the audit log is append-only'); END;

@@ -90,7 +90,7 @@ def take_turn(
             send_team_messages(turn, due)
             send_due_reminders(turn, due)
     elif isinstance(event, StaffAction):
-        event.refuse_if_locked(turn)
+        event.refuse_if_barred(turn, state.participants[event.participant_id])
         event.apply(turn, state.participants[event.participant_id])
         turn.news.clear()  # A farewell would also keep an erased chat's id in the outbox.
     else:
@@ -232,7 +232,7 @@ def _command(chat: Chat, name: str, argument: str) -> None:
     elif name in _OPEN_COMMANDS:
         _OPEN_COMMANDS[name](chat)
     elif account is None and name in ("mydata", "leave"):
-        chat.note(Card(paragraphs(_("Nothing about you is kept."))))
+        rights.say_that_nothing_is_kept(chat)
     elif name not in command_menu(_, chat.turn.study):
         chat.refuse(_("That is no command. See /help."))
         _show_current(chat)

@@ -94,6 +94,7 @@ _ALLOCATION = (
     Column(KIT, "text", "Kit that they were allocated"),
     Column("stratum", "text", "Stratum that they were randomised in"),
 )
+_ERASED = Column("erased_at", "time", "Time that their identity and free text were erased")
 _FIELD_CHANGE = (
     keys.PARTICIPANT,
     Column("field", "text", "The field's name"),
@@ -143,9 +144,10 @@ class ProtocolTables:
         label = "Where they take part, or else their carer"
         channel = Column(names.take("channel", "used"), "text", label, tables.CHANNELS)
         self._randomises = bool(self._visits.study.file.randomisation)
+        self._keeps = self._visits.study.file.erasure.keep_answers
         trial = [
             replace(each, name=names.take(each.name, "trial"))
-            for each in (*_TRIAL_TIMES, *_ALLOCATION * self._randomises)
+            for each in (*_TRIAL_TIMES, *_ALLOCATION * self._randomises, *[_ERASED] * self._keeps)
         ]
         about = (*tables.PARTICIPANTS.columns, *_STANDING, *fields, channel, *trial)
         self.participants = Table(tables.PARTICIPANTS.name, about, self._participant_rows)
@@ -162,6 +164,7 @@ class ProtocolTables:
                 *(*row, person.end_reason, person.screening, *self._values(data), person.channel),
                 *(_moment(given.used_at if given else None), moment(person.unblinded_at)),
                 *allocation * self._randomises,
+                *[moment(person.erased_at)] * self._keeps,
             )
 
     def _field_history_rows(self, data: ParticipantData) -> Iterator[Row]:

@@ -9,6 +9,7 @@ from bot.operations.field_rows import replacements
 from bot.operations.fields import set_fields, unmanaged_sites, with_usual_sites
 from bot.protocol.addresses import WEB
 from bot.protocol.records import RoleKind
+from bot.protocol.staff.actions import refuse_if_erased
 from bot.storage.database.batches import in_short_transactions
 from bot.storage.database.connection import snapshot, transaction
 from bot.storage.queries import unused_invitations
@@ -96,6 +97,7 @@ def invite_again(caller: Caller, code: str, kind: RoleKind) -> tuple[str, list[s
     with caller.writing(), transaction(db):
         data_locks.refuse_if_locked(db)
         (person,) = people(db, "id = ?", enrolled_id(db, code))
+        refuse_if_erased(person)
         remarks = []
         if person.end_reason == "died":
             raise UserError(

@@ -54,10 +54,10 @@ def write_to(caller: Caller, code: str, text: str, is_urgent: bool) -> list[str]
     return remarks
 
 
-def erase(caller: Caller, code: str) -> list[str]:
+def erase(caller: Caller, code: str, *, wholly: bool = False) -> list[str]:
     """Erase a participant, or someone who is known only by an unused link."""
     was_invited = unused_invitations.erase(caller.db, code, caller.actor, caller.clock())
-    return [] if was_invited else as_operation(staff_actions.Erase)(caller, code)
+    return [] if was_invited else as_operation(staff_actions.Erase)(caller, code, wholly)
 
 
 def read_answers(

@@ -132,6 +132,8 @@ def _stored(edition: Edition) -> Statements:
     if file.fields:
         names = (f"“{name}”" + " (blinded)" * kind.blinded for name, kind in file.fields.items())
         yield Statement("Fields that staff set:", f"{listed(names)}, with each earlier value.")
+    if file.randomisation:
+        yield Statement("Allocations:", "The whole table, and who got which row and kit, and when.")
     if file.screening:
         yield Statement("Screening:", "Its answers and result, also of those who do not pass.")
     if file.keep_crashes:
@@ -204,8 +206,9 @@ def _access(edition: Edition) -> Statements:
     if blinded:
         yield Statement(
             "Blinding:",
-            f"The dashboard and ordinary exports do not show {blinded}. Whoever holds the key can "
-            "export it, and an administrator can end the blinding. The audit log shows both.",
+            f"The dashboard and ordinary exports do not show {blinded}. A manager can unblind one "
+            "person, with a reason. An administrator, or whoever holds the key, can export it for "
+            "everyone or end the blinding. The audit log shows each of these.",
         )
     yield Statement(
         "Whoever holds the key and the files:",
@@ -245,14 +248,26 @@ def _retention(edition: Edition) -> Statements:
         if kept
         else "pacebot makes no daily backups for this study.",
     )
-    yield Statement("Withdrawal:", "Nothing more is asked. The answers stay, and can be deleted.")
+    yield Statement("Withdrawal:", "Nothing more is asked. The answers stay.")
+    whole = "A person can delete their data themself, at once, and the team can do it for them."
+    if file.erasure.keep_answers:
+        whole = "The team can delete all of a person’s data."
+        yield Statement(
+            "Deletion by the person:",
+            "It removes their account and address, typed text, answers marked as identifying, text "
+            "fields other than a site or an arm, and staff’s notes, reasons and messages. Their "
+            "code, consent, other answers and fields, scores and audit entries stay, as the "
+            "consent card says. These remain personal data wherever a list links the code to a "
+            "name." + " Telegram’s terms for bots ask for deletion on request." * edition.has_bot,
+        )
+        yield ToFillIn("The legal basis for keeping coded answers after a request for deletion.")
     yield Statement(
         "Erasure:",
-        "A person can delete their data themself, at once, and the team can do it for them. That "
-        "removes their answers, scores, consent and fields, what staff wrote about them, and their "
-        "account unless it also acts for someone else. A count remains, with audit entries that "
-        "name nobody, and a hash that keeps a restored backup from bringing them back. Erasing a "
-        "carer removes the carer’s identity, and their answers stay with the participant.",
+        f"{whole} That removes their answers, scores, consent and fields, what staff wrote about "
+        "them, and their account unless it also acts for someone else. A count remains, with audit "
+        "entries that name nobody, and a hash that keeps a restored backup from bringing them "
+        "back. Erasing a carer removes the carer’s identity, and their answers stay with the "
+        "participant.",
     )
     if file.erasure.tell_staff:
         yield Statement(

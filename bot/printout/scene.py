@@ -35,6 +35,7 @@ class Scene:
         self.edition, self.channel = edition, channel or next(iter(edition.channels))
         start, self.person = example_person(edition.study, edition.joined_on, {})
         self.person.id, self.person.code = 1, "P-EXAMPLE"
+        self.person.agreed_to_keeping = edition.study.file.erasure.keep_answers
         self._random = Random(0)  # noqa: S311
         self.turn = ChatTurn(
             study=start.study,

@@ -12,6 +12,7 @@ from bot.protocol.records import CHANGES_ALLOWED_FOR
 from bot.protocol.visits.carrying import LONGEST_SILENCE
 from bot.protocol.visits.example import first_year
 from bot.study.calendar import Span
+from bot.study.model import Randomisation, StudyFile
 from bot.study.plans import AFTER_VISIT, JOINING, Plan, Screening
 
 _ANY_DAY = date(2001, 1, 1)
@@ -26,6 +27,8 @@ def schedule_part(edition: Edition) -> Iterator[Entry]:
     yield Heading("Schedule")
     if file.screening:
         yield _screening(edition, file.screening)
+    if file.randomisation:
+        yield _randomisation(file, file.randomisation)
     for plan in file.schedule:
         yield Statement(f"{edition.name_of(plan.instrument)}:", _entry(edition, plan))
     yield from map(said, _general_rules(edition))
@@ -41,6 +44,17 @@ def _screening(edition: Edition, screening: Screening) -> Statement:
     if screening.approve == "staff":
         parts.append("Staff approve each person before they go on.")
     return Statement(f"Screening, with {edition.name_of(screening.instrument)}:", " ".join(parts))
+
+
+def _randomisation(file: StudyFile, plan: Randomisation) -> Statement:
+    kind, strata = file.fields[plan.field], listed(f"“{each}”" for each in plan.by)
+    arms = listed((f"“{each}”" for each in kind.options), "or")
+    told = "is not shown to them or to staff" if kind.blinded else "is shown to staff"
+    return Statement(
+        "Randomisation:",
+        f"Staff allocate each eligible person to {arms}, by the next row of a hidden table that "
+        f"was made beforehand{f', stratified by {strata}' * bool(strata)}. The arm {told}.",
+    )
 
 
 def _entry(edition: Edition, plan: Plan) -> str:

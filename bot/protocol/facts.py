@@ -63,6 +63,13 @@ class AllocationUsed:
 
 
 @dataclass(frozen=True, slots=True)
+class FreeTextErased:
+    participant_id: int
+    fields_kept: frozenset[str]
+    items: frozenset[tuple[str, str, str, bool]]  # Instrument, version, item, and if it is text.
+
+
+@dataclass(frozen=True, slots=True)
 class WaveReopened:
     """The state before the reopening. The attempt's scores are removed until it closes again."""
 
@@ -169,6 +176,7 @@ Fact = (
     | AttemptScored
     | FieldsChanged
     | AllocationUsed
+    | FreeTextErased
     | WaveReopened
     | AlertRaised
     | ErasureReported

@@ -304,6 +304,8 @@ class Participant:
     crash_until: datetime | None = None  # The end of the latest recorded crash.
     treatments_noted: int = 0
     unblinded_at: datetime | None = None  # When staff were first shown their blinded fields.
+    agreed_to_keeping: bool = False  # Their latest consent said that coded answers outlast erasure.
+    erased_at: datetime | None = None  # When all but their coded answers was erased.
     # For each rhythm, how many of its first visits are stored, so that no turn looks at them again.
     visits_behind: dict[str, int] = field(default_factory=dict)
     earlier_plans: dict[str, Any] = field(default_factory=dict)  # See earlier_plans.py.

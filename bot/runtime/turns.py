@@ -176,9 +176,8 @@ class Turns:
         effects = take_turn(self.study, state, event, now, self._randomness, self._channels)
         stored.save()
         recalled = write_facts(db, state, effects.facts, now)
-        envelopes = [
-            each for each in effects.envelopes if each.about in (None, *state.participants)
-        ]
+        not_erased = [who for who, each in state.participants.items() if not each.erased_at]
+        envelopes = [each for each in effects.envelopes if each.about in (None, *not_erased)]
         sent = self._send(db, state, event, envelopes, now)
         stored.finish(now)
         if isinstance(event, StaffAction):

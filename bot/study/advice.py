@@ -26,6 +26,12 @@ def advice(study: Study) -> Iterator[str]:
     yield from _asked_twice_at_once(study.file)
     yield from _without_effect(study)
     yield from _carried_over_the_next(study.file)
+    if study.file.erasure.keep_answers:
+        yield (
+            "erasure.keep_answers: Telegram's terms for bots ask you to delete a user's data on "
+            "request. Check that you may keep coded answers, or use the web page alone. People "
+            "who consented without this setting can still delete everything."
+        )
     if study.file.is_a_trial and (defaults := list(_unfit_for_a_trial(study.file))):
         yield "These rarely suit a trial:" + "".join(f"\n  {each}" for each in defaults)
 

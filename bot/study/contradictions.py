@@ -37,6 +37,8 @@ def contradictions(study: Study) -> Iterator[Problem]:
     yield from _names(file)
     yield from _alerts(study)
     yield from _randomisation(study)
+    if file.personal and file.erasure.keep_answers:
+        yield "erasure.keep_answers", "this is for a study. Remove it, or remove [personal]."
     for key, text in file.conditions.items():
         try:
             study.condition(text).check(file.fields, study.instruments)

@@ -77,6 +77,7 @@ class Alert(Frozen):
 
 class Erasure(Frozen):
     tell_staff: bool = False
+    keep_answers: bool = False
 
 
 class Randomisation(Frozen):

@@ -189,7 +189,7 @@ async def invite_and_download(page):
     await go_to(page, "Downloads")
     await is_usable(page)
     async with page.expect_download(timeout=60_000) as download:
-        await page.get_by_role("button", name="Download").click()
+        await page.get_by_role("button", name="Download", exact=True).click()
         if await page.locator("h1").inner_text() != "Downloads":  # A slow machine.
             await page.get_by_role("button", name="Save the file").click(timeout=60_000)
     with zipfile.ZipFile(await (await download.value).path()) as archive:

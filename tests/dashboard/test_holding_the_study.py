@@ -31,6 +31,7 @@ async def test_the_study_knows_where_a_download_waits(world, tmp_path, monkeypat
     world.phone().join().tap("4")
     order = {"folder": str(world.folder), "key": [KEY.digits, KEY.origin], "format": "csv"}
     order |= {"history": False, "actor": "test", "site": None, "now": world.now.isoformat()}
+    order |= {"unblind": False, "reason": None}
     job = Job(order, "invented")
     await job.ended.wait()
     assert (remove_leftovers(world.folder), job.file.exists()) == ([place], True)

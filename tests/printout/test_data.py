@@ -18,7 +18,7 @@ def test_each_setting_has_been_weighed_for_the_printout():
     weighed = (
         "title contact languages timezone enrolment show_scores extra_attempts keep_crashes "
         "keep_treatments show_changes enrol_until ends personal consent safety erasure pacing "
-        "backups web fields screening schedule alerts"
+        "backups web fields screening randomisation schedule alerts"
     )
     assert set(StudyFile.model_fields) == set(weighed.split())
 
@@ -33,6 +33,7 @@ def test_each_setting_has_been_weighed_for_the_printout():
         ("[backups]\nkeep = 3", "until pacebot has run for 3 more days"),
         ("[backups]\nkeep = 0", "pacebot makes no daily backups"),
         ("[erasure]\ntell_staff = true", "code and site are kept until a manager acknowledges"),
+        ("[erasure]\nkeep_answers = true", "scores and audit entries stay"),
         ("[safety]\nalert_staff = true", "Who looks at alerts"),
         ('[personal]\nrun_by = "Dr Invented"', "People are told “Dr Invented”"),
         ('[fields]\nsite = { type = "text" }', "limited to one site’s participants"),

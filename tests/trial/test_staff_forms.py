@@ -74,7 +74,7 @@ def test_a_form_on_request_has_no_visit_and_raises_its_alert(trial):
     early, late = rash.replace("P1,2027", "P1,2026"), rash.replace("P1,2027", "P1,2028")
     assert "joined on 2027-01-31" in enter(trial, "adverse_event", EVENT, early, fails=True)
     assert "in the future" in enter(trial, "adverse_event", EVENT, late, fails=True)
-    no_visit = "participant,visit,date,q1", "P1,,2027-01-31,1"
+    no_visit = "participant,visit,date,q1,q2", "P1,,2027-01-31,1,1"
     assert "Fill in participant, visit and date" in enter(trial, "dose", *no_visit, fails=True)
     assert "Missing option '--source'" in enter(trial, "short", *no_visit, fails=True)
 

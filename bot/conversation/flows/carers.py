@@ -8,9 +8,9 @@ from bot.conversation.screens import carers as screens
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
 from bot.protocol.facts import Audited, CarerLinkMade, LinksVoided
+from bot.protocol.people.erasure import erase
 from bot.protocol.people.membership import (
     change_permissions,
-    erase,
     unlink_carer,
     withdraw,
 )
@@ -119,8 +119,9 @@ def _decide(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
     elif action == "ask_erase" and seat.is_carer:
         chat.show(screens.erase_cared_for_card(turn, seat), seat, Awaiting.ERASE_CARED_FOR)
     elif action == "erase" and _is_confirming_erasure(chat, seat):
+        stays = screens.what_stays(turn, seat)
         erase(turn, seat.participant, "carer")
-        chat.show(Card(paragraphs(_("Deleted."), chat.wording.erasure_limits)))
+        chat.show(Card(paragraphs(_("Deleted."), stays, chat.wording.erasure_limits)))
     elif action in _PERMISSIONS:
         _permit(chat, seat, carer, action)
     else:

@@ -4,13 +4,19 @@ from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, paragraphs
 from bot.conversation.effects import SendReport
 from bot.conversation.flows.presenting import present
-from bot.conversation.screens.carers import erasure_report
-from bot.conversation.screens.consent import further_data, safety_notice
+from bot.conversation.screens.carers import erasure_report, what_stays
+from bot.conversation.screens.consent import (
+    further_data,
+    keeping_notice,
+    privacy_text,
+    safety_notice,
+)
 from bot.conversation.screens.phrases import contact_line
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
 from bot.protocol.facts import Audited, MessagesRecalled
-from bot.protocol.people.membership import erase, unlink_carer, withdraw
+from bot.protocol.people.erasure import erase, keeps_answers
+from bot.protocol.people.membership import unlink_carer, withdraw
 from bot.protocol.records import Account
 
 
@@ -21,8 +27,19 @@ def show_privacy(chat: Chat) -> None:
     details = study.say(study.file.consent.details, _.language)
     wording = chat.wording
     notices = *further_data(chat.turn, _, wording), safety_notice(chat.turn, _, wording)
-    lines = paragraphs(wording.privacy, *notices, details, code, contact_line(chat.turn, _))
+    keeps = keeps_answers(chat.turn, own.participant) if own else study.file.erasure.keep_answers
+    kept = privacy_text(_, wording, keeps_answers=keeps), keeping_notice(_) * keeps
+    lines = paragraphs(*kept, *notices, details, code, contact_line(chat.turn, _))
     chat.note(Card(lines, column(button(_("Continue"), Verb.RESUME))), own)
+
+
+def say_that_nothing_is_kept(chat: Chat) -> None:
+    """Answer someone with no account. They may be someone whose coded answers were kept."""
+    _ = chat.words
+    text = _("Nothing about you is kept.")
+    if chat.turn.study.file.erasure.keep_answers:
+        text = _("Nothing that is kept is linked to this chat.")
+    chat.note(Card(paragraphs(text)))
 
 
 def send_my_data(chat: Chat, account: Account) -> None:
@@ -42,12 +59,15 @@ def show_leave(chat: Chat, account: Account) -> None:
     else:
         scope = _("Answers that you gave about others stay with their data. See /carer for those.")
     told = erasure_report(chat.turn, _) if chat.own_seat else ""
+    stays = what_stays(chat.turn, chat.own_seat)
+    delete = _("Delete all but the coded answers") if stays else _("Delete everything")
+    opening = _("You can leave at any time, and need give no reason.")
     chat.show(
         Card(
-            paragraphs(_("You can leave at any time, and need give no reason."), scope, told),
+            paragraphs(opening, scope, stays, told),
             column(
                 button(_("Stop, keep my answers"), Verb.LEAVE, "stop", account.id),
-                button(_("Delete everything"), Verb.LEAVE, "ask", account.id),
+                button(delete, Verb.LEAVE, "ask", account.id),
                 button(_("Cancel"), Verb.CURRENT),
             ),
         ),
@@ -70,8 +90,10 @@ def leave(chat: Chat, account: Account, choice: str, account_id: int) -> None:
         )
         told = erasure_report(chat.turn, _) if chat.own_seat else ""
         question = _("Delete all that is held about you? This cannot be undone.")
+        if stays := what_stays(chat.turn, chat.own_seat):
+            question = _("Delete all but the coded answers? This cannot be undone.")
         chat.show(
-            Card(paragraphs(question, chat.wording.erasure_limits, told), rows),
+            Card(paragraphs(question, stays, chat.wording.erasure_limits, told), rows),
             None,
             Awaiting.ERASE_ACCOUNT,
         )
@@ -86,6 +108,8 @@ def _stop(chat: Chat) -> None:
     if own := chat.own_seat:
         withdraw(chat.turn, own.participant, "participant")
         may_return = _("/leave can still delete them, and /start lets you take part again.")
+        if keeps_answers(chat.turn, own.participant):
+            may_return = _("/start lets you take part again.")
         later = "" if own.participant.is_final else may_return
     else:
         for seat in chat.seats:
@@ -98,7 +122,7 @@ def _stop(chat: Chat) -> None:
 
 def _erase_account(chat: Chat) -> None:
     turn, _ = chat.turn, chat.words
-    seats = chat.seats
+    seats, stays = chat.seats, what_stays(turn, chat.own_seat)
     for seat in seats:
         if seat.is_carer:
             unlink_carer(turn, seat.participant, "carer")
@@ -107,4 +131,4 @@ def _erase_account(chat: Chat) -> None:
     if all(seat.is_carer for seat in seats):
         turn.record(Audited("carer", "erasure", None, "carer"))
     turn.record(MessagesRecalled(chat.address))
-    chat.show(Card(paragraphs(_("Deleted."), chat.wording.erasure_limits)))
+    chat.show(Card(paragraphs(_("Deleted."), stays, chat.wording.erasure_limits)))

@@ -6,12 +6,14 @@ from typing import assert_never
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, Line, column, fitted, grid, paragraphs
 from bot.conversation.effects import Envelope, Message, SendNote, UnaskedKind
+from bot.conversation.screens.consent import keeping_notice
 from bot.conversation.screens.phrases import about_line, day_of, label_of, when
 from bot.conversation.screens.standing import offer
 from bot.conversation.turn import Chat, ChatTurn
 from bot.i18n import Translator
 from bot.protocol.addresses import channel_of
 from bot.protocol.people.access import on_offer
+from bot.protocol.people.erasure import keeps_answers
 from bot.protocol.records import Account, Role, Seat
 from bot.protocol.tasks import open_to
 from bot.protocol.turn import News
@@ -142,7 +144,9 @@ def cared_for_card(turn: ChatTurn, seat: Seat) -> Card:
             if carer.sees_scores
             else ("scores_on", _("They let me see their scores")),
             ("withdraw", _("Stop, keep their answers")),
-            ("ask_erase", _("Delete all about them")),
+            ("ask_erase", _("Delete all about them"))
+            if not what_stays(turn, seat)
+            else ("ask_erase", _("Delete all but the coded answers")),
         ]
     actions.append(("ask_unlink", _("Stop being their carer")))
     return Card(
@@ -180,11 +184,14 @@ def unlink_card(turn: ChatTurn, seat: Seat, carer: Role) -> Card:
 
 
 def erase_cared_for_card(turn: ChatTurn, seat: Seat) -> Card:
-    _ = turn.words(seat.account)
+    _, stays = turn.words(seat.account), what_stays(turn, seat)
     return Card(
         paragraphs(
             about_line(_, seat),
-            _("Delete all answers about this person? This cannot be undone."),
+            _("Delete all but the coded answers? This cannot be undone.")
+            if stays
+            else _("Delete all answers about this person? This cannot be undone."),
+            stays,
             turn.wording(seat.account).erasure_limits,
             erasure_report(turn, _),
         ),
@@ -192,6 +199,12 @@ def erase_cared_for_card(turn: ChatTurn, seat: Seat) -> Card:
             button(_("Cancel"), Verb.CURRENT), _action(seat, seat.role, _("Yes, delete"), "erase")
         ),
     )
+
+
+def what_stays(turn: ChatTurn, seat: Seat | None) -> str:
+    """Say what would outlast this participant's deletion, if anything."""
+    is_kept = seat and keeps_answers(turn, seat.participant)
+    return keeping_notice(turn.words(seat.account)) if seat and is_kept else ""
 
 
 def erasure_report(turn: ChatTurn, _: Translator) -> str:

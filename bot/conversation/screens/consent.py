@@ -45,10 +45,8 @@ def terms_for(turn: ChatTurn, address: Address, language: str, audience: Audienc
     study, consent = turn.study, turn.study.file.consent
     _ = translator_for(study, language)
     wording = turn.channel(address).wording(_)
-    for_participant = study.say(consent.text, _.language) or _(
-        "This study asks about your health, a few questions at a time. Your answers go to the "
-        "researchers under a code, without your name. You can leave and delete them at any time."
-    )
+    keeps = study.file.erasure.keep_answers
+    for_participant = study.say(consent.text, _.language) or _built_in_text(_, keeps_answers=keeps)
     for_carer = study.say(consent.carer_text, _.language) or _(
         "You are asked to answer questions about someone you care for. Your answers go to the "
         "researchers without your name. They become part of that person's data, which they can "
@@ -57,8 +55,12 @@ def terms_for(turn: ChatTurn, address: Address, language: str, audience: Audienc
     parts = [for_participant] if audience == "self" else [for_carer]
     if audience == "sole_carer":
         parts += [_("Agree only if that person has agreed to this:"), for_participant]
+    if keeps and audience != "carer":
+        parts.append(keeping_notice(_))
     parts.append(safety_notice(turn, _, wording))
-    details = study.say(consent.details, _.language) or wording.privacy
+    details = study.say(consent.details, _.language) or privacy_text(
+        _, wording, keeps_answers=keeps
+    )
     return Terms(
         version=consent.version,
         language=_.language,
@@ -68,6 +70,33 @@ def terms_for(turn: ChatTurn, address: Address, language: str, audience: Audienc
             filter(None, [details, *further_data(turn, _, wording), contact_line(turn, _)])
         ),
     )
+
+
+def _built_in_text(_: Translator, *, keeps_answers: bool) -> str:
+    if keeps_answers:
+        return _(
+            "This study asks about your health, a few questions at a time. Your answers go to the "
+            "researchers under a code, without your name. You can leave at any time."
+        )
+    return _(
+        "This study asks about your health, a few questions at a time. Your answers go to the "
+        "researchers under a code, without your name. You can leave and delete them at any time."
+    )
+
+
+def keeping_notice(_: Translator) -> str:
+    return _(
+        "Deleting removes the link to this chat, any e-mail address, and answers typed in words. "
+        "Choices, numbers and dates stay in the study under a code, and cannot be deleted here."
+    )
+
+
+def privacy_text(_: Translator, wording: ChannelWording, *, keeps_answers: bool) -> str:
+    if not keeps_answers:
+        return wording.privacy
+    # Its last paragraph promises that all can be deleted.
+    rights = _("/mydata gives all that is held about you. /leave lets you stop.")
+    return "\n\n".join([*wording.privacy.split("\n\n")[:-1], rights])
 
 
 def safety_notice(turn: ChatTurn, _: Translator, wording: ChannelWording) -> str:

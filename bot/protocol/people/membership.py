@@ -1,6 +1,6 @@
-"""Consent, carers and their permissions, moving to a new account, withdrawal and erasure."""
+"""Consent, carers and their permissions, moving to a new account, and withdrawal."""
 
-from bot.protocol.facts import Audited, ConsentGiven, ErasureReported, LinksVoided, MessagesRecalled
+from bot.protocol.facts import Audited, ConsentGiven, LinksVoided, MessagesRecalled
 from bot.protocol.people.reminders import (
     plan_next_nudge,
     recall_reminders,
@@ -13,7 +13,6 @@ from bot.protocol.timeline import catch_up
 from bot.protocol.turn import News, Turn
 from bot.protocol.visits.outcomes import OVER_WHEN_THEY_REJOIN
 from bot.protocol.visits.waves import close
-from bot.study.fields import SITE
 
 
 def link_carer(turn: Turn, participant: Participant, carer: Role) -> None:
@@ -57,7 +56,7 @@ def move_account(turn: Turn, participant: Participant, role: Role) -> None:
             account.sound, account.show_scores = seat.account.sound, seat.account.show_scores
             account.separate_messages = seat.account.separate_messages
             account.short_cards = seat.account.short_cards
-        _drop(turn, seat)
+        drop_role(turn, seat)
         turn.inform(seat, News.ACCOUNT_MOVED)
         turn.record(Audited("participant", "account_moved", participant.id))
     participant.roles["self"] = role
@@ -76,7 +75,7 @@ def unlink_carer(turn: Turn, participant: Participant, actor: str) -> None:
         if task.instrument.respondent == "proxy" and task.attempt and task.attempt.started_at:
             close(turn, participant, task)
     take_reminders_back(turn, participant)
-    _drop(turn, seat)
+    drop_role(turn, seat)
     turn.record(Audited(actor, "carer_unlinked", participant.id))
     if actor != "carer":
         turn.inform(seat, News.NO_LONGER_CARER)
@@ -105,23 +104,7 @@ def stop_asking(turn: Turn, participant: Participant, actor: str) -> None:
     turn.record(LinksVoided(participant.code))
 
 
-def erase(turn: Turn, participant: Participant, actor: str) -> None:
-    """Forget a participant. Storage deletes all their data."""
-    for role in list(participant.roles.values()):
-        seat = turn.state.seat(role)
-        _drop(turn, seat)
-        if seat.is_carer and actor == "participant":
-            # No label here: it is part of what was erased.
-            seat.role.label = None
-            turn.inform(seat, News.NO_LONGER_CARER)
-    del turn.state.participants[participant.id]
-    turn.record(LinksVoided(participant.code))
-    turn.record(Audited(actor, "erasure", None, "participant"))
-    if turn.study.file.erasure.tell_staff:
-        turn.record(ErasureReported(participant.code, participant.fields.get(SITE)))
-
-
-def _drop(turn: Turn, seat: Seat) -> None:
+def drop_role(turn: Turn, seat: Seat) -> None:
     del seat.participant.roles[seat.role.kind]
     recall_messages(turn, seat)
 
@@ -135,6 +118,8 @@ def consent(turn: Turn, seat: Seat, given: ConsentGiven) -> None:
     """Put consent on record, and let the study go on."""
     participant = seat.participant
     seat.role.consent_version = given.version
+    if seat.decides:
+        participant.agreed_to_keeping = turn.study.file.erasure.keep_answers
     turn.record(given)
     turn.record(Audited(seat.actor, "consent", participant.id, f"version {given.version}"))
     if participant.status == "withdrawn" and seat.decides and not participant.is_final:

@@ -19,7 +19,8 @@ from bot.protocol.answers.screening import (
 )
 from bot.protocol.facts import Audited, FieldsChanged, TeamMessageStands
 from bot.protocol.history import TeamMessage
-from bot.protocol.people.membership import erase, recall_messages, stop_asking, unlink_carer
+from bot.protocol.people.erasure import erase, erase_wholly
+from bot.protocol.people.membership import recall_messages, stop_asking, unlink_carer
 from bot.protocol.people.reminders import announce, recall_reminders, their_hour
 from bot.protocol.people.team_messages import KEPT_FOR, reader_of
 from bot.protocol.records import UNTIL_BACK, LeavingReason, Participant
@@ -57,16 +58,27 @@ def refuse_if_withdrawn(participant: Participant) -> None:
         raise UserError(f'"{participant.code}" has left the study, so nothing was done.')
 
 
+def refuse_if_erased(participant: Participant) -> None:
+    if participant.erased_at:
+        raise UserError(
+            f'"{participant.code}" is erased, and their coded answers stay as they are. '
+            "`pacebot erase --all` deletes those too."
+        )
+
+
 @dataclass(frozen=True)
 class StaffAction(ABC):
     participant_id: int
     actor: str  # For the audit log.
 
     works_while_locked: ClassVar[bool] = False
+    works_after_erasure: ClassVar[bool] = False  # On someone whose coded answers were kept.
 
-    def refuse_if_locked(self, turn: Turn) -> None:
+    def refuse_if_barred(self, turn: Turn, participant: Participant) -> None:
         if turn.is_locked and not self.works_while_locked:
             raise UserError(LOCKED)
+        if not self.works_after_erasure:
+            refuse_if_erased(participant)
 
     @abstractmethod
     def apply(self, turn: Turn, participant: Participant) -> None:
@@ -176,9 +188,9 @@ class Withdraw(StaffAction):
     reason: LeavingReason | None = None
     final: bool | None = None
 
-    def refuse_if_locked(self, turn: Turn) -> None:
-        is_withdrawn = turn.state.participants[self.participant_id].status == "withdrawn"
-        if turn.is_locked and (self.reason != "request" or is_withdrawn):
+    def refuse_if_barred(self, turn: Turn, participant: Participant) -> None:
+        refuse_if_erased(participant)
+        if turn.is_locked and (self.reason != "request" or participant.status == "withdrawn"):
             raise UserError(f"{LOCKED} Only someone's own request to leave can be recorded.")
 
     def apply(self, turn: Turn, participant: Participant) -> None:
@@ -228,17 +240,25 @@ class MarkReachable(StaffAction):
 class CatchUp(StaffAction):
     """Open and close what is due, and remind nobody."""
 
-    works_while_locked = True  # Nothing is due then.
+    works_while_locked = works_after_erasure = True  # Nothing is due then.
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         catch_up(turn, participant)
 
 
+@dataclass(frozen=True)
 class Erase(StaffAction):
-    works_while_locked = True
+    wholly: bool = False  # Also where the study keeps coded answers.
+
+    works_while_locked = works_after_erasure = True
 
     def apply(self, turn: Turn, participant: Participant) -> None:
-        erase(turn, participant, self.actor)
+        if self.wholly:
+            erase_wholly(turn, participant, self.actor)
+        elif not participant.erased_at:
+            erase(turn, participant, self.actor)
+        if participant.erased_at and not self.wholly:
+            turn.remarks.append("Their coded answers stay, as they agreed. --all deletes those.")
 
 
 class EraseCarer(StaffAction):

@@ -44,7 +44,7 @@ class Randomise(StaffAction):
 
 
 class RandomiseAfterRestore(Randomise):
-    works_while_locked = True
+    works_while_locked = works_after_erasure = True
 
 
 def _next_row(turn: Turn, participant: Participant) -> Allocation:
@@ -78,7 +78,7 @@ class Unblind(StaffAction):
     blinded_fields: tuple[str, ...]
     reason: str
 
-    works_while_locked = True
+    works_while_locked = works_after_erasure = True
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         reason, fields = plain_text(self.reason, "reason"), participant.fields

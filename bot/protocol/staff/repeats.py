@@ -12,7 +12,8 @@ from datetime import datetime
 from typing import Any
 
 from bot.protocol.addresses import Address
-from bot.protocol.people.membership import erase, move_account, take_reminders_back, unlink_carer
+from bot.protocol.people.erasure import erase_identity, erase_wholly
+from bot.protocol.people.membership import move_account, take_reminders_back, unlink_carer
 from bot.protocol.people.reminders import fall_silent, plan_next_nudge, their_hour
 from bot.protocol.records import UNTIL_BACK, Account, LeavingReason, Participant, Role, RoleKind
 from bot.protocol.staff.actions import Resume, StaffAction, Withdraw
@@ -45,7 +46,7 @@ class Repeat(StaffAction):
     values: dict[str, Any]  # By parameter. `at` becomes the turn's time, and `address` is loaded.
     unused_id: int  # For a record that the backup lacks.
 
-    works_while_locked = True
+    works_while_locked = works_after_erasure = True
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         carer = participant.roles.get("carer")
@@ -63,7 +64,7 @@ class Repeat(StaffAction):
 # Storage records this when a participant has gone, in place of all else about them.
 @Kind("erasure", lambda _participant: None, counted_as="People who stay erased")
 def _erase(repeat: Repeat, turn: Turn, who: Participant, at: datetime | None) -> None:
-    erase(turn, who, repeat.actor)
+    erase_wholly(turn, who, repeat.actor)
 
 
 @Kind(
@@ -83,6 +84,15 @@ def _withdraw(
         Withdraw(who.id, repeat.actor, why, final).apply(turn, who)
         news = "stays withdrawn" if at else "had come back, and must send /start"
         turn.remarks[:] = [f"{who.code} {news} ({why}{', final' * final})."]
+
+
+@Kind(
+    "identity erasure",
+    lambda who: who.erased_at and (who.erased_at,),
+    counted_as="People who stay erased but for their coded answers",
+)
+def _erase_identity(repeat: Repeat, turn: Turn, who: Participant, at: datetime) -> None:
+    erase_identity(turn, who, repeat.actor)
 
 
 # It has no values, and is stored only when a carer who was there has gone.
@@ -110,10 +120,16 @@ def _permissions(carer: Role) -> Values:
     return carer.may_assist, carer.sees_scores, carer.gets_reminders
 
 
-@Kind("move", lambda seat: (seat.role.since, seat.account.address), ("self",))
+# Once they have no account, an empty address takes the place of the stored one.
+@Kind(
+    "move",
+    lambda seat: (seat.role.since, seat.account.address),
+    ("self",),
+    to_store=lambda before, after: after or (before and (before[0], "")),
+)
 def _move(repeat: Repeat, turn: Turn, who: Participant, since: datetime, address: Address) -> None:
     earlier = who.roles.get("self")
-    if earlier and turn.state.accounts[earlier.account_id].address == address:
+    if not address or (earlier and turn.state.accounts[earlier.account_id].address == address):
         return
     account = turn.state.account_of(address) or Account(
         repeat.unused_id, address, who.language, who.timezone, who.reminder_minute

@@ -39,6 +39,7 @@ class ParticipantRow(NamedTuple):
     fields: str  # JSON.
     channel: str | None  # Their own, or else their carer's.
     unblinded_at: int | None
+    erased_at: int | None
 
 
 class ConsentRow(NamedTuple):
@@ -118,7 +119,7 @@ def participants(db: Connection, part: Slice, now: datetime) -> Iterator[Partici
         f"""SELECT person.id, code, status, joined_at, ended_at, person.language, person.timezone,
             coalesce(resting_until > :now, 0), coalesce(NOT blocked, 0), carer.kind NOT NULL,
             joined_on, end_reason, screening, fields, substr(address, 1, instr(address, ':') - 1),
-            unblinded_at
+            unblinded_at, erased_at
         FROM participants person
         LEFT JOIN roles own ON own.participant_id = person.id AND own.kind = 'self'
         LEFT JOIN roles carer ON carer.participant_id = person.id AND carer.kind = 'carer'

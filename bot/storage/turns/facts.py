@@ -17,6 +17,7 @@ from bot.protocol.facts import (
     ErasureReported,
     Fact,
     FieldsChanged,
+    FreeTextErased,
     LinksVoided,
     MessagesRecalled,
     TeamMessageStands,
@@ -33,6 +34,7 @@ from bot.storage.turns import (
     allocations,
     crashes,
     field_history,
+    free_text,
     invitations,
     outbox,
     team_messages,
@@ -60,6 +62,8 @@ def write_facts(db: Connection, state: State, facts: list[Fact], now: datetime) 
                 field_history.append(db, who, state.participants[who].fields, actor, now, reason)
             case AllocationUsed(code, stratum):
                 allocations.use_next(db, stratum, code, now)
+            case FreeTextErased():
+                free_text.erase(db, fact)
             case WaveReopened():
                 _write_reopening(db, fact, now)
             case AlertRaised() | ErasureReported():
