@@ -421,3 +421,11 @@ WHEN EXISTS (SELECT 1 FROM participants WHERE id = OLD.participant_id AND erased
     OR (NEW.id, NEW.at, NEW.actor, NEW.action, NEW.detail)
         IS NOT (OLD.id, OLD.at, OLD.actor, OLD.action, OLD.detail)
 BEGIN SELECT RAISE(ABORT, 'the audit log is append-only'); END;
+
+-- Each version of the study file that the bot has run with. Format 2 kept only the latest.
+CREATE TABLE study_versions (
+    id INTEGER PRIMARY KEY,
+    adopted_at INTEGER,
+    settings TEXT NOT NULL -- JSON.
+) STRICT;
+INSERT INTO study_versions (settings) SELECT value FROM meta WHERE name = 'settings';

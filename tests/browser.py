@@ -79,3 +79,16 @@ async def serious_violations(page: Page) -> list[str]:
         for each in found
         if each["impact"] in ("serious", "critical")
     ]
+
+
+async def look_at(page: Page, name: str) -> None:
+    """Hold the page to axe-core and to the screen's width, on a phone and wide.
+
+    Set PICTURES to a folder to get a picture of each.
+    """
+    for size in (SMALL_PHONE, DESKTOP):
+        await page.set_viewport_size(size)
+        assert await serious_violations(page) == [], name
+        assert await page.evaluate("document.body.scrollWidth") <= size["width"], name
+        if folder := os.environ.get("PICTURES"):
+            await page.screenshot(path=f"{folder}/{name}-{size['width']}.png", full_page=True)

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import click
 
+from bot.archive import FORMAT as ARCHIVE
+from bot.archive.packing import export_archive, folder_of
 from bot.cli.options import refuse_encrypted_folder, study_option
 from bot.cli.output import progress_shown
 from bot.cli.stored_data import readable_database, warn_of_no_entry
@@ -24,10 +26,10 @@ from bot.storage.database.audit import COMMAND_LINE
 @click.option(
     "--format",
     "file_format",
-    type=click.Choice(FORMATS, case_sensitive=False),
+    type=click.Choice((*FORMATS, ARCHIVE), case_sensitive=False),
     default="csv",
     show_default=True,
-    help="spss and stata need the extra `stats`.",
+    help="spss and stata need the extra `stats`. archive is one zip, which --out can name.",
 )
 @click.option(
     "--history", is_flag=True, help="Add every earlier answer, and each change of a field."
@@ -39,17 +41,18 @@ def command(
     out: Path, file_format: str, history: bool, unblind: bool, reason: str | None, folder: Path
 ) -> None:
     """Write the study's data to files, and print their names. Safe while the bot runs."""
-    refuse_encrypted_folder(out, folder)
+    place, write = out, partial(export, format=file_format, history=history)
+    if file_format == ARCHIVE:
+        place, write = folder_of(out), partial(export_archive)
+    refuse_encrypted_folder(place, folder)
     with (
-        readable_database(folder, out, wait_for_job=True) as db,
+        readable_database(folder, place, wait_for_job=True) as db,
         progress_shown("Exporting") as progress,
     ):
-        paths = export(
+        paths = write(
             db,
             folder,
             out,
-            file_format,
-            history=history,
             unblind=unblind,
             reason=reason,
             actor=COMMAND_LINE,

@@ -8,9 +8,12 @@ import zipfile
 from collections.abc import Callable
 from contextlib import closing
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from bot.archive import FORMAT as ARCHIVE
+from bot.archive.packing import export_archive
 from bot.errors import UserError
 from bot.exporters.export import export
 from bot.exporters.source import Source
@@ -53,8 +56,9 @@ def _make(order: dict[str, Any]) -> Path:
         write = _psychometrics if order["format"] == PSYCHOMETRICS else _export
         files = write(db, folder, scratch / "files", order)
         invented = is_invented(db)
-    if len(files) == 1 and files[0].suffix == ".xlsx":  # It is a zip already.
-        return files[0].rename(scratch / f"{order['stem']}.xlsx")
+    if len(files) == 1 and files[0].suffix in (".xlsx", ".zip"):  # It is a zip already.
+        ending = "-archive.zip" if order["format"] == ARCHIVE else ".xlsx"
+        return files[0].rename(scratch / f"{order['stem']}{ending}")
     packed = scratch / f"{order['stem']}-{order['format']}.zip"
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         if invented and INVENTED_FILE not in (each.name for each in files):
@@ -66,12 +70,13 @@ def _make(order: dict[str, Any]) -> Path:
 
 
 def _export(db: Connection, folder: Path, out: Path, order: dict[str, Any]) -> list[Path]:
-    return export(
+    write = partial(export, format=order["format"], history=order["history"])
+    if order["format"] == ARCHIVE:
+        write = partial(export_archive)
+    return write(
         db,
         folder,
         out,
-        order["format"],
-        history=order["history"],
         unblind=order["unblind"],
         reason=order["reason"],
         actor=order["actor"],

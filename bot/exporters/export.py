@@ -58,15 +58,19 @@ def export(
     if unblind and format in _WITHOUT_FIELDS:
         raise UserError(f"--unblind: the format {format} holds no fields. Use --format csv.")
     reason = None if reason is None else plain_text(reason, "reason")
-    lock = data_locks.current(db)
-    as_of = lock.locked_at if lock else now  # So that locked data always gives the same files.
-    source = Source(db, readable_study_file(db, folder), as_of, history, progress, unblind)
+    source = Source(db, readable_study_file(db, folder), as_of(db, now), history, progress, unblind)
     with destination(out) as files:
         with snapshot(db):
             _WRITERS[format](source, files)
         detail = format + ", with history" * history + ", unblinded" * unblind
         log_export(db, now, actor, detail, if_unlogged, reason)
         return files.publish({"format": format, "exported_at": now.isoformat(timespec="seconds")})
+
+
+def as_of(db: Connection, now: datetime) -> datetime:
+    """Give the time that an export describes. Locked data then always gives the same files."""
+    lock = data_locks.current(db)
+    return lock.locked_at if lock else now
 
 
 def log_export(

@@ -6,7 +6,7 @@ from bot.operations.long_jobs import long_job
 from bot.operations.turns import refuse_wrong_clock
 from bot.protocol.staff.actions import plain_text
 from bot.storage.database import audit
-from bot.storage.database.connection import transaction
+from bot.storage.database.connection import snapshot, transaction
 from bot.storage.queries import worklist
 from bot.storage.turns import data_locks, definitions
 
@@ -23,7 +23,8 @@ def lock(caller: Caller, reason: str) -> tuple[str, list[str]]:
                 data_locks.begin(db, now)
                 audit.record(db, now, caller.actor, "lock", reason=reason)
     # Reading all the data takes too long for a transaction that would hold up the bot.
-    checksum = data_locks.checksum_of_data(db)
+    with snapshot(db):
+        checksum = data_locks.checksum_of_data(db)
     with transaction(db):
         held = data_locks.current(db)
         if held and held.checksum:

@@ -11,6 +11,8 @@ from bot.instruments.library import Library
 from bot.storage.database import audit
 from bot.storage.turns import alerts
 from bot.study.scaffold import template_text
+from tests.browser import look_at, skip_without_axe
+from tests.dashboard.test_browser import log_in
 from tests.support.invented import short_form, three_steps
 from tests.support.protocols import answer, entry, protocol, table
 
@@ -225,3 +227,15 @@ def test_the_everyday_forms_can_be_answered_and_say_that_they_are_not_validated(
                 phone.tap("Save")
         assert world.outcomes(name) == ["complete"], phone.card.text
         assert "Not validated" in world.study.instruments[name].rights
+
+
+async def test_the_consultation_pages_in_a_browser(clinic, serve, pacebot, page, tmp_path):
+    world, _phones = clinic
+    earlier = earlier_file(tmp_path, ["P1", "2026-05-01"])
+    assert pacebot(world, "enter", "funcap27", earlier, "--earlier").exit_code == 0
+    dashboard = await serve(world)
+    await log_in(page, dashboard.url, dashboard.add_staff("manager"))
+    for name, path in (("list", "participants?order=decline"), ("person", "participants/P1")):
+        await page.goto(dashboard.url + path)
+        await look_at(page, f"clinic-{name}")
+    skip_without_axe()

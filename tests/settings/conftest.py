@@ -13,15 +13,13 @@ from bot.simulator.server import Simulator
 from bot.storage.database import audit
 from bot.storage.database.key import find_key
 from bot.storage.database.opening import open_database
-from tests.browser import DESKTOP, open_page, serious_violations
+from tests.browser import look_at, open_page
 from tests.support.forked import Forked
 from tests.support.live import eventually, free_port
 from tests.support.mail_server import PASSWORD, MailServer
 from tests.web.browsing import Browser
 
 PAST_THE_SLIP_GUARD = 0.55
-NARROW = {"width": 360, "height": 740}
-PICTURES = os.environ.get("PICTURES")  # A folder for a picture of each page, to look at.
 
 
 class Server:
@@ -120,14 +118,7 @@ class Nurse:
         await self.page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
 
     async def look(self, name):
-        """Hold the page to axe-core and to the screen's width, wide and on a phone."""
-        for size in (NARROW, DESKTOP):
-            await self.page.set_viewport_size(size)
-            assert await serious_violations(self.page) == [], name
-            assert await self.page.evaluate("document.body.scrollWidth") <= size["width"], name
-            if PICTURES:
-                path = Path(PICTURES, f"{name}-{size['width']}.png")
-                await self.page.screenshot(path=path, full_page=True)
+        await look_at(self.page, name)
 
     async def fill_in_mail(self, password=PASSWORD):
         await self.unfold()

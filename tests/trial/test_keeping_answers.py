@@ -144,3 +144,9 @@ def test_a_carer_who_acts_for_someone_is_told_the_same(make_trial):
     carer.tap("Yes, delete")
     assert STAYS in trial.rows("SELECT text FROM consent_texts")[0][0]
     assert (trial.answers(), trial.rows("SELECT * FROM accounts")) == ({"q1": 1}, [])
+
+
+async def test_their_page_says_so_and_offers_no_change(trial, serve):
+    trial.run("erase", "P1")
+    page = await (await (await serve(trial)).member()).get("/participants/P1")
+    assert "Only their coded answers are kept. Unblind On this page" in page.text

@@ -5,9 +5,14 @@ import zipfile
 
 import pytest
 from aiohttp import FormData
+from playwright.async_api import expect
 
 from bot.dashboard.pages import downloads
-from tests.trial.conftest import rows_of
+from tests.browser import look_at, skip_without_axe
+from tests.dashboard.test_browser import log_in
+from tests.support.protocols import FORMS
+from tests.trial.conftest import RANDOMISED, SCHEDULE, rows_of
+from tests.trial.test_staff_forms import DOSE, FOR_STAFF
 
 
 @pytest.fixture
@@ -70,3 +75,37 @@ async def test_only_an_administrator_locks_and_exports_the_arms(dashboard, trial
     assert b"verum" in zipfile.ZipFile(io.BytesIO(packed.body)).read("participants.csv")
     await admin.post("/trial/unlock", reason="A late form")
     trial.run("randomise", "P2")
+
+
+async def test_the_whole_way_in_a_browser(make_trial, serve, page, tmp_path):
+    trial = make_trial(RANDOMISED, SCHEDULE + FOR_STAFF, FORMS | {"dose": DOSE})
+    trial.enrol("P1"), trial.enrol("P2", "south")
+    dashboard = await serve(trial)
+    await log_in(page, dashboard.url, dashboard.add_staff("admin"))
+
+    async def press(name, said, role="button"):
+        await page.get_by_role(role, name=name).first.click()
+        await expect(page.locator("main")).to_contain_text(said)
+        await look_at(page, f"trial-{name}-{role}".lower().replace(" ", "-"))
+
+    await press("Trial", "Allocations", "link")
+    await page.get_by_text("Make a table").click()
+    async with page.expect_download() as download:
+        await page.get_by_role("button", name="Make and download").click()
+    await (await download.value).save_as(tmp_path / "made.csv")
+    await page.get_by_label("Load a table").set_input_files(tmp_path / "made.csv")
+    await page.get_by_role("button", name="Load", exact=True).click()
+    await press("Today", "Waits to be randomised", "link")
+    await press("Randomise", "they choose the stratum", "link")
+    await press("Randomise", rows_of((tmp_path / "made.csv").read_text())[0]["kit"])
+    await press("Fill in", "Was it given?", "link")
+    await page.goto(f"{dashboard.url}participants/P1")
+    await press("Unblind", "You are shown this person’s arm", "link")
+    await page.get_by_label("Reason").fill("An invented emergency")
+    await press("Unblind", "arm: ")
+    await page.goto(f"{dashboard.url}trial")
+    await page.get_by_label("Reason").fill("Done")
+    await press("Lock the data", "Checksum")
+    await press("Downloads", "Archive", "link")
+    await press("Printout", "Language", "link")
+    skip_without_axe()

@@ -8,6 +8,7 @@ from typing import Any
 
 from aiohttp import web
 
+from bot.archive import FORMAT as ARCHIVE
 from bot.dashboard.context import Context, RefusalError, as_attachment, redirect
 from bot.dashboard.export_jobs import KEPT_MINUTES
 from bot.dashboard.pages.questionnaires import questionnaires
@@ -33,6 +34,10 @@ _DESCRIPTIONS = {
     ),
     "fhir": ("FHIR R4", "Questionnaires, responses and scores, for health record systems."),
     "fhir-transaction": ("FHIR R4 transaction", "The same, ready to load into a FHIR server."),
+    ARCHIVE: (
+        "Archive",
+        "To keep: the data with its history, the audit log, and every version of the study.",
+    ),
 }
 
 
@@ -42,12 +47,17 @@ async def show(context: Context, error: str = "") -> web.Response:
     return context.render(
         "downloads.html",
         422 if error else 200,
-        formats={name: _DESCRIPTIONS.get(name, (name, "")) for name in FORMATS},
+        formats={name: _DESCRIPTIONS.get(name, (name, "")) for name in _formats(context)},
         error=error,
         has_job=job is not None,
         may_unblind=_may_unblind(context),
         **choices,
     )
+
+
+def _formats(context: Context) -> tuple[str, ...]:
+    """An archive holds the whole audit log, which no page shows to a manager."""
+    return (*FORMATS, ARCHIVE) if context.member.is_admin else FORMATS
 
 
 def _may_unblind(context: Context) -> bool:
@@ -73,7 +83,7 @@ def _psychometrics_order(form: dict[str, str]) -> dict[str, object]:
 
 async def start(context: Context) -> web.StreamResponse:
     served, now = context.served, context.served.clock()
-    if context.form.get("format") not in (*FORMATS, PSYCHOMETRICS):
+    if context.form.get("format") not in (*_formats(context), PSYCHOMETRICS):
         return await show(context, "Choose one of the formats below.")
     unblind, reason = "unblind" in context.form, context.form.get("reason", "").strip()
     if unblind and not (_may_unblind(context) and reason):

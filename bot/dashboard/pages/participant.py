@@ -98,6 +98,7 @@ def show(db: Connection, context: Context) -> web.Response:
         allocation=allocation and {"kit": allocation.kit, "at": allocation.used_at},
         may_randomise=bool(visits.study.file.randomisation) and not allocation,
         may_unblind=any(name in entry.fields for name in visits.blinded_fields()),
+        is_erased=any(each.action == "erasure" for each in log),
         has_fields=bool(visits.fields(unblind=True)),
         may_approve=(entry.screening == "waiting" or was_declined)
         and visits.study.file.needs_approval,

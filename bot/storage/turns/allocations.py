@@ -61,6 +61,16 @@ def given_to(db: Connection, code: str) -> Allocation | None:
     return _one(db, "code = :code", code=code)
 
 
+def used(db: Connection) -> list[tuple[str | None, Allocation]]:
+    """List the used rows in their order, each with its participant's id unless that is erased."""
+    query = """SELECT code, stratum, field, arm, kit, used_at FROM allocations
+        WHERE used_at NOT NULL ORDER BY used_at, id"""
+    return [
+        (code, Allocation(_stratum(stratum), field, arm, kit, from_ms(at)))
+        for code, stratum, field, arm, kit, at in db.execute(query)
+    ]
+
+
 def any_used(db: Connection) -> Allocation | None:
     return _one(db, "used_at NOT NULL")
 

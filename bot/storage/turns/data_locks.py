@@ -7,7 +7,7 @@ from datetime import datetime
 from bot.errors import UserError
 from bot.protocol.records import DataLock
 from bot.protocol.staff.actions import LOCKED
-from bot.storage.database.connection import Connection, snapshot
+from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 
 _LATEST = "id = (SELECT max(id) FROM data_locks)"
@@ -66,10 +66,10 @@ def make_everyone_due(db: Connection, now: datetime) -> None:
 
 
 def checksum_of_data(db: Connection) -> str:
+    """Call this in a snapshot."""
     digest = hashlib.sha256()
-    with snapshot(db):
-        for table, columns in _SUMMED.items():
-            digest.update(table.encode())
-            for row in db.execute(f"SELECT {columns} FROM {table} ORDER BY {columns}"):  # noqa: S608
-                digest.update(json.dumps(row).encode())
+    for table, columns in _SUMMED.items():
+        digest.update(table.encode())
+        for row in db.execute(f"SELECT {columns} FROM {table} ORDER BY {columns}"):  # noqa: S608
+            digest.update(json.dumps(row).encode())
     return digest.hexdigest()

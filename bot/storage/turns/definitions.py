@@ -247,6 +247,8 @@ def _adopt_settings(db: Connection, study: Study, now: datetime, actor: str) -> 
         "INSERT INTO plans VALUES (?, ?, ?)", [(*key, to_ms(at)) for key, at in since.items()]
     )
     meta.set_settings(db, settings)
+    query = "INSERT INTO study_versions (adopted_at, settings) VALUES (?, ?)"
+    db.execute(query, (to_ms(now), settings))
     named = (each for each in study.file.series if each.fixed_name)
     meta.add_visit_meanings(
         db, {f"{each.instrument}/{each.fixed_name}": each.meaning for each in named}

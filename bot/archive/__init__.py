@@ -1,0 +1,3 @@
+"""One zip of a study that opens without pacebot, for a sponsor, an inspector or a repository."""
+
+FORMAT = "archive"
