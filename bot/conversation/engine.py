@@ -1,13 +1,14 @@
 """The one way into the engine: it takes an event to whatever handles it."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from functools import partial
 
+from bot.conversation import handlers
 from bot.conversation.buttons import Action, Verb, help_button, read_action
 from bot.conversation.cards import Card, column, paragraphs
-from bot.conversation.commands import command_menu, read_command, show_help
+from bot.conversation.commands import command_menu, read_command
 from bot.conversation.effects import Effects
 from bot.conversation.events import (
     ChatEvent,
@@ -21,20 +22,13 @@ from bot.conversation.events import (
     Wrote,
 )
 from bot.conversation.flows import (
-    carers,
-    changing,
     crash,
     joining,
     mail,
-    question_taps,
-    results,
     rights,
-    settings,
-    sitting,
-    treatments,
 )
 from bot.conversation.flows.presenting import focused_seat, present
-from bot.conversation.flows.safety import NEEDS_HELP, meet_distress, send_help
+from bot.conversation.flows.safety import NEEDS_HELP, meet_distress
 from bot.conversation.flows.typing import button_named, intent_of, return_to_question, typed
 from bot.conversation.host import ChannelFacts, Randomness
 from bot.conversation.screens.carers import news_notes
@@ -52,13 +46,11 @@ from bot.protocol.people.reminders import (
     remind_participant_again,
     try_again_at_their_hour,
 )
-from bot.protocol.records import Account
 from bot.protocol.staff.actions import StaffAction
 from bot.protocol.tasks import tasks_of
 from bot.protocol.timeline import catch_up, update_derived
 from bot.study.model import Study
 
-Handler = Callable[..., None]
 _SECRET = re.compile(r"[A-Za-z0-9_-]{1,40}")
 _LONGEST_DELAY = timedelta(hours=24)  # No channel holds typed text for longer.
 
@@ -182,20 +174,22 @@ def _set_reach(chat: Chat, *, blocked: bool) -> None:
 
 def _tap(chat: Chat, action: Action | None) -> None:
     _, account = chat.words, chat.account
-    if action and chat.turn.is_locked and action.verb not in _VERBS_WHILE_LOCKED:
+    if action and chat.turn.is_locked and action.verb not in handlers.VERBS_WHILE_LOCKED:
         chat.toast(_("That was not saved."))
         _show_current(chat)
     elif action and action.verb is Verb.RESUME:
         chat.tapped_a_card = False  # It stands on a note, which is never edited.
         _start(chat, "")
-    elif action and action.verb in _OPEN_VERBS:
-        _OPEN_VERBS[action.verb](chat, *action.arguments)
-    elif action and account and action.verb in _ACCOUNT_VERBS:
-        _ACCOUNT_VERBS[action.verb](chat, account, *action.arguments)
+    elif action and action.verb in handlers.OPEN_VERBS:
+        handlers.OPEN_VERBS[action.verb](chat, *action.arguments)
+    elif action and account and action.verb in handlers.ACCOUNT_VERBS:
+        handlers.ACCOUNT_VERBS[action.verb](chat, account, *action.arguments)
     elif (
-        action and action.verb in _SEAT_VERBS and (seat := chat.seat_for(int(action.arguments[0])))
+        action
+        and action.verb in handlers.SEAT_VERBS
+        and (seat := chat.seat_for(int(action.arguments[0])))
     ):
-        _SEAT_VERBS[action.verb](chat, seat, *action.arguments[1:])
+        handlers.SEAT_VERBS[action.verb](chat, seat, *action.arguments[1:])
     else:
         # Junk, someone else's button and a revoked one all look the same from outside.
         chat.toast(_("This button no longer works. Send /start."))
@@ -224,22 +218,22 @@ def _message(chat: Chat, event: Wrote) -> None:
 def _command(chat: Chat, name: str, argument: str) -> None:
     _, account = chat.words, chat.account
     chat.offers_help = len(argument.split()) > (name == "start")  # A sentence came with it.
-    if name in _REPLIES_WITHOUT_THE_CARD:
+    if name in handlers.REPLIES_WITHOUT_THE_CARD:
         for seat in chat.seats:
             report_closed(chat.turn, seat, with_summaries=name != "results")
     if name == "start":
         _start(chat, argument)
-    elif name in _OPEN_COMMANDS:
-        _OPEN_COMMANDS[name](chat)
+    elif name in handlers.OPEN_COMMANDS:
+        handlers.OPEN_COMMANDS[name](chat)
     elif account is None and name in ("mydata", "leave"):
         rights.say_that_nothing_is_kept(chat)
     elif name not in command_menu(_, chat.turn.study):
         chat.refuse(_("That is no command. See /help."))
         _show_current(chat)
-    elif account is None or (chat.turn.is_locked and name not in _COMMANDS_WHILE_LOCKED):
+    elif account is None or (chat.turn.is_locked and name not in handlers.COMMANDS_WHILE_LOCKED):
         _start(chat, "")
     else:
-        _ACCOUNT_COMMANDS[name](chat, account)
+        handlers.ACCOUNT_COMMANDS[name](chat, account)
 
 
 def _edit(chat: Chat, event: Edited) -> None:
@@ -276,87 +270,3 @@ def _start(chat: Chat, secret: str) -> None:
     ):
         plan_next_nudge(chat.turn, seat)  # They got here before the reminder did.
     present(chat, seat)
-
-
-# The current card brings the news of a closed attempt with it. Someone who stops is spared it.
-_REPLIES_WITHOUT_THE_CARD = (
-    "help",
-    "privacy",
-    "results",
-    "treatments",
-    "settings",
-    "carer",
-    "mydata",
-)
-# While the data is locked, people can read, get help, and use their rights.
-_COMMANDS_WHILE_LOCKED = ("results", "carer", "mydata", "leave")
-_VERBS_WHILE_LOCKED = {
-    *(Verb.NEED_HELP, Verb.CURRENT, Verb.RESUME, Verb.SHOW, Verb.REPORT, Verb.RESULTS),
-    *(Verb.MY_DATA, Verb.LEAVE, Verb.CARER_MENU, Verb.CARER_ACTION, Verb.CANCEL_LINK),
-}
-_OPEN_COMMANDS: dict[str, Callable[[Chat], None]] = {
-    "help": show_help,
-    "privacy": rights.show_privacy,
-}
-_ACCOUNT_COMMANDS: dict[str, Callable[[Chat, Account], None]] = {
-    "continue": lambda chat, _: sitting.go_on(chat, focused_seat(chat)),
-    "rest": lambda chat, _: sitting.rest(chat, focused_seat(chat)),
-    "report": lambda chat, _: sitting.report(chat, focused_seat(chat)),
-    "crash": crash.crash,
-    "results": results.show_results,
-    "treatments": treatments.show_treatments,
-    "settings": settings.show_settings,
-    "carer": carers.show_people,
-    "mydata": rights.send_my_data,
-    "leave": rights.show_leave,
-}
-_OPEN_VERBS: dict[Verb, Handler] = {
-    Verb.NEED_HELP: send_help,
-    Verb.AGREE: joining.agree,
-    Verb.SHOW_CONSENT: joining.show_consent,
-    Verb.DECLINE: joining.decline,
-}
-_ACCOUNT_VERBS: dict[Verb, Handler] = {
-    Verb.CURRENT: lambda chat, _: present(chat),
-    Verb.CRASH: crash.crash,
-    Verb.CRASH_FOR: crash.crash_for,
-    Verb.SETTINGS: settings.show_settings,
-    Verb.SET: settings.change,
-    Verb.TREATMENTS: treatments.show_treatments,
-    Verb.SHORTEN: settings.shorten_cards,
-    Verb.EMAIL: mail.act,
-    Verb.CONFIRM_ZONE: settings.confirm_zone,
-    Verb.LEAVE: rights.leave,
-    Verb.MY_DATA: rights.send_my_data,
-}
-_SEAT_VERBS: dict[Verb, Handler] = {
-    Verb.RENEW: joining.renew,
-    Verb.SHOW_RENEWAL: joining.show_renewal,
-    Verb.DECLINE_RENEWAL: joining.decline_renewal,
-    Verb.ENERGY: sitting.choose_energy,
-    Verb.BEGIN: sitting.begin,
-    Verb.CONTINUE: sitting.go_on,
-    Verb.SHOW: present,
-    Verb.REST: sitting.rest,
-    Verb.REMIND_MENU: sitting.show_remind_menu,
-    Verb.SNOOZE: sitting.snooze,
-    Verb.TAKE_UP: sitting.take_up,
-    Verb.ANSWER_AS: sitting.answer_as,
-    Verb.HELP: sitting.show_instructions,
-    Verb.REPORT: results.send_report,
-    Verb.RESULTS: results.show_result,
-    Verb.INVITE_CARER: carers.invite,
-    Verb.CANCEL_LINK: carers.cancel_link,
-    Verb.CARER_MENU: carers.show_menu,
-    Verb.CARER_ACTION: carers.act,
-    Verb.LABEL: carers.choose_label,
-    Verb.TREATMENT: treatments.act,
-    Verb.CHANGE: changing.begin,
-    Verb.CHANGE_MENU: changing.show_domains,
-    Verb.CHANGE_DOMAIN: changing.show_questions,
-    Verb.CHANGE_ITEM: changing.show_question,
-    Verb.BACK_FROM_END: question_taps.back_from_end,
-    Verb.REVIEW: question_taps.review,
-    Verb.FINISH: question_taps.finish_with_skips,
-    **{verb: partial(question_taps.tap_on_item, verb) for verb in question_taps.ITEM_VERBS},
-}
