@@ -60,5 +60,7 @@ def command(
             progress=progress,
             if_unlogged=partial(warn_of_no_entry, "export"),
         )
+    if unblind and reason is None:
+        click.echo("Warning: the audit log has no reason for this. Give --reason TEXT.", err=True)
     for path in paths:
         click.echo(path)

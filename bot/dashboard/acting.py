@@ -16,9 +16,12 @@ from bot.storage.database.connection import Connection
 from bot.storage.queries import participant_list
 from bot.storage.queries.participant_list import Entry
 from bot.storage.queries.visits import Visits
+from bot.storage.turns import data_locks
 from bot.study.calendar import read_day
 
 UNKNOWN = "There is no such participant. They may not have joined yet, or have been erased."
+
+_IS_LOCKED = "Warning: the data is locked, so no answer, field or visit can be changed."
 
 
 @dataclass
@@ -61,6 +64,8 @@ class Form:
                 return context.done(act(), back)
             except UserError as refusal:
                 error = str(refusal)
+        elif data_locks.current(self.db):
+            context.remarks.append(_IS_LOCKED)
         return context.render(
             template,
             400 if error else 200,

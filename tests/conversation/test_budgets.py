@@ -9,7 +9,7 @@ from tests.support.slow import bedbound, join, template, until_next_visit, whole
 from tests.support.web_world import WebWorld
 from tests.support.world import World, schedule_of, study_text
 
-SHIPPED = Library().ids()
+SHIPPED = [name for name in Library().ids() if not Library().get(name).is_for_staff]
 
 
 @pytest.fixture(params=[World, WebWorld], ids=["telegram", "web"])

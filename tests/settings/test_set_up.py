@@ -186,7 +186,7 @@ async def test_a_trial_is_set_up_with_its_protocol_whole(server, nurse):
     await nurse.set_up("A trial")
     file = load_study(server.folder).file
     assert file.fields["arm"].blinded
-    assert [each.anchor for each in file.schedule] == ["joining", "dosed"]
+    assert [each.anchor for each in file.schedule] == ["joining", "dosed", "joining"]
     await nurse.open("/settings/questionnaires")
     assert "Asked: baseline; week4, week13, week26." in await nurse.text()
 

@@ -19,7 +19,7 @@ DIARY = short_form("diary", items=1).replace(
 )
 WITH_DIARY = entry('every = "once"', instrument="diary") + SCHEDULE
 ALERT = '[[alerts]]\nid = "often"\nwhen = "diary.q1 = 1"\n'
-STAYS = "Choices, numbers and dates stay in the study under a code"
+STAYS = "Choices, numbers and dates are kept under a code"
 FIRST, MOVED, CARER = 7_100_000_001, 7_155_555_555, 7_166_666_666
 
 

@@ -122,6 +122,7 @@ async def test_every_route(trial, serve):
         *("treatment", "withdraw", "correct", "enter", "new", "move"),
     }
     assert "locked since" in (await admin.get("/today")).text
+    assert "the data is locked" in (await admin.get("/participants/P2/enter")).text
 
 
 def test_every_button(trial):
@@ -185,6 +186,13 @@ def test_help_and_peoples_rights_still_work(trial):
     assert trial.rows("SELECT code, status FROM participants") == [("P1", "withdrawn")]
     trial.run("erase", "P1", "--yes")
     assert trial.arms() == {}
+
+
+def test_the_locked_card_leads_back_to_the_questions_once_unlocked(trial):
+    trial.busy.tap("Never")
+    trial.run("unlock", "--reason", "It goes on")
+    trial.busy.tap("Continue")
+    assert "Question 2?" in trial.busy.card.text
 
 
 def test_staff_can_record_a_request_to_leave(trial):

@@ -63,6 +63,7 @@ def test_each_stratum_is_used_in_its_order_and_the_arm_is_shown_nowhere(trial):
     said += [trial.run("randomise", "P1", fails=True)]
     people = trial.exported("participants", "--history")
     said += [each.read_text("utf-8") for each in (trial.folder.parent / "export").glob("*.csv")]
+    assert "randomised,,,,3" in trial.run("flow")
     assert [each for each in said if "verum" in each or "sham" in each or "N3" in each] == []
     assert [(each["kit"], each["stratum"]) for each in people] == [
         ("N1", "site=north"),

@@ -110,7 +110,7 @@ def _stop(chat: Chat) -> None:
         may_return = _("/leave can still delete them, and /start lets you take part again.")
         if keeps_answers(chat.turn, own.participant):
             may_return = _("/start lets you take part again.")
-        later = "" if own.participant.is_final else may_return
+        later = "" if own.participant.is_final or chat.turn.is_locked else may_return
     else:
         for seat in chat.seats:
             # For someone with no account of their own, the carer stays able to see or delete.

@@ -75,8 +75,8 @@ def terms_for(turn: ChatTurn, address: Address, language: str, audience: Audienc
 def _built_in_text(_: Translator, *, keeps_answers: bool) -> str:
     if keeps_answers:
         return _(
-            "This study asks about your health, a few questions at a time. Your answers go to the "
-            "researchers under a code, without your name. You can leave at any time."
+            "You are asked about your health, a few questions at a time. Your answers go to the "
+            "team under a code, without your name. You can leave at any time."
         )
     return _(
         "This study asks about your health, a few questions at a time. Your answers go to the "
@@ -87,7 +87,7 @@ def _built_in_text(_: Translator, *, keeps_answers: bool) -> str:
 def keeping_notice(_: Translator) -> str:
     return _(
         "Deleting removes the link to this chat, any e-mail address, and answers typed in words. "
-        "Choices, numbers and dates stay in the study under a code, and cannot be deleted here."
+        "Choices, numbers and dates are kept under a code, and cannot be deleted here."
     )
 
 

@@ -54,7 +54,8 @@ def idle_card(turn: ChatTurn, seat: Seat, *, just_finished: bool = False) -> Car
 def locked_card(turn: ChatTurn, _: Translator, *, has_joined: bool) -> Card:
     closed = _("No answers are being taken now. Nothing is asked of you.")
     rights = _("/mydata and /leave still work.") if has_joined else ""
-    return Card(paragraphs(closed, rights, contact_line(turn, _)))
+    go_on = button(_("Continue"), Verb.CURRENT) if has_joined else None  # For after the lock.
+    return Card(paragraphs(closed, rights, contact_line(turn, _)), column(go_on))
 
 
 def end_card(turn: ChatTurn, seat: Seat) -> Card:

@@ -1,4 +1,4 @@
-"""Reading a statistician's table of allocations. No message names a row's arm."""
+"""Reading a statistician's table of allocations."""
 
 from pathlib import Path
 

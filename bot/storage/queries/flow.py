@@ -32,6 +32,7 @@ _ENDINGS = """(
     FROM reopenings AS earlier JOIN participants ON id = participant_id
     WHERE earlier.ended_at < :before AND :before <= reopened_at
 )"""
+_RANDOMISED = "code IN (SELECT code FROM allocations WHERE used_at < :before)"
 _ELIGIBLE = "screening = 'passed' AND started_at < :before"
 
 
@@ -72,6 +73,8 @@ def read_flow(db: Connection, visits: Visits, by: str | None, as_of: date | None
     steps = [Step("invited", "", invited), Step("joined", "", count("joined_at < :before"))]
     if file.screening:
         steps += [Step("screened", "", count(_SCREENED)), Step("eligible", "", count(_ELIGIBLE))]
+    if file.randomisation:
+        steps.append(Step("randomised", "", count(_RANDOMISED)))
     steps += _visits(visits, by, before)
     steps.append(Step("ended", "", count("1", _ENDINGS)))
     for reason in get_args(EndReason):
