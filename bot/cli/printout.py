@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from bot.cli.options import refuse_encrypted_folder, study_option
+from bot.cli.options import check_out_file, pdf_option, refuse_encrypted_folder, study_option
 from bot.clock import system_clock
 from bot.errors import UserError
 from bot.files.whole import write_whole
@@ -14,13 +14,7 @@ from bot.study.loader import load_study
 
 
 @click.command("printout")
-@click.option(
-    "--out",
-    required=True,
-    type=click.Path(dir_okay=False, path_type=Path),
-    metavar="FILE.pdf",
-    help="The file to write. One that exists is replaced.",
-)
+@pdf_option
 @click.option("--language", metavar="CODE", help="Of the cards. Default: the study's first.")
 @click.option(
     "--telegram/--no-telegram",
@@ -31,8 +25,7 @@ from bot.study.loader import load_study
 @study_option
 def command(out: Path, language: str | None, has_bot: bool | None, folder: Path) -> None:
     """Write the document for an ethics committee: every text, the burden and the data flow."""
-    if out.suffix.lower() != ".pdf" or not out.parent.is_dir():
-        raise UserError(f"--out: {out} is no PDF in a folder that exists. Write it like study.pdf.")
+    check_out_file(out, "study.pdf")
     refuse_encrypted_folder(out.parent, folder)
     study = load_study(folder)
     language = study.file.languages[0] if language is None else language

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from bot.cli.acting import command_line, reason_option, say
-from bot.cli.options import study_option
+from bot.cli.options import check_out_file, study_option
 from bot.cli.output import print_csv
 from bot.cli.table_options import file_options
 from bot.errors import UserError
@@ -38,8 +38,7 @@ def make(out: Path, per_stratum: int, blocks: str, seed: int | None, folder: Pat
     """Write stratified permuted blocks, with kit numbers if the arm is blinded."""
     if out.exists():
         raise UserError(f"{out}: this exists, and may be a table in use. Name another file.")
-    if out.suffix.lower() != ".csv" or not out.parent.is_dir():
-        raise UserError(f"--out: {out} is no CSV in a folder that exists. Write it like table.csv.")
+    check_out_file(out, "table.csv")
     text, rows = randomising.make_table(load_study(folder).file, per_stratum, blocks, seed)
     write_whole(out, text)
     whole = ", so that the last block is whole" * (rows != per_stratum)

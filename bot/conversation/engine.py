@@ -21,12 +21,7 @@ from bot.conversation.events import (
     Unsubscribed,
     Wrote,
 )
-from bot.conversation.flows import (
-    crash,
-    joining,
-    mail,
-    rights,
-)
+from bot.conversation.flows import crash, joining, mail, rights
 from bot.conversation.flows.presenting import focused_seat, present
 from bot.conversation.flows.safety import NEEDS_HELP, meet_distress
 from bot.conversation.flows.typing import button_named, intent_of, return_to_question, typed

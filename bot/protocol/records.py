@@ -395,6 +395,10 @@ class DataLock:
     unlocked_at: datetime | None
     checksum: str | None
 
+    @property
+    def is_in_force(self) -> bool:
+        return self.unlocked_at is None
+
 
 @dataclass(slots=True)
 class State:

@@ -31,7 +31,7 @@ class Turn:
 
     @property
     def is_locked(self) -> bool:
-        return self.state.lock is not None and self.state.lock.unlocked_at is None
+        return self.state.lock is not None and self.state.lock.is_in_force
 
     def record(self, fact: Fact) -> None:
         self.facts.append(fact)

@@ -9,7 +9,7 @@ from bot.operations import team
 from bot.operations.status import health_in_words, trial_warnings
 from bot.storage.database import meta
 from bot.storage.database.connection import Connection, snapshot
-from bot.storage.database.times import to_ms
+from bot.storage.database.times import from_ms, to_ms
 from bot.storage.queries import adherence, worklist
 from bot.storage.queries.strata import waiting_to_be_randomised
 from bot.storage.queries.visits import Visits
@@ -64,7 +64,7 @@ def show(db: Connection, context: Context, error: str = "", link: str = "") -> w
             has_fields=bool(file.fields),
             undated=worklist.waiting_for_a_date(db, visits),
             due=list(worklist.in_detail(db, visits.study, page)),
-            for_staff=list(worklist.in_detail(db, visits.study, for_staff[:ROWS_PER_PAGE])),
+            for_staff=[(each, from_ms(each.deadline)) for each in for_staff[:ROWS_PER_PAGE]],
             for_staff_total=len(for_staff),
             in_peace={
                 each.participant: each.standing

@@ -36,7 +36,7 @@ def latest(db: Connection) -> DataLock | None:
 
 def current(db: Connection) -> DataLock | None:
     lock = latest(db)
-    return lock if lock and lock.unlocked_at is None else None
+    return lock if lock and lock.is_in_force else None
 
 
 def refuse_if_locked(db: Connection) -> None:
