@@ -10,7 +10,7 @@ from bot.cli.options import study_option
 from bot.cli.table_options import table_options
 from bot.errors import UserError
 from bot.importers.tables.options import TableOptions
-from bot.operations.form_files import enter_file
+from bot.operations.form_files import MissingOptionError, enter_file
 from bot.protocol.records import FormSource
 
 _INTERRUPTED = (
@@ -52,6 +52,8 @@ def command(
     with command_line(folder) as caller:
         try:
             remarks, left_out = enter_file(caller, name, file, options, how, reason)
+        except MissingOptionError as error:
+            raise click.UsageError(str(error)) from None
         except KeyboardInterrupt:
             say([_INTERRUPTED])
             raise

@@ -15,6 +15,10 @@ from bot.protocol.staff.entered_forms import STAFFS_OWN_REASON
 from bot.storage.turns.states import enrolled_id
 
 
+class MissingOptionError(UserError):
+    """Only the study says whether an instrument needs a source and a reason."""
+
+
 def enter_file(
     caller: Caller,
     name: str,
@@ -68,7 +72,7 @@ def _with_defaults(
     if reason is None:
         reason = {"earlier": "From before joining", "staff": STAFFS_OWN_REASON}.get(source or "")
     if source is None or reason is None:
-        raise UserError(
+        raise MissingOptionError(
             f"Missing option '{'--reason' if source else '--source'}'. Only --earlier and a form "
             "for staff can do without it."
         )

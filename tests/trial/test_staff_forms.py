@@ -3,7 +3,9 @@
 import json
 
 import pytest
+from click.testing import CliRunner
 
+from bot.cli.main import main
 from tests.support.invented import short_form
 from tests.support.protocols import FORMS, answer, entry
 from tests.trial.conftest import FIELDS, SCHEDULE
@@ -110,3 +112,8 @@ def test_a_rehearsal_and_the_printout_have_it(trial, tmp_path):
     assert (tmp_path / "out" / "wide_dose.csv").read_text().count(",staff,") >= 3
     trial.run("printout", "--out", tmp_path / "study.pdf")
     assert "dose (version 1): 2 questions for staff" in trial.run("check")
+
+
+def test_a_missing_source_is_a_mistake_of_usage_for_any_other_form(trial, tmp_path):
+    words = ["enter", "short", str(tmp_path / "forms.csv"), "--study", str(trial.folder)]
+    assert CliRunner().invoke(main, words).exit_code == 2
