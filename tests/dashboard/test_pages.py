@@ -83,6 +83,11 @@ async def test_pages_split_by_a_field_but_never_by_a_blinded_one(make_world, ser
     ]
     assert "script" not in split.tags
     assert split.table("Scores by visit, site south: medians and quartiles")[0][1][:3] == "0.0"
+    set_fields(world, "p1", site=None)
+    caption = "Scores by visit, site {}: medians and quartiles".format
+    assert (await manager.get("/?by=site")).table(caption("not set")) == split.table(
+        caption(MARKUP)
+    )
     assert "site south" not in (await viewer.get("/?by=site")).text
     listed = await viewer.get("/participants?field=site&value=south")
     assert [row[0] for row in listed.table("Participants")] == ["p2"]

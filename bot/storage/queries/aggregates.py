@@ -3,8 +3,10 @@
 import json
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from typing import Any
 
 from bot.storage.database.connection import Connection
+from bot.storage.staff import sites
 from bot.study.fields import FieldValue
 
 Tally = dict[float, int]  # How often each value occurs.
@@ -48,19 +50,44 @@ def score_tallies(
     db: Connection, instrument: str, version: str, by: str | None = None
 ) -> dict[FieldValue | None, Tallies]:
     """Tally the scores of visits, for each value of a field. With no field, all are under None."""
-    query = """SELECT NULL, score, visit, value, people FROM score_tallies
-        WHERE instrument = :instrument AND version = :version"""
-    if by:
-        query = """SELECT fields ->> :by, score, visit, value, count(*)
-            FROM participants JOIN attempts ON attempts.participant_id = id
-            JOIN scores ON scores.participant_id = id AND attempt = number
-            WHERE instrument = :instrument AND version = :version
-                AND visit NOT NULL AND value NOT NULL GROUP BY 1, 2, 3, 4"""
-    found: dict[FieldValue | None, Tallies] = defaultdict(dict)
     which = {"instrument": instrument, "version": version, "by": by}
-    for group, score, visit, value, people in db.execute(query, which).fetchall():
+    if by or sites.is_limited(db):
+        rows = _tallied_afresh(db, which)
+    else:
+        query = """SELECT NULL, score, visit, value, people FROM score_tallies
+            WHERE instrument = :instrument AND version = :version"""
+        rows = db.execute(query, which).fetchall()
+    found: dict[FieldValue | None, Tallies] = defaultdict(dict)
+    for group, score, visit, value, people in rows:
         found[group].setdefault(score, {}).setdefault(visit, {})[value] = people
     return dict(found)
+
+
+def _tallied_afresh(db: Connection, which: dict[str, str | None]) -> list[Any]:
+    """Count into a table, as GROUP BY would sort all the scores and take twice as long.
+
+    A key cannot be NULL, so an empty blob stands for a field that is not set.
+    """
+    db.execute(
+        """CREATE TEMP TABLE tallied (
+            value, score, visit, grouped_by, people, PRIMARY KEY (value, score, visit, grouped_by)
+        ) WITHOUT ROWID"""
+    )
+    db.execute(
+        """WITH grouped AS MATERIALIZED (
+            SELECT id, coalesce(fields ->> :by, x'') AS grouped_by FROM participants
+        )
+        INSERT INTO tallied SELECT value, score, visit, grouped_by, 1
+        FROM grouped CROSS JOIN attempts ON attempts.participant_id = id
+        CROSS JOIN main.scores ON scores.participant_id = id AND attempt = number
+        WHERE instrument = :instrument AND version = :version AND visit NOT NULL AND value NOT NULL
+        ON CONFLICT DO UPDATE SET people = people + 1""",
+        which,
+    )
+    query = "SELECT nullif(grouped_by, x''), score, visit, value, people FROM tallied"
+    rows = db.execute(query).fetchall()
+    db.execute("DROP TABLE tallied")
+    return rows
 
 
 def effort(db: Connection, instrument: str, version: str) -> Effort:

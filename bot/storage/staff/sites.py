@@ -18,11 +18,8 @@ _WHERE = {
     "roles": f"+{_THEIRS}",
     "invitations": f"{_THEIRS} OR (participant_id IS NULL AND fields ->> '{SITE}' = {_SITE})",
     "alerts": f"{_THEIRS} OR erased_site = {_SITE}",
+    "score_tallies": "FALSE",  # These are sums over every site.
 }
-_TALLIES = """SELECT instrument, version, visit, score, value, count(*) AS people
-    FROM temp.attempts JOIN main.scores
-        ON scores.participant_id = attempts.participant_id AND attempt = number
-    WHERE visit NOT NULL AND value NOT NULL GROUP BY 1, 2, 3, 4, 5"""
 # Each view is written to the log, and the outbox is only ever counted, for the bot's health.
 _LEFT_WHOLE = ("audit", "outbox")
 
@@ -42,7 +39,10 @@ def limit_to(db: Connection, site: FieldValue | None) -> None:
     conditions = {name: _THEIRS for (name,) in about_people if name not in _LEFT_WHOLE} | _WHERE
     for name, where in conditions.items():
         db.execute(f"CREATE TEMP VIEW {name} AS SELECT * FROM main.{name} WHERE {where}")  # noqa: S608
-    db.execute(f"CREATE TEMP VIEW score_tallies AS {_TALLIES}")
+
+
+def is_limited(db: Connection) -> bool:
+    return db.execute("SELECT 1 FROM temp.sqlite_schema WHERE name = 'site'").fetchone() is not None
 
 
 @contextmanager
