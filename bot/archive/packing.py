@@ -11,7 +11,8 @@ from bot.archive.contents import SUMS, write_contents
 from bot.errors import UserError
 from bot.exporters.destination import destination
 from bot.exporters.export import as_of, log_export
-from bot.exporters.source import Progress, Source
+from bot.exporters.source import Source
+from bot.progress import Progress
 from bot.protocol.staff.actions import plain_text
 from bot.storage.database.connection import Connection, snapshot
 from bot.storage.turns import definitions

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from bot.cli.options import study_option
+from bot.cli.output import progress_shown
 from bot.cli.stored_data import readable_database, warn_of_no_entry
 from bot.clock import system_clock
 from bot.errors import UserError
@@ -39,7 +40,8 @@ def command(file: Path, folder: Path, force: bool) -> None:
                 "in that file's place. To bring a backup in, use `pacebot restore`."
             )
         try:
-            write_backup(db, file, key)
+            with progress_shown("Backing up"):
+                write_backup(db, file, key)
         except DatabaseError as error:
             if not is_unwritable(error):
                 raise

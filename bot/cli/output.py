@@ -2,7 +2,8 @@
 
 import csv
 import sys
-from collections.abc import Callable, Iterable, Iterator
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from itertools import chain
@@ -10,9 +11,10 @@ from itertools import chain
 import click
 
 from bot.files.spreadsheet import as_text
+from bot.progress import Item
 from bot.storage.database.times import iso
 
-_PROGRESS_LINES = 10
+SECONDS_BETWEEN_LINES = 5.0
 
 
 def print_csv(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
@@ -28,12 +30,15 @@ def table_text(rows: list[list[str]]) -> str:
 
 
 @contextmanager
-def progress_shown(label: str, *, always: bool = False) -> Iterator[Callable[[float, float], None]]:
-    """Show a bar on a terminal. Elsewhere show nothing, or with `always` a line for each tenth."""
+def progress_shown(label: str) -> Iterator[Callable[[float, float], None]]:
+    """Show a bar on a terminal. A log gets a line every few seconds, so none for quick work."""
+    next_line = time.monotonic() + SECONDS_BETWEEN_LINES
 
     def print_line(done: float, total: float) -> None:
-        if always and done * _PROGRESS_LINES % total < _PROGRESS_LINES:
-            click.echo(f"{label}: {done:,} of {total:,}", err=True)
+        nonlocal next_line
+        if time.monotonic() >= next_line:
+            next_line = time.monotonic() + SECONDS_BETWEEN_LINES
+            click.echo(f"{label}: {done / total:.0%}", err=True)
 
     if not sys.stderr.isatty():
         yield print_line
@@ -42,6 +47,14 @@ def progress_shown(label: str, *, always: bool = False) -> Iterator[Callable[[fl
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True) as bar:
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def tracked(items: Sequence[Item], label: str) -> Generator[Item, None, None]:
+    if items:
+        with progress_shown(label) as progress:
+            for done, item in enumerate(items):
+                progress(done, len(items))
+                yield item

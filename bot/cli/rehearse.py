@@ -33,7 +33,7 @@ def command(out: Path, people: int, months: int, seed: int, folder: Path) -> Non
     """Run the study on invented people, export it, and show how much the most ill would finish."""
     study = load_study(folder)
     refuse_encrypted_folder(out, folder)
-    with progress_shown("Rehearsing", always=True) as progress:
+    with progress_shown("Rehearsing") as progress:
         turnouts, efforts = rehearse(study, out, people, months, seed, progress)
     click.echo(
         f"{people:,} invented people, over {months} months. How they live is assumed, so these "

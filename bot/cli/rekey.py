@@ -8,6 +8,7 @@ import click
 
 from bot.cli.acting import say
 from bot.cli.options import study_option
+from bot.cli.output import progress_shown
 from bot.clock import system_clock
 from bot.errors import UserError
 from bot.storage.database import rekeying
@@ -46,7 +47,8 @@ def command(folder: Path, new_key: Path | None) -> None:
             old = find_key(folder)
             new = _new_key(folder, old, new_key)
             say([f"Changing from the key in {old.origin} to the key in {new.origin}."])
-            rekeying.change_key(folder, old, new, system_clock())
+            with progress_shown("Encrypting"):
+                rekeying.change_key(folder, old, new, system_clock())
         rekeying.finish(folder, new)
     say(list(_what_is_left(folder, new)))
 

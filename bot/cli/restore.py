@@ -7,6 +7,7 @@ import click
 
 from bot.cli.acting import say
 from bot.cli.options import study_option
+from bot.cli.output import progress_shown
 from bot.cli.stored_data import warn_of_study_file
 from bot.clock import system_clock
 from bot.operations.restoring import Restored, restore
@@ -30,7 +31,7 @@ def command(file: Path, folder: Path, force: bool, old_key: Path | None) -> None
     refuse_if_no_study(folder)
     keys = [find_key(folder), *([read_key(old_key)] if old_key else [])]
     warn_of_study_file(folder)
-    with explained_failures(folder):
+    with explained_failures(folder), progress_shown("Restoring"):
         restored = restore(folder, file, keys, system_clock(), replace=force)
     say([f"Restored {file}.", *restored.remarks, *_what_is_left(folder, restored)])
 

@@ -7,7 +7,7 @@ import click
 
 from bot.cli.acting import command_line, reason_option, say
 from bot.cli.options import check_out_file, study_option
-from bot.cli.output import print_csv
+from bot.cli.output import print_csv, progress_shown
 from bot.cli.table_options import file_options
 from bot.errors import UserError
 from bot.files.whole import write_whole
@@ -94,7 +94,7 @@ def unblind(participant: str, reason: str, folder: Path) -> None:
 @study_option
 def lock(reason: str, folder: Path) -> None:
     """Stop every change to the data, and print its checksum. Given again, it checks that."""
-    with command_line(folder) as caller:
+    with command_line(folder) as caller, progress_shown("Locking"):
         checksum, remarks = locking.lock(caller, reason)
     say(remarks)
     click.echo(f"Checksum (SHA-256): {checksum}")

@@ -10,7 +10,8 @@ from bot.exporters import csv_files, labelled_files, workbook
 from bot.exporters.destination import Destination, destination
 from bot.exporters.fhir import bundle
 from bot.exporters.redcap import records
-from bot.exporters.source import Progress, Source
+from bot.exporters.source import Source
+from bot.progress import Progress
 from bot.protocol.staff.actions import plain_text
 from bot.storage.database import audit
 from bot.storage.database.connection import (

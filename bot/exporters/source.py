@@ -1,6 +1,6 @@
 """What every format writes from: one snapshot of a study."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -20,13 +20,12 @@ from bot.exporters.tables import (
     WAVES_WITH_MAIL,
 )
 from bot.exporters.wide import Wide, wide_layouts
+from bot.progress import Progress
 from bot.storage.database.connection import Connection
 from bot.storage.queries.export_rows import Slice, has_any_alert, participant_count
 from bot.storage.turns import crashes, treatments
 from bot.storage.turns.definitions import stored_versions
 from bot.study.model import StudyFile
-
-Progress = Callable[[int, int], None]  # Participants done, and how many there are.
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 import os
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ from bot.invented.household import Household, code_of, invented_chat_id
 from bot.invented.simulation import Simulation
 from bot.invented.ways_of_life import WAYS_OF_LIFE, WayOfLife
 from bot.operations.status import INVENTED_FILE, INVENTED_NOTICE
+from bot.progress import Progress
 from bot.protocol.addresses import Address
 from bot.protocol.visits.example import example_joining
 from bot.storage.database import meta
@@ -35,7 +36,6 @@ from bot.study.model import Study
 _PEOPLE_A_BATCH = 4
 _DAYS_WORTH_A_PROCESS = 2000  # Person-days. For fewer, starting a process takes too long.
 
-Progress = Callable[[int, int], None]  # People done, and how many there are.
 # Fixed, so that the same seed gives the same files on any day.
 FIRST_DAY = date(2025, 1, 6)
 _FIRST_MINUTE = 9 * 60

@@ -97,7 +97,7 @@ def write_to_many(
             return True
         return False
 
-    rest = (who for who in ids if who not in reached)
+    rest = caller.track([who for who in ids if who not in reached], "Queueing")
     with caller.writing():
         gone = sum(map(sum, in_short_transactions(db, rest, is_refused)))
     team_messages.finish(db, text)

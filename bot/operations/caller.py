@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bot.clock import Clock
 from bot.operations.long_jobs import finish_interrupted_job
+from bot.progress import Track, untracked
 from bot.storage.database import audit
 from bot.storage.database.connection import Connection
 from bot.storage.staff import sites
@@ -20,6 +21,7 @@ class Caller:
     actor: str  # Their name in the audit log.
     clock: Clock
     site: FieldValue | None = None  # The site that `db` is limited to.
+    track: Track = untracked
 
     @contextmanager
     def writing(self) -> Iterator["Caller"]:

@@ -36,7 +36,7 @@ def set_fields(
             # A turn begins its own transaction, once it has checked the clock.
             with nullcontext() if rows[0].participant_id else transaction(db):
                 return rows[0].take(db, staff_turns(db, folder), now) + remarks
-        with long_job(db, folder, now) as job:
+        with long_job(db, folder, now, caller.track) as job:
             said, left_out = job.run(rows)
     return said + remarks + left_out
 

@@ -29,7 +29,7 @@ def enter_file(
 ) -> tuple[list[str], list[str]]:
     """Enter all rows or none. Return remarks, and rows left out because of a later change."""
     now, forms = caller.clock(), []
-    with long_job(caller.db, caller.folder, now) as job:
+    with long_job(caller.db, caller.folder, now, caller.track) as job:
         instrument, seen = job.turns.study.asked(name), set[tuple[int, object]]()
         how, why = _with_defaults(instrument, source, reason)
         texts = ["participant"] + ["visit"] * (how != "earlier")

@@ -21,7 +21,7 @@ from bot.study.allocations import refuse_if_allocated
 from bot.study.fields import SITE, Changes
 from bot.study.model import StudyFile
 
-_LINKS_AT_A_TIME = 500
+_LINKS_AT_A_TIME = 50
 
 Secrets = list[tuple[str, str]]  # Each participant's id, with the secret of their link.
 

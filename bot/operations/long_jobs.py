@@ -26,6 +26,7 @@ from bot.errors import UserError
 from bot.instruments.model import Value
 from bot.operations.field_rows import FieldsRow
 from bot.operations.turns import refuse_wrong_clock
+from bot.progress import Track, untracked
 from bot.protocol.records import FormSource
 from bot.protocol.staff.entered_forms import EnterEarlier, EnterForm
 from bot.runtime.turns import Turns
@@ -102,8 +103,8 @@ SomeStep = TypeVar("SomeStep", bound=Step)
 
 
 class LongJob:
-    def __init__(self, db: Connection, folder: Path, now: datetime) -> None:
-        self._db, self._now = db, now
+    def __init__(self, db: Connection, folder: Path, now: datetime, track: Track) -> None:
+        self._db, self._now, self._track = db, now, track
         self.turns = _turns(db, folder)
 
     def refusals(self, steps: Sequence[SomeStep]) -> list[tuple[SomeStep, UserError]]:
@@ -114,7 +115,7 @@ class LongJob:
                 by_person[step.participant_id].append(index)
         with closing(open_in_memory()) as copy:
             copy.execute("PRAGMA foreign_keys = OFF")  # It holds only one person's rows.
-            for participant_id, theirs in by_person.items():
+            for participant_id, theirs in self._track(list(by_person.items()), "Checking"):
                 with temporary_copy(self._db, copy, participant_id):
                     for index in theirs:
                         try:
@@ -137,16 +138,18 @@ class LongJob:
         job_steps.set_accepted_at(db, None)
         list(in_short_transactions(db, steps, store))
         job_steps.set_accepted_at(db, self._now)
-        return _take_stored_steps(db, self.turns)
+        return _take_stored_steps(db, self.turns, track=self._track)
 
 
 @contextmanager
-def long_job(db: Connection, folder: Path, now: datetime) -> Iterator[LongJob]:
+def long_job(
+    db: Connection, folder: Path, now: datetime, track: Track = untracked
+) -> Iterator[LongJob]:
     """Start a job, once any other has ended."""
     refuse_wrong_clock(db, folder, now)
     with _lock(folder):
         data_locks.refuse_if_locked(db)
-        job = LongJob(db, folder, now)
+        job = LongJob(db, folder, now, track)
         _take_stored_steps(db, job.turns)
         yield job
 
@@ -167,7 +170,7 @@ def finish_interrupted_job(
 
 
 def _take_stored_steps(
-    db: Connection, turns: Turns, limit: int = -1
+    db: Connection, turns: Turns, limit: int = -1, track: Track = untracked
 ) -> tuple[list[str], list[str]]:
     """Steps of a job that was never accepted are only deleted."""
     accepted_at, remarks, refusals = job_steps.accepted_at(db), [], []
@@ -189,7 +192,7 @@ def _take_stored_steps(
                 who = step.participant_id
                 audit.record(db, accepted_at, audit.COMMAND_LINE, "left_out", who, str(step))
 
-    list(in_short_transactions(db, job_steps.ids(db, limit), take))
+    list(in_short_transactions(db, track(job_steps.ids(db, limit), "Saving"), take))
     return remarks, refusals
 
 

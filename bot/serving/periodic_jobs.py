@@ -14,7 +14,6 @@ from bot.errors import UserError
 from bot.operations.long_jobs import finish_interrupted_job
 from bot.runtime.write_queue import WriteQueue
 from bot.storage.database import backups, meta
-from bot.storage.database.batches import PAUSE_SECONDS
 from bot.storage.database.connection import Connection, DatabaseError, empty_wal, transaction
 from bot.storage.database.key import Key
 from bot.storage.database.leftovers import remove_leftovers
@@ -28,7 +27,7 @@ log = logging.getLogger(__name__)
 SWEEP_SECONDS = 5
 HEARTBEAT_SECONDS = 30
 _TIDYING_SECONDS = 15 * 60
-_JOB_STEPS = 50
+_JOB_STEPS, _JOB_PAUSE_SECONDS = 10, 0.02
 # Answers that were typed during downtime get in before the sweep closes their waves.
 _HEAD_START = timedelta(seconds=2)
 
@@ -86,7 +85,7 @@ class PeriodicJobs:
         ) is not None:
             if left_out:
                 log.warning("An interrupted command had rows left out. See `pacebot audit`.")
-            await asyncio.sleep(PAUSE_SECONDS)
+            await asyncio.sleep(_JOB_PAUSE_SECONDS)
 
     async def clear_wal(self) -> None:
         await self._queue.insist(empty_wal, wait=False)

@@ -41,7 +41,6 @@ def diary(make_world, monkeypatch):
 @pytest.fixture
 def one_step_a_commit(monkeypatch):
     monkeypatch.setattr(batches, "HOLD_SECONDS", 0)
-    monkeypatch.setattr(batches, "PAUSE_SECONDS", 0)
 
 
 def before_call(monkeypatch, owner, name, number, happening):

@@ -1,9 +1,11 @@
 """`set --from`, `invite --from` and `message --all` on long lists of invented people."""
 
+import sys
 from pathlib import Path
 
 import pytest
 
+from bot.cli import output
 from bot.operations import inviting
 from bot.runtime.turns import Turns
 from bot.storage.database import batches, connection
@@ -26,7 +28,6 @@ def world(make_world, monkeypatch):
 @pytest.fixture
 def one_at_a_time(monkeypatch):
     monkeypatch.setattr(batches, "HOLD_SECONDS", 0)
-    monkeypatch.setattr(batches, "PAUSE_SECONDS", 0)
     monkeypatch.setattr(inviting, "_LINKS_AT_A_TIME", 1)
 
 
@@ -125,3 +126,24 @@ def test_the_count_says_how_many_match_only_by_a_blank(pacebot, study, world):
     said = pacebot("message", "--where", "site != 'south'", "--text", "Hi", "--preview").output
     assert "It goes to 4 people" in said
     assert "With no value for site: 3." in said
+
+
+def test_long_lists_show_their_progress_and_quick_ones_do_not(pacebot, study, world, monkeypatch):
+    enrol(world)
+    write_list(CODES)
+    monkeypatch.setattr(output, "SECONDS_BETWEEN_LINES", 3600)
+    assert "%" not in pacebot(*SET).output
+    monkeypatch.setattr(output, "SECONDS_BETWEEN_LINES", 0)
+    assert "Saving: 25%\nSaving: 50%\nSaving: 75%\n" in pacebot(*SET).stderr
+    assert "Queueing: 75%\n" in pacebot("message", "--all", "--text", "Hello").stderr
+
+
+def test_a_terminal_gets_a_bar_and_the_output_stays_where_it_was_sent(monkeypatch, capsys):
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    for code in output.tracked(CODES, "Saving"):
+        sys.stdout.write(f"{code}\n")
+    printed = capsys.readouterr()
+    assert printed.out.split() == CODES
+    assert "Saving" in printed.err

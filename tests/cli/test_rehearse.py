@@ -34,13 +34,14 @@ def test_a_rehearsal_needs_no_key_leaves_no_data_and_says_what_it_is(
     rehearse, tmp_path, monkeypatch
 ):
     monkeypatch.delenv("PACEBOT_KEY", raising=False)
+    monkeypatch.setattr("bot.cli.output.SECONDS_BETWEEN_LINES", 0)
     result = rehearse("out")
     assert "10 invented people" in result.stdout
     assert "rates are assumptions" in result.stdout
     assert re.findall(r"(?m)^ *([a-z ]+?) +2 +\d+ +\d+%", result.stdout) == [
         "slowest", "very severe", "severe", "moderate", "mild",
     ]  # fmt: skip
-    assert result.stderr.splitlines()[-1] == "Rehearsing: 10 of 10"
+    assert result.stderr.splitlines()[-1] == "Rehearsing: 100%"
     assert [each.name for each in rehearse.folder.iterdir()] == ["study.toml"]
     assert b"made up" in files_in(tmp_path / "out")["INVENTED.txt"]
     with (tmp_path / "out" / "participants.csv").open(encoding="utf-8-sig") as file:

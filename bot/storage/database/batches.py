@@ -1,8 +1,8 @@
 """Writing many rows without shutting the running bot out of the database."""
 
 import time
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from typing import TypeVar
 
 from bot.storage.database.connection import Connection, transaction
@@ -10,10 +10,7 @@ from bot.storage.database.connection import Connection, transaction
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-HOLD_SECONDS = 0.2
-# SQLite keeps no queue for its write lock. A waiting writer tries again every 0.1 seconds, so only
-# a longer pause is sure to let it in.
-PAUSE_SECONDS = 0.12
+HOLD_SECONDS = 0.004
 
 
 def in_short_transactions(
@@ -23,13 +20,21 @@ def in_short_transactions(
 
     If this fails or is killed, the transactions that were committed before stand.
     """
-    waiting = deque(items)
-    while waiting:
+    waiting, pause = iter(items), 0.0
+    for first in waiting:
+        time.sleep(pause)
         with transaction(db):
-            until = time.monotonic() + HOLD_SECONDS
-            results = [write(waiting.popleft())]
-            while waiting and time.monotonic() < until:
-                results.append(write(waiting.popleft()))
+            start, results = time.monotonic(), [write(first)]
+            while time.monotonic() < start + HOLD_SECONDS and (more := list(islice(waiting, 1))):
+                results += map(write, more)
+        pause = pause_after(time.monotonic() - start)
         yield results
-        if waiting:
-            time.sleep(PAUSE_SECONDS)
+
+
+def pause_after(held_seconds: float) -> float:
+    """Give a pause that is sure to let in a writer who waited meanwhile.
+
+    SQLite keeps no queue for its write lock. A waiting writer sleeps between tries, each time for
+    at most 2 ms more than it has waited so far.
+    """
+    return held_seconds + 0.002
