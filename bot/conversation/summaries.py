@@ -44,7 +44,7 @@ def earlier_button(_: Translator, participant_id: int, attempt: int) -> Button:
 
 def remove_summaries(turn: ChatTurn, participant: Participant, attempt: int) -> None:
     """Delete every summary, picture and PDF whose scores no longer hold, in whichever chat."""
-    for seat in map(turn.state.seat, participant.roles.values()):
+    for seat in turn.state.seats_for(participant):
         turn.post(seat, RetractScores(attempt), UnaskedKind.RETRACTION)
 
 
@@ -73,7 +73,7 @@ def report_closed(turn: ChatTurn, seat: Seat, *, with_summaries: bool = True) ->
 
 
 def report_to_those_present(turn: ChatTurn, participant: Participant) -> None:
-    for seat in map(turn.state.seat, participant.roles.values()):
+    for seat in turn.state.seats_for(participant):
         moments = filter(None, (seat.sitting.active_at, seat.account.answered_at))
         is_there = any(abs(turn.now - each) <= _STILL_THERE for each in moments)
         if is_there and turn.state.screen_of(seat.account).awaiting != Awaiting.NO_CARD:

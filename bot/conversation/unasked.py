@@ -22,7 +22,7 @@ from bot.study.calendar import DAY
 
 
 def send_due_reminders(turn: ChatTurn, participant: Participant) -> None:
-    for seat in map(turn.state.seat, participant.roles.values()):
+    for seat in turn.state.seats_for(participant):
         if due := reminder_due(turn, seat):
             _remind(turn, seat, due)
 

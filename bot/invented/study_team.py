@@ -17,7 +17,7 @@ from bot.protocol.staff.randomising import Randomise
 from bot.storage.queries.visits import stored_visits_of
 from bot.storage.turns import allocations
 from bot.storage.turns.planned import people
-from bot.study.allocations import Allocation
+from bot.study.allocations import Allocation, stratum_of
 from bot.study.calendar import DAY, local
 from bot.study.fields import Changes, FieldKind, FieldValue
 from bot.study.model import Study
@@ -85,7 +85,7 @@ def look_after(simulation: Simulation, code: str, random: Random) -> Life:
                 simulation.act(Approve(person.id, _ACTOR))
         yield DAY * _DAYS_BETWEEN_ROUNDS
     if person and (plan := file.randomisation):
-        stratum = tuple((name, str(person.fields[name])) for name in sorted(plan.by))
+        stratum = stratum_of(plan, person.fields)
         arm = random.choice(file.fields[plan.field].options)
         allocations.add(simulation.db, [Allocation(stratum, plan.field, arm, None)])
         simulation.act(Randomise(person.id, _ACTOR))

@@ -415,6 +415,10 @@ class State:
     def seat(self, role: Role) -> Seat:
         return Seat(self.accounts[role.account_id], role, self.participants[role.participant_id])
 
+    def seats_for(self, participant: Participant) -> list[Seat]:
+        """List the roles that act for a participant."""
+        return [self.seat(role) for role in participant.roles.values()]
+
     def seats_of(self, account: Account) -> list[Seat]:
         """List an account's roles: its own first, then its roles as a carer, oldest first."""
         seats = [

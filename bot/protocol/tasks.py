@@ -124,6 +124,11 @@ def has_consented(turn: Turn, seat: Seat) -> bool:
     )
 
 
+def decider_has_consented(turn: Turn, participant: Participant) -> bool:
+    role = participant.decider
+    return role is not None and has_consented(turn, turn.state.seat(role))
+
+
 def declined_mark(turn: Turn) -> str:
     return f"declined/{turn.study.file.consent.version}"
 

@@ -1,12 +1,13 @@
 """A table of allocations: its rows and strata, and making one from permuted blocks."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import product
 from math import prod
 from typing import NamedTuple
 
 from bot.errors import UserError
+from bot.study.fields import FieldValue
 from bot.study.model import Randomisation, StudyFile
 
 KIT = "kit"
@@ -40,6 +41,10 @@ def strata_of(file: StudyFile) -> list[Stratum]:
             f"randomisation.by makes more than {MOST_ROWS:,} strata. Name fewer fields."
         )
     return [tuple(zip(names, values, strict=True)) for values in product(*options)]
+
+
+def stratum_of(plan: Randomisation, fields: Mapping[str, FieldValue]) -> Stratum:
+    return tuple((name, str(fields[name])) for name in sorted(plan.by))
 
 
 def stratum_in_words(stratum: Stratum) -> str:

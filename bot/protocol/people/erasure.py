@@ -47,7 +47,7 @@ def erase_identity(turn: Turn, participant: Participant, actor: str) -> None:
 
 
 def _cut_off(turn: Turn, participant: Participant, actor: str) -> None:
-    for seat in [*map(turn.state.seat, participant.roles.values())]:
+    for seat in turn.state.seats_for(participant):
         drop_role(turn, seat)
         if seat.is_carer and actor == "participant":
             # No label here: it is part of what was erased.

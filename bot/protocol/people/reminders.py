@@ -127,7 +127,7 @@ def _after_any_pause(seat: Seat, moment: datetime) -> datetime | None:
 
 
 def recall_reminders(turn: Turn, participant: Participant) -> None:
-    for seat in map(turn.state.seat, participant.roles.values()):
+    for seat in turn.state.seats_for(participant):
         turn.record(MessagesRecalled(seat.account.address, "reminder", participant.id))
 
 

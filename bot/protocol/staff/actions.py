@@ -204,7 +204,7 @@ class Withdraw(StaffAction):
         if reason == "died" or self.final is not None:
             participant.is_final = reason == "died" or bool(self.final)
         if reason == "died":
-            for seat in map(turn.state.seat, participant.roles.values()):
+            for seat in turn.state.seats_for(participant):
                 recall_messages(turn, seat)
         if not has_left or self._ending(participant) != before:
             self.log(turn, "withdrawal", reason=self._ending(participant))
@@ -224,7 +224,7 @@ class MarkReachable(StaffAction):
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         reason = plain_text(self.reason, "reason")
-        seats = map(turn.state.seat, participant.roles.values())
+        seats = turn.state.seats_for(participant)
         accounts = [seat.account for seat in seats if seat.account.blocked]
         for account in accounts:
             account.blocked, account.unblocked_at = False, turn.now
@@ -332,6 +332,6 @@ class Resume(StaffAction):
 
 
 def _remind_again(turn: Turn, participant: Participant) -> None:
-    for seat in map(turn.state.seat, participant.roles.values()):
+    for seat in turn.state.seats_for(participant):
         if seat.reminders.left:  # With none left, they have asked for none or have had them all.
             announce(seat, turn.now, seat.reminders.left)

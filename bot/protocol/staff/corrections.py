@@ -81,7 +81,7 @@ def by_staff(
 
 
 def tell_of_entry(turn: Turn, participant: Participant, attempt: Attempt) -> None:
-    for seat in map(turn.state.seat, participant.roles.values()):
+    for seat in turn.state.seats_for(participant):
         is_theirs = seat.decides or "chat" in attempt.sources or attempt.respondents == ["proxy"]
         if is_theirs and had_a_part_in(seat, pinned(turn, attempt), attempt):
             participant.hold_news(seat.role, attempt)

@@ -15,7 +15,7 @@ from bot.protocol.people.reminders import recall_reminders
 from bot.protocol.records import Attempt, FormSource, Participant, Wave
 from bot.protocol.staff.actions import StaffAction, plain_text
 from bot.protocol.staff.corrections import by_staff, refuse_broken_rules, tell_of_entry
-from bot.protocol.tasks import Task, all_tasks, attempt_for, has_consented
+from bot.protocol.tasks import Task, all_tasks, attempt_for, decider_has_consented
 from bot.protocol.timeline import catch_up
 from bot.protocol.turn import Turn
 from bot.protocol.visits.opening import new_wave
@@ -103,9 +103,7 @@ class EnterForm(StaffAction):
             raise UserError(
                 f"{self.day} is long before the visit, on {wave.planned_on}. Check both."
             )
-        if wave.outcome == "no_consent" and not (
-            participant.decider and has_consented(turn, turn.state.seat(participant.decider))
-        ):
+        if wave.outcome == "no_consent" and not decider_has_consented(turn, participant):
             raise UserError(f"{participant.code} has not agreed to the present consent text.")
 
     def _check_values(self, attempt: Attempt) -> None:

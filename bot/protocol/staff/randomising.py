@@ -7,11 +7,11 @@ from bot.protocol.answers.screening import why_not_randomisable
 from bot.protocol.facts import AllocationUsed, FieldsChanged
 from bot.protocol.records import Participant
 from bot.protocol.staff.actions import StaffAction, plain_text
-from bot.protocol.tasks import has_consented
+from bot.protocol.tasks import decider_has_consented
 from bot.protocol.turn import Turn
 from bot.protocol.visits.replanning import replan
 from bot.protocol.visits.visit_changes import changes_told
-from bot.study.allocations import Allocation, randomisation_of, stratum_in_words
+from bot.study.allocations import Allocation, randomisation_of, stratum_in_words, stratum_of
 
 
 @dataclass(frozen=True)
@@ -48,17 +48,17 @@ class RandomiseAfterRestore(Randomise):
 
 
 def _next_row(turn: Turn, participant: Participant) -> Allocation:
-    file, fields, decider = turn.study.file, participant.fields, participant.decider
+    file, fields = turn.study.file, participant.fields
     plan, cannot = randomisation_of(file), f'"{participant.code}" cannot be randomised'
     if reason := why_not_randomisable(turn, participant):
         raise UserError(f"{cannot}: {reason}")
-    if not (decider and has_consented(turn, turn.state.seat(decider))):
+    if not decider_has_consented(turn, participant):
         raise UserError(f"{cannot}: they have not agreed to the present consent text.")
     if plan.field in fields:
         raise UserError(f"{cannot}: {plan.field} was set for them before the study randomised.")
     if unset := [name for name in plan.by if fields.get(name) not in file.fields[name].options]:
         raise UserError(f"{cannot}: set {' and '.join(unset)} first, which the stratum needs.")
-    stratum = tuple((name, str(fields[name])) for name in sorted(plan.by))
+    stratum = stratum_of(plan, fields)
     row = turn.state.history.next_allocation(stratum)
     if row is None:
         raise UserError(

@@ -18,7 +18,7 @@ def _last_answer_in_line(
 
     A participant's answers therefore do not keep their carer's form open.
     """
-    seats = map(turn.state.seat, participant.roles.values())
+    seats = turn.state.seats_for(participant)
     moments = (seat.role.answered_at for seat in seats if is_asked(seat, instrument))
     return max(filter(None, moments), default=None)
 

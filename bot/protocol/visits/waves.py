@@ -83,7 +83,7 @@ def close_overdue(turn: Turn, participant: Participant) -> None:
         close(turn, participant, task)
         is_unanswered = not (attempt and attempt.started_at)
         has_passed_by = is_unanswered and was_busy_with_others(turn, participant, task)
-        for seat in map(turn.state.seat, participant.roles.values()):
+        for seat in turn.state.seats_for(participant):
             if attempt and had_a_part_in(seat, task.instrument, attempt):
                 participant.hold_news(seat.role, attempt)
             elif has_passed_by and is_asked(seat, task.instrument):
