@@ -18,7 +18,7 @@ from bot.storage.queries.visits import stored_visits_of
 from bot.storage.turns import allocations
 from bot.storage.turns.planned import people
 from bot.study.allocations import Allocation, stratum_of
-from bot.study.calendar import DAY, local
+from bot.study.calendar import DAY
 from bot.study.fields import Changes, FieldKind, FieldValue
 from bot.study.model import Study
 
@@ -91,7 +91,7 @@ def look_after(simulation: Simulation, code: str, random: Random) -> Life:
         simulation.act(Randomise(person.id, _ACTOR))
     if person and to_come:
         leads = (-each.first.most_days for each in file.series if each.plan.anchor in to_come)
-        day = local(simulation.now, person.timezone).date() + DAY * max(0, *leads)
+        day = person.day_of(simulation.now) + DAY * max(0, *leads)
         changes: Changes = {}
         for name in to_come:  # In the order of the file.
             day += DAY * random.randint(*_DAYS_UNTIL_A_DATE)

@@ -89,7 +89,7 @@ def _flow(edition: Edition) -> Statements:
     if edition.has_bot:
         yield ToFillIn("The basis for passing data to Telegram, which may hold it abroad.")
     yield ToFillIn("What any web server in front of pacebot logs, and for how long.")
-    if web and web.mail_from:
+    if edition.has_mail:
         yield ToFillIn("The mail provider, and the agreement with them.")
     yield ToFillIn("Where exports are kept, and who receives them, in which countries.")
 

@@ -19,7 +19,6 @@ from bot.protocol.facts import AnswerGiven
 from bot.protocol.records import SITTING_GAP, Respondent
 from bot.protocol.tasks import Task
 from bot.protocol.visits.waves import note_answer
-from bot.study.calendar import local
 
 _TIMES_KEPT = 20
 
@@ -96,18 +95,16 @@ def move_on(chat: Chat, task: Task, question: Question) -> None:
 def _count_effort(chat: Chat, task: Task, question: Question) -> None:
     """Note the sitting, the day and the time that a card of an open attempt took."""
     turn, seat, attempt = chat.turn, question.seat, question.attempt
-    sitting, zone = seat.sitting, seat.participant.timezone
+    sitting, day_of = seat.sitting, seat.participant.day_of
     # A participant and a carer who take turns are in one sitting.
     is_after_gap = (
         not attempt.last_answer_at or abs(turn.now - attempt.last_answer_at) >= SITTING_GAP
     )
     if attempt.sitting_at != sitting.began_at:
         attempt.sittings, attempt.sitting_at = attempt.sittings + is_after_gap, sitting.began_at
-    respondent = _respondent(question)
-    if respondent not in attempt.respondents:
-        attempt.respondents.append(respondent)
+    attempt.note_respondent(_respondent(question))
     note_answer(turn, seat, task, attempt)
-    days = local(turn.now, zone).date() - local(attempt.started_at or turn.now, zone).date()
+    days = day_of(turn.now) - day_of(attempt.started_at or turn.now)
     attempt.days_spanned = max(attempt.days_spanned, days.days + 1)
     if attempt.shown_at and timedelta() <= (took := turn.now - attempt.shown_at) < SITTING_GAP:
         attempt.active_ms += took // timedelta(milliseconds=1)

@@ -9,7 +9,6 @@ from bot.protocol.tasks import awaits_participant, responsible
 from bot.protocol.turn import Turn
 from bot.protocol.visits.carrying import carry_on
 from bot.protocol.visits.schedule import Window, following_at, is_never_too_late
-from bot.study.calendar import local
 
 
 def record_visit(
@@ -52,7 +51,7 @@ def new_wave(turn: Turn, participant: Participant, window: Window) -> Wave:
         next_at=next_at,
         closes_at=window.closes_at(zone),
         in_window=not is_never_too_late(series)
-        or local(window.opens_at, zone).date() <= window.planned_on,
+        or participant.day_of(window.opens_at) <= window.planned_on,
     )
     participant.visits[wave.key] = wave
     return wave
