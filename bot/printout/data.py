@@ -42,7 +42,7 @@ def _responsibility(edition: Edition) -> Statements:
     for instrument in study.instruments.values():
         if instrument.needs_permission:
             yield ToFillIn(f"The permission to use {edition.name_of(instrument)}.")
-    if file.alerts or file.safety.alert_staff:
+    if file.raises_alerts:
         yield ToFillIn("Who looks at alerts, how often, and what they then do.")
 
 
@@ -169,7 +169,7 @@ def _identifying(edition: Edition) -> Statements:
 
 def _access(edition: Edition) -> Statements:
     file = edition.study.file
-    blinded = listed(f"“{name}”" for name, kind in file.fields.items() if kind.blinded)
+    blinded = listed(f"“{name}”" for name in file.blinded)
     withheld = ["their scores"] * (not file.show_scores) + ["blinded fields"] * bool(blinded)
     withheld += ["alerts about their carer’s distress"] * file.safety.alert_staff
     yield Statement(

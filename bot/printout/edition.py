@@ -45,7 +45,7 @@ class Edition:
     @property
     def has_alerts(self) -> bool:
         file = self.study.file
-        return bool(file.alerts or file.safety.alert_staff or file.erasure.tell_staff)
+        return file.raises_alerts or file.erasure.tell_staff
 
     @property
     def joined_on(self) -> date:

@@ -82,7 +82,7 @@ def _alerts(edition: Edition) -> Iterator[Statement]:
         )
     else:
         yield said("Words of distress alert nobody.")
-    if file.alerts or file.safety.alert_staff:
+    if file.raises_alerts:
         yield said(
             "An alert waits in the staff’s dashboard until a manager looks. The consent card says "
             "that it may be seen late, and promises no response."

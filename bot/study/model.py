@@ -195,9 +195,18 @@ class StudyFile(Frozen):
         return self.screening is not None and self.screening.approve == "staff"
 
     @property
+    def raises_alerts(self) -> bool:
+        """Say whether an answer or words of distress can raise an alert."""
+        return bool(self.alerts) or self.safety.alert_staff
+
+    @property
+    def blinded(self) -> list[str]:
+        """The names of the fields that are blinded."""
+        return [name for name, kind in self.fields.items() if kind.blinded]
+
+    @property
     def is_a_trial(self) -> bool:
-        is_blinded = any(kind.blinded for kind in self.fields.values())
-        return is_blinded or "arm" in self.fields or bool(self.screening or self.randomisation)
+        return "arm" in self.fields or bool(self.blinded or self.screening or self.randomisation)
 
     def has_closed_enrolment(self, now: datetime) -> bool:
         today = local(now, self.timezone).date()

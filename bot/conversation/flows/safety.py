@@ -33,7 +33,7 @@ def send_help(chat: Chat, language: str = "", *, first: str = "", is_alerted: bo
             "This is an automatic message. The study team gets an alert, without your words. "
             "Do not wait for them: they may not see it soon, and may not reply."
         )
-    elif turn.study.file.alerts or turn.study.file.safety.alert_staff:
+    elif turn.study.file.raises_alerts:
         # An earlier alert may be waiting, so "nobody has been told" could be untrue.
         alone = _("This is an automatic message. Nobody reads this chat.")
     # The Continue button would end a crash, and asking for help must not do that.

@@ -27,7 +27,7 @@ from bot.protocol.records import UNTIL_BACK, LeavingReason, Participant
 from bot.protocol.timeline import catch_up
 from bot.protocol.turn import Turn
 from bot.protocol.visits.replanning import replan
-from bot.protocol.visits.visit_changes import changes_told, is_any_blinded
+from bot.protocol.visits.visit_changes import changes_told
 from bot.study.allocations import refuse_if_allocated
 from bot.study.calendar import at_minute, local
 from bot.study.fields import Changes, changed, replaced
@@ -121,7 +121,7 @@ class SetFields(StaffAction):
             if decides_entry:
                 judge_afresh(participant)
             replan(turn, participant, before)
-        if screening and decides_entry and not is_any_blinded(turn.study, rule_fields):
+        if screening and decides_entry and set(rule_fields).isdisjoint(turn.study.file.blinded):
             said = screening_remarks(turn, participant, screening.instrument, screened)
             turn.remarks += [f"{participant.code}: {each}" for each in said]
 

@@ -1,7 +1,7 @@
 """Telling staff what a changed field does to someone's visits, so that they notice a mistake."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
@@ -10,7 +10,6 @@ from bot.protocol.records import Participant, VisitRecord, Wave
 from bot.protocol.turn import Turn
 from bot.protocol.visits.affected_visits import series_depending_on
 from bot.protocol.visits.schedule import stored_visits, upcoming
-from bot.study.model import Study
 
 _MOST_NAMED = 4
 _OPENS = "Opens now"
@@ -18,10 +17,6 @@ _CLOSES = "Closes now, with no answer"
 _TOO_LATE = "Over already, so not asked"
 _ANSWERED = "Already answered, so kept, and marked as outside its window"
 _IF_WRONG = "If that is a mistake, set the field again: every visit with no answers is restored."
-
-
-def is_any_blinded(study: Study, names: Collection[str]) -> bool:
-    return any(kind.blinded for name, kind in study.file.fields.items() if name in names)
 
 
 @contextmanager
@@ -37,8 +32,8 @@ def changes_told(turn: Turn, participant: Participant, fields: list[str]) -> Ite
     yield
     instruments = {each.instrument for each in moved}
     # One visit can close or bring forward another, so every field behind these instruments counts.
-    blinded = [name for name, kind in study.file.fields.items() if kind.blinded]
-    if any(each.instrument in instruments for each in series_depending_on(study, blinded)):
+    resting_on_blinded = series_depending_on(study, study.file.blinded)
+    if any(each.instrument in instruments for each in resting_on_blinded):
         turn.remarks.append(
             f"{code}: This may open or close visits. They rest on a blinded field, so they are "
             f"not listed. {_IF_WRONG}"
