@@ -50,6 +50,11 @@ def setting(name: str, folder: Path) -> str:
     return os.environ.get(name, "").strip() or saved_settings(folder).get(name, "").strip()
 
 
+def uses_telegram(folder: Path, *, has_web: bool) -> bool:
+    """A study with a web page has a bot too only if a token is set."""
+    return not has_web or bool(setting(TOKEN, folder))
+
+
 def bot_access(folder: Path, token: str = "") -> BotAccess:
     """Say how to reach the bot whose token is set, or that of another `token`."""
     token = token or setting(TOKEN, folder)

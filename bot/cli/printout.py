@@ -6,10 +6,10 @@ import click
 
 from bot.cli.options import check_out_file, pdf_option, refuse_encrypted_folder, study_option
 from bot.clock import system_clock
+from bot.environment import uses_telegram
 from bot.errors import UserError
 from bot.files.whole import write_whole
 from bot.printout import printout
-from bot.printout.edition import uses_telegram
 from bot.study.loader import load_study
 
 
@@ -35,5 +35,5 @@ def command(out: Path, language: str | None, has_bot: bool | None, folder: Path)
     except OSError as error:  # It would name the temporary file.
         raise UserError(f"--out: {out} cannot be written: {error.strerror}.") from None
     click.echo(f'Wrote {out}. The points marked "To fill in" are for you to answer.', err=True)
-    if has_bot is None and not uses_telegram(study):
+    if has_bot is None and not uses_telegram(folder, has_web=bool(study.file.web)):
         click.echo("No token is set, so it leaves Telegram out. --telegram adds it.", err=True)

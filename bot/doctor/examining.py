@@ -11,7 +11,7 @@ from bot.doctor.findings import Finding
 from bot.doctor.machine import check_machine
 from bot.doctor.mail import check_mail
 from bot.doctor.network import SUBJECTS, check_token
-from bot.environment import TOKEN, setting
+from bot.environment import uses_telegram
 from bot.errors import UserError
 from bot.study.loader import load_study
 
@@ -27,7 +27,7 @@ async def examine(
         yield finding
     if web:
         yield await check_mail(web, folder, mail_to, system_clock())
-    if not web or needs_bot or (known and known.username) or setting(TOKEN, folder):
+    if needs_bot or (known and known.username) or uses_telegram(folder, has_web=bool(web)):
         async for finding in _telegram(folder, known):
             yield finding
 

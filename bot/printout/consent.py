@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from bot.channels import CHANNEL_NAMES
 from bot.conversation.buttons import Verb
 from bot.conversation.cards import Card
 from bot.conversation.state import Invitation
 from bot.printout.content import Entry, Heading, Shown, new_in, said
-from bot.printout.edition import CHANNEL_NAMES, Edition
+from bot.printout.edition import Edition
 from bot.printout.scene import Scene
 from bot.protocol.addresses import address_in
 from bot.protocol.records import RoleKind

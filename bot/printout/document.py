@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator
 from importlib.metadata import version
 
+from bot.channels import CHANNEL_NAMES
 from bot.i18n import translator
 from bot.printout.consent import consent_part
 from bot.printout.content import Entry, Heading, Statement, Table, ToFillIn, facts, listed, said
 from bot.printout.data import data_part
-from bot.printout.edition import CHANNEL_NAMES, Edition, checksum
+from bot.printout.edition import Edition, checksum
 from bot.printout.layout import blocks_of
 from bot.printout.mails import mail_section
 from bot.printout.questionnaires import questionnaires_part

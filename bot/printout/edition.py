@@ -9,7 +9,7 @@ from functools import cached_property
 from bot.channels.telegram.channel import TelegramChannel
 from bot.channels.web.channel import WebChannel
 from bot.conversation.host import ChannelFacts
-from bot.environment import TOKEN, setting
+from bot.environment import uses_telegram
 from bot.errors import UserError
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
@@ -19,7 +19,6 @@ from bot.study.calendar import local
 from bot.study.model import Study
 from bot.study.translators import translator_for
 
-CHANNEL_NAMES = {TelegramChannel.name: "Telegram", WebChannel.name: "the web page"}
 _CHECKSUM_DIGITS = 16
 
 
@@ -76,7 +75,8 @@ def edition_of(
         raise UserError(
             f'The study has no language "{language}". Choose from {", ".join(file.languages)}.'
         )
-    has_bot = uses_telegram(study) if has_bot is None else has_bot
+    if has_bot is None:
+        has_bot = uses_telegram(study.folder, has_web=bool(file.web))
     if not (has_bot or file.web):
         raise UserError("The study has no [web] in study.toml, so it cannot do without Telegram.")
     channels: dict[str, ChannelFacts] = {}
@@ -85,11 +85,6 @@ def edition_of(
     if file.web:
         channels[WebChannel.name] = WebChannel(file.web.url, has_mail=bool(file.web.mail_from))
     return Edition(study, wanted, local(now, file.timezone).date(), channels)
-
-
-def uses_telegram(study: Study) -> bool:
-    """Say whether `pacebot run` would start a bot here."""
-    return study.file.web is None or bool(setting(TOKEN, study.folder))
 
 
 def checksum(study: Study) -> str:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
+from bot.channels import CHANNEL_NAMES
 from bot.conversation.cards import Card
 from bot.conversation.effects import Envelope, Message, SendReport, UnaskedKind
 from bot.conversation.events import FellDue
@@ -18,7 +19,7 @@ from bot.instruments.results import Answer, Occasion, Results
 from bot.instruments.scoring import score
 from bot.printout.consent import consent_card
 from bot.printout.content import Entry, Heading, Shown, counted, listed, new_in, said
-from bot.printout.edition import CHANNEL_NAMES, Edition
+from bot.printout.edition import Edition
 from bot.printout.scene import Scene
 from bot.protocol.history import History, TeamMessage
 from bot.protocol.people.reminders import DAYS_BETWEEN_NUDGES

@@ -8,7 +8,13 @@ from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bot.environment import TOKEN, BotAccess, MailServer, bot_access, mail_server, setting
+from bot.environment import (
+    BotAccess,
+    MailServer,
+    bot_access,
+    mail_server,
+    uses_telegram,
+)
 from bot.errors import UserError
 from bot.runtime.drawing_process import DrawingProcess
 from bot.serving.on_the_web import WebService, listener_for, mailer_for
@@ -115,5 +121,5 @@ class Supervisor:
     def _read(self) -> tuple[Study, _Channels]:
         folder, study = self._folder, load_study(self._folder)
         web = study.file.web
-        telegram = bot_access(folder) if setting(TOKEN, folder) or not web else None
+        telegram = bot_access(folder) if uses_telegram(folder, has_web=bool(web)) else None
         return study, _Channels(telegram, web, mail_server(folder) if web else None)

@@ -11,6 +11,7 @@ from datetime import datetime
 
 from aiohttp import web
 
+from bot.channels import CHANNEL_NAMES
 from bot.channels.telegram.own_bot import known_bot
 from bot.dashboard.context import Context, RefusalError
 from bot.dashboard.settings.about import About
@@ -35,7 +36,6 @@ from bot.study.model import Study
 SETTINGS = "/settings"
 SECTIONS = {each.name: each for each in (About(), Schedule(), Channels(), WholeFile())}
 _SECRETS = {TOKEN: "The Telegram token", SMTP_URL: "The mail server’s login"}
-_CHANNELS = {"telegram": "Telegram", "web": "the web page"}
 _OVERTAKEN = (
     "Someone else has changed the study since you opened this form. It now shows their changes "
     "and yours. Check it, and send it again."
@@ -250,7 +250,7 @@ def _effect(
         "web": study.file.web,
         "telegram": draft.secret(TOKEN) or not (runs_here or draft.secrets),
     }
-    for channel, words in _CHANNELS.items():
+    for channel, words in CHANNEL_NAMES.items():
         if not has[channel] and (count := active_accounts(db, channel)):
             said = f"People take part on {words} ({count:,}). First move them, under Invitations."
             raise KeyedError({channel: said})
