@@ -76,7 +76,7 @@ class Section(ABC):
     async def submit(self, draft: Draft, form: Mapping[str, str]) -> Study:
         """Edit the draft and validate it. After a mistake, its text is as it was."""
         before, was = draft.text, self.fields(draft)
-        typed = {name: "\n".join(form.get(name, "").splitlines()).strip() for name in was}
+        typed = {name: typed_in(form, name) for name in was}
         if unfit := {name: _CONTROL for name, text in typed.items() if _has_control(text)}:
             raise KeyedError(unfit)
         if typed != was or draft.is_new:
@@ -85,13 +85,21 @@ class Section(ABC):
             return draft.study()
         except UserError as error:
             draft.text = before
-            found = error.problems if isinstance(error, KeyedError) else {ELSEWHERE: str(error)}
             problems: dict[str, str] = {}
-            for key, problem in found.items():
+            for key, problem in problems_of(error).items():
                 name = self.field_of(key, problem, was, typed)
                 said = problem if name == key or not key else f"{key}: {problem}"
                 problems[name] = f"{problems.get(name, '')}\n{said}".strip()
             raise KeyedError(problems) from None
+
+
+def typed_in(form: Mapping[str, str], name: str) -> str:
+    """Read a field as `Section.fields` gives it. Browsers end each line with CR LF."""
+    return "\n".join(form.get(name, "").splitlines()).strip()
+
+
+def problems_of(error: Exception) -> dict[str, str]:
+    return error.problems if isinstance(error, KeyedError) else {ELSEWHERE: str(error)}
 
 
 _CONTROL = "This holds an invisible control character. Type it again, without pasting."

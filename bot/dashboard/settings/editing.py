@@ -16,7 +16,15 @@ from bot.channels.telegram.own_bot import known_bot
 from bot.dashboard.context import Context, RefusalError
 from bot.dashboard.settings.about import About
 from bot.dashboard.settings.channels import Channels
-from bot.dashboard.settings.draft import ELSEWHERE, Draft, Fields, Section, new_remarks
+from bot.dashboard.settings.draft import (
+    ELSEWHERE,
+    Draft,
+    Fields,
+    Section,
+    new_remarks,
+    problems_of,
+    typed_in,
+)
 from bot.dashboard.settings.schedule import Schedule
 from bot.dashboard.settings.whole_file import WholeFile
 from bot.doctor.study_remarks import consequences
@@ -106,10 +114,9 @@ async def send(context: Context) -> web.Response:
                 return await _save(context, pending)
             return await _preview(context, section, draft)
         except UserError as error:
-            problems = error.problems if isinstance(error, KeyedError) else {ELSEWHERE: str(error)}
             section, unedited = await _section_and_draft(context)
             unedited.secrets = draft.secrets
-            return await _form_page(context, section, unedited, form, problems)
+            return await _form_page(context, section, unedited, form, problems_of(error))
 
 
 async def _preview(context: Context, section: Section, draft: Draft) -> web.Response:
@@ -172,7 +179,7 @@ async def _overtaken_or_as_typed(
     with suppress(ValueError, TypeError):
         was = dict(json.loads(form.get("was", "")))
     for name, theirs in merged.items():
-        typed = "\n".join(form.get(name, "").splitlines()).strip()
+        typed = typed_in(form, name)
         if name in was and typed != was[name]:
             merged[name] = typed
             if theirs not in (was[name], typed):

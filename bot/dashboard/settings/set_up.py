@@ -18,7 +18,7 @@ from bot.dashboard import rendering
 from bot.dashboard.access import read_form
 from bot.dashboard.context import Context, RefusalError, redirect
 from bot.dashboard.served_study import ServedStudy
-from bot.dashboard.settings.draft import ELSEWHERE, Draft, Fields, Machine, new_remarks
+from bot.dashboard.settings.draft import ELSEWHERE, Draft, Fields, Machine, new_remarks, problems_of
 from bot.dashboard.settings.editing import SECTIONS
 from bot.errors import KeyedError, UserError
 from bot.storage.database import audit
@@ -115,8 +115,7 @@ class SetUp:
                 return await self._finish(request, form)
             await self._take(step, form)
         except (UserError, OSError) as error:
-            problems = error.problems if isinstance(error, KeyedError) else {ELSEWHERE: str(error)}
-            return self._show(request, step, form, problems)
+            return self._show(request, step, form, problems_of(error))
         done = STEPS.index(step) + 1
         self._steps_done = max(self._steps_done, done)
         return redirect(f"{self.path}?step={STEPS[done]}")
