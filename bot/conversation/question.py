@@ -104,6 +104,12 @@ def stem_mark(instrument_id: str, item: Item) -> str | None:
     return f"{instrument_id}/{crc32(str(item.stem).encode()):x}" if item.stem else None
 
 
+def standing_alone(instrument_id: str, item: Item, language: str) -> str:
+    """Word a question for a list. It has its stem only if that begins the sentence."""
+    stem = "" if stem_mark(instrument_id, item) else pick(item.stem, language)
+    return f"{stem} {pick(item.text, language)}".strip()
+
+
 def is_short(turn: ChatTurn, seat: Seat, instrument_id: str) -> bool:
     """Short cards are only for a questionnaire that has once been answered whole."""
     is_chosen = turn.study.file.pacing.short_cards and seat.account.short_cards

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from operator import itemgetter
 from random import Random
 
-from bot.instruments.model import Instrument, Item, Option, Value
+from bot.instruments.model import Code, Instrument, Item, Option, Value
 from bot.instruments.program import program
 from bot.instruments.routing import Answers, broken_rule
 from bot.invented.calibrated import drawn_answer
@@ -27,10 +27,7 @@ class Answerer:
         )
         self._centres = _centres(instrument, self._higher_is_worse)
         self._bank = program(instrument).bank
-        self._codes = {
-            item.id: [option.code for option in sorted(item.options, key=_rank)]
-            for item in instrument.questions
-        }
+        self._codes = {item.id: _ranked_codes(item) for item in instrument.questions}
 
     def value(self, item: Item, answers: Answers, level: float, random: Random) -> Value | None:
         """Answer for someone whose `level` is above 0 if they are better than most."""
@@ -76,7 +73,7 @@ def unalarming(
     conditions = [study.condition(alert.when) for alert in study.file.alerts]
     name = f"{instrument.id}.{item.id}"
     conditions = [each for each in conditions if (instrument.id, item.id) in each.results]
-    codes = [option.code for option in sorted(item.options, key=_rank)]
+    codes = _ranked_codes(item)
     if item.type != "choice" or value not in codes:
         return value
     given = {f"{instrument.id}.{each}": answer for each, answer in answers.items()}
@@ -88,6 +85,10 @@ def unalarming(
         if not any(each.holds(given | {name: code}) for each in conditions)
     ]
     return min(calm, key=itemgetter(0))[1] if calm else value
+
+
+def _ranked_codes(item: Item) -> list[Code]:
+    return [option.code for option in sorted(item.options, key=_rank)]
 
 
 def _rank(option: Option) -> float:

@@ -1,9 +1,9 @@
 """The few answers that changed most between two attempts."""
 
 from bot.conversation.cards import BLANK, Line
-from bot.conversation.question import in_words, stem_mark
+from bot.conversation.question import in_words, standing_alone
 from bot.i18n import Translator
-from bot.instruments.model import Instrument, Item, Value, pick
+from bot.instruments.model import Instrument, Item, Value
 from bot.instruments.program import program
 from bot.instruments.results import Occasion
 from bot.reports.occasions import shown_scores
@@ -36,11 +36,10 @@ def changed_most(
     alike: dict[tuple[str, ...], list[Line]] = {}  # Items with the same two answers share them.
     for distance, item in sorted(moves, key=lambda move: -move[0])[:_MOST_NAMED]:
         if distance:
-            stem = "" if stem_mark(instrument.id, item) else pick(item.stem, language)
             answers = (
                 in_words(item, each[item.id].value or 0, _, language) for each in (then, now)
             )
-            question = shorten(f"{stem} {pick(item.text, language)}", _LONGEST)
+            question = shorten(standing_alone(instrument.id, item, language), _LONGEST)
             key = tuple(shorten(each, _LONGEST) for each in answers)
             alike.setdefault(key, []).append(Line(f"• {question}"))
     lines: list[Line] = []

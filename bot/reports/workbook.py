@@ -7,7 +7,8 @@ from datetime import date, datetime
 from typing import Any
 
 from bot.conversation.cards import File
-from bot.conversation.question import in_words, stem_mark
+from bot.conversation.question import in_words, standing_alone
+from bot.conversation.screens.treatments import event_labels
 from bot.files.spreadsheet import Sheet, fits_a_cell, new_workbook
 from bot.i18n import Translator, round_half_up
 from bot.instruments.model import Instrument, Item, pick
@@ -29,7 +30,6 @@ def my_workbook(
     scores: list[Line] = []
     crashes: list[Line] = []
     treatments: list[Line] = []
-    events = {"started": _("Started"), "changed": _("Changed"), "stopped": _("Stopped")}
     for person in people:
         # A carer's label is needed only to tell several people apart.
         label = person["role"]["label"] or _("the person you help")
@@ -42,7 +42,7 @@ def my_workbook(
             crashes.append([_day(crash["started_at"], zone), _day(crash["ends_at"], zone), about])
         for each in reversed(person["treatments"]):
             on = date.fromisoformat(each["day"])
-            treatments.append([on, each["name"], events[each["event"]], about])
+            treatments.append([on, each["name"], event_labels(_)[each["event"]], about])
     day, form, note, whom = _("Date"), _("Questionnaire"), _("Note"), _("About")
     sheets = [
         (
@@ -91,8 +91,7 @@ def _answers(attempt: Record, instrument: Instrument, zone: str, _: Translator) 
             notes.append(_("No longer counts, as another answer changed."))
         if not fits_a_cell(said(item, answer)):
             notes.append(_("Too long to show here in full. The whole text is in my-data.json."))
-        stem = "" if stem_mark(instrument.id, item) else pick(item.stem, language)
-        question = f"{stem} {pick(item.text, language)}".strip()
+        question = standing_alone(instrument.id, item, language)
         day = _day(answer["answered_at"], zone)
         yield [day, question, said(item, answer), name, "\n".join(filter(None, notes))]
 

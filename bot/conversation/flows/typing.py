@@ -180,8 +180,7 @@ def _at_question(
     _, seat = chat.words, question.seat
     today = local(chat.turn.now, seat.account.timezone).date()
     reading = read_typed(question.item, text, _.language, today, Vocabulary(_))
-    if is_early := _may_be_early(chat, question.attempt, sent_at):
-        question.attempt.shown_at = chat.turn.now  # So that further repeats count as early too.
+    is_early = _note_if_early(chat, question.attempt, sent_at)
     if isinstance(reading, Ambiguous):
         chat.show(confirmation_card(question, reading.values), seat, Awaiting.ANSWER)
         return
@@ -233,19 +232,19 @@ def _as_free_text(
 
 def _may_confirm_unseen(chat: Chat, seat: Seat, action: Action, sent_at: datetime) -> bool:
     attempt = seat.participant.open_attempt(int(action.arguments[1]))
-    if attempt is None or not _may_be_early(chat, attempt, sent_at):
-        return False
-    attempt.shown_at = chat.turn.now  # So that further repeats count as early too.
-    return True
+    return attempt is not None and _note_if_early(chat, attempt, sent_at)
 
 
-def _may_be_early(chat: Chat, attempt: Attempt, sent_at: datetime) -> bool:
+def _note_if_early(chat: Chat, attempt: Attempt, sent_at: datetime) -> bool:
     """Spot text that may have been meant for the question before, such as a repeated answer."""
     unseen_since, shown_at = chat.unseen_since, attempt.shown_at
     if shown_at is None:
         return False
     was_sent_before = chat.turn.as_of is not None and sent_at < shown_at - DATING_ERROR
-    return was_sent_before or (unseen_since is not None and shown_at >= unseen_since)
+    is_early = was_sent_before or (unseen_since is not None and shown_at >= unseen_since)
+    if is_early:
+        attempt.shown_at = chat.turn.now  # So that further repeats count as early too.
+    return is_early
 
 
 def _answer(chat: Chat, task: Task, question: Question, value: Value, *, is_early: bool) -> None:

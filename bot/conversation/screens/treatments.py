@@ -23,6 +23,10 @@ def in_words(treatment: Treatment, _: Translator) -> str:
     }[treatment.event]
 
 
+def event_labels(_: Translator) -> dict[str, str]:
+    return {"started": _("Started"), "changed": _("Changed"), "stopped": _("Stopped")}
+
+
 def name_stamp(name: str) -> int:
     """Tie a button to a name, which is too long for the button's data."""
     return crc32(name.encode())
@@ -55,7 +59,7 @@ def list_card(_: Translator, seat: Seat, treatments: list[Treatment]) -> Card:
 
 
 def event_card(_: Translator, seat: Seat, name: str) -> Card:
-    labels = {"started": _("Started"), "changed": _("Changed"), "stopped": _("Stopped")}
+    labels = event_labels(_)
     return Card(
         paragraphs(about_line(_, seat), [Line(name, "bold"), Line(_("What happened?"))]),
         column(
