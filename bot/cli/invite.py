@@ -132,12 +132,12 @@ def _bot_username(db: Connection, folder: Path) -> str:
     if not setting("TELEGRAM_BOT_TOKEN", folder):
         raise UserError(f"{refusal} no TELEGRAM_BOT_TOKEN is set.")
     from bot.channels.telegram.api import Api
+    from bot.channels.telegram.own_bot import ask_name
     from bot.channels.telegram.transport import AiohttpRequest
-    from bot.serving.on_telegram import ask_username
 
     async def ask() -> str:
         async with AiohttpRequest() as transport, asyncio.timeout(_ASK_SECONDS):
-            return await ask_username(Api(bot_access(folder), transport))
+            return (await ask_name(Api(bot_access(folder), transport))).username
 
     try:
         return asyncio.run(ask())

@@ -2,7 +2,7 @@
 
 from bot.conversation.buttons import Verb, button, help_button
 from bot.conversation.cards import Card, Line, column, paragraphs
-from bot.conversation.screens.phrases import contact_line
+from bot.conversation.screens.phrases import contact_of
 from bot.conversation.turn import Chat
 from bot.i18n import Translator
 from bot.study.model import Study
@@ -46,7 +46,7 @@ def show_help(chat: Chat) -> None:
     lines = paragraphs(
         _("Every answer is saved as you give it. To stop, put the phone down."),
         menu,
-        contact_line(chat.turn, _),
+        contact_of(chat.turn.study, _),
         _("Nobody reads this chat. In an emergency, call your local emergency number."),
     )
     chat.offers_help = False

@@ -8,7 +8,7 @@ from bot.conversation.cards import Card, Line, column, paragraphs
 from bot.conversation.effects import SendReminder, SendTeamNote, UnaskedKind
 from bot.conversation.screens.consent import renewal_card
 from bot.conversation.screens.pacing import opening_card
-from bot.conversation.screens.phrases import about_line, contact_line, day_of
+from bot.conversation.screens.phrases import about_line, contact_of, day_of
 from bot.conversation.screens.standing import carer_suggestion, end_card, should_suggest_carer
 from bot.conversation.state import Awaiting
 from bot.conversation.summaries import report_closed
@@ -78,7 +78,7 @@ def expect_a_reply(chat: Chat) -> None:
         and (wrote_at := account.team_wrote_at)
         and wrote_at >= (account.answered_at or wrote_at)
     ):
-        chat.contact = contact_line(chat.turn, chat.words)
+        chat.contact = contact_of(chat.turn.study, chat.words)
 
 
 def _card(turn: ChatTurn, seat: Seat, messages: Sequence[TeamMessage]) -> Card:
@@ -86,7 +86,7 @@ def _card(turn: ChatTurn, seat: Seat, messages: Sequence[TeamMessage]) -> Card:
     heading = _("From the study team")
     if turn.now - written_at > 2 * DAY:
         heading += f" · {day_of(turn, seat.account, written_at)}"
-    foot = [Line(_("Replies here are not read."), "italic"), Line(contact_line(turn, _))]
+    foot = [Line(_("Replies here are not read."), "italic"), Line(contact_of(turn.study, _))]
     texts = (each.text for each in messages)
     way_on = button(_("Continue"), Verb.RESUME) if tasks_of(turn, seat) else None
     return Card(

@@ -60,10 +60,10 @@ class Person:
         yield self._thinking_time()
         self._type(text)
 
-    def tap(self, *verbs: Verb, ending: int | str | None = None, on: Shown | None = None) -> Life:
+    def tap(self, *verbs: Verb, ending: int | str | None = None) -> Life:
         """Tap such a button, if it is there."""
         yield self._thinking_time()
-        if key := (on or self.phone.card).find(*verbs, ending=ending):
+        if key := self.phone.card.find(*verbs, ending=ending):
             self._press(key)
 
     def join(self, secret: str) -> Life:

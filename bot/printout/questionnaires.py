@@ -114,7 +114,7 @@ def _cards(edition: Edition, instrument: Instrument) -> Iterator[Shown]:
     if untold(chat.words, seat, instrument) or lacks_stem(turn, seat, task):
         yield Shown("Before the first question.", introduction_card(turn, seat, task))
         chat.just_introduced = bool(instrument.instructions)
-    attempt = attempt_for(turn, scene.person, task)
+    attempt = attempt_for(scene.person, task)
     model: Question | None = None  # The last one that was printed whole.
     for item in instrument.questions:
         question = _question(scene, instrument, attempt, item)

@@ -89,7 +89,7 @@ class Scene:
 
     def answer(self, instrument: Instrument, most: int | None = None) -> Attempt:
         """Open the instrument, and invent `most` answers to it, or all."""
-        attempt = attempt_for(self.turn, self.person, self.open(instrument))
+        attempt = attempt_for(self.person, self.open(instrument))
         attempt.started_at = attempt.last_answer_at = self.turn.now
         for mark in (about_mark(instrument), *untold(self.chat.words, self.seat, instrument)):
             self.seat.reminders.tell(mark)

@@ -189,7 +189,7 @@ def is_reminded_of(turn: Turn, seat: Seat, task: Task) -> bool:
     return task.is_expected and (goes_here or took_it_up or seat.reminders.snoozed)
 
 
-def attempt_for(turn: Turn, participant: Participant, task: Task) -> Attempt:
+def attempt_for(participant: Participant, task: Task) -> Attempt:
     """Find the task's attempt, or make it, pinned to the instrument's version of today."""
     if task.attempt:
         return task.attempt

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from bot.i18n import Translator
 from bot.instruments.model import Instrument, Score, pick
 from bot.psychometrics.sample import Form
 from bot.psychometrics.tables import ends_of, values_of
@@ -40,11 +39,7 @@ def bins(values: list[float], ends: Sequence[float]) -> Bins:
 
 
 def histograms(
-    instrument: Instrument,
-    scores: list[Score],
-    forms: list[Form],
-    groups: list[Group],
-    _: Translator,
+    instrument: Instrument, scores: list[Score], forms: list[Form], groups: list[Group]
 ) -> Iterator[Drawing]:
     drawn = [(score, values) for score in scores if (values := values_of(score, forms))]
     for start in range(0, len(drawn), _ACROSS):
@@ -52,7 +47,7 @@ def histograms(
         for column, (score, values) in enumerate(drawn[start : start + _ACROSS]):
             left = MARGIN + column * (_WIDTH + _GAP)
             means = [(each, each.means[score.id]) for each in groups if score.id in each.means]
-            name = STRONG.wrap(pick(score.name, _.language) or score.id, _WIDTH, 1)
+            name = STRONG.wrap(pick(score.name, "en") or score.id, _WIDTH, 1)
             about = [f"n = {len(values):,}", *(f"{g.symbol} {mean}" for g, mean in means)]
             top = row.lines(name, left, 8, STRONG)
             top = row.lines(["   ".join(about)], left, top, SMALL)

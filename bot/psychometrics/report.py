@@ -138,7 +138,7 @@ def _part(sample: Sample, part: Part) -> Iterator[_Section]:
     ]
     yield from _table("Scores", heads, cells, notes)
     lead = [*text("Distributions", BOLD, 10), *text(f"Bars count people. {key}", SMALL)]
-    drawn = list(histograms(instrument, shown, part.forms, groups, _ENGLISH))
+    drawn = list(histograms(instrument, shown, part.forms, groups))
     yield "Distributions (continued)", led_by(lead, drawn)
     yield from _correlations(shown, part)
     yield from _items(instrument, part.items)

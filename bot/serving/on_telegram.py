@@ -85,10 +85,6 @@ async def connected(
         yield Connected(api, clock, found.username, TelegramChannel(found.username))
 
 
-async def ask_username(api: Api) -> str:
-    return (await own_bot.ask_name(api)).username
-
-
 async def _failure(db: Database, study: Study, troubles: Troubles, clock: Clock) -> str | None:
     """Say what is wrong with the bot, by the same rules as `pacebot status`."""
     if "database" in troubles.current:

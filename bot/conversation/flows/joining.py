@@ -11,7 +11,7 @@ from bot.conversation.screens.consent import (
     renewal_card,
     terms_for,
 )
-from bot.conversation.screens.phrases import contact_line
+from bot.conversation.screens.phrases import contact_of
 from bot.conversation.state import Invitation
 from bot.conversation.turn import Chat
 from bot.protocol.answers.screening import is_enrolling
@@ -142,7 +142,7 @@ def _refuse(chat: Chat, reason: str) -> None:
         chat.notice = reason
         present(chat)
     else:
-        chat.show(Card(paragraphs(reason, contact_line(chat.turn, chat.words))))
+        chat.show(Card(paragraphs(reason, contact_of(chat.turn.study, chat.words))))
 
 
 def _take_seat(chat: Chat, invitation: Invitation, terms: Terms) -> Seat:

@@ -116,7 +116,7 @@ def _card_in_burst(chat: Chat, seat: Seat, task: Task) -> tuple[Card, Awaiting]:
         return respondent_card(turn, seat), Awaiting.NOTHING
     if untold(chat.words, seat, instrument) or lacks_stem(turn, seat, task):
         return introduction_card(turn, seat, task), Awaiting.NOTHING
-    attempt = attempt_for(turn, seat.participant, task)
+    attempt = attempt_for(seat.participant, task)
     task = Task(instrument, task.wave, attempt, task.deadline)
     question = question_of(chat, seat, task)
     if question is None:

@@ -11,7 +11,7 @@ from bot.conversation.screens.consent import (
     privacy_text,
     safety_notice,
 )
-from bot.conversation.screens.phrases import contact_line
+from bot.conversation.screens.phrases import contact_of
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
 from bot.protocol.facts import Audited, MessagesRecalled
@@ -29,7 +29,7 @@ def show_privacy(chat: Chat) -> None:
     notices = *further_data(chat.turn, _, wording), safety_notice(chat.turn, _, wording)
     keeps = keeps_answers(chat.turn, own.participant) if own else study.file.erasure.keep_answers
     kept = privacy_text(_, wording, keeps_answers=keeps), keeping_notice(_) * keeps
-    lines = paragraphs(*kept, *notices, details, code, contact_line(chat.turn, _))
+    lines = paragraphs(*kept, *notices, details, code, contact_of(chat.turn.study, _))
     chat.note(Card(lines, column(button(_("Continue"), Verb.RESUME))), own)
 
 

@@ -165,7 +165,7 @@ def take_up(chat: Chat, seat: Seat, instrument_id: str) -> None:
     if not is_open and (plan := turn.study.plan(instrument_id)):
         deadline = later(turn.now, plan.start_within, participant.timezone)
         participant.schedule_due_at = turn.now  # Someone who had finished is now under way again.
-        attempt_for(turn, participant, Task(offered[instrument_id], None, None, deadline))
+        attempt_for(participant, Task(offered[instrument_id], None, None, deadline))
     keep_sitting(chat, seat)
     seat.sitting.chosen, seat.sitting.energy, seat.sitting.paused = instrument_id, None, False
     present(chat, seat)

@@ -8,7 +8,7 @@ from zlib import crc32
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, Line, column, paragraphs
 from bot.conversation.host import ChannelWording
-from bot.conversation.screens.phrases import about_line, contact_line
+from bot.conversation.screens.phrases import about_line, contact_of
 from bot.conversation.turn import ChatTurn
 from bot.i18n import Translator
 from bot.protocol.addresses import Address
@@ -67,7 +67,7 @@ def terms_for(turn: ChatTurn, address: Address, language: str, audience: Audienc
         title=study.say(study.file.title, _.language),
         text="\n\n".join(parts),
         details="\n\n".join(
-            filter(None, [details, *further_data(turn, _, wording), contact_line(turn, _)])
+            filter(None, [details, *further_data(turn, _, wording), contact_of(turn.study, _)])
         ),
     )
 
@@ -148,7 +148,7 @@ def renewal_card(turn: ChatTurn, seat: Seat, *, details: bool = False) -> Card:
         ended = _(
             "Taking part has ended, and nothing more is asked. /mydata and /leave still work."
         )
-        return Card(paragraphs(about_line(_, seat), ended, contact_line(turn, _)))
+        return Card(paragraphs(about_line(_, seat), ended, contact_of(turn.study, _)))
     terms = terms_for(turn, seat.account.address, _.language, audience_of(seat))
     who = seat.participant.id
     if seat.participant.status == "withdrawn":

@@ -47,10 +47,6 @@ def day_of(turn: ChatTurn, account: Account, moment: datetime) -> str:
     return turn.words(account).date(day, "MMMMd" if is_near else "yMMMMd")
 
 
-def contact_line(turn: ChatTurn, _: Translator) -> str:
-    return contact_of(turn.study, _)
-
-
 def contact_of(study: Study, _: Translator) -> str:
     contact = study.say(study.file.contact, _.language)
     return _("Contact: {contact}", contact=contact) if contact else ""

@@ -4,7 +4,7 @@ from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Button, Card, column, fitted, paragraphs
 from bot.conversation.screens.phrases import (
     about_line,
-    contact_line,
+    contact_of,
     day_of,
     label_of,
     names,
@@ -55,7 +55,7 @@ def locked_card(turn: ChatTurn, _: Translator, *, has_joined: bool) -> Card:
     closed = _("No answers are being taken now. Nothing is asked of you.")
     rights = _("/mydata and /leave still work.") if has_joined else ""
     go_on = button(_("Continue"), Verb.CURRENT) if has_joined else None  # For after the lock.
-    return Card(paragraphs(closed, rights, contact_line(turn, _)), column(go_on))
+    return Card(paragraphs(closed, rights, contact_of(turn.study, _)), column(go_on))
 
 
 def end_card(turn: ChatTurn, seat: Seat) -> Card:
@@ -76,7 +76,7 @@ def end_card(turn: ChatTurn, seat: Seat) -> Card:
     rights = _("/results, /mydata and /leave still work.")
     reports = _("So does /report.") if on_request(turn, seat) else ""
     lines = paragraphs(
-        about_line(_, seat), text, f"{rights} {reports}".strip(), contact_line(turn, _)
+        about_line(_, seat), text, f"{rights} {reports}".strip(), contact_of(turn.study, _)
     )
     return Card(lines, column(*offers))
 

@@ -122,9 +122,8 @@ class AnswerTable:
             dates[name] = date.fromisoformat(str(day))
         return {name: row.cells[column] for name, column in self._texts.items()}, dates
 
-    def refuse(self, row: int, problem: str, column: str | None = None) -> None:
-        place = f"row {row}, column {column}" if column else f"row {row}"
-        self._problems.append(f"{self.table.name}: {place}: {problem}")
+    def refuse(self, row: int, problem: str) -> None:
+        self._problems.append(f"{self.table.name}: row {row}: {problem}")
 
     def tally(self, what: str) -> Tally:
         """Start a count of rows, which is reported at the end unless there is a problem."""

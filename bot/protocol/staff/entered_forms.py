@@ -52,7 +52,7 @@ class EnterForm(StaffAction):
         wave = _wave_for(turn, participant, self.instrument.id, self.visit)
         earlier = turn.state.history.attempt(participant, wave.attempt)
         task = Task(self.instrument, wave, earlier, wave.start_by)
-        attempt = attempt_for(turn, participant, task)
+        attempt = attempt_for(participant, task)
         self._check_date(turn, participant)
         self._check_visit(turn, participant, wave)
         self._check_values(attempt)
@@ -192,7 +192,7 @@ def _outside_a_visit(
     if not values:
         raise UserError(_NO_ANSWER)
     refuse_broken_rules(instrument, values, values)
-    attempt = attempt_for(turn, participant, Task(instrument, None, None, entry.answered_at))
+    attempt = attempt_for(participant, Task(instrument, None, None, entry.answered_at))
     attempt.started_at = attempt.last_answer_at = attempt.closed_at = entry.answered_at
     attempt.sittings, attempt.days_spanned, attempt.sources = 1, 1, [entry.source]
     attempt.note_respondent(instrument.respondent)

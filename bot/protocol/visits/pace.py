@@ -86,7 +86,7 @@ class _Trial:
     def _sit(self, questions: int) -> None:
         turn, seat, person = self._turn, self._seat, self._seat.participant
         while questions and (tasks := tasks_of(turn, seat)):
-            attempt = attempt_for(turn, person, tasks[0])
+            attempt = attempt_for(person, tasks[0])
             task, key = (
                 replace(tasks[0], attempt=attempt),
                 (attempt.instrument, attempt.visit or ""),
