@@ -23,10 +23,6 @@ def in_words(treatment: Treatment, _: Translator) -> str:
     }[treatment.event]
 
 
-def event_labels(_: Translator) -> dict[str, str]:
-    return {"started": _("Started"), "changed": _("Changed"), "stopped": _("Stopped")}
-
-
 def name_stamp(name: str) -> int:
     """Tie a button to a name, which is too long for the button's data."""
     return crc32(name.encode())
@@ -56,6 +52,10 @@ def list_card(_: Translator, seat: Seat, treatments: list[Treatment]) -> Card:
             _done(_),
         ),
     )
+
+
+def event_labels(_: Translator) -> dict[str, str]:
+    return {"started": _("Started"), "changed": _("Changed"), "stopped": _("Stopped")}
 
 
 def event_card(_: Translator, seat: Seat, name: str) -> Card:
