@@ -8,13 +8,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bot.environment import (
-    BotAccess,
-    MailServer,
-    bot_access,
-    mail_server,
-    uses_telegram,
-)
+from bot.environment import BotAccess, MailServer, bot_access, mail_server, uses_telegram
 from bot.errors import UserError
 from bot.runtime.drawing_process import DrawingProcess
 from bot.serving.on_the_web import WebService, listener_for, mailer_for
