@@ -42,7 +42,7 @@ def _responsibility(edition: Edition) -> Statements:
     for instrument in study.instruments.values():
         if instrument.needs_permission:
             yield ToFillIn(f"The permission to use {edition.name_of(instrument)}.")
-    if file.alerts or file.safety.alert_staff:
+    if file.raises_alerts:
         yield ToFillIn("Who looks at alerts, how often, and what they then do.")
 
 
@@ -89,7 +89,7 @@ def _flow(edition: Edition) -> Statements:
     if edition.has_bot:
         yield ToFillIn("The basis for passing data to Telegram, which may hold it abroad.")
     yield ToFillIn("What any web server in front of pacebot logs, and for how long.")
-    if web and web.mail_from:
+    if edition.has_mail:
         yield ToFillIn("The mail provider, and the agreement with them.")
     yield ToFillIn("Where exports are kept, and who receives them, in which countries.")
 
@@ -169,7 +169,7 @@ def _identifying(edition: Edition) -> Statements:
 
 def _access(edition: Edition) -> Statements:
     file = edition.study.file
-    blinded = listed(f"“{name}”" for name, kind in file.fields.items() if kind.blinded)
+    blinded = listed(f"“{name}”" for name in file.blinded)
     withheld = ["their scores"] * (not file.show_scores) + ["blinded fields"] * bool(blinded)
     withheld += ["alerts about their carer’s distress"] * file.safety.alert_staff
     yield Statement(

@@ -124,6 +124,11 @@ def has_consented(turn: Turn, seat: Seat) -> bool:
     )
 
 
+def decider_has_consented(turn: Turn, participant: Participant) -> bool:
+    role = participant.decider
+    return role is not None and has_consented(turn, turn.state.seat(role))
+
+
 def declined_mark(turn: Turn) -> str:
     return f"declined/{turn.study.file.consent.version}"
 
@@ -184,7 +189,7 @@ def is_reminded_of(turn: Turn, seat: Seat, task: Task) -> bool:
     return task.is_expected and (goes_here or took_it_up or seat.reminders.snoozed)
 
 
-def attempt_for(turn: Turn, participant: Participant, task: Task) -> Attempt:
+def attempt_for(participant: Participant, task: Task) -> Attempt:
     """Find the task's attempt, or make it, pinned to the instrument's version of today."""
     if task.attempt:
         return task.attempt

@@ -54,8 +54,12 @@ def list_card(_: Translator, seat: Seat, treatments: list[Treatment]) -> Card:
     )
 
 
+def event_labels(_: Translator) -> dict[str, str]:
+    return {"started": _("Started"), "changed": _("Changed"), "stopped": _("Stopped")}
+
+
 def event_card(_: Translator, seat: Seat, name: str) -> Card:
-    labels = {"started": _("Started"), "changed": _("Changed"), "stopped": _("Stopped")}
+    labels = event_labels(_)
     return Card(
         paragraphs(about_line(_, seat), [Line(name, "bold"), Line(_("What happened?"))]),
         column(

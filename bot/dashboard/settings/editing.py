@@ -11,11 +11,20 @@ from datetime import datetime
 
 from aiohttp import web
 
+from bot.channels import CHANNEL_NAMES
 from bot.channels.telegram.own_bot import known_bot
 from bot.dashboard.context import Context, RefusalError
 from bot.dashboard.settings.about import About
 from bot.dashboard.settings.channels import Channels
-from bot.dashboard.settings.draft import ELSEWHERE, Draft, Fields, Section, new_remarks
+from bot.dashboard.settings.draft import (
+    ELSEWHERE,
+    Draft,
+    Fields,
+    Section,
+    new_remarks,
+    problems_of,
+    typed_in,
+)
 from bot.dashboard.settings.schedule import Schedule
 from bot.dashboard.settings.whole_file import WholeFile
 from bot.doctor.study_remarks import consequences
@@ -35,7 +44,6 @@ from bot.study.model import Study
 SETTINGS = "/settings"
 SECTIONS = {each.name: each for each in (About(), Schedule(), Channels(), WholeFile())}
 _SECRETS = {TOKEN: "The Telegram token", SMTP_URL: "The mail server’s login"}
-_CHANNELS = {"telegram": "Telegram", "web": "the web page"}
 _OVERTAKEN = (
     "Someone else has changed the study since you opened this form. It now shows their changes "
     "and yours. Check it, and send it again."
@@ -106,10 +114,9 @@ async def send(context: Context) -> web.Response:
                 return await _save(context, pending)
             return await _preview(context, section, draft)
         except UserError as error:
-            problems = error.problems if isinstance(error, KeyedError) else {ELSEWHERE: str(error)}
             section, unedited = await _section_and_draft(context)
             unedited.secrets = draft.secrets
-            return await _form_page(context, section, unedited, form, problems)
+            return await _form_page(context, section, unedited, form, problems_of(error))
 
 
 async def _preview(context: Context, section: Section, draft: Draft) -> web.Response:
@@ -172,7 +179,7 @@ async def _overtaken_or_as_typed(
     with suppress(ValueError, TypeError):
         was = dict(json.loads(form.get("was", "")))
     for name, theirs in merged.items():
-        typed = "\n".join(form.get(name, "").splitlines()).strip()
+        typed = typed_in(form, name)
         if name in was and typed != was[name]:
             merged[name] = typed
             if theirs not in (was[name], typed):
@@ -250,7 +257,7 @@ def _effect(
         "web": study.file.web,
         "telegram": draft.secret(TOKEN) or not (runs_here or draft.secrets),
     }
-    for channel, words in _CHANNELS.items():
+    for channel, words in CHANNEL_NAMES.items():
         if not has[channel] and (count := active_accounts(db, channel)):
             said = f"People take part on {words} ({count:,}). First move them, under Invitations."
             raise KeyedError({channel: said})

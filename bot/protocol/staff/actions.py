@@ -27,7 +27,7 @@ from bot.protocol.records import UNTIL_BACK, LeavingReason, Participant
 from bot.protocol.timeline import catch_up
 from bot.protocol.turn import Turn
 from bot.protocol.visits.replanning import replan
-from bot.protocol.visits.visit_changes import changes_told, is_any_blinded
+from bot.protocol.visits.visit_changes import changes_told
 from bot.study.allocations import refuse_if_allocated
 from bot.study.calendar import at_minute, local
 from bot.study.fields import Changes, changed, replaced
@@ -121,7 +121,7 @@ class SetFields(StaffAction):
             if decides_entry:
                 judge_afresh(participant)
             replan(turn, participant, before)
-        if screening and decides_entry and not is_any_blinded(turn.study, rule_fields):
+        if screening and decides_entry and set(rule_fields).isdisjoint(turn.study.file.blinded):
             said = screening_remarks(turn, participant, screening.instrument, screened)
             turn.remarks += [f"{participant.code}: {each}" for each in said]
 
@@ -204,7 +204,7 @@ class Withdraw(StaffAction):
         if reason == "died" or self.final is not None:
             participant.is_final = reason == "died" or bool(self.final)
         if reason == "died":
-            for seat in map(turn.state.seat, participant.roles.values()):
+            for seat in turn.state.seats_for(participant):
                 recall_messages(turn, seat)
         if not has_left or self._ending(participant) != before:
             self.log(turn, "withdrawal", reason=self._ending(participant))
@@ -224,7 +224,7 @@ class MarkReachable(StaffAction):
 
     def apply(self, turn: Turn, participant: Participant) -> None:
         reason = plain_text(self.reason, "reason")
-        seats = map(turn.state.seat, participant.roles.values())
+        seats = turn.state.seats_for(participant)
         accounts = [seat.account for seat in seats if seat.account.blocked]
         for account in accounts:
             account.blocked, account.unblocked_at = False, turn.now
@@ -332,6 +332,6 @@ class Resume(StaffAction):
 
 
 def _remind_again(turn: Turn, participant: Participant) -> None:
-    for seat in map(turn.state.seat, participant.roles.values()):
+    for seat in turn.state.seats_for(participant):
         if seat.reminders.left:  # With none left, they have asked for none or have had them all.
             announce(seat, turn.now, seat.reminders.left)

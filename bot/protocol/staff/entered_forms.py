@@ -15,7 +15,7 @@ from bot.protocol.people.reminders import recall_reminders
 from bot.protocol.records import Attempt, FormSource, Participant, Wave
 from bot.protocol.staff.actions import StaffAction, plain_text
 from bot.protocol.staff.corrections import by_staff, refuse_broken_rules, tell_of_entry
-from bot.protocol.tasks import Task, all_tasks, attempt_for, has_consented
+from bot.protocol.tasks import Task, all_tasks, attempt_for, decider_has_consented
 from bot.protocol.timeline import catch_up
 from bot.protocol.turn import Turn
 from bot.protocol.visits.opening import new_wave
@@ -52,7 +52,7 @@ class EnterForm(StaffAction):
         wave = _wave_for(turn, participant, self.instrument.id, self.visit)
         earlier = turn.state.history.attempt(participant, wave.attempt)
         task = Task(self.instrument, wave, earlier, wave.start_by)
-        attempt = attempt_for(turn, participant, task)
+        attempt = attempt_for(participant, task)
         self._check_date(turn, participant)
         self._check_visit(turn, participant, wave)
         self._check_values(attempt)
@@ -103,9 +103,7 @@ class EnterForm(StaffAction):
             raise UserError(
                 f"{self.day} is long before the visit, on {wave.planned_on}. Check both."
             )
-        if wave.outcome == "no_consent" and not (
-            participant.decider and has_consented(turn, turn.state.seat(participant.decider))
-        ):
+        if wave.outcome == "no_consent" and not decider_has_consented(turn, participant):
             raise UserError(f"{participant.code} has not agreed to the present consent text.")
 
     def _check_values(self, attempt: Attempt) -> None:
@@ -194,7 +192,7 @@ def _outside_a_visit(
     if not values:
         raise UserError(_NO_ANSWER)
     refuse_broken_rules(instrument, values, values)
-    attempt = attempt_for(turn, participant, Task(instrument, None, None, entry.answered_at))
+    attempt = attempt_for(participant, Task(instrument, None, None, entry.answered_at))
     attempt.started_at = attempt.last_answer_at = attempt.closed_at = entry.answered_at
     attempt.sittings, attempt.days_spanned, attempt.sources = 1, 1, [entry.source]
     attempt.note_respondent(instrument.respondent)
