@@ -34,7 +34,7 @@ def command(participant: str, folder: Path, carer: bool, wholly: bool, yes: bool
         is_clean = empty_wal(caller.db, wait=True)
         copies = remove_leftovers(folder)
     click.echo(
-        f"Erased {whom}. The chat on Telegram, and exports and backups already made, are not.",
+        f"Erased {whom}. Messages on their own devices, and earlier exports and backups, are not.",
         err=True,
     )
     say(remarks)

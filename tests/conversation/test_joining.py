@@ -169,3 +169,11 @@ def test_yes_on_the_consent_card_is_told_how_to_agree(world, is_renewal):
     phone.send("yes")
     assert phone.last.text.endswith("To agree, tap “I agree”.")
     assert len(world.rows("SELECT * FROM consents")) == is_renewal
+
+
+def test_saying_no_to_an_invitation_does_not_claim_that_staffs_notes_are_gone(make_world):
+    world = make_world(BY_INVITATION)
+    phone = world.phone()
+    phone.send(f"/start {world.invite('P1').rpartition('=')[2]}")
+    phone.tap("No thanks")
+    assert phone.last.text == "That is fine. Nothing from this chat is kept."

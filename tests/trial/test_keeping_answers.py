@@ -4,6 +4,9 @@ import shutil
 
 import pytest
 
+from bot.channels.telegram.wording import telegram_wording
+from bot.conversation.screens.consent import privacy_text
+from bot.i18n import translator
 from bot.storage.turns import invitations
 from tests.support.invented import short_form
 from tests.support.pages import decrypted_pages
@@ -150,3 +153,14 @@ async def test_their_page_says_so_and_offers_no_change(trial, serve):
     trial.run("erase", "P1")
     page = await (await (await serve(trial)).member()).get("/participants/P1")
     assert "Only their coded answers are kept. Unblind On this page" in page.text
+
+
+@pytest.mark.parametrize("gap", ["\n\n", " "])
+def test_the_privacy_text_loses_only_its_promise_to_delete_everything(gap):
+    _ = translator("en")
+    wording = telegram_wording(_)
+    run_together = wording._replace(privacy=wording.privacy.replace("\n\n", gap))
+    text = privacy_text(_, run_together, keeps_answers=True)
+    assert text.startswith("Kept, encrypted")
+    assert "Telegram can see this chat.\n\n/mydata" in text
+    assert "delete" not in text

@@ -222,7 +222,7 @@ async def test_a_stranger_gets_their_language_and_can_read_before_agreeing(stopp
     assert (await browser.open(page.links["Jeg trenger hjelp"])).links["Tilbake"] == link
     await browser.tap("English", on=page)
     assert "A cookie keeps you signed in" in (await browser.tap("Read more")).text
-    assert "Nothing about you is kept" in (await browser.tap("No thanks")).text
+    assert "Nothing from this chat is kept" in (await browser.tap("No thanks")).text
     assert stopped.rows("SELECT * FROM accounts") == []
 
 
@@ -247,3 +247,13 @@ async def test_the_first_page_and_each_tap_are_small_as_sent(stopped, name):
         assert await sent("POST", *form) + await sent("GET", "/") <= 5000
         taps += 1
     assert taps > 6
+
+
+async def test_nobody_without_e_mail_is_promised_a_reminder(stopped):
+    screening = '[screening]\ninstrument = "promis_pf4a"\neligible_if = "promis_pf4a.raw > 0"\n'
+    stopped.write_study(f'{NO_SLIP_GUARD}{screening}approve = "staff"\n')
+    await stopped.start()
+    browser = await stopped.browser().join()
+    await browser.tap(*["Without any"] * 4)
+    assert "Please look here again" in browser.text
+    assert "get a reminder" not in browser.text

@@ -35,7 +35,10 @@ def decline(chat: Chat, language: str) -> None:
         present(chat, repeat=True)
         return
     _ = translator_for(chat.turn.study, language)
-    chat.show(Card(paragraphs(_("That is fine. Nothing about you is kept."))))
+    text = _("That is fine. Nothing about you is kept.")
+    if chat.turn.study.file.enrolment == "invite":  # What staff noted on the invitation stays.
+        text = _("That is fine. Nothing from this chat is kept.")
+    chat.show(Card(paragraphs(text)))
 
 
 def agree(chat: Chat, language: str, stamp: str, secret: str) -> None:

@@ -94,9 +94,10 @@ def keeping_notice(_: Translator) -> str:
 def privacy_text(_: Translator, wording: ChannelWording, *, keeps_answers: bool) -> str:
     if not keeps_answers:
         return wording.privacy
-    # Its last paragraph promises that all can be deleted.
+    # Its end promises that all can be deleted. A translator may have run the paragraphs together.
+    start = wording.privacy.rpartition("\n\n")[0] or wording.privacy.partition("/mydata")[0]
     rights = _("/mydata gives all that is held about you. /leave lets you stop.")
-    return "\n\n".join([*wording.privacy.split("\n\n")[:-1], rights])
+    return f"{start.strip()}\n\n{rights}"
 
 
 def safety_notice(turn: ChatTurn, _: Translator, wording: ChannelWording) -> str:

@@ -135,8 +135,13 @@ def crash_card(turn: ChatTurn, account: Account, extra: Button | None = None) ->
 
 def _next_time(turn: ChatTurn, seat: Seat) -> str:
     _ = turn.words(seat.account)
+    look_again = None
+    if not turn.can_remind(seat.account):
+        look_again = _("More questions may come. Please look here again in a few days.")
     if seat.participant.screening == "waiting":
-        return _("The study team decides who goes on. If you do, you will get a reminder.")
+        return look_again or _(
+            "The study team decides who goes on. If you do, you will get a reminder."
+        )
     # A visit with a condition may never come, and naming it could give an arm away.
     coming = [
         (window.opens_at, instrument)
@@ -147,7 +152,7 @@ def _next_time(turn: ChatTurn, seat: Seat) -> str:
     if not coming:
         visits = next_visits(turn, seat.participant)
         unsure = any(each.origin is None or each.series.plan.only_if for each in visits)
-        return _("If more questions come, so does a reminder.") if unsure else ""
+        return (look_again or _("If more questions come, so does a reminder.")) if unsure else ""
     first = coming[0][0]
     return _(
         "Next: {names} on {date}.",
