@@ -1,4 +1,4 @@
-"""The error for mistakes that a user can correct."""
+"""The error for mistakes that a user can correct, and phrases for what staff are told."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -21,3 +21,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """Return ' Did you mean "x"?' for the nearest known word, or nothing."""
     nearest = get_close_matches(word.lower(), list(known), n=1)
     return f' Did you mean "{nearest[0]}"?' if nearest else ""
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"

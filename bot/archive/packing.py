@@ -55,7 +55,7 @@ def export_archive(
         if is_named:
             packed.chmod(0o600)
             return [packed.rename(out)]
-        return files.publish({"format": FORMAT, "exported_at": now.isoformat(timespec="seconds")})
+        return files.publish(FORMAT, now)
 
 
 def _pack(root: Path, packed: Path) -> None:

@@ -6,6 +6,7 @@ import click
 
 from bot.cli.options import study_option
 from bot.cli.table_options import ENCODING_OPTION
+from bot.errors import counted
 from bot.importers.questionnaires.converting import Conversion, choose, convert_form, list_forms
 from bot.importers.questionnaires.placing import place
 from bot.importers.questionnaires.writing import note_lines
@@ -50,7 +51,7 @@ def command(
     if only_list or (form is None and len(forms) > 1):
         width = max(len(each.name) for each in forms)
         for each in forms:
-            size = _counted(each.fields, "field")
+            size = counted(each.fields, "field")
             click.echo(f"{each.name:{width}}  {size:>10}  {each.title}".rstrip())
     if only_list:
         return
@@ -73,13 +74,9 @@ def command(
 
 def _report(conversion: Conversion, *remarks: str) -> None:
     instrument = conversion.instrument
-    questions = _counted(len(instrument.questions), "question")
-    click.echo(f"Imported {questions} and {_counted(len(instrument.scores), 'score')}.", err=True)
+    questions = counted(len(instrument.questions), "question")
+    click.echo(f"Imported {questions} and {counted(len(instrument.scores), 'score')}.", err=True)
     for line in (*note_lines(conversion.notes), *remarks):
         click.echo(f"- {line}", err=True)
     if conversion.has_unshown_wording:
         click.echo("All wording that is on no card is quoted at the end of the file.", err=True)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

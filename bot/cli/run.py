@@ -10,7 +10,7 @@ import click
 from bot.channels.telegram.webhook_watch import Webhook
 from bot.cli.options import day_option, parse_listen, study_option, web_listen_option
 from bot.cli.stopping import run_until_stopped
-from bot.environment import bot_access, is_web_address, mail_server, setting
+from bot.environment import bot_access, is_web_address, mail_server, uses_telegram
 from bot.errors import UserError
 from bot.runtime.logs import start_logging
 from bot.serving.running import running_bot
@@ -42,7 +42,7 @@ def command(
     settings, web = study.file.web, None
     if web_listen and not settings:
         raise UserError('--web-listen: the study has no web page. Add [web] with url = "…".')
-    has_bot = not settings or webhook or new_bot or setting("TELEGRAM_BOT_TOKEN", folder)
+    has_bot = webhook or new_bot or uses_telegram(folder, has_web=bool(settings))
     access, key = bot_access(folder) if has_bot else None, find_key(folder)
     if settings:
         from bot.serving.on_the_web import WebService, listener_for, mailer_for

@@ -5,14 +5,16 @@ from base64 import b64encode
 from datetime import datetime
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2 import pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
 
 from bot.dashboard import charts, words
+from bot.errors import counted
 from bot.operations.status import INVENTED_NOTICE
 from bot.storage.staff.members import FEWEST_PEOPLE
 from bot.study.calendar import local
+from bot.templating import templates_in
 
 _TEMPLATES = Path(__file__).parent / "templates"
 # The style is part of each page, so nothing but the login form is served without a login.
@@ -56,14 +58,7 @@ def _with_code(text: str) -> Markup:
     )
 
 
-_environment = Environment(
-    loader=FileSystemLoader(_TEMPLATES),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    auto_reload=False,
-)
+_environment = templates_in(_TEMPLATES)
 _environment.filters.update(
     day=_day,
     calendar_day=words.calendar_day,
@@ -76,7 +71,7 @@ _environment.filters.update(
     screening=words.screening,
     percent=words.percent,
     duration=words.duration,
-    counted=words.counted,
+    counted=counted,
     scale=words.scale,
     answer=words.answer,
     with_code=_with_code,

@@ -4,8 +4,9 @@ import hashlib
 import json
 import os
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -34,7 +35,8 @@ class Destination:
         path.touch(_OWNER_ONLY)
         return path
 
-    def publish(self, about: Mapping[str, object]) -> list[Path]:
+    def publish(self, format_name: str, now: datetime) -> list[Path]:
+        about = {"format": format_name, "exported_at": now.isoformat(timespec="seconds")}
         digests = {name: _seal(self.scratch / name) for name in self._names}
         manifest = self.scratch / MANIFEST
         manifest.write_text(json.dumps({**about, "sha256": digests}, indent=2), encoding="utf-8")

@@ -65,7 +65,7 @@ def export(
             _WRITERS[format](source, files)
         detail = format + ", with history" * history + ", unblinded" * unblind
         log_export(db, now, actor, detail, if_unlogged, reason)
-        return files.publish({"format": format, "exported_at": now.isoformat(timespec="seconds")})
+        return files.publish(format, now)
 
 
 def as_of(db: Connection, now: datetime) -> datetime:

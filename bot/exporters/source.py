@@ -74,7 +74,7 @@ class Source:
 
     @property
     def protocol_tables(self) -> list[Table]:
-        has_alerts = self.study.alerts or self.study.safety.alert_staff or has_any_alert(self.db)
+        has_alerts = self.study.raises_alerts or has_any_alert(self.db)
         tables = [self.protocol.visits, self.protocol.analysis, *([ALERTS] if has_alerts else [])]
         has_crashes = self.study.keep_crashes or crashes.has_any(self.db)
         tables += [*([crash_table(self.now)] if has_crashes else []), *self.treatment_tables]

@@ -151,7 +151,7 @@ def rehearse(
         files.claim(INVENTED_FILE).write_text(f"{INVENTED_NOTICE}\n", encoding="utf-8")
         words = fill(db, study, recipe, progress=progress)
         csv_files.write(Source(db, study.file, end, history=True, unblind=True), files)
-        files.publish({"format": "csv", "exported_at": end.isoformat(timespec="seconds")})
+        files.publish("csv", end)
         groups = {
             way: theirs
             for way in sorted(recipe.ways, key=lambda way: way.level)

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
 
-from bot.errors import UserError
+from bot.errors import UserError, counted
 from bot.instruments.expressions import Name, names, render
 from bot.operations.caller import Caller
 from bot.operations.turns import refuse_wrong_clock
@@ -32,7 +32,7 @@ class Readers:
 
     @property
     def in_words(self) -> str:
-        count = f"{len(self.ids):,} {'person' if len(self.ids) == 1 else 'people'}"
+        count = counted(len(self.ids), "person", "people")
         languages = ", ".join(
             f"{name}: {number:,}" for name, number in self.languages.most_common()
         )

@@ -1,6 +1,6 @@
 """Locking a study's data before its analysis, and unlocking it."""
 
-from bot.errors import UserError
+from bot.errors import UserError, counted
 from bot.operations.caller import Caller
 from bot.operations.long_jobs import long_job
 from bot.operations.turns import refuse_wrong_clock
@@ -33,7 +33,7 @@ def lock(caller: Caller, reason: str) -> tuple[str, list[str]]:
         audit.record(db, now, caller.actor, "checksum", detail=checksum)
     remarks = ["Locked. Nobody is asked anything. Keep the checksum with the study's records."]
     if count := len(worklist.open_visits(db, now)):
-        visits = "1 visit is" if count == 1 else f"{count:,} visits are"
+        visits = counted(count, "visit is", "visits are")
         remarks.append(f"Warning: {visits} still open, and cannot be answered while locked.")
     return checksum, remarks
 

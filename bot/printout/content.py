@@ -62,7 +62,3 @@ def new_in(card: Card, earlier: Card) -> Card:
 def listed(names: Iterable[str], last_link: str = "and") -> str:
     *first, last = [*names] or [""]
     return f"{', '.join(first)} {last_link} {last}" if first else last
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -5,7 +5,8 @@ Each topic is a plain list of statements. To say more, add one under its conditi
 
 from collections.abc import Callable, Iterator
 
-from bot.printout.content import Entry, Heading, Statement, ToFillIn, counted, listed, said
+from bot.errors import counted
+from bot.printout.content import Entry, Heading, Statement, ToFillIn, listed, said
 from bot.printout.edition import Edition
 from bot.storage.staff.members import FEWEST_PEOPLE, IDLE_LIMIT, SESSION_LIMIT
 from bot.storage.turns.web_keys import MAILED_LIFE

@@ -11,6 +11,7 @@ from bot.conversation.screens.inputs import PAGE_SIZE, inputs_for
 from bot.conversation.screens.pacing import introduction_card, opening_card, respondent_card, untold
 from bot.conversation.screens.phrases import about_line
 from bot.conversation.screens.question import question_card, still_so_card
+from bot.errors import counted
 from bot.instruments.description import stopping_rules
 from bot.instruments.model import Instrument, Item, pick
 from bot.printout.conditions import item_condition
@@ -20,7 +21,6 @@ from bot.printout.content import (
     Shown,
     Table,
     ToFillIn,
-    counted,
     facts,
     listed,
     said,

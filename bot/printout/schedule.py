@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from datetime import date
 
 from bot.doctor.pace import OCCASIONS_SHOWN, burden_of
+from bot.errors import counted
 from bot.printout.conditions import study_condition
-from bot.printout.content import Entry, Heading, Shown, Statement, Table, counted, listed, said
+from bot.printout.content import Entry, Heading, Shown, Statement, Table, listed, said
 from bot.printout.edition import Edition
 from bot.printout.scene import Scene
 from bot.protocol.records import CHANGES_ALLOWED_FOR

@@ -14,11 +14,12 @@ from bot.conversation.effects import Envelope, Message, SendReport, UnaskedKind
 from bot.conversation.events import FellDue
 from bot.conversation.screens.carers import news_notes
 from bot.conversation.screens.phrases import label_of
+from bot.errors import counted
 from bot.instruments.model import Instrument
 from bot.instruments.results import Answer, Occasion, Results
 from bot.instruments.scoring import score
 from bot.printout.consent import consent_card
-from bot.printout.content import Entry, Heading, Shown, counted, listed, new_in, said
+from bot.printout.content import Entry, Heading, Shown, listed, new_in, said
 from bot.printout.edition import Edition
 from bot.printout.scene import Scene
 from bot.protocol.history import History, TeamMessage

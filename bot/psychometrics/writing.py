@@ -69,8 +69,7 @@ def write(
             files.claim(INVENTED_FILE).write_text(f"{INVENTED_NOTICE}\n", encoding="utf-8")
         if before_publishing:
             before_publishing()
-        about = {"format": FORMAT, "exported_at": now.isoformat(timespec="seconds")}
-        return Written(files.publish(about), sample.notes)
+        return Written(files.publish(FORMAT, now), sample.notes)
 
 
 def _csv(files: Destination, name: str, kind: type, rows: Sequence[Row]) -> None:

@@ -38,10 +38,13 @@ _writing = Lock()  # reportlab's fonts are shared by all documents, and hold a r
 def document(everything: list[Results], today: date, _: Translator, code: str = "") -> File:
     """Staff handle many people's documents, so theirs has the `code` on every page."""
     title = _("Reported health and daily function") + f" · {_.date(today)}"
-    pages = list(document_pages(everything, today, _))
-    for page in pages if code else ():
-        page.label(printable(code), MARGIN, MARGIN / 2, BOLD)
-    content = to_pdf(pages, title, _.language)
+
+    def with_code(page: Drawing) -> Drawing:
+        if code:
+            page.label(printable(code), MARGIN, MARGIN / 2, BOLD)
+        return page
+
+    content = to_pdf(map(with_code, document_pages(everything, today, _)), title, _.language)
     name = f"pacebot-{today.isoformat()}.pdf"  # With no label in it, since files get passed on.
     return File("document", name, content, _caption(everything, _))
 

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from aiohttp import web
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from bot.channels.direction import with_direction
@@ -19,18 +18,12 @@ from bot.conversation.cards import Button, Card, Line, Purpose, Row, column, par
 from bot.conversation.commands import command_menu
 from bot.conversation.screens.phrases import contact_of
 from bot.i18n import Translator
+from bot.templating import templates_in
 
 _TEMPLATES = Path(__file__).parent / "templates"
 STYLE = (_TEMPLATES / "style.css").read_text(encoding="utf-8")
 STYLE_PATH = f"/style-{sha256(STYLE.encode()).hexdigest()[:8]}.css"
-_environment = Environment(
-    loader=FileSystemLoader(_TEMPLATES),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    auto_reload=False,
-)
+_environment = templates_in(_TEMPLATES)
 
 
 class Link(NamedTuple):
