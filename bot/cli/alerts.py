@@ -19,7 +19,7 @@ _COLUMNS = ("id", "participant", "alert", "raised_at", "acknowledged_at")
 
 @click.group("alerts")
 def command() -> None:
-    """See and acknowledge alerts."""
+    """List and acknowledge safety alerts."""
 
 
 @command.command("list")

@@ -23,7 +23,10 @@ from bot.study.loader import STUDY_FILE
 @study_option
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
 def command(file: Path, folder: Path, force: bool) -> None:
-    """Write an encrypted, verified copy of the database. Safe while the bot runs."""
+    """Write an encrypted, verified copy of the database.
+
+    It is safe while the bot runs.
+    """
     if file.resolve().parent == database_path(folder).resolve().parent:
         raise UserError(f"{file}: that is the database's own folder. Choose another.")
     if file.exists() and not force:

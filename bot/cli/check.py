@@ -36,7 +36,10 @@ _HEADINGS = ["Day", "Questions", "Sittings", "Slowest pace", "For a carer"]
 @click.argument("fields", nargs=-1, metavar="[FIELD=VALUE]...")
 @study_option
 def command(calendar: bool, fields: tuple[str, ...], folder: Path) -> None:
-    """Validate the study, and show what each visit asks of people and what an edit changes."""
+    """Check the study, and show what each visit asks of people.
+
+    In a study that has run, it also shows what your edits will change.
+    """
     if fields and not calendar:
         raise click.UsageError(f'"{fields[0]}" needs --calendar. A folder goes after --study.')
     study, now = load_study(folder), system_clock()

@@ -8,7 +8,7 @@ from click.shell_completion import shell_complete
 @click.argument("shell", type=click.Choice(["bash", "zsh", "fish"], case_sensitive=False))
 @click.pass_context
 def command(context: click.Context, shell: str) -> None:
-    """Print the script that makes Tab complete pacebot's commands.
+    """Print the script for Tab completion in your shell.
 
     \b
     In ~/.bashrc:                   eval "$(pacebot completion bash)"

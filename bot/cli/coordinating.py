@@ -21,7 +21,10 @@ from bot.storage.turns.states import enrolled_id
 @click.option("--decline", is_flag=True, help="Say no instead. They are told, as if not eligible.")
 @study_option
 def approve(participant: str, decline: bool, folder: Path) -> None:
-    """Let a participant pass screening, where the study has approve = "staff"."""
+    """Approve or decline a participant after screening.
+
+    This is for a study that has approve = "staff".
+    """
     with command_line(folder) as caller:
         say((participants.decline if decline else participants.approve)(caller, participant))
 
@@ -41,7 +44,10 @@ def approve(participant: str, decline: bool, folder: Path) -> None:
 )
 @study_option
 def extend(participant: str, days: int, reason: str, visit: str | None, folder: Path) -> None:
-    """Move the deadline of what is open, or reopen what closed last."""
+    """Give a participant more time for a visit.
+
+    It moves the deadline of the open visits. If none is open, it reopens the one that closed last.
+    """
     with command_line(folder) as caller:
         say(participants.extend(caller, participant, days, reason, visit and visit.strip().lower()))
 
@@ -52,7 +58,10 @@ def extend(participant: str, days: int, reason: str, visit: str | None, folder: 
 @day_option("--until", help="The day on which reminders start again. Default: on `resume`.")
 @study_option
 def pause(participant: str, reason: str, until: date | None, folder: Path) -> None:
-    """Send no reminders for a while. Visits open and close as planned."""
+    """Pause a participant's reminders.
+
+    Their visits still open and close as planned.
+    """
     with command_line(folder) as caller:
         say(participants.pause(caller, participant, reason, until))
 
@@ -61,7 +70,7 @@ def pause(participant: str, reason: str, until: date | None, folder: Path) -> No
 @click.argument("participant")
 @study_option
 def resume(participant: str, folder: Path) -> None:
-    """End a pause."""
+    """Start a paused participant's reminders again."""
     with command_line(folder) as caller:
         say(participants.resume(caller, participant))
 
@@ -71,7 +80,10 @@ def resume(participant: str, folder: Path) -> None:
 @click.argument("text")
 @study_option
 def note(participant: str, text: str, folder: Path) -> None:
-    """Keep a note for staff. The participant can read it in /mydata."""
+    """Add a staff note to a participant's record.
+
+    The participant can read it in /mydata.
+    """
     with command_line(folder) as caller:
         say(participants.note(caller, participant, text))
 
@@ -86,7 +98,7 @@ def note(participant: str, text: str, folder: Path) -> None:
 def treatment(
     participant: str, event: TreatmentEvent, name: str, day: date | None, remove: bool, folder: Path
 ) -> None:
-    """Note that a treatment was started, changed or stopped."""
+    """Record that a treatment was started, changed or stopped."""
     with command_line(folder) as caller:
         say(participants.note_treatment(caller, participant, name, event, day, remove))
 
@@ -107,7 +119,10 @@ def treatment(
 def withdraw(
     participant: str, reason: LeavingReason | None, final: bool | None, folder: Path
 ) -> None:
-    """Stop asking a participant and their carer, and keep the answers. No message is sent."""
+    """Withdraw a participant, and keep their answers.
+
+    The bot stops asking them and their carer. No message is sent.
+    """
     with command_line(folder) as caller:
         say(participants.withdraw(caller, participant, reason, final))
 
@@ -127,9 +142,10 @@ def correct(
     reason: str,
     folder: Path,
 ) -> None:
-    """Correct answers, and score again. The originals are kept.
+    """Correct a participant's answers, and score them again.
 
-    ITEM= makes a skip. For answers outside a visit, VISIT is attempt:NUMBER.
+    The original answers are kept. ITEM= with no value marks the item as skipped. For answers
+    outside a visit, write VISIT as attempt:NUMBER.
     """
     for word in (each for each in assignments if "=" not in each):
         raise UserError(f'"{word}" is not ITEM=VALUE. Write it like a1=3.')
@@ -148,7 +164,7 @@ def correct(
 @click.option("--all", "everyone", is_flag=True, help="Everyone who is marked unreachable.")
 @reason_option
 def reachable(codes: tuple[str, ...], folder: Path, everyone: bool, reason: str) -> None:
-    """Start reminding people again who were wrongly marked unreachable."""
+    """Resume reminders for people wrongly marked unreachable."""
     if bool(codes) == everyone:
         raise UserError("Name the participants, or give --all in their place.")
     with command_line(folder) as caller:

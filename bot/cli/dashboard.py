@@ -35,7 +35,7 @@ listen_option = click.option(
     help="An HTTPS proxy stands in front: mark cookies Secure, and trust its X-Forwarded-For.",
 )
 def command(folder: Path, listen: str, behind_https: bool) -> None:
-    """Serve the researchers' web pages and the JSON API."""
+    """Run the dashboard and its JSON API, without the bot."""
     host, port = parse_listen(listen)
     served = served_study(folder, behind_https)
     if warning := exposure_warning(host):

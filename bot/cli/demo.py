@@ -48,7 +48,10 @@ from bot.study.preview import preview_of
     "--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="Default: any free one."
 )
 def command(folder: Path | None, instruments: tuple[str, ...], terminal: bool, port: int) -> None:
-    """Try the real bot on a local simulator, with throwaway data and no token."""
+    """Try the bot on a local simulator, with throwaway data.
+
+    It needs no Telegram token.
+    """
     with tempfile.TemporaryDirectory(prefix="pacebot-demo-") as scratch:
         study = preview_of(folder, instruments, Path(scratch), has_dashboard=not terminal)
         start_logging("warning")

@@ -27,7 +27,10 @@ from bot.study.loader import load_study_file, study_path
 @click.option("--chat", is_flag=True, help="Also try a card, a chart and a PDF in your Telegram.")
 @click.option("--mail-to", metavar="ADDRESS", help="Gets the test mail. Default: web.mail_from.")
 def command(folder: Path, chat: bool, mail_to: str | None) -> None:
-    """Check the machine, the network, the bot and the mail, and say what to fix."""
+    """Check the machine, network, bot and mail for problems.
+
+    For each problem, it says how to fix it.
+    """
     study_path(folder)
     if mail_to is not None and not (
         (mail_to := read_mail_address(mail_to)) and load_study_file(folder).web

@@ -15,7 +15,10 @@ from bot.operations import documents
 @pdf_option
 @study_option
 def command(code: str, out: Path, folder: Path) -> None:
-    """Write the document that the participant can get for a doctor, in their language."""
+    """Write a participant's PDF for their doctor.
+
+    It is the document that they can get in the chat, in their language.
+    """
     check_out_file(out, "P1.pdf")
     refuse_encrypted_folder(out.parent, folder)
     with command_line(folder) as caller:

@@ -43,7 +43,10 @@ def command(
     options: TableOptions,
     folder: Path,
 ) -> None:
-    """Enter forms from paper, a call or before joining, or staff's own: all rows, or none.
+    """Enter forms that were answered on paper or by phone.
+
+    It also enters results from before joining, and forms for staff. If any row has a mistake, no
+    row is entered.
 
     FILE has the columns participant, visit and date, and one for each item, as `score` reads them.
     With --earlier, or for a form on request, it needs no visit.

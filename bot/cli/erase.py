@@ -22,7 +22,10 @@ from bot.storage.database.leftovers import remove_leftovers
 )
 @click.option("--yes", "-y", is_flag=True, help="Do not ask first. Only a terminal is ever asked.")
 def command(participant: str, folder: Path, carer: bool, wholly: bool, yes: bool) -> None:
-    """Erase a participant's answers, identity, links and waiting messages, for good."""
+    """Erase a participant and their answers permanently.
+
+    It also erases their identity, their links and any messages that wait to be sent to them.
+    """
     whom = f"the carer of {participant}" if carer else participant
     if carer and wholly:
         raise click.UsageError("Give either --carer or --all.")

@@ -40,7 +40,10 @@ from bot.storage.database.audit import COMMAND_LINE
 def command(
     out: Path, file_format: str, history: bool, unblind: bool, reason: str | None, folder: Path
 ) -> None:
-    """Write the study's data to files, and print their names. Safe while the bot runs."""
+    """Export the data as CSV, xlsx, SPSS, Stata, REDCap or FHIR.
+
+    It prints the names of the files, and is safe while the bot runs.
+    """
     place, write = out, partial(export, format=file_format, history=history)
     if file_format == ARCHIVE:
         place, write = folder_of(out), partial(export_archive)

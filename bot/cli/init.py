@@ -23,7 +23,7 @@ from bot.study.scaffold import TEMPLATES, write_study
     "personal is for one patient, and clinic for a clinic or an association: neither is research.",
 )
 def command(folder: Path, template: str) -> None:
-    """Make a study, and a database key unless one is set."""
+    """Create a study folder, and a database key if none is set."""
     path, needs_key = folder / STUDY_FILE, not has_key(folder)
     if needs_key and holds_data(folder):
         find_key(folder)  # Raises: a new key would not open the database or its backups.

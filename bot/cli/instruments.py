@@ -16,7 +16,10 @@ from bot.instruments.model import pick
 @click.argument("instrument_id", metavar="[ID]", required=False)
 @optional_study_option
 def command(instrument_id: str | None, folder: Path) -> None:
-    """List the instruments, or show one with its scoring and rights."""
+    """List the instruments, or show one in full.
+
+    With ID, it shows that instrument's items, scoring and rights.
+    """
     library = Library(folder)
     if instrument_id:
         instrument = library.find(instrument_id)

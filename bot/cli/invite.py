@@ -62,7 +62,10 @@ def command(
     channel: str | None,
     username: str | None,
 ) -> None:
-    """Make single-use links, as CSV. They are shown only this once."""
+    """Print single-use invitation links, as CSV.
+
+    The links are shown only this once.
+    """
     if sum(given is not None for given in (count, table, moved)) > 1:
         raise UserError("--count, --from and --move exclude each other. Give one of them.")
     if keep_links and not table:

@@ -54,7 +54,7 @@ def flow(folder: Path, by: str | None, as_of: date | None) -> None:
 @study_option
 @click.option("--participant", metavar="ID", help="Only the entries about this participant.")
 def audit(folder: Path, participant: str | None) -> None:
-    """Print who did what, oldest first, as CSV."""
+    """Print the audit log as CSV, oldest entry first."""
     with readable_database(folder) as db:
         participant_id = enrolled_id(db, participant) if participant else None
         print_csv(Entry._fields, entries(db, participant_id))

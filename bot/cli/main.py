@@ -12,21 +12,35 @@ from bot.errors import UserError
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
+# `--help` and docs/commands.md list the commands under these tasks, in this order.
+TASKS = {
+    "Start here": ("demo", "serve", "init"),
+    "Design a study": (
+        "check", "instruments", "import", "translate", "rehearse", "printout", "schemas",
+    ),
+    "Invite and follow people": (
+        "invite", "approve", "status", "due", "alerts", "message", "extend", "pause", "resume",
+        "reachable", "withdraw", "erase",
+    ),
+    "Enter and correct data": ("set", "enter", "correct", "treatment", "note"),
+    "Run a trial": ("allocations", "randomise", "unblind", "lock", "unlock"),
+    "Get results": ("export", "document", "flow", "psychometrics", "score", "audit"),
+    "Look after the server": (
+        "run", "dashboard", "staff", "doctor", "backup", "restore", "rekey", "completion",
+    ),
+}  # fmt: skip
 # A command is imported on use, so the running bot stays small.
-COMMANDS = (
-    "serve", "demo", "init", "check", "rehearse", "run", "instruments", "score", "import", "invite",
-    "set", "approve", "status", "due", "alerts", "extend", "pause", "resume", "note",
-    "treatment", "message", "correct", "enter", "document", "flow",
-    "allocations", "randomise", "unblind", "lock", "unlock", "psychometrics",
-    "export", "dashboard", "staff", "withdraw", "erase", "audit", "backup", "restore",
-    "rekey", "doctor", "printout", "reachable", "translate", "schemas", "completion",
-)  # fmt: skip
+COMMANDS = tuple(name for names in TASKS.values() for name in names)
 # These commands share a module, as functions named after them. Each other command has its own.
 _SHARED = {
     "coordinating": "approve extend pause resume note treatment withdraw correct reachable",
     "listings": "due flow audit",
     "trial": "allocations randomise unblind lock unlock",
 }
+_WHERE_TO_START = (
+    "New to pacebot? Run `pacebot demo` to look around, and then `pacebot serve --study mystudy` "
+    "to set up a study. `pacebot COMMAND --help` explains a command."
+)
 
 
 class Commands(click.Group):
@@ -47,6 +61,30 @@ class Commands(click.Group):
         module = import_module(f"bot.cli.{shared or cmd_name.replace('import', 'import_')}")
         command: click.Command = getattr(module, cmd_name if shared else "command")
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        """Suggest a name for a mistyped one. Click knows only the names of imported commands."""
+        typed = args[0]
+        if typed not in COMMANDS and not typed.startswith("-") and not ctx.resilient_parsing:
+            from difflib import get_close_matches
+
+            if close := get_close_matches(typed.lower(), COMMANDS, n=1):
+                ctx.fail(f"No such command {typed!r}. Did you mean {close[0]!r}?")
+        return super().resolve_command(ctx, args)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """List the commands by task, each with the whole first sentence of its help."""
+        width = max(map(len, COMMANDS))
+        for task, names in TASKS.items():
+            rows = [
+                (name.ljust(width), command.get_short_help_str(limit=sys.maxsize))
+                for name in names
+                if (command := self.get_command(ctx, name))
+            ]
+            with formatter.section(task):
+                formatter.write_dl(rows)
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list["CompletionItem"]:
         """Offer the names alone. Click would import every command for its help, at each Tab."""
@@ -69,7 +107,9 @@ class Commands(click.Group):
             raise click.ClickException(f"{place}{error.strerror or error}.") from None
 
 
-@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=Commands, epilog=_WHERE_TO_START, context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(package_name="pacebot")
 def main() -> None:
     """Health questionnaires in Telegram or on the web, paced for people with little energy."""

@@ -37,7 +37,10 @@ def command(
     yes: bool,
     folder: Path,
 ) -> None:
-    """Send a silent, one-way message, at the person's own hour."""
+    """Send participants a message from the study team.
+
+    It arrives silently, at each person's reminder hour. They cannot reply to it.
+    """
     if (participant is not None) + everyone + (where is not None) != 1:
         raise click.UsageError("Give one of PARTICIPANT, --all and --where EXPR.")
     if participant is not None and (language or preview):

@@ -24,7 +24,10 @@ from bot.study.loader import load_study
 )
 @study_option
 def command(out: Path, language: str | None, has_bot: bool | None, folder: Path) -> None:
-    """Write the document for an ethics committee: every text, the burden and the data flow."""
+    """Write a PDF of the study for an ethics committee.
+
+    It has every text, the burden on participants and the data flow.
+    """
     check_out_file(out, "study.pdf")
     refuse_encrypted_folder(out.parent, folder)
     study = load_study(folder)

@@ -62,7 +62,9 @@ def command(
     options: TableOptions,
     folder: Path,
 ) -> None:
-    """Write the tables of a validation paper: items, scores, alpha, correlations and retest.
+    """Write the tables for a validation paper.
+
+    They cover items, scores, alpha, correlations and test-retest agreement.
 
     It works on the study, or on FILE: a table as `score` reads it, which may have the columns
     participant, visit and date.

@@ -30,7 +30,10 @@ from bot.study.loader import load_study
 )
 @study_option
 def command(out: Path, people: int, months: int, seed: int, folder: Path) -> None:
-    """Run the study on invented people, export it, and show how much the most ill would finish."""
+    """Run the study on invented people, and export the data.
+
+    It also shows how much the most ill people would finish.
+    """
     study = load_study(folder)
     refuse_encrypted_folder(out, folder)
     with progress_shown("Rehearsing", always=True) as progress:

@@ -35,7 +35,10 @@ from bot.storage.database.opening import explained_failures, refuse_if_no_study
     help="The new key's file, which is made if it is missing. Default: one beside the old.",
 )
 def command(folder: Path, new_key: Path | None) -> None:
-    """Encrypt the database with a new key. The bot and the dashboard must be stopped."""
+    """Encrypt the database with a new key.
+
+    Stop the bot and the dashboard first.
+    """
     refuse_if_no_study(folder)
     if not database_path(folder).exists():
         raise UserError(f"{database_path(folder)}: there is no database, so no key to change.")

@@ -23,9 +23,10 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--force", is_flag=True, help="Replace the study's database, which is kept aside.")
 @click.option("--old-key", type=_FILE, metavar="FILE", help="For a backup from before `rekey`.")
 def command(file: Path, folder: Path, force: bool, old_key: Path | None) -> None:
-    """Put a backup in the database's place. The bot and the dashboard must be stopped.
+    """Replace the database with a backup.
 
-    Erasures, withdrawals, moves and whatever was revoked since the backup stay in force.
+    Stop the bot and the dashboard first. Erasures, withdrawals, moves to another account and
+    whatever was revoked since the backup stay in force.
     """
     refuse_if_no_study(folder)
     keys = [find_key(folder), *([read_key(old_key)] if old_key else [])]

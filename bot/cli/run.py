@@ -37,7 +37,10 @@ def command(
     web_listen: str | None,
     today: date | None,
 ) -> None:
-    """Serve the study: on Telegram, by long polling unless --webhook is given, and on the web."""
+    """Run the bot and the web page, without the dashboard.
+
+    It uses Telegram's long polling unless --webhook is given.
+    """
     webhook, study = _webhook(url, listen), load_study(folder)
     settings, web = study.file.web, None
     if web_listen and not settings:

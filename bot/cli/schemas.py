@@ -12,7 +12,7 @@ from bot.study.loader import study_path
 @click.command("schemas")
 @study_option
 def command(folder: Path) -> None:
-    """Write the JSON Schemas by which editors check a study's files."""
+    """Write JSON Schemas, so an editor can check study files."""
     study_path(folder)
     for path in write_schemas(folder):
         click.echo(path)

@@ -38,7 +38,10 @@ _NO_ADMIN = (
 def command(
     folder: Path, listen: str, web_listen: str | None, url: str | None, web_url: str | None
 ) -> None:
-    """Run the study and its dashboard together. With no study yet, print a link to set one up."""
+    """Set up a study in a browser, and run it with its dashboard.
+
+    If the folder has no study yet, this prints a link to the set-up pages.
+    """
     host, port = parse_listen(listen)
     web_address = parse_listen(web_listen, "--web-listen") if web_listen else None
     machine, url = Machine(_origin(web_url, "--web-url"), web_address), _origin(url, "--url")

@@ -38,7 +38,10 @@ def command(
     reason: str | None,
     folder: Path,
 ) -> None:
-    """Set fields of people who have joined or are invited. FIELD= clears one."""
+    """Set a participant's fields, such as their site.
+
+    It works for people who have joined or are invited. FIELD= with no value clears a field.
+    """
     with command_line(folder) as caller:
         kinds = readable_study_file(caller.db, folder).fields
         if table and participant is None:

@@ -16,7 +16,7 @@ from bot.storage.staff.members import StaffRole
 
 @click.group("staff")
 def command() -> None:
-    """Say who may open the dashboard and its API."""
+    """Manage who can log in to the dashboard and its API."""
 
 
 @command.command("add")
@@ -43,7 +43,7 @@ def add(name: str, role: StaffRole, site: str | None, admin: bool, folder: Path)
 @command.command("list")
 @study_option
 def list_(folder: Path) -> None:
-    """Print everyone, as CSV."""
+    """List the staff, as CSV."""
     with study_database(folder) as db:
         rows = [
             (
@@ -62,7 +62,10 @@ def list_(folder: Path) -> None:
 @click.option("--email", metavar="ADDRESS", help="Tell them by e-mail. This needs no link.")
 @study_option
 def link(name: str, email: str | None, folder: Path) -> None:
-    """Print a link by which a manager's own Telegram is told when an alert waits."""
+    """Send a manager notices of alerts, in Telegram or by e-mail.
+
+    Without --email, this prints a link for the manager to open in their own Telegram.
+    """
     with command_line(folder) as caller:
         if email is not None:
             say([team.set_mail_address(caller, name, email)])
@@ -76,7 +79,10 @@ def link(name: str, email: str | None, folder: Path) -> None:
 @click.option("--email", is_flag=True, help="Forget their e-mail address instead.")
 @study_option
 def unlink(name: str, email: bool, folder: Path) -> None:
-    """Forget a manager's Telegram."""
+    """Stop a manager's notices of alerts.
+
+    It deletes their Telegram chat id, or with --email their e-mail address.
+    """
     with command_line(folder) as caller:
         if email:
             say([team.set_mail_address(caller, name, None)])

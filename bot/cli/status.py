@@ -32,7 +32,7 @@ _ALWAYS_SHOWN = ("partial", "missed", "open")
 @click.option("--by", metavar="FIELD", help="Split the visits by a field that is not blinded.")
 @click.option("--check", is_flag=True, help="Exit with 1 unless the bot is at work, for a monitor.")
 def command(folder: Path, as_json: bool, by: str | None, check: bool) -> None:
-    """Show who is where, visit by visit, and whether the bot is at work."""
+    """Show progress at each visit, and whether the bot is working."""
     with readable_database(folder) as db:
         file = readable_study_file(db, folder)
         status = read_status(db, folder, file, system_clock(), by and by.strip().lower())

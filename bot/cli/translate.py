@@ -32,7 +32,10 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--force", is_flag=True, help="With --out, replace the file if it exists.")
 @study_option
 def command(tag: str, out: Path | None, filled: Path | None, force: bool, folder: Path) -> None:
-    """Add a language, or revise one, through a translator's workbook. LANG is a code, as pl."""
+    """Add or revise a language, with a translator's workbook.
+
+    LANG is a language code, such as pl.
+    """
     if bool(out) == bool(filled):
         raise click.UsageError("Give either --out FILE.xlsx or --from FILE.xlsx.")
     language = Language(load_study(folder, needs_catalogues=False), _code(tag))

@@ -35,7 +35,10 @@ def allocations() -> None:
 @click.option("--seed", type=int, metavar="N", help="Whoever knows it can make the same table.")
 @study_option
 def make(out: Path, per_stratum: int, blocks: str, seed: int | None, folder: Path) -> None:
-    """Write stratified permuted blocks, with kit numbers if the arm is blinded."""
+    """Write a table of stratified permuted blocks.
+
+    If the arm is blinded, the table has kit numbers.
+    """
     if out.exists():
         raise UserError(f"{out}: this exists, and may be a table in use. Name another file.")
     check_out_file(out, "table.csv")
@@ -63,7 +66,7 @@ def load(file: Path, replace: bool, again: bool, options: TableOptions, folder: 
 @allocations.command("count")
 @study_option
 def count(folder: Path) -> None:
-    """Print how many rows each stratum has used and has left, as CSV."""
+    """Print each stratum's used and unused rows, as CSV."""
     with command_line(folder) as caller:
         file = readable_study_file(caller.db, folder)
         randomisation_of(file)
@@ -74,7 +77,10 @@ def count(folder: Path) -> None:
 @click.argument("participant")
 @study_option
 def randomise(participant: str, folder: Path) -> None:
-    """Give an eligible participant their stratum's next allocation, once, and print the kit."""
+    """Randomise an eligible participant, and print their kit.
+
+    They get the next allocation in their stratum. Nobody is randomised twice.
+    """
     with command_line(folder) as caller:
         _print(randomising.randomise(caller, participant))
 
@@ -84,7 +90,10 @@ def randomise(participant: str, folder: Path) -> None:
 @reason_option
 @study_option
 def unblind(participant: str, reason: str, folder: Path) -> None:
-    """Print one participant's arm. The audit log and the exports record that."""
+    """Print one participant's arm.
+
+    The audit log and the exports record the unblinding.
+    """
     with command_line(folder) as caller:
         _print(randomising.unblind(caller, participant, reason))
 
@@ -93,7 +102,10 @@ def unblind(participant: str, reason: str, folder: Path) -> None:
 @_reason
 @study_option
 def lock(reason: str, folder: Path) -> None:
-    """Stop every change to the data, and print its checksum. Given again, it checks that."""
+    """Lock the data against changes, and print its checksum.
+
+    If the data is already locked, this checks it against the checksum.
+    """
     with command_line(folder) as caller:
         checksum, remarks = locking.lock(caller, reason)
     say(remarks)
@@ -104,7 +116,10 @@ def lock(reason: str, folder: Path) -> None:
 @_reason
 @study_option
 def unlock(reason: str, folder: Path) -> None:
-    """End the lock, so that people are asked again and the data can change."""
+    """Unlock the data, so that the study continues.
+
+    People are asked questions again, and the data can change.
+    """
     with command_line(folder) as caller:
         say(locking.unlock(caller, reason))
 
