@@ -227,6 +227,16 @@ def test_a_new_machine_is_told_what_cannot_be_known(world, backup, restore):
     assert "cannot be known" in restore(start_afresh)
 
 
+def test_a_study_with_no_audit_entry_yet_gets_no_false_warning(world, backup, restore):
+    world.phone().join()
+    assert world.rows("SELECT * FROM audit") == []
+    write_backup(world.db, backup, KEY)
+    world.staff(Withdraw, world.code(), "ineligible")
+    said = restore()
+    assert "Warning" not in said
+    assert "were read from" not in said
+
+
 def test_another_studys_backup_is_named_as_that(world, make_world, backup, restore):
     enrol(world, "ours")
     other = make_world(now=world.now + timedelta(days=1))

@@ -34,7 +34,7 @@ def verify(db: Connection, path: Path) -> None:
     except DatabaseError:
         is_sound = False
     if not is_sound or format_of(db) == 0:
-        raise UserError(f"{path}: this is no whole pacebot database. Use another backup.")
+        raise UserError(f"{path}: this is not a complete pacebot database. Use another backup.")
 
 
 def daily_backup_path(folder: Path, today: date) -> Path:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bot.errors import UserError
-from bot.storage.database import decisions
+from bot.storage.database import decisions, meta
 from bot.storage.database.connection import Connection, DatabaseError, connect_existing
 from bot.storage.database.decisions import StoredDecision
 from bot.storage.database.folder import backup_folder, database_path, decisions_path
@@ -40,7 +40,7 @@ def gather(folder: Path, backup: Connection, keys: Sequence[Key]) -> Known:
                 "and name the backup's with --old-key FILE. If it is damaged, move it elsewhere."
             )
         # A database that was started afresh, in place of a lost one, knows nothing.
-        beginnings = {_first_entry(db) for db in (backup, readable.get(live, backup))}
+        beginnings = {_first_run(db) for db in (backup, readable.get(live, backup))}
         has_database = live in readable and len(beginnings) == 1
         has_another_past = len(beginnings - {None}) > 1
         if format_of(backup) == 1:
@@ -48,7 +48,7 @@ def gather(folder: Path, backup: Connection, keys: Sequence[Key]) -> Known:
     return Known(decisions.latest(found), has_database, record in readable, has_another_past)
 
 
-def _first_entry(db: Connection) -> object:
+def _first_run(db: Connection) -> int | None:
     with suppress(DatabaseError):
-        return db.execute("SELECT at, action FROM audit ORDER BY id LIMIT 1").fetchone()
+        return meta.first_run_ms(db)
     return None
