@@ -99,6 +99,11 @@ def test_one_row_per_answer_gives_one_score_per_date(score, caplog):
     assert 'passed over: "Pulse"' in caplog.text
 
 
+def test_one_row_per_answer_refuses_an_item_under_two_names(score):
+    table = "person,item,value\nA,q1,1\nA,q2,3\nB,How was task q1?,2\nB,q2,2\n"
+    assert '"q1" and "How was task q1?" are both "q1"' in score(table).stderr
+
+
 def test_one_row_per_answer_keeps_people_apart_and_takes_renames(score):
     table = "person,item,value\nA,q1,1\nB,q1,2\nB,Second,2\nA,Second,3\n"
     assert score(table, "--rename", "Second=q2").stdout == "person,total\nA,13\nB,22\n"

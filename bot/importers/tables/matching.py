@@ -150,7 +150,7 @@ class Matcher:
             if basis == Basis.PART and (option := contradicted_option(item, table.keys[column])):
                 raise UserError(
                     f"{table.name}: the heading of column {table.position(column)} numbers the "
-                    f'options otherwise than {item.id}, where "{pick(option.label, "en")}" is '
+                    f'options differently from {item.id}, where "{pick(option.label, "en")}" is '
                     f"{option.code}. Recode the column or write its texts, and head it {item.id}."
                 )
 
@@ -161,7 +161,7 @@ class Matcher:
         advice = suggest(ours, known) or f" `pacebot instruments {self._instrument.id}` lists them."
         raise UserError(
             f"{table.name}: the column {quoted(table.header[column])} is renamed to "
-            f"{quoted(ours)}, which is no item's id.{advice}"
+            f"{quoted(ours)}, which is not an item's id.{advice}"
         )
 
     def _choose_columns(self, table: Table, claims: dict[Claim, list[int]]) -> dict[Target, Match]:
@@ -172,6 +172,9 @@ class Matcher:
             if len(free) == len(columns):  # Items that are worded alike are taken in order.
                 for target, column in zip(free, columns, strict=True):
                     found[target] = Match(column, claim.basis)
+            elif not free and isinstance(table, GatheredTable):  # Its rows would go unscored.
+                taken = claim.targets[0]
+                raise table.twice([found[taken].column, *columns], f'"{taken}"')
             elif any(self._counts(target, claim.basis) for target in free):
                 if len(free) == 1:
                     raise table.twice(columns, f'"{free[0]}"')
