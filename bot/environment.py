@@ -66,8 +66,8 @@ def bot_access(folder: Path, token: str = "") -> BotAccess:
         )
     if not TOKEN_SHAPE.fullmatch(token):
         raise UserError(
-            "TELEGRAM_BOT_TOKEN is no bot token. Copy all of it from @BotFather: digits, a colon, "
-            "then letters and digits."
+            "TELEGRAM_BOT_TOKEN is not a bot token. Copy all of it from @BotFather: digits, "
+            "a colon, then letters and digits."
         )
     url = _api_url(setting("TELEGRAM_API_URL", folder) or TELEGRAM)
     if not (direct := BotAccess(token, url)).is_encrypted:
@@ -92,7 +92,7 @@ def mail_server(folder: Path, url: str | None = None) -> MailServer | None:
                 setting("SSL_CERT_FILE", folder) or None,
             )
     raise UserError(
-        "SMTP_URL is no mail server's address. Write it like smtp://user:password@host:587 or "
+        "SMTP_URL is not a mail server's address. Write it like smtp://user:password@host:587 or "
         "smtps://user:password@host:465. In the password, write / as %2F, # as %23 and ? as %3F."
     )
 
@@ -115,7 +115,7 @@ def is_web_address(url: str) -> bool:
 def _api_url(url: str) -> str:
     if not is_web_address(url):
         raise UserError(
-            "TELEGRAM_API_URL is no web address. Give a scheme and a host, "
+            "TELEGRAM_API_URL is not a web address. Give a scheme and a host, "
             "such as http://127.0.0.1:8081."
         )
     return url.rstrip("/").removesuffix("/bot")
@@ -131,7 +131,7 @@ def _proxy(url: str, folder: Path) -> str | None:
     proxy = proxy if "://" in proxy else f"http://{proxy}"
     if not is_web_address(proxy):
         raise UserError(
-            "HTTPS_PROXY is no HTTP proxy's address. Write it like http://proxy.example.org:3128, "
-            "with any user:password@ percent-encoded. SOCKS is not supported."
+            "HTTPS_PROXY is not an HTTP proxy's address. Write it like "
+            "http://proxy.example.org:3128, with any user:password@ percent-encoded. SOCKS is not supported."
         )
     return proxy

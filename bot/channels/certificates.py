@@ -15,7 +15,7 @@ def trusted_authorities(further: str | None) -> ssl.SSLContext:
             context.load_verify_locations(further)
         except OSError:
             raise UserError(
-                f"SSL_CERT_FILE: {further} is no readable file of PEM certificates. "
+                f"SSL_CERT_FILE: {further} is not a readable file of PEM certificates. "
                 "Check the path. A DER file needs `openssl x509 -inform der` first."
             ) from None
     return context

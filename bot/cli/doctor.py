@@ -66,4 +66,4 @@ async def _chat(folder: Path, report: Callable[[Finding], None]) -> Finding:
         return Finding("FAILED", "chat", str(error))
     except TelegramError as error:
         return Finding("FAILED", "chat", f"Telegram broke it off: {error.message}.")
-    return Finding("ok", "chat", "It came to its end, and took nobody else's update.")
+    return Finding("ok", "chat", "The test finished, and took no participant's messages.")

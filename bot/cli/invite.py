@@ -124,7 +124,7 @@ def _plain_username(given: str | None) -> str | None:
         return None
     if match := _USERNAME.fullmatch(given.strip()):
         return match[1]
-    raise UserError(f'--bot: "{given}" is no username. Copy it from @BotFather, like my_study_bot.')
+    raise UserError(f'--bot: "{given}" is not a username. Copy it from @BotFather, like my_bot.')
 
 
 def _bot_username(db: Connection, folder: Path) -> str:

@@ -48,7 +48,7 @@ def check_out_file(out: Path, example: str) -> None:
     suffix = Path(example).suffix
     if out.suffix.lower() != suffix or not out.parent.is_dir():
         raise UserError(
-            f"--out: {out} is no {suffix[1:].upper()} in a folder that exists. "
+            f"--out: {out} is not a {suffix[1:].upper()} in a folder that exists. "
             f"Write it like {example}."
         )
 

@@ -77,7 +77,7 @@ def _what_is_left(folder: Path, new: Key) -> Iterator[str]:
     yield f"{folder / '.env'} names that file."
     for name in ("PACEBOT_KEY", "PACEBOT_KEY_FILE"):
         if os.environ.get(name, "").strip():
-            yield f"{name} is set, and goes before .env. Unset or change it, also in any service."
+            yield f"{name} is set, and overrides .env. Unset or change it, also in any service."
     yield (
         "Keep the old key: it was not touched, other studies may use it, and every backup made "
         "until now needs it (`pacebot restore --old-key FILE`)."

@@ -73,6 +73,6 @@ def _webhook(url: str | None, listen: str | None) -> Webhook | None:
         return None
     if not is_web_address(url):
         raise UserError(
-            f'--webhook: "{url}" is no web address. Write it like https://example.org/bot.'
+            f'--webhook: "{url}" is not a web address. Write it like https://example.org/bot.'
         )
     return Webhook(url, *parse_listen(listen or _DEFAULT_LISTEN))

@@ -55,7 +55,7 @@ def _code(tag: str) -> str:
         names = translator("en").locale.languages
         meant = next((each for each, name in names.items() if name.lower() == code), "pl")
         raise UserError(
-            f'"{tag}" is no language code. Write one such as "{meant}" ({names[meant]}).'
+            f'"{tag}" is not a language code. Write one such as "{meant}" ({names[meant]}).'
         )
     if code != tag.lower():
         click.echo(f'"{tag}" is filed under "{code}".', err=True)

@@ -110,6 +110,6 @@ def _check_imputation(score: Score) -> None:
     calls = (node for node in walk(parse(score.formula)) if isinstance(node, Call))
     if any(call.function == "weight" for call in calls):
         raise UserError(
-            f'score "{score.id}": impute: a mean such as 2.4 is no code, so it has no weight. '
+            f'score "{score.id}": impute: a mean such as 2.4 is not a code, so it has no weight. '
             'Use "rounded_mean", or leave out impute and write mean(weight(a), weight(b)) * 2.'
         )

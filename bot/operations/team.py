@@ -55,7 +55,7 @@ def set_mail_address(caller: Caller, name: str, typed: str | None) -> str:
         if not (web and web.mail_from):
             raise UserError("E-mail needs [web] with mail_from in study.toml, and SMTP_URL.")
         if (address := read_mail_address(typed)) is None:
-            raise UserError("That is no e-mail address. Write one, like name@example.org.")
+            raise UserError("That is not an e-mail address. Write one, like name@example.org.")
     staff_chats.set_mail_address(caller.db, member, address, caller.actor, caller.clock())
     if address and not setting("SMTP_URL", caller.folder):
         return "Warning: it is saved, but no e-mail goes unless the study runs with SMTP_URL set."

@@ -20,8 +20,8 @@ _AS_TYPED = "Free text is kept as it is typed, also if it holds names or words o
 def data_part(edition: Edition) -> Iterator[Entry]:
     yield said(
         "This is material for a data protection assessment. It says what the software does with "
-        "this study’s settings, and is no claim that the study complies with any law or standard. "
-        "The data is about health. It is pseudonymous, not anonymous."
+        "this study’s settings, and does not claim that the study complies with any law or "
+        "standard. The data is about health. It is pseudonymous, not anonymous."
     )
     for title, statements in _TOPICS.items():
         yield Heading(title)
@@ -189,7 +189,7 @@ def _access(edition: Edition) -> Statements:
         "Staff who are viewers:",
         "By code: which visits each person has answered, how any screening ended, why they left, "
         f"and fields that are not blinded. Scores only as aggregates of {FEWEST_PEOPLE} or more "
-        "people, which is no guarantee of anonymity."
+        "people, which does not guarantee anonymity."
         + " Whether a visit applies to someone can give away what its condition names, also an "
         "answer or a blinded field." * any(plan.only_if for plan in file.schedule),
     )

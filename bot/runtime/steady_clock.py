@@ -26,7 +26,8 @@ def refuse_leap(last_run: datetime | None, now: datetime, today: date | None) ->
         raise UserError(
             f"This machine's clock says {now:%Y-%m-%d}, and the study last ran on "
             f"{last_run:%Y-%m-%d}. A wrong date would close visits for good, so nothing was done. "
-            "Set the clock. If it is right, start once with --today and the date from a calendar."
+            "Set the clock. If it is right, confirm the date with the dashboard's button, or start "
+            "once with `pacebot run --today` and the date from a calendar."
         )
 
 

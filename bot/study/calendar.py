@@ -27,7 +27,7 @@ class Span:
         match = _SPAN.fullmatch(str(text).strip().lower().replace("−", "-"))
         if not match:
             raise ValueError(
-                f'"{text}" is no length of time. Write "3 days", "2 weeks", "1 month" or "1 year"'
+                f'"{text}" is not a length of time. Write "3 days", "2 weeks", "1 month", "1 year"'
             )
         count = int(match[1]) * {"week": 7, "year": 12}.get(match[2], 1)
         span = cls(count, "day" if match[2] in ("day", "week") else "month")
@@ -94,5 +94,5 @@ def read_day(value: object) -> date:
         day = None
     if day is None or not 1900 <= day.year <= 2200:
         advice = wrong_year(str(value)) or "Write year-month-day, such as 2027-06-30"
-        raise ValueError(f'"{value}" is no date. {advice}')
+        raise ValueError(f'"{value}" is not a date. {advice}')
     return day

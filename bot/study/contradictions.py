@@ -67,7 +67,7 @@ def _anchors(file: StudyFile) -> Iterator[Problem]:
                 hint = suggest(name, known) or " `pacebot check --calendar` lists the visits."
                 yield key, f'there is no visit "{name}".{hint}'
         elif anchor in file.fields and anchor not in dates:
-            yield key, f'the field "{anchor}" is no date. Give it type = "date".'
+            yield key, f'the field "{anchor}" is not a date. Give it type = "date".'
         elif anchor not in (JOINING, *dates) and not anchor[:1].isdigit():
             hint = suggest(anchor, [JOINING, *dates]) or (
                 f' Declare it under [fields] as {{ type = "date" }}, or write "{JOINING}", '

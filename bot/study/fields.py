@@ -41,17 +41,17 @@ class FieldKind(Frozen):
         if self.options:
             known = {_tidy(each).casefold(): each for each in self.options}
             if text.casefold() not in known:
-                raise ValueError(f'"{text}" is no option. Use one of {", ".join(self.options)}')
+                raise ValueError(f'"{text}" is not an option. Use one of {", ".join(self.options)}')
             return known[text.casefold()]
         if self.type == "date":
             return read_day(text).isoformat()
         if self.type == "integer":
             if not _WHOLE.fullmatch(text):
-                raise ValueError(f'"{text}" is no whole number. Write digits only, such as 42')
+                raise ValueError(f'"{text}" is not a whole number. Write digits only, such as 42')
             return int(text.removesuffix(".0"))
         if self.type == "decimal":
             if not _DECIMAL.fullmatch(text):
-                raise ValueError(f'"{text}" is no number, or could be two. Write it like 1200.5')
+                raise ValueError(f'"{text}" is not a number, or could be two. Write it like 1200.5')
             return float(text.replace(",", "."))
         if len(text) > _LONGEST_TEXT:
             raise ValueError(f"it is too long. Write at most {_LONGEST_TEXT} characters")

@@ -110,7 +110,7 @@ class Web(Frozen):
             url = URL()
         if url.scheme not in ("http", "https") or not url.host or url.explicit_port == 0:
             raise ValueError(
-                f'"{typed}" is no web address. Write it like https://study.example.org'
+                f'"{typed}" is not a web address. Write it like https://study.example.org'
             )
         if url.scheme == "http" and not is_loopback(url.host):
             raise ValueError(
@@ -125,7 +125,7 @@ class Web(Frozen):
     def _one_address(cls, typed: str | None) -> str | None:
         if typed is None or (address := read_mail_address(typed)):
             return typed and address
-        raise ValueError(f'"{typed}" is no e-mail address. Write only one, like study@example.org')
+        raise ValueError(f'"{typed}" is not an e-mail address. Write one, like study@example.org')
 
 
 class StudyFile(Frozen):
@@ -234,7 +234,7 @@ class StudyFile(Frozen):
             return zones[wanted]
         cities = [zone for name, zone in zones.items() if name.endswith(f"/{wanted}")]
         hint = f' Did you mean "{min(cities)}"?' if cities else suggest(wanted, zones)
-        raise ValueError(f'"{typed}" is no time zone.{hint} Use a name such as "Europe/Oslo"')
+        raise ValueError(f'"{typed}" is not a time zone.{hint} Use a name such as "Europe/Oslo"')
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ def read_entries(path: Path, language: str) -> list[Entry]:
     }
     if not tables:
         raise UserError(
-            f"{path}: this is no translator's workbook. Write one with "
+            f"{path}: this is not a translator's workbook. Write one with "
             f"`pacebot translate {language} --out FILE.xlsx`."
         )
     return [entry for entries in tables.values() for entry in entries]

@@ -142,7 +142,7 @@ def _spans(label: str, language: str, *others: str) -> list[tuple[float, float]]
     """List the numbers that a label shows: "2 days", "2-4", "3 or more", "twice"."""
     text, words = plain(label), NUMBER_WORDS.get(language, {})
     first, second, *_ = *text.split(), "", ""
-    # In Norwegian "en del" is no number, and "en dag" is.
+    # In Norwegian "en del" is not a number, and "en dag" is.
     units = (word for each in (language, *others) for word in spellings(each))
     if first in words and second in ("", "or", "eller", *units):
         text = text.replace(first, str(words[first]), 1)

@@ -53,8 +53,8 @@ def test_a_web_study_has_telegram_if_a_token_or_the_option_says_so(printed, tmp_
     [
         ("", ["--language", "de"], 'The study has no language "de". Choose from en, nb.'),
         ("", ["--no-telegram"], "cannot do without Telegram"),
-        ("", ["--out", "nowhere/out.pdf"], "is no PDF in a folder that exists"),
-        ("", ["--out", "study.toml"], "is no PDF in a folder that exists"),
+        ("", ["--out", "nowhere/out.pdf"], "is not a PDF in a folder that exists"),
+        ("", ["--out", "study.toml"], "is not a PDF in a folder that exists"),
         ("", ["--out", f"{'x' * 250}.pdf"], "x.pdf cannot be written: File name too long."),
         ("show_scorse = true", [], 'Did you mean "show_scores"?'),
     ],

@@ -144,7 +144,7 @@ def test_the_environment_goes_before_a_dot_env_saved_by_notepad(tmp_path, monkey
         ),
         (
             study_text(timezone="Oslo"),
-            'timezone: "Oslo" is no time zone. Did you mean "Europe/Oslo"?',
+            'timezone: "Oslo" is not a time zone. Did you mean "Europe/Oslo"?',
         ),
         (
             study_text(MONTHLY_FUNCAP + 'every = "monthly"'),

@@ -30,7 +30,7 @@ def world(make_world):
         ("note P\udce5 Hello", "is not UTF-8"),
         ("reachable --reason Checked", "Name the participants"),
         ("run --listen 127.0.0.1:0", "this needs --webhook"),
-        ("run --webhook nonsense", "is no web address"),
+        ("run --webhook nonsense", "is not a web address"),
         ("set --from ids.csv", "no column is a field. Head one with arm or site or dosed"),
         ("staff add local --role manager --site ''", "name a site"),
         ("translate pl", "Give either --out"),

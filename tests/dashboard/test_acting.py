@@ -46,7 +46,7 @@ async def test_today_sorts_people_by_what_they_need(world, serve):
     assert [row[0] for row in today.table("Open visits")] == ["late"]
     assert "screened · Screened, and waits for approval" in today.text
     assert "late · Visits wait for a date: dosed" in today.text
-    assert "is no miss. Resting crashed Paused away" in today.text
+    assert "count as missed. Resting crashed Paused away" in today.text
     assert "crashed/message" not in today.html
 
 

@@ -213,4 +213,4 @@ def test_an_item_inside_a_question_needs_its_answer(tmp_path):
 def test_a_weight_that_is_no_number_is_listed(tmp_path, weight):
     rain = item("rain")
     rain["answerOption"][1]["extension"][0]["valueDecimal"] = weight
-    assert 'of the option "sometimes" is no number' in said(from_fhir(tmp_path, rain), "rain")
+    assert 'of the option "sometimes" is not a number' in said(from_fhir(tmp_path, rain), "rain")

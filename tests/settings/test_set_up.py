@@ -195,7 +195,7 @@ async def test_a_trial_is_set_up_with_its_protocol_whole(server, nurse):
     ("words", "said"),
     [
         (["--url", "http://example.org"], "--url: use https"),
-        (["--web-url", "example"], "is no web address"),
+        (["--web-url", "example"], "is not a web address"),
         ([], "there is data here, but no study.toml"),
     ],
 )

@@ -15,7 +15,7 @@ from bot.storage.turns import telegram_chats
 
 log = logging.getLogger(__name__)
 
-_NO_BOT_API = "TELEGRAM_API_URL: that server is no Bot API. Check the address."
+_NO_BOT_API = "TELEGRAM_API_URL: that server is not a Bot API server. Check the address."
 _CHATS_ASKED_ABOUT = 9
 
 

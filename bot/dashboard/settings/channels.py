@@ -99,7 +99,7 @@ def in_plain_words(said: str) -> str:
 
 
 def _is_fixed(name: str) -> bool:
-    """The environment goes before .env, which is all that a page can change."""
+    """The environment overrides .env, which is all that a page can change."""
     return bool(os.environ.get(name, "").strip())
 
 

@@ -45,7 +45,7 @@ class GatheredTable(Table):
             self.name,
             source.header[self._question],
             f"Rows with the same {listed(shared)} are one form." if shared else "It is one form.",
-            f" These are no items, and were passed over: {listed(others)}." if others else "",
+            f" These are not items, and were passed over: {listed(others)}." if others else "",
         )
 
     def _gather(self, is_item: Callable[[str], object]) -> list[str]:

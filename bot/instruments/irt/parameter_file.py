@@ -88,7 +88,7 @@ def _explain_lacking(lacking: Mapping[str, str], unused: list[str]) -> str:
     if rest := [name for name in lacking if name not in near]:
         sentences.append(
             f"Add a row for {listed(rest)}, or give the file's id under [irt], as rows = "
-            f'{{ {rest[0]} = "THEIRS" }}. An item that is no part of the scale goes there as '
+            f'{{ {rest[0]} = "THEIRS" }}. An item that is not part of the scale goes there as '
             'uncalibrated = ["ID"].'
         )
     return "\n".join(sentences)

@@ -76,7 +76,7 @@ class EnterForm(StaffAction):
     def _on_request(self, turn: Turn, participant: Participant, entry: StaffEntry) -> None:
         name, code = self.instrument.id, participant.code
         if not turn.study.is_on_request(name):
-            raise UserError(f"Fill in the visit, as {name} is no form on request.")
+            raise UserError(f"Fill in the visit, as {name} is not a form on request.")
         self._check_date(turn, participant)
         if self.day < participant.joined_on:
             raise UserError(f"{code} joined on {participant.joined_on}, after {self.day}.")

@@ -126,7 +126,7 @@ class _Builder:
             if branch.type in _NUMBERS:
                 self._calculated.append((branch, setting.hidden))
             else:
-                self._draft.leave_out(branch.link, "it is calculated, and its result is no number")
+                self._draft.leave_out(branch.link, "its calculated result is not a number")
         elif reason := _why_not_shown(branch, setting, self._text(branch)):
             self._draft.leave_out(branch.link, reason)
         elif branch.type == "display":

@@ -188,7 +188,7 @@ def _list(draft: Draft, branch: Branch, item: DraftItem) -> None:
         if each.unread_weight:
             draft.note(
                 branch.link,
-                f'warning: the weight {each.unread_weight} of the option "{each.code}" is no '
+                f'warning: the weight {each.unread_weight} of the option "{each.code}" is not a '
                 "number, so the option counts as a missing answer. Give it a weight.",
             )
     if not all(choice.label for choice in item.options):
