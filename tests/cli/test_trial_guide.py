@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "researchers.md").read_text(encoding="utf-8")
-BLOCKS = dict(re.findall(r"```(\w+)\n(.*?)```", GUIDE.partition("## A trial")[2], re.DOTALL))
+TRIAL = GUIDE.partition("## A trial")[2].partition("\n## ")[0]
+BLOCKS = dict(re.findall(r"```(\w+)\n(.*?)```", TRIAL, re.DOTALL))
 PLANTED = 0.8
 
 

@@ -36,8 +36,8 @@ OTHERS = {"wide": ABOUT_ATTEMPT, "codebook": codebook.COLUMNS}
 BUILDS_ON = {"history": "answers", "analysis": "visits"}
 
 
-def section(heading):
-    return re.search(rf"^#+ {heading}\n(.*?)(?=^#|\Z)", REFERENCE, re.MULTILINE | re.DOTALL)[1]
+def section(heading, page=REFERENCE):
+    return re.search(rf"^#+ {heading}\n(.*?)(?=^#|\Z)", page, re.MULTILINE | re.DOTALL)[1]
 
 
 def quoted(text):
@@ -94,8 +94,9 @@ def test_the_guides_analysis_runs(world):
     world.phone(1).join().answer("2", 27)
     world.phone(2).join().answer("5", 27)
     world.phone(3).join().answer("0", 3)
-    export(world.db, world.folder, world.folder / "export", "csv", actor="a", now=world.now)
-    guide = (DOCS / "researchers.md").read_text(encoding="utf-8").partition("## A trial")[0]
+    export(world.db, world.folder, world.folder / "rehearsal", "csv", actor="a", now=world.now)
+    guide = (DOCS / "researchers.md").read_text(encoding="utf-8")
+    guide = guide.replace(section("A trial", guide), "")  # The trial has a test of its own.
     found = {}
     with chdir(world.folder):
         for code in re.findall(r"```python\n(.*?)```", guide, re.DOTALL):
