@@ -1,186 +1,166 @@
-"""Time a large invented cohort: status, pages, API, and taps during an export.
-
-python -m benchmarks.cohort [--participants N] [--waves N] [--mixed]
-"""
+"""A large invented study: how long its pages take, and how long taps wait while staff work."""
 
 import argparse
 import asyncio
-import os
 import re
+import shutil
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
-from collections.abc import AsyncIterator, Awaitable, Iterator
-from contextlib import asynccontextmanager, closing, contextmanager, suppress
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import asynccontextmanager, closing, suppress
 from datetime import timedelta
-from itertools import count
+from functools import partial
+from itertools import count, islice
 from pathlib import Path
-from typing import NamedTuple
 
 import aiohttp
-import psutil
 
-from benchmarks.load import KEY, STUDY, at_first_question, next_card
-from benchmarks.release import CHECKOUT
+from benchmarks.commands import cost_of
+from benchmarks.load import KEY, STUDY, at_first_question, measure, serving, verdict
 from bot.clock import system_clock
 from bot.invented.cohort import Recipe, fill
-from bot.invented.household import code_of
-from bot.invented.ways_of_life import STEADY, WAYS_OF_LIFE
-from bot.simulator.server import Simulator
 from bot.storage.database.opening import open_database
 from bot.storage.staff import members
 from bot.study.loader import load_study
+from tests.support.live import free_port
 
-PATHS = (
-    "/", "/participants", "/participants?page=99999", "/participants?search=99&order=id",
-    "/participants?wave=2&outcome=complete", "/participants?outcome=missed",
-    f"/participants/{code_of(0)}", "/today", "/today?show=all", "/flow",
-    "/burden", "/invitations", "/downloads",
-    "/api/participants", "/api/waves", "/api/answers", "/api/scores",
-    "/api/participants?limit=99999", "/api/waves?limit=99999", "/api/answers?limit=99999",
-    "/api/scores?limit=99999", "/api/visits?limit=99999", "/api/analysis?limit=99999",
-    "/participants?visit=month_2&outcome=after_withdrawal",
+WITH_SITES = f'fields = {{ site = {{ options = ["north", "south"] }} }}\n{STUDY}'
+PAGES = (
+    "/", "/?by=site", "/today", "/today?show=all", "/flow", "/flow?by=site", "/burden",
+    "/participants", "/participants?page=99999", "/participants?search=99&order=id",
+    "/participants?order=change", "/participants?outcome=missed",
+    "/participants?visit=month_2&outcome=after_withdrawal", "/participants/{code}",
+    "/invitations", "/downloads",
+    *(f"/api/{table}?limit=99999" for table in
+      ("participants", "waves", "answers", "scores", "visits", "analysis")),
 )  # fmt: skip
-REPEATS = 3
 INVENTED = 100  # The other participants are copies of these.
-TAPPERS, SECONDS_BETWEEN_TAPS, QUIET_SECONDS = 5, 0.25, 15
+MONTHS, REPEATS, FORMS = 12, 3, 2000
+TAPPERS, THINK_SECONDS, SECONDS = 5, 0.1, 15
+SLOWEST_PAGE_SECONDS, MOST_SLOWDOWN = 1, 3
 
 
-def pacebot(folder: Path, *words: str) -> list[str]:
-    return [sys.executable, "-m", "bot", *words, "--study", str(folder)]
+def invent_study(folder: Path, participants: int) -> None:
+    """Fill a study with people of every way of life, some of whom have left."""
+    now = system_clock()
+    # Three weeks after the last visit opened for the first to join, and before the next one does.
+    start = now - timedelta(days=30.44 * (MONTHS - 1) + 21)
+    recipe = Recipe(min(INVENTED, participants), start, now)
+    (folder / "study.toml").write_text(WITH_SITES)
+    with closing(open_database(folder, KEY)) as db:
+        fill(db, load_study(folder), recipe, times=participants // recipe.people, frozen=True)
+        (answers,) = db.execute("SELECT count(*) FROM answers").fetchone()
+    print(f"{participants:,} participants and {answers:,} answers")
+
+
+def paper_forms(folder: Path) -> Path:
+    """Write a table of forms from before joining, each for another participant."""
+    items = [each.id for each in load_study(folder).instruments["funcap27"].questions]
+    with closing(open_database(folder, KEY)) as db:
+        query = "SELECT code FROM participants WHERE status = 'active' LIMIT ?"
+        codes = [code for (code,) in db.execute(query, (FORMS,))]
+    rows = [["participant", "date", *items], *([code, "2020-01-01", *"3" * 27] for code in codes)]
+    (folder / "forms.csv").write_text("\n".join(map(",".join, rows)))
+    return folder / "forms.csv"
 
 
 @asynccontextmanager
-async def running(command: list[str], **settings: str) -> AsyncIterator[asyncio.StreamReader]:
-    process = await asyncio.create_subprocess_exec(
-        *command, stdout=subprocess.PIPE, env=os.environ | settings
-    )
-    try:
-        yield process.stdout
-    finally:
-        process.terminate()
-        await process.wait()
+async def logged_in(url: str, secret: str) -> AsyncIterator[aiohttp.ClientSession]:
+    async with aiohttp.ClientSession(
+        url,
+        cookie_jar=aiohttp.CookieJar(unsafe=True),
+        headers={"Authorization": f"Bearer {secret}"},
+        raise_for_status=True,
+    ) as session:
+        form = ""
+        while not form:
+            with suppress(aiohttp.ClientConnectorError):
+                form = await (await session.get("/login")).text()
+            await asyncio.sleep(0.1)
+        token = re.search(r'"form_token" value="(\w+)"', form)[1]
+        await session.post("/login", data={"form_token": token, "secret": secret})
+        yield session
 
 
-class Cost(NamedTuple):
-    seconds: float
-    processor_seconds: float
-    peak_megabytes: float
+async def seconds_for(session: aiohttp.ClientSession, path: str) -> float:
+    start = time.perf_counter()
+    async with session.get(path, allow_redirects=False) as reply:
+        await reply.read()
+        assert reply.status == 200, path
+    return time.perf_counter() - start
 
 
-def measure(command: list[str], code: Path = CHECKOUT) -> Cost:
-    start, peak, busy = time.perf_counter(), 0, 0.0
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, cwd=code)
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            peak, busy = max(peak, process.memory_info().rss), sum(process.cpu_times()[:2])
-        time.sleep(0.01)
-    if process.returncode:
-        sys.exit(f"This failed: {' '.join(command)}")
-    return Cost(time.perf_counter() - start, busy, peak / 1e6)
+async def slowest_page(
+    sessions: dict[str, aiohttp.ClientSession], code: str
+) -> Callable[[], Awaitable[float]]:
+    """Time every page for each member of staff, and give a request for the slowest."""
+    print(f"\n{'Seconds':56}" + "".join(f"{name:>10}" for name in sessions))
+    found = []
+    for path in (each.format(code=code) for each in PAGES):
+        for session in sessions.values():
+            request = partial(seconds_for, session, path)
+            found.append((statistics.median([await request() for _ in range(REPEATS)]), request))
+        print(f"{path:56}" + "".join(f"{took:10.2f}" for took, _ in found[-len(sessions) :]))
+    took, request = max(found, key=lambda each: each[0])
+    verdict(took < SLOWEST_PAGE_SECONDS, f"the slowest page, {request.args[1]}: {took:.2f} s\n")
+    return request
 
 
-@contextmanager
-def invented_study(participants: int, waves: int, *, is_mixed: bool = False) -> Iterator[Path]:
-    """Give a filled study's folder, and set up the environment for commands to open it."""
-    # Three weeks after the last wave opened for the first to join, and before the next one does.
-    now, ways = system_clock(), WAYS_OF_LIFE if is_mixed else (STEADY,)
-    start = now - timedelta(days=30.44 * (waves - 1) + 21)
-    recipe = Recipe(min(INVENTED, participants), start, now, ways=ways)
-    times = participants // recipe.people
-    os.environ |= {"PACEBOT_KEY": KEY.digits, "PACEBOT_LOG_LEVEL": "warning"}
-    with tempfile.TemporaryDirectory(prefix="pacebot-cohort-") as scratch:
-        folder = Path(scratch)
-        (folder / "study.toml").write_text(STUDY)
-        with closing(open_database(folder, KEY)) as db:
-            fill(db, load_study(folder), recipe, times=times)
-            (answers,) = db.execute("SELECT count(*) FROM answers").fetchone()
-        took = (system_clock() - now).total_seconds()
-        print(f"{recipe.people * times:,} participants and {answers:,} answers, in {took:.0f} s")
-        yield folder
+async def again_and_again(request: Callable[[], Awaitable[float]]) -> None:
+    until = time.perf_counter() + SECONDS
+    while time.perf_counter() < until:
+        await request()
 
 
-async def time_pages(folder: Path, secret: str) -> None:
-    async with running(pacebot(folder, "dashboard", "--listen", "127.0.0.1:0")) as output:
-        url = (await output.readline()).decode().split()[-1]
-        async with aiohttp.ClientSession(
-            url,
-            cookie_jar=aiohttp.CookieJar(unsafe=True),
-            headers={"Authorization": f"Bearer {secret}"},
-            raise_for_status=True,
-        ) as session:
-            form = await (await session.get("/login")).text()
-            token = re.search(r'"form_token" value="(\w+)"', form)[1]
-            fields = {"form_token": token, "secret": secret}
-            await session.post("/login", data=fields, allow_redirects=False)
-            print(f"\n{'Seconds':44} first  later")
-            for path in PATHS:
-                times = []
-                for _ in range(REPEATS):
-                    start = time.perf_counter()
-                    async with session.get(path, allow_redirects=False) as reply:
-                        await reply.read()
-                        assert reply.status == 200, path
-                    times.append(time.perf_counter() - start)
-                print(f"{path:44} {times[0]:5.2f}  {statistics.mean(times[1:]):5.2f}")
+async def main(folder: Path) -> None:
+    address, forms, now = f"127.0.0.1:{free_port()}", paper_forms(folder), system_clock()
+    with closing(open_database(folder, KEY)) as db:
+        everyone = members.add(db, "everyone", "manager", "benchmark", now)
+        north = members.add(db, "north", "manager", "benchmark", now, site="north")
+        (code,) = db.execute(
+            "SELECT code FROM participants WHERE fields ->> 'site' = 'north'"
+        ).fetchone()
+    command = partial(asyncio.to_thread, cost_of, folder)
+    async with (
+        serving(["-m", "bot", "serve", "--study", str(folder), "--listen", address]) as (sim, bot),
+        logged_in(f"http://{address}", everyone) as for_everyone,
+        logged_in(f"http://{address}", north) as for_one_site,
+    ):
+        print(f"pacebot status: {(await command('status')).seconds:.2f} s")
+        slowest = await slowest_page({"all sites": for_everyone, "one site": for_one_site}, code)
+        newcomers: Iterator[int] = count(1)
 
+        async def p99_during(work: Awaitable[object]) -> float:
+            people = [await at_first_question(sim.person(n)) for n in islice(newcomers, TAPPERS)]
+            return (await measure(bot, people, work, THINK_SECONDS)).p99_ms
 
-async def keep_tapping(simulator: Simulator, chat_ids: Iterator[int], times: list[float]) -> None:
-    """Join as one newcomer after another, and time each answer until the next question shows."""
-    while True:
-        person = await at_first_question(simulator.person(next(chat_ids), "en"))
-        for _ in range(26):
-            times.append(await next_card(person, lambda person=person: person.tap("3")))
-            await asyncio.sleep(SECONDS_BETWEEN_TAPS)
-
-
-async def time_taps(folder: Path, export: list[str]) -> None:
-    simulator, chat_ids = Simulator(log_calls=False), count(1)
-
-    async def taps_during(label: str, work: Awaitable[object]) -> None:
-        times: list[float] = []
-        start = time.perf_counter()
-        async with asyncio.TaskGroup() as group:
-            people = [
-                group.create_task(keep_tapping(simulator, chat_ids, times)) for _ in range(TAPPERS)
-            ]
-            await work
-            for each in people:
-                each.cancel()
-        cuts = [1000 * each for each in statistics.quantiles(times, n=100, method="inclusive")]
-        print(
-            f"{label}: {len(times):,} in {time.perf_counter() - start:.0f} s; median "
-            f"{cuts[49]:.1f} ms, p99 {cuts[98]:.1f} ms, slowest {1000 * max(times):.1f} ms"
-        )
-
-    await simulator.start()
-    access = {"TELEGRAM_BOT_TOKEN": simulator.token, "TELEGRAM_API_URL": simulator.url}
-    try:
-        async with running(pacebot(folder, "run"), **access):
-            first = simulator.person(next(chat_ids), "en")
-            await next_card(first, lambda: first.send("/start"))
-            await taps_during("\nTaps alone", asyncio.sleep(QUIET_SECONDS))
-            await taps_during("Taps during the export", asyncio.to_thread(measure, export))
-    finally:
-        await simulator.stop()
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--participants", type=int, default=10_000)
-    parser.add_argument("--waves", type=int, default=12)
-    parser.add_argument("--mixed", action="store_true", help="With gaps, skips and corrections.")
-    options = parser.parse_args()
-    with invented_study(options.participants, options.waves, is_mixed=options.mixed) as folder:
-        with closing(open_database(folder, KEY)) as db:
-            secret = members.add(db, "benchmark", "manager", "benchmark", system_clock())
-        times = [measure(pacebot(folder, "status")).seconds for _ in range(REPEATS)]
-        print(f"pacebot status: {', '.join(f'{each:.2f} s' for each in times)}")
-        asyncio.run(time_pages(folder, secret))
-        asyncio.run(time_taps(folder, pacebot(folder, "export", "--out", str(folder / "export"))))
+        reason = ("--reason", "Invented")
+        for name, work in {
+            "the slowest page": partial(again_and_again, slowest),
+            "an export": partial(command, "export", "--out", folder / "export"),
+            "a large enter": partial(command, "enter", "funcap27", forms, "--earlier", *reason),
+            "message --all": partial(command, "message", "--all", "--text", "Invented."),
+        }.items():
+            quiet, start = await p99_during(asyncio.sleep(SECONDS)), time.perf_counter()
+            busy = await p99_during(work())
+            verdict(
+                busy <= MOST_SLOWDOWN * quiet,
+                f"during {name} ({time.perf_counter() - start:.0f} s), the p99 of taps is "
+                f"{busy:.0f} ms: {busy / quiet:.1f} times the {quiet:.0f} ms just before",
+            )
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--participants", type=int, default=10_000)
+    parser.add_argument("--keep", type=Path, help="Keep the invented study here, or use it again.")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory(prefix="pacebot-cohort-") as scratch:
+        if options.keep and options.keep.exists():
+            shutil.copytree(options.keep, scratch, dirs_exist_ok=True)
+        else:
+            invent_study(Path(scratch), options.participants)
+            if options.keep:
+                shutil.copytree(scratch, options.keep)
+        asyncio.run(main(Path(scratch)))

@@ -11,16 +11,17 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
 import psutil
 
-from benchmarks.release import CHECKOUT
 from bot.simulator.person import Person
 from bot.simulator.server import Simulator
 from bot.storage.database.key import Key
 
-KEY = Key.random("the benchmark")
+CHECKOUT = Path(__file__).parent.parent
+KEY = Key("be" * 32, "the benchmark")  # It guards only invented people.
 # No slip guard, because these people tap as soon as the card is there.
 STUDY = """title = "Invented study"
 pacing = { slip_guard_ms = 0 }
@@ -58,7 +59,6 @@ class Figures:
     p99_ms: float
     cpu_ms_per_tap: float
     megabytes: float
-    megabytes_drawing: float = 0
 
     HEADING = f"{'Taps/s':>8}{'p50 ms':>10}{'p99 ms':>10}{'CPU ms/tap':>12}{'MB':>6}"
 
@@ -75,9 +75,7 @@ def pacebot_in(folder: Path, study: str = STUDY) -> list[str]:
 
 
 @asynccontextmanager
-async def serving(
-    arguments: list[str], code: Path = CHECKOUT
-) -> AsyncIterator[tuple[Simulator, psutil.Process]]:
+async def serving(arguments: list[str]) -> AsyncIterator[tuple[Simulator, psutil.Process]]:
     """Start a bot in a process of its own, against a fresh simulator."""
     async with Simulator(log_calls=False) as simulator:
         simulator.taps.answer_within = timedelta(hours=1)  # Or a slow rival would fail, not lag.
@@ -94,7 +92,7 @@ async def serving(
             *arguments,
             env=os.environ | settings,
             stdin=subprocess.DEVNULL,
-            cwd=code,
+            cwd=CHECKOUT,
         )
         try:
             yield simulator, psutil.Process(process.pid)
@@ -134,14 +132,24 @@ async def measure(
     bot: psutil.Process, people: list[Person], during: Awaitable[object], think: float = 0
 ) -> Figures:
     """Let people tap, `think` seconds apart on average, for as long as `during` takes."""
+    tappers = [partial(keep_tapping, each, think=think) for each in people]
+    return await figures_of(bot, tappers, during)
+
+
+async def figures_of(
+    bot: psutil.Process,
+    tappers: list[Callable[[list[float]], Awaitable[None]]],
+    during: Awaitable[object],
+) -> Figures:
+    """Each tapper adds the seconds of its taps to the list that it is given."""
     times: list[float] = []
     cpu_before, start = sum(bot.cpu_times()[:2]), time.perf_counter()
     async with asyncio.TaskGroup() as group:
-        tappers = [group.create_task(keep_tapping(each, times, think)) for each in people]
+        tasks = [group.create_task(each(times)) for each in tappers]
         await during
         seconds, cpu = time.perf_counter() - start, sum(bot.cpu_times()[:2]) - cpu_before
-        for tapper in tappers:
-            tapper.cancel()
+        for task in tasks:
+            task.cancel()
     cuts = statistics.quantiles(times, n=100, method="inclusive")
     return Figures(
         len(times) / seconds,
@@ -150,6 +158,12 @@ async def measure(
         1000 * cpu / len(times),
         megabytes(bot),
     )
+
+
+def speed_ratio(ours: list[Figures], theirs: list[Figures]) -> float:
+    """Compare round by round, and give the middle ratio, as the machine's speed drifts."""
+    pairs = zip(ours, theirs, strict=True)
+    return statistics.median(our.taps_per_second / their.taps_per_second for our, their in pairs)
 
 
 def megabytes(bot: psutil.Process) -> float:
