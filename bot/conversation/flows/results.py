@@ -3,11 +3,11 @@
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, fitted, paragraphs
 from bot.conversation.effects import ReportKind, SendReport
-from bot.conversation.screens.phrases import label_of
+from bot.conversation.screens.phrases import how_to_see_scores, label_of
 from bot.conversation.summaries import PICTURES, send_summary
 from bot.conversation.turn import Chat, ChatTurn
 from bot.instruments.model import Instrument, pick
-from bot.protocol.people.access import may_see_scores, scores_are_shown
+from bot.protocol.people.access import could_show_scores, may_see_scores, scores_are_shown
 from bot.protocol.records import Account, Seat
 
 _DRAWN: tuple[ReportKind, ...] = (*PICTURES, "dates")
@@ -77,4 +77,6 @@ def _why_none(chat: Chat, account: Account) -> str:
         return _("This study does not show scores.")
     if not account.show_scores:
         return _("Scores are hidden. You can show them in /settings.")
+    if any(could_show_scores(chat.turn.study, each) for each in chat.turn.state.seats_of(account)):
+        return how_to_see_scores(_)
     return _("There are no results to show yet.")

@@ -86,3 +86,7 @@ def closing_news(turn: ChatTurn, _: Translator, attempt: Attempt) -> str:
         progress.done,
         name=name,
     )
+
+
+def how_to_see_scores(_: Translator) -> str:
+    return _("If they let you see their scores, say so in /carer. Then /results shows them.")

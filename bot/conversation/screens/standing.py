@@ -6,6 +6,7 @@ from bot.conversation.screens.phrases import (
     about_line,
     contact_of,
     day_of,
+    how_to_see_scores,
     label_of,
     names,
     passed_by_news,
@@ -15,7 +16,7 @@ from bot.conversation.turn import ChatTurn
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
 from bot.protocol.answers.screening import may_screen_again
-from bot.protocol.people.access import on_offer, on_request
+from bot.protocol.people.access import could_show_scores, on_offer, on_request
 from bot.protocol.records import END_TOLD, UNTIL_BACK, Account, Seat
 from bot.protocol.tasks import all_tasks, awaits_participant, may_answer, open_to, responsible
 from bot.protocol.visits.schedule import next_visits, upcoming
@@ -41,6 +42,8 @@ def idle_card(turn: ChatTurn, seat: Seat, *, just_finished: bool = False) -> Car
         if seat.is_carer and not any(may_answer(seat, each) for each in asked):
             # This tells a carer who has just joined to help what they are waiting for.
             standing += [_("They can let you enter their answers, with /carer in their own chat.")]
+    if just_finished and could_show_scores(turn.study, seat):
+        standing.append(how_to_see_scores(_))
     standing.insert(0, passed_by_news(turn, seat, []))
     seat.reminders.passed_by = []
     # Right after the last answer, an offer of an extra attempt would only tempt.

@@ -23,6 +23,18 @@ def may_see_scores(role: Role, instrument: Instrument, started_at: datetime) -> 
     return (role.kind == "self" or role.sees_scores) and not instrument.is_for_staff
 
 
+def could_show_scores(study: Study, seat: Seat) -> bool:
+    """Say whether there are scores that a sole carer would see, on declaring that they may."""
+    scored = (each.instrument for each in seat.participant.tracks.values() if each.result_attempt)
+    asked = filter(None, map(study.instruments.get, scored))
+    is_theirs_to_show = seat.is_carer and seat.decides and not seat.role.sees_scores
+    return (
+        is_theirs_to_show
+        and scores_are_shown(study, seat.account)
+        and any(each.respondent == "self" for each in asked)
+    )
+
+
 def may_read_attempt(seat: Seat, instrument: Instrument, started_at: datetime) -> bool:
     """In the files that they ask for, a participant also gets their carer's and staff's forms."""
     if instrument.is_for_staff and seat.is_carer:
