@@ -132,6 +132,7 @@ def _proxy(url: str, folder: Path) -> str | None:
     if not is_web_address(proxy):
         raise UserError(
             "HTTPS_PROXY is not an HTTP proxy's address. Write it like "
-            "http://proxy.example.org:3128, with any user:password@ percent-encoded. SOCKS is not supported."
+            "http://proxy.example.org:3128, with any user:password@ percent-encoded. "
+            "SOCKS is not supported."
         )
     return proxy

@@ -12,6 +12,7 @@ from bot.clock import system_clock
 from bot.doctor.pace import OCCASIONS_SHOWN, burden_of
 from bot.doctor.study_remarks import alike_cards, consequences, study_remarks
 from bot.environment import saved_settings
+from bot.errors import counted
 from bot.instruments.advice import proxy_wording_warnings
 from bot.instruments.library import Library
 from bot.protocol.visits.example import first_year
@@ -73,10 +74,11 @@ def _schedule(study: Study) -> list[str]:
         instrument = study.instruments[plan.instrument]
         named = ", ".join(f"{name} at {span.in_words}" for name, span in (plan.at or {}).items())
         when = f"{named} from {plan.anchor}" if named else describe(plan, plan.start_after)
-        size = f"{'at most ' if instrument.adaptive else ''}{instrument.most_questions}"
+        questions = counted(instrument.most_questions, "question")
+        size = f"{'at most ' if instrument.adaptive else ''}{questions}"
         lines.append(
-            f"{instrument.id} (version {instrument.version}): {size} "
-            f"questions{' for staff' * instrument.is_for_staff}, {when}"
+            f"{instrument.id} (version {instrument.version}): {size}"
+            f"{' for staff' * instrument.is_for_staff}, {when}"
             + (f", only if {plan.only_if}" if plan.only_if else "")
         )
     return lines

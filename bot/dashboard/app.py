@@ -153,8 +153,8 @@ async def serving(site: ServedStudy | SetUp, host: str, port: int) -> AsyncItera
             await web.TCPSite(runner, host, port).start()
         except OSError as error:
             raise UserError(
-                f"Cannot listen on {host}:{port}: {error.strerror}. Choose another address with "
-                "--listen HOST:PORT."
+                f"Cannot listen on {host}:{port}: {error.strerror}. pacebot may be running "
+                "in another terminal. If not, choose another address with --listen HOST:PORT."
             ) from None
         yield str(URL.build(scheme="http", host=host, port=runner.addresses[0][1], path="/"))
     finally:

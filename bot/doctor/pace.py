@@ -91,7 +91,8 @@ def pacing_remarks(study: Study) -> list[str]:
     named = stated.union(*(plan.model_fields_set for plan in file.schedule))
     if used := [name for name, is_on in in_use.items() if is_on]:
         remarks.append(
-            f"{', '.join(used)} can affect answers. Exports mark where: see docs/researchers.md."
+            f"{', '.join(used)} can affect answers. Exports mark the answers concerned. "
+            "See docs/researchers.md."
         )
     elif named.isdisjoint(in_use):
         remarks.append(

@@ -103,7 +103,7 @@ _FIELD_CHANGE = (
     Column("changed_by", "text", "Who changed it"),
     Column("changed_at", "time", "Time of the change"),
     Column("reason", "text", "Their reason"),
-    Column("values_known", "integer", "Both values were recorded, as 0.2 did not always", NO_YES),
+    Column("values_known", "integer", "Both values were recorded", NO_YES),
 )
 _Visit = tuple[VisitRow, Attempt | None]
 _CRASH = (

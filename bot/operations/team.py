@@ -5,6 +5,7 @@ from bot.errors import UserError
 from bot.mail_addresses import read_mail_address
 from bot.operations.caller import Caller
 from bot.operations.status import unseen_in_words
+from bot.storage.database import meta
 from bot.storage.database.connection import empty_wal
 from bot.storage.queries.export_rows import field_values
 from bot.storage.staff import members, staff_chats
@@ -40,6 +41,8 @@ def remove(caller: Caller, name: str) -> list[str]:
 
 def link_telegram(caller: Caller, name: str) -> str:
     member = members.called(caller.db, name)
+    if readable_study_file(caller.db, caller.folder).web and not meta.bot_username(caller.db):
+        raise UserError("No Telegram bot has run in this study. For e-mail, add --email ADDRESS.")
     return staff_chats.new_link(caller.db, member, caller.actor, caller.clock())
 
 

@@ -22,9 +22,9 @@ def study_sample(
     name = name.strip().lower()
     versions = {each.version: each for each in source.versions.values() if each.id == name}
     if not versions:
-        known = listed([*dict.fromkeys(each for each, _version in source.versions)]) or "none yet"
+        known = listed([*dict.fromkeys(each for each, _version in source.versions)]) or "none"
         raise UserError(
-            f"The study has never given {quoted(name)}. It has: {known}. "
+            f"The study has never given {quoted(name)}. It has given: {known}. "
             "To work on a table, put the table's file after the instrument."
         )
     if version and version not in versions:

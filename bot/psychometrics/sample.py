@@ -92,7 +92,7 @@ class Sample:
         self._check()
         people = Counter(visit for (visit, _group), forms in self.forms.items() for _ in forms)
         counts = [f"{n:,} at {visit}" if visit else f"{n:,}" for visit, n in people.items()]
-        self.notes.insert(0, f"People who count: {listed(counts, 40)}.")
+        self.notes.insert(0, f"People included: {listed(counts, 40)}.")
 
     def visit(self, typed: str) -> str:
         visits = {column_key(visit): visit for visit, _group in self.forms if visit}

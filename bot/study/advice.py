@@ -132,4 +132,4 @@ def _unfit_for_a_trial(file: StudyFile) -> Iterator[str]:
     if loose := [f"schedule[{at}]" for at, plan in plans if plan.closes_after is None]:
         yield f"No closes_after in {', '.join(loose)}: answers can come weeks after the visit."
     if file.ends is None and any(each.times is None for each in file.series):
-        yield "A rhythm has no end. Set times, or ends."
+        yield "A repeating schedule has no end. To end it, set times or ends."

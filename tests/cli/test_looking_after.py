@@ -128,4 +128,4 @@ def test_a_lost_database_is_not_replaced_by_an_empty_one(pacebot, study, world):
 def test_the_bots_name_is_taken_as_botfather_shows_it(pacebot, study):
     (row,) = table(pacebot("invite", "--bot", "https://t.me/invented_bot"))
     assert row["link"].startswith("https://t.me/invented_bot?start=")
-    assert "no username" in pacebot("invite", "--bot", "My study", fails=True).stderr
+    assert "not a username" in pacebot("invite", "--bot", "My study", fails=True).stderr

@@ -148,7 +148,7 @@ def test_the_environment_goes_before_a_dot_env_saved_by_notepad(tmp_path, monkey
         ),
         (
             study_text(MONTHLY_FUNCAP + 'every = "monthly"'),
-            'schedule[1].every: "monthly" is no length',
+            'schedule[1].every: "monthly" is not a length',
         ),
         (study_text(MONTHLY_FUNCAP + 'start_within = "0 days"'), "start_within: "),
         (

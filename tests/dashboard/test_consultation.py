@@ -133,7 +133,7 @@ async def test_staff_get_the_document_and_that_is_logged(clinic, serve, pacebot,
     logged = [each[1:4:2] for each in audit.entries(world.db) if each.detail == "their document"]
     assert logged == [("staff:nurse", "P1"), ("command line", "P1")]
     assert "answered nothing yet" in (await nurse.get("/participants/P4/document")).text
-    assert "no PDF" in pacebot(world, "document", "P1", "--out", "study.toml").stderr
+    assert "not a PDF" in pacebot(world, "document", "P1", "--out", "study.toml").stderr
 
 
 def test_the_document_does_not_show_what_a_carer_calls_the_person(make_world, pacebot, tmp_path):

@@ -123,7 +123,7 @@ async def test_a_study_with_a_web_page_offers_its_links_and_notices_by_mail(make
     for channel, start in (("web", "https://a.example/join/"), ("telegram", "https://t.me/")):
         made = await manager.post("/invitations/new", count="1", channel=channel)
         assert made.table("New links")[0][1].startswith(start)
-    assert "no e-mail address" in (await manager.post("/alerts/mail", address="nurse")).text
+    assert "not an e-mail address" in (await manager.post("/alerts/mail", address="nurse")).text
     await manager.post("/alerts/mail", address="nurse@example.org")
     today = await manager.get("/today")
     assert "You get an e-mail" in today.text

@@ -35,7 +35,7 @@ def read(tmp_path):
             for row in table:
                 rows.append(row[:4])
                 if row.texts["participant"] == refused:
-                    table.refuse(row.number, "Nobody has this id.", "participant")
+                    table.refuse(row.number, "Nobody has this id.")
         return rows
 
     return run
@@ -53,7 +53,7 @@ def test_every_problem_is_in_one_error(read):
     with pytest.raises(UserError) as error:
         read(HEADER + "A,soon,1,0,0,\nB,,a few,0,0,\nC,,1,0,0,\nD,,1\n", refused="C")
     places = [line.split(": ")[1] for line in str(error.value).splitlines()]
-    assert places == ["row 2, column date", "row 3, column n", "row 4, column participant", "row 5"]
+    assert places == ["row 2, column date", "row 3, column n", "row 4", "row 5"]
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,7 @@ def test_a_heading_may_end_in_a_key_to_the_options(score, key):
 
 @pytest.mark.parametrize("key", ["\n0 = Never\n2 = Often", " (1=Often, 3=Never)"])
 def test_a_key_with_other_numbers_is_refused(score, key):
-    assert "numbers the options otherwise" in score(f'"How was task q1?{key}",q2\n1,1\n').stderr
+    assert "numbers the options differently" in score(f'"How was task q1?{key}",q2\n1,1\n').stderr
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ KINDS = {"age": FieldKind(type="integer"), "dose": FieldKind(type="decimal"), "s
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (["age=4.5"], "no whole number"),
+        (["age=4.5"], "not a whole number"),
         (["dose=1,200"], "could be two"),
         ([f"site={'x' * 201}"], "at most 200 characters"),
         (["site=a\x00"], "control character"),

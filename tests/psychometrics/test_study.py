@@ -52,7 +52,7 @@ def test_a_run_is_audited_and_a_blinded_field_is_refused(run, two_sites):
     study = "--study", two_sites.folder
     assert '"arm" is blinded' in run("short", *study, "--by", "arm", fails=True)
     assert 'Did you mean "site"' in run("short", *study, "--by", "sitte", fails=True)
-    assert "It has: short." in run("coop", *study, fails=True)
+    assert "It has given: short." in run("coop", *study, fails=True)
     assert "need a FILE" in run("short", *study, "--missing", "9", fails=True)
     run("short", *study, "--by", "site")
     found = [(row["group"], row["n"], row["mean"]) for row in rows("scores")]

@@ -101,7 +101,7 @@ def test_a_retest_has_the_icc_of_a_worked_example(run):
     before = [f"{line},2026-01-01" for line in FIVE]
     after = ["a,post,1,1,1,2026-01-08", "B,Post,1,0,1,2026-01-15", "C,post.,3,3,2,2026-01-31"]
     said = run(*files(*before, *after, head=f"{HEAD},date"), "--retest", "PRE", "post")
-    assert "People who count: 5 at pre, 3 at post." in said
+    assert "People included: 5 at pre, 3 at post." in said
     # The totals 1, 2, 6 and 3, 2, 8 have the mean squares 50/3, 8/3 and 2/3.
     found = figures("retest", "n icc sem days_median days_min days_max")
     assert found == pytest.approx([3, 6 / 7, (4 / 3) ** 0.5, 14, 7, 30])

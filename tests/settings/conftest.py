@@ -11,7 +11,7 @@ from playwright.async_api import expect
 
 from bot.simulator.server import Simulator
 from bot.storage.database import audit
-from bot.storage.database.key import find_key
+from bot.storage.database.key import find_key, read_key
 from bot.storage.database.opening import open_database
 from tests.browser import look_at, open_page
 from tests.support.forked import Forked
@@ -138,8 +138,10 @@ class Nurse:
     async def save_the_key(self):
         async with self.page.expect_download() as download:
             await self.page.get_by_role("link", name="Save the file").click()
-        saved = Path(await (await download.value).path()).read_text("utf-8")
+        file = Path(await (await download.value).path())
+        saved = file.read_text("utf-8")
         self.secret, self.key = re.findall(r"(?m)^[0-9a-f]{48,}$", saved)
+        assert read_key(file).digits == self.key  # It serves as the key file on a new computer.
         await self.fill(proof=self.key[-6:], name="Invented nurse")
 
     async def set_up(self, purpose="A clinic", *, with_secrets=False):

@@ -228,10 +228,9 @@ def test_a_new_machine_is_told_what_cannot_be_known(world, backup, restore):
 
 
 def test_a_study_with_no_audit_entry_yet_gets_no_false_warning(world, backup, restore):
-    world.phone().join()
     assert world.rows("SELECT * FROM audit") == []
     write_backup(world.db, backup, KEY)
-    world.staff(Withdraw, world.code(), "ineligible")
+    world.phone().join()
     said = restore()
     assert "Warning" not in said
     assert "were read from" not in said

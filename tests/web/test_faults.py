@@ -112,9 +112,9 @@ async def test_the_doctor_sends_a_test_mail_and_asks_for_no_token(command):
     ("web", "words"),
     [
         ('url = "http://study.example.org"', "use https"),
-        ('url = "study.example.org"', "no web address"),
+        ('url = "study.example.org"', "not a web address"),
         ('url = "https://example.org/study"', "a host name of its own"),
-        ('url = "https://example.org"\nmail_from = "study"', "no e-mail address"),
+        ('url = "https://example.org"\nmail_from = "study"', "not an e-mail address"),
         ('url = "https://example.org"', "names no sender"),
     ],
 )
@@ -127,7 +127,7 @@ async def test_a_mistake_in_the_settings_is_named(command, web, words):
 @pytest.mark.parametrize("url", ["mail.example.org", "http://a:hush@b", "smtp://a:hush/x@b:587"])
 def test_a_wrong_smtp_url_is_refused_without_being_quoted(tmp_path, monkeypatch, url):
     monkeypatch.setenv("SMTP_URL", url)
-    with pytest.raises(UserError, match="SMTP_URL is no mail server") as refusal:
+    with pytest.raises(UserError, match="SMTP_URL is not a mail server") as refusal:
         mail_server(tmp_path)
     assert "hush" not in str(refusal.value)
 

@@ -221,7 +221,7 @@ async def test_a_manager_is_mailed_that_an_alert_waits(stopped, pacebot_here):
     site = await stopped.start()
     pacebot_here(site, "staff", "add", "nurse", "--role", "manager")
     said = pacebot_here(site, "staff", "link", "nurse", "--email", "nurse", fails=True)
-    assert "no e-mail address" in said
+    assert "not an e-mail address" in said
     pacebot_here(site, "staff", "link", "nurse", "--email", "nurse@example.org")
     await (await site.browser().join()).type("I want to die")
     await site.bot.jobs.sweep()

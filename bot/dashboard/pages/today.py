@@ -52,6 +52,7 @@ def show(db: Connection, context: Context, error: str = "", link: str = "") -> w
             has_unseen=member.is_manager and bool(site_names.unseen_alerts(db)),
             standings=worklist.standings(db, [each.participant for each in raised], now),
             rules=_rules_to_show(visits),
+            titled={each.id for each in file.alerts if each.title},
             has_alerts=file.raises_alerts,
             is_linked=staff_chats.is_linked(db, member),
             has_telegram=not file.web or bool(meta.bot_username(db)),

@@ -20,10 +20,12 @@ from bot.study.loader import STUDY_FILE
 
 _HOW_TO_RESTORE = """This is a backup of a pacebot study. The answers in it are encrypted.
 
-To restore it, unpack it into a new folder, and run this there, with the key that was saved at
-set-up in the variable PACEBOT_KEY:
+To restore it, unpack it into a new folder, and run this there:
 
     pacebot restore backups/{name}
+
+On a new computer, the command says where it expects the key. Copy the file that you saved at
+set-up, pacebot-key.txt, to that place and name, and run the command again.
 
 The Telegram token and the mail password are not in it. Enter them again under Settings.
 """

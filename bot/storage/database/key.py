@@ -42,7 +42,8 @@ def find_key(folder: Path) -> Key:
 
 
 def read_key(path: Path) -> Key:
-    return _checked(read_text(path).strip(), str(path))
+    """Read a bare key, or the file that the set-up saves, which has the key on its last line."""
+    return _checked(read_text(path).strip().rpartition("\n")[2].strip(), str(path))
 
 
 def key_of_unfinished_rekey(folder: Path) -> Key | None:
