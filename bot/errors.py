@@ -17,6 +17,13 @@ class KeyedError(UserError):
         super().__init__("\n".join(lines))
 
 
+def needs_stats(what: str) -> UserError:
+    return UserError(
+        f'{what} needs the extra "stats". Run `pip install ".[stats]"` in the pacebot folder. '
+        "With uv, start the command with `uv run --extra stats pacebot`."
+    )
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """Return ' Did you mean "x"?' for the nearest known word, or nothing."""
     nearest = get_close_matches(word.lower(), list(known), n=1)

@@ -11,8 +11,9 @@ from bot.cli.options import refuse_encrypted_folder, study_option
 from bot.cli.output import progress_shown
 from bot.cli.stored_data import readable_database, warn_of_no_entry
 from bot.clock import system_clock
-from bot.exporters.export import FORMATS, export
+from bot.exporters.export import FORMATS, WITHOUT_FIELDS, export
 from bot.storage.database.audit import COMMAND_LINE
+from bot.storage.turns.definitions import readable_study_file
 
 
 @click.command("export")
@@ -63,6 +64,9 @@ def command(
             progress=progress,
             if_unlogged=partial(warn_of_no_entry, "export"),
         )
+        blinded = ", ".join(readable_study_file(db, folder).blinded)
+    if blinded and not unblind and file_format not in WITHOUT_FIELDS:
+        click.echo(f"Left out as blinded: {blinded}. For the analysis, add --unblind.", err=True)
     if unblind and reason is None:
         click.echo("Warning: the audit log has no reason for this. Give --reason TEXT.", err=True)
     for path in paths:

@@ -34,7 +34,7 @@ _WRITERS: dict[str, Callable[[Source, Destination], None]] = {
     "fhir-transaction": partial(bundle.write, kind="transaction"),
 }
 FORMATS = tuple(_WRITERS)
-_WITHOUT_FIELDS = ("redcap", "fhir", "fhir-transaction")
+WITHOUT_FIELDS = ("redcap", "fhir", "fhir-transaction")
 
 
 def export(
@@ -56,7 +56,7 @@ def export(
     `db` must not be in a transaction. `progress` gets the participants done and their number.
     If the audit entry cannot be written, the export fails, unless `if_unlogged` is given.
     """
-    if unblind and format in _WITHOUT_FIELDS:
+    if unblind and format in WITHOUT_FIELDS:
         raise UserError(f"--unblind: the format {format} holds no fields. Use --format csv.")
     reason = None if reason is None else plain_text(reason, "reason")
     source = Source(db, readable_study_file(db, folder), as_of(db, now), history, progress, unblind)

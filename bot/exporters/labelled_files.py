@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from bot.errors import UserError
+from bot.errors import UserError, needs_stats
 from bot.exporters.columns import CUT_MARK, Column, printable, warn_of_cut
 from bot.exporters.csv_files import write_codebook
 from bot.exporters.destination import Destination
@@ -59,10 +59,7 @@ def write_stata(source: Source, out: Destination) -> None:
 
 def _require_stats(format_name: str) -> None:
     if not (find_spec("pandas") and find_spec("pyreadstat")):
-        raise UserError(
-            f'The format {format_name} needs the extra "stats". Run `pip install ".[stats]"` in '
-            "the pacebot checkout, or `pip install pandas pyreadstat`."
-        )
+        raise needs_stats(f"The format {format_name}")
 
 
 def _frames(

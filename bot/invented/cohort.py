@@ -29,7 +29,8 @@ from bot.storage.database.connection import Connection, empty_wal
 from bot.storage.database.opening import open_in_memory
 from bot.storage.queries.adherence import Turnout, sitting_count, turnout
 from bot.storage.queries.copying import Copy, Rows, read_participant, write_participant
-from bot.storage.turns import definitions
+from bot.storage.turns import allocations, definitions
+from bot.study.allocations import Allocation
 from bot.study.calendar import Span, at_minute
 from bot.study.model import Study
 
@@ -54,6 +55,12 @@ class Recipe:
 
     def way_of(self, index: int) -> WayOfLife:
         return self.ways[index % len(self.ways)]
+
+
+class _Lived(NamedTuple):
+    rows: Rows
+    allocation: Allocation | None
+    words_shown: int
 
 
 class Effort(NamedTuple):
@@ -84,7 +91,7 @@ def fill(
     meta.mark_invented(db)
     definitions.adopt(db, study, recipe.start)
     words = []
-    for index, (rows, shown) in enumerate(_lives(study, recipe)):
+    for index, (rows, allocation, shown) in enumerate(_lives(study, recipe)):
         words.append(shown)
         numbers = range(index, recipe.people * times, recipe.people)
         copies = (
@@ -95,6 +102,10 @@ def fill(
             for each in numbers
         )
         write_participant(db, rows, copies, frozen=frozen)
+        for code in map(code_of, numbers):
+            if allocation and allocation.used_at:
+                allocations.add(db, [allocation])
+                allocations.use_next(db, allocation.stratum, code, allocation.used_at)
         if progress:
             progress(index + 1, recipe.people)
     empty_wal(db, wait=False)
@@ -105,7 +116,7 @@ def _shifted(address: Address, by: int) -> Address:
     return address_of(chat_id_of(address) + by)
 
 
-def _lives(study: Study, recipe: Recipe) -> Iterator[tuple[Rows, int]]:
+def _lives(study: Study, recipe: Recipe) -> Iterator[_Lived]:
     """Simulate every household. They are independent, so they can run in parallel."""
     everyone, live = range(recipe.people), partial(_live, study, recipe)
     days = recipe.people * (recipe.end - recipe.start).days
@@ -125,7 +136,7 @@ def _lives(study: Study, recipe: Recipe) -> Iterator[tuple[Rows, int]]:
         pool.shutdown(cancel_futures=True)
 
 
-def _live(study: Study, recipe: Recipe, indexes: range) -> list[tuple[Rows, int]]:
+def _live(study: Study, recipe: Recipe, indexes: range) -> list[_Lived]:
     with closing(open_in_memory()) as db:
         study, lives = definitions.adopt(db, study, recipe.start), []
         for index in indexes:
@@ -133,7 +144,9 @@ def _live(study: Study, recipe: Recipe, indexes: range) -> list[tuple[Rows, int]
             household = Household(simulation, index, recipe.way_of(index), recipe.seed)
             simulation.begin(household.live(recipe.joins_within))
             simulation.run_until(recipe.end)
-            lives.append((read_participant(simulation.db, household.code), simulation.words_shown))
+            rows = read_participant(db, household.code)
+            allocation = allocations.given_to(db, household.code)
+            lives.append(_Lived(rows, allocation, simulation.words_shown))
         return lives
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 from typing import NamedTuple
 
-from bot.errors import UserError
+from bot.errors import needs_stats
 
 Numbers = Sequence[float]
 FEWEST = 3  # Any two people lie on a line.
@@ -54,10 +54,7 @@ def pearson(first: Numbers, second: Numbers) -> float:
 
 def require_scipy() -> None:
     if not find_spec("scipy"):
-        raise UserError(
-            'A retest needs the extra "stats". Run `pip install ".[stats]"` in the pacebot '
-            "checkout, or `pip install scipy`."
-        )
+        raise needs_stats("A retest")
 
 
 def agreement(pairs: Sequence[tuple[float, float]]) -> Agreement:

@@ -37,14 +37,23 @@ def in_python():
 def in_r():
     Path("model.R").write_text(BLOCKS["r"])
     printed = subprocess.run(["Rscript", "model.R"], capture_output=True, text=True, check=True)
-    terms = re.findall(r"visit(week\d+):armplacebo +(\S+)", printed.stdout)
-    return {visit: float(value) for visit, value in reversed(terms)}  # A wide table is wrapped.
+    terms = re.findall(r"visit(week\d+):armplacebo +\S+ +(\S+)", printed.stdout)
+    return {visit: float(estimate) for visit, estimate in terms}
+
+
+def test_the_template_is_not_told_to_carry_on_visits_that_have_a_hard_end(pacebot, tmp_path):
+    pacebot("init", str(tmp_path / "trial"), "--template", "trial")
+    assert "carry_on" not in pacebot("check", "--study", str(tmp_path / "trial")).output
 
 
 def test_both_models_find_a_planted_effect_and_no_other(pacebot, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for program, *words in map(shlex.split, BLOCKS["sh"].splitlines()):
         monkeypatch.chdir(*words) if program == "cd" else pacebot(*words)
+    with Path("rehearsal/participants.csv").open(encoding="utf-8") as file:
+        with_an_arm = [row for row in csv.DictReader(file) if row["arm"]]
+    assert {row["stratum"] for row in with_an_arm} == {"site=north", "site=south"}
+    assert all(row["randomised_at"] for row in with_an_arm)
     by_chance = in_python()
     plant_an_effect(Path("rehearsal/analysis.csv"))
     effects = in_python()

@@ -67,6 +67,12 @@ def test_unblinded_it_has_the_arms_that_were_used_and_no_other(trial, tmp_path):
     assert not list(tmp_path.glob(".pacebot*"))
 
 
+def test_an_export_says_that_it_left_out_the_arm(trial, tmp_path):
+    words = "export", "--out", tmp_path / "export"
+    assert "Left out as blinded: arm." in trial.run(*words)
+    assert "Left out" not in trial.run(*words, "--unblind", "--reason", "Analysis")
+
+
 async def test_in_the_dashboard_it_is_for_administrators(trial, serve, monkeypatch):
     monkeypatch.setattr(downloads, "_PATIENCE_SECONDS", 120)
     dashboard = await serve(trial)
