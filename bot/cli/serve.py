@@ -77,6 +77,8 @@ def command(
                     if not any(each.is_admin for each, *_ in await site.run(members.members)):
                         click.echo(_NO_ADMIN, err=True)
                     click.echo(f"Dashboard: {address}/")
+                    if site.study.web:
+                        click.echo(f"Questions are answered at {site.study.web.url}", err=True)
                 await asyncio.Event().wait()
 
     run_until_stopped(serve())

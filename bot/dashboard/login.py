@@ -8,6 +8,7 @@ from aiohttp import web
 from bot.dashboard.access import LOGIN, guess
 from bot.dashboard.context import Context, redirect
 from bot.dashboard.held_forms import HELD
+from bot.storage.database.key import looks_like_a_key
 from bot.storage.staff import members
 
 # Browsers read //host and /\host as other sites.
@@ -47,4 +48,7 @@ async def log_out(context: Context) -> web.Response:
 
 def _login_page(context: Context, wanted: str, *, is_wrong: bool) -> web.Response:
     status, has_form = 403 if is_wrong else 200, f"{HELD}=" in wanted
-    return context.render("login.html", status, next=wanted, is_wrong=is_wrong, has_form=has_form)
+    is_a_key = looks_like_a_key(context.form.get("secret", "").strip())
+    return context.render(
+        "login.html", status, next=wanted, is_wrong=is_wrong, is_a_key=is_a_key, has_form=has_form
+    )

@@ -78,7 +78,8 @@ def pacing_remarks(study: Study) -> list[str]:
             'Cards repeat the stem, with the question at the top. cards = "compact" under [pacing] '
             'is less to read. cards = "full" keeps them as they are.'
         )
-    in_the_chat = (each.plan for each in file.series if each.instrument in study.in_the_chat)
+    with_visits = (each.plan for each in file.series if each.plan in file.schedule)
+    in_the_chat = (plan for plan in with_visits if plan.instrument in study.in_the_chat)
     if "carry_on" not in stated and any(plan.may_carry_on for plan in in_the_chat):
         remarks.append(
             "A visit closes at its deadline, also on someone who is still answering. "

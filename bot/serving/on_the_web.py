@@ -44,7 +44,7 @@ class WebService:
         queue.couriers.append(courier)
         courier.take(Dispatch(await queue.insist(letters.recover)))
         async with serving(Site(queue, channel, clock), self.listener):
-            mail = "" if self.mailer else " No e-mail is offered, as SMTP_URL is not set."
+            mail = "" if self.mailer else " E-mail reminders are off: no mail server is set."
             log.info("Serving %s on %s:%d.%s", url, *self.listener.getsockname()[:2], mail)
             yield
 

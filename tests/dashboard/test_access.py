@@ -125,6 +125,11 @@ async def test_a_login_leads_only_to_the_dashboards_own_pages(dashboard, wanted,
     assert (await visitor.log_in(next=wanted)).headers["Location"] == reached
 
 
+async def test_the_key_in_place_of_the_secret_is_pointed_out(dashboard):
+    assert "looks like the key" in (await (await dashboard.stranger("0f" * 32)).log_in()).text
+    assert "does not work" in (await (await dashboard.stranger("0f" * 24)).log_in()).text
+
+
 async def test_wrong_logins_are_limited_whatever_address_they_claim(dashboard, world):
     inside = await dashboard.member()
     visitor = await dashboard.stranger(inside.secret)

@@ -130,3 +130,11 @@ async def test_a_study_with_a_web_page_offers_its_links_and_notices_by_mail(make
     assert "nurse@" not in today.html
     await manager.post("/alerts/mail", stop="1")
     assert world.rows("SELECT email FROM staff") == [(None,)]
+
+
+async def test_someone_with_only_a_carer_is_offered_a_link_for_a_new_carer(world, manager):
+    world.phone(1).join(None, world.invite("own"))
+    world.phone(2).join(None, world.invite("helped", "carer"))
+    for code, kind in (("own", "self"), ("helped", "carer")):
+        form = (await manager.get(f"/invitations?participant={code}")).html.partition('"move"')[2]
+        assert f'value="{kind}" checked' in form

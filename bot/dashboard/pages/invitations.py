@@ -18,7 +18,7 @@ from bot.operations import inviting
 from bot.protocol.records import RoleKind
 from bot.storage.database import meta
 from bot.storage.database.connection import Connection, snapshot
-from bot.storage.queries import unused_invitations
+from bot.storage.queries import participant_list, unused_invitations
 from bot.storage.turns import invitations
 from bot.storage.turns.states import participant_id_of
 from bot.study.fields import Changes
@@ -32,11 +32,15 @@ def show(db: Connection, context: Context, error: str = "") -> web.Response:
         paging = context.paging(unused_invitations.count(db, now, search))
         unused = unused_invitations.newest(db, now, search, ROWS_PER_PAGE, paging.offset)
         bot = bot_name(db, context)
+        moved = context.form.get("participant") or context.text("participant")
+        person = participant_list.get(db, moved, now)
     return context.render(
         "invitations.html",
         400 if error else 200,
         error=error,
-        moved=context.form.get("participant") or context.text("participant"),
+        moved=moved,
+        # With a link for an own account, a carer's answers would be stored as the patient's.
+        moved_kind="carer" if person and person.roles == {"carer"} else "self",
         bot=bot,
         web=context.served.study.web,
         is_open=context.served.study.enrolment == "open",

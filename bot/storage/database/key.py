@@ -95,7 +95,11 @@ def refuse_beside_the_data(path: Path, folder: Path) -> None:
         )
 
 
+def looks_like_a_key(text: str) -> bool:
+    return bool(_KEY.fullmatch(text))
+
+
 def _checked(digits: str, origin: str) -> Key:
-    if not _KEY.fullmatch(digits):
+    if not looks_like_a_key(digits):
         raise UserError(f"{origin}: a key is exactly 64 hex digits. Copy the whole key again.")
     return Key(digits, origin)
