@@ -27,9 +27,9 @@ ADDRESS = "invented.reader@example.org"
 class OnTheWeb:
     """Adds a web page, a mail server and browsers to a stage."""
 
-    async def set_up(self, stack):
+    async def set_up(self, stack, mail_type=MailServer):
         self.url, self._browsers = f"http://127.0.0.1:{free_port()}", stack
-        self.mail = await MailServer().start()
+        self.mail = await mail_type().start()
         stack.callback(self.mail.stop)
         await stack.enter_async_context(self.sim)
         stack.push_async_callback(self.stop)
