@@ -1,4 +1,4 @@
-"""The long fault run: kill -9 at random moments, calls that fail, and an outage of sends."""
+"""The long fault run: kill -9, failing calls and an outage, amid all kinds of traffic."""
 
 import argparse
 import asyncio
@@ -8,8 +8,7 @@ from collections import Counter
 from pathlib import Path
 
 from bot.simulator.faults import Faults
-from tests.support.killing import answer_under_faults
-from tests.support.live import BotProcess
+from tests.support.fault_run import DAYS_APART, answer_under_faults, both_channels
 
 SHARE = 0.005  # Of the calls to each method, for each kind of fault.
 
@@ -43,21 +42,15 @@ def counted(counts: Counter[str]) -> str:
 
 async def main(people: int, kills: int, outage_seconds: float, seed: int) -> bool:
     with tempfile.TemporaryDirectory(prefix="pacebot-faults-") as scratch:
-        stage = BotProcess(Path(scratch))
-        stage.sim.log_calls = False
-        faults = unleash(stage.sim.faults)
-        async with stage.sim:
-            try:
-                tally = await answer_under_faults(stage, people, kills, outage_seconds, seed)
-            finally:
-                await stage.stop()
-    print(
-        f"{kills} kills and {sum(each.struck for each in faults):,} failed calls, {people} people"
-    )
+        async with both_channels(Path(scratch)) as stage:
+            stage.sim.log_calls = False
+            faults = unleash(stage.sim.faults)
+            tally = await answer_under_faults(stage, people, kills, outage_seconds, seed)
+    print(f"{kills:,} kills and {sum(each.struck for each in faults):,} failed calls to Telegram")
+    print(f"{tally.days} days of answering, {DAYS_APART} days apart on a moved clock")
     print(f"A ten-minute outage of sends, in {outage_seconds:g} seconds of real time")
-    print(counted(tally.meant))
-    print(counted(tally.ways))
-    print(f"{tally.repeats} staff commands were killed too, and given again")
+    for heading, counts in tally.happened.items():
+        print(f"{heading}: {counted(counts)}")
     for kind, found in tally.faults.items():
         print(f"{len(found)} {kind}", *found, sep="\n  ")
     return not any(tally.faults.values())
@@ -65,10 +58,12 @@ async def main(people: int, kills: int, outage_seconds: float, seed: int) -> boo
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--people", type=int, default=100)
+    parser.add_argument(
+        "--people", type=int, default=60, help="On Telegram. A sixth as many join the page daily."
+    )
     parser.add_argument("--kills", type=int, default=300)
     parser.add_argument(
-        "--outage-seconds", type=float, default=600, help="Below 600, the clock is moved."
+        "--outage-seconds", type=float, default=30, help="Below 600, the clock is moved."
     )
     parser.add_argument("--seed", type=int, default=1)
     sys.exit(not asyncio.run(main(**vars(parser.parse_args()))))

@@ -13,7 +13,7 @@ from bot.cli.main import COMMANDS
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(
-    ["tests.support.killing", "pytest", *(f"bot.cli.{name}" for name in COMMANDS)]
+    ["tests.support.fault_run", "pytest", *(f"bot.cli.{name}" for name in COMMANDS)]
 )
 
 
