@@ -19,7 +19,7 @@ class Coordinator:
     def __init__(self, stage, chance):
         self._stage, self._chance = stage, chance
         self._seconds = 0  # How long the last whole command took.
-        self.given, self.counts = [], Counter()
+        self.given, self.failures, self.counts = [], [], Counter()
         self.table = {}  # Each site's rows, as kit and arm.
         self.randomised = {}  # The site, by participant, in the order of the commands.
         self.kits_printed = []  # Participant and kit, from killed commands too.
@@ -36,12 +36,13 @@ class Coordinator:
     async def spend_day(self, evening, people, on_telegram):
         """Go round the kinds of command at least once."""
         while True:
-            who, text = self._chance.choice(on_telegram), f"invented {len(self.given)}"
             await self._randomise_next(people)
+            settled = [each for each in on_telegram if each.settled()]
+            who, text = self._chance.choice(settled or on_telegram), f"invented {len(self.given)}"
             self.given.append(("notes", who.participant, text))
             await self._run("note", who, text)
-            if settled := [each for each in on_telegram if each.settled()]:
-                await self._correct(self._chance.choice(settled), text)
+            if settled:  # After the note, no visit is still to open and rename the attempt.
+                await self._correct(who, text)
             if evening.is_set():
                 return
             await pause((0, 1), evening)
@@ -50,7 +51,8 @@ class Coordinator:
         attempt, place = key = self._chance.choice(who.settled())
         value = who.choose_anew(key, self._chance)
         self.given.append(("corrections", who.participant, *key, value))
-        visit = "baseline" if attempt == 1 else f"attempt:{attempt}"
+        query = "SELECT visit FROM attempts WHERE participant_id = ? AND number = ?"
+        visit = self._stage.rows(query, who.participant, attempt)[0][0] or f"attempt:{attempt}"
         change = f"{FUNCAP.items[place - 1].id}={value}"
         await self._run("correct", who, "funcap27", visit, change, "--reason", reason)
 
@@ -64,8 +66,7 @@ class Coordinator:
         self.given.append(("randomisations", who.participant))
         self.randomised[who.participant] = site
         said = await self._run("randomise", who, refusal_of_a_repeat="was randomised on")
-        kits = re.findall(r"Kit: (\w+)", said)
-        assert kits, f"No kit is named in: {said}"
+        kits = re.findall(r"Kit: (\w+)", said) or ["no kit at all"]
         self.kits_printed += [(who.participant, kit) for kit in kits]
 
     async def _run(self, verb, who, *words, refusal_of_a_repeat=None):
@@ -92,6 +93,6 @@ class Coordinator:
         said = output.read_text("utf-8")
         if was_killed and refusal_of_a_repeat and refusal_of_a_repeat in said:
             self.counts[f"{killed} that had done its work"] += 1
-        else:
-            assert command.returncode == 0, f"`pacebot {verb}` failed: {said}"
+        elif command.returncode:
+            self.failures.append(f"`pacebot {verb}`: {said[-500:]}")
         return said

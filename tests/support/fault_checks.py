@@ -5,7 +5,6 @@ from itertools import pairwise
 
 from bot.instruments.scoring import score
 from tests.support.answering import FUNCAP
-from tests.support.web_answering import CUT_OFF
 
 _LOGGED = {"fields_set": "fields", "randomisation": "randomisations"}
 
@@ -76,7 +75,7 @@ def wrongly_carried(stage, people, on_the_web, days_in_a_window):
 
 def reminders_due(on_the_web):
     """One for each day after a person's first, but for those that were killed as they left."""
-    return Counter({each.address: each.days - 1 - each.counts[CUT_OFF] for each in on_the_web})
+    return Counter({each.address: each.days - 1 - each.reminders_cut_off for each in on_the_web})
 
 
 def reminders_received(mail):
@@ -91,11 +90,14 @@ def codes_doubled(mail, starts):
                 yield address
 
 
-def mail_counts(mail):
+def mail_counts(mail, on_the_web):
     codes = [len(its) for its in mail.codes_to.values() if its]
     return Counter(
         {
             "reminders": reminders_received(mail).total(),
+            "reminders killed as they left and not sent again": sum(
+                each.reminders_cut_off for each in on_the_web
+            ),
             "codes": len(codes),
             "further copies of a code": sum(codes) - len(codes),
             "mails taken and not yet confirmed at a kill": mail.unconfirmed,

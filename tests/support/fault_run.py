@@ -159,7 +159,7 @@ class _Run:
             "Given": Counter(each[0] for each in meant.elements()),
             "Telegram": sum((each.counts for each in self._on_telegram), Counter()),
             "Web": sum((each.counts for each in on_the_web), Counter()),
-            "Mail": checks.mail_counts(stage.mail),
+            "Mail": checks.mail_counts(stage.mail, on_the_web),
             "Visits carried on and finished": Counter(
                 channel for *_visit, channel in checks.carried_visits(stage)
             ),
@@ -181,6 +181,7 @@ class _Run:
                 stage, people, finished, _DAYS_IN_A_WINDOW
             ),
             "wrong allocations": checks.wrong_allocations(stage, staff),
+            "staff commands that failed": staff.failures,
             "updates set aside": (line for line in stage.log.splitlines() if "set aside" in line),
             "faults in the outage": self._outage.faults,
             "kinds of traffic that never happened": (

@@ -12,7 +12,6 @@ from tests.support.answering import FUNCAP, THINKING, pause
 from tests.support.live import PATIENCE, eventually
 from tests.support.mail_server import code_in, link_in
 
-CUT_OFF = "reminders killed as they left, and not sent again"
 _BEFORE_TRYING_AGAIN = (0.1, 0.6)  # In seconds.
 _IN_OUTBOX = "SELECT 1 FROM outbox JOIN accounts USING (address) WHERE email = ?"
 
@@ -32,6 +31,7 @@ class WebAnswerer:
         self.participant = None  # The id, once they have joined.
         self.given, self.latest, self.counts = [], {}, Counter()  # As an Answerer's.
         self.days = 0  # On which they have answered.
+        self.reminders_cut_off = 0
 
     @property
     def is_done(self):
@@ -87,7 +87,7 @@ class WebAnswerer:
 
         with suppress(TimeoutError):  # The count at the end shows it as lost.
             await eventually(lambda: new() or was_given_up())
-            self.counts[CUT_OFF] += not new()
+            self.reminders_cut_off += not new()
         await self._wait_for_their_time()
         if new():
             self._browser.http.cookie_jar.clear()  # So the link itself has to work.
