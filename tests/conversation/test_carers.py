@@ -171,16 +171,17 @@ def test_someone_too_ill_for_a_phone_takes_part_through_a_carer_alone(world):
     assert world.rows("SELECT * FROM participants") == world.rows("SELECT * FROM accounts") == []
 
 
-def test_a_sole_carer_is_told_how_to_get_the_summary(make_world):
+@pytest.mark.parametrize("later", [False, True])
+def test_a_sole_carer_gets_the_summary_with_one_tap(make_world, later):
     world = make_world()
     carer = world.phone().join(link=world.invite("P1", "carer"))
     carer.answer("2", 27)
-    assert "say so in /carer" in carer.last.text
-    carer.send("/results")
-    assert "say so in /carer" in carer.last.text
-    carer.send("/carer")
+    assert "only with their permission" in carer.card.text
+    if later:
+        carer.send("/start")
+        carer.send("/results")
+    assert summaries(carer) == []
     carer.tap("They let me see their scores")
-    carer.send("/results")
     assert "PDF" in carer.last.labels
 
 

@@ -4,7 +4,9 @@ from datetime import timedelta
 
 from bot.conversation.cards import Card, paragraphs
 from bot.conversation.flows.presenting import present
+from bot.conversation.flows.results import send_latest_summaries
 from bot.conversation.screens import carers as screens
+from bot.conversation.screens.phrases import link_stamp
 from bot.conversation.state import Awaiting
 from bot.conversation.turn import Chat
 from bot.protocol.facts import Audited, CarerLinkMade, LinksVoided
@@ -92,7 +94,7 @@ def set_label(chat: Chat, seat: Seat, typed: str) -> None:
 
 def act(chat: Chat, seat: Seat, stamp: int, action: str) -> None:
     turn, carer = chat.turn, seat.participant.roles.get("carer")
-    if carer is None or screens.link_stamp(carer) != stamp:
+    if carer is None or link_stamp(carer) != stamp:
         present(chat, seat, repeat=True)
     elif action == "ask_unlink":
         chat.show(screens.unlink_card(turn, seat, carer), seat)
@@ -124,6 +126,11 @@ def _decide(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
         chat.show(Card(paragraphs(_("Deleted."), stays, chat.wording.erasure_limits)))
     elif action in _PERMISSIONS:
         _permit(chat, seat, carer, action)
+        show_menu(chat, seat)
+    elif action == "show_scores" and seat.is_carer:
+        _permit(chat, seat, carer, "scores_on")
+        present(chat, seat)
+        send_latest_summaries(chat, seat)
     else:
         present(chat, seat, repeat=True)
 
@@ -141,7 +148,6 @@ def _permit(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
         chat.notice = _(
             "Your carer gets no reminders. They must first turn on e-mail in /settings."
         )
-        show_menu(chat, seat)
         return
     if permission == "scores":
         carer.sees_scores = switch == "on"
@@ -150,4 +156,3 @@ def _permit(chat: Chat, seat: Seat, carer: Role, action: str) -> None:
     turn.record(
         Audited(seat.actor, "carer_permission", seat.participant.id, f"{permission} {switch}")
     )
-    show_menu(chat, seat)

@@ -1,9 +1,11 @@
 """/results, and the buttons under a summary."""
 
+from functools import partial
+
 from bot.conversation.buttons import Verb, button
 from bot.conversation.cards import Card, column, fitted, paragraphs
 from bot.conversation.effects import ReportKind, SendReport
-from bot.conversation.screens.phrases import how_to_see_scores, label_of
+from bot.conversation.screens.phrases import about_line, label_of, scores_on_permission
 from bot.conversation.summaries import PICTURES, send_summary
 from bot.conversation.turn import Chat, ChatTurn
 from bot.instruments.model import Instrument, pick
@@ -29,6 +31,9 @@ def show_results(chat: Chat, account: Account) -> None:
         text = _("The results so far are your carer's ratings. The PDF has them.")
         pdf = button(_("PDF"), Verb.REPORT, own.participant.id, "pdf", 0)
         chat.note(Card(paragraphs(text), column(pdf)), own)
+    elif cared_for := next(filter(partial(could_show_scores, turn.study), chat.seats), None):
+        why, declaring = scores_on_permission(_, cared_for)
+        chat.show(Card(paragraphs(about_line(_, cared_for), why), column(declaring)), cared_for)
     else:
         chat.note(Card(paragraphs(_why_none(chat, account))))
 
@@ -39,6 +44,11 @@ def show_result(chat: Chat, seat: Seat, instrument_id: str) -> None:
             send_summary(chat.turn, seat, attempt, offer_earlier=True)
             return
     chat.toast(_why_none(chat, seat.account))
+
+
+def send_latest_summaries(chat: Chat, seat: Seat) -> None:
+    for attempt, _instrument in _results(chat.turn, seat):
+        send_summary(chat.turn, seat, attempt, offer_earlier=True)
 
 
 def send_report(chat: Chat, seat: Seat, kind: str, attempt: int) -> None:
@@ -77,6 +87,4 @@ def _why_none(chat: Chat, account: Account) -> str:
         return _("This study does not show scores.")
     if not account.show_scores:
         return _("Scores are hidden. You can show them in /settings.")
-    if any(could_show_scores(chat.turn.study, each) for each in chat.turn.state.seats_of(account)):
-        return how_to_see_scores(_)
     return _("There are no results to show yet.")

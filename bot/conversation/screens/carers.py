@@ -4,10 +4,10 @@ from datetime import datetime
 from typing import assert_never
 
 from bot.conversation.buttons import Verb, button
-from bot.conversation.cards import Button, Card, Line, column, fitted, grid, paragraphs
+from bot.conversation.cards import Button, Card, Line, column, grid, paragraphs
 from bot.conversation.effects import Envelope, Message, SendNote, UnaskedKind
 from bot.conversation.screens.consent import keeping_notice
-from bot.conversation.screens.phrases import about_line, day_of, label_of, when
+from bot.conversation.screens.phrases import about_line, carer_action, day_of, label_of, when
 from bot.conversation.screens.standing import offer
 from bot.conversation.turn import Chat, ChatTurn
 from bot.i18n import Translator
@@ -19,11 +19,6 @@ from bot.protocol.tasks import open_to
 from bot.protocol.turn import News
 
 LONGEST_LABEL = 24
-
-
-def link_stamp(carer: Role) -> int:
-    """Tell one carer from the next, so that a button about the first cannot touch the second."""
-    return round(carer.since.timestamp() * 1000)
 
 
 def people_card(chat: Chat) -> Card:
@@ -128,7 +123,7 @@ def my_carer_card(turn: ChatTurn, seat: Seat, carer: Role) -> Card:
     return Card(
         paragraphs([Line(line) for line in lines]),
         column(
-            *(_action(seat, carer, label, action) for action, label in actions),
+            *(carer_action(seat, carer, label, action) for action, label in actions),
             button(_("Done"), Verb.CURRENT),
         ),
     )
@@ -158,7 +153,7 @@ def cared_for_card(turn: ChatTurn, seat: Seat) -> Card:
                 for each in on_offer(turn, seat)
                 if not seat.decides and each.respondent == "self"
             ),
-            *(_action(seat, carer, label, action) for action, label in actions),
+            *(carer_action(seat, carer, label, action) for action, label in actions),
             _join_too(turn, seat.account),
             button(_("Done"), Verb.CURRENT),
         ),
@@ -179,7 +174,9 @@ def unlink_card(turn: ChatTurn, seat: Seat, carer: Role) -> Card:
     text = _("End this carer link? The answers that were given stay in the study.")
     return Card(
         paragraphs(about_line(_, seat), text),
-        column(button(_("Cancel"), Verb.CURRENT), _action(seat, carer, _("Yes, end it"), "unlink")),
+        column(
+            button(_("Cancel"), Verb.CURRENT), carer_action(seat, carer, _("Yes, end it"), "unlink")
+        ),
     )
 
 
@@ -196,7 +193,8 @@ def erase_cared_for_card(turn: ChatTurn, seat: Seat) -> Card:
             erasure_report(turn, _),
         ),
         column(
-            button(_("Cancel"), Verb.CURRENT), _action(seat, seat.role, _("Yes, delete"), "erase")
+            button(_("Cancel"), Verb.CURRENT),
+            carer_action(seat, seat.role, _("Yes, delete"), "erase"),
         ),
     )
 
@@ -229,10 +227,6 @@ def label_card(turn: ChatTurn, seat: Seat) -> Card:
     ]
     text = _("What shall I call this person? Tap one, or type a short nickname. Only you see it.")
     return Card(paragraphs(text), grid(choices, 3))
-
-
-def _action(seat: Seat, carer: Role, label: str, action: str) -> Button:
-    return button(fitted(label), Verb.CARER_ACTION, seat.participant.id, link_stamp(carer), action)
 
 
 def news_notes(turn: ChatTurn) -> list[Envelope[Message]]:

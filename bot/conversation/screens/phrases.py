@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from datetime import datetime
 
-from bot.conversation.cards import Line
+from bot.conversation.buttons import Verb, button
+from bot.conversation.cards import Button, Line, fitted
 from bot.conversation.turn import ChatTurn
 from bot.i18n import Translator
 from bot.instruments.model import Instrument, pick
 from bot.protocol.answers.progress import progress_of
-from bot.protocol.records import Account, Attempt, Seat
+from bot.protocol.records import Account, Attempt, Role, Seat
 from bot.protocol.tasks import Task, pinned
 from bot.study.calendar import local
 from bot.study.model import Study
@@ -88,5 +89,16 @@ def closing_news(turn: ChatTurn, _: Translator, attempt: Attempt) -> str:
     )
 
 
-def how_to_see_scores(_: Translator) -> str:
-    return _("If they let you see their scores, say so in /carer. Then /results shows them.")
+def link_stamp(carer: Role) -> int:
+    """Tell one carer from the next, so that a button about the first cannot touch the second."""
+    return round(carer.since.timestamp() * 1000)
+
+
+def carer_action(seat: Seat, carer: Role, label: str, action: str) -> Button:
+    return button(fitted(label), Verb.CARER_ACTION, seat.participant.id, link_stamp(carer), action)
+
+
+def scores_on_permission(_: Translator, seat: Seat) -> tuple[str, Button]:
+    """Give a sole carer the reason why there is no summary, and the way to get it."""
+    declaring = carer_action(seat, seat.role, _("They let me see their scores"), "show_scores")
+    return _("The summary is shown only with their permission."), declaring

@@ -6,10 +6,10 @@ from bot.conversation.screens.phrases import (
     about_line,
     contact_of,
     day_of,
-    how_to_see_scores,
     label_of,
     names,
     passed_by_news,
+    scores_on_permission,
     when,
 )
 from bot.conversation.turn import ChatTurn
@@ -42,15 +42,21 @@ def idle_card(turn: ChatTurn, seat: Seat, *, just_finished: bool = False) -> Car
         if seat.is_carer and not any(may_answer(seat, each) for each in asked):
             # This tells a carer who has just joined to help what they are waiting for.
             standing += [_("They can let you enter their answers, with /carer in their own chat.")]
+    to_the_scores = None
     if just_finished and could_show_scores(turn.study, seat):
-        standing.append(how_to_see_scores(_))
+        why, to_the_scores = scores_on_permission(_, seat)
+        standing.append(why)
     standing.insert(0, passed_by_news(turn, seat, []))
     seat.reminders.passed_by = []
     # Right after the last answer, an offer of an extra attempt would only tempt.
     offered = to_help_with if just_finished else on_offer(turn, seat)
     return Card(
         paragraphs(about_line(_, seat), " ".join(filter(None, standing))),
-        column(*(offer(turn, seat, each) for each in offered), *_other_people(turn, seat)),
+        column(
+            to_the_scores,
+            *(offer(turn, seat, each) for each in offered),
+            *_other_people(turn, seat),
+        ),
     )
 
 
