@@ -136,6 +136,18 @@ async def test_staff_get_the_document_and_that_is_logged(clinic, serve, pacebot,
     assert "not a PDF" in pacebot(world, "document", "P1", "--out", "study.toml").stderr
 
 
+async def test_an_unfinished_questionnaire_says_how_far_it_got(clinic, serve):
+    world, phones = clinic
+    fill_in(phones["P4"], *[3] * 8)
+    nurse = await (await serve(world)).member(name="nurse")
+    page = (await nurse.get("/participants/P4")).text
+    assert "with 8 of 27 questions answered or skipped" in page
+    assert page.count("Not answered yet") == 19
+    document = text_of((await nurse.get("/participants/P4/document")).body)
+    assert "Not yet finished. Only 8 of 27 questions are answered" in document
+    assert "Only" not in text_of((await nurse.get("/participants/P1/document")).body)
+
+
 def test_the_document_does_not_show_what_a_carer_calls_the_person(make_world, pacebot, tmp_path):
     world = make_world(protocol(entry()), instruments={"short": short_form(items=1)})
     world.phone().join(link=world.invite("P1", "carer")).tap("Often")

@@ -4,6 +4,7 @@ from aiohttp import web
 
 from bot.dashboard.context import Context
 from bot.dashboard.settings.draft import ELSEWHERE
+from bot.environment import is_loopback
 from bot.errors import UserError
 from bot.operations import team
 from bot.storage.database.connection import Connection
@@ -30,6 +31,8 @@ def show(
         roles=ROLES,
         has_sites=bool(site and not site.blinded),
         secret=secret,
+        address=f"{'https' if context.served.behind_https else 'http'}://{context.request.host}/",
+        is_local=is_loopback(context.request.url.host or ""),
     )
 
 

@@ -114,7 +114,7 @@ def check_id(code: str, place: str, seen: dict[str, str]) -> None:
     if not PARTICIPANT_ID.fullmatch(code):
         raise UserError(
             f"{quoted(code)} cannot be an id. Use up to 64 letters, digits and . _ -, "
-            "starting with a letter or digit."
+            "starting with a letter or digit. Never use a name."
         )
     if (earlier := seen.setdefault(column_key(code), place)) != place:
         raise UserError(f"{quoted(code)} also stands in {earlier}. Remove one.")

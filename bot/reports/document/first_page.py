@@ -116,7 +116,8 @@ def _part(results: Results, plan: Plan, _: Translator) -> list[Drawing]:
     blocks += text(" ".join(meaning), replace(SMALL, tone="ink"), 0)
     below = _("A newer, partial one is below.") if newer else ""
     how = sentences.circumstances(main.occasions[-1], _)
-    blocks += run_in(sentences.standing(main, _), f"{how} {below}")
+    told = filter(None, [sentences.how_far(main, _), how, below])
+    blocks += run_in(sentences.standing(main, _), " ".join(told))
     if has_a_score(main, main.occasions[-1]):
         blocks += (
             result_lines(main, shown, _) if plan.is_brief else result_table(main, newer, shown, _)

@@ -64,6 +64,18 @@ def standing(results: Results, _: Translator, *, is_newer: bool = False) -> str:
     return _("Newer, but only partly answered.") if is_newer else _("No whole result yet.")
 
 
+def how_far(results: Results, _: Translator) -> str:
+    """Warn that the first questions alone can make someone look less ill than they are."""
+    occasion = results.occasions[-1]
+    if occasion.complete or occasion.answers is None:
+        return ""
+    return _(
+        "Only {done} of {total} questions are answered, and nothing is known of the rest.",
+        done=sum(each.value is not None for each in occasion.answers.values()),
+        total=(occasion.instrument or results.instrument).most_questions,
+    )
+
+
 def cautions(results: Results, _: Translator) -> list[str]:
     """Say what makes the results that are compared less alike."""
     latest, earlier = results.occasions[-1], compared_with(results)
