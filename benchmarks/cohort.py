@@ -2,24 +2,27 @@
 
 import argparse
 import asyncio
+import os
 import re
 import shutil
 import statistics
 import tempfile
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from contextlib import asynccontextmanager, closing, suppress
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, closing, suppress
 from datetime import timedelta
 from functools import partial
 from itertools import count, islice
 from pathlib import Path
 
 import aiohttp
+import psutil
 
 from benchmarks.commands import cost_of
 from benchmarks.load import KEY, STUDY, at_first_question, measure, serving, verdict
 from bot.clock import system_clock
 from bot.invented.cohort import Recipe, fill
+from bot.simulator.server import Simulator
 from bot.storage.database.opening import open_database
 from bot.storage.staff import members
 from bot.study.loader import load_study
@@ -113,17 +116,32 @@ async def again_and_again(request: Callable[[], Awaitable[float]]) -> None:
         await request()
 
 
-async def main(folder: Path) -> None:
+@asynccontextmanager
+async def running(
+    folder: Path, address: str, *, is_apart: bool
+) -> AsyncIterator[tuple[Simulator, psutil.Process]]:
+    def started(*words: str) -> AbstractAsyncContextManager[tuple[Simulator, psutil.Process]]:
+        return serving(["-m", "bot", *words, "--study", str(folder)])
+
+    if is_apart:
+        async with started("dashboard", "--listen", address), started("run") as bot:
+            yield bot
+    else:
+        async with started("serve", "--listen", address) as bot:
+            yield bot
+
+
+async def main(folder: Path, *, is_apart: bool) -> None:
     address, forms, now = f"127.0.0.1:{free_port()}", paper_forms(folder), system_clock()
     with closing(open_database(folder, KEY)) as db:
-        everyone = members.add(db, "everyone", "manager", "benchmark", now)
+        everyone = members.add(db, "everyone", "manager", "benchmark", now, is_admin=True)
         north = members.add(db, "north", "manager", "benchmark", now, site="north")
         (code,) = db.execute(
             "SELECT code FROM participants WHERE fields ->> 'site' = 'north'"
         ).fetchone()
     command = partial(asyncio.to_thread, cost_of, folder)
     async with (
-        serving(["-m", "bot", "serve", "--study", str(folder), "--listen", address]) as (sim, bot),
+        running(folder, address, is_apart=is_apart) as (sim, bot),
         logged_in(f"http://{address}", everyone) as for_everyone,
         logged_in(f"http://{address}", north) as for_one_site,
     ):
@@ -138,6 +156,9 @@ async def main(folder: Path) -> None:
         reason = ("--reason", "Invented")
         for name, work in {
             "the slowest page": partial(again_and_again, slowest),
+            "the largest API page": partial(
+                again_and_again, partial(seconds_for, for_everyone, "/api/answers?limit=99999")
+            ),
             "an export": partial(command, "export", "--out", folder / "export"),
             "a large enter": partial(command, "enter", "funcap27", forms, "--earlier", *reason),
             "message --all": partial(command, "message", "--all", "--text", "Invented."),
@@ -155,6 +176,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--participants", type=int, default=10_000)
     parser.add_argument("--keep", type=Path, help="Keep the invented study here, or use it again.")
+    parser.add_argument("--apart", action="store_true", help="`run` and `dashboard`, not `serve`.")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="pacebot-cohort-") as scratch:
         if options.keep and options.keep.exists():
@@ -163,4 +185,5 @@ if __name__ == "__main__":
             invent_study(Path(scratch), options.participants)
             if options.keep:
                 shutil.copytree(scratch, options.keep)
-        asyncio.run(main(Path(scratch)))
+        os.sync()  # Otherwise the copy is still being written while taps are timed.
+        asyncio.run(main(Path(scratch), is_apart=options.apart))

@@ -83,7 +83,7 @@ async def serving(arguments: list[str]) -> AsyncIterator[tuple[Simulator, psutil
             "TELEGRAM_BOT_TOKEN": simulator.token,
             "TELEGRAM_API_URL": simulator.url,
             "PACEBOT_KEY": KEY.digits,
-            "PACEBOT_LOG_LEVEL": "warning",
+            "PACEBOT_LOG_LEVEL": "error",
             "PYTHONWARNINGS": "ignore",
             "PYTHONDONTWRITEBYTECODE": "",
         }

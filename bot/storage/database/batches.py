@@ -10,7 +10,7 @@ from bot.storage.database.connection import Connection, transaction
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-HOLD_SECONDS = 0.004
+HOLD_SECONDS = 0.001
 
 
 def in_short_transactions(
