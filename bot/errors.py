@@ -1,6 +1,6 @@
 """The error for mistakes that a user can correct, and phrases for what staff are told."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -28,6 +28,11 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """Return ' Did you mean "x"?' for the nearest known word, or nothing."""
     nearest = get_close_matches(word.lower(), list(known), n=1)
     return f' Did you mean "{nearest[0]}"?' if nearest else ""
+
+
+def first_few(items: Sequence[object], most: int, separator: str = ", ") -> str:
+    """List at most `most` items, and end with an ellipsis if there are more."""
+    return separator.join(map(str, items if len(items) <= most else [*items[:most], "…"]))
 
 
 def counted(count: int, one: str, many: str = "") -> str:

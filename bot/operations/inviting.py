@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from bot.errors import UserError
+from bot.errors import UserError, counted
 from bot.operations.caller import Caller
 from bot.operations.field_rows import replacements
 from bot.operations.fields import set_fields, unmanaged_sites, with_usual_sites
@@ -59,7 +59,8 @@ def invite(
     if keep_links:
         changes = {code: fields[code] for code in invited if fields[code]}
         remarks += set_fields(caller, changes)
-        remarks.append(f"Kept {_links(len(invited))}. A link is shown only when it is made.")
+        kept = counted(len(invited), "unused link")
+        remarks.append(f"Kept {kept}. A link is shown only when it is made.")
     elif joined:
         raise UserError(
             f'"{min(joined)}" has already joined, so no links were made. Leave that id out, or '
@@ -138,8 +139,5 @@ def revoke(caller: Caller, code: str, kind: RoleKind) -> bool:
 
 
 def _replaced(count: int) -> str:
-    return f"Replaced {_links(count)}, which will no longer work. Send the new in place of the old."
-
-
-def _links(count: int) -> str:
-    return f"{count:,} unused link{'' if count == 1 else 's'}"
+    links = counted(count, "unused link")
+    return f"Replaced {links}, which will no longer work. Send the new in place of the old."

@@ -5,6 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from bot.errors import counted, first_few
 from bot.instruments.model import pick
 from bot.protocol.visits.planned import STORED_OUTCOMES
 from bot.storage.database.connection import Connection, snapshot
@@ -131,7 +132,7 @@ def unseen_in_words(alert_ids: list[int]) -> str:
     """Warn of waiting alerts that no manager can see, if there are any. It names no person."""
     if not alert_ids:
         return ""
-    listed = ", ".join(map(str, alert_ids[:_MOST_LISTED])) + ", …" * (len(alert_ids) > _MOST_LISTED)
+    listed = first_few(alert_ids, _MOST_LISTED)
     return (
         f"Warning: no manager can see alert{'s' * (len(alert_ids) > 1)} {listed} in the dashboard. "
         "`pacebot alerts list` says whom it is about. Set their site with `pacebot set`, or add a "
@@ -161,7 +162,7 @@ def health_in_words(health: Health, zone: str) -> tuple[str, str]:
         )
     if health.waiting_since is None:
         return bot, "No messages are waiting."
-    messages = "1 message is" if health.waiting == 1 else f"{health.waiting:,} messages are"
+    messages = counted(health.waiting, "message is", "messages are")
     if health.draining:
         return bot, f"{messages} on the way."
     return bot, f"{messages} stuck, the oldest since {when(health.waiting_since)}."

@@ -8,6 +8,7 @@ from pathlib import Path
 from babel.messages.catalog import Catalog
 
 from bot.catalogues import TERM, as_po, catalogue_path, read_entries
+from bot.errors import first_few
 from bot.i18n import SOURCE_LANGUAGE, available_languages, read_translator
 from bot.instruments.translations import fingerprint
 from bot.study.model import Study
@@ -64,7 +65,7 @@ class CataloguePart:
             yield Row(key, message.text, current, note, faults=faults, longest=longest)
             return
         for counts in self._counts.values():
-            examples = ", ".join(map(str, counts[:_EXAMPLES])) + ", …" * bool(counts[_EXAMPLES:])
+            examples = first_few(counts, _EXAMPLES)
             is_one = counts[0] == 1 and len(self._counts) > 1
             yield Row(
                 f"{key}-for-{counts[0]}",

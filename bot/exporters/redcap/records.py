@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from bot.errors import counted
 from bot.exporters import keys
 from bot.exporters.columns import Cell, Column
 from bot.exporters.csv_files import alongside, csv_file
@@ -45,7 +46,7 @@ def write(source: Source, out: Destination) -> None:
         log.warning(
             "%s: %s got an apostrophe in front, or a spreadsheet would run the text as a formula. "
             "REDCap will store it. --format xlsx has the text as it was typed.",
-            *(RECORDS, "1 cell" if guarded == 1 else f"{guarded:,} cells"),
+            *(RECORDS, counted(guarded, "cell")),
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from bot.errors import UserError, suggest
+from bot.errors import UserError, first_few, suggest
 from bot.instruments.model import Instrument, Value
 from bot.instruments.routing import route
 from bot.instruments.scoring import score
@@ -114,7 +114,7 @@ class EnterForm(StaffAction):
                 f"It was begun under version {attempt.version}. Add to it with `pacebot correct`."
             )
         if taken := [item for item in self.values if attempt.answers.get(item) is not None]:
-            listed = ", ".join(taken[:5]) + ", …" * bool(taken[5:])
+            listed = first_few(taken, 5)
             raise UserError(
                 f"{self.visit} already has answers to {listed}. Leave those empty, or change them "
                 "with `pacebot correct`."

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from bot.errors import first_few
 from bot.storage.database.connection import Connection
 from bot.storage.turns import allocations
 from bot.study.allocations import strata_of, stratum_in_words
@@ -35,8 +36,9 @@ def running_low(db: Connection, file: StudyFile, site: FieldValue | None = None)
     low = [each for each in stratum_counts(db, file, site) if each.left <= _WARN_AT]
     if not low:
         return []
-    named = [f"{each.left or 'none'} for {each.name}" for each in low[:_MOST_NAMED]]
-    listed = "; ".join(named) + "; …" * bool(low[_MOST_NAMED:])
+    listed = first_few(
+        [f"{each.left or 'none'} for {each.name}" for each in low], _MOST_NAMED, "; "
+    )
     return [f"Warning: few allocations are left: {listed}. `pacebot allocations load` adds more."]
 
 

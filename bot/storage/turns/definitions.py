@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from bot.errors import UserError
+from bot.errors import UserError, first_few
 from bot.instruments.library import Library
 from bot.instruments.model import Instrument
 from bot.instruments.results import is_scorable
@@ -51,7 +51,7 @@ def refuse_silent_changes(db: Connection, study: Study) -> None:
         earlier = stored.get((current.id, current.version))
         changes = answered_conflicts(db, earlier, current) if earlier else []
         if changes and _is_in_use(db, current):
-            listed = "; ".join(changes[:_CHANGES_LISTED]) + "; …" * bool(changes[_CHANGES_LISTED:])
+            listed = first_few(changes, _CHANGES_LISTED, "; ")
             raise UserError(
                 f'{Library(study.folder).path(current.id)}: version: "{current.version}" is in '
                 f"use, but {listed}. Give the file a new version, or undo the change. Past answers "
