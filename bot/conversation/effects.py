@@ -88,6 +88,10 @@ class SendReport:
     attempt: int | None = None
     rows: tuple[Row, ...] = ()
 
+    @property
+    def is_file(self) -> bool:
+        return self.kind not in ("summary", "dates")
+
 
 @dataclass(frozen=True, slots=True)
 class SendCode:

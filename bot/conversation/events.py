@@ -1,10 +1,12 @@
 """What can happen. A timer and a staff action enter the engine as a tap does."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 
 from bot.protocol.addresses import Address
 from bot.protocol.staff.actions import StaffAction
+
+ALL_UNSEEN = datetime.min.replace(tzinfo=UTC)  # As `unseen_since`, this covers every card.
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -14,7 +16,7 @@ class Wrote:
     sent_at: datetime
     language: str | None = None
     caption: str = ""  # Under a picture or a voice note. It is never an answer.
-    # The channel says if cards made from some moment on may not have been seen before this.
+    # The writer may not have seen the cards that were made from this moment on.
     unseen_since: datetime | None = None
     under: str = ""  # If the channel knows the question that it answers: its Back button's data.
 

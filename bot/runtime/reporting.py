@@ -33,8 +33,7 @@ def prepare_report(
     report = envelope.message
     with snapshot(db):
         stored = StoredState(db)
-        stored.load_account(envelope.address)
-        account = stored.state.account_of(envelope.address)
+        account = stored.load_account(envelope.address)
         if account is None or not isinstance(report, SendReport):
             return None
         words, seats = translator_for(study, account.language), stored.state.seats_of(account)
@@ -71,9 +70,7 @@ def _about_one_attempt(
 
 
 def failure_note(db: Connection, study: Study, envelope: Envelope[object]) -> SendNote | None:
-    stored, report = StoredState(db), envelope.message
-    stored.load_account(envelope.address)
-    account = stored.state.account_of(envelope.address)
+    account, report = StoredState(db).load_account(envelope.address), envelope.message
     if account is None or not isinstance(report, SendReport):
         return None
     _ = translator_for(study, account.language)

@@ -244,7 +244,7 @@ def _may_overtake(second: Job, first: Job) -> bool:
 
 def _is_drawing(job: Job) -> bool:
     message = job.parcel.envelope.message
-    return isinstance(message, SendReport) and message.kind not in ("summary", "dates")
+    return isinstance(message, SendReport) and message.is_file
 
 
 def _is_card(job: Job) -> bool:

@@ -3,16 +3,15 @@
 Text names no question, so an answer that is sent again would otherwise land on the next one.
 """
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from zlib import crc32
 
-from bot.conversation.events import Wrote
+from bot.conversation.events import ALL_UNSEEN, Wrote
 from bot.storage.database.connection import Connection
 from bot.storage.turns import telegram_chats
 
 # Someone who has waited longer for a card may be typing again, and not look up for a while.
 PATIENCE, _TYPING_AGAIN = timedelta(seconds=3), timedelta(seconds=6)
-_ALWAYS = datetime.min.replace(tzinfo=UTC)
 
 
 def unseen_since(db: Connection, message: Wrote, message_id: int | None) -> datetime | None:
@@ -22,5 +21,5 @@ def unseen_since(db: Connection, message: Wrote, message_id: int | None) -> date
     is_repeat = late_at is not None and abs(message.sent_at - late_at) < _TYPING_AGAIN
     # Message ids rise within a chat, so a lower one was sent before the card arrived.
     if is_repeat or (message_id and message_id < (telegram_chats.card_id(db, address) or 0)):
-        return _ALWAYS
+        return ALL_UNSEEN
     return telegram_chats.card_waiting_since(db, address)

@@ -46,11 +46,8 @@ def _openings(db: Connection, study: Study, holder: Holder, now: datetime) -> li
     """A visit with a condition is left out: it may never come, and could give an arm away."""
     with snapshot(db):
         stored = StoredState(db)
-        stored.load_account(holder.address)
-        turn, account = (
-            Turn(study=study, state=stored.state, now=now),
-            stored.state.account_of(holder.address),
-        )
+        account = stored.load_account(holder.address)
+        turn = Turn(study=study, state=stored.state, now=now)
         moments = {
             window.opens_at
             for seat in (stored.state.seats_of(account) if account else ())

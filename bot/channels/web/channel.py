@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import datetime
 from itertools import groupby
 
 from bot.channels.mail import letters
@@ -19,7 +19,7 @@ from bot.conversation.effects import (
     SendTeamNote,
     ShowCard,
 )
-from bot.conversation.events import Event
+from bot.conversation.events import ALL_UNSEEN, Event
 from bot.conversation.state import ChatState
 from bot.protocol.addresses import WEB
 from bot.protocol.records import Account
@@ -30,8 +30,6 @@ from bot.storage.database.connection import Connection
 from bot.storage.staff.staff_chats import staff_id_of
 from bot.storage.turns import invitations, team_messages, web_keys, web_pages
 from bot.storage.turns.web_pages import PageMessage, Standing
-
-_ALWAYS = datetime.min.replace(tzinfo=UTC)
 
 
 class WebChannel:
@@ -85,7 +83,7 @@ class WebChannel:
         if isinstance(event, TappedOnPage):
             event = replace(event, is_on_current_card=is_current)
         elif not is_current:  # Text names no question, and this page showed another, or none.
-            event = replace(event, unseen_since=_ALWAYS)
+            event = replace(event, unseen_since=ALL_UNSEEN)
         toast = turns.receive(db, event, now, dispatch)
         if toast and web_keys.account_at(db, event.address):
             web_pages.add(db, account, None, "toast", "reply", toast, now)
@@ -110,7 +108,7 @@ class WebChannel:
         now: datetime,
     ) -> None:
         match [each.message for each in envelopes]:
-            case [SendReport(asked_for) as report] if _is_file(report):
+            case [SendReport(asked_for) as report] if report.is_file:
                 web_pages.make_room_for_file(db, account, asked_for)  # Its summary stays.
             # News that comes unasked joins the page, and only a reminder takes its place.
             case messages if form or any(isinstance(each, SendReminder) for each in messages):
@@ -123,7 +121,7 @@ class WebChannel:
                 web_pages.remove_scores(db, account, about, message.attempt)
             elif isinstance(message, SendReport):
                 content = message.kind, message.attempt, message.rows
-                kind: web_pages.Kind = "file" if _is_file(message) else "summary"
+                kind: web_pages.Kind = "file" if message.is_file else "summary"
                 web_pages.add(db, account, about, kind, standing, content, now)
             elif not isinstance(message, SendCode):
                 card = message.card
@@ -135,10 +133,6 @@ class WebChannel:
                     self._with_secrets[account] = number, card
                 if isinstance(message, SendTeamNote):
                     team_messages.record_outcome(db, about, message.numbers, now)
-
-
-def _is_file(message: Message) -> bool:
-    return isinstance(message, SendReport) and message.kind not in ("summary", "dates")
 
 
 def _mails(

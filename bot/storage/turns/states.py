@@ -54,13 +54,15 @@ class StoredState:
         self._gone: list[tuple[Table[Any], Row]] = []
         self._remembered: dict[int, participant_decisions.Snapshot] = {}
 
-    def load_account(self, address: Address) -> None:
+    def load_account(self, address: Address) -> Account | None:
         """Load an account with everyone that it acts for."""
         known = self.state.account_of(address)
         for account in [known] if known else self._load_accounts("address = ?", address):
             query = "SELECT participant_id FROM roles WHERE account_id = ?"
             for (participant_id,) in self._db.execute(query, (account.id,)).fetchall():
                 self.load_participant(participant_id)
+            return account
+        return None
 
     def load_participant(self, participant_id: int) -> Participant | None:
         if participant_id not in self.state.participants:
