@@ -1,18 +1,16 @@
 """What is known about links that chats have tried. Strangers are remembered in memory only."""
 
 from datetime import datetime, timedelta
-from typing import TypeVar
 
 from bot.conversation.state import Invitation
 from bot.protocol.addresses import Address
+from bot.runtime.throttle import forget_older
 from bot.storage.database.connection import Connection
 from bot.storage.turns import invitations
 
 MOST_MISSES = 5
 WINDOW = timedelta(hours=1)
 _OPENED_FOR = timedelta(days=1)
-
-T = TypeVar("T")
 
 
 class LinkLookup:
@@ -25,8 +23,8 @@ class LinkLookup:
         self, db: Connection, address: Address, secret: str, now: datetime
     ) -> Invitation | None:
         """Look a link up, unless this chat has guessed too often."""
-        _forget_older(self._misses, now, WINDOW)
-        _forget_older(self._opened, now, _OPENED_FOR)
+        forget_older(self._misses, now, WINDOW)
+        forget_older(self._opened, now, _OPENED_FOR)
         if address in self._misses and len(self._misses[address][1]) >= MOST_MISSES:
             return None
         self.close(address)
@@ -43,10 +41,3 @@ class LinkLookup:
 
     def close(self, address: Address) -> None:
         self._opened.pop(address, None)
-
-
-def _forget_older(
-    entries: dict[Address, tuple[datetime, T]], now: datetime, age: timedelta
-) -> None:
-    while entries and abs(now - entries[oldest := next(iter(entries))][0]) >= age:
-        del entries[oldest]

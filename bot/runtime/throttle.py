@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from ipaddress import IPv6Address, ip_address, ip_network
 from math import ceil
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -14,11 +15,7 @@ class Throttle:
     _counts: dict[str, tuple[datetime, int]] = field(default_factory=dict, repr=False)
 
     def seconds_to_wait(self, sender: str, now: datetime) -> int:
-        while self._counts:
-            oldest = next(iter(self._counts))
-            if abs(now - self._counts[oldest][0]) < self.window:
-                break
-            del self._counts[oldest]
+        forget_older(self._counts, now, self.window)
         first, count = self._counts.get(_holder(sender), (now, 0))
         return ceil((first + self.window - now).total_seconds()) if count >= self.most else 0
 
@@ -32,6 +29,12 @@ class Throttle:
         if is_allowed:
             self.count(sender, now)
         return is_allowed
+
+
+def forget_older(entries: dict[Any, tuple[datetime, Any]], now: datetime, age: timedelta) -> None:
+    """Delete the entries that have reached this age. They must stand oldest first."""
+    while entries and abs(now - entries[oldest := next(iter(entries))][0]) >= age:
+        del entries[oldest]
 
 
 def _holder(address: str) -> str:

@@ -8,7 +8,15 @@ from aiohttp import web
 
 from bot.channels.web import signing_in
 from bot.channels.web.forms import TappedOnPage
-from bot.channels.web.page import Block, Link, Page, of_cards, redirect, respond, too_often
+from bot.channels.web.page import (
+    Block,
+    Link,
+    Page,
+    of_cards,
+    redirect,
+    refusal_if_too_often,
+    respond,
+)
 from bot.channels.web.visitor import SECRET, Visitor, derived
 from bot.conversation.buttons import Verb, read_action
 from bot.conversation.cards import Card, paragraphs
@@ -49,10 +57,8 @@ async def take(visitor: Visitor) -> web.Response:
         return _page(visitor, cards, language, is_by_link=bool(secret))
     if not (visitor.has_signed("visitor") and re.fullmatch(SECRET, nonce)):
         return signing_in.signed_out(visitor)
-    if not (secret or site.limits.open_joins.allows(visitor.sender, visitor.now)):
-        return too_often(
-            visitor, site.limits.open_joins.seconds_to_wait(visitor.sender, visitor.now)
-        )
+    if not secret and (refused := refusal_if_too_often(visitor, site.limits.open_joins)):
+        return refused
     # The same form gives the same session, so a reply that was lost on the way locks nobody out.
     session = derived(visitor.cookie("visitor"), f"session {nonce}")
     outcome = await site.queue.commit(partial(_agree, visitor, tap, session))

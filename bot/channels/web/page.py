@@ -18,6 +18,7 @@ from bot.conversation.cards import Button, Card, Line, Purpose, Row, column, par
 from bot.conversation.commands import command_menu
 from bot.conversation.screens.phrases import contact_of
 from bot.i18n import Translator
+from bot.runtime.throttle import Throttle
 from bot.templating import templates_in
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -96,8 +97,11 @@ def refusal(visitor: Visitor, status: int, text: str) -> web.Response:
     return respond(visitor, Page(_("That did not work"), [block]), status)
 
 
-def too_often(visitor: Visitor, seconds: int) -> web.Response:
-    _ = visitor.words
+def refusal_if_too_often(visitor: Visitor, limit: Throttle) -> web.Response | None:
+    """Count this request against its sender, or give a refusal if they have reached the limit."""
+    if limit.allows(visitor.sender, visitor.now):
+        return None
+    _, seconds = visitor.words, limit.seconds_to_wait(visitor.sender, visitor.now)
     text = _.plural(
         "There have been too many tries. Please try again in {count} minute.",
         "There have been too many tries. Please try again in {count} minutes.",

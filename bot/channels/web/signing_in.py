@@ -13,9 +13,9 @@ from bot.channels.web.page import (
     contact_line,
     link_offer,
     redirect,
+    refusal_if_too_often,
     respond,
     said,
-    too_often,
     way_back,
 )
 from bot.channels.web.visitor import Visitor
@@ -68,10 +68,8 @@ async def use_link(visitor: Visitor) -> web.Response:
 
 def dead_link(visitor: Visitor) -> web.Response:
     """The same words for a wrong, used and expired link, so that guessing learns nothing."""
-    _, limit = visitor.words, visitor.site.limits.wrong_links
-    if not limit.allows(visitor.sender, visitor.now):
-        return too_often(visitor, limit.seconds_to_wait(visitor.sender, visitor.now))
-    return _ways_back(visitor, _("That link is used or has expired."), 404)
+    _, refused = visitor.words, refusal_if_too_often(visitor, visitor.site.limits.wrong_links)
+    return refused or _ways_back(visitor, _("That link is used or has expired."), 404)
 
 
 def signed_out(visitor: Visitor) -> web.Response:
@@ -97,12 +95,12 @@ def _ways_back(visitor: Visitor, reason: str, status: int) -> web.Response:
 
 
 async def ask_for_link(visitor: Visitor) -> web.Response:
-    site, _, limits = visitor.site, visitor.words, visitor.site.limits
+    site, _ = visitor.site, visitor.words
     address = read_mail_address(visitor.form.get("text", ""))
     if address is None or not site.channel.has_mail:
         return _ways_back(visitor, _("That could not be read as an e-mail address."), 400)
-    if not limits.link_requests.allows(visitor.sender, visitor.now):
-        return too_often(visitor, limits.link_requests.seconds_to_wait(visitor.sender, visitor.now))
+    if refused := refusal_if_too_often(visitor, site.limits.link_requests):
+        return refused
     # Not waited for, or the time of the reply would show whether the address is known.
     site.queue.commit_soon(partial(_mail_links, visitor, address))
     text = _(
