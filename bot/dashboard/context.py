@@ -146,6 +146,11 @@ def whole_number(text: str) -> int | None:
     return int(text) if text.isdecimal() and len(text) <= _MOST_DIGITS else None
 
 
+def own_address(request: web.Request, behind_https: bool) -> str:
+    """Give the dashboard's address, as the browser that sent this request knows it."""
+    return f"{'https' if behind_https else 'http'}://{request.host}/"
+
+
 def as_attachment(name: str) -> dict[str, str]:
     return {"Content-Disposition": f'attachment; filename="{name}"'}
 

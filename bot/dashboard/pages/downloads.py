@@ -61,8 +61,7 @@ def _formats(context: Context) -> tuple[str, ...]:
 
 
 def _may_unblind(context: Context) -> bool:
-    kinds = context.served.study.fields.values()
-    return context.member.is_admin and any(each.blinded for each in kinds)
+    return context.member.is_admin and bool(context.served.study.blinded)
 
 
 def _psychometrics_choices(db: Connection, context: Context) -> dict[str, Any]:

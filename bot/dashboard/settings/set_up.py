@@ -16,7 +16,7 @@ from aiohttp import web
 from bot.channels.telegram.own_bot import KnownBot
 from bot.dashboard import rendering
 from bot.dashboard.access import read_form
-from bot.dashboard.context import Context, RefusalError, redirect
+from bot.dashboard.context import Context, RefusalError, own_address, redirect
 from bot.dashboard.served_study import ServedStudy
 from bot.dashboard.settings.draft import ELSEWHERE, Draft, Fields, Machine, new_remarks, problems_of
 from bot.dashboard.settings.editing import SECTIONS
@@ -172,12 +172,10 @@ class SetUp:
             **view,
         )
 
-    def _address(self, request: web.Request) -> str:
-        return f"{'https' if self._behind_https else 'http'}://{request.host}/"
-
     def _keys(self, request: web.Request) -> dict[str, object]:
+        address = own_address(request, self._behind_https)
         text = (
-            f"pacebot\n\nLog in at {self._address(request)} with this secret:\n{self._login}\n\n"
+            f"pacebot\n\nLog in at {address} with this secret:\n{self._login}\n\n"
             "Keep this file private, and apart from the backups. The answers and their backups\n"
             f"cannot be read without this key:\n{self._key.digits}\n"
         )
@@ -207,7 +205,9 @@ class SetUp:
         )
         session = await served.run(members.start_session, self._login, served.access_clock())
         self.served, self._draft, self._login = served, None, ""
-        log.info("The study is set up. Its dashboard is at %s.", self._address(request))
+        log.info(
+            "The study is set up. Its dashboard is at %s.", own_address(request, self._behind_https)
+        )
         if served.supervisor:
             await served.supervisor.apply_files()
         response = redirect("/settings/start")

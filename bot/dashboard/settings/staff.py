@@ -2,7 +2,7 @@
 
 from aiohttp import web
 
-from bot.dashboard.context import Context
+from bot.dashboard.context import Context, own_address
 from bot.dashboard.settings.draft import ELSEWHERE
 from bot.environment import is_loopback
 from bot.errors import UserError
@@ -31,7 +31,7 @@ def show(
         roles=ROLES,
         has_sites=bool(site and not site.blinded),
         secret=secret,
-        address=f"{'https' if context.served.behind_https else 'http'}://{context.request.host}/",
+        address=own_address(context.request, context.served.behind_https),
         is_local=is_loopback(context.request.url.host or ""),
     )
 
