@@ -12,9 +12,9 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from bot.errors import UserError
+from bot.storage.database.leftovers import LOCK, SCRATCH
 
 MANIFEST = ".pacebot-export.json"
-_UNFINISHED = ".pacebot-unfinished"
 _OWNER_ONLY = 0o600
 
 
@@ -82,9 +82,9 @@ def destination(out: Path) -> Iterator[Destination]:
     if out.exists() and not out.is_dir():
         raise UserError(f"{out}: this is a file. Name a folder to export to.")
     out.mkdir(mode=0o700, parents=True, exist_ok=True)
-    unfinished = out / _UNFINISHED
+    unfinished = out / SCRATCH  # Under this name, `remove_leftovers` finds it after a kill.
     unfinished.mkdir(mode=0o700, exist_ok=True)
-    lock = FileLock(unfinished / "lock")
+    lock = FileLock(unfinished / LOCK)
     try:
         lock.acquire(timeout=0)
     except Timeout:
@@ -100,7 +100,7 @@ def destination(out: Path) -> Iterator[Destination]:
         shutil.rmtree(scratch, ignore_errors=True)
         lock.release()
         with suppress(OSError):  # The next export may have moved in already.
-            (unfinished / "lock").unlink(missing_ok=True)
+            (unfinished / LOCK).unlink(missing_ok=True)
             unfinished.rmdir()
 
 

@@ -59,7 +59,7 @@ _AIDS: dict[Aid, str] = {
 AIDED = tuple(Column(name, "integer", _AIDS[name], NO_YES) for name in AIDS)
 
 OF_ATTEMPT = (PARTICIPANT, INSTRUMENT, VERSION, WAVE, ATTEMPT, ATTEMPT_STATUS)
-COLUMNS = (
+ADAPTIVE = (
     Column("items_asked", "text", "Items answered or skipped, in the order asked, joined by |"),
     Column("items_skipped", "text", "Those of them that stand skipped"),
     Column(
@@ -81,10 +81,10 @@ def of_attempt(data: ParticipantData, attempt: Attempt) -> Row:
     return (data.person.code, row.instrument, row.version, row.wave, row.number, row.status)
 
 
-def cells(attempt: Attempt) -> Row:
+def adaptive_cells(attempt: Attempt) -> Row:
     instrument = attempt.instrument
     if not instrument.adaptive:
-        return (None,) * len(COLUMNS)
+        return (None,) * len(ADAPTIVE)
     answers = current_answers(attempt.db, attempt.participant_id, attempt.row.number)
     way = route(instrument, answers)
     asked = [item.id for item in in_order_met(instrument, answers, way) if item.id in answers]

@@ -94,7 +94,7 @@ class Wide:
         }
         free = Names(self.names.values())
         self._is_adaptive = any(each.adaptive for each in versions)
-        further = (*keys.ORIGIN, *(keys.COLUMNS if self._is_adaptive else ()), *keys.AIDED)
+        further = (*keys.ORIGIN, *(keys.ADAPTIVE if self._is_adaptive else ()), *keys.AIDED)
         self.last_columns = [
             replace(keys.VISIT, name=free.take("visit", "planned")),
             *(replace(each, name=free.take(each.name, "form")) for each in further),
@@ -170,7 +170,7 @@ class Wide:
                 given.get(item) if item else self.value(attempt, variable)
                 for variable, item in self._as_given[attempt.row.version]
             ]
-            chosen = keys.cells(attempt) if self._is_adaptive else ()
+            chosen = keys.adaptive_cells(attempt) if self._is_adaptive else ()
             last = (attempt.row.visit, *attempt.origin, *chosen, *attempt.aids)
             yield (*about_attempt(data, attempt), *values, *last)
 

@@ -20,7 +20,7 @@ from bot.exporters.source import Source
 from bot.invented.household import Household, code_of, invented_chat_id
 from bot.invented.simulation import Simulation
 from bot.invented.ways_of_life import WAYS_OF_LIFE, WayOfLife
-from bot.operations.status import INVENTED_FILE, INVENTED_NOTICE
+from bot.operations.status import INVENTED_FILE, add_invented_notice
 from bot.progress import Progress
 from bot.protocol.addresses import Address
 from bot.protocol.visits.example import example_joining
@@ -161,7 +161,7 @@ def rehearse(
     with destination(out) as files, closing(open_in_memory()) as db:
         if files.earlier and INVENTED_FILE not in files.earlier:
             raise UserError(f"{out}: this holds an export of real data. Name another folder.")
-        files.claim(INVENTED_FILE).write_text(f"{INVENTED_NOTICE}\n", encoding="utf-8")
+        add_invented_notice(files)
         words = fill(db, study, recipe, progress=progress)
         csv_files.write(Source(db, study.file, end, history=True, unblind=True), files)
         files.publish("csv", end)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bot.errors import counted, first_few
+from bot.exporters.destination import Destination
 from bot.instruments.model import pick
 from bot.protocol.visits.planned import STORED_OUTCOMES
 from bot.storage.database.connection import Connection, snapshot
@@ -121,6 +122,10 @@ def trial_warnings(db: Connection, file: StudyFile, site: FieldValue | None = No
         day = local(lock.locked_at, file.timezone).date()
         return [f"The data has been locked since {day}. Nobody is asked anything."]
     return running_low(db, file, site)
+
+
+def add_invented_notice(files: Destination) -> None:
+    files.claim(INVENTED_FILE).write_text(f"{INVENTED_NOTICE}\n", encoding="utf-8")
 
 
 def title_of(file: StudyFile) -> str:

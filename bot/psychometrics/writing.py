@@ -11,7 +11,7 @@ from bot.exporters.csv_files import csv_file
 from bot.exporters.destination import Destination, destination
 from bot.exporters.export import log_export
 from bot.exporters.source import Source
-from bot.operations.status import INVENTED_FILE, INVENTED_NOTICE
+from bot.operations.status import INVENTED_FILE, add_invented_notice
 from bot.psychometrics import FORMAT, tables
 from bot.psychometrics.from_study import study_sample
 from bot.psychometrics.report import report
@@ -66,7 +66,7 @@ def write(
             _csv(files, "retest", tables.RetestRow, retest)
         files.claim(_REPORT).write_bytes(report(sample, parts, retest, now.date()))
         if sample.is_invented:
-            files.claim(INVENTED_FILE).write_text(f"{INVENTED_NOTICE}\n", encoding="utf-8")
+            add_invented_notice(files)
         if before_publishing:
             before_publishing()
         return Written(files.publish(FORMAT, now), sample.notes)

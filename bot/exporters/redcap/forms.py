@@ -107,7 +107,7 @@ def _add_version(form: Form, version: Instrument, pool: Names) -> None:
             for column in ABOUT_ATTEMPT
             if column not in (keys.PARTICIPANT, keys.INSTRUMENT)
         }
-    for column in keys.COLUMNS if version.adaptive else ():
+    for column in keys.ADAPTIVE if version.adaptive else ():
         if column not in form.about.values():
             form.about[_take(pool, f"{form.name}_{column.name}")] = column
     for variable, source in held.items():

@@ -75,8 +75,13 @@ def _of(data: ParticipantData, project: Project) -> Iterator[_Record]:
 
 
 def _attempt(data: ParticipantData, attempt: Attempt, form: Form) -> _Record:
-    names = (column.name for column in (*ABOUT_ATTEMPT, *keys.COLUMNS, *keys.ORIGIN, *keys.AIDED))
-    cells = (*about_attempt(data, attempt), *keys.cells(attempt), *attempt.origin, *attempt.aids)
+    names = (column.name for column in (*ABOUT_ATTEMPT, *keys.ADAPTIVE, *keys.ORIGIN, *keys.AIDED))
+    cells = (
+        *about_attempt(data, attempt),
+        *keys.adaptive_cells(attempt),
+        *attempt.origin,
+        *attempt.aids,
+    )
     about = dict(zip(names, cells, strict=True))
     record = {name: about[column.name] for name, column in (form.about | form.last).items()}
     for field in form.fields.values():

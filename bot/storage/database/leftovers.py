@@ -23,8 +23,7 @@ from bot.storage.database.folder import (
     remove_with_sidecars,
 )
 
-# An export's own scratch folder has this name and lock too: see exporters/destination.py.
-_SCRATCH, _LOCK = ".pacebot-unfinished", "lock"
+SCRATCH, LOCK = ".pacebot-unfinished", "lock"
 _PLACE = "place"
 
 
@@ -32,9 +31,9 @@ _PLACE = "place"
 def scratch_folder(parent: Path) -> Iterator[Path]:
     """Make a folder that only its owner can read, and remove it afterwards."""
     parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    scratch = Path(mkdtemp(prefix=f"{_SCRATCH}-", dir=parent))
+    scratch = Path(mkdtemp(prefix=f"{SCRATCH}-", dir=parent))
     try:
-        with FileLock(scratch / _LOCK, thread_local=False):
+        with FileLock(scratch / LOCK, thread_local=False):
             yield scratch
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
@@ -73,15 +72,15 @@ def remove_leftovers(folder: Path) -> list[Path]:
 
 def _remove_scratch_folders(place: Path) -> list[Path]:
     staying = []
-    for scratch in place.glob(f"{_SCRATCH}*"):
+    for scratch in place.glob(f"{SCRATCH}*"):
         elsewhere = None
         try:
             # Until something is written there, its writer may not have taken the lock yet.
-            if not (names := {path.name for path in scratch.iterdir()} - {_LOCK}):
+            if not (names := {path.name for path in scratch.iterdir()} - {LOCK}):
                 continue
             if _PLACE in names and (noted := (scratch / _PLACE).read_bytes()):
                 elsewhere = Path(os.fsdecode(noted))
-            with FileLock(scratch / _LOCK, timeout=0):
+            with FileLock(scratch / LOCK, timeout=0):
                 pass  # Its writer is gone. Windows would not remove a lock file that is open.
             if elsewhere and (stuck := _remove_scratch_folders(elsewhere)):
                 staying += stuck  # The note stays too, for the next try.
