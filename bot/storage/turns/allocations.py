@@ -10,7 +10,6 @@ from bot.storage.database.connection import Connection
 from bot.storage.database.times import from_ms, to_ms
 from bot.study.allocations import Allocation, Stratum
 
-_READ = "SELECT stratum, field, arm, kit, used_at FROM allocations"
 _LEFT = "used_at IS NULL AND NOT is_replaced"
 _NEXT = f"id = (SELECT min(id) FROM allocations WHERE stratum = :stratum AND {_LEFT})"  # noqa: S608
 
@@ -63,12 +62,7 @@ def given_to(db: Connection, code: str) -> Allocation | None:
 
 def used(db: Connection) -> list[tuple[str | None, Allocation]]:
     """List the used rows in their order, each with its participant's id unless that is erased."""
-    query = """SELECT code, stratum, field, arm, kit, used_at FROM allocations
-        WHERE used_at NOT NULL ORDER BY used_at, id"""
-    return [
-        (code, Allocation(_stratum(stratum), field, arm, kit, from_ms(at)))
-        for code, stratum, field, arm, kit, at in db.execute(query)
-    ]
+    return _read(db, "used_at NOT NULL ORDER BY used_at, id")
 
 
 def any_used(db: Connection) -> Allocation | None:
@@ -97,9 +91,15 @@ def lacking_their_arm(db: Connection) -> list[tuple[str, int | None]]:
 
 
 def _one(db: Connection, where: str, **values: str) -> Allocation | None:
-    for stratum, field, arm, kit, at in db.execute(f"{_READ} WHERE {where} LIMIT 1", values):
-        return Allocation(_stratum(stratum), field, arm, kit, at and from_ms(at))
-    return None
+    return next((row for _code, row in _read(db, f"{where} LIMIT 1", **values)), None)
+
+
+def _read(db: Connection, where: str, **values: str) -> list[tuple[str | None, Allocation]]:
+    query = f"SELECT code, stratum, field, arm, kit, used_at FROM allocations WHERE {where}"  # noqa: S608
+    return [
+        (code, Allocation(_stratum(stratum), field, arm, kit, at and from_ms(at)))
+        for code, stratum, field, arm, kit, at in db.execute(query, values)
+    ]
 
 
 def _stratum(stored: str) -> Stratum:

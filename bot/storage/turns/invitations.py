@@ -102,8 +102,7 @@ def add_new(db: Connection, secret: str, kind: RoleKind, code: str, now: datetim
 
 def fields_of(db: Connection, code: str) -> dict[str, FieldValue] | None:
     """Give the fields of someone who is invited and has not joined, or None for anyone else."""
-    query = f"SELECT fields FROM invitations WHERE {_NOT_JOINED}"  # noqa: S608
-    row = db.execute(query, (code.strip(),)).fetchone()
+    row = db.execute(f"SELECT fields {_THEIRS}", (code.strip(),)).fetchone()
     return dict(json.loads(row[0])) if row else None
 
 

@@ -11,9 +11,7 @@ _SCORES_REMEMBERED = 50  # By account. Telegram lets a bot delete only those of 
 
 
 def card_id(db: Connection, address: Address) -> int | None:
-    query = (
-        "SELECT message_id FROM telegram_cards JOIN accounts ON id = account_id WHERE address = ?"
-    )
+    query = f"SELECT message_id FROM telegram_cards WHERE {_ITS}"  # noqa: S608
     row = db.execute(query, (address,)).fetchone()
     return row[0] if row else None
 

@@ -74,7 +74,7 @@ def end(db: Connection, secret: str) -> None:
     db.execute("DELETE FROM web_keys WHERE digest = ?", (digest_of(secret),))
 
 
-def end_all(db: Connection, account: int, *, but: str = "") -> None:
+def end_all(db: Connection, account: int, *, but: str) -> None:
     """End every way into an account, as a lost phone may hold any of them."""
     query = "DELETE FROM web_keys WHERE account_id = ? AND kind != 'stop' AND digest != ?"
     db.execute(query, (account, digest_of(but)))
