@@ -50,5 +50,5 @@ def test_no_command_or_page_writes_by_itself(package):
 
 
 def test_the_writers_that_operations_use_are_recognised():
-    assert writers_used_by("bot.operations.participants") >= {"Approve", "Pause", "staff_turns"}
+    assert writers_used_by("bot.operations.participants") >= {"Approve", "Pause", "Turns"}
     assert writers_used_by("bot.operations.team") >= {"add", "acknowledge", "unlink"}

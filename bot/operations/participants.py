@@ -6,15 +6,17 @@ from typing import Concatenate, ParamSpec
 from bot.importers.tables.single_answers import read_values
 from bot.instruments.model import Instrument, Value
 from bot.operations.caller import Caller
-from bot.operations.turns import refuse_wrong_clock, staff_turns, take_staff_action
+from bot.operations.turns import refuse_wrong_clock, take_staff_action
 from bot.protocol.staff import actions as staff_actions
 from bot.protocol.staff.corrections import Correct
 from bot.protocol.staff.entered_forms import EnterEarlier, EnterForm
 from bot.protocol.staff.extensions import Extend
 from bot.protocol.staff.treatments import NoteTreatment
+from bot.runtime.turns import Turns
 from bot.storage.database.batches import in_short_transactions
 from bot.storage.queries import unused_invitations
 from bot.storage.queries.participant_details import is_mailed
+from bot.storage.turns.definitions import adopted_study
 from bot.storage.turns.planned import people
 from bot.storage.turns.states import enrolled_id, marked_unreachable
 from bot.study.calendar import local
@@ -72,8 +74,8 @@ def mark_reachable(caller: Caller, codes: Iterable[str], reason: str) -> list[st
     """Mark these people as reachable, or everyone if none is named. Return a remark for each."""
     db, now = caller.db, caller.clock()
     ids = [enrolled_id(db, code) for code in codes] or marked_unreachable(db)
-    turns = staff_turns(db, caller.folder)
-    refuse_wrong_clock(db, caller.folder, now)
+    refuse_wrong_clock(db, caller.folder, now)  # It may ask Telegram, so not in a transaction.
+    turns = Turns(adopted_study(db, caller.folder))
     actions = (staff_actions.MarkReachable(who, caller.actor, reason) for who in ids)
     batches = in_short_transactions(db, actions, lambda each: turns.act(db, each, now))
     return [remark for batch in batches for remarks in batch for remark in remarks]
