@@ -62,6 +62,11 @@ class Occasion:
     answers: dict[str, Answer] | None = None  # Loaded only where they are to be shown.
 
     @property
+    def answer_count(self) -> int:
+        """Count the loaded answers, without the skips."""
+        return sum(each.value is not None for each in (self.answers or {}).values())
+
+    @property
     def is_earlier(self) -> bool:
         """Say whether it is a result from before joining."""
         return "earlier" in self.sources

@@ -102,8 +102,8 @@ def fill(
             for each in numbers
         )
         write_participant(db, rows, copies, frozen=frozen)
-        for code in map(code_of, numbers):
-            if allocation and allocation.used_at:
+        if allocation and allocation.used_at:
+            for code in map(code_of, numbers):
                 allocations.add(db, [allocation])
                 allocations.use_next(db, allocation.stratum, code, allocation.used_at)
         if progress:

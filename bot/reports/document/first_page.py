@@ -136,8 +136,8 @@ def _part(results: Results, plan: Plan, _: Translator) -> list[Drawing]:
 
 def _newer(results: Results, plan: Plan, _: Translator) -> list[Drawing]:
     parts = [sentences.circumstances(results.occasions[-1], _)]
-    if answers := results.occasions[-1].answers:
-        count = sum(each.value is not None for each in answers.values())
+    if results.occasions[-1].answers:
+        count = results.occasions[-1].answer_count
         parts.append(_.plural("{count} answer.", "{count} answers.", count))
     standing = sentences.standing(results, _, is_newer=True)
     if not plan.newer:

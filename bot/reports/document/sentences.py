@@ -71,7 +71,7 @@ def how_far(results: Results, _: Translator) -> str:
         return ""
     return _(
         "Only {done} of {total} questions are answered, and nothing is known of the rest.",
-        done=sum(each.value is not None for each in occasion.answers.values()),
+        done=occasion.answer_count,
         total=(occasion.instrument or results.instrument).most_questions,
     )
 

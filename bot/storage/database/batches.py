@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import chain
 from typing import TypeVar
 
 from bot.storage.database.connection import Connection, transaction
@@ -11,6 +11,9 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 HOLD_SECONDS = 0.001
+# SQLite keeps no queue for its write lock. A waiting writer sleeps between tries, each time for at
+# most this much more than it has waited so far. A pause of that length is sure to let it in.
+_EXTRA_PAUSE_SECONDS = 0.002
 
 
 def in_short_transactions(
@@ -24,17 +27,10 @@ def in_short_transactions(
     for first in waiting:
         time.sleep(pause)
         with transaction(db):
-            start, results = time.monotonic(), [write(first)]
-            while time.monotonic() < start + HOLD_SECONDS and (more := list(islice(waiting, 1))):
-                results += map(write, more)
-        pause = pause_after(time.monotonic() - start)
+            start, results = time.monotonic(), []
+            for item in chain([first], waiting):
+                results.append(write(item))
+                if time.monotonic() >= start + HOLD_SECONDS:
+                    break
+        pause = time.monotonic() - start + _EXTRA_PAUSE_SECONDS
         yield results
-
-
-def pause_after(held_seconds: float) -> float:
-    """Give a pause that is sure to let in a writer who waited meanwhile.
-
-    SQLite keeps no queue for its write lock. A waiting writer sleeps between tries, each time for
-    at most 2 ms more than it has waited so far.
-    """
-    return held_seconds + 0.002
