@@ -36,7 +36,7 @@ def progress_shown(label: str) -> Iterator[Callable[[float, float], None]]:
 
     def print_line(done: float, total: float) -> None:
         nonlocal next_line
-        if time.monotonic() >= next_line:
+        if total and time.monotonic() >= next_line:
             next_line = time.monotonic() + SECONDS_BETWEEN_LINES
             click.echo(f"{label}: {done / total:.0%}", err=True)
 

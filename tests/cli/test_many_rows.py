@@ -147,3 +147,8 @@ def test_a_terminal_gets_a_bar_and_the_output_stays_where_it_was_sent(monkeypatc
     printed = capsys.readouterr()
     assert printed.out.split() == CODES
     assert "Saving" in printed.err
+
+
+def test_a_slow_export_of_nobody_has_no_progress_to_show(pacebot, study, world, monkeypatch):
+    monkeypatch.setattr(output, "SECONDS_BETWEEN_LINES", 0)
+    assert "%" not in pacebot("export", "--out", "export").stderr
